@@ -1,0 +1,62 @@
+"""Buy a list of products from many stores at the lowest total, and prove it.
+
+The names in `__all__` are the public API. They load on first use, which keeps `ishop --help` quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ishop_mip.errors import InputError, InputWarning, IshopError, SolverError, UnsupportedRuleError
+from ishop_mip.version import __version__
+
+if TYPE_CHECKING:
+    from ishop_mip.formats import read, read_frame
+    from ishop_mip.problem.check import check
+    from ishop_mip.problem.instance import Instance
+    from ishop_mip.problem.plan import Purchase
+    from ishop_mip.solving.api import solve
+    from ishop_mip.solving.custom_model import build_model, solve_model
+    from ishop_mip.solving.result import Result
+    from ishop_mip.solving.tradeoff import tradeoff
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "IshopError",
+    "Purchase",
+    "Result",
+    "SolverError",
+    "UnsupportedRuleError",
+    "__version__",
+    "build_model",
+    "check",
+    "read",
+    "read_frame",
+    "solve",
+    "solve_model",
+    "tradeoff",
+]
+
+_HOMES = {
+    "Instance": "problem.instance",
+    "Purchase": "problem.plan",
+    "Result": "solving.result",
+    "build_model": "solving.custom_model",
+    "check": "problem.check",
+    "read": "formats",
+    "read_frame": "formats",
+    "solve": "solving.api",
+    "solve_model": "solving.custom_model",
+    "tradeoff": "solving.tradeoff",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,30 @@
+"""The largest inputs that ishop accepts. docs/limits.md lists them for users."""
+
+from ishop_mip.errors import InputError
+
+FILE_BYTES = 256 * 2**20
+UNPACKED_WORKBOOK_BYTES = 512 * 2**20
+TABLE_CELLS = 30_000_000
+NESTING = 20
+NUMBER_CHARACTERS = 64
+
+PRODUCTS = 1_000_000
+STORES = 1_000_000
+OFFERS = 20_000_000
+TERMS = 100  # tiers of a discount, and bands or coupons of a store
+
+AMOUNT = 10**9
+QUANTITY = 10**9
+# Up to here a float holds every whole number, and sums stay far below the end of an int64.
+TOTAL_UNITS = 2**53
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} are over the limit of {limit:,}")
+
+
+def require_size(products: int, stores: int, offers: int) -> None:
+    require_at_most(products, PRODUCTS, "products")
+    require_at_most(stores, STORES, "stores")
+    require_at_most(offers, OFFERS, "offers")

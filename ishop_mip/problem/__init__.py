@@ -1,0 +1,1 @@
+"""The problem itself: instances, exact money, tariffs, and the one exact price of a plan."""

@@ -1,0 +1,43 @@
+"""The top level of an instance file, and its JSON Schema."""
+
+from typing import Any, Literal
+
+from pydantic import Field, SkipValidation, field_validator
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.problem.offers import Offer
+from ishop_mip.problem.records import PositiveCount, Record, Text
+from ishop_mip.problem.terms import Product, ScopedDiscount, Store
+
+
+def require_format_1(version: object) -> None:
+    if isinstance(version, bool) or version != 1:
+        raise InputError(f"this version of ishop reads format 1, not {quoted(version)}")
+
+
+class InstanceDocument(Record):
+    """An instance of the Internet Shopping Optimization Problem."""
+
+    format: Literal[1]
+    name: Text | None = None
+    currency: Text | None = None
+    products: list[Product] = Field(min_length=1, max_length=limits.PRODUCTS, fail_fast=True)
+    stores: list[Store] = Field(max_length=limits.STORES, fail_fast=True)
+    # Checked one by one on their way into columns, so that they never all exist as objects.
+    offers: list[SkipValidation[Offer]] = Field(max_length=limits.OFFERS)
+    discount: ScopedDiscount | None = None
+    max_stores: PositiveCount | None = None
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _is_known_format(cls, version: object) -> int:
+        require_format_1(version)
+        return 1
+
+
+def json_schema() -> dict[str, Any]:
+    schema = InstanceDocument.model_json_schema()
+    for record, keys in (("Tier", ("above", "from")), ("Coupon", ("amount", "percent"))):
+        schema["$defs"][record]["oneOf"] = [{"required": [key]} for key in keys]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
