@@ -1,0 +1,31 @@
+"""Cellular processing: iterated local searches that run until they stagnate, then share."""
+
+import numpy as np
+
+from heuristics.literature.improvement import TO_LOCAL_OPTIMUM
+from heuristics.literature.vectors import Vectors
+from heuristics.monitor import Monitor
+from heuristics.parameters import CellularParameters
+
+
+def cellular(monitor: Monitor, parameters: CellularParameters, rng: np.random.Generator) -> None:
+    vectors = Vectors(monitor)
+    products = len(vectors.choices)
+    kicked = min(products, max(2, round(parameters.kick * products)))
+    plans = vectors.at(vectors.random_positions(rng, parameters.cells))
+    costs = vectors.improve(plans, TO_LOCAL_OPTIMUM)
+
+    for _ in monitor.iterations(parameters):
+        for cell in range(parameters.cells):
+            failures = 0
+            while failures < parameters.stagnation and not monitor.is_stopped:
+                trial = vectors.at(vectors.random_positions(rng, 1))
+                kept = rng.permutation(products)[kicked:]
+                trial[0, kept] = plans[cell, kept]
+                cost = vectors.improve(trial, TO_LOCAL_OPTIMUM)[0]
+                failures += 1
+                if cost < costs[cell] * (1 - 1e-12):
+                    plans[cell], costs[cell], failures = trial[0], cost, 0
+        # Sharing: every other cell takes over a random half of the best plan.
+        shared = np.where(rng.random(plans.shape) < 0.5, plans[costs.argmin()], plans)
+        plans, costs = shared, vectors.improve(shared, TO_LOCAL_OPTIMUM)

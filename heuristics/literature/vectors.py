@@ -1,0 +1,38 @@
+"""Plans as vectors of offers, many at a time: one row per plan, one column per product."""
+
+import numpy as np
+
+from heuristics.cart import Cart
+from heuristics.literature.improvement import PRICE_ONLY, improve_all
+from heuristics.market import Candidate, Floats, Integers
+from heuristics.monitor import Monitor
+
+
+class Vectors:
+    """Needs a market in which every offer can supply its product's whole quantity."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self.market, self._monitor = monitor.market, monitor
+        self.cart = Cart.empty(self.market, monitor.halt)
+        self.choices = np.diff(self.market.product_start)
+        products = self.market.offers["product"][self.market.by_store]
+        narrow = products.astype(np.min_scalar_type(len(self.choices)))
+        self._store_order = self.market.by_store[np.argsort(narrow, stable=True)]
+
+    def at(self, positions: Integers) -> Integers:
+        """Position k of a product is its k-th offer in the order of the stores."""
+        return self._store_order[self.market.product_start[:-1] + positions]
+
+    def positions(self, plan: Integers) -> Integers:
+        return np.flatnonzero(np.isin(self._store_order, plan)) - self.market.product_start[:-1]
+
+    def random_positions(self, rng: np.random.Generator, count: int) -> Integers:
+        return (rng.random((count, len(self.choices))) * self.choices).astype(np.int64)
+
+    def improve(self, plans: Integers, how: int = PRICE_ONLY) -> Floats:
+        """Improve the plans in place, record the best of them, and return their costs."""
+        costs = np.full(len(plans), np.inf)
+        improve_all(self.market, self.cart, self._store_order, plans, costs, how)
+        if len(plans) and costs[best := costs.argmin()] < self._monitor.best_cost:
+            self._monitor.record(Candidate(costs[best], plans[best].copy(), self.market.quantity))
+        return costs

@@ -1,0 +1,94 @@
+"""The parameters of each search method, as validated dataclasses."""
+
+from typing import Annotated
+
+from pydantic import ConfigDict, Field
+from pydantic.dataclasses import dataclass
+
+__all__ = [
+    "CellularParameters",
+    "MemeticParameters",
+    "PaperMemeticParameters",
+    "PaperSwarmParameters",
+    "SwarmParameters",
+]
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Weight = Annotated[float, Field(ge=0, le=1000)]
+Count = Annotated[int, Field(ge=1, le=10**9)]
+Size = Annotated[int, Field(ge=2, le=10_000)]
+
+STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class Stopping:
+    """Besides the time limit and the target, which every method has. None means no limit."""
+
+    iterations: Count | None = None
+    patience: Count | None = None  # iterations in a row without a better plan
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class _Tuned(Stopping):
+    patience: Count | None = 60
+    trials: Weight = 2.0  # store-level moves tried on each new plan, per product
+    temperature: Share = 0.1  # of the annealing, as a share of the mean cost of a product
+    adapt: bool = True  # let FRRMAB choose the moves and steer the rates
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class MemeticParameters(_Tuned):
+    population: Size = 8
+    crossover: Share = 0.4  # of the mate's orders that a child takes over
+    mutation: Share = 0.02  # forced moves per product
+
+    @property
+    def size(self) -> int:
+        return self.population
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class SwarmParameters(_Tuned):
+    particles: Size = 8
+    inertia: Share = 0.03  # forced moves per product
+    c1: Share = 0.5  # of the personal best's orders that a particle takes over
+    c2: Share = 0.3  # likewise, of the best in its neighbourhood
+
+    @property
+    def size(self) -> int:
+        return self.particles
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class _Published(Stopping):
+    iterations: Count | None = 100
+    window: Size = 80
+    scale: Weight = 5.0
+    decay: Share = 1.0
+    step: Share = 0.0001
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class PaperMemeticParameters(_Published):
+    population: Size = 100
+    crossover: Share = 0.6
+    mutation: Share = 0.01
+    elite: Share = 0.05
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class PaperSwarmParameters(_Published):
+    particles: Size = 100
+    inertia: Weight = 1.0
+    damping: Share = 0.99
+    c1: Weight = 1.5
+    c2: Weight = 2.0
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class CellularParameters(Stopping):
+    patience: Count | None = 5
+    cells: Size = 5
+    stagnation: Count = 20  # kicks in a row without gain that end a cell's turn
+    kick: Share = 0.1  # of the products, moved at random

@@ -1,0 +1,1 @@
+"""Proofs: the Pyomo model on HiGHS, the Lagrangian bound, reduction and branching."""

@@ -1,0 +1,66 @@
+"""The table of methods, and the rules that each refuses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from heuristics import parameters as tuned
+from ishop_mip.errors import UnsupportedRuleError, unknown
+from ishop_mip.problem.instance import Instance
+from ishop_mip.solving.options import HybridParameters, NoParameters
+from ishop_mip.solving.run import Run
+
+_USES_RULE: dict[str, Callable[[Instance], Any]] = {
+    "quantities above 1": lambda i: i.quantities.max() > 1,
+    "stock below the wanted quantity": lambda i: (
+        (i.usable_stock > 0) & (i.usable_stock < i.quantities[i.offers.product])
+    ).any(),
+    "minimum orders": lambda i: any(store.minimum_order for store in i.stores),
+    "shipping bands that limit the number of items": lambda i: any(
+        (store.item_limit or i.quantities.sum()) < i.quantities.sum() for store in i.stores
+    ),
+    "max stores": lambda i: (i.max_stores or len(i.stores)) < min(len(i.stores), len(i.products)),
+}
+# One store for each product cannot split a quantity, and these methods cannot mend a broken plan.
+_BEYOND_VECTORS = tuple(_USES_RULE)[1:]
+
+
+@dataclass(frozen=True)
+class Method:
+    entry: str  # "module:function" in this package; imported on use, as most need Numba
+    parameters: type = NoParameters
+    refuses: tuple[str, ...] = ()
+    takes_start: bool = False
+
+    def load(self) -> Callable[[Run, Any], None]:
+        module, function = self.entry.split(":")
+        return getattr(import_module(f"{__package__}.{module}"), function)
+
+
+METHODS = {
+    "hybrid": Method("hybrid:hybrid", HybridParameters, takes_start=True),
+    "mip": Method("mip:whole_model"),
+    "ma": Method("searches:population_search", tuned.MemeticParameters, takes_start=True),
+    "pso": Method("searches:population_search", tuned.SwarmParameters, takes_start=True),
+    "ma-paper": Method("searches:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),
+    "pso-paper": Method("searches:pso_paper", tuned.PaperSwarmParameters, _BEYOND_VECTORS),
+    "bb": Method("searches:bb", refuses=("quantities above 1",)),
+    "greedy": Method("searches:greedy", refuses=_BEYOND_VECTORS),
+    "forecasting": Method("searches:forecasting", refuses=_BEYOND_VECTORS),
+    "minmin": Method("searches:minmin", refuses=_BEYOND_VECTORS),
+    "cellular": Method("searches:cellular_search", tuned.CellularParameters, _BEYOND_VECTORS),
+}
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    return METHODS[name]
+
+
+def require_supported(name: str, instance: Instance) -> None:
+    if rules := [rule for rule in METHODS[name].refuses if _USES_RULE[rule](instance)]:
+        raise UnsupportedRuleError(
+            f"method {name} cannot handle {' or '.join(rules)}; hybrid, mip, ma and pso can"
+        )

@@ -1,0 +1,60 @@
+"""The settings of one solve, and the parameters of the exact methods."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter
+from pydantic.dataclasses import dataclass
+
+from heuristics.parameters import STRICT
+from ishop_mip.errors import InputError, unknown
+from ishop_mip.problem.records import validated
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class Options:
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True)]
+    gap: Annotated[float, Field(ge=0, le=1)] = 0.0
+    seed: Annotated[int, Field(ge=0)] = 0
+    threads: Annotated[int, Field(ge=1)] | None = None
+    target: float | None = None
+
+    @property
+    def thread_count(self) -> int:
+        return min(self.threads or available_cores(), available_cores())
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class NoParameters:
+    pass
+
+
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class HybridParameters:
+    warm_start: Literal["ma", "pso"] = "ma"
+    reduce: bool = True  # False: only warm-start the whole model
+    branch: bool = True  # False: hand the reduced model straight to HiGHS
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}
+
+
+def make_settings(kind: type, values: Mapping[str, Any]) -> Any:
+    """One of the validated dataclasses, from values that may be text."""
+    names = [field.name for field in dataclasses.fields(kind)]
+    for name in values:
+        if name not in names:
+            raise unknown("parameter", name, names) if names else InputError(
+                f"this method has no parameters, so {name!r} cannot be set"
+            )
+    if kind not in _ADAPTERS:
+        _ADAPTERS[kind] = TypeAdapter(kind)
+    return validated(_ADAPTERS[kind].validate_python, dict(values))

@@ -1,0 +1,98 @@
+"""The outcome of a solve."""
+
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal
+
+from ishop_mip.files import PathLike
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.json_text import dump_json
+from ishop_mip.problem.plan import Plan, Purchase, purchases_of, units_bought
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    status: Status
+    method: str
+    seconds: float
+    instance: Instance = field(repr=False)  # as solved: rules applied, expired offers left out
+    plan: Plan = field(default_factory=dict, repr=False)
+    exact_total: Decimal | None = None
+    lower_bound: float | None = None
+    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # (seconds, total)
+    stages: dict[str, float] = field(default_factory=dict, repr=False)  # seconds in each
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+    reasons: tuple[str, ...] = ()  # why there is no plan, or no proof
+    interrupted: bool = False
+
+    @property
+    def total(self) -> float | None:
+        return None if self.exact_total is None else float(self.exact_total)
+
+    @property
+    def gap(self) -> float | None:
+        """(total - lower_bound) / total."""
+        if self.total is None or self.lower_bound is None:
+            return None
+        return (self.total - self.lower_bound) / self.total if self.total else 0.0
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        return self.trace[-1][0] if self.trace else None
+
+    @cached_property
+    def purchases(self) -> list[Purchase]:
+        return purchases_of(self.instance, self.plan)
+
+    @property
+    def shortfall(self) -> dict[str, int]:
+        """Units not bought, by product. Only a `partial` solve leaves any."""
+        if self.exact_total is None:
+            return {}
+        bought = units_bought(self.instance, self.plan)
+        wanted = enumerate(self.instance.products)
+        return {p.name: p.quantity - bought[k] for k, p in wanted if bought[k] < p.quantity}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
+        return {
+            "format": 1,
+            "status": self.status,
+            "method": self.method,
+            "total": self.total,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "purchases": [
+                {key: value for key, value in asdict(purchase).items() if value is not None}
+                for purchase in self.purchases
+            ],
+            "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
+            "reasons": list(self.reasons),
+            "interrupted": self.interrupted,
+            "seconds_to_best": self.seconds_to_best,
+            "stages": self.stages,
+            "statistics": self.statistics,
+            "trace": [list(point) for point in self.trace],
+        }
+
+    def to_json(self, **extra: Any) -> str:
+        """As `to_dict`, with every digit of the total."""
+        exact: dict[str, Any] = {"total": self.exact_total}
+        if self.status == "optimal":
+            exact["lower_bound"] = self.exact_total
+        return dump_json(self.to_dict() | exact | extra)
+
+    def write(self, path: PathLike) -> None:
+        """Save as .json, .csv or .html."""
+        from ishop_mip.report import write_result
+
+        write_result(self, path)
+
+    def _repr_html_(self) -> str:
+        from ishop_mip.report import html
+
+        return html.fragment(self)

@@ -1,0 +1,76 @@
+"""The state of one solve: the best plan, the best bound, and where the time went."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from heuristics.market import Candidate
+from heuristics.monitor import Monitor
+from ishop_mip.exact.precision import Precision
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.plan import Plan
+from ishop_mip.solving.compiled import compile_instance
+from ishop_mip.solving.options import Options
+from ishop_mip.solving.supervisor import Supervisor
+
+
+class Run:
+    """Costs and bounds are totals in the market's units."""
+
+    def __init__(
+        self, instance: Instance, options: Options, supervisor: Supervisor, start: Plan | None
+    ) -> None:
+        self.options, self.supervisor = options, supervisor
+        self.compiled = compile_instance(instance)
+        self.market, money = self.compiled.market, self.compiled.money_per_unit
+        self.precision = Precision(self.market, self.compiled.grain, money)
+        self.monitor = Monitor(self.market, supervisor.halt, supervisor.elapsed)
+        if options.target is not None:
+            self.monitor.target = options.target / money * (1 + 1e-12)
+        self.rng = np.random.default_rng(options.seed)
+        self.bound: float | None = None
+        self.stage_name = "prepare"
+        self.stages: dict[str, float] = defaultdict(float, prepare=supervisor.elapsed())
+        self.statistics: dict[str, int | bool] = {}
+        self.seeds: list[Candidate] = []
+        if start:
+            self.seeds.append(self.compiled.candidate(start))
+            self.monitor.record(self.seeds[0])
+
+    @property
+    def is_over(self) -> bool:
+        if self.bound is not None and not self.monitor.is_stopped:
+            cost = self.monitor.best_cost
+            if cost == math.inf:
+                return self.bound == math.inf
+            return self.is_proven or self.bound >= cost * (1 - self.options.gap)
+        return self.monitor.is_stopped
+
+    @property
+    def is_proven(self) -> bool:
+        cost = self.monitor.best_cost
+        return self.bound is not None and self.precision.is_proven(cost, self.bound)
+
+    def cutoff(self) -> float:
+        return self.precision.cutoff(self.monitor.best_cost)
+
+    def raise_bound(self, total: float) -> None:
+        """Take in a bound that holds for the best of the plans that beat the present one."""
+        self.bound = max(self.bound or 0.0, min(total, self.monitor.best_cost))
+
+    def raise_bound_on_bills(self, bills: float) -> None:
+        """Likewise, for a bound on the sum of the bills."""
+        is_final = bills > self.cutoff()
+        self.raise_bound(math.inf if is_final else self.precision.least_total(bills))
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        self.stage_name, before = name, self.supervisor.elapsed()
+        self.stages[name] += 0.0
+        try:
+            yield
+        finally:
+            self.stages[name] += self.supervisor.elapsed() - before
