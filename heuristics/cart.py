@@ -13,7 +13,7 @@ from heuristics.jit import helper, inline, kernel
 from heuristics.market import Integers, Market, Records, record_type
 from heuristics.reference import by_reference
 
-ORDER = record_type(goods="i8", items="i8", bill="f8", is_queued="?")
+ORDER = record_type(goods="i8", items="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")
 CHANGE = record_type(offer="i8", units="i8")
 STATE = record_type(bills="f8", stores="i8", changes="i8", queued="i8", kept="i8", banned="i8")
@@ -45,7 +45,7 @@ class Cart(NamedTuple):
             spans=spans,
             orders=np.zeros(len(market.stores), ORDER),
             state=state,
-            journal=np.zeros(24 * slots.sum() + 1000, CHANGE),
+            journal=np.zeros(24 * slots.sum() + 2000, CHANGE),
             queue=np.zeros(len(market.stores), np.int64),
             random=np.zeros(1, np.uint64),
             halt=halt,

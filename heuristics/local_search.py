@@ -70,7 +70,9 @@ def _best_move(market: Market, cart: Cart, source: int, target: int) -> tuple[in
 
 
 @inline
-def enqueue(cart: Cart, store: int) -> None:
+def enqueue(cart: Cart, store: int, has_shrunk: bool) -> None:
+    """Closing a store is only tried once it has lost something."""
+    cart.orders[store].has_shrunk |= has_shrunk
     if not cart.orders[store].is_queued:
         cart.orders[store].is_queued = True
         cart.queue[cart.state[0].queued] = store
@@ -80,7 +82,8 @@ def enqueue(cart: Cart, store: int) -> None:
 @helper
 def enqueue_changed(market: Market, cart: Cart, mark: int) -> None:
     for step in range(mark, cart.state[0].changes):
-        enqueue(cart, market.offers[cart.journal[step % len(cart.journal)].offer].store)
+        entry = cart.journal[step % len(cart.journal)]
+        enqueue(cart, market.offers[entry.offer].store, entry.units < 0)
 
 
 @helper
@@ -96,9 +99,8 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
         if market.least_rate * entry.price > worth:
             break
         if cart.orders[entry.store].items == 0:
-            if entry.store == cart.state[0].banned:
-                continue
-            if added_bill(market, cart, target, min(held, entry.stock)) > saved + reach:
+            least = market.least_rate * entry.price + market.stores[entry.store].opening
+            if least > saved + reach or entry.store == cart.state[0].banned:
                 continue
         if target != source and cart.bought[target] < entry.stock:
             units, cost = _best_move(market, cart, source, target)
@@ -131,13 +133,16 @@ def place(market: Market, cart: Cart, product: int, units: int, avoided: int) ->
         is_full = cart.state[0].stores >= market.max_stores
         for offer in range(market.product_start[product], market.product_start[product + 1]):
             entry = market.offers[offer]
-            if market.least_rate * entry.price - market.largest_drop >= best_added:
+            least = market.least_rate * entry.price
+            if least - market.largest_drop >= best_added:
                 break
             amount = min(units, entry.stock - cart.bought[offer])
-            if amount == 0:
+            is_new = cart.orders[entry.store].items == 0
+            opening = market.stores[entry.store].opening
+            if amount == 0 or (is_new and opening > (best_added - least) * amount):
                 continue
             added = added_bill(market, cart, offer, amount)
-            if cart.orders[entry.store].items == 0:
+            if is_new:
                 added += market.penalty * (is_full + (entry.store == cart.state[0].banned))
             added = added / amount + 4 * market.penalty * (entry.store == avoided)
             if added < best_added:
@@ -171,7 +176,8 @@ def _improve_store(market: Market, cart: Cart, store: int) -> None:
             _relocate(market, cart, offer, reach)
         if order.items and cart.bought[offer] < market.offers[offer].stock:
             _attract(market, cart, offer, reach)
-    if order.items > 1 and store != state.kept:
+    if order.items > 1 and order.has_shrunk and store != state.kept:
+        order.has_shrunk = False
         mark, cost, give_up = state.changes, cost_of(market, cart), state.bills + reach
         close(market, cart, store, give_up)
         if state.bills > give_up or not improves(cost_of(market, cart), cost):

@@ -18,7 +18,8 @@ def record_type(**fields: str) -> np.dtype[np.void]:
 OFFER = record_type(product="i8", store="i8", price="i8", stock="i8")
 # An order of `fewest` to `most` items with goods from `low` to `high` costs rate * goods + fixed.
 PIECE = record_type(store="i8", low="i8", high="i8", fewest="i8", most="i8", rate="f8", fixed="f8")
-STORE = record_type(first_offer="i8", end_offer="i8", first_piece="i8", end_piece="i8")
+# A first order of goods worth g costs at least least_rate * g + opening.
+STORE = record_type(first_offer="i8", end_offer="i8", first_piece="i8", end_piece="i8", opening="f8")
 
 
 class Candidate(NamedTuple):
@@ -63,6 +64,9 @@ class Market(NamedTuple):
             stores[f"first_{kind}"], stores[f"end_{kind}"] = start[:-1], start[1:]
         product_start = _starts(offers["product"], len(quantity))
         least_rate = float(pieces["rate"].min(initial=1.0))
+        stores["opening"] = np.inf
+        excess = pieces["fixed"] + (pieces["rate"] - least_rate) * pieces["low"]
+        np.minimum.at(stores["opening"], pieces["store"], excess)
         limits = (max_stores, penalty, least_rate, _largest_drop(pieces))
         return cls(quantity, product_start, offers, by_store, stores, pieces, basket, *limits)
 

@@ -49,7 +49,7 @@ def adopt(market: Market, cart: Cart, offers: Integers, units: Integers) -> None
 def _release(cart: Cart) -> None:
     state = cart.state[0]
     if state.kept != NONE:
-        enqueue(cart, state.kept)
+        enqueue(cart, state.kept, True)
     state.kept = state.banned = NONE
 
 
@@ -91,7 +91,7 @@ def explore(
     close_surplus(market, cart, NONE)
     for store in range(len(cart.orders)):
         if cart.orders[store].items:
-            enqueue(cart, store)
+            enqueue(cart, store, True)
     descend(market, cart, NONE)
     resum(cart)
     cost, best_cost, count = cost_of(market, cart), np.inf, 0

@@ -1,7 +1,8 @@
 """Pass a NamedTuple of arrays between compiled functions by reference.
 
-Numba passes a tuple field by field: over a hundred machine words for a market and a cart. Passing
-one pointer halves the compile time. A reference is valid until the kernel that made it returns.
+Numba passes a tuple field by field: over a hundred machine words for a market and a cart. With
+one pointer, calls are cheap enough not to inline, which cuts the compile time by a third.
+A reference is valid until the kernel that made it returns.
 """
 
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -49,6 +50,8 @@ else:
     @intrinsic
     def by_reference(typing_context: Any, fields: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return cgutils.alloca_once_value(builder, arguments[0])
+            value = arguments[0]
+            return value if is_reference else cgutils.alloca_once_value(builder, value)
 
-        return _Reference(fields)(fields), generate
+        is_reference = isinstance(fields, _Reference)  # one kernel calls another
+        return (fields if is_reference else _Reference(fields))(fields), generate

@@ -4,12 +4,13 @@ import numpy as np
 
 from heuristics.cart import NONE, Cart, added_bill, bill_of, can_undo, cost_of, move, undo
 from heuristics.jit import below, helper, inline, uniform
-from heuristics.local_search import close
+from heuristics.local_search import basket_reach, close
 from heuristics.market import Market
 
 MOVES = ("open", "close", "swap", "fill", "shift")
 _OPEN, _CLOSE, _SWAP, _FILL, _SHIFT = range(len(MOVES))
-_TOURNAMENT = 4
+_TOURNAMENT = 8
+_CLIMBING_STEPS = 30
 
 
 @inline
@@ -63,7 +64,7 @@ def _appeal(market: Market, cart: Cart, store: int) -> float:
 def _promising_offer(market: Market, cart: Cart, product: int) -> int:
     """The winner of a small tournament of closed stores. With NONE, any product will do."""
     best, best_appeal = NONE, -np.inf
-    for _ in range(1 + below(cart.random, 2 * _TOURNAMENT)):
+    for _ in range(1 + below(cart.random, _TOURNAMENT)):
         wanted = below(cart.random, len(cart.spans)) if product == NONE else product
         offer = _random_cheap_offer(market, cart, wanted)
         appeal = _appeal(market, cart, market.offers[offer].store)
@@ -128,6 +129,21 @@ def _shift(market: Market, cart: Cart) -> None:
 
 
 @helper
+def _climb(market: Market, cart: Cart, mark: int) -> None:
+    """Make random changes that raise the bills, until they reach the next basket tier."""
+    state, goal = cart.state[0], 0
+    for k in range(len(market.basket) - 1, 0, -1):
+        if market.basket[k].low > state.bills:
+            goal = market.basket[k].low
+    for _ in range(_CLIMBING_STEPS):
+        if state.bills < goal and can_undo(cart, mark):
+            before, bills = state.changes, state.bills
+            _shift(market, cart)
+            if state.bills < bills or cost_of(market, cart) >= market.penalty:
+                undo(market, cart, before)
+
+
+@helper
 def close_surplus(market: Market, cart: Cart, mark: int) -> None:
     """While there are too many stores, close the one that is missed least."""
     state = cart.state[0]
@@ -162,7 +178,9 @@ def perturb(market: Market, cart: Cart, kind: int) -> None:
     if kind in (_CLOSE, _SWAP) and store != state.kept:
         close(market, cart, store, np.inf)
         state.banned = store
-    if kind == _FILL:
+    if kind == _FILL and basket_reach(market, cart) and uniform(cart.random) < 0.5:
+        _climb(market, cart, mark)
+    elif kind == _FILL:
         _fill(market, cart, store, mark)
     if kind == _SHIFT:
         _shift(market, cart)

@@ -10,7 +10,7 @@ from ishop_mip.errors import InputError, InputWarning, IshopError, SolverError, 
 from ishop_mip.version import __version__
 
 if TYPE_CHECKING:
-    from ishop_mip.formats import read, read_frame
+    from ishop_mip.formats import read
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
@@ -32,7 +32,6 @@ __all__ = [
     "build_model",
     "check",
     "read",
-    "read_frame",
     "solve",
     "solve_model",
     "tradeoff",
@@ -45,7 +44,6 @@ _HOMES = {
     "build_model": "solving.custom_model",
     "check": "problem.check",
     "read": "formats",
-    "read_frame": "formats",
     "solve": "solving.api",
     "solve_model": "solving.custom_model",
     "tradeoff": "solving.tradeoff",

@@ -16,7 +16,7 @@ def read_bytes(path: PathLike) -> bytes:
     too_large = InputError(
         f"the file is over the limit of {limits.FILE_BYTES // 2**20} MiB", file=str(path)
     )
-    with _reporting(path, "read"), Path(path).open("rb") as file:
+    with reporting(path, "read"), Path(path).open("rb") as file:
         if os.fstat(file.fileno()).st_size > limits.FILE_BYTES:
             raise too_large
         # A pipe has no size, so count while reading too.
@@ -32,7 +32,7 @@ def read_bytes(path: PathLike) -> bytes:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once the block has ended well."""
     target, scratch = _target_and_scratch(path)
-    with _reporting(path, "write"):
+    with reporting(path, "write"):
         try:
             yield scratch
             with scratch.open("rb+") as file:
@@ -52,20 +52,20 @@ def write_text(path: PathLike, text: str) -> None:
 def require_writable(path: PathLike) -> None:
     """Fail now if `path` could not be written later."""
     _, scratch = _target_and_scratch(path)
-    with _reporting(path, "write"):
+    with reporting(path, "write"):
         scratch.touch()
         scratch.unlink()
 
 
 def make_folder(path: PathLike) -> Path:
-    with _reporting(path, "write"):
+    with reporting(path, "write"):
         Path(path).mkdir(parents=True, exist_ok=True)
     require_writable(Path(path, "probe"))
     return Path(path)
 
 
 def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
-    with _reporting(path, "write"):
+    with reporting(path, "write"):
         target = Path(path).resolve()
         if target.exists() and not target.is_file():
             raise InputError("cannot write it: it is a folder or a device", file=str(path))
@@ -75,7 +75,7 @@ def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
 
 
 @contextmanager
-def _reporting(path: PathLike, verb: str) -> Iterator[None]:
+def reporting(path: PathLike, verb: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -58,8 +58,13 @@ class Formulation:
             self._price[offer], self._stock[offer], self._store[offer] = price, stock, labels.stores[j]
             self._offers_of[labels.products[i]].append(offer)
             self._offers_at[labels.stores[j]].append(offer)
-        # A store with a single piece needs no choice: `used` is its binary.
         self._tiered = [store for store, pieces in self._tariff.items() if len(pieces) > 1]
+        # Goods need a variable for each piece only where the pieces differ in their rates.
+        self._rated = {
+            store: None
+            for store in self._tiered
+            if split or len({piece.rate for piece in self._tariff[store]}) > 1
+        }
 
         self.model: Model = pyo.ConcreteModel("ishop")
         self._add_purchases()
@@ -105,48 +110,44 @@ class Formulation:
 
     def _add_pieces(self) -> None:
         m, tariff = self.model, self._tariff
-        pieces = [(j, k) for j in self._tiered for k in range(len(tariff[j]))]
-        m.pieces = pyo.Set(initialize=pieces, dimen=2)
-        m.chosen = pyo.Var(m.pieces, domain=pyo.Binary)
-        m.goods = pyo.Var(m.pieces, domain=pyo.NonNegativeReals)
-
-        def chosen(j: Any, k: int) -> Any:
-            return m.chosen[j, k] if len(tariff[j]) > 1 else m.used[j]
-
-        def goods(j: Any, k: int) -> Any:
-            return m.goods[j, k] if len(tariff[j]) > 1 else self._goods_at(j)
-
-        every = [(j, k, piece) for j in m.stores for k, piece in enumerate(tariff[j])]
+        m.chosen = pyo.Var(self._pieces_of(self._tiered), domain=pyo.Binary)
+        m.goods = pyo.Var(self._pieces_of(self._rated), domain=pyo.NonNegativeReals)
+        flat = [j for j in m.stores if tariff[j] and j not in self._rated]
 
         @m.Constraint([j for j in m.stores if len(tariff[j]) != 1])
         def one_piece(m: Model, j: Any) -> Any:
             return sum(m.chosen[j, k] for k in range(len(tariff[j]))) == m.used[j]
 
-        @m.Constraint(self._tiered)
+        @m.Constraint(list(self._rated))
         def goods_add_up(m: Model, j: Any) -> Any:
             return sum(m.goods[j, k] for k in range(len(tariff[j]))) == self._goods_at(j)
 
-        @m.Constraint([(j, k) for j, k, piece in every if piece.low])
+        @m.Constraint(m.goods.index_set())
         def goods_reach_piece(m: Model, j: Any, k: int) -> Any:
-            return goods(j, k) >= tariff[j][k].low * chosen(j, k)
+            return m.goods[j, k] >= tariff[j][k].low * m.chosen[j, k]
 
-        @m.Constraint([(j, k) for j, k, piece in every if self._caps_goods(j, piece)])
+        @m.Constraint(m.goods.index_set())
         def goods_stay_in_piece(m: Model, j: Any, k: int) -> Any:
-            return goods(j, k) <= tariff[j][k].high * chosen(j, k)
+            return m.goods[j, k] <= tariff[j][k].high * m.chosen[j, k]
+
+        @m.Constraint([j for j in flat if any(piece.low for piece in tariff[j])])
+        def order_reaches_piece(m: Model, j: Any) -> Any:
+            return self._goods_at(j) >= self._of_chosen(j, "low")
+
+        @m.Constraint([j for j in flat if self._caps_goods(j)])
+        def order_stays_in_piece(m: Model, j: Any) -> Any:
+            return self._goods_at(j) <= self._of_chosen(j, "high")
 
         # This also keeps an unused store's shipping out of the total.
         @m.Constraint([j for j in m.stores if tariff[j]])
         def items_reach_band(m: Model, j: Any) -> Any:
-            return self._items_at(j) >= sum(p.fewest * chosen(j, k) for k, p in enumerate(tariff[j]))
+            return self._items_at(j) >= self._of_chosen(j, "fewest")
 
         @m.Constraint([j for j in m.stores if self._caps_items(j)])
         def items_stay_in_band(m: Model, j: Any) -> Any:
-            return self._items_at(j) <= sum(p.most * chosen(j, k) for k, p in enumerate(tariff[j]))
+            return self._items_at(j) <= self._of_chosen(j, "most")
 
-        self._bills = {
-            j: sum(p.rate * goods(j, k) + p.fixed * chosen(j, k) for k, p in enumerate(tariff[j]))
-            for j in m.stores
-        }
+        self._bills = {j: self._bill(j) for j in m.stores}
         m.bill = pyo.Expression(m.stores, rule=lambda _, j: self._money * self._bills[j])
 
     def _add_split(self) -> None:
@@ -163,7 +164,7 @@ class Formulation:
         def only_in_chosen_piece(m: Model, o: Any, k: int) -> Any:
             return m.part[o, k] <= self._stock[o] * m.chosen[self._store[o], k]
 
-        @m.Constraint(m.pieces)
+        @m.Constraint(m.goods.index_set())
         def goods_of_parts(m: Model, j: Any, k: int) -> Any:
             return _dot((self._price[o], m.part[o, k]) for o in self._offers_at[j]) == m.goods[j, k]
 
@@ -203,8 +204,10 @@ class Formulation:
             k, piece = _holding(self._tariff[j], goods, sum(order.values()))
             bills += piece.rate * goods + piece.fixed
             m.used[j].value = 1
-            if (j, k) in m.pieces:
-                m.chosen[j, k].value, m.goods[j, k].value = 1, goods
+            if (j, k) in m.chosen:
+                m.chosen[j, k].value = 1
+            if (j, k) in m.goods:
+                m.goods[j, k].value = goods
                 for o, units in order.items() if hasattr(m, "part") else ():
                     m.part[o, k].value = units
         if len(self._basket) > 1:
@@ -217,10 +220,27 @@ class Formulation:
     def _items_at(self, store: Any) -> Any:
         return _dot((1, self.model.buy[o]) for o in self._offers_at[store])
 
-    def _caps_goods(self, store: Any, piece: _Piece) -> bool:
-        offers = self._offers_at[store]
-        is_tiered = len(self._tariff[store]) > 1
-        return is_tiered or piece.high < sum(self._price[o] * self._stock[o] for o in offers)
+    def _pieces_of(self, stores: Iterable[Any]) -> list[tuple[Any, int]]:
+        return [(store, k) for store in stores for k in range(len(self._tariff[store]))]
+
+    def _of_chosen(self, store: Any, field: str) -> Any:
+        """A field of the store's chosen piece. With a single piece, `used` is its binary."""
+        m, pieces = self.model, self._tariff[store]
+        if len(pieces) == 1:
+            return getattr(pieces[0], field) * m.used[store]
+        return _dot((getattr(piece, field), m.chosen[store, k]) for k, piece in enumerate(pieces))
+
+    def _bill(self, store: Any) -> Any:
+        pieces = self._tariff[store]
+        if store in self._rated:
+            goods = _dot((p.rate, self.model.goods[store, k]) for k, p in enumerate(pieces))
+        else:
+            goods = pieces[0].rate * self._goods_at(store) if pieces else 0
+        return goods + self._of_chosen(store, "fixed")
+
+    def _caps_goods(self, store: Any) -> bool:
+        most = sum(self._price[o] * self._stock[o] for o in self._offers_at[store])
+        return any(piece.high < most for piece in self._tariff[store])
 
     def _caps_items(self, store: Any) -> bool:
         most = min(sum(self._stock[o] for o in self._offers_at[store]), self._all_items)

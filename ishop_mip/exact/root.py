@@ -18,7 +18,7 @@ class Root:
         self.pieces, problem = whole_problem(market, multipliers)
         self.bounder = Bounder(market, self.pieces, problem, halt)
         self.bounder.load(problem, _least_bills(market), _FIRST_STEP)
-        self.bounder.simplify(self.bound)
+        self._simplify()
 
     @property
     def bound(self) -> float:
@@ -37,6 +37,15 @@ class Root:
         """Call right after `ascend`, with the same or a lower cutoff."""
         if self.bound <= cutoff:
             self.bounder.reduce(self.bounder.slack(cutoff))
+            self._simplify()
+
+    def _simplify(self) -> None:
+        has_plans = self.bounder.simplify(self.bound)
+        if has_plans and 8 * self.bounder.work.sizes[0] + 100_000 < len(self.bounder.work.lines):
+            # Give back the memory of a large problem that has shrunk.
+            old, problem = self.bounder, self.problem
+            self.bounder = Bounder(self.market, self.pieces, problem, old.work.halt)
+            self.bounder.load(problem, old.bound, old.work.state["step"][0])
             self.bounder.simplify(self.bound)
 
     def survivors(self) -> tuple[Integers, Integers, Records]:

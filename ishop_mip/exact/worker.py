@@ -52,10 +52,14 @@ def _run(
     _pass_model(highs, matrix, scale)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    log: list[str] = []
-    best_bound = -np.inf
+    best_bound, solutions, is_start_accepted = -np.inf, 0, False
 
     def send_solution(objective: float, values: Any) -> None:
+        nonlocal solutions, is_start_accepted
+        # HiGHS drops a bad start without an error. One that it takes is its first solution.
+        if start is not None and not solutions:
+            is_start_accepted = np.allclose(np.asarray(values)[reported], start[reported])
+        solutions += 1
         values = np.asarray(values)[reported]
         send(Solution(objective / scale, np.flatnonzero(values), values[values != 0]))
 
@@ -65,7 +69,6 @@ def _run(
             best_bound = value
             send(Bound(value / scale))
 
-    highs.cbLogging += lambda event: log.append(event.message)
     highs.cbMipInterrupt += lambda event: send_bound(event.data_out.mip_dual_bound)
     highs.cbMipImprovingSolution += lambda event: send_solution(
         event.data_out.objective_function_value, event.data_out.mip_solution
@@ -82,9 +85,7 @@ def _run(
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     if status == _Status.kOptimal:
         send_bound(info.mip_dual_bound if matrix.is_integer.any() else info.objective_function_value)
-    # HiGHS drops a bad start without an error; only its log tells.
-    accepted = any("start solution is feasible" in line for line in log)
-    return Finish("finished" if status == _Status.kOptimal else "stopped", accepted)
+    return Finish("finished" if status == _Status.kOptimal else "stopped", is_start_accepted)
 
 
 def _configured(settings: Settings, scale: float) -> Any:
@@ -92,7 +93,7 @@ def _configured(settings: Settings, scale: float) -> Any:
     highspy.Highs.resetGlobalScheduler(True)
     highs = highspy.Highs()
     options = {
-        "log_to_console": False,
+        "output_flag": False,
         "threads": settings.threads,
         "parallel": "on" if settings.threads > 1 else "off",
         "random_seed": settings.seed % 2**31,

@@ -15,20 +15,20 @@ from ishop_mip.problem import money
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def dump_json(document: Mapping[str, Any]) -> str:
-    """A Decimal at the top level keeps all its digits."""
+def dump_json(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
+    """A Decimal at the top level keeps all its digits. ASCII is safe on any terminal."""
+    encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
     entries = []
     for key, value in document.items():
         if isinstance(value, Decimal):
             text = money.plain(value)
         elif isinstance(value, list) and value and isinstance(value[0], dict):
-            text = "[\n    " + ",\n    ".join(map(_encode, value)) + "\n  ]"
+            text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
         else:
-            text = _encode(value)
-        entries.append(f"  {_encode(key)}: {text}")
+            text = encode(value)
+        entries.append(f"  {encode(key)}: {text}")
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 

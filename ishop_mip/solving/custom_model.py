@@ -25,7 +25,6 @@ from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.warm_up import warm_up
 
-_EXPORTS = (".lp", ".mps")
 
 
 def build_model(instance: Instance, *, at: datetime | str | None = None) -> Model:
@@ -35,15 +34,12 @@ def build_model(instance: Instance, *, at: datetime | str | None = None) -> Mode
 
 def export_model(instance: Instance, path: files.PathLike) -> None:
     """As LP or MPS. Indices are positions, as those formats cannot hold every name."""
-    if (suffix := Path(path).suffix.lower()) not in _EXPORTS:
-        raise InputError(f"the name must end in {' or '.join(_EXPORTS)}", file=str(path))
     if not instance.supply.all():
         raise InputError("there is no model to export, as nobody sells one of the products")
-    files.require_writable(path)
     pyomo.repn.plugins.load()
     model = _model(instance, named=False)
     with files.replacing(path) as scratch:
-        model.write(str(scratch), suffix[1:], io_options={"symbolic_solver_labels": True})
+        model.write(str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
 
 
 def solve_model(

@@ -24,7 +24,8 @@ _STALLED = 0.03  # the share of the gap that a round must close for another to f
 _NODES_PER_ROUNDING = 12
 _SHORTLIST = 12  # offers per lot of the best plan
 _EFFORT_PER_TRIAL = 4000  # lines times steps that take about as long as a store-level move
-_FIRST_CHECK_SECONDS = 0.5
+_FIRST_CHECK_SECONDS = 0.2
+_STALLED_TREE = 0.8  # HiGHS gets a turn if twice the time has left this share of the gap
 _LARGEST_MIP, _LARGEST_SPLIT_MIP = 20_000, 3_000  # offers
 
 
@@ -84,17 +85,18 @@ class _Steps:
             return
         tree = Tree(self._root, run.options.thread_count, self._mapper)
         turn = _EFFORT_PER_TRIAL * 8 * Team.trials_for(run.market, self._warm_start)
-        patience, check_at, gap = 1, _FIRST_CHECK_SECONDS, run.cutoff() - tree.bound
+        patience, check_at = 1, _FIRST_CHECK_SECONDS
+        # Below the top basket tier a bound on the bills says little, so HiGHS gets its turn early.
+        gap = 0.0 if tree.bound < run.market.basket["low"][-1] else math.inf
         while not run.is_over and tree.bound < math.inf:
             self._grow(tree, until_effort=tree.effort + patience * turn)
             if run.is_over:
                 return
             patience = 1 if self.search() else min(patience + 1, 4)
             if run.supervisor.elapsed() > check_at:
-                gap_before, gap = gap, run.cutoff() - tree.bound
-                if gap > 0.7 * gap_before:
+                if min(run.gap, run.market.penalty) >= _STALLED_TREE * gap:
                     self.solve_reduced_model(2 * run.supervisor.elapsed())
-                check_at = 2 * run.supervisor.elapsed()
+                check_at, gap = 2 * run.supervisor.elapsed(), min(run.gap, run.market.penalty)
         run.raise_bound_on_bills(tree.bound)
 
     def search(self) -> bool:

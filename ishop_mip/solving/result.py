@@ -43,6 +43,10 @@ class Result:
     def seconds_to_best(self) -> float | None:
         return self.trace[-1][0] if self.trace else None
 
+    @property
+    def store_count(self) -> int:
+        return len({int(self.instance.offers.store[offer]) for offer in self.plan})
+
     @cached_property
     def purchases(self) -> list[Purchase]:
         return purchases_of(self.instance, self.plan)
@@ -84,7 +88,7 @@ class Result:
         exact: dict[str, Any] = {"total": self.exact_total}
         if self.status == "optimal":
             exact["lower_bound"] = self.exact_total
-        return dump_json(self.to_dict() | exact | extra)
+        return dump_json(self.to_dict() | exact | extra, ascii_only=True)
 
     def write(self, path: PathLike) -> None:
         """Save as .json, .csv or .html."""

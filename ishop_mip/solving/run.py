@@ -54,6 +54,10 @@ class Run:
         cost = self.monitor.best_cost
         return self.bound is not None and self.precision.is_proven(cost, self.bound)
 
+    @property
+    def gap(self) -> float:
+        return self.monitor.best_cost - (self.bound or 0.0)
+
     def cutoff(self) -> float:
         return self.precision.cutoff(self.monitor.best_cost)
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any
 
 from ishop_mip.problem.instance import Instance
@@ -28,8 +29,12 @@ class Solver:
     def remaining(self) -> float:
         return max(_MOMENT, self.options.time_limit - self.spent)
 
-    def solve(self, instance: Instance, start: Plan | None = None) -> Result:
-        options = replace(self.options, time_limit=self.remaining)
+    @property
+    def is_spent(self) -> bool:
+        return self.spent >= self.options.time_limit
+
+    def solve(self, instance: Instance, start: Plan | None = None, seconds: float = inf) -> Result:
+        options = replace(self.options, time_limit=min(seconds, self.remaining))
         return self._attempt(instance, self.method, self.parameters, options, start)
 
     def solve_exactly(self, instance: Instance, seconds: float) -> Result:

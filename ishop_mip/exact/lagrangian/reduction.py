@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.jit import inline, kernel
+from heuristics.jit import embedded, kernel
 from heuristics.market import Record
 from heuristics.reference import by_reference
 from ishop_mip.exact.lagrangian.relaxation import is_open, least_value, order_value, piece_floor
@@ -30,12 +30,9 @@ def reduce(work: Workspace, gap: float) -> None:
             work.take[k], work.fewest[k] = 0, work.lines[k].room
         for option in range(shop.first_option, shop.end_option):
             piece = work.pieces[work.options[option]]
-            if piece.most == 0:
-                survives = ceiling + state.store_price >= 0
-            else:
-                survives = piece_floor(shop, piece, least) <= ceiling and _widen(
-                    work, shop, piece, ceiling
-                )
+            survives = piece.most == 0 and ceiling + state.store_price >= 0
+            if piece.most and piece_floor(shop, piece, least) <= ceiling:
+                survives = _widen(work, shop, piece, ceiling)
             if survives:
                 work.options[kept] = work.options[option]
                 kept += 1
@@ -50,7 +47,7 @@ def reduce(work: Workspace, gap: float) -> None:
     state.options = kept
 
 
-@inline
+@embedded
 def _widen(work: Workspace, shop: Record, piece: Record, ceiling: float) -> bool:
     """Widen each line's range, `fewest` to `take`, to what this piece allows. False if nothing."""
     limit = np.nextafter(ceiling, np.inf)
@@ -75,7 +72,7 @@ def _widen(work: Workspace, shop: Record, piece: Record, ceiling: float) -> bool
     return True
 
 
-@inline
+@embedded
 def _value_with(work: Workspace, shop: Record, piece: Record, k: int, limit: float) -> float:
     """`order_value` for the orders that hold a unit of line k."""
     line, worth = work.lines[k], work.multipliers[work.lines[k].product]

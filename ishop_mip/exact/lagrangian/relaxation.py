@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.jit import helper, inline
+from heuristics.jit import embedded, helper, inline
 from heuristics.market import Floats, Record
 from ishop_mip.exact.lagrangian.knapsack import cover, sort_ranks
 from ishop_mip.exact.lagrangian.workspace import Workspace
@@ -84,7 +84,7 @@ def piece_floor(shop: Record, piece: Record, least: float) -> float:
     return least + piece.fixed + (piece.rate - shop.least_rate) * max(piece.low, shop.goods)
 
 
-@inline
+@embedded
 def _choose_order(work: Workspace, shop: Record, worth: Floats) -> None:
     shop.value, shop.choice = (0.0 if shop.may_close else np.inf), shop.first_option
     least = least_value(work, shop, worth)
@@ -105,7 +105,7 @@ def is_open(shop: Record) -> bool:
     return not shop.may_close or shop.choice != shop.first_option
 
 
-@inline
+@embedded
 def _limit_stores(work: Workspace) -> None:
     """Keep the best stores that max_stores allows; the first one left out sets their price."""
     state, count = work.state[0], 0

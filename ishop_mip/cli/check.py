@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ishop_mip.cli import console
+from ishop_mip.cli import options as o
+from ishop_mip.cli.instance_options import Input, takes_input
+from ishop_mip.errors import InputError
+from ishop_mip.safe_text import printable
+
+
+@takes_input
+def check(
+    source: Input,
+    result: Annotated[Path, typer.Argument(help="A result file, or a folder of references.")],
+    as_json: o.AsJson = False,
+    partial: o.Partial = False,
+    at: o.At = None,
+) -> None:
+    """Price anyone's plan, and name any rule that it breaks."""
+    from ishop_mip.problem import check as checking
+    from ishop_mip.problem import money
+    from ishop_mip.problem.json_text import dump_json
+
+    instance = source.load()
+    if result.is_dir():
+        from ishop_mip.study import References
+
+        if not (reference := References(result).find(instance.available_at(at))):
+            raise InputError("it holds no reference for this instance and rules", file=str(result))
+        result = reference.path
+    pricing = checking.check(instance, result, partial=partial, at=at)
+    if as_json:
+        verdict = {"valid": pricing.is_valid, "violations": list(pricing.violations)}
+        total = pricing.total if pricing.is_valid else None
+        print(dump_json({"format": 1, "total": total, **verdict}, ascii_only=True), end="")
+    elif pricing.is_valid:
+        print(f"The plan is valid. Its total is {money.plain(pricing.total)}.")
+    else:
+        print("The plan is not valid.", *map(printable, pricing.violations), sep="\n- ")
+    if not pricing.is_valid:
+        raise typer.Exit(console.NO_PLAN)

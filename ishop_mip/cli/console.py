@@ -1,0 +1,83 @@
+"""Errors, warnings and progress, all on standard error."""
+
+import functools
+import io
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from ishop_mip.errors import InputError, InputWarning, SolverError
+from ishop_mip.safe_text import printable
+
+NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+output = Console(highlight=False)
+messages = Console(stderr=True, highlight=False, soft_wrap=True)
+
+
+def prepare_streams() -> None:
+    """A name that the terminal's encoding lacks must not end in a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(message: object, prefix: str = "", style: str = "") -> None:
+    messages.print(Text.assemble((prefix, style), printable(str(message))))
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn the errors that a user can cause into a message and an exit status."""
+
+    def fail(message: object, status: int) -> typer.Exit:
+        say(message, "error: ", "bold red")
+        return typer.Exit(status)
+
+    @functools.wraps(command)
+    def run(*args: Any, **options: Any) -> None:
+        with warnings.catch_warnings(action="always", category=InputWarning):
+            warnings.showwarning = lambda message, *_, **__: say(message, "warning: ", "yellow")
+            try:
+                command(*args, **options)
+            except InputError as error:
+                raise fail(error, BAD_INPUT) from None
+            except MemoryError:
+                raise fail("the input is too large for this machine's memory", BAD_INPUT) from None
+            except SolverError as error:
+                raise fail(error, NO_PLAN) from None
+            except KeyboardInterrupt:
+                raise fail("interrupted", INTERRUPTED) from None
+
+    return run
+
+
+@contextmanager
+def solve_progress() -> Iterator[Callable[[Any], None] | None]:
+    """A live line with the best total and bound, if standard error is a terminal."""
+    if not messages.is_terminal:
+        yield None
+        return
+
+    def show(progress: Any) -> None:
+        amounts = (("best", progress.total), ("bound", progress.lower_bound))
+        known = "".join(f"  {name} {amount:,.2f}" for name, amount in amounts if amount is not None)
+        status.update(f"{progress.seconds:.1f} s  {progress.stage}{known}  (Ctrl-C stops here)")
+
+    with messages.status("starting") as status:
+        yield show
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], object]]:
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=messages, disable=not messages.is_terminal) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

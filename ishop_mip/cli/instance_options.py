@@ -1,0 +1,74 @@
+"""Give a command the options that say how to read an instance, declared once for all commands."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ishop_mip.cli.options import Discount, MaxStores, Text, Texts, option, pairs
+from ishop_mip.errors import InputError, located
+
+if TYPE_CHECKING:
+    from ishop_mip.problem.instance import Instance
+
+
+def _reading(name: str, metavar: str, help: str) -> Any:
+    return option(metavar, help, name, panel="Reading")
+
+
+@dataclass(frozen=True)
+class Input:
+    file: Annotated[Path, typer.Argument(help="An instance, or a table of offers.")]
+    format: Annotated[Text, _reading("--format", "NAME", "json, paper, orlib, ishop-u or table.")] = None
+    wanted: Annotated[Path | None, _reading("--list", "FILE", "A table of product and quantity.")] = None
+    stores: Annotated[Path | None, _reading("--stores", "FILE", "A table of stores' terms.")] = None
+    columns: Annotated[Texts, _reading("--column", "KIND=NAME", "Name a column: price=Cost.")] = None
+    encoding: Annotated[Text, _reading("--encoding", "NAME", "Of a text file: cp1252.")] = None
+    decimal: Annotated[Text, _reading("--decimal", "MARK", "A table's decimal mark: . or ,")] = None
+    discount: Discount = None
+    max_stores: MaxStores = None
+    excluded: Annotated[
+        Texts, option("NAME", "Leave a store out. Repeatable.", "--exclude-store", panel="Rules")
+    ] = None
+
+    def load(self, *, keep_excluded: bool = False) -> "Instance":
+        from ishop_mip.formats import read
+
+        instance = read(
+            self.file,
+            self.format,
+            shopping_list=self.wanted,
+            stores=self.stores,
+            columns=pairs(self.columns, "--column"),
+            encoding=self.encoding,
+            decimal=self.decimal,
+        )
+        excluded = () if keep_excluded else self.excluded or ()
+        with located(file=self.file):
+            return instance.with_rules(
+                discount=self.discount, max_stores=self.max_stores, exclude_stores=excluded
+            )
+
+    def require_not_overwritten_by(self, out: Path) -> None:
+        inputs = [path for path in (self.file, self.wanted, self.stores) if path and path.exists()]
+        if out.exists() and any(map(out.samefile, inputs)):
+            raise InputError("this is one of the input files; choose another name", file=str(out))
+
+
+def takes_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer sees the fields of Input in place of the command's first parameter."""
+    file, *shared = inspect.signature(Input).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *shared)]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        command(Input(**{p.name: values.pop(p.name) for p in (file, *shared)}), **values)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run

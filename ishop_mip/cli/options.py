@@ -1,0 +1,50 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ishop_mip.errors import InputError, quoted
+
+Text, Texts = str | None, list[str] | None
+
+
+def option(metavar: str, help: str, *names: str, panel: str | None = None, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **more)
+
+
+def _rule(metavar: str, help: str, *names: str) -> Any:
+    return option(metavar, help, *names, panel="Rules")
+
+
+Files = Annotated[list[Path], typer.Argument(help="Instance files, or folders of them.")]
+
+
+Discount = Annotated[Text, _rule("NAME", "paper-basket, paper-store or none.", "--discount")]
+MaxStores = Annotated[int | None, _rule("K", "Use at most this many stores.", "--max-stores")]
+At = Annotated[Text, _rule("TIME", "Leave out offers expired by then (default: now).", "--at")]
+Partial = Annotated[bool, _rule("", "Buy what there is, and list the shortfall.", "--partial")]
+
+TimeLimit = Annotated[float, option("SECONDS", "Stop with the best plan so far.")]
+Gap = Annotated[float, option("FRACTION", "Stop once this near the bound.")]
+Seed = Annotated[int, option("N", "For the random choices.")]
+Threads = Annotated[int | None, option("N", "Default: every core.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Workers = Annotated[int | None, option("N", "Local processes. Default: one per core.")]
+Scheduler = Annotated[Text, option("ADDRESS", "Run on this Dask cluster instead.")]
+
+
+def pairs(entries: Texts, flag: str) -> dict[str, str]:
+    for entry in entries or ():
+        if "=" not in entry:
+            raise InputError(f"expected NAME=VALUE, found {quoted(entry)}", flag)
+    return dict(entry.split("=", 1) for entry in entries or ())
+
+
+def parameters(entries: Texts) -> dict[str, Any]:
+    """From --param; the method's dataclass converts the text."""
+    return {
+        name.replace("-", "_"): None if value.lower() == "none" else value
+        for name, value in pairs(entries, "--param").items()
+    }

@@ -1,0 +1,84 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ishop_mip.cli import console
+from ishop_mip.cli import options as o
+from ishop_mip.cli.instance_options import Input, takes_input
+
+_METHODS = "hybrid, mip, ma, pso, ma-paper, pso-paper, bb, greedy, forecasting, minmin or cellular."
+_TUNING = "Tuning"
+
+
+@takes_input
+def solve(
+    source: Input,
+    method: Annotated[str, o.option("NAME", _METHODS)] = "hybrid",
+    time_limit: o.TimeLimit = 60,
+    gap: o.Gap = 0,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    out: Annotated[
+        list[Path] | None, o.option("FILE", "Also save as .html, .csv, .xlsx or .json. Repeatable.")
+    ] = None,
+    as_json: o.AsJson = False,
+    partial: o.Partial = False,
+    at: o.At = None,
+    warm_start: Annotated[
+        o.Text, o.option("ma|pso|FILE", "The hybrid's search, or a saved plan.", panel=_TUNING)
+    ] = None,
+    iterations: Annotated[int | None, o.option("N", "Stop a search after N.", panel=_TUNING)] = None,
+    patience: Annotated[
+        int | None, o.option("N", "Stop after N iterations with no gain.", panel=_TUNING)
+    ] = None,
+    target: Annotated[
+        float | None, o.option("TOTAL", "Stop at a plan this cheap.", panel=_TUNING)
+    ] = None,
+    param: Annotated[
+        o.Texts, o.option("NAME=VALUE", "Set a parameter of the method.", panel=_TUNING)
+    ] = None,
+) -> None:
+    """Find the cheapest way to buy the list."""
+    from ishop_mip import report
+    from ishop_mip.report import terminal
+    from ishop_mip.solving import api
+
+    for path in out or ():
+        report.require_output(path, report.RESULT_SUFFIXES)
+        source.require_not_overwritten_by(path)
+    search = warm_start if warm_start in ("ma", "pso") else None
+    flags = {"warm_start": search, "iterations": iterations, "patience": patience}
+    parameters = {name: value for name, value in flags.items() if value is not None}
+    instance = source.load(keep_excluded=True)
+    with console.solve_progress() as progress:
+        result = api.solve(
+            instance,
+            method,
+            time_limit,
+            seed,
+            gap=gap,
+            threads=threads,
+            exclude_stores=source.excluded or (),
+            partial=partial,
+            at=at,
+            start=None if search else warm_start,
+            target=target,
+            parameters=parameters | o.parameters(param),
+            progress=progress,
+        )
+    # Files first: they must not be lost if the reader of standard output has gone.
+    try:
+        for path in out or ():
+            result.write(path)
+    finally:
+        if as_json:
+            print(result.to_json(), end="")
+        else:
+            console.output.print(terminal.render(result))
+    for path in out or ():
+        console.say(f"Wrote {path}")
+    if result.total is None:
+        if result.status == "infeasible" and not as_json:
+            console.say("--partial buys as much of the list as the rules allow.")
+        raise typer.Exit(console.NO_PLAN)

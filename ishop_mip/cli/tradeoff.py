@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ishop_mip.cli import console
+from ishop_mip.cli import options as o
+from ishop_mip.cli.instance_options import Input, takes_input
+from ishop_mip.errors import import_extra
+
+
+@takes_input
+def tradeoff(
+    source: Input,
+    time_limit: Annotated[float, o.option("SECONDS", "For all the steps together.")] = 60,
+    gap: o.Gap = 0,
+    seed: o.Seed = 0,
+    threads: o.Threads = None,
+    out: Annotated[
+        list[Path] | None, o.option("FILE", "Also save as .html, .csv, .json, .png, .svg or .pdf.")
+    ] = None,
+    as_json: o.AsJson = False,
+    at: o.At = None,
+) -> None:
+    """Show the best total for at most 1, 2, ... stores."""
+    from ishop_mip.report import figures, require_output
+    from ishop_mip.report import tradeoff as view
+    from ishop_mip.solving.tradeoff import tradeoff as solve_steps
+
+    for path in out or ():
+        source.require_not_overwritten_by(path)
+        if require_output(path, view.SUFFIXES) in figures.IMAGE_SUFFIXES:
+            import_extra("matplotlib", "plot")
+    instance = source.load()
+    with console.solve_progress() as progress:
+        steps = solve_steps(
+            instance, time_limit, seed, gap=gap, threads=threads, at=at, progress=progress
+        )
+    if as_json:
+        print(view.to_json(steps), end="")
+    else:
+        console.output.print(view.render(steps, ascii_only=console.output.options.ascii_only))
+    for path in out or ():
+        view.write(steps, path)
+        console.say(f"Wrote {path}")
+    if (loosest := steps[max(steps)]).total is None:
+        for reason in loosest.reasons:
+            console.say(reason)
+        raise typer.Exit(console.NO_PLAN)

@@ -1,0 +1,138 @@
+"""Names and numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import cached_property
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.table.currency import CURRENCY, Currency
+from ishop_mip.formats.table.grid import Cell
+from ishop_mip.problem import money
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "#n/a", "na", "n.a.", "none", "null", "nan"}
+_SOLD_OUT = {"out of stock", "sold out", "unavailable", "not available", "no offer"}
+_FREE = {"free", "free shipping", "free delivery", "gratis", "kostenlos", "included"}
+_PLAIN = re.compile(r"[0-9]{1,9}(\.[0-9]{1,2})?")
+_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_BY_MARK = {
+    mark: re.compile(
+        rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{2,3}})*[{group} '’][0-9]{{3}})"
+        rf"(?:[{mark}](?P<part>[0-9]*))?(?P<exponent>[eE][+-]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def text_of(cell: Cell) -> str:
+    """With stray white space gone. A workbook holds part number 3001 as 3001.0."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
+    # Exports write ="007" to keep a spreadsheet from dropping the zeros.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and len(text) > 2 else text
+
+
+def is_nothing(cell: Cell) -> bool:
+    return text_of(cell).casefold() in _NOTHING
+
+
+def is_sold_out(cell: Cell) -> bool:
+    return text_of(cell).casefold() in _SOLD_OUT
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return bool(_readings(_digits(text_of(cell)))) or text_of(cell).casefold() in _FREE
+
+
+class Numbers:
+    """Reads one table's numbers. `1,234` is read the way that its other numbers show."""
+
+    def __init__(
+        self,
+        currency: Currency,
+        evidence: Callable[[], Iterable[Cell]],
+        mark: str | None,
+        delimiter: str | None,
+    ) -> None:
+        self._currency, self._evidence = currency, evidence
+        self._stated_mark, self._delimiter = mark, delimiter
+        self._fallback: Numbers | None = None
+
+    def micros(self, cell: Cell) -> int:
+        if type(cell) is str and _PLAIN.fullmatch(cell):
+            return round(float(cell) * 100) * (money.MICROS // 100)
+        return money.to_micros(self.amount(cell))
+
+    def amount(self, cell: Cell) -> Decimal:
+        if text_of(cell).casefold() in _FREE:
+            return Decimal(0)
+        return money.to_amount(self._plain(cell))
+
+    def percent(self, cell: Cell) -> Decimal:
+        return money.to_percent(self._plain(cell))
+
+    def count(self, cell: Cell) -> int:
+        if isinstance(cell, str):
+            cell = re.sub(r"(?i)(?<=[0-9]) ?(x|×|pcs?\.?|pieces?|units?)$", "", text_of(cell))
+        return money.to_count(self._plain(cell))
+
+    def lean_on(self, other: "Numbers") -> None:
+        """Where this table shows no decimal mark of its own, take the other's."""
+        self._fallback = other
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the table's unambiguous numbers."""
+        if self._stated_mark:
+            return {self._stated_mark}
+        marks = set()
+        for cell in set(self._evidence()):
+            if isinstance(cell, str) and len(readings := _readings(_digits(text_of(cell)))) == 1:
+                marks.update(readings)
+        return marks or (self._fallback._marks if self._fallback else marks)
+
+    def _plain(self, cell: Cell) -> Cell:
+        if not isinstance(cell, str):
+            return cell
+        text = text_of(cell)
+        digits = _digits(text)
+        if digits.startswith(("-", "−", "(")) and _readings(digits.strip("-−() ")):
+            raise InputError(f"{quoted(text)} is negative")
+        if not (readings := _readings(digits)):
+            raise InputError(f"{quoted(text)} is not a number")
+        for sign in CURRENCY.findall(text):
+            self._currency.see(sign)
+        if not (either := _EITHER.fullmatch(digits)):
+            return next(iter(readings.values()))
+        # A bare 1.234 is plain notation, except in the kind of file that decimal commas come in.
+        is_plain = either[1] == "." and self._delimiter != ";" and text.endswith(digits)
+        if len(marks := self._marks or ({"."} if is_plain else set())) == 1:
+            return readings[min(marks)]
+        small, large = sorted(readings.values(), key=Decimal)
+        raise InputError(
+            f"{quoted(text)} could mean {small} or {large}; "
+            "name the decimal mark with --decimal . or --decimal ,"
+        )
+
+
+def _digits(text: str) -> str:
+    text = CURRENCY.sub("", text[: 2 * limits.NUMBER_CHARACTERS]).strip().lstrip("'+")
+    return re.sub(r"[.,][-–—]{1,2}$", "", text)  # "12,-" is a whole 12
+
+
+def _readings(digits: str) -> dict[str, str]:
+    """In plain notation, for each decimal mark under which this is a number."""
+    readings = {}
+    for mark, pattern in _BY_MARK.items():
+        if (found := pattern.fullmatch(digits)) and (found["whole"] or found["part"]):
+            whole = re.sub(r"\D", "", found["whole"])
+            fraction = f".{found['part']}" if found["part"] else ""
+            readings[mark] = whole + fraction + (found["exponent"] or "")
+    return readings

@@ -1,0 +1,37 @@
+"""What every plot shares. Matplotlib is an extra, and pyplot's global state is never touched."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ishop_mip import files
+from ishop_mip.errors import import_extra
+from ishop_mip.safe_text import printable
+
+Figure = Any
+IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def new_axes(x_label: str, y_label: str) -> tuple[Figure, Any]:
+    figure = import_extra("matplotlib.figure", "plot").Figure((8.5, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel=label(x_label), ylabel=label(y_label), axisbelow=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    return figure, axes
+
+
+def label(text: str) -> str:
+    """Matplotlib reads $...$ as a formula, and hides a legend entry that starts with _."""
+    return printable(text).replace("$", r"\$").replace("_", " _", int(text.startswith("_")))
+
+
+def as_bytes(figure: Figure, format: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format, dpi=110)
+    return buffer.getvalue()
+
+
+def save(figure: Figure, path: files.PathLike) -> None:
+    with files.replacing(path) as scratch:
+        scratch.write_bytes(as_bytes(figure, Path(path).suffix[1:].lower()))

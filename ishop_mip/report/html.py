@@ -1,0 +1,49 @@
+"""Self-contained HTML. The templates escape every value."""
+
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from ishop_mip.report.explanation import explain
+from ishop_mip.safe_text import is_web_address, printable
+from ishop_mip.solving.result import Result
+
+
+def fragment(result: Result) -> str:
+    """For a notebook."""
+    return render("plan.html", plan=explain(result), status=result.status)
+
+
+def page(result: Result) -> str:
+    return wrap(result.instance.name or "Shopping plan", fragment(result))
+
+
+def wrap(title: str, body: str) -> str:
+    """`body` must come from `render`."""
+    return render("page.html", title=title, body=Markup(body))
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    def finalize(value: object) -> object:
+        if isinstance(value, Decimal):
+            return f"{value:,f}".replace("-", "−")
+        return printable(value) if type(value) is str else value
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=finalize,
+    )
+    environment.tests["web_address"] = is_web_address
+    return environment

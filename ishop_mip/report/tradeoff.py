@@ -1,0 +1,81 @@
+"""A trade-off as a table with bars, or as a chart."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from rich.table import Column, Table
+
+from ishop_mip import files
+from ishop_mip.problem.json_text import dump_json
+from ishop_mip.report import figures, html, require_output, spreadsheet
+from ishop_mip.report.explanation import Rounding
+from ishop_mip.report.terminal import text
+from ishop_mip.solving.result import Result
+
+SUFFIXES = (".json", ".csv", ".html", *figures.IMAGE_SUFFIXES)
+_REMARKS = {"optimal": "", "feasible": "not proven", "infeasible": "no plan", "unknown": "none found"}
+_BAR = 30
+
+
+class _Step(NamedTuple):
+    cap: int
+    total: Decimal | None
+    extra: Decimal | None
+    share: float  # of the largest extra
+    remark: str
+
+
+def render(results: Mapping[int, Result], *, ascii_only: bool = False) -> Table:
+    numbers = [Column(name, justify="right") for name in ("At most stores", "Total", "Extra")]
+    table = Table(*numbers, "", box=None, pad_edge=False)
+    for step in _steps(results):
+        bar = ("#" if ascii_only else "█") * max(round(_BAR * step.share), step.share > 0)
+        amounts = ("-" if amount is None else amount for amount in (step.total, step.extra))
+        table.add_row(*map(text, (step.cap, *amounts)), text(f"{bar} {step.remark}".strip(), "cyan"))
+    return table
+
+
+def to_json(results: Mapping[int, Result]) -> str:
+    steps = [{"max_stores": cap, **result.to_dict()} for cap, result in results.items()]
+    return dump_json({"format": 1, "steps": steps}, ascii_only=True)
+
+
+def chart(results: Mapping[int, Result]) -> figures.Figure:
+    currency = next(iter(results.values())).instance.currency
+    figure, axes = figures.new_axes("at most this many stores", f"total {currency or ''}")
+    steps = [step for step in _steps(results) if step.total is not None]
+    axes.plot([step.cap for step in steps], [step.total for step in steps], "o-")
+    for step in steps if len(steps) <= 15 else ():
+        label = f"{step.total:,f}{'?' if step.remark else ''}"
+        place = (step.cap, float(step.total or 0))
+        axes.annotate(label, place, (4, 6), textcoords="offset points", fontsize=8)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    axes.margins(0.1)
+    return figure
+
+
+def write(results: Mapping[int, Result], path: files.PathLike) -> None:
+    match require_output(path, SUFFIXES):
+        case ".json":
+            files.write_text(path, to_json(results))
+        case ".csv":
+            rows = [(s.cap, s.total, s.extra, results[s.cap].status) for s in _steps(results)]
+            spreadsheet.write_csv(path, [("max_stores", "total", "extra", "status"), *rows])
+        case ".html":
+            title = next(iter(results.values())).instance.name or "Trade-off"
+            body = html.render("tradeoff.html", title=title, steps=_steps(results))
+            files.write_text(path, html.wrap(title, body))
+        case _:
+            figures.save(chart(results), path)
+
+
+def _steps(results: Mapping[int, Result]) -> list[_Step]:
+    rounding = Rounding(next(iter(results.values())).instance)
+    totals = {k: rounding(r.exact_total) for k, r in results.items() if r.exact_total is not None}
+    extras = {cap: total - min(totals.values()) for cap, total in totals.items()}
+    largest = max(extras.values(), default=0) or 1
+    return [
+        _Step(k, totals.get(k), extras.get(k), float(extras.get(k, 0) / largest), _REMARKS[r.status])
+        for k, r in results.items()
+    ]

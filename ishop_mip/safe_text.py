@@ -1,0 +1,21 @@
+"""Users' text stays text: it must not act on a terminal, a spreadsheet or a browser."""
+
+import re
+
+# Control characters, and those that reverse the direction of what follows.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_WEB_ADDRESS = re.compile(r"https?://[^\s/]\S*", re.IGNORECASE)
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub(lambda found: " " if found[0] in "\t\n" else ascii(found[0])[1:-1], text)
+
+
+def inert(text: str) -> str:
+    """For CSV: an apostrophe keeps a spreadsheet from running the cell as a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+
+
+def is_web_address(url: str | None) -> bool:
+    return bool(url and _WEB_ADDRESS.fullmatch(url) and not _CONTROLS.search(url))

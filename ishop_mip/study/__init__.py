@@ -1,0 +1,20 @@
+"""Experiments: reference values, studies of several methods, statistics and plots."""
+
+from ishop_mip.study import plots, tables
+from ishop_mip.study.custom import Heuristic
+from ishop_mip.study.folder import RunRecord
+from ishop_mip.study.reference import Reference, References, compute_references
+from ishop_mip.study.runner import run_study
+from ishop_mip.study.study import Study
+
+__all__ = [
+    "Heuristic",
+    "Reference",
+    "References",
+    "RunRecord",
+    "Study",
+    "compute_references",
+    "plots",
+    "run_study",
+    "tables",
+]

@@ -1,0 +1,132 @@
+"""A study on disk: `study.json` for its settings, and `runs.jsonl` with a line for each run."""
+
+import json
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel, ConfigDict
+
+from ishop_mip import files
+from ishop_mip.errors import InputError, located
+from ishop_mip.problem.records import validated
+from ishop_mip.solving.options import available_cores
+from ishop_mip.version import __version__
+
+
+class RunRecord(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    instance: str
+    method: str
+    seed: int
+    status: str  # that of the Result, or "failed"
+    total: float | None = None
+    lower_bound: float | None = None
+    seconds: float | None = None
+    seconds_to_best: float | None = None
+    trace: list[tuple[float, float]] = []
+    error: str | None = None
+    machine: dict[str, Any] | None = None  # only where it differs from the study's own
+
+
+class Entry(BaseModel):
+    name: str
+    group: str
+    key: str
+    has_reference: bool = False
+    reference: float | None = None
+    reference_proven: bool = False
+
+
+class Settings(BaseModel):
+    """All that decides the results. The number and place of the workers do not."""
+
+    methods: list[str]
+    parameters: dict[str, dict[str, Any]]
+    runs: int
+    time_limit: float
+    discount: Any
+    max_stores: int | None
+    at: str
+
+
+class Manifest(BaseModel):
+    format: Literal[1] = 1
+    settings: Settings
+    machine: dict[str, Any]
+    instances: list[Entry]
+
+
+@cache
+def describe_machine() -> dict[str, Any]:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        processor = Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0]
+    packages = {name: metadata.version(name) for name in ("numpy", "numba", "pyomo", "highspy")}
+    return {
+        "processor": processor.strip(": \t"),
+        "cores": available_cores(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": {"ishop": __version__, "python": platform.python_version(), **packages},
+    }
+
+
+class Folder:
+    def __init__(self, path: files.PathLike) -> None:
+        self.path = Path(path)
+        self._manifest, self._log = self.path / "study.json", self.path / "runs.jsonl"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        files.make_folder(self.path)
+        lock = FileLock(self.path / ".lock")
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            raise InputError("another study is running in this folder", file=str(self.path)) from None
+        try:
+            self._drop_torn_line()
+            yield
+        finally:
+            lock.release()
+
+    @property
+    def has_study(self) -> bool:
+        if not self._manifest.exists() and (self._log.exists() or (self.path / "runs.csv").exists()):
+            raise InputError("it holds runs, but no study.json to go with them", file=str(self.path))
+        return self._manifest.exists()
+
+    def read_manifest(self) -> Manifest:
+        with located(file=self._manifest):
+            return validated(Manifest.model_validate_json, files.read_bytes(self._manifest))
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        files.write_text(self._manifest, json.dumps(manifest.model_dump(), indent=1) + "\n")
+
+    def read_runs(self) -> list[RunRecord]:
+        # What follows the last line end is a write that a kill cut short.
+        *lines, _ = self._log.read_bytes().split(b"\n") if self._log.exists() else [b""]
+        runs = []
+        for number, line in enumerate(lines, 1):
+            try:
+                runs.append(validated(RunRecord.model_validate_json, line))
+            except InputError as error:
+                raise InputError(str(error), f"line {number}", str(self._log)) from None
+        return runs
+
+    def append(self, run: RunRecord) -> None:
+        with files.reporting(self._log, "write"), self._log.open("ab") as log:
+            log.write(run.model_dump_json(exclude_defaults=True).encode() + b"\n")
+            log.flush()
+            os.fsync(log.fileno())
+
+    def _drop_torn_line(self) -> None:
+        if self._log.exists():
+            os.truncate(self._log, self._log.read_bytes().rfind(b"\n") + 1)

@@ -1,0 +1,62 @@
+"""The files that a study leaves for people: runs.csv, report.html, tables and plots."""
+
+import base64
+import warnings
+from pathlib import Path
+
+from ishop_mip import files
+from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.report import figures, html
+from ishop_mip.study import plots, tables
+from ishop_mip.study.study import Study
+
+_PLOTS = {
+    "Gap by class": plots.gap_by_class,
+    "Convergence": plots.convergence,
+    "Time to target": plots.time_to_target,
+    "Performance profile": plots.performance_profile,
+}
+
+
+def write_runs(study: Study, folder: Path) -> None:
+    files.write_text(folder / "runs.csv", tables.runs(study).csv())
+
+
+def write_report(study: Study, folder: Path) -> None:
+    shown = []
+    for make in (tables.failures, tables.summary, tables.wilcoxon, tables.friedman):
+        if (table := make(study)).rows:
+            shown.append(table)
+            stem = files.make_folder(folder / "tables") / make.__name__
+            for suffix, text in ((".csv", table.csv), (".md", table.markdown), (".tex", table.latex)):
+                files.write_text(stem.with_suffix(suffix), text())
+    facts, images = _facts(study), {}
+    try:
+        drawn = {title: draw(study) for title, draw in _PLOTS.items()}
+    except InputError as missing_extra:
+        drawn = {}
+        facts.append(f"There are no plots: {missing_extra}")
+        warnings.warn(f"the report has no plots: {missing_extra}", InputWarning, stacklevel=2)
+    for title, figure in drawn.items():
+        image = figures.as_bytes(figure, "svg")
+        path = files.make_folder(folder / "plots") / f"{_PLOTS[title].__name__}.svg"
+        files.write_text(path, image.decode())
+        images[title] = base64.b64encode(image).decode()
+    body = html.render("study.html", methods=study.methods, facts=facts, plots=images, tables=shown)
+    files.write_text(folder / "report.html", html.wrap("ishop study", body))
+
+
+def _facts(study: Study) -> list[str]:
+    settings, machine = study.manifest.settings, study.manifest.machine
+    unproven = sum(not entry.reference_proven for entry in study.instances.values())
+    elsewhere = sum(run.machine is not None for run in study.runs)
+    versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+    return [
+        f"{len(study.runs):,} runs: {len(study.instances)} instances, {settings.runs} seeds, "
+        f"one thread and at most {settings.time_limit:g} s each.",
+        f"{unproven} reference values are unproven: gaps against them may be too low."
+        if unproven
+        else "Every reference value is proven.",
+        f"{machine['processor']}, {machine['system']}; {versions}."
+        + (f" {elsewhere} runs had another set-up, which runs.jsonl records." if elsewhere else ""),
+    ]

@@ -1,0 +1,178 @@
+"""Run instances x methods x seeds, saving each run as it ends."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+from ishop_mip import files
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.records import to_time
+from ishop_mip.solving.api import make_solver, solve
+from ishop_mip.solving.options import Options
+from ishop_mip.study.custom import Heuristic, name_of, solve_with
+from ishop_mip.study.executors import Call, Crash, execute
+from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
+from ishop_mip.study.reference import References, fill
+from ishop_mip.study.report import write_report, write_runs
+from ishop_mip.study.sources import Origin, Source, gather
+from ishop_mip.study.study import Study
+
+Method = str | Heuristic
+_REFERENCE_SECONDS = 60.0
+
+
+def run_study(
+    instances: Iterable[Origin],
+    methods: Sequence[Method],
+    runs: int,
+    out: files.PathLike,
+    *,
+    time_limit: float = 60,
+    discount: DiscountLike | None = None,
+    max_stores: int | None = None,
+    at: datetime | str | None = None,
+    parameters: Mapping[str, Mapping[str, Any]] | None = None,
+    references: files.PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Study:
+    """Run seeds 0 to `runs` - 1, or what is left of them if `out` holds this study already."""
+    by_name = _by_name(methods)
+    if runs < 1:
+        raise InputError("runs must be at least 1")
+    rules = {"discount": discount, "max_stores": max_stores}
+    chosen = _parameters(by_name, parameters or {}, time_limit)
+    folder = Folder(out)
+    with folder.locked():
+        stored = folder.read_manifest() if folder.has_study else None
+        # Offers expire by the time of the first start, so that resuming changes no instance.
+        moment = to_time(at or (stored.settings.at if stored else datetime.now(UTC)))
+        sources = gather(instances, rules, moment)
+        settings = Settings(
+            methods=list(by_name),
+            parameters=chosen,
+            runs=runs,
+            time_limit=time_limit,
+            at=moment.isoformat(),
+            **rules,  # type: ignore[arg-type]
+        )
+        entries = [Entry(name=s.name, group=s.group, key=s.key) for s in sources]
+        manifest = Manifest(settings=settings, machine=describe_machine(), instances=entries)
+        if stored:
+            _require_same(stored, manifest, folder)
+        manifest = stored or manifest
+        folder.write_manifest(manifest)
+        _add_references(manifest, sources, folder, references, workers, scheduler)
+
+        done = {(run.instance, run.method, run.seed) for run in folder.read_runs()}
+        count, planned = len(done), len(sources) * len(by_name) * runs
+        try:
+            for blank, run in execute(_calls(sources, by_name, settings, done), workers, scheduler):
+                folder.append(_as_saved(blank, run, manifest))
+                count += 1
+                if progress:
+                    progress(count, planned)
+        finally:
+            write_runs(study := Study.open(out), folder.path)
+        write_report(study, folder.path)
+    return study
+
+
+def _by_name(methods: Sequence[Method]) -> dict[str, Method]:
+    by_name = {name_of(method): method for method in methods}
+    if not by_name or len(by_name) < len(methods):
+        raise InputError("a study needs at least one method, and each only once")
+    return by_name
+
+
+def _parameters(
+    methods: Mapping[str, Method], given: Mapping[str, Mapping[str, Any]], time_limit: float
+) -> dict[str, dict[str, Any]]:
+    """Every parameter of each built-in method, defaults included, so that they are on record."""
+    make_solver("hybrid", None, {"time_limit": time_limit})
+    if time_limit == float("inf"):
+        raise InputError("a study needs a finite time limit")
+    built_in = [name for name, method in methods.items() if isinstance(method, str)]
+    for name in given.keys() - set(built_in):
+        raise InputError(f"parameters are given for {quoted(name)}, no built-in method of this study")
+    solvers = {name: make_solver(name, given.get(name), {"time_limit": 1}) for name in built_in}
+    return {name: dataclasses.asdict(solver.parameters) for name, solver in solvers.items()}
+
+
+def _require_same(stored: Manifest, new: Manifest, folder: Folder) -> None:
+    before, after = (m.settings.model_dump(mode="json") for m in (stored, new))
+    for name in before["parameters"].keys() & after["parameters"].keys():
+        # A later release may know more parameters than the study recorded.
+        before["parameters"][name] = after["parameters"][name] | before["parameters"][name]
+    changes = [f"{key} was {before[key]}, not {after[key]}" for key in before if before[key] != after[key]]
+    old, now = ({(entry.name, entry.key) for entry in m.instances} for m in (stored, new))
+    changes += [f"the instance {quoted(name)} differs" for name, _ in sorted(old ^ now)]
+    if changes:
+        cause = f"it holds a study with other settings ({changes[0]}); choose another folder"
+        raise InputError(cause, file=str(folder.path))
+
+
+def _add_references(
+    manifest: Manifest,
+    sources: list[Source],
+    folder: Folder,
+    published: files.PathLike | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    entries = {entry.name: entry for entry in manifest.instances}
+    wanted = [source for source in sources if not entries[source.name].has_reference]
+    found = {}
+    if published is not None:
+        if not (given := References(published)).folder.is_dir():
+            raise InputError("there is no such folder of references", file=str(published))
+        found = {s.name: known for s in wanted if (known := given.find(s.load()))}
+    if rest := [source for source in wanted if source.name not in found]:
+        own = References(files.make_folder(folder.path / "references"))
+        found |= dict(fill(own, rest, _REFERENCE_SECONDS, workers, scheduler, retry=False))
+    for name, reference in found.items():
+        entry = entries[name]
+        entry.has_reference, entry.reference = True, reference.total
+        entry.reference_proven = reference.is_proven
+    folder.write_manifest(manifest)
+
+
+def _calls(
+    sources: list[Source], methods: Mapping[str, Method], settings: Settings, done: set[Any]
+) -> Iterator[tuple[RunRecord, Call]]:
+    for source in sources:
+        left = [
+            RunRecord(instance=source.name, method=name, seed=seed, status="failed")
+            for name in methods
+            for seed in range(settings.runs)
+            if (source.name, name, seed) not in done
+        ]
+        instance = source.load() if left else None
+        for blank in left:
+            assert instance
+            yield blank, partial(_run, blank, instance, methods[blank.method], settings)
+
+
+def _run(blank: RunRecord, instance: Instance, method: Method, settings: Settings) -> RunRecord:
+    """This runs on a worker."""
+    options: dict[str, Any] = {"time_limit": settings.time_limit, "seed": blank.seed, "threads": 1}
+    try:
+        if isinstance(method, str):
+            result = solve(instance, method, parameters=settings.parameters[method], **options)
+        else:
+            result = solve_with(method, instance, Options(**options))
+    except (Exception, SystemExit) as error:
+        return blank.model_copy(update={"error": f"{type(error).__name__}: {error}"})
+    fields = ("status", "total", "lower_bound", "seconds", "seconds_to_best")
+    outcome = {field: getattr(result, field) for field in fields}
+    return blank.model_copy(update=outcome | {"trace": list(result.trace), "machine": describe_machine()})
+
+
+def _as_saved(blank: RunRecord, run: RunRecord | Crash, manifest: Manifest) -> RunRecord:
+    if isinstance(run, Crash):
+        return blank.model_copy(update={"error": run.message})
+    return run.model_copy(update={"machine": None}) if run.machine == manifest.machine else run

@@ -1,0 +1,63 @@
+"""Paired tests. Lower is better throughout, and a tie is never an error."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+LEVEL = 0.05
+_DECIMALS = 12  # beyond these, two means differ by float noise alone
+
+
+class Comparison(NamedTuple):
+    statistic: float  # the smaller of the two rank sums
+    p: float
+    lead: float  # positive if the first sample tends to be lower
+
+
+class Ranking(NamedTuple):
+    mean_ranks: list[float]
+    statistic: float | None  # the test needs three methods and two instances
+    p: float | None
+
+
+def wilcoxon(first: ArrayLike, second: ArrayLike) -> Comparison:
+    """Two-sided signed-rank test. Tied pairs are dropped."""
+    from scipy import stats
+
+    differences = np.round(np.subtract(second, first), _DECIMALS)
+    differences = differences[differences != 0]
+    if len(differences) < 2:
+        return Comparison(0.0, 1.0, float(np.sign(differences).sum()))
+    test = stats.wilcoxon(differences)
+    lead = np.sign(differences) @ stats.rankdata(np.abs(differences))
+    return Comparison(float(test.statistic), float(test.pvalue), float(lead))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjusted p-values, in the order given."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(1.0, np.maximum.accumulate(scaled))
+    return adjusted.tolist()
+
+
+def mark(lead: float, p: float) -> str:
+    """The paper's marks: the first method is better (↑), worse (↓) or no different (=)."""
+    return "=" if p >= LEVEL or not lead else "↑" if lead > 0 else "↓"
+
+
+def friedman(values: ArrayLike) -> Ranking:
+    """`values` has a row per instance and a column per method."""
+    from scipy import stats
+
+    table = np.round(values, _DECIMALS)
+    ranks = stats.rankdata(table, axis=1).mean(axis=0).tolist()
+    if table.shape[0] < 2 or table.shape[1] < 3:
+        return Ranking(ranks, None, None)
+    if not np.ptp(table, axis=1).any():
+        return Ranking(ranks, 0.0, 1.0)
+    test = stats.friedmanchisquare(*table.T)
+    return Ranking(ranks, float(test.statistic), float(test.pvalue))

@@ -1,0 +1,76 @@
+"""The instances of a study: their names, classes and keys, without holding them all in memory."""
+
+import os
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ishop_mip.errors import InputError, InputWarning, located, quoted
+from ishop_mip.files import PathLike
+from ishop_mip.formats import read
+from ishop_mip.problem.instance import Instance
+
+Origin = PathLike | Instance
+_SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    origin: Origin
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    at: datetime | None = None
+
+    @property
+    def group(self) -> str:
+        """The class of an instance is its name without the final number: 5n20m for 5n20m_7.txt."""
+        stem = Path(self.name).stem if self.name.lower().endswith(_SUFFIXES) else self.name
+        return re.sub(r"[_ -]?\d+$", "", stem) or stem
+
+    @cached_property
+    def key(self) -> str:
+        return self._read().fingerprint()
+
+    def load(self) -> Instance:
+        key = self.key
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # `key` gave them
+            instance = self._read()
+        if instance.fingerprint() != key:
+            raise InputError("the file changed while it was in use", file=self.name)
+        return instance
+
+    def _read(self) -> Instance:
+        instance = self.origin if isinstance(self.origin, Instance) else read(self.origin)
+        with located(file=self.name):
+            return instance.with_rules(**self.rules).available_at(self.at)
+
+
+def gather(origins: Iterable[Origin], rules: Mapping[str, Any], at: datetime | None) -> list[Source]:
+    """A folder stands for the instance files in it. The order is by name, with 2 before 10."""
+    found: list[Origin] = []
+    for origin in [origins] if isinstance(origins, str | os.PathLike | Instance) else origins:
+        if not isinstance(origin, Instance) and Path(origin).is_dir():
+            found += [path for path in Path(origin).iterdir() if path.suffix.lower() in _SUFFIXES]
+        else:
+            found.append(origin)
+    if not found:
+        raise InputError("there are no instance files")
+    names = [
+        origin.name or f"instance {k}" if isinstance(origin, Instance) else Path(origin).name
+        for k, origin in enumerate(found, 1)
+    ]
+    uses = Counter(names)
+    for k, origin in enumerate(found):
+        if uses[names[k]] > 1 and not isinstance(origin, Instance):
+            names[k] = f"{Path(origin).resolve().parent.name}/{names[k]}"
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} instances are called {quoted(name)}")
+    sources = [Source(name, origin, rules, at) for name, origin in zip(names, found, strict=True)]
+    return sorted(sources, key=lambda source: re.sub(r"\d+", lambda n: n[0].zfill(20), source.name))

@@ -1,0 +1,88 @@
+"""A study's runs, each measured against its instance's reference value."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from ishop_mip import files
+from ishop_mip.errors import unknown
+from ishop_mip.exact.precision import PROOF_TOLERANCE
+from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
+
+_HIT = 0.999 * PROOF_TOLERANCE  # a total this near its reference has reached it
+
+
+@dataclass(frozen=True)
+class Study:
+    manifest: Manifest
+    methods: list[str]
+    runs: list[RunRecord]
+
+    @classmethod
+    def open(cls, folder: files.PathLike) -> "Study":
+        """A finished study, or as much of one as has run."""
+        manifest, runs = Folder(folder).read_manifest(), Folder(folder).read_runs()
+        methods = manifest.settings.methods
+        position = {entry.name: k for k, entry in enumerate(manifest.instances)}
+        runs.sort(key=lambda run: (position[run.instance], methods.index(run.method), run.seed))
+        return cls(manifest, methods, runs)
+
+    def only(self, methods: Iterable[str]) -> "Study":
+        """Fewer methods mean fewer comparisons for Holm's correction to allow for."""
+        for method in (kept := list(methods)):
+            if method not in self.methods:
+                raise unknown("method", method, self.methods)
+        return Study(self.manifest, kept, [run for run in self.runs if run.method in kept])
+
+    def gap(self, run: RunRecord) -> float | None:
+        """(total - reference) / reference."""
+        return None if run.total is None else self.gap_of(run.instance, run.total)
+
+    def gap_of(self, instance: str, total: float) -> float | None:
+        reference = self.instances[instance].reference
+        if reference is None or total == reference:
+            return reference if reference is None else 0.0
+        return (total - reference) / reference if reference else None
+
+    def is_hit(self, run: RunRecord) -> bool:
+        reference = self.instances[run.instance].reference
+        return run.total is not None and reference is not None and run.total - reference < _HIT
+
+    @cached_property
+    def instances(self) -> dict[str, Entry]:
+        """An unproven reference gives way to any run that beats it."""
+        entries = {entry.name: entry.model_copy() for entry in self.manifest.instances}
+        for run in self.runs:
+            entry = entries[run.instance]
+            if not entry.reference_proven and run.total is not None:
+                known = run.total if entry.reference is None else entry.reference
+                entry.reference = min(known, run.total)
+                entry.reference_proven = run.status == "optimal"
+        return entries
+
+    @cached_property
+    def groups(self) -> dict[str, list[str]]:
+        """The instances of each class."""
+        groups = defaultdict(list)
+        for entry in self.manifest.instances:
+            groups[entry.group].append(entry.name)
+        return dict(groups)
+
+    def runs_of(self, method: str, instances: Iterable[str]) -> list[RunRecord]:
+        return [run for name in instances for run in self._by_pair.get((method, name), [])]
+
+    def mean(self, measure: str, method: str, instance: str) -> float | None:
+        """Of "gap" or "seconds_to_best", over the seeds that found a plan."""
+        runs = self.runs_of(method, [instance])
+        values = [self.gap(run) if measure == "gap" else run.seconds_to_best for run in runs]
+        known = [value for value in values if value is not None]
+        return fmean(known) if known else None
+
+    @cached_property
+    def _by_pair(self) -> dict[tuple[str, str], list[RunRecord]]:
+        pairs = defaultdict(list)
+        for run in self.runs:
+            pairs[run.method, run.instance].append(run)
+        return pairs
