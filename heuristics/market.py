@@ -19,7 +19,9 @@ OFFER = record_type(product="i8", store="i8", price="i8", stock="i8")
 # An order of `fewest` to `most` items with goods from `low` to `high` costs rate * goods + fixed.
 PIECE = record_type(store="i8", low="i8", high="i8", fewest="i8", most="i8", rate="f8", fixed="f8")
 # A first order of goods worth g costs at least least_rate * g + opening.
-STORE = record_type(first_offer="i8", end_offer="i8", first_piece="i8", end_piece="i8", opening="f8")
+STORE = record_type(
+    first_offer="i8", end_offer="i8", first_piece="i8", end_piece="i8", opening="f8"
+)
 
 
 class Candidate(NamedTuple):

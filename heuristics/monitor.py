@@ -44,7 +44,9 @@ class Monitor:
     def iterations(self, stopping: Stopping) -> Iterator[int]:
         """Count up from 0 until a stopping rule says no more."""
         iteration = stale = 0
-        while not self.is_stopped and iteration != stopping.iterations and stale != stopping.patience:
+        while (
+            not self.is_stopped and iteration != stopping.iterations and stale != stopping.patience
+        ):
             improvements = len(self.trace)
             yield iteration
             iteration += 1

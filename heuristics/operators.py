@@ -103,7 +103,9 @@ def explore(
         if trial < 0:
             kind, ceiling = below(cart.random, _KINDS), max(cost, market.penalty)
         else:
-            heat = temperature * (1.0 - trial / trials) * min(cost, market.penalty) / len(cart.spans)
+            heat = (
+                temperature * (1.0 - trial / trials) * min(cost, market.penalty) / len(cart.spans)
+            )
             kind, ceiling = choose(bandit), cost - heat * np.log(1.0 - uniform(cart.random))
         before, cost = cost, _try_move(market, cart, kind, ceiling)
         if trial >= 0:

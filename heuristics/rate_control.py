@@ -29,7 +29,9 @@ class DriftingRates:
 
     def next(self) -> Floats:
         self._action = choose(self._bandit)
-        self._rates = np.minimum(np.maximum(self._rates + self._steps[self._action], 0), self._ceiling)
+        self._rates = np.minimum(
+            np.maximum(self._rates + self._steps[self._action], 0), self._ceiling
+        )
         return self._rates
 
     def reward(self, parent_cost: float, child_cost: float) -> None:

@@ -12,8 +12,8 @@ from heuristics.cart import Cart, change, cost_of, improves, resum
 from heuristics.jit import helper, kernel
 from heuristics.literature.constructive import GREEDY, construct
 from heuristics.market import Candidate, Floats, Integers, Market
-from heuristics.reference import by_reference
 from heuristics.monitor import Monitor
+from heuristics.reference import by_reference
 
 
 def branch_and_bound(monitor: Monitor) -> bool:
@@ -25,7 +25,9 @@ def branch_and_bound(monitor: Monitor) -> bool:
     bounds = np.zeros(len(plan) + 1)
     depth = 0
     while True:
-        depth = _next_better(market, cart, plan, bounds, depth, min(monitor.best_cost, market.penalty))
+        depth = _next_better(
+            market, cart, plan, bounds, depth, min(monitor.best_cost, market.penalty)
+        )
         if depth < len(plan):
             return depth < 0
         cost = _cost(market, cart)
@@ -102,7 +104,9 @@ def _next_better(
         bound -= _least_excess(market, cart, store)
         change(market, cart, offer, 1)
         bound += _least_excess(market, cart, store)
-        if cart.state[0].stores <= market.max_stores and improves(_least_total(market, bound), best):
+        if cart.state[0].stores <= market.max_stores and improves(
+            _least_total(market, bound), best
+        ):
             if depth + 1 < len(plan):
                 depth += 1
                 bounds[depth] = bound

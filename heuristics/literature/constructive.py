@@ -7,8 +7,8 @@ from heuristics.jit import helper, kernel
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.market import Integers, Market
-from heuristics.reference import by_reference
 from heuristics.monitor import Monitor
+from heuristics.reference import by_reference
 
 GREEDY, FORECASTING, MINMIN = range(3)
 

@@ -18,7 +18,18 @@ from ishop_mip.cli.tradeoff import tradeoff
 from ishop_mip.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve, tradeoff, check, template, convert, generate, export, reference, study, schema):
+for command in (
+    solve,
+    tradeoff,
+    check,
+    template,
+    convert,
+    generate,
+    export,
+    reference,
+    study,
+    schema,
+):
     app.command()(guarded(command))
 
 

@@ -23,10 +23,16 @@ def _reading(name: str, metavar: str, help: str) -> Any:
 @dataclass(frozen=True)
 class Input:
     file: Annotated[Path, typer.Argument(help="An instance, or a table of offers.")]
-    format: Annotated[Text, _reading("--format", "NAME", "json, paper, orlib, ishop-u or table.")] = None
-    wanted: Annotated[Path | None, _reading("--list", "FILE", "A table of product and quantity.")] = None
+    format: Annotated[
+        Text, _reading("--format", "NAME", "json, paper, orlib, ishop-u or table.")
+    ] = None
+    wanted: Annotated[
+        Path | None, _reading("--list", "FILE", "A table of product and quantity.")
+    ] = None
     stores: Annotated[Path | None, _reading("--stores", "FILE", "A table of stores' terms.")] = None
-    columns: Annotated[Texts, _reading("--column", "KIND=NAME", "Name a column: price=Cost.")] = None
+    columns: Annotated[Texts, _reading("--column", "KIND=NAME", "Name a column: price=Cost.")] = (
+        None
+    )
     encoding: Annotated[Text, _reading("--encoding", "NAME", "Of a text file: cp1252.")] = None
     decimal: Annotated[Text, _reading("--decimal", "MARK", "A table's decimal mark: . or ,")] = None
     discount: Discount = None

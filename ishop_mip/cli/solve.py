@@ -28,7 +28,9 @@ def solve(
     warm_start: Annotated[
         o.Text, o.option("ma|pso|FILE", "The hybrid's search, or a saved plan.", panel=_TUNING)
     ] = None,
-    iterations: Annotated[int | None, o.option("N", "Stop a search after N.", panel=_TUNING)] = None,
+    iterations: Annotated[
+        int | None, o.option("N", "Stop a search after N.", panel=_TUNING)
+    ] = None,
     patience: Annotated[
         int | None, o.option("N", "Stop after N iterations with no gain.", panel=_TUNING)
     ] = None,

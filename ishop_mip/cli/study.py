@@ -45,8 +45,12 @@ def study(
             scheduler=scheduler,
             progress=progress,
         )
-    summary = tables.summary(done).only("class", "method", "gap %", "hit %", "to best s", "reference")
-    columns = [Column(name, justify="right" if spec else "left") for name, spec in summary.formats.items()]
+    summary = tables.summary(done).only(
+        "class", "method", "gap %", "hit %", "to best s", "reference"
+    )
+    columns = [
+        Column(name, justify="right" if spec else "left") for name, spec in summary.formats.items()
+    ]
     table = Table(*columns, box=None, pad_edge=False)
     for row in summary.shown()[1:]:
         table.add_row(*map(text, row))

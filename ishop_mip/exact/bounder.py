@@ -29,7 +29,9 @@ def first_multipliers(market: Market, plan: Candidate) -> Floats:
 class Bounder:
     """Bounds are on the sum of the bills, and hold for the best plan under the cutoff."""
 
-    def __init__(self, market: Market, pieces: Records, problem: Subproblem, halt: Integers) -> None:
+    def __init__(
+        self, market: Market, pieces: Records, problem: Subproblem, halt: Integers
+    ) -> None:
         self.work = Workspace.sized_for(market, pieces, problem, halt)
         self._has_plain_stores = bool(self.work.is_plain.any())
         self._top_tier = float(market.basket["low"][-1])

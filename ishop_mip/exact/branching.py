@@ -20,7 +20,9 @@ class DropOptions(NamedTuple):
 
     def apply(self, problem: Subproblem) -> Subproblem:
         options = problem.options
-        return problem._replace(options=np.concatenate((options[: self.start], options[self.end :])))
+        return problem._replace(
+            options=np.concatenate((options[: self.start], options[self.end :]))
+        )
 
 
 class NarrowLine(NamedTuple):

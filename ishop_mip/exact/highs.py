@@ -28,7 +28,9 @@ _POLL_SECONDS = 0.02
 class Worker:
     def __init__(self) -> None:
         root = str(Path(__file__).parents[2])
-        code = f"import sys; sys.path.append({root!r}); import ishop_mip.exact.worker as w; w.main()"
+        code = (
+            f"import sys; sys.path.append({root!r}); import ishop_mip.exact.worker as w; w.main()"
+        )
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
             stdin=subprocess.PIPE,

@@ -20,7 +20,6 @@ class MarketJob(NamedTuple):
 
     market: Market
     money_per_unit: float
-    split: bool
     start: Candidate | None
 
 

@@ -39,11 +39,7 @@ class _Piece(NamedTuple):
 
 
 class Formulation:
-    """With `split`, each offer's units are also split by piece: a tighter but larger model."""
-
-    def __init__(
-        self, market: Market, money_per_unit: float, labels: Labels, *, split: bool = False
-    ) -> None:
+    def __init__(self, market: Market, money_per_unit: float, labels: Labels) -> None:
         self._money, self._labels = money_per_unit, labels
         self._quantity = dict(zip(labels.products, market.quantity.tolist(), strict=True))
         self._all_items = int(market.quantity.sum())
@@ -55,7 +51,11 @@ class Formulation:
         self._offers_of: dict[Any, list[Any]] = {product: [] for product in labels.products}
         self._offers_at: dict[Any, list[Any]] = {store: [] for store in labels.stores}
         for offer, (i, j, price, stock) in zip(labels.offers, market.offers.tolist(), strict=True):
-            self._price[offer], self._stock[offer], self._store[offer] = price, stock, labels.stores[j]
+            self._price[offer], self._stock[offer], self._store[offer] = (
+                price,
+                stock,
+                labels.stores[j],
+            )
             self._offers_of[labels.products[i]].append(offer)
             self._offers_at[labels.stores[j]].append(offer)
         self._tiered = [store for store, pieces in self._tariff.items() if len(pieces) > 1]
@@ -63,15 +63,13 @@ class Formulation:
         self._rated = {
             store: None
             for store in self._tiered
-            if split or len({piece.rate for piece in self._tariff[store]}) > 1
+            if len({piece.rate for piece in self._tariff[store]}) > 1
         }
 
         self.model: Model = pyo.ConcreteModel("ishop")
         self._add_purchases()
         self._add_stores(market.max_stores)
         self._add_pieces()
-        if split:
-            self._add_split()
         self._add_total()
 
     def _add_purchases(self) -> None:
@@ -150,24 +148,6 @@ class Formulation:
         self._bills = {j: self._bill(j) for j in m.stores}
         m.bill = pyo.Expression(m.stores, rule=lambda _, j: self._money * self._bills[j])
 
-    def _add_split(self) -> None:
-        m, tariff = self.model, self._tariff
-        tiered_offers = [o for j in self._tiered for o in self._offers_at[j]]
-        parts = [(o, k) for o in tiered_offers for k in range(len(tariff[self._store[o]]))]
-        m.part = pyo.Var(parts, domain=pyo.NonNegativeReals)
-
-        @m.Constraint(tiered_offers)
-        def parts_add_up(m: Model, o: Any) -> Any:
-            return sum(m.part[o, k] for k in range(len(tariff[self._store[o]]))) == m.buy[o]
-
-        @m.Constraint(parts)
-        def only_in_chosen_piece(m: Model, o: Any, k: int) -> Any:
-            return m.part[o, k] <= self._stock[o] * m.chosen[self._store[o], k]
-
-        @m.Constraint(m.goods.index_set())
-        def goods_of_parts(m: Model, j: Any, k: int) -> Any:
-            return _dot((self._price[o], m.part[o, k]) for o in self._offers_at[j]) == m.goods[j, k]
-
     def _add_total(self) -> None:
         m, basket, bills = self.model, self._basket, sum(self._bills.values())
         if len(basket) == 1:
@@ -208,8 +188,6 @@ class Formulation:
                 m.chosen[j, k].value = 1
             if (j, k) in m.goods:
                 m.goods[j, k].value = goods
-                for o, units in order.items() if hasattr(m, "part") else ():
-                    m.part[o, k].value = units
         if len(self._basket) > 1:
             t, _ = _holding(self._basket, bills, 1)
             m.tier[t].value, m.subtotal[t].value = 1, bills
@@ -253,7 +231,9 @@ def _pieces(records: Records) -> list[_Piece]:
 
 def _holding(pieces: list[_Piece], goods: float, items: int) -> tuple[int, _Piece]:
     return next(
-        (k, p) for k, p in enumerate(pieces) if p.low <= goods <= p.high and p.fewest <= items <= p.most
+        (k, p)
+        for k, p in enumerate(pieces)
+        if p.low <= goods <= p.high and p.fewest <= items <= p.most
     )
 
 

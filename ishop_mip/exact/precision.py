@@ -55,12 +55,18 @@ class Precision:
         if self._has_whole_bills and math.isfinite(bills):
             bills = math.ceil(bills)
         totals = [
-            rate * max(low, bills) + fixed for low, high, rate, fixed in self._basket if high >= bills
+            rate * max(low, bills) + fixed
+            for low, high, rate, fixed in self._basket
+            if high >= bills
         ]
         return min(totals, default=math.inf)
 
     def is_proven(self, total: float, bound: float) -> bool:
-        return total < math.inf and self.resolves(total) and bound > total - self.step(total) + self.error(total)
+        return (
+            total < math.inf
+            and self.resolves(total)
+            and bound > total - self.step(total) + self.error(total)
+        )
 
 
 def _suits_highs(market: Market, tolerance: float, grain: float) -> bool:
@@ -72,4 +78,6 @@ def _suits_highs(market: Market, tolerance: float, grain: float) -> bool:
         basket["high"][-1] if len(basket) > 1 else 0,
         market.quantity.sum(),
     )
-    return bool(big_m <= _LARGEST_BIG_M and basket["high"][-1] <= _MOST_STEPS * max(tolerance, grain))
+    return bool(
+        big_m <= _LARGEST_BIG_M and basket["high"][-1] <= _MOST_STEPS * max(tolerance, grain)
+    )

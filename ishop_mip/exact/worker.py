@@ -11,8 +11,8 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.repn.plugins.standard_form
-import scipy.sparse  # noqa: F401 (loaded now, so that no solve is charged for it)
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from heuristics.market import Floats, Integers
 from ishop_mip.exact.jobs import Bound, Failure, Finish, MarketJob, MatrixJob, Settings, Solution
@@ -21,6 +21,7 @@ from ishop_mip.exact.model import Formulation, Labels
 
 Send = Callable[[object], None]
 _Status = highspy.HighsModelStatus
+_LARGEST_PRESOLVED = 4000  # columns; on larger models presolve costs more time than it saves
 _SMALLEST_GAP = 1e-5  # the objective is scaled up until the gap to close is at least this
 
 
@@ -29,8 +30,9 @@ def solve(job: MarketJob | MatrixJob, settings: Settings, send: Send) -> Finish:
     if isinstance(job, MatrixJob):
         return _run(job.matrix, np.arange(len(job.matrix.cost)), None, settings, deadline, send)
     labels = Labels.numbered(job.market)
-    formulation = Formulation(job.market, job.money_per_unit, labels, split=job.split)
-    matrix, columns = to_matrix(formulation.model)
+    with PauseGC():
+        formulation = Formulation(job.market, job.money_per_unit, labels)
+        matrix, columns = to_matrix(formulation.model)
     start = None
     if job.start:
         formulation.set_start(job.start)
@@ -49,6 +51,8 @@ def _run(
 ) -> Finish:
     scale = max(1.0, _SMALLEST_GAP / settings.absolute_gap)
     highs = _configured(settings, scale)
+    if len(matrix.cost) > _LARGEST_PRESOLVED:
+        highs.setOptionValue("presolve", "off")
     _pass_model(highs, matrix, scale)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -84,7 +88,9 @@ def _run(
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible, _Status.kModelError):
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     if status == _Status.kOptimal:
-        send_bound(info.mip_dual_bound if matrix.is_integer.any() else info.objective_function_value)
+        send_bound(
+            info.mip_dual_bound if matrix.is_integer.any() else info.objective_function_value
+        )
     return Finish("finished" if status == _Status.kOptimal else "stopped", is_start_accepted)
 
 
@@ -126,6 +132,14 @@ def _pass_model(highs: Any, matrix: Matrix, scale: float) -> None:
     )
 
 
+def _import_everything() -> None:
+    """Pyomo imports much on first use. A small model now keeps that off the first solve's clock."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.limit, model.cost = pyo.Constraint(expr=model.x >= 0), pyo.Objective(expr=model.x)
+    to_matrix(model)
+
+
 def main() -> None:
     # Libraries print to descriptor 1, so messages travel on a private copy of it.
     pipe = os.fdopen(os.dup(1), "wb")
@@ -146,6 +160,7 @@ def main() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    _import_everything()
     send("ready")
     while True:
         try:

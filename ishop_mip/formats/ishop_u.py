@@ -35,7 +35,10 @@ def read_ishop_u(text: str, file: str) -> Instance:
     with located(sizes.numbers.place(0)):
         limits.require_size(n, m, n * m)
     return Instance.from_arrays(
-        prices.table(m, n), fees.numbered(m), quantities=quantities.numbered(n), stock=stock.table(m, n)
+        prices.table(m, n),
+        fees.numbered(m),
+        quantities=quantities.numbered(n),
+        stock=stock.table(m, n),
     )
 
 

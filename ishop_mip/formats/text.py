@@ -29,7 +29,9 @@ def decode(data: bytes, encoding: str | None = None, file: str = "") -> str:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
         place = f"byte {getattr(error, 'start', 0) + 1}"
-        raise InputError(f"not valid {encoding}; name the right one with --encoding", place) from None
+        raise InputError(
+            f"not valid {encoding}; name the right one with --encoding", place
+        ) from None
     if "\0" in text:
         raise InputError("this is neither a text file nor an xlsx workbook")
     # Old DOS programs end a file with Ctrl-Z.

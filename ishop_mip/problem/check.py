@@ -82,7 +82,12 @@ def match_purchases(
             faults.append(_mismatch(instance, before_expiry or instance, purchase))
             continue
         # Offers that differ only in stock or link are interchangeable; the named one goes first.
-        offers.sort(key=lambda k: (instance.offers.url.get(k), instance.offers.note.get(k)) != (purchase.url, purchase.note))
+        offers.sort(
+            key=lambda k: (
+                (instance.offers.url.get(k), instance.offers.note.get(k))
+                != (purchase.url, purchase.note)
+            )
+        )
         left = purchase.quantity
         for offer in offers:
             units = min(left, max(0, int(instance.offers.stock[offer]) - lots[offer]))

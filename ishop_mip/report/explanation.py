@@ -116,7 +116,9 @@ def explain(result: Result) -> Explanation:
     if total != pricing.total:
         footer = f"Exact total {money.plain(pricing.total)}; {footer}"
     currency = instance.currency or ""
-    return Explanation(title, verdict, notes, footer, currency, total, orders, basket, result.shortfall)
+    return Explanation(
+        title, verdict, notes, footer, currency, total, orders, basket, result.shortfall
+    )
 
 
 def _verdict(result: Result, total: Decimal, rounding: Rounding) -> str:
@@ -145,9 +147,13 @@ def _order(instance: Instance, bill: Bill, saving: Decimal, rounding: Rounding) 
     hints = _next_tier(discount, discount_base(discount, bill.goods, bill.shipping), rounding)
     if free_from is not None and bill.shipping:
         hints.insert(0, f"{rounding(free_from - bill.goods):,f} more reaches free shipping")
-    ahead = [c for c in bill.store.coupons if c.from_ > bill.goods and coupon_saving(c, c.from_) > saving]
+    ahead = [
+        c for c in bill.store.coupons if c.from_ > bill.goods and coupon_saving(c, c.from_) > saving
+    ]
     if coupon := min(ahead, key=lambda coupon: coupon.from_, default=None):
-        hints.append(f"{rounding(coupon.from_ - bill.goods):,f} more reaches {_coupon_label(coupon)}")
+        hints.append(
+            f"{rounding(coupon.from_ - bill.goods):,f} more reaches {_coupon_label(coupon)}"
+        )
     subtotal = rounding(bill.goods)
     total = subtotal + sum(charge.amount for charge in charges)
     return Order(bill.store.name, items, subtotal, charges, total, hints)

@@ -60,5 +60,7 @@ def _name(item: Item) -> Text:
     if item.purchase.note:
         name += text(f" ({item.purchase.note})", "dim")
     if url:
-        name += Text("\n    ") + text(url, Style(dim=True, link=url if is_web_address(url) else None))
+        name += Text("\n    ") + text(
+            url, Style(dim=True, link=url if is_web_address(url) else None)
+        )
     return name

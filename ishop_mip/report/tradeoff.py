@@ -14,7 +14,12 @@ from ishop_mip.report.terminal import text
 from ishop_mip.solving.result import Result
 
 SUFFIXES = (".json", ".csv", ".html", *figures.IMAGE_SUFFIXES)
-_REMARKS = {"optimal": "", "feasible": "not proven", "infeasible": "no plan", "unknown": "none found"}
+_REMARKS = {
+    "optimal": "",
+    "feasible": "not proven",
+    "infeasible": "no plan",
+    "unknown": "none found",
+}
 _BAR = 30
 
 
@@ -32,7 +37,9 @@ def render(results: Mapping[int, Result], *, ascii_only: bool = False) -> Table:
     for step in _steps(results):
         bar = ("#" if ascii_only else "█") * max(round(_BAR * step.share), step.share > 0)
         amounts = ("-" if amount is None else amount for amount in (step.total, step.extra))
-        table.add_row(*map(text, (step.cap, *amounts)), text(f"{bar} {step.remark}".strip(), "cyan"))
+        table.add_row(
+            *map(text, (step.cap, *amounts)), text(f"{bar} {step.remark}".strip(), "cyan")
+        )
     return table
 
 
@@ -76,6 +83,8 @@ def _steps(results: Mapping[int, Result]) -> list[_Step]:
     extras = {cap: total - min(totals.values()) for cap, total in totals.items()}
     largest = max(extras.values(), default=0) or 1
     return [
-        _Step(k, totals.get(k), extras.get(k), float(extras.get(k, 0) / largest), _REMARKS[r.status])
+        _Step(
+            k, totals.get(k), extras.get(k), float(extras.get(k, 0) / largest), _REMARKS[r.status]
+        )
         for k, r in results.items()
     ]

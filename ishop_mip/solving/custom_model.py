@@ -26,7 +26,6 @@ from ishop_mip.solving.run import Run
 from ishop_mip.solving.warm_up import warm_up
 
 
-
 def build_model(instance: Instance, *, at: datetime | str | None = None) -> Model:
     """A Pyomo ConcreteModel, indexed by names and by positions in `model.instance.offers`."""
     return _model(instance.available_at(at), named=True)
@@ -39,7 +38,9 @@ def export_model(instance: Instance, path: files.PathLike) -> None:
     pyomo.repn.plugins.load()
     model = _model(instance, named=False)
     with files.replacing(path) as scratch:
-        model.write(str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
+        model.write(
+            str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
+        )
 
 
 def solve_model(
@@ -56,7 +57,9 @@ def solve_model(
     """
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if not hasattr(model, "instance") or len(objectives) != 1 or objectives[0] is not model.total:
-        raise InputError("solve_model needs a model from build_model, with `total` as its objective")
+        raise InputError(
+            "solve_model needs a model from build_model, with `total` as its objective"
+        )
     settings = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     options = make_settings(Options, settings)
     warm_up("mip")

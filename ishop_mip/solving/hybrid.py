@@ -13,9 +13,9 @@ from heuristics.swarm import Swarm
 from ishop_mip.exact.bounder import Lots, first_multipliers
 from ishop_mip.exact.root import Root
 from ishop_mip.exact.tree import Tree
-from ishop_mip.solving.part import Part
 from ishop_mip.solving.mip import solve_mip
 from ishop_mip.solving.options import HybridParameters
+from ishop_mip.solving.part import Part
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.searches import population_search, start_search
 
@@ -24,9 +24,9 @@ _STALLED = 0.03  # the share of the gap that a round must close for another to f
 _NODES_PER_ROUNDING = 12
 _SHORTLIST = 12  # offers per lot of the best plan
 _EFFORT_PER_TRIAL = 4000  # lines times steps that take about as long as a store-level move
-_FIRST_CHECK_SECONDS = 0.2
+_FIRST_CHECK_SECONDS = 0.8
 _STALLED_TREE = 0.8  # HiGHS gets a turn if twice the time has left this share of the gap
-_LARGEST_MIP, _LARGEST_SPLIT_MIP = 20_000, 3_000  # offers
+_LARGEST_MIP = 5_000  # offers
 
 
 def hybrid(run: Run, parameters: HybridParameters) -> None:
@@ -85,9 +85,10 @@ class _Steps:
             return
         tree = Tree(self._root, run.options.thread_count, self._mapper)
         turn = _EFFORT_PER_TRIAL * 8 * Team.trials_for(run.market, self._warm_start)
-        patience, check_at = 1, _FIRST_CHECK_SECONDS
+        patience, check_at, gap = 1, _FIRST_CHECK_SECONDS, math.inf
         # Below the top basket tier a bound on the bills says little, so HiGHS gets its turn early.
-        gap = 0.0 if tree.bound < run.market.basket["low"][-1] else math.inf
+        if tree.bound < run.market.basket["low"][-1]:
+            check_at, gap = check_at / 4, 0.0
         while not run.is_over and tree.bound < math.inf:
             self._grow(tree, until_effort=tree.effort + patience * turn)
             if run.is_over:
@@ -119,7 +120,7 @@ class _Steps:
         offers, stock, pieces = self._root.survivors()
         if len(offers) <= _LARGEST_MIP or seconds == math.inf:
             part = Part.reduced(run.market, offers, stock, pieces, run.monitor.best)
-            solve_mip(run, part, seconds, split=len(offers) <= _LARGEST_SPLIT_MIP)
+            solve_mip(run, part, seconds)
 
     def _grow(self, tree: Tree, until_effort: int) -> None:
         run, rounded_at = self._run, tree.nodes

@@ -20,11 +20,11 @@ def whole_model(run: Run, _: object) -> None:
     solve_mip(run, Part.whole(run.market))
 
 
-def solve_mip(run: Run, part: Part, seconds: float = math.inf, *, split: bool = False) -> None:
+def solve_mip(run: Run, part: Part, seconds: float = math.inf) -> None:
     """`part` must hold the run's best plan, and a cheapest plan of all."""
     deadline = run.supervisor.elapsed() + seconds
     start = run.monitor.best and part.narrow(run.monitor.best)
-    job = MarketJob(part.market, run.compiled.money_per_unit, split, start)
+    job = MarketJob(part.market, run.compiled.money_per_unit, start)
     with run.stage("mip"):
         for tolerance in TOLERANCES:
             for message in run_highs(run, job, deadline - run.supervisor.elapsed(), tolerance):
@@ -51,7 +51,9 @@ def run_highs(
             yield Finish("stopped")
             return
         seconds = min(seconds, run.supervisor.remaining())
-        settings = Settings(seconds, options.thread_count, options.seed, options.gap, gap, tolerance)
+        settings = Settings(
+            seconds, options.thread_count, options.seed, options.gap, gap, tolerance
+        )
         yield from worker.solve(job, settings, is_stopped)
 
 

@@ -52,8 +52,10 @@ def make_settings(kind: type, values: Mapping[str, Any]) -> Any:
     names = [field.name for field in dataclasses.fields(kind)]
     for name in values:
         if name not in names:
-            raise unknown("parameter", name, names) if names else InputError(
-                f"this method has no parameters, so {name!r} cannot be set"
+            raise (
+                unknown("parameter", name, names)
+                if names
+                else InputError(f"this method has no parameters, so {name!r} cannot be set")
             )
     if kind not in _ADAPTERS:
         _ADAPTERS[kind] = TypeAdapter(kind)

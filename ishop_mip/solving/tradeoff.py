@@ -39,12 +39,16 @@ def tradeoff(
         if result.interrupted:
             break
         capped = replace(available, max_stores=cap)
-        if result.status == "infeasible" or (result.total is not None and result.store_count <= cap):
+        if result.status == "infeasible" or (
+            result.total is not None and result.store_count <= cap
+        ):
             result = replace(result, instance=capped, seconds=0.0)
         elif solver.is_spent:
             result = Result("unknown", "hybrid", 0.0, capped)
         else:
-            result = solver.solve(capped, result.plan, seconds=solver.remaining / min(cap, 1 + cap / 3))
+            result = solver.solve(
+                capped, result.plan, seconds=solver.remaining / min(cap, 1 + cap / 3)
+            )
         steps[cap] = result
     return _never_rising(dict(sorted(steps.items())))
 
@@ -54,6 +58,8 @@ def _never_rising(steps: dict[int, Result]) -> dict[int, Result]:
     best = None
     for cap, result in steps.items():
         if best and best.total is not None and (result.total is None or best.total < result.total):
-            steps[cap] = replace(result, status="feasible", plan=best.plan, exact_total=best.exact_total)
+            steps[cap] = replace(
+                result, status="feasible", plan=best.plan, exact_total=best.exact_total
+            )
         best = steps[cap]
     return steps

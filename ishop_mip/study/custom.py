@@ -59,6 +59,8 @@ def solve_with(heuristic: Heuristic, instance: Instance, options: Options) -> Re
 
 def _checked(instance: Instance, found: Plan) -> Plan:
     for offer, units in found.items():
-        if not (offer == int(offer) and 0 <= offer < len(instance.offers) and units == int(units) >= 0):
+        if not (
+            offer == int(offer) and 0 <= offer < len(instance.offers) and units == int(units) >= 0
+        ):
             raise SolverError(f"invalid plan: {units} units of offer {offer}")
     return {int(offer): int(units) for offer, units in found.items() if units}

@@ -90,7 +90,9 @@ class Folder:
         try:
             lock.acquire(timeout=1)
         except Timeout:
-            raise InputError("another study is running in this folder", file=str(self.path)) from None
+            raise InputError(
+                "another study is running in this folder", file=str(self.path)
+            ) from None
         try:
             self._drop_torn_line()
             yield
@@ -99,8 +101,12 @@ class Folder:
 
     @property
     def has_study(self) -> bool:
-        if not self._manifest.exists() and (self._log.exists() or (self.path / "runs.csv").exists()):
-            raise InputError("it holds runs, but no study.json to go with them", file=str(self.path))
+        if not self._manifest.exists() and (
+            self._log.exists() or (self.path / "runs.csv").exists()
+        ):
+            raise InputError(
+                "it holds runs, but no study.json to go with them", file=str(self.path)
+            )
         return self._manifest.exists()
 
     def read_manifest(self) -> Manifest:

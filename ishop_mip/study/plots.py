@@ -46,9 +46,13 @@ def convergence(study: Study, group: str | None = None) -> Figure:
         times, gaps = np.empty((2, 0))
         if runs:
             first, last = max(r.trace[0][0] for r in runs), max(r.seconds or 0 for r in runs)
-            times = np.clip(np.geomspace(max(first, 1e-6), max(first, last, 1e-6), 120), first, None)
+            times = np.clip(
+                np.geomspace(max(first, 1e-6), max(first, last, 1e-6), 120), first, None
+            )
             gaps = 100 * np.mean([_gaps_at(study, run, times) for run in runs], axis=0)
-        _draw_steps(axes, k, method, times, gaps, marker="o", markersize=4, markevery=[-1] if runs else None)
+        _draw_steps(
+            axes, k, method, times, gaps, marker="o", markersize=4, markevery=[-1] if runs else None
+        )
     axes.set_xscale("log")
     return _finish(figure, axes, has_gap_axis=True)
 

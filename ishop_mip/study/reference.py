@@ -92,7 +92,10 @@ def fill(
         else:
             missing.append((source, known and known.total is not None and known.path))
     calls = (
-        (source, partial(_solve, source.load(), time_limit, start and parse_json(start.read_text())))
+        (
+            source,
+            partial(_solve, source.load(), time_limit, start and parse_json(start.read_text())),
+        )
         for source, start in missing
     )
     for source, text in execute(calls, workers, scheduler) if missing else ():

@@ -28,7 +28,11 @@ def write_report(study: Study, folder: Path) -> None:
         if (table := make(study)).rows:
             shown.append(table)
             stem = files.make_folder(folder / "tables") / make.__name__
-            for suffix, text in ((".csv", table.csv), (".md", table.markdown), (".tex", table.latex)):
+            for suffix, text in (
+                (".csv", table.csv),
+                (".md", table.markdown),
+                (".tex", table.latex),
+            ):
                 files.write_text(stem.with_suffix(suffix), text())
     facts, images = _facts(study), {}
     try:

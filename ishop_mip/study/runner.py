@@ -98,7 +98,9 @@ def _parameters(
         raise InputError("a study needs a finite time limit")
     built_in = [name for name, method in methods.items() if isinstance(method, str)]
     for name in given.keys() - set(built_in):
-        raise InputError(f"parameters are given for {quoted(name)}, no built-in method of this study")
+        raise InputError(
+            f"parameters are given for {quoted(name)}, no built-in method of this study"
+        )
     solvers = {name: make_solver(name, given.get(name), {"time_limit": 1}) for name in built_in}
     return {name: dataclasses.asdict(solver.parameters) for name, solver in solvers.items()}
 
@@ -108,7 +110,9 @@ def _require_same(stored: Manifest, new: Manifest, folder: Folder) -> None:
     for name in before["parameters"].keys() & after["parameters"].keys():
         # A later release may know more parameters than the study recorded.
         before["parameters"][name] = after["parameters"][name] | before["parameters"][name]
-    changes = [f"{key} was {before[key]}, not {after[key]}" for key in before if before[key] != after[key]]
+    changes = [
+        f"{key} was {before[key]}, not {after[key]}" for key in before if before[key] != after[key]
+    ]
     old, now = ({(entry.name, entry.key) for entry in m.instances} for m in (stored, new))
     changes += [f"the instance {quoted(name)} differs" for name, _ in sorted(old ^ now)]
     if changes:
@@ -169,7 +173,9 @@ def _run(blank: RunRecord, instance: Instance, method: Method, settings: Setting
         return blank.model_copy(update={"error": f"{type(error).__name__}: {error}"})
     fields = ("status", "total", "lower_bound", "seconds", "seconds_to_best")
     outcome = {field: getattr(result, field) for field in fields}
-    return blank.model_copy(update=outcome | {"trace": list(result.trace), "machine": describe_machine()})
+    return blank.model_copy(
+        update=outcome | {"trace": list(result.trace), "machine": describe_machine()}
+    )
 
 
 def _as_saved(blank: RunRecord, run: RunRecord | Crash, manifest: Manifest) -> RunRecord:

@@ -51,7 +51,9 @@ class Source:
             return instance.with_rules(**self.rules).available_at(self.at)
 
 
-def gather(origins: Iterable[Origin], rules: Mapping[str, Any], at: datetime | None) -> list[Source]:
+def gather(
+    origins: Iterable[Origin], rules: Mapping[str, Any], at: datetime | None
+) -> list[Source]:
     """A folder stands for the instance files in it. The order is by name, with 2 before 10."""
     found: list[Origin] = []
     for origin in [origins] if isinstance(origins, str | os.PathLike | Instance) else origins:

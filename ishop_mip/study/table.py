@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ishop_mip.report import html
-from ishop_mip.safe_text import printable
 from ishop_mip.report.spreadsheet import csv_text
+from ishop_mip.safe_text import printable
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -54,7 +54,14 @@ class Table:
             " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\"  # type: ignore[arg-type]
             for row in self.shown()
         )
-        lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+        lines = [
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\hline",
+            header,
+            r"\hline",
+            *rows,
+            r"\hline",
+        ]
         return "\n".join([*lines, r"\end{tabular}", ""])
 
     def html(self) -> str:
@@ -75,4 +82,7 @@ class Table:
             return "" if value is None else printable(format(value, spec))
 
         specs = list(self.formats.values())
-        return [list(map(printable, self.formats)), *(list(map(show, row, specs)) for row in self.rows)]
+        return [
+            list(map(printable, self.formats)),
+            *(list(map(show, row, specs)) for row in self.rows),
+        ]

@@ -19,7 +19,14 @@ def runs(study: Study) -> Table:
     for run in study.runs:
         entry = study.instances[run.instance]
         measured = (run.total, entry.reference, entry.reference_proven, study.gap(run))
-        rest = (run.seconds, run.seconds_to_best, entry.group, run.status, run.lower_bound, run.error)
+        rest = (
+            run.seconds,
+            run.seconds_to_best,
+            entry.group,
+            run.status,
+            run.lower_bound,
+            run.error,
+        )
         rows.append((run.instance, run.method, run.seed, *measured, *rest))
     formats = {"instance": "", "method": "", "seed": "d", "total": ".4f", "reference": ".4f"}
     formats |= {"reference_proven": "", "gap": ".6f", "seconds": ".3f", "seconds_to_best": ".3f"}
@@ -64,7 +71,9 @@ def wilcoxon(study: Study) -> Table:
             adjusted = significance.holm([test.p for test in tests])
             for pair, sample, test, p in zip(pairs, samples, tests, adjusted, strict=True):
                 mark = significance.mark(test.lead, p)
-                rows.append((name, group, pair[0], mark, pair[1], len(sample), test.statistic, test.p, p))
+                rows.append(
+                    (name, group, pair[0], mark, pair[1], len(sample), test.statistic, test.p, p)
+                )
     formats = {"measure": "", "class": "", "first": "", "mark": "", "second": "", "instances": "d"}
     caption = (
         "On each instance's mean over seeds, at 5% after Holm's correction within a class. "
@@ -80,7 +89,9 @@ def friedman(study: Study) -> Table:
         for group, instances in _groups(study):
             if sample := _paired(study, measure, study.methods, instances):
                 ranking = significance.friedman(sample)
-                rows.append((name, group, len(sample), *ranking.mean_ranks, ranking.statistic, ranking.p))
+                rows.append(
+                    (name, group, len(sample), *ranking.mean_ranks, ranking.statistic, ranking.p)
+                )
     formats = {"measure": "", "class": "", "instances": "d"}
     formats |= {f"rank {method}": ".2f" for method in study.methods} | {"chi2": ".2f", "p": ".3g"}
     caption = "Mean ranks, 1 being best, over the instances on which every method found a plan."

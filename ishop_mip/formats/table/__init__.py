@@ -42,7 +42,11 @@ def read_table(
         for kind, files in (("list", lists), ("stores", stores))
     )
     for grid in siblings:
-        if grid is not list_grid and grid is not stores_grid and simplified(grid.sheet or "") != "help":
+        if (
+            grid is not list_grid
+            and grid is not stores_grid
+            and simplified(grid.sheet or "") != "help"
+        ):
             grid.warn("this sheet is not used")
 
     terms = StoreTerms()
@@ -117,7 +121,9 @@ def _first_spellings(names: list[str]) -> dict[str, str]:
 
 
 def _wanted_beside_offers(listing: Listing) -> dict[str, int]:
-    return {name: listing.wanted.get(key, 1) for key, name in _first_spellings(listing.products).items()}
+    return {
+        name: listing.wanted.get(key, 1) for key, name in _first_spellings(listing.products).items()
+    }
 
 
 def _positions(names: list[str], keys: list[str]) -> Any:
@@ -127,7 +133,9 @@ def _positions(names: list[str], keys: list[str]) -> Any:
     return np.array([found[name] for name in names], np.int64)
 
 
-def _assemble(listing: Listing, wanted: dict[str, int], terms: StoreTerms, sheet: Sheet) -> Instance:
+def _assemble(
+    listing: Listing, wanted: dict[str, int], terms: StoreTerms, sheet: Sheet
+) -> Instance:
     products = [name for name, quantity in wanted.items() if quantity]
     stores = _first_spellings(listing.stores)
     product = _positions(listing.product, [name.casefold() for name in products])

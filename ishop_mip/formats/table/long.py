@@ -23,7 +23,9 @@ def read_long(sheet: Sheet, terms: StoreTerms, has_list: bool) -> Listing:
     _settle_quantity_column(sheet, products, has_list)
     sheet.see_currencies([roles[role] for role in ("price", *STORE_TERMS) if role in roles])
     if "currency" in roles:
-        sheet.read(roles["currency"], lambda c: is_nothing(c) or sheet.dialect.currency.see(text_of(c)))
+        sheet.read(
+            roles["currency"], lambda c: is_nothing(c) or sheet.dialect.currency.see(text_of(c))
+        )
 
     offers = Listing(products, stores, products, stores, _prices(sheet))
     for role in STORE_TERMS:
@@ -34,7 +36,9 @@ def read_long(sheet: Sheet, terms: StoreTerms, has_list: bool) -> Listing:
     if "wanted" in roles:
         offers.wanted = listing.read_wanted(sheet, roles["wanted"], products)
     if "expires" in roles:
-        offers.expires = sheet.read(roles["expires"], lambda c: None if is_nothing(c) else to_time(c))
+        offers.expires = sheet.read(
+            roles["expires"], lambda c: None if is_nothing(c) else to_time(c)
+        )
     offers.url = _links(sheet)
     offers.note = listing.read_notes(sheet, sheet.other_columns(*ROLES))
     return offers

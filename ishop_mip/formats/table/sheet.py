@@ -74,12 +74,16 @@ class Sheet:
         for role in roles:
             if role not in self.roles:
                 found = ", ".join(quoted(header) for header in self.headers[:12] if header)
-                raise self.error(f"no {role} column among {found}; name it with --column {role}=NAME")
+                raise self.error(
+                    f"no {role} column among {found}; name it with --column {role}=NAME"
+                )
 
     def other_columns(self, *used_roles: str) -> list[int]:
         """Those that hold anything and have none of these roles."""
         used = {self.roles.get(role) for role in used_roles}
-        return [c for c, cells in enumerate(self.columns) if c not in used and any(map(text_of, cells))]
+        return [
+            c for c, cells in enumerate(self.columns) if c not in used and any(map(text_of, cells))
+        ]
 
     def read(self, column: int, parse: Callable[[Cell], T]) -> list[T]:
         """Parse a column. Each distinct cell is parsed once, which is what makes long tables fast."""
@@ -98,8 +102,12 @@ class Sheet:
 
     def see_currencies(self, columns: list[int], *, in_headers: bool = True) -> None:
         """Those in headers, such as `price (EUR)`, and in a workbook's number formats."""
-        signs = [(self.header_row, c, s) for c in columns for s in CURRENCY.findall(self.headers[c])]
-        formats = [(row, c, sign) for (row, c), sign in self.grid.currencies.items() if c in columns]
+        signs = [
+            (self.header_row, c, s) for c in columns for s in CURRENCY.findall(self.headers[c])
+        ]
+        formats = [
+            (row, c, sign) for (row, c), sign in self.grid.currencies.items() if c in columns
+        ]
         for row, column, sign in (signs if in_headers else []) + formats:
             try:
                 self.dialect.currency.see(sign)
@@ -136,7 +144,9 @@ class Sheet:
             (rank, first), *others = sorted(columns)
             if others and others[0][0] == rank and role != "note":
                 names = f"{quoted(self.headers[first])} and {quoted(self.headers[others[0][1]])}"
-                raise self.error(f"both {names} could be the {role}; choose with --column {role}=NAME")
+                raise self.error(
+                    f"both {names} could be the {role}; choose with --column {role}=NAME"
+                )
         return {role: min(columns)[1] for role, columns in claims.items()}
 
 

@@ -19,7 +19,9 @@ _MOST_COMPARISONS = 200_000
 _LIST_ROLES = {"product", "quantity", "wanted"}
 
 
-def read_list(grid: Grid, dialect: Dialect, offered: Iterable[str], evidence: Sheet) -> dict[str, int]:
+def read_list(
+    grid: Grid, dialect: Dialect, offered: Iterable[str], evidence: Sheet
+) -> dict[str, int]:
     """Quantities by product name. `evidence` settles the decimal mark if the list cannot."""
     sheet = _list_sheet(grid, dialect)
     sheet.numbers.lean_on(evidence.numbers)
@@ -42,7 +44,9 @@ def read_list(grid: Grid, dialect: Dialect, offered: Iterable[str], evidence: Sh
     return wanted
 
 
-def read_stores(grid: Grid, dialect: Dialect, selling: Iterable[str], terms: StoreTerms, evidence: Sheet) -> None:
+def read_stores(
+    grid: Grid, dialect: Dialect, selling: Iterable[str], terms: StoreTerms, evidence: Sheet
+) -> None:
     rows = top_rows(grid)
     header = max(rows, key=lambda entry: len(dialect.roles_in(entry[1])))[0]
     sheet = Sheet(grid, header, dialect)
@@ -65,7 +69,10 @@ def _list_sheet(grid: Grid, dialect: Dialect) -> Sheet:
     for position, row in rows:
         if dialect.roles_in(row) & _LIST_ROLES and not any(map(looks_numeric, row)):
             sheet = Sheet(grid, position, dialect)
-            if "product" not in sheet.roles and len(others := sheet.other_columns(*_LIST_ROLES)) == 1:
+            if (
+                "product" not in sheet.roles
+                and len(others := sheet.other_columns(*_LIST_ROLES)) == 1
+            ):
                 sheet.roles["product"] = others[0]
             sheet.require("product")
             if not sheet.rows:

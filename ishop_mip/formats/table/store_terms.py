@@ -93,9 +93,13 @@ def _shipping(cell: Cell, numbers: Numbers) -> Terms:
         if free := _match("free", part):
             terms["free_shipping_from"] = numbers.amount(free["start"])
             continue
-        band = _match("band", part) or _match("band, count first", part) or _match("last band", part)
+        band = (
+            _match("band", part) or _match("band, count first", part) or _match("last band", part)
+        )
         most = numbers.count(band["most"]) if "most" in band.groupdict() else None
-        if bands and (most or limits.QUANTITY + 1) <= (bands[-1]["up_to_items"] or 2 * limits.QUANTITY):
+        if bands and (most or limits.QUANTITY + 1) <= (
+            bands[-1]["up_to_items"] or 2 * limits.QUANTITY
+        ):
             raise InputError(f"{quoted(part)} can never apply, as the band before it holds more")
         bands.append({"up_to_items": most, "cost": numbers.amount(band["cost"])})
     if bands:
@@ -123,7 +127,9 @@ def _coupons(cell: Cell, numbers: Numbers) -> Terms:
     for part in _parts(cell):
         if not (found := _match("coupon", part)):
             raise InputError(f"{quoted(part)} is not a coupon")
-        kind, read = ("percent", numbers.percent) if found["percent"] else ("amount", numbers.amount)
+        kind, read = (
+            ("percent", numbers.percent) if found["percent"] else ("amount", numbers.amount)
+        )
         start = numbers.amount(found["start"] or 0)
         coupons.append({"code": found["code"], "from": start, kind: read(found["size"])})
     return {"coupons": coupons}

@@ -29,7 +29,9 @@ def workbook_grids(data: bytes, file: str) -> list[Grid]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in Calamine is not an Exception
-        raise InputError(f"not a readable xlsx workbook ({error}); save it as .xlsx or CSV") from error
+        raise InputError(
+            f"not a readable xlsx workbook ({error}); save it as .xlsx or CSV"
+        ) from error
     if not grids:
         raise InputError("the workbook is empty")
     return grids
