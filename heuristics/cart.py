@@ -79,6 +79,18 @@ def total_of(market: Market, bills: float, stores: int) -> float:
 
 
 @inline
+def bills_to_beat(market: Market, cost: float) -> float:
+    """No plan whose bills add up to more than this is cheaper than `cost`."""
+    if cost >= market.penalty:
+        return cost
+    k = len(market.basket) - 1
+    while k > 0 and market.basket[k].rate * market.basket[k].low + market.basket[k].fixed >= cost:
+        k -= 1
+    piece = market.basket[k]
+    return min(piece.high, (cost - piece.fixed) / piece.rate) if piece.rate else piece.high
+
+
+@inline
 def cost_of(market: Market, cart: Cart) -> float:
     return total_of(market, cart.state[0].bills, cart.state[0].stores)
 

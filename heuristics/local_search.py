@@ -9,6 +9,7 @@ from heuristics.cart import (
     NONE,
     Cart,
     added_bill,
+    bills_to_beat,
     can_undo,
     change,
     cost_after_move,
@@ -24,14 +25,10 @@ from heuristics.market import Market
 @inline
 def basket_reach(market: Market, cart: Cart) -> float:
     """How far the bills could rise with the total still falling, thanks to a basket tier."""
-    bills, cost, reach = cart.state[0].bills, cost_of(market, cart), 0.0
     if cart.state[0].stores > market.max_stores:
         return market.penalty
-    for k in range(1, len(market.basket)):
-        piece = market.basket[k]
-        if piece.low > bills and piece.rate * piece.low + piece.fixed < cost:
-            reach = (cost - piece.fixed) / max(piece.rate, 1e-9) - bills
-    return reach
+    reach = bills_to_beat(market, cost_of(market, cart)) - cart.state[0].bills
+    return reach if reach > 0.5 else 0.0
 
 
 @inline

@@ -94,4 +94,6 @@ def _largest_drop(pieces: Records) -> float:
     drops = np.bincount(store[1:], falls)
     banded = np.isin(store, store[pieces["fewest"] > 1])
     between_bands = np.ptp(fixed[banded]) if banded.any() else 0.0
-    return float(drops.max(initial=0.0) + between_bands)
+    # A minimum order hides the falls below it: the first order may already be past them.
+    hidden = -(fixed + (rate - rate.min(initial=1.0)) * pieces["low"]).min(initial=0.0)
+    return float(max(drops.max(initial=0.0) + between_bands, hidden))

@@ -6,40 +6,12 @@ import numpy as np
 
 from heuristics.frrmab import Bandit, choose, reward
 from heuristics.market import Floats
-from heuristics.parameters import PaperMemeticParameters, PaperSwarmParameters
 
-# Both up, both down, first up, second up, first down, second down.
-_PAPER_ACTIONS = np.array([(1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1)])
 _FACTOR = 2.0
 
 
-class DriftingRates:
-    """As published: each action moves two rates by a small step, for good."""
-
-    def __init__(
-        self,
-        rates: tuple[float, float],
-        ceiling: float,
-        parameters: PaperMemeticParameters | PaperSwarmParameters,
-    ) -> None:
-        self._rates, self._ceiling = np.array(rates), ceiling
-        self._steps = _PAPER_ACTIONS * parameters.step
-        self._bandit = Bandit.fresh(6, parameters.window, parameters.scale, parameters.decay)
-        self._action = 0
-
-    def next(self) -> Floats:
-        self._action = choose(self._bandit)
-        self._rates = np.minimum(
-            np.maximum(self._rates + self._steps[self._action], 0), self._ceiling
-        )
-        return self._rates
-
-    def reward(self, parent_cost: float, child_cost: float) -> None:
-        reward(self._bandit, self._action, parent_cost, child_cost)
-
-
 class SteeredRates:
-    """Ours: an action doubles or halves one rate for one child, and a success pulls it that way.
+    """An action doubles or halves one rate for one child, and a success pulls it that way.
 
     Actions are chosen for a whole generation before any is rewarded, so that the children can be
     made in parallel with the same result.

@@ -13,12 +13,11 @@ from heuristics.reference import by_reference
 GREEDY, FORECASTING, MINMIN = range(3)
 
 
-def construct(monitor: Monitor, rule: int) -> Integers:
+def construct(monitor: Monitor, rule: int) -> None:
     vectors = Vectors(monitor)
     plan = np.full(len(vectors.choices), NONE)
     _construct(vectors.market, vectors.cart, plan, rule)
     vectors.improve(plan[None], TO_LOCAL_OPTIMUM if rule == MINMIN else PRICE_ONLY)
-    return plan
 
 
 @helper

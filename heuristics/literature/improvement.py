@@ -1,12 +1,29 @@
 """The first- and best-improvement heuristics, on the true O(1) change of a move."""
 
-from heuristics.cart import Cart, added_bill, cost_after_move, cost_of, improves, load, move
-from heuristics.jit import helper, kernel
-from heuristics.local_search import basket_reach
+from heuristics.cart import (
+    Cart,
+    added_bill,
+    bills_to_beat,
+    cost_after_move,
+    cost_of,
+    improves,
+    load,
+    move,
+)
+from heuristics.jit import helper, inline, kernel
 from heuristics.market import Floats, Integers, Market
 from heuristics.reference import by_reference
 
 PRICE_ONLY, FIRST_IMPROVEMENT, BEST_IMPROVEMENT, TO_LOCAL_OPTIMUM = range(4)
+
+
+@inline
+def _least_added(market: Market, cart: Cart, offer: int, units: int) -> float:
+    """A quick floor under what a lot adds to its store's bill; it spares most full looks."""
+    entry = market.offers[offer]
+    is_new = cart.orders[entry.store].items == 0
+    extra = market.stores[entry.store].opening if is_new else -market.largest_drop
+    return market.least_rate * entry.price * units + extra
 
 
 @helper
@@ -14,10 +31,15 @@ def _first_improvement(market: Market, cart: Cart, plan: Integers, store_order: 
     """For each product in turn, take the first store that lowers the total."""
     for product in range(len(plan)):
         source, units, cost = plan[product], market.quantity[product], cost_of(market, cart)
+        without = cart.state[0].bills + added_bill(market, cart, source, -units)
+        allowance = bills_to_beat(market, cost) - without
         for k in range(market.product_start[product], market.product_start[product + 1]):
-            if improves(cost_after_move(market, cart, source, store_order[k], units), cost):
-                plan[product] = store_order[k]
-                move(market, cart, source, plan[product], units)
+            target = store_order[k]
+            if _least_added(market, cart, target, units) > allowance:
+                continue
+            if improves(cost_after_move(market, cart, source, target, units), cost):
+                plan[product] = target
+                move(market, cart, source, target, units)
                 break
 
 
@@ -27,15 +49,18 @@ def _best_improvement(market: Market, cart: Cart, plan: Integers) -> bool:
     has_moved = False
     for product in range(len(plan)):
         source, units, best_cost = plan[product], market.quantity[product], cost_of(market, cart)
-        saved = -added_bill(market, cart, source, -units)
-        worth = saved + market.largest_drop + basket_reach(market, cart)
+        without = cart.state[0].bills + added_bill(market, cart, source, -units)
+        allowance = bills_to_beat(market, best_cost) - without
         for target in range(market.product_start[product], market.product_start[product + 1]):
             # Offers come cheapest first, so once one is too dear to pay off, all the rest are.
-            if market.least_rate * market.offers[target].price * units > worth and target > source:
+            least = market.least_rate * market.offers[target].price * units
+            if least - market.largest_drop > allowance:
                 break
-            cost = cost_after_move(market, cart, source, target, units)
-            if improves(cost, best_cost):
-                plan[product], best_cost = target, cost
+            if _least_added(market, cart, target, units) <= allowance:
+                cost = cost_after_move(market, cart, source, target, units)
+                if improves(cost, best_cost):
+                    plan[product], best_cost = target, cost
+                    allowance = bills_to_beat(market, cost) - without
         if plan[product] != source:
             move(market, cart, source, plan[product], units)
             has_moved = True

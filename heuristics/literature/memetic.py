@@ -2,26 +2,27 @@
 
 import numpy as np
 
+from heuristics.frrmab import reward
+from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
 from heuristics.market import Floats, Integers
 from heuristics.monitor import Monitor
 from heuristics.parameters import PaperMemeticParameters
-from heuristics.rate_control import DriftingRates
 
 
 def paper_memetic(
     monitor: Monitor, parameters: PaperMemeticParameters, rng: np.random.Generator
 ) -> None:
     vectors, size = Vectors(monitor), parameters.population
-    rates = DriftingRates((parameters.crossover, parameters.mutation), 1.0, parameters)
+    rates = DriftingRates.starting_at((parameters.crossover, parameters.mutation), 1.0, parameters)
     elite = round(parameters.elite * size)
     plans = vectors.at(vectors.random_positions(rng, size))
     costs = vectors.improve(plans)
 
     for _ in monitor.iterations(parameters):
-        crossover, mutation = rates.next()
-        parent_cost = costs.min()
+        action, parent_cost = drift(rates), costs.min()
+        crossover, mutation = rates.values
         chosen = np.append(np.argsort(costs)[:elite], _tournament(costs, rng)[elite:])
         plans, costs = plans[chosen], costs[chosen]
         _cross(vectors, plans[elite:], costs[elite:], crossover)
@@ -33,7 +34,7 @@ def paper_memetic(
 
         costs = vectors.improve(plans, BEST_IMPROVEMENT)
         plans[0], costs[0] = plans[costs.argmin()], costs.min()
-        rates.reward(parent_cost, costs[0])
+        reward(rates.bandit, action, parent_cost, costs[0])
 
         plans[1:] = vectors.at(vectors.random_positions(rng, size - 1))
         costs[1:] = vectors.improve(plans[1:], FIRST_IMPROVEMENT)

@@ -1,72 +1,116 @@
 """The particle swarm of García-Morales et al. 2024, as in the authors' code."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from heuristics.cart import Cart, load
+from heuristics.frrmab import reward
+from heuristics.jit import helper, kernel, uniform
+from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
-from heuristics.market import Integers
+from heuristics.market import Floats, Integers, Market
 from heuristics.monitor import Monitor
 from heuristics.parameters import PaperSwarmParameters
-from heuristics.rate_control import DriftingRates
+from heuristics.reference import by_reference
 
 _TOP_SPEED = 0.2
+_LEADER = -1  # the global best is the last row of the personal bests
+
+
+class _Swarm(NamedTuple):
+    positions: Integers
+    velocities: Floats
+    costs: Floats
+    bests: Integers
+    best_costs: Floats
+    store_order: Integers
+    plan: Integers  # scratch: the offers of one position
 
 
 def paper_swarm(
     monitor: Monitor, parameters: PaperSwarmParameters, rng: np.random.Generator
 ) -> None:
-    swarm = _Swarm(Vectors(monitor), parameters.particles, rng)
-    rates = DriftingRates((parameters.c1, parameters.c2), np.inf, parameters)
+    vectors = Vectors(monitor)
+    vectors.cart.random[0] = rng.integers(2**63)
+    rates = DriftingRates.starting_at((parameters.c1, parameters.c2), np.inf, parameters)
+    positions = vectors.random_positions(rng, parameters.particles)
+    costs = vectors.improve(vectors.at(positions))
+    rows = np.append(np.arange(len(costs)), costs.argmin())
+    bests, best_costs, velocities = positions[rows], costs[rows], np.zeros(positions.shape)
+    swarm = _Swarm(
+        positions, velocities, costs, bests, best_costs, vectors.store_order, bests[0].copy()
+    )
+
     for iteration in monitor.iterations(parameters):
         inertia = parameters.inertia * parameters.damping**iteration
-        for particle in range(parameters.particles):
-            if monitor.is_stopped:
-                return
-            before = swarm.costs[particle]
-            swarm.fly(particle, inertia, *rates.next())
-            rates.reward(before, swarm.costs[particle])
-        swarm.diversify()
-        swarm.improve_leader()
+        _iterate(vectors.market, vectors.cart, swarm, rates, inertia)
+        plan = vectors.at(bests[_LEADER:])
+        best_costs[_LEADER] = vectors.improve(plan, BEST_IMPROVEMENT)[0]
+        bests[_LEADER] = vectors.positions(plan[0])
 
 
-class _Swarm:
-    def __init__(self, vectors: Vectors, size: int, rng: np.random.Generator) -> None:
-        self._vectors, self._rng = vectors, rng
-        self._last = vectors.choices - 1
-        self._top_speed = np.floor(_TOP_SPEED * self._last)
-        self._positions = vectors.random_positions(rng, size)
-        self._velocities = np.zeros(self._positions.shape)
-        self.costs = vectors.improve(vectors.at(self._positions))
-        self._bests, self._best_costs = self._positions.copy(), self.costs.copy()
-        self._leader, self._leader_cost = self._bests[self.costs.argmin()].copy(), self.costs.min()
+@kernel
+def _iterate(
+    market: Market, cart: Cart, swarm: _Swarm, rates: DriftingRates, inertia: float
+) -> None:
+    market, cart, swarm = by_reference(market), by_reference(cart), by_reference(swarm)
+    for particle in range(len(swarm.costs)):
+        if cart.halt[0]:
+            return
+        action, before = drift(rates), swarm.costs[particle]
+        _fly(market, cart, swarm, particle, inertia, rates.values)
+        _land(market, cart, swarm, particle)
+        reward(rates.bandit, action, before, swarm.costs[particle])
+    for particle in range(len(swarm.costs)):
+        if cart.halt[0]:
+            return
+        _jump(market, cart, swarm, particle)
+        _land(market, cart, swarm, particle)
 
-    def fly(self, particle: int, inertia: float, c1: float, c2: float) -> None:
-        position = self._positions[particle]
-        own, social = self._rng.random((2, len(position)))
+
+@helper
+def _last_position(market: Market, product: int) -> int:
+    return market.product_start[product + 1] - market.product_start[product] - 1
+
+
+@helper
+def _fly(
+    market: Market, cart: Cart, swarm: _Swarm, particle: int, inertia: float, c: Floats
+) -> None:
+    for product in range(len(swarm.plan)):
+        position = swarm.positions[particle, product]
         velocity = np.rint(
-            inertia * self._velocities[particle]
-            + c1 * own * (self._bests[particle] - position)
-            + c2 * social * (self._leader - position)
+            inertia * swarm.velocities[particle, product]
+            + c[0] * uniform(cart.random) * (swarm.bests[particle, product] - position)
+            + c[1] * uniform(cart.random) * (swarm.bests[_LEADER, product] - position)
         )
-        velocity = np.minimum(np.maximum(velocity, -self._top_speed), self._top_speed)
-        self._velocities[particle] = velocity
-        self._land(particle, position + velocity.astype(np.int64))
+        top_speed = np.floor(_TOP_SPEED * _last_position(market, product))
+        swarm.velocities[particle, product] = min(max(velocity, -top_speed), top_speed)
+        swarm.positions[particle, product] += int(swarm.velocities[particle, product])
 
-    def diversify(self) -> None:
-        """Each particle jumps to the mirror image of its personal best, shifted at random."""
-        for particle, draw in enumerate(self._rng.random(len(self.costs))):
-            shift = (draw * self._vectors.choices).astype(np.int64) * (-1) ** particle
-            self._land(particle, self._last - (self._bests[particle] + shift))
 
-    def improve_leader(self) -> None:
-        plan = self._vectors.at(self._leader[None])
-        if (cost := self._vectors.improve(plan, BEST_IMPROVEMENT)[0]) < self._leader_cost:
-            self._leader, self._leader_cost = self._vectors.positions(plan[0]), cost
+@helper
+def _jump(market: Market, cart: Cart, swarm: _Swarm, particle: int) -> None:
+    """Diversification: to the mirror image of the personal best, shifted by one random amount."""
+    draw, sign = uniform(cart.random), -1 if particle % 2 else 1
+    for product in range(len(swarm.plan)):
+        last = _last_position(market, product)
+        shifted = swarm.bests[particle, product] + sign * int(draw * (last + 1))
+        swarm.positions[particle, product] = last - shifted
 
-    def _land(self, particle: int, position: Integers) -> None:
-        position = self._positions[particle] = np.minimum(np.maximum(position, 0), self._last)
-        cost = self.costs[particle] = self._vectors.improve(self._vectors.at(position[None]))[0]
-        if cost < self._best_costs[particle]:
-            self._bests[particle], self._best_costs[particle] = position, cost
-        if cost < self._leader_cost:
-            self._leader, self._leader_cost = position, cost
+
+@helper
+def _land(market: Market, cart: Cart, swarm: _Swarm, particle: int) -> None:
+    """Clamp the position, price it, and update the bests."""
+    for product in range(len(swarm.plan)):
+        position = min(max(swarm.positions[particle, product], 0), _last_position(market, product))
+        swarm.positions[particle, product] = position
+        swarm.plan[product] = swarm.store_order[market.product_start[product] + position]
+    cost = swarm.costs[particle] = load(market, cart, swarm.plan, market.quantity)
+    for row in (particle, _LEADER):
+        if cost < swarm.best_costs[row]:
+            swarm.best_costs[row] = cost
+            for product in range(len(swarm.plan)):
+                swarm.bests[row, product] = swarm.positions[particle, product]

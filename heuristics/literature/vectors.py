@@ -17,14 +17,17 @@ class Vectors:
         self.choices = np.diff(self.market.product_start)
         products = self.market.offers["product"][self.market.by_store]
         narrow = products.astype(np.min_scalar_type(len(self.choices)))
-        self._store_order = self.market.by_store[np.argsort(narrow, stable=True)]
+        self.store_order = self.market.by_store[np.argsort(narrow, stable=True)]
+        self._position = np.empty_like(self.store_order)
+        first = self.market.product_start[self.market.offers["product"]]
+        self._position[self.store_order] = np.arange(len(first)) - first
 
     def at(self, positions: Integers) -> Integers:
         """Position k of a product is its k-th offer in the order of the stores."""
-        return self._store_order[self.market.product_start[:-1] + positions]
+        return self.store_order[self.market.product_start[:-1] + positions]
 
     def positions(self, plan: Integers) -> Integers:
-        return np.flatnonzero(np.isin(self._store_order, plan)) - self.market.product_start[:-1]
+        return self._position[plan]
 
     def random_positions(self, rng: np.random.Generator, count: int) -> Integers:
         return (rng.random((count, len(self.choices))) * self.choices).astype(np.int64)
@@ -32,7 +35,7 @@ class Vectors:
     def improve(self, plans: Integers, how: int = PRICE_ONLY) -> Floats:
         """Improve the plans in place, record the best of them, and return their costs."""
         costs = np.full(len(plans), np.inf)
-        improve_all(self.market, self.cart, self._store_order, plans, costs, how)
+        improve_all(self.market, self.cart, self.store_order, plans, costs, how)
         if len(plans) and costs[best := costs.argmin()] < self._monitor.best_cost:
             self._monitor.record(Candidate(costs[best], plans[best].copy(), self.market.quantity))
         return costs

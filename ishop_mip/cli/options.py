@@ -7,7 +7,8 @@ import typer
 
 from ishop_mip.errors import InputError, quoted
 
-Text, Texts = str | None, list[str] | None
+Text = str | None
+Texts = list[str] | None
 
 
 def option(metavar: str, help: str, *names: str, panel: str | None = None, **more: Any) -> Any:

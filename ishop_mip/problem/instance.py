@@ -237,7 +237,7 @@ def _to_discount(discount: DiscountLike | None) -> ScopedDiscount | None:
     return NAMED_DISCOUNTS[discount]
 
 
-def _positions(records: Sequence[Product] | Sequence[Store], place: str) -> dict[str, int]:
+def _positions(records: Sequence[Product | Store], place: str) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, record in enumerate(records):
         if (first := positions.setdefault(record.name, position)) != position:

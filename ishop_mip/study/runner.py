@@ -58,7 +58,7 @@ def run_study(
             runs=runs,
             time_limit=time_limit,
             at=moment.isoformat(),
-            **rules,  # type: ignore[arg-type]
+            **rules,
         )
         entries = [Entry(name=s.name, group=s.group, key=s.key) for s in sources]
         manifest = Manifest(settings=settings, machine=describe_machine(), instances=entries)

@@ -53,7 +53,7 @@ def friedman(values: ArrayLike) -> Ranking:
     """`values` has a row per instance and a column per method."""
     from scipy import stats
 
-    table = np.round(values, _DECIMALS)
+    table = np.round(np.asarray(values, float), _DECIMALS)
     ranks = stats.rankdata(table, axis=1).mean(axis=0).tolist()
     if table.shape[0] < 2 or table.shape[1] < 3:
         return Ranking(ranks, None, None)

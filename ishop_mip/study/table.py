@@ -51,7 +51,7 @@ class Table:
     def latex(self) -> str:
         alignment = "".join("r" if spec else "l" for spec in self.formats.values())
         header, *rows = (
-            " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\"  # type: ignore[arg-type]
+            " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\"
             for row in self.shown()
         )
         lines = [

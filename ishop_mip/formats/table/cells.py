@@ -92,7 +92,7 @@ class Numbers:
         """The decimal marks of the table's unambiguous numbers."""
         if self._stated_mark:
             return {self._stated_mark}
-        marks = set()
+        marks: set[str] = set()
         for cell in set(self._evidence()):
             if isinstance(cell, str) and len(readings := _readings(_digits(text_of(cell)))) == 1:
                 marks.update(readings)

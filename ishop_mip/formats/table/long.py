@@ -23,9 +23,7 @@ def read_long(sheet: Sheet, terms: StoreTerms, has_list: bool) -> Listing:
     _settle_quantity_column(sheet, products, has_list)
     sheet.see_currencies([roles[role] for role in ("price", *STORE_TERMS) if role in roles])
     if "currency" in roles:
-        sheet.read(
-            roles["currency"], lambda c: is_nothing(c) or sheet.dialect.currency.see(text_of(c))
-        )
+        sheet.read(roles["currency"], lambda cell: _see_currency(sheet, cell))
 
     offers = Listing(products, stores, products, stores, _prices(sheet))
     for role in STORE_TERMS:
@@ -42,6 +40,11 @@ def read_long(sheet: Sheet, terms: StoreTerms, has_list: bool) -> Listing:
     offers.url = _links(sheet)
     offers.note = listing.read_notes(sheet, sheet.other_columns(*ROLES))
     return offers
+
+
+def _see_currency(sheet: Sheet, cell: Cell) -> None:
+    if not is_nothing(cell):
+        sheet.dialect.currency.see(text_of(cell))
 
 
 def _drop_remarks(sheet: Sheet) -> None:

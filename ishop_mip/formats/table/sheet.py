@@ -86,7 +86,7 @@ class Sheet:
         ]
 
     def read(self, column: int, parse: Callable[[Cell], T]) -> list[T]:
-        """Parse a column. Each distinct cell is parsed once, which is what makes long tables fast."""
+        """Parse a column. Each distinct cell is parsed once, which makes long tables fast."""
         cells, parsed = self.columns[column], {}
         for cell in dict.fromkeys(cells):
             try:

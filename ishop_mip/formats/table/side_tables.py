@@ -109,8 +109,8 @@ def _refuse_near_misses(
         near = [name] if name in rivals else []
         near = near or difflib.get_close_matches(name, rivals if budget > 0 else [], 1, _NEAR)
         if near:
-            cause = f"no offer names the {kind} {quoted(names[k])}, but {quoted(rivals[near[0]])} is close"
-            raise sheet.error(f"{cause}; {fix}", k)
+            cause = f"no offer names the {kind} {quoted(names[k])}"
+            raise sheet.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", k)
 
 
 def _bare(name: str) -> str:

@@ -22,8 +22,10 @@ _PATTERNS = {
     "band": rf"(?P<cost>.+?) (?:for )?up to (?P<most>\S+){_ITEMS}",
     "band, count first": rf"up to (?P<most>\S+){_ITEMS} ?[:=] ?(?P<cost>.+)",
     "last band": r"(?:(?:then|else|otherwise|more):? )?(?P<cost>.+?)(?: (?:for more|otherwise))?",
-    "tier": rf"(?P<percent>[^%]+)%(?: off)?(?: (?:(?P<above>above|over|>(?!=))|{_FROM}) ?(?P<start>.+))?",
-    "coupon": rf"(?:(?P<code>[^:]+): ?)?(?P<size>[^%]+?) ?(?P<percent>%)?(?: off)?(?: {_FROM} ?(?P<start>.+))?",
+    "tier": rf"(?P<percent>[^%]+)%(?: off)?"
+    rf"(?: (?:(?P<above>above|over|>(?!=))|{_FROM}) ?(?P<start>.+))?",
+    "coupon": rf"(?:(?P<code>[^:]+): ?)?(?P<size>[^%]+?) ?(?P<percent>%)?(?: off)?"
+    rf"(?: {_FROM} ?(?P<start>.+))?",
 }
 _DISCOUNT_WORDS = {
     "on goods": ("on", "goods"),

@@ -1,0 +1,43 @@
+"""The mean gap of `ma` and `pso` after a fixed time, with FRRMAB and without."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+
+from benchmarks.cases import large_paper_cases
+from benchmarks.table import print_table
+from ishop_mip import solve
+from ishop_mip.study.significance import wilcoxon
+
+
+def rows(data: Path, numbers: range, seconds: float) -> Iterator[list[str]]:
+    for scope in ("basket", "store"):
+        instances = [case.load(data) for case in large_paper_cases(scope, numbers)]
+        optima = [solve(instance, threads=1) for instance in instances]
+        assert all(result.status == "optimal" for result in optima)
+        for method in ("ma", "pso"):
+            gaps: dict[bool, list[float]] = {True: [], False: []}
+            for instance, optimum in zip(instances, optima, strict=True):
+                for adapt, found in gaps.items():
+                    result = solve(
+                        instance, method, seconds, threads=1, parameters={"adapt": adapt}
+                    )
+                    found.append(100 * (result.total / optimum.total - 1))
+            means = (f"{fmean(found):.4f}%" for found in gaps.values())
+            hits = f"{gaps[True].count(0)} of {len(instances)}"
+            yield [scope, f"`{method}`", hits, *means, f"{wilcoxon(*gaps.values()).p:.2f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--instances", type=int, default=10, help="of each large class")
+    parser.add_argument("--seconds", type=float, default=1.0)
+    args = parser.parse_args()
+    header = ["scope", "method", "optimal", "mean gap", "without FRRMAB", "Wilcoxon p"]
+    print_table(header, rows(args.data, range(1, args.instances + 1), args.seconds))
+
+
+if __name__ == "__main__":
+    main()
