@@ -1,4 +1,4 @@
-"""The mean gap of `ma` and `pso` after a fixed time, with FRRMAB and without."""
+"""The mean gap of `ma` and `pso` after a fixed time, with and without the guide and FRRMAB."""
 
 import argparse
 from collections.abc import Iterator
@@ -10,6 +10,12 @@ from benchmarks.table import print_table
 from ishop_mip import solve
 from ishop_mip.study.significance import wilcoxon
 
+VARIANTS = {
+    "mean gap": {},
+    "unguided": {"guided": False},
+    "unguided, no FRRMAB": {"guided": False, "adapt": False},
+}
+
 
 def rows(data: Path, numbers: range, seconds: float) -> Iterator[list[str]]:
     for scope in ("basket", "store"):
@@ -17,16 +23,17 @@ def rows(data: Path, numbers: range, seconds: float) -> Iterator[list[str]]:
         optima = [solve(instance, threads=1) for instance in instances]
         assert all(result.status == "optimal" for result in optima)
         for method in ("ma", "pso"):
-            gaps: dict[bool, list[float]] = {True: [], False: []}
-            for instance, optimum in zip(instances, optima, strict=True):
-                for adapt, found in gaps.items():
-                    result = solve(
-                        instance, method, seconds, threads=1, parameters={"adapt": adapt}
-                    )
-                    found.append(100 * (result.total / optimum.total - 1))
-            means = (f"{fmean(found):.4f}%" for found in gaps.values())
-            hits = f"{gaps[True].count(0)} of {len(instances)}"
-            yield [scope, f"`{method}`", hits, *means, f"{wilcoxon(*gaps.values()).p:.2f}"]
+            gaps = [
+                [
+                    100
+                    * (solve(i, method, seconds, threads=1, parameters=variant).total / o.total - 1)
+                    for i, o in zip(instances, optima, strict=True)
+                ]
+                for variant in VARIANTS.values()
+            ]
+            hits = f"{gaps[0].count(0)} of {len(instances)}"
+            means = (f"{fmean(found):.4f}%" for found in gaps)
+            yield [scope, f"`{method}`", hits, *means, f"{wilcoxon(*gaps[1:]).p:.2f}"]
 
 
 def main() -> None:
@@ -35,7 +42,7 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=10, help="of each large class")
     parser.add_argument("--seconds", type=float, default=1.0)
     args = parser.parse_args()
-    header = ["scope", "method", "optimal", "mean gap", "without FRRMAB", "Wilcoxon p"]
+    header = ["scope", "method", "optimal", *VARIANTS, "p, last two"]
     print_table(header, rows(args.data, range(1, args.instances + 1), args.seconds))
 
 

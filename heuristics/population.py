@@ -1,28 +1,16 @@
 """What the memetic algorithm and the swarm share: a team of searchers that may run in parallel."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from heuristics.market import Candidate, Integers, Market
+from heuristics.parallel import Mapper
 from heuristics.parameters import MemeticParameters, SwarmParameters
 from heuristics.searcher import Searcher
 
-Mapper = Callable[..., Iterator[Any]]
 _FEWEST_TRIALS = 40
-
-
-@contextmanager
-def parallel_map(threads: int) -> Iterator[Mapper]:
-    """`map`, on several threads if asked. Kernels release the GIL."""
-    if threads == 1:
-        yield map
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            yield pool.map
 
 
 class Team:

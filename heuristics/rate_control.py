@@ -34,11 +34,11 @@ class SteeredRates:
         for _ in range(children):
             self._actions.append(choose(draft))
             reward(draft, self._actions[-1], 1.0, 1.0)
-        return [np.minimum(self._rates * self._factors[action], 1) for action in self._actions]
+        return [self._rates * self._factors[action] for action in self._actions]
 
     def reward(self, parent_costs: Sequence[float], child_costs: Sequence[float]) -> None:
         for action, parent, child in zip(self._actions, parent_costs, child_costs, strict=True):
             reward(self._bandit, action, parent, child)
             if child < parent:
                 pulled = self._rates * self._factors[action] ** 0.25
-                self._rates = np.clip(pulled, self._start / 4, np.minimum(self._start * 4, 1))
+                self._rates = np.clip(pulled, self._start / 4, self._start * 4)

@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from heuristics.market import Floats
-from heuristics.population import Mapper
+from heuristics.parallel import Mapper
 from ishop_mip.exact.bounder import Bounder, Lots
 from ishop_mip.exact.branching import Brancher, Decision
 from ishop_mip.exact.lagrangian.workspace import Subproblem

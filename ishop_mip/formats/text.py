@@ -28,12 +28,15 @@ def decode(data: bytes, encoding: str | None = None, file: str = "") -> str:
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
     except UnicodeError as error:
-        place = f"byte {getattr(error, 'start', 0) + 1}"
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        place = f"line {line}"
         raise InputError(
             f"not valid {encoding}; name the right one with --encoding", place
         ) from None
     if "\0" in text:
-        raise InputError("this is neither a text file nor an xlsx workbook")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        cause = "a zero byte: this is neither a text file nor an xlsx workbook"
+        raise InputError(cause, f"line {line}")
     # Old DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     if not text.strip():
@@ -54,8 +57,13 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _guessed_encoding(data: bytes, file: str) -> str:
-    if b"\0" in data or _decoded(data, "utf-8") is not None:
-        return "utf-8" if data.isascii() or b"\0" not in data else "latin-1"
+    if b"\0" in data:
+        return "latin-1"  # any will do, as `decode` refuses the text
+    # Text that is mostly UTF-8 is damaged UTF-8, which `decode` reports, and no code page.
+    lenient = data.decode(errors="replace")
+    faults = lenient.count("\ufffd") - data.count("\ufffd".encode())
+    if 2 * faults <= len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return "utf-8"
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     western = _decoded(sample, "cp1252")
     if western is not None and _looks_western(western):

@@ -56,7 +56,7 @@ class Run:
 
     @property
     def gap(self) -> float:
-        return self.monitor.best_cost - (self.bound or 0.0)
+        return min(self.monitor.best_cost, self.market.penalty) - (self.bound or 0.0)
 
     def cutoff(self) -> float:
         return self.precision.cutoff(self.monitor.best_cost)

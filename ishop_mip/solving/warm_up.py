@@ -45,5 +45,5 @@ def _call_every_kernel(method: str) -> None:
     kind = METHODS[method].parameters
     short = {"iterations": 1} if hasattr(kind, "iterations") else {}
     METHODS[method].load()(run, make_settings(kind, short))
-    if method == "hybrid":
+    if method == "hybrid":  # so small an instance never gets to its population search
         _call_every_kernel("ma")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ishop_mip.errors import InputError, quoted, unknown
-from ishop_mip.formats.table.cells import looks_numeric, text_of
+from ishop_mip.formats.table.cells import key_of, looks_numeric, text_of
 from ishop_mip.formats.table.grid import Grid
 from ishop_mip.formats.table.headers import ROLES, simplified
 from ishop_mip.formats.table.listing import NO_OFFER, Listing
@@ -116,7 +116,7 @@ def _header_row(grid: Grid, dialect: Dialect) -> int:
 def _first_spellings(names: list[str]) -> dict[str, str]:
     spellings: dict[str, str] = {}
     for name in dict.fromkeys(names):
-        spellings.setdefault(name.casefold(), name)
+        spellings.setdefault(key_of(name), name)
     return spellings
 
 
@@ -129,7 +129,7 @@ def _wanted_beside_offers(listing: Listing) -> dict[str, int]:
 def _positions(names: list[str], keys: list[str]) -> Any:
     """Where each name stands among the keys, or -1."""
     position = {key: k for k, key in enumerate(keys)}
-    found = {name: position.get(name.casefold(), -1) for name in set(names)}
+    found = {name: position.get(key_of(name), -1) for name in set(names)}
     return np.array([found[name] for name in names], np.int64)
 
 
@@ -138,7 +138,7 @@ def _assemble(
 ) -> Instance:
     products = [name for name, quantity in wanted.items() if quantity]
     stores = _first_spellings(listing.stores)
-    product = _positions(listing.product, [name.casefold() for name in products])
+    product = _positions(listing.product, [key_of(name) for name in products])
     micros = np.array(listing.micros, np.int64)
     details = {
         key: {k: value for k, value in enumerate(getattr(listing, key)) if value}

@@ -24,6 +24,8 @@ _BY_MARK = {
     )
     for mark, group in (".,", ",.")
 }
+_TYPEWRITER = str.maketrans("‘’“”–—", "''\"\"--")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -37,6 +39,11 @@ def text_of(cell: Cell) -> str:
     text = " ".join(text.split())
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') and len(text) > 2 else text
+
+
+def key_of(name: str) -> str:
+    """Names that differ only in letter case, or in the shape of a quote or dash, are the same."""
+    return name.casefold().translate(_TYPEWRITER)
 
 
 def is_nothing(cell: Cell) -> bool:
@@ -123,7 +130,8 @@ class Numbers:
 
 
 def _digits(text: str) -> str:
-    text = CURRENCY.sub("", text[: 2 * limits.NUMBER_CHARACTERS]).strip().lstrip("'+")
+    text = text[: 2 * limits.NUMBER_CHARACTERS].translate(_FULL_WIDTH)
+    text = CURRENCY.sub("", text).strip().lstrip("'+")
     return re.sub(r"[.,][-–—]{1,2}$", "", text)  # "12,-" is a whole 12
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.cells import is_nothing, is_sold_out, text_of
+from ishop_mip.formats.table.cells import is_nothing, is_sold_out, key_of, text_of
 from ishop_mip.formats.table.grid import Cell
 from ishop_mip.formats.table.sheet import Sheet
 
@@ -25,7 +25,7 @@ class Listing:
     expires: list[datetime | None] = field(default_factory=list)
     url: list[str] = field(default_factory=list)
     note: list[str] = field(default_factory=list)
-    wanted: dict[str, int] = field(default_factory=dict)  # by name in lower case
+    wanted: dict[str, int] = field(default_factory=dict)  # by `key_of` the name
 
 
 def is_sum(name: str) -> bool:
@@ -61,8 +61,8 @@ def read_wanted(sheet: Sheet, column: int, products: list[str]) -> dict[str, int
     """Quantities stated beside the offers: once for a product, or the same each time."""
     wanted: dict[str, int] = {}
     for k, quantity in enumerate(read_counts(sheet, column)):
-        if quantity is not None and wanted.setdefault(products[k].casefold(), quantity) != quantity:
-            earlier = wanted[products[k].casefold()]
+        if quantity is not None and wanted.setdefault(key_of(products[k]), quantity) != quantity:
+            earlier = wanted[key_of(products[k])]
             cause = f"two quantities for {products[k]!r}: {quantity} here and {earlier} above"
             raise sheet.error(cause, k, column)
     return wanted

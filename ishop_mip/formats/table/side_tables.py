@@ -1,21 +1,16 @@
-"""The shopping list and the table of stores, and matching their names with the offers'."""
+"""The shopping list and the table of stores."""
 
-import difflib
-import re
-import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.table import listing
-from ishop_mip.formats.table.cells import looks_numeric, text_of
+from ishop_mip.formats.table.cells import key_of, looks_numeric, text_of
 from ishop_mip.formats.table.grid import Grid
 from ishop_mip.formats.table.headers import STORE_TERMS
+from ishop_mip.formats.table.near_misses import refuse_near_misses
 from ishop_mip.formats.table.sheet import Dialect, Sheet, top_rows
 from ishop_mip.formats.table.store_terms import StoreTerms
 
-_NEAR = 0.8
-_MOST_COMPARISONS = 200_000
 _LIST_ROLES = {"product", "quantity", "wanted"}
 
 
@@ -35,12 +30,14 @@ def read_list(
     wanted: dict[str, int] = {}
     spelling: dict[str, str] = {}
     for k, (name, quantity) in enumerate(zip(names, quantities, strict=True)):
-        name = spelling.setdefault(name.casefold(), name)
+        name = spelling.setdefault(key_of(name), name)
         if name in wanted:
             grid.warn(f"{quoted(name)} is listed again, so its quantities are added", sheet.rows[k])
         wanted[name] = wanted.get(name, 0) + (1 if quantity is None else quantity)
     fix = "correct it, or if they do differ, list the other with quantity 0"
-    _refuse_near_misses(sheet, names, offered, "product", fix)
+    refuse_near_misses(sheet, names, offered, "product", fix)
+    if unlisted := {key_of(name) for name in set(offered)} - spelling.keys():
+        evidence.grid.warn(f"left out, as not on the list: {len(unlisted)} of the products offered")
     return wanted
 
 
@@ -61,7 +58,7 @@ def read_stores(
         terms.add_column(names, role, sheet)
     _warn_of_unused(sheet, sheet.other_columns("store", *roles))
     fix = "correct it, or if they do differ, give the other a row too"
-    _refuse_near_misses(sheet, names, selling, "store", fix)
+    refuse_near_misses(sheet, names, selling, "store", fix)
 
 
 def _list_sheet(grid: Grid, dialect: Dialect) -> Sheet:
@@ -89,30 +86,3 @@ def _list_sheet(grid: Grid, dialect: Dialect) -> Sheet:
 def _warn_of_unused(sheet: Sheet, columns: list[int]) -> None:
     if columns:
         sheet.grid.warn(f"not used: column {', '.join(repr(sheet.label(c)) for c in columns)}")
-
-
-def _refuse_near_misses(
-    sheet: Sheet, names: list[str], offered: Iterable[str], kind: str, fix: str
-) -> None:
-    """Names that differ in their numbers, such as two part numbers, are never near each other."""
-    known = {name.casefold(): name for name in set(offered)}
-    listed = {name.casefold() for name in names}
-    if not (missing := [k for k, name in enumerate(names) if name.casefold() not in known]):
-        return
-    unlisted: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
-    for key in sorted(known.keys() - listed):
-        unlisted[tuple(re.findall(r"\d+", key))][_bare(key)] = known[key]
-    budget = _MOST_COMPARISONS
-    for k in missing:
-        name, rivals = _bare(names[k]), unlisted[tuple(re.findall(r"\d+", names[k]))]
-        budget -= len(rivals)
-        near = [name] if name in rivals else []
-        near = near or difflib.get_close_matches(name, rivals if budget > 0 else [], 1, _NEAR)
-        if near:
-            cause = f"no offer names the {kind} {quoted(names[k])}"
-            raise sheet.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", k)
-
-
-def _bare(name: str) -> str:
-    """Without accents, punctuation and case."""
-    return "".join(c for c in unicodedata.normalize("NFKD", name.casefold()[:200]) if c.isalnum())

@@ -7,7 +7,7 @@ from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.cells import Numbers, is_nothing, looks_numeric, text_of
+from ishop_mip.formats.table.cells import Numbers, is_nothing, key_of, looks_numeric, text_of
 from ishop_mip.formats.table.grid import Cell
 from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.problem.records import validated
@@ -44,11 +44,11 @@ _EXAMPLES = {
 class StoreTerms:
     """The terms of every store, gathered from wherever they are stated. They must agree."""
 
-    terms: dict[str, Terms] = field(default_factory=dict)  # by the store's name in lower case
+    terms: dict[str, Terms] = field(default_factory=dict)  # by `key_of` the store's name
     _sources: dict[tuple[str, str], tuple[Cell, str]] = field(default_factory=dict)
 
     def add(self, store: str, role: str, sheet: Sheet, k: int, column: int) -> None:
-        cell, terms = sheet.columns[column][k], self.terms.setdefault(store.casefold(), {})
+        cell, terms = sheet.columns[column][k], self.terms.setdefault(key_of(store), {})
         try:
             stated = {} if is_nothing(cell) else _PARSERS[role](cell, sheet.numbers)
             if role in _EXAMPLES:
@@ -58,7 +58,7 @@ class StoreTerms:
             raise sheet.error(error.cause + hint, k, column) from None
         for key, value in stated.items():
             source = (cell, f"{sheet.grid.file}, {sheet.grid.place(sheet.rows[k])}")
-            earlier, where = self._sources.setdefault((store.casefold(), key), source)
+            earlier, where = self._sources.setdefault((key_of(store), key), source)
             if terms.setdefault(key, value) != value:
                 raise sheet.error(
                     f"two values of {key} for {quoted(store)}: {quoted(text_of(cell))} here "

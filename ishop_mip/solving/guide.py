@@ -1,0 +1,72 @@
+"""The bound as a guide to the search: each improves the other, round by round."""
+
+import math
+
+import numpy as np
+
+from heuristics.market import Candidate
+from heuristics.searcher import Searcher
+from ishop_mip.exact.bounder import Lots, first_multipliers
+from ishop_mip.exact.root import Root
+from ishop_mip.solving.run import Run
+
+_STALLED = 0.03  # the share of the gap that a round must close for another to follow
+_POLISHING_MOVES = 4
+_SEEDS = 5
+
+
+class Guide:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._roundings: list[Candidate] = []
+        with run.stage("heuristics"):
+            self._searcher = Searcher(run.market, run.rng, run.monitor.halt)
+        plan = self.round_off(run.seeds[0][1:] if run.seeds else (), moves=0)
+        with run.stage("bound"):
+            self.root = Root(run.market, first_multipliers(run.market, plan), run.monitor.halt)
+            run.raise_bound_on_bills(self.root.bound)
+
+    @property
+    def seeds(self) -> list[Candidate]:
+        """The best plan, and the latest ones made from the bound's fractional plans."""
+        best = self._run.monitor.best
+        return [best, *self._roundings] if best else self._roundings
+
+    def tighten(self) -> None:
+        """Raise the bound, round its fractional plan and reduce, for as long as that pays."""
+        run, root, gap = self._run, self.root, math.inf
+        while not run.is_over and run.cutoff() - root.bound < (1 - _STALLED) * gap:
+            if (gap := run.cutoff() - root.bound) < 0:
+                break
+            with run.stage("bound"):
+                fractional = root.ascend(run.cutoff())
+            if root.bound <= run.cutoff():
+                self.round_off(fractional)
+            with run.stage("bound"):
+                root.reduce(run.cutoff())
+                run.raise_bound_on_bills(root.bound)
+        run.raise_bound_on_bills(root.bound)
+
+    def round_off(self, lots: Lots | tuple[()], moves: int = _POLISHING_MOVES) -> Candidate:
+        """Complete some lots to a plan, improve it briefly and record it."""
+        with self._run.stage("heuristics"):
+            self._searcher.build(*lots)
+            plan = self._searcher.explore(moves)
+        self._run.monitor.record(plan)
+        self._roundings = [plan, *self._roundings][:_SEEDS]
+        return plan
+
+    def record(self, lots: Lots) -> None:
+        self._run.monitor.record(self._searcher.load(*lots))
+
+    def reduction(self) -> dict[str, int]:
+        """How many offers, stores and pieces there are, and how many cannot be in a better plan."""
+        market, kept = self._run.market, (0, 0, 0)
+        if self.root.bound <= self._run.cutoff():
+            offers, _, pieces = self.root.survivors()
+            kept = (len(offers), len(np.unique(pieces["store"])), len(pieces))
+        counts = {}
+        for name, left in zip(("offers", "stores", "pieces"), kept, strict=True):
+            counts[name] = len(getattr(market, name))
+            counts[f"{name}_dropped"] = counts[name] - left
+        return counts
