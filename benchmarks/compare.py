@@ -16,6 +16,7 @@ OURS = {
     "hybrid": {"method": "hybrid"},
 }
 SOLVERS = [*PEERS, *OURS]
+LOG = Path("build/bench/compare.jsonl")
 
 
 def run_one(solver: str, case: Case, data: Path, limit: float) -> Outcome:
@@ -55,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of public instances")
     parser.add_argument("--limit", type=float, default=60.0)
-    parser.add_argument("--log", type=Path, default=Path("build/bench/compare.jsonl"))
+    parser.add_argument("--log", type=Path, default=LOG)
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.one:

@@ -8,6 +8,9 @@ from heuristics.market import Market
 
 PROOF_TOLERANCE = 1e-4  # in money: `optimal` means that no plan is cheaper by this much
 _RELATIVE_ERROR = 2.0**-46  # of a plan's float cost: 64 units in the last place
+_UNRESOLVED_STEP = (
+    1000  # errors; where no proof is possible, closer than this is not worth a search
+)
 _LARGEST_BIG_M = 1e8
 _MOST_STEPS = 1e13
 
@@ -24,11 +27,14 @@ class Precision:
         # A negative constant cancels against goods, whose error then outlives them.
         fixed = np.append(market.pieces["fixed"], market.basket["fixed"])
         self._cancelled = float(-fixed[fixed < 0].sum())
+        self.unexamined_from = math.inf  # totals that a coarse cutoff has passed over
         self.trusts_highs = _suits_highs(market, self._tolerance, grain)
 
     def step(self, total: float) -> float:
         """The least gain that a proof must rule out. Small totals are held to a finer one."""
-        return max(self._grain, min(self._tolerance, 1e-9 * total))
+        if not self.resolves(total):
+            return _UNRESOLVED_STEP * self.error(total)
+        return max(self._grain, min(self._tolerance, max(1e-9 * total, 4 * self.error(total))))
 
     def error(self, total: float) -> float:
         return _RELATIVE_ERROR * (total + self._cancelled)
@@ -41,7 +47,9 @@ class Precision:
         """The largest sum of bills with which a plan could beat `total`, which may be infinite."""
         if total == math.inf:
             return float(self._basket[-1][1])
-        target = total - max(0.0, self.step(total) - self.error(total))
+        target = total - self.step(total) + self.error(total)
+        if not self.resolves(total):
+            self.unexamined_from = min(self.unexamined_from, target)
         sums = [
             min(high, (target - fixed) / rate) if rate else high
             for low, high, rate, fixed in self._basket
@@ -61,12 +69,13 @@ class Precision:
         ]
         return min(totals, default=math.inf)
 
+    def is_closed(self, total: float, bound: float) -> bool:
+        """Whether there is nothing left to search for between the two."""
+        return bound > total - self.step(total) + self.error(total)
+
     def is_proven(self, total: float, bound: float) -> bool:
-        return (
-            total < math.inf
-            and self.resolves(total)
-            and bound > total - self.step(total) + self.error(total)
-        )
+        is_exact = self.resolves(total) and total <= self.unexamined_from
+        return is_exact and self.is_closed(total, bound)
 
 
 def _suits_highs(market: Market, tolerance: float, grain: float) -> bool:

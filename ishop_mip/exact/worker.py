@@ -53,7 +53,8 @@ def _run(
     highs = _configured(settings, scale)
     if len(matrix.cost) > _LARGEST_PRESOLVED:
         highs.setOptionValue("presolve", "off")
-    _pass_model(highs, matrix, scale)
+    if not _pass_model(highs, matrix, scale):
+        return Finish("stopped")
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     best_bound, solutions, is_start_accepted = -np.inf, 0, False
@@ -85,8 +86,6 @@ def _run(
         send_solution(info.objective_function_value, highs.getSolution().col_value)
     if status == _Status.kInfeasible:
         return Finish("infeasible")
-    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible, _Status.kModelError):
-        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
     if status == _Status.kOptimal:
         send_bound(
             info.mip_dual_bound if matrix.is_integer.any() else info.objective_function_value
@@ -112,8 +111,9 @@ def _configured(settings: Settings, scale: float) -> Any:
     return highs
 
 
-def _pass_model(highs: Any, matrix: Matrix, scale: float) -> None:
-    highs.passModel(
+def _pass_model(highs: Any, matrix: Matrix, scale: float) -> bool:
+    """False if HiGHS refuses it, as it does coefficients of 1e15 and more."""
+    status = highs.passModel(
         len(matrix.cost),
         len(matrix.row_lower),
         len(matrix.values),
@@ -130,6 +130,7 @@ def _pass_model(highs: Any, matrix: Matrix, scale: float) -> None:
         matrix.values,
         matrix.is_integer,
     )
+    return status != highspy.HighsStatus.kError
 
 
 def _import_everything() -> None:

@@ -91,7 +91,8 @@ def _conclude(run: Run, name: str) -> Result:
     is_proven = bound is not None and precision.is_proven(best.cost, bound)
     lower_bound = total
     if bound is not None and not is_proven:
-        lower_bound = min(total, max(0.0, bound - 2 * precision.error(bound)) * money)
+        bound = min(bound, precision.unexamined_from) - 2 * precision.error(bound)
+        lower_bound = min(total, max(0.0, bound) * money)
         doubts |= not precision.resolves(best.cost)
     trace = [(when, cost * money) for when, cost in run.monitor.trace if cost >= best.cost]
     return replace(

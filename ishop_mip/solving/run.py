@@ -46,13 +46,9 @@ class Run:
             cost = self.monitor.best_cost
             if cost == math.inf:
                 return self.bound == math.inf
-            return self.is_proven or self.bound >= cost * (1 - self.options.gap)
+            is_near_enough = self.bound >= cost * (1 - self.options.gap)
+            return is_near_enough or self.precision.is_closed(cost, self.bound)
         return self.monitor.is_stopped
-
-    @property
-    def is_proven(self) -> bool:
-        cost = self.monitor.best_cost
-        return self.bound is not None and self.precision.is_proven(cost, self.bound)
 
     @property
     def gap(self) -> float:
