@@ -1,4 +1,4 @@
-"""How the hybrid's time, gap and memory grow with the instance. One thread, a fresh process each."""
+"""How the hybrid's time, gap and memory grow with the instance: one thread, a process each."""
 
 import argparse
 import resource

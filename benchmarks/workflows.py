@@ -70,14 +70,19 @@ def loading(folder: Path) -> Rows:
 def tradeoffs(_: Path) -> Rows:
     solve(generate.paper_like(5, 5))
     for make in (generate.paper_like, generate.marketplace):
-        warm = cold = 0.0
+        warm = cold = ideal = 0.0
         for seed in range(3):
             instance = make(100, 40, seed=seed)
             steps = tradeoff(instance, threads=1)
             assert all(result.status == "optimal" for result in steps.values())
             warm += sum(result.seconds for result in steps.values())
             cold += sum(solve(instance, max_stores=cap, threads=1).seconds for cap in steps)
-        figure = f"{warm / 3:.2f} s, {warm / cold:.2f} of cold solves"
+            # No start can be better than each step's own optimum.
+            ideal += sum(
+                solve(instance, max_stores=cap, threads=1, start=best).seconds
+                for cap, best in steps.items()
+            )
+        figure = f"{warm / 3:.2f} s, {warm / cold:.2f} of cold solves ({ideal / cold:.2f} at best)"
         yield f"trade-off, {make.__name__} 100 × 40", figure
 
 

@@ -42,7 +42,8 @@ def _show_version(is_asked: bool) -> None:
 @app.callback()
 def _ishop(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        bool,
+        typer.Option("--version", metavar="", callback=_show_version, help="Show the version."),
     ] = False,
 ) -> None:
     """Buy a list of products from many stores at the lowest total, and prove it."""

@@ -31,7 +31,7 @@ TimeLimit = Annotated[float, option("SECONDS", "Stop with the best plan so far."
 Gap = Annotated[float, option("FRACTION", "Stop once this near the bound.")]
 Seed = Annotated[int, option("N", "For the random choices.")]
 Threads = Annotated[int | None, option("N", "Default: every core.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+AsJson = Annotated[bool, option("", "Print one JSON object, and nothing else.", "--json")]
 Workers = Annotated[int | None, option("N", "Local processes. Default: one per core.")]
 Scheduler = Annotated[Text, option("ADDRESS", "Run on this Dask cluster instead.")]
 

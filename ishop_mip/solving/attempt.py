@@ -44,7 +44,8 @@ def attempt(
 
     def work() -> None:
         runs.append(Run(instance, options, supervisor, start))
-        method(runs[0])
+        if not runs[0].monitor.is_stopped:
+            method(runs[0])
 
     def tick() -> None:
         if progress and runs:

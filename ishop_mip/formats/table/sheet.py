@@ -152,5 +152,6 @@ class Sheet:
 
 def _filled_rows(grid: Grid, start: int) -> Iterator[tuple[int, list[Cell]]]:
     for position in range(start, len(grid.rows)):
-        if any(map(text_of, grid.rows[position])):
-            yield position, grid.rows[position]
+        row = grid.rows[position]
+        if (row and str(row[0])[:1].isalnum()) or any(map(text_of, row)):
+            yield position, row

@@ -12,6 +12,8 @@ _REFERENCE = rb"""\sr\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12})["']"""
 _FILLED_CELL = re.compile(_TAG + rb"c(?=[\s>])([^<>]{0,400})(?<!/)>")
 _PLACED_CELL = re.compile(_TAG + rb"c(?=[^<>]{0,400}?" + _REFERENCE + rb")[^<>]{0,400}+(?<!/)>")
 _UNPLACED_CELL = re.compile(_TAG + rb"c(?=[\s>/])(?![^<>]{0,400}?" + _REFERENCE + rb")")
+_PREFIXED_CELL = re.compile(rb":c[\s>]")
+_UNUSUAL_CELL = re.compile(rb'<c(?=[\s>])(?! r="[A-Z][0-9]{1,6}")')
 _ROW = re.compile(_TAG + rb"""row(?=[\s>/])(?:[^<>]{0,400}?\sr\s*=\s*["']([0-9]{1,12}))?""")
 _ERROR = re.compile(rb'<c\s([^<>]*?t="e"[^<>]*+)>(?:<f[^<>]*+>(?:[^<]*+</f>)?)?<v>([^<]*+)')
 _UNCALCULATED = re.compile(rb"<c\s([^<>]*+)><f[^<>]*+>([^<]*+)</f>(?:<v ?/>|<v></v>)?</c>")
@@ -24,7 +26,11 @@ class SheetXml:
         self.has_links = b"<hyperlink " in xml
 
     def cell_count(self) -> int:
-        """The area that the cells span, which is what reading the sheet will allocate."""
+        """The area that the cells span, or a little more: reading the sheet will allocate it."""
+        xml = self._xml
+        if not (_PREFIXED_CELL.search(xml) or _UNUSUAL_CELL.search(xml)):
+            # The usual case, a narrow sheet with plain addresses, needs no loop in Python.
+            return 26 * max(map(int, set(re.findall(rb'<c r=".([0-9]++)', xml))), default=0)
         columns, last_row = set(), 0
         for cell in _PLACED_CELL.finditer(self._xml):
             columns.add(cell[1])
