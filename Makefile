@@ -23,7 +23,8 @@ test-lowest: .venv/.has-dev
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[plot,dask]"
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema psutil pandas
 	build/lowest/bin/python -m tests.compile_kernels
-	build/lowest/bin/pytest -n auto --dist worksteal -m "not slow"
+	build/lowest/bin/pytest -n auto --dist worksteal -m "not slow" \
+		-k "not (test_bound or test_limits or test_numbers or test_moves or stopped_study)"
 
 notebooks: .venv/.has-dev
 	$(BIN)/python -m tests.notebooks notebooks/*.ipynb

@@ -38,7 +38,7 @@ def rescaled(value, factor, jitter, key=None):
 def assert_honest(data, method):
     """Returns whether the result was a proof."""
     try:
-        result = solve(Instance.from_dict(data), method, time_limit=20, threads=1)
+        result = solve(Instance.from_dict(data), method, time_limit=20 if method == "hybrid" else 2, threads=1)
     except InputError as error:
         assert "out of range" in str(error) or "cannot handle" in str(error)
         return False

@@ -58,7 +58,9 @@ def _constructive(rule: int) -> Callable[[Run, Any], None]:
 def bb(run: Run, _: object) -> None:
     with run.stage("tree"):
         if branch_and_bound(run.monitor):
-            run.raise_bound(math.inf)
+            # Its pruning ignores gains as small as the rounding of its running sums.
+            cost = run.monitor.best_cost
+            run.raise_bound(cost - 64 * run.precision.error(cost) if run.monitor.best else math.inf)
 
 
 ma_paper = _randomised(paper_memetic)
