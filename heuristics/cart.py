@@ -16,7 +16,15 @@ from heuristics.reference import by_reference
 ORDER = record_type(goods="i8", items="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")
 CHANGE = record_type(offer="i8", units="i8")
-STATE = record_type(bills="f8", stores="i8", changes="i8", queued="i8", kept="i8", banned="i8")
+STATE = record_type(
+    bills="f8",
+    stores="i8",
+    changes="i8",
+    queued="i8",
+    kept="i8",  # a store that local search must not take from, to protect a move
+    banned="i8",  # one that it must not open
+    usual_loss="f8",  # of a store-level move that makes the plan worse
+)
 NONE = -1
 
 

@@ -42,12 +42,12 @@ class Monitor:
         return True
 
     def iterations(self, stopping: Stopping) -> Iterator[int]:
-        """Count up from 0 until a stopping rule says no more."""
+        """Go on until a rule says stop. Yields how many in a row have brought no gain."""
         iteration = stale = 0
         while (
             not self.is_stopped and iteration != stopping.iterations and stale != stopping.patience
         ):
             improvements = len(self.trace)
-            yield iteration
+            yield stale
             iteration += 1
             stale = stale + 1 if len(self.trace) == improvements else 0

@@ -57,11 +57,15 @@ def _release(cart: Cart) -> None:
 def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> float:
     """A store-level move and the local search after it; undone unless it ends under `ceiling`."""
     state = cart.state[0]
-    mark, bills = state.changes, state.bills
+    mark, bills, before = state.changes, state.bills, cost_of(market, cart)
     perturb(market, cart, kind)
     enqueue_changed(market, cart, mark)
     descend(market, cart, mark)
-    if cost_of(market, cart) < ceiling:
+    cost = cost_of(market, cart)
+    if improves(before, cost) and cost < market.penalty:
+        # Small steps towards each loss make a running median of them.
+        state.usual_loss *= 1.03 if cost - before > state.usual_loss else 1 / 1.03
+    if cost < ceiling:
         _release(cart)
         descend(market, cart, mark)
     else:
@@ -84,7 +88,7 @@ def explore(
 ) -> int:
     """Force some moves, then anneal over store-level moves of the bandit's choice.
 
-    `temperature` is a share of the mean cost of a product, and falls to zero over the trials.
+    `temperature` is a share of the median loss of a move, and falls to zero over the trials.
     Writes out the best plan seen, and returns how many lots it has.
     """
     market, cart = by_reference(market), by_reference(cart)
@@ -95,6 +99,8 @@ def explore(
     descend(market, cart, NONE)
     resum(cart)
     cost, best_cost, count = cost_of(market, cart), np.inf, 0
+    if cart.state[0].usual_loss == 0:
+        cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.spans)
     for trial in range(-mutations, trials + 1):
         if (trial >= 0 or cart.halt[0]) and improves(cost, best_cost):
             best_cost, count = cost, copy_lots(cart, best_offers, best_units)
@@ -103,9 +109,7 @@ def explore(
         if trial < 0:
             kind, ceiling = below(cart.random, _KINDS), max(cost, market.penalty)
         else:
-            heat = (
-                temperature * (1.0 - trial / trials) * min(cost, market.penalty) / len(cart.spans)
-            )
+            heat = temperature * (1.0 - trial / trials) * cart.state[0].usual_loss
             kind, ceiling = choose(bandit), cost - heat * np.log(1.0 - uniform(cart.random))
         before, cost = cost, _try_move(market, cart, kind, ceiling)
         if trial >= 0:

@@ -33,7 +33,7 @@ class Stopping:
 class _Tuned(Stopping):
     patience: Count | None = 60
     trials: Weight = 2.0  # store-level moves tried on each new plan, per product
-    temperature: Weight = 0.4  # of the annealing, as a share of the mean cost of a product
+    temperature: Weight = 0.15  # of the annealing, as a share of the median loss of a move
     guided: bool = True  # seed the first plans from the Lagrangian bound's multipliers
     adapt: bool = True  # let FRRMAB choose the moves and steer the rates
 

@@ -9,7 +9,7 @@ from heuristics.market import Candidate, Integers, Market
 from heuristics.store_moves import MOVES
 
 _NOTHING = np.empty(0, np.int64)
-_WINDOW, _SCALE, _DECAY = 1000, 1.0, 0.8
+_WINDOW, _SCALE, _DECAY = 1000, 5.0, 0.8
 # So much exploration that the bandit plays its arms in turn, whatever they earn.
 _ROUND_ROBIN = 1e9
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from ishop_mip import InputError, Instance, SolverError, solve
-from ishop_mip.solving import searches
+from ishop_mip.solving import population
 from tests import oracle, samples
 from tests.support import market
 
@@ -38,7 +38,9 @@ def rescaled(value, factor, jitter, key=None):
 def assert_honest(data, method):
     """Returns whether the result was a proof."""
     try:
-        result = solve(Instance.from_dict(data), method, time_limit=20 if method == "hybrid" else 2, threads=1)
+        result = solve(
+            Instance.from_dict(data), method, time_limit=20 if method == "hybrid" else 2, threads=1
+        )
     except InputError as error:
         assert "out of range" in str(error) or "cannot handle" in str(error)
         return False
@@ -146,6 +148,6 @@ def test_a_search_that_misprices_its_plan_is_an_error_and_not_a_number(monkeypat
         honest = run.compiled.candidate(solve(bookshelf).plan)
         run.monitor.record(honest._replace(cost=honest.cost - 1))
 
-    monkeypatch.setattr(searches, "population_search", lying)
+    monkeypatch.setattr(population, "population_search", lying)
     with pytest.raises(SolverError, match="exact price"):
         solve(bookshelf, "ma")

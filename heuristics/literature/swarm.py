@@ -43,7 +43,7 @@ def paper_swarm(
         positions, velocities, costs, bests, best_costs, vectors.store_order, bests[0].copy()
     )
 
-    for iteration in monitor.iterations(parameters):
+    for iteration, _ in enumerate(monitor.iterations(parameters)):
         inertia = parameters.inertia * parameters.damping**iteration
         _iterate(vectors.market, vectors.cart, swarm, rates, inertia)
         plan = vectors.at(bests[_LEADER:])

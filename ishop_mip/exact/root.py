@@ -25,6 +25,11 @@ class Root:
         return self.bounder.bound
 
     @property
+    def size(self) -> int:
+        """How many offers are left."""
+        return self.bounder.work.sizes[0]
+
+    @property
     def problem(self) -> Subproblem:
         return self.bounder.work.save()
 
@@ -57,6 +62,8 @@ class Root:
 
     def shortlist(self, cutoff: float, size: int) -> Integers:
         """About `size` offers of the lowest reduced cost: a guess at where good plans lie."""
+        if self.bound > cutoff:
+            return np.empty(0, np.int64)
         problem = self.problem
         offers = problem.lines["offer"]
         scratch = Bounder(self.market, self.pieces, problem, self.bounder.work.halt)

@@ -1,7 +1,5 @@
 """The bound as a guide to the search: each improves the other, round by round."""
 
-import math
-
 import numpy as np
 
 from heuristics.market import Candidate
@@ -10,7 +8,7 @@ from ishop_mip.exact.bounder import Lots, first_multipliers
 from ishop_mip.exact.root import Root
 from ishop_mip.solving.run import Run
 
-_STALLED = 0.03  # the share of the gap that a round must close for another to follow
+_OF_THE_GAP, _OF_THE_BOUND = 0.03, 1e-4  # a round that gains either share earns another
 _POLISHING_MOVES = 4
 _SEEDS = 5
 
@@ -34,10 +32,8 @@ class Guide:
 
     def tighten(self) -> None:
         """Raise the bound, round its fractional plan and reduce, for as long as that pays."""
-        run, root, gap = self._run, self.root, math.inf
-        while not run.is_over and run.cutoff() - root.bound < (1 - _STALLED) * gap:
-            if (gap := run.cutoff() - root.bound) < 0:
-                break
+        run, root, is_paying = self._run, self.root, True
+        while is_paying and not run.is_over and (gap := run.cutoff() - root.bound) >= 0:
             with run.stage("bound"):
                 fractional = root.ascend(run.cutoff())
             if root.bound <= run.cutoff():
@@ -45,6 +41,8 @@ class Guide:
             with run.stage("bound"):
                 root.reduce(run.cutoff())
                 run.raise_bound_on_bills(root.bound)
+            gain = gap - (run.cutoff() - root.bound)
+            is_paying = gain > min(_OF_THE_GAP * gap, _OF_THE_BOUND * root.bound)
         run.raise_bound_on_bills(root.bound)
 
     def round_off(self, lots: Lots | tuple[()], moves: int = _POLISHING_MOVES) -> Candidate:

@@ -41,15 +41,15 @@ class Method:
 METHODS = {
     "hybrid": Method("hybrid:hybrid", HybridParameters, takes_start=True),
     "mip": Method("mip:whole_model"),
-    "ma": Method("searches:population_search", tuned.MemeticParameters, takes_start=True),
-    "pso": Method("searches:population_search", tuned.SwarmParameters, takes_start=True),
-    "ma-paper": Method("searches:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),
-    "pso-paper": Method("searches:pso_paper", tuned.PaperSwarmParameters, _BEYOND_VECTORS),
-    "bb": Method("searches:bb", refuses=("quantities above 1",)),
-    "greedy": Method("searches:greedy", refuses=_BEYOND_VECTORS),
-    "forecasting": Method("searches:forecasting", refuses=_BEYOND_VECTORS),
-    "minmin": Method("searches:minmin", refuses=_BEYOND_VECTORS),
-    "cellular": Method("searches:cellular_search", tuned.CellularParameters, _BEYOND_VECTORS),
+    "ma": Method("population:population_search", tuned.MemeticParameters, takes_start=True),
+    "pso": Method("population:population_search", tuned.SwarmParameters, takes_start=True),
+    "ma-paper": Method("literature:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),
+    "pso-paper": Method("literature:pso_paper", tuned.PaperSwarmParameters, _BEYOND_VECTORS),
+    "bb": Method("literature:bb", refuses=("quantities above 1",)),
+    "greedy": Method("literature:greedy", refuses=_BEYOND_VECTORS),
+    "forecasting": Method("literature:forecasting", refuses=_BEYOND_VECTORS),
+    "minmin": Method("literature:minmin", refuses=_BEYOND_VECTORS),
+    "cellular": Method("literature:cellular_search", tuned.CellularParameters, _BEYOND_VECTORS),
 }
 
 

@@ -114,7 +114,9 @@ class Folder:
             return validated(Manifest.model_validate_json, files.read_bytes(self._manifest))
 
     def write_manifest(self, manifest: Manifest) -> None:
-        files.write_text(self._manifest, json.dumps(manifest.model_dump(mode="json"), indent=1) + "\n")
+        files.write_text(
+            self._manifest, json.dumps(manifest.model_dump(mode="json"), indent=1) + "\n"
+        )
 
     def read_runs(self) -> list[RunRecord]:
         # What follows the last line end is a write that a kill cut short.
