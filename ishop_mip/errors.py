@@ -54,8 +54,9 @@ def quoted(value: object) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A "did you mean" clause, or nothing when no known word is close."""
-    close = difflib.get_close_matches(word[:200], list(known), n=1)
-    return f"; did you mean {quoted(close[0])}?" if close else ""
+    spellings = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word[:200].casefold(), spellings, n=1)
+    return f"; did you mean {quoted(spellings[close[0]])}?" if close else ""
 
 
 def unknown(kind: str, word: str, known: Iterable[str]) -> InputError:

@@ -76,6 +76,7 @@ def test_a_paper_file_that_disagrees_with_its_header_is_read_with_a_warning(
         ('{"format": 1,\n "products": [}', "line 2, column 15: not valid JSON"),
         ('{"format": 1, "format": 1}', "the key 'format' appears twice"),
         ('{"format": 1}', "products: this key is required"),
+        ('// offers\n{"format": 1}', "line 1, column 1: not valid JSON"),
         ("[1, 2]", "expected an object"),
         ("3 2\n1 2 3\n4 x 6\n7 8\n", "line 3, value 2: 'x' is not a number"),
         ("3 2\n1 2 3\n4 -5 6\n7 8\n", "line 3, value 2: '-5' is negative"),

@@ -6,10 +6,11 @@ from ishop_mip.formats import ishop_u, orlib
 
 _TWO_COUNTS = re.compile(r"\s*+([0-9]{1,18})\s++([0-9]{1,18})(?!\S)")
 _JSON_START = re.compile(r'\s*+(\{|\[\s*+[\[{\]"0-9])')
+_JSON_KEY = re.compile(r'\{\s*+"format"\s*+:')  # after a comment, say, which the reader will name
 
 
 def detect_format(text: str) -> str:
-    if _JSON_START.match(text):
+    if _JSON_START.match(text) or _JSON_KEY.search(text, 0, 2000):
         return "json"
     if header := _TWO_COUNTS.match(text):
         return _numeric_format(text, int(header[1]), int(header[2]))

@@ -12,6 +12,8 @@ from ishop_mip.problem.terms import Product, ScopedDiscount, Store
 
 
 def require_format_1(version: object) -> None:
+    if isinstance(version, str):
+        raise InputError("expected the number 1, without quotes")
     if isinstance(version, bool) or version != 1:
         raise InputError(f"this version of ishop reads format 1, not {quoted(version)}")
 

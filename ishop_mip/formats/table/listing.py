@@ -32,6 +32,14 @@ def is_sum(name: str) -> bool:
     return name.casefold().rstrip(":") in _SUMS
 
 
+def drop_sums(sheet: Sheet) -> None:
+    """A row called Total is no product."""
+    names = sheet.read(sheet.roles["product"], text_of)
+    for k in (k for k, name in enumerate(names) if is_sum(name)):
+        sheet.grid.warn("a row of sums, so it is skipped", sheet.rows[k])
+    sheet.keep([k for k, name in enumerate(names) if not is_sum(name)])
+
+
 def read_names(sheet: Sheet, column: int, kind: str) -> list[str]:
     def name(cell: Cell) -> str:
         if text := text_of(cell):

@@ -20,13 +20,16 @@ def read_list(
     """Quantities by product name. `evidence` settles the decimal mark if the list cannot."""
     sheet = _list_sheet(grid, dialect)
     sheet.numbers.lean_on(evidence.numbers)
+    listing.drop_sums(sheet)
     names = listing.read_names(sheet, sheet.roles["product"], "product")
     column = sheet.roles.get("wanted", sheet.roles.get("quantity"))
     unused = sheet.other_columns(*_LIST_ROLES)
-    if column is None and any(looks_numeric(sheet.columns[other][0]) for other in unused):
+    if column is None and any(looks_numeric(cell) for c in unused for cell in sheet.columns[c][:1]):
         sheet.require("quantity")
     _warn_of_unused(sheet, unused)
     quantities = [None] * len(names) if column is None else listing.read_counts(sheet, column)
+    if column is not None and None in quantities:
+        grid.warn("a blank quantity counts as 1", sheet.rows[quantities.index(None)])
     wanted: dict[str, int] = {}
     spelling: dict[str, str] = {}
     for k, (name, quantity) in enumerate(zip(names, quantities, strict=True)):

@@ -24,6 +24,7 @@ def read_wide(sheet: Sheet, terms: StoreTerms) -> Listing:
     stores = [sheet.headers[column] for column in columns]
     sheet.number_columns += columns
     sheet.see_currencies(columns, in_headers=False)
+    listing.drop_sums(sheet)
     _take_out_terms(sheet, columns, terms)
 
     products = listing.read_names(sheet, roles["product"], "product")
@@ -65,8 +66,6 @@ def _take_out_terms(sheet: Sheet, columns: list[int], terms: StoreTerms) -> None
             sheet.dialect.renames_found.add(role)
             for column in columns:
                 terms.add(sheet.headers[column], role, sheet, k, column)
-        elif listing.is_sum(name):
-            sheet.grid.warn("a row of sums, so it is skipped", sheet.rows[k])
         else:
             kept.append(k)
     sheet.keep(kept)
