@@ -1,6 +1,9 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
+# The tests that lean most on other libraries.
+LIBRARY_TESTS := test_cli or test_formats or test_tables or test_instance or test_report \
+	or test_statistics or test_model or published_heuristics or a_study_writes or a_dask_study
 
 .PHONY: demo test lint test-lowest notebooks bench bench-compare
 
@@ -23,8 +26,7 @@ test-lowest: .venv/.has-dev
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[plot,dask]"
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema psutil pandas
 	build/lowest/bin/python -m tests.compile_kernels
-	build/lowest/bin/pytest -n auto --dist worksteal -m "not slow" \
-		-k "not (test_bound or test_limits or test_numbers or test_moves or stopped_study)"
+	build/lowest/bin/pytest -n auto --dist worksteal -q --disable-warnings -m "not slow" -k "$(LIBRARY_TESTS)"
 
 notebooks: .venv/.has-dev
 	$(BIN)/python -m tests.notebooks notebooks/*.ipynb

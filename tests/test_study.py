@@ -107,6 +107,9 @@ def test_other_settings_changed_files_and_a_second_study_are_refused(data, tmp_p
     for change in ({"runs": 2}, {"time_limit": 5}, {"discount": "none"}, {"methods": ["minmin"]}):
         with pytest.raises(InputError, match=f"other settings \\({next(iter(change))} was"):
             run_study(data, **({"methods": ["greedy"], "runs": 1, "out": out} | change))
+    run_study(data, ["cellular"], 1, tmp_path / "cells", parameters={"cellular": {"cells": 2}})
+    with pytest.raises(InputError, match="parameters was"):
+        run_study(data, ["cellular"], 1, tmp_path / "cells", parameters={"cellular": {"cells": 3}})
     with Folder(out).locked(), pytest.raises(InputError, match="another study is running"):
         run_study(data, ["greedy"], 1, out)
     generate.paper_like(25, 40, seed=9).write(data / "small_2.json")

@@ -13,7 +13,8 @@ from ishop_mip.problem.check import check
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.records import to_time
-from ishop_mip.solving.api import make_solver, solve
+from ishop_mip.solving.api import solve
+from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.executors import Crash, execute
 from ishop_mip.study.sources import Origin, Source, gather
 
@@ -62,7 +63,7 @@ def compute_references(
     progress: Callable[[int, int], object] | None = None,
 ) -> dict[str, Reference]:
     """A value for each instance, by name. Proven ones in `out` are kept; others are improved."""
-    make_solver("hybrid", None, {"time_limit": time_limit})
+    make_settings(Options, {"time_limit": time_limit})
     moment = to_time(at or datetime.now(UTC))
     sources = gather(instances, {"discount": discount, "max_stores": max_stores}, moment)
     store = References(files.make_folder(out))

@@ -10,8 +10,9 @@ from ishop_mip import files
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.records import to_time
-from ishop_mip.solving.api import make_solver, solve
-from ishop_mip.solving.options import Options
+from ishop_mip.solving.api import solve
+from ishop_mip.solving.methods import find_method
+from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.custom import Heuristic, name_of, solve_with
 from ishop_mip.study.executors import Call, Crash, execute
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
@@ -49,6 +50,8 @@ def run_study(
     folder = Folder(out)
     with folder.locked():
         stored = folder.read_manifest() if folder.has_study else None
+        if stored:  # a study keeps its parameters, even if a later release has other defaults
+            chosen = _parameters(by_name, parameters or {}, time_limit, stored.settings.parameters)
         # Offers expire by the time of the first start, so that resuming changes no instance.
         moment = to_time(at or (stored.settings.at if stored else datetime.now(UTC)))
         sources = gather(instances, rules, moment)
@@ -90,10 +93,13 @@ def _by_name(methods: Sequence[Method]) -> dict[str, Method]:
 
 
 def _parameters(
-    methods: Mapping[str, Method], given: Mapping[str, Mapping[str, Any]], time_limit: float
+    methods: Mapping[str, Method],
+    given: Mapping[str, Mapping[str, Any]],
+    time_limit: float,
+    defaults: Mapping[str, dict[str, Any]] | None = None,
 ) -> dict[str, dict[str, Any]]:
     """Every parameter of each built-in method, defaults included, so that they are on record."""
-    make_solver("hybrid", None, {"time_limit": time_limit})
+    make_settings(Options, {"time_limit": time_limit})
     if time_limit == float("inf"):
         raise InputError("a study needs a finite time limit")
     built_in = [name for name, method in methods.items() if isinstance(method, str)]
@@ -101,8 +107,11 @@ def _parameters(
         raise InputError(
             f"parameters are given for {quoted(name)}, no built-in method of this study"
         )
-    solvers = {name: make_solver(name, given.get(name), {"time_limit": 1}) for name in built_in}
-    return {name: dataclasses.asdict(solver.parameters) for name, solver in solvers.items()}
+    values = {name: {**(defaults or {}).get(name, {}), **given.get(name, {})} for name in built_in}
+    return {
+        name: dataclasses.asdict(make_settings(find_method(name).parameters, values[name]))
+        for name in built_in
+    }
 
 
 def _require_same(stored: Manifest, new: Manifest, folder: Folder) -> None:
