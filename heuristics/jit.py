@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
     # Numba misses a change in a callee's file, so the cache folder is named after all the sources.
     # It lies outside the package, which may be read-only.
     configured = numba.config.CACHE_DIR
-    digest = _digest(Path(inspect.getfile(function)).parents[function.__module__.count(".") - 1])
+    digest = _digest(Path(inspect.getfile(function)).parent)
     numba.config.CACHE_DIR = str(Path(configured or user_cache_dir("ishop"), digest))
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
@@ -64,11 +64,9 @@ def _without_literals(dispatcher: Any) -> Any:
 
 @cache
 def _digest(folder: Path) -> str:
-    here = Path(__file__)
-    sources = [path.read_bytes() for path in sorted(folder.rglob("*.py"))]
-    compiled = [source for source in sources if b"heuristics.jit import" in source]
-    shared = [here.with_name(name).read_bytes() for name in ("jit.py", "market.py", "reference.py")]
-    return hashlib.sha256(b"".join(shared + compiled)).hexdigest()[:16]
+    """Of all that a kernel may use: its own folder, and this package."""
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.rglob("*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
 @inline

@@ -166,8 +166,10 @@ def close(market: Market, cart: Cart, store: int, give_up: float) -> None:
 @embedded
 def _improve_store(market: Market, cart: Cart, store: int) -> None:
     state, order = cart.state[0], cart.orders[store]
-    reach = basket_reach(market, cart)
+    reach, start = basket_reach(market, cart), state.changes
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
+        if state.changes - start > 2 * len(cart.lots):
+            break  # one step must fit the journal; the store is queued again
         offer = market.by_store[position]
         if cart.bought[offer] and store != state.kept:
             _relocate(market, cart, offer, reach)

@@ -1,8 +1,8 @@
 """Pass a NamedTuple of arrays between compiled functions by reference.
 
-Numba passes a tuple field by field: over a hundred machine words for a market and a cart. With
-one pointer, calls are cheap enough not to inline, which cuts the compile time by a third.
-A reference is valid until the kernel that made it returns.
+Numba passes a tuple field by field: over a hundred machine words for a market and a cart. With one
+pointer, calls are cheap enough not to inline, which cuts the compile time by a third. A reference
+is valid until the kernel that made it returns.
 """
 
 from typing import TYPE_CHECKING, Any, TypeVar

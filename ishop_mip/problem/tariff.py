@@ -45,6 +45,11 @@ _NO_SAVING = _Saving(0, ENDLESS, 0, 0)
 
 def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Piece]:
     """An order that no piece holds is not allowed."""
+    if not (discount or store.coupons):
+        zones = _shipping_zones(store, unit)
+        return [
+            Piece(a, b - 1, fewest, most, WHOLE, WHOLE * fee) for a, b, fewest, most, fee in zones
+        ]
     pieces = []
     coupons = [line for coupon in store.coupons for line in _coupon_savings(coupon, unit)]
     for start, end, fewest, most, fee in _shipping_zones(store, unit):

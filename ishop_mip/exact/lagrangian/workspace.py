@@ -152,6 +152,7 @@ def whole_problem(market: Market, multipliers: Floats) -> tuple[Records, Subprob
     pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
     lines = np.zeros(len(market.offers), LINE)
     lines["offer"] = market.by_store
-    for field, source in (("store",) * 2, ("product",) * 2, ("price",) * 2, ("room", "stock")):
-        lines[field] = market.offers[source][market.by_store]
+    offers = market.offers.take(market.by_store)
+    lines["store"], lines["product"] = offers["store"], offers["product"]
+    lines["price"], lines["room"] = offers["price"], offers["stock"]
     return pieces, Subproblem(lines, np.arange(len(pieces)), multipliers)
