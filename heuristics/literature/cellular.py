@@ -12,7 +12,9 @@ def cellular(monitor: Monitor, parameters: CellularParameters, rng: np.random.Ge
     vectors = Vectors(monitor)
     products = len(vectors.choices)
     kicked = min(products, max(2, round(parameters.kick * products)))
-    plans = vectors.at(vectors.random_positions(rng, parameters.cells))
+    # Each cell starts with everything in one store. From a fully random plan, moves of one product
+    # at a time leave far too many stores open.
+    plans = vectors.at((rng.random((parameters.cells, 1)) * vectors.choices).astype(np.int64))
     costs = vectors.improve(plans, TO_LOCAL_OPTIMUM)
 
     for _ in monitor.iterations(parameters):
