@@ -4,6 +4,8 @@ import _thread
 import gc
 import json
 import signal
+import subprocess
+import sys
 import threading
 import weakref
 
@@ -122,3 +124,24 @@ def test_repeated_solves_with_changing_threads_agree_and_keep_nothing(bookshelf,
     assert len(totals) == 1
     assert [run() for run in runs] == [None] * 12
     assert len(workers_of(psutil.Process())) <= 1
+
+
+def test_no_kernel_is_left_to_compile_on_the_clock():
+    code = """
+import gc
+from numba.core.dispatcher import Dispatcher
+from ishop_mip import generate, solve
+from ishop_mip.solving.methods import METHODS
+from ishop_mip.solving.warm_up import warm_up
+
+def loaded():
+    return sum(len(k.signatures) for k in gc.get_objects() if isinstance(k, Dispatcher))
+
+for method in sorted(METHODS.keys() - {"mip"}):
+    warm_up(method)
+    before = loaded()
+    solve(generate.paper_like(8, 12, seed=2, discount="paper-store"), method)
+    assert loaded() == before > 0, method
+"""
+    outcome = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stderr

@@ -8,11 +8,9 @@ from heuristics.market import Market
 
 PROOF_TOLERANCE = 1e-4  # in money: `optimal` means that no plan is cheaper by this much
 _RELATIVE_ERROR = 2.0**-46  # of a plan's float cost: 64 units in the last place
-_UNRESOLVED_STEP = (
-    1000  # errors; where no proof is possible, closer than this is not worth a search
-)
-_LARGEST_BIG_M = 1e8
-_MOST_STEPS = 1e13
+_UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth a search
+_LARGEST_BIG_M = 1e8  # units; times HiGHS' tightest tolerance, still far below one
+_MOST_STEPS = 1e13  # in the dearest plan's total
 
 
 class Precision:
@@ -21,9 +19,7 @@ class Precision:
     def __init__(self, market: Market, grain: float, money_per_unit: float) -> None:
         self._grain, self._tolerance = grain, PROOF_TOLERANCE / money_per_unit
         self._basket = market.basket[["low", "high", "rate", "fixed"]].tolist()
-        self._has_whole_bills = bool(np.all(market.pieces["rate"] % 1 == 0)) and bool(
-            np.all(market.pieces["fixed"] % 1 == 0)
-        )
+        self._has_whole_bills = not any((market.pieces[k] % 1).any() for k in ("rate", "fixed"))
         # A negative constant cancels against goods, whose error then outlives them.
         fixed = np.append(market.pieces["fixed"], market.basket["fixed"])
         self._cancelled = float(-fixed[fixed < 0].sum())

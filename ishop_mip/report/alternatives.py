@@ -8,7 +8,7 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import Integers
 from ishop_mip.problem.plan import Plan, Pricing, price_plan, units_bought
 
-_MOST_PRICED = 200_000  # lots, over all the stores compared
+_MOST_PRICED = 50_000  # lots, over all the stores compared
 
 
 class Alternatives:

@@ -80,9 +80,8 @@ def _conclude(run: Run, name: str) -> Result:
     plan = run.compiled.plan(best)
     pricing = price_plan(instance, plan)
     total = float(pricing.total)
-    if not pricing.is_valid or abs(total / money - best.cost) > 1e-6 + 64 * precision.error(
-        best.cost
-    ):
+    rounding = 1e-6 + 64 * precision.error(best.cost)
+    if not pricing.is_valid or abs(total / money - best.cost) > rounding:
         raise SolverError(
             f"{name} priced its plan at {best.cost * money}, but the exact price is {pricing.total}"
             + "".join(f"; {violation}" for violation in pricing.violations)

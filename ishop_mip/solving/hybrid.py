@@ -53,13 +53,7 @@ def hybrid(run: Run, parameters: HybridParameters) -> None:
 class _Finish:
     """Three ways to close the gap that the root has left."""
 
-    def __init__(
-        self,
-        run: Run,
-        guide: Guide,
-        warm_start: Parameters,
-        mapper: Mapper,
-    ) -> None:
+    def __init__(self, run: Run, guide: Guide, warm_start: Parameters, mapper: Mapper) -> None:
         self._run, self._guide, self._warm_start, self._mapper = run, guide, warm_start, mapper
         self._search: Search | None = None
 
@@ -103,10 +97,8 @@ class _Finish:
         is_promising = run.precision.trusts_highs and len(offers) <= _LARGEST_MIP
         is_open = not run.is_over and guide.root.bound <= run.cutoff()
         if is_open and (is_promising or seconds == math.inf):
-            seconds = max(seconds, len(offers) / _MIP_OFFERS_PER_SECOND)
-            solve_mip(
-                run, Part.reduced(run.market, offers, stock, pieces, run.monitor.best), seconds
-            )
+            part = Part.reduced(run.market, offers, stock, pieces, run.monitor.best)
+            solve_mip(run, part, max(seconds, len(offers) / _MIP_OFFERS_PER_SECOND))
 
     def _search_effort(self) -> int:
         trials = self._warm_start.size * Team.trials_for(self._run.market, self._warm_start)

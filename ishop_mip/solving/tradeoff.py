@@ -39,16 +39,15 @@ def tradeoff(
         if result.interrupted:
             break
         capped = replace(available, max_stores=cap)
-        if result.status == "infeasible" or (
-            result.total is not None and result.store_count <= cap
-        ):
+        still_fits = result.total is not None and result.store_count <= cap
+        if still_fits or result.status == "infeasible":
             result = replace(result, instance=capped, seconds=0.0)
         elif solver.is_spent:
             result = Result("unknown", "hybrid", 0.0, capped)
         else:
-            result = solver.solve(
-                capped, result.plan, seconds=solver.remaining / min(cap, 1 + cap / 3)
-            )
+            # More than an even share, as most steps need far less than theirs.
+            seconds = solver.remaining / min(cap, 1 + cap / 3)
+            result = solver.solve(capped, result.plan, seconds)
         steps[cap] = result
     return _never_rising(dict(sorted(steps.items())))
 

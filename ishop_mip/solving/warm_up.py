@@ -1,6 +1,7 @@
 """Imports and compiling, done before the clock starts."""
 
 import sys
+from math import nan
 from typing import Any
 
 from ishop_mip.exact.highs import borrowed_worker
@@ -38,8 +39,8 @@ def warm_up(method: str) -> None:
 
 
 def _call_every_kernel(method: str) -> None:
-    # Each store has two of the three products, so that the relaxation is fractional.
-    prices = [[1, 1, float("nan")], [1, float("nan"), 1], [float("nan"), 1, 1]]
+    # Here the relaxation is fractional and the greedy plan is not the best, so no step is skipped.
+    prices = [[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]]
     instance = Instance.from_arrays(prices, shipping=10)
     run = Run(instance, Options(time_limit=3600, threads=1), Supervisor(3600), None)
     kind = METHODS[method].parameters
