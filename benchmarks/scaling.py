@@ -3,11 +3,13 @@
 import argparse
 import resource
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
+
+import psutil
 
 from benchmarks.table import print_table
 from ishop_mip import generate, solve
-from ishop_mip.exact.highs import retire_idle_workers
 
 SIZES = [
     *(("paper_like", (products, 4 * products)) for products in (125, 250, 500, 1000)),
@@ -19,21 +21,24 @@ SIZES = [
 
 
 def measure(kind: str, size: tuple[int, ...]) -> list[str]:
-    instance = getattr(generate, kind)(*size, seed=1)
+    instance, together = getattr(generate, kind)(*size, seed=1), [0]
+
+    def sample_memory(_: object) -> None:
+        with suppress(psutil.Error):
+            family = [psutil.Process(), *psutil.Process().children()]
+            together.append(sum(process.memory_info().rss for process in family))
+
     early = solve(instance, threads=1, gap=0.01)
-    result = solve(instance, threads=1)
-    retire_idle_workers()
-    # The peaks of this process and of HiGHS' need not coincide, so their sum errs on the high side.
-    kib = sum(
-        resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
+    result = solve(instance, threads=1, progress=sample_memory)
+    # The samples add HiGHS' process; the kernel's count catches peaks between them.
+    peak = max(*together, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     return [
         f"{kind} {size[0]:,} × {size[1]:,}",
         f"{len(instance.offers):,}",
         f"{early.seconds:.2f}",
         f"{result.seconds:.2f}",
         "proven" if result.status == "optimal" else f"{100 * result.gap:.2f}%",
-        f"{kib / 1024:.0f}",
+        f"{peak / 2**20:.0f}",
     ]
 
 

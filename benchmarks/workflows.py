@@ -3,7 +3,6 @@
 import argparse
 import csv
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import psutil
 from openpyxl import Workbook
 
 from benchmarks.table import print_table
@@ -125,8 +125,8 @@ def limits(folder: Path) -> Rows:
 
 def repeating(_: Path) -> Rows:
     def resident_mib() -> float:
-        pages = int(Path("/proc/self/statm").read_text().split()[1])
-        return pages * resource.getpagesize() / 2**20
+        family = [psutil.Process(), *psutil.Process().children()]
+        return sum(process.memory_info().rss for process in family) / 2**20
 
     instance, sizes = generate.paper_like(12, 20, discount="paper-store"), []
     for _round in range(2):

@@ -1,5 +1,6 @@
 """The `ishop` command. Each command imports what it needs when it runs, so --help is quick."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -51,4 +52,10 @@ def _ishop(
 
 def main() -> None:
     prepare_streams()
-    app(prog_name="ishop")
+    # Imports and readers make a million objects and no garbage: by default, looking through them
+    # again and again takes a quarter of a short run, and once more on the way out.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="ishop")
+    finally:
+        gc.freeze()

@@ -9,14 +9,12 @@ import contextlib
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
+from ishop_mip.child import start_child
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.jobs import Bound, Failure, Finish, MarketJob, MatrixJob, Settings, Solution
 
@@ -27,17 +25,7 @@ _POLL_SECONDS = 0.02
 
 class Worker:
     def __init__(self) -> None:
-        root = str(Path(__file__).parents[2])
-        code = (
-            f"import sys; sys.path.append({root!r}); import ishop_mip.exact.worker as w; w.main()"
-        )
-        self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", code],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-        )
+        self._process = start_child("ishop_mip.exact.worker", "main")
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._is_ready = False
         self.timer: threading.Timer | None = None
