@@ -14,7 +14,8 @@ def printable(text: str) -> str:
 def inert(text: str) -> str:
     """For CSV: an apostrophe keeps a spreadsheet from running the cell as a formula."""
     text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+    is_formula = len(text) > 1 and text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{text}" if is_formula else text
 
 
 def is_web_address(url: str | None) -> bool:

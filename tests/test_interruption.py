@@ -59,9 +59,7 @@ def test_ctrl_c_in_python_returns_the_best_plan_and_the_session_goes_on(hard, bo
             _thread.interrupt_main()
 
     parameters = ENDLESS if method == "ma" else None
-    result = solve(
-        hard, method, float("inf"), progress=press_once_there_is_a_plan, parameters=parameters
-    )
+    result = solve(hard, method, 300, progress=press_once_there_is_a_plan, parameters=parameters)
     assert (result.interrupted, result.status) == (True, "feasible")
     assert check(hard, result).is_valid
     assert solve(bookshelf).status == "optimal"

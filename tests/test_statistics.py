@@ -119,9 +119,9 @@ def test_the_plots_draw_the_right_numbers():
 
 def test_names_stay_text_in_every_kind_of_table():
     table = tables.Table(
-        "t", "c", {"name": "", "value": ".1f"}, [("=a_b|<i>&↑", 1.25), ("x", None)]
+        "t", "c", {"name": "", "value": ".1f"}, [("=a_b|<i>&↑", 1.25), ("=", None)]
     )
-    assert table.csv() == "name,value\n'=a_b|<i>&↑,1.25\nx,\n"
+    assert table.csv() == "name,value\n'=a_b|<i>&↑,1.25\n=,\n"
     assert r"| =a\_b\|\<i\>\&↑ | 1.2 |" in table.markdown()
     assert r"=a\_b\textbar{}\textless{}i\textgreater{}\&$\uparrow$ & 1.2 \\" in table.latex()
     assert "<i>" not in table.html()
