@@ -70,6 +70,6 @@ def _call_every_kernel(method: str) -> None:
 
 def _small_run() -> Run:
     # Here the relaxation is fractional and the greedy plan is not the best, so no step is skipped.
-    prices = [[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]]
+    prices = np.array([[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]])
     instance = Instance.from_arrays(prices, shipping=10)
     return Run(instance, Options(time_limit=inf, threads=1), Supervisor(inf), None)
