@@ -35,7 +35,7 @@ BANDS = [{"up_to_items": 2, "cost": 1}, {"up_to_items": 4, "cost": 3}]
         ({"discount": {"tiers": TIERS}, "coupons": [{"amount": 4}]}, 30, 1, "26"),
     ],
 )
-def test_a_bill_worked_out_on_paper(terms, price, units, expected):
+def test_each_rule_gives_the_expected_bill(terms, price, units, expected):
     instance = market([("a", "x", price)], {"x": terms}, {"a": units})
     assert price_plan(instance, {0: units}).total == Decimal(expected)
 
