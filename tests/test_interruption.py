@@ -53,7 +53,7 @@ def test_the_limit_ends_every_method_with_an_honest_result(hard, method, seconds
 
 
 @pytest.mark.parametrize("method", ["hybrid", "ma", "bb"])
-def test_ctrl_c_in_python_returns_the_best_plan_and_the_interpreter_goes_on(hard, bookshelf, method):
+def test_ctrl_c_in_python_returns_the_best_plan_and_python_goes_on(hard, bookshelf, method):
     def press_once_there_is_a_plan(progress):
         if progress.total:
             _thread.interrupt_main()
