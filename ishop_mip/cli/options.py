@@ -11,8 +11,8 @@ Text = str | None
 Texts = list[str] | None
 
 
-def option(metavar: str, help: str, *names: str, panel: str | None = None, **more: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **more)
+def option(metavar: str, help: str, *names: str, panel: str | None = None) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
 
 def _rule(metavar: str, help: str, *names: str) -> Any:

@@ -10,12 +10,12 @@ from json import detect_encoding
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, TypeAdapter, field_validator
+from pydantic import BaseModel
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, located, quoted, suggestion
 from ishop_mip.problem import money
-from ishop_mip.problem.document import require_format_1
+from ishop_mip.problem.document import Format
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.plan import Plan, Pricing, price_plan
@@ -39,18 +39,9 @@ class _Purchase(BaseModel):
 class _Claim(BaseModel):
     """Other keys are ignored, so that any program's result can be checked."""
 
-    format: int = 1
+    format: Format = 1
     total: Decimal | None = None
     purchases: list[_Purchase]
-
-    @field_validator("format", mode="before")
-    @classmethod
-    def _is_known_format(cls, version: object) -> int:
-        require_format_1(version)
-        return 1
-
-
-_CLAIM = TypeAdapter(_Claim)
 
 
 def check(
@@ -104,12 +95,12 @@ def _read_claim(plan: PlanLike) -> _Claim:
                 text = (data := files.read_bytes(plan)).decode(detect_encoding(data))
             except UnicodeError:
                 raise InputError("a result file is JSON in UTF-8 or UTF-16") from None
-            return validated(_CLAIM.validate_python, parse_json(text))
+            return validated(_Claim.model_validate, parse_json(text))
     if hasattr(plan, "to_dict"):
         plan = plan.to_dict()
     elif not isinstance(plan, Mapping):
         plan = {"purchases": [asdict(p) if is_dataclass(p) else p for p in plan]}  # type: ignore[arg-type]
-    return validated(_CLAIM.validate_python, plan)
+    return validated(_Claim.model_validate, plan)
 
 
 def _listings(instance: Instance, purchases: list[_Purchase]) -> dict[tuple[str, str], list[int]]:

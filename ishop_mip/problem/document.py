@@ -1,8 +1,8 @@
 """The top level of an instance file, and its JSON Schema."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, SkipValidation, field_validator
+from pydantic import BeforeValidator, Field, SkipValidation
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
@@ -11,17 +11,21 @@ from ishop_mip.problem.records import PositiveCount, Record, Text
 from ishop_mip.problem.terms import Product, ScopedDiscount, Store
 
 
-def require_format_1(version: object) -> None:
+def _to_format(version: object) -> int:
     if isinstance(version, str):
         raise InputError("expected the number 1, without quotes")
     if isinstance(version, bool) or version != 1:
         raise InputError(f"this version of ishop reads format 1, not {quoted(version)}")
+    return 1
+
+
+Format = Annotated[Literal[1], BeforeValidator(_to_format)]
 
 
 class InstanceDocument(Record):
     """An instance of the Internet Shopping Optimization Problem."""
 
-    format: Literal[1]
+    format: Format
     name: Text | None = None
     currency: Text | None = None
     products: list[Product] = Field(min_length=1, max_length=limits.PRODUCTS, fail_fast=True)
@@ -30,12 +34,6 @@ class InstanceDocument(Record):
     offers: list[SkipValidation[Offer]] = Field(max_length=limits.OFFERS)
     discount: ScopedDiscount | None = None
     max_stores: PositiveCount | None = None
-
-    @field_validator("format", mode="before")
-    @classmethod
-    def _is_known_format(cls, version: object) -> int:
-        require_format_1(version)
-        return 1
 
 
 def json_schema() -> dict[str, Any]:

@@ -45,13 +45,16 @@ def run_study(
     by_name = _by_name(methods)
     if runs < 1:
         raise InputError("runs must be at least 1")
+    make_settings(Options, {"time_limit": time_limit})
+    if time_limit == float("inf"):
+        raise InputError("a study needs a finite time limit")
     rules = {"discount": discount, "max_stores": max_stores}
-    chosen = _parameters(by_name, parameters or {}, time_limit)
+    chosen = _parameters(by_name, parameters or {})
     folder = Folder(out)
     with folder.locked():
         stored = folder.read_manifest() if folder.has_study else None
         if stored:  # a study keeps its parameters, even if a later release has other defaults
-            chosen = _parameters(by_name, parameters or {}, time_limit, stored.settings.parameters)
+            chosen = _parameters(by_name, parameters or {}, stored.settings.parameters)
         # Offers expire by the time of the first start, so that resuming changes no instance.
         moment = to_time(at or (stored.settings.at if stored else datetime.now(UTC)))
         sources = gather(instances, rules, moment)
@@ -95,13 +98,9 @@ def _by_name(methods: Sequence[Method]) -> dict[str, Method]:
 def _parameters(
     methods: Mapping[str, Method],
     given: Mapping[str, Mapping[str, Any]],
-    time_limit: float,
     defaults: Mapping[str, dict[str, Any]] | None = None,
 ) -> dict[str, dict[str, Any]]:
     """Every parameter of each built-in method, defaults included, so that they are on record."""
-    make_settings(Options, {"time_limit": time_limit})
-    if time_limit == float("inf"):
-        raise InputError("a study needs a finite time limit")
     built_in = [name for name, method in methods.items() if isinstance(method, str)]
     for name in given.keys() - set(built_in):
         raise InputError(

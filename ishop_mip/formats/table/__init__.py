@@ -35,6 +35,9 @@ def read_table(
 ) -> Instance:
     """Each argument holds the sheets of one file. Files take the place of sheets of their kind."""
     dialect = Dialect(_renames(columns), decimal)
+    for grid in (*grids, *lists, *stores):
+        if not top_rows(grid):
+            raise grid.error("the table is empty")
     offers_grid = _offers_grid(grids, dialect)
     siblings = [grid for grid in grids if grid is not offers_grid]
     list_grid, stores_grid = (
@@ -75,8 +78,6 @@ def _renames(columns: Mapping[str, str]) -> dict[str, str]:
 
 
 def _named(grids: list[Grid], kind: str) -> Grid | None:
-    if any(not top_rows(grid) for grid in grids):
-        raise grids[0].error("the table is empty")
     return next((g for g in grids if simplified(g.sheet or "") in _SHEET_NAMES[kind]), None)
 
 
