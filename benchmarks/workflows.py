@@ -18,7 +18,7 @@ from openpyxl import Workbook
 
 from benchmarks.table import print_table
 from ishop_mip import generate, read, solve, tradeoff
-from ishop_mip.solving.methods import METHODS
+from ishop_mip.methods.table import METHODS
 from ishop_mip.study import run_study
 
 ISHOP = [sys.executable, "-m", "ishop_mip"]

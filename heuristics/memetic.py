@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from heuristics.market import Candidate, Floats
+from heuristics.core.market import Candidate, Floats
 from heuristics.parameters import MemeticParameters
-from heuristics.population import Team
-from heuristics.rate_control import SteeredRates
-from heuristics.searcher import Searcher
+from heuristics.search.rate_control import SteeredRates
+from heuristics.search.searcher import Searcher
+from heuristics.search.team import Team
 
 _STALE_GENERATIONS = 12
 

@@ -11,13 +11,13 @@ from ishop_mip.version import __version__
 
 if TYPE_CHECKING:
     from ishop_mip.formats import read
+    from ishop_mip.methods.own_model import build_model, solve_model
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
-    from ishop_mip.solving.api import solve
-    from ishop_mip.solving.custom_model import build_model, solve_model
+    from ishop_mip.questions.cheapest import solve
+    from ishop_mip.questions.tradeoff import tradeoff
     from ishop_mip.solving.result import Result
-    from ishop_mip.solving.tradeoff import tradeoff
 
 __all__ = [
     "InputError",
@@ -41,12 +41,12 @@ _HOMES = {
     "Instance": "problem.instance",
     "Purchase": "problem.plan",
     "Result": "solving.result",
-    "build_model": "solving.custom_model",
+    "build_model": "methods.own_model",
     "check": "problem.check",
     "read": "formats",
-    "solve": "solving.api",
-    "solve_model": "solving.custom_model",
-    "tradeoff": "solving.tradeoff",
+    "solve": "questions.cheapest",
+    "solve_model": "methods.own_model",
+    "tradeoff": "questions.tradeoff",
 }
 
 

@@ -8,35 +8,35 @@ that so large a sum of bills allows.
 
 import numpy as np
 
-from heuristics.cart import Cart, change, cost_of, improves, resum
-from heuristics.jit import helper, kernel
+from heuristics.core.jit import helper, kernel
+from heuristics.core.market import Candidate, Floats, Integers, Market
+from heuristics.core.pointer import by_pointer
 from heuristics.literature.constructive import GREEDY, construct
-from heuristics.market import Candidate, Floats, Integers, Market
-from heuristics.monitor import Monitor
-from heuristics.reference import by_reference
+from heuristics.search.cart import Cart, change, cost_of, improves, resum
+from heuristics.search.scoreboard import Scoreboard
 
 
-def branch_and_bound(monitor: Monitor) -> bool:
+def branch_and_bound(scoreboard: Scoreboard) -> bool:
     """Needs quantities of 1. Returns whether the search finished, which proves its result."""
-    market = monitor.market
-    construct(monitor, GREEDY)
-    cart = Cart.empty(market, monitor.halt)
+    market = scoreboard.market
+    construct(scoreboard, GREEDY)
+    cart = Cart.empty(market, scoreboard.halt)
     plan = market.product_start[:-1] - 1
     bounds = np.zeros(len(plan) + 1)
     depth = 0
     while True:
         depth = _next_better(
-            market, cart, plan, bounds, depth, min(monitor.best_cost, market.penalty)
+            market, cart, plan, bounds, depth, min(scoreboard.best_cost, market.penalty)
         )
         if depth < len(plan):
             return depth < 0
         cost = _cost(market, cart)
-        monitor.record(Candidate(cost, plan.copy(), market.quantity))
+        scoreboard.record(Candidate(cost, plan.copy(), market.quantity))
 
 
 @kernel
 def _cost(market: Market, cart: Cart) -> float:
-    market, cart = by_reference(market), by_reference(cart)
+    market, cart = by_pointer(market), by_pointer(cart)
     return cost_of(market, cart)
 
 
@@ -80,7 +80,7 @@ def _next_better(
 
     `bounds[d]` bounds the sum of the bills once the first d products are placed.
     """
-    market, cart = by_reference(market), by_reference(cart)
+    market, cart = by_pointer(market), by_pointer(cart)
     if depth == len(plan):
         depth -= 1
         change(market, cart, plan[depth], -1)

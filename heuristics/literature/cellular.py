@@ -4,12 +4,14 @@ import numpy as np
 
 from heuristics.literature.improvement import TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
-from heuristics.monitor import Monitor
 from heuristics.parameters import CellularParameters
+from heuristics.search.scoreboard import Scoreboard
 
 
-def cellular(monitor: Monitor, parameters: CellularParameters, rng: np.random.Generator) -> None:
-    vectors = Vectors(monitor)
+def cellular(
+    scoreboard: Scoreboard, parameters: CellularParameters, rng: np.random.Generator
+) -> None:
+    vectors = Vectors(scoreboard)
     products = len(vectors.choices)
     kicked = min(products, max(2, round(parameters.kick * products)))
     # Each cell starts with everything in one store. From a fully random plan, moves of one product
@@ -17,10 +19,10 @@ def cellular(monitor: Monitor, parameters: CellularParameters, rng: np.random.Ge
     plans = vectors.at((rng.random((parameters.cells, 1)) * vectors.choices).astype(np.int64))
     costs = vectors.improve(plans, TO_LOCAL_OPTIMUM)
 
-    for _ in monitor.iterations(parameters):
+    for _ in scoreboard.iterations(parameters):
         for cell in range(parameters.cells):
             failures = 0
-            while failures < parameters.stagnation and not monitor.is_stopped:
+            while failures < parameters.stagnation and not scoreboard.is_stopped:
                 trial = vectors.at(vectors.random_positions(rng, 1))
                 kept = rng.permutation(products)[kicked:]
                 trial[0, kept] = plans[cell, kept]

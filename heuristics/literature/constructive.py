@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from heuristics.cart import NONE, Cart, added_bill, change, total_of
-from heuristics.jit import helper, kernel
+from heuristics.core.jit import helper, kernel
+from heuristics.core.market import Integers, Market
+from heuristics.core.pointer import by_pointer
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
-from heuristics.market import Integers, Market
-from heuristics.monitor import Monitor
-from heuristics.reference import by_reference
+from heuristics.search.cart import NONE, Cart, added_bill, change, total_of
+from heuristics.search.scoreboard import Scoreboard
 
 GREEDY, FORECASTING, MINMIN = range(3)
 
 
-def construct(monitor: Monitor, rule: int) -> None:
-    vectors = Vectors(monitor)
+def construct(scoreboard: Scoreboard, rule: int) -> None:
+    vectors = Vectors(scoreboard)
     plan = np.full(len(vectors.choices), NONE)
     _construct(vectors.market, vectors.cart, plan, rule)
     vectors.improve(plan[None], TO_LOCAL_OPTIMUM if rule == MINMIN else PRICE_ONLY)
@@ -64,7 +64,7 @@ def _cheapest_of_all(market: Market, cart: Cart, plan: Integers) -> int:
 @kernel
 def _construct(market: Market, cart: Cart, plan: Integers, rule: int) -> None:
     """A halt only cuts the choices short: the plan is always completed."""
-    market, cart = by_reference(market), by_reference(cart)
+    market, cart = by_pointer(market), by_pointer(cart)
     for step in range(len(plan)):
         if rule == MINMIN:
             offer = _cheapest_of_all(market, cart, plan)

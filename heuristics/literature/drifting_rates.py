@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.frrmab import Bandit, choose
-from heuristics.jit import kernel
-from heuristics.market import Floats
+from heuristics.core.jit import kernel
+from heuristics.core.market import Floats
 from heuristics.parameters import PaperMemeticParameters, PaperSwarmParameters
+from heuristics.search.frrmab import Bandit, choose
 
 # Both up, both down, first up, second up, first down, second down.
 _ACTIONS = np.array([(1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1)], float)

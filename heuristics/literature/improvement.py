@@ -1,6 +1,9 @@
 """The first- and best-improvement heuristics, on the true O(1) change of a move."""
 
-from heuristics.cart import (
+from heuristics.core.jit import helper, inline, kernel
+from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.pointer import by_pointer
+from heuristics.search.cart import (
     Cart,
     added_bill,
     bills_to_beat,
@@ -10,9 +13,6 @@ from heuristics.cart import (
     load,
     move,
 )
-from heuristics.jit import helper, inline, kernel
-from heuristics.market import Floats, Integers, Market
-from heuristics.reference import by_reference
 
 PRICE_ONLY, FIRST_IMPROVEMENT, BEST_IMPROVEMENT, TO_LOCAL_OPTIMUM = range(4)
 
@@ -72,7 +72,7 @@ def improve_all(
     market: Market, cart: Cart, store_order: Integers, plans: Integers, costs: Floats, how: int
 ) -> None:
     """Improve each row of `plans` in place, and write its cost. A halt skips rows but the first."""
-    market, cart = by_reference(market), by_reference(cart)
+    market, cart = by_pointer(market), by_pointer(cart)
     for row in range(len(plans)):
         if row and cart.halt[0]:
             return

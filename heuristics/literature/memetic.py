@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from heuristics.frrmab import reward
+from heuristics.core.market import Floats, Integers
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
-from heuristics.market import Floats, Integers
-from heuristics.monitor import Monitor
 from heuristics.parameters import PaperMemeticParameters
+from heuristics.search.frrmab import reward
+from heuristics.search.scoreboard import Scoreboard
 
 
 def paper_memetic(
-    monitor: Monitor, parameters: PaperMemeticParameters, rng: np.random.Generator
+    scoreboard: Scoreboard, parameters: PaperMemeticParameters, rng: np.random.Generator
 ) -> None:
-    vectors, size = Vectors(monitor), parameters.population
+    vectors, size = Vectors(scoreboard), parameters.population
     rates = DriftingRates.starting_at((parameters.crossover, parameters.mutation), 1.0, parameters)
     elite = round(parameters.elite * size)
     plans = vectors.at(vectors.random_positions(rng, size))
     costs = vectors.improve(plans)
 
-    for _ in monitor.iterations(parameters):
+    for _ in scoreboard.iterations(parameters):
         action, parent_cost = drift(rates), costs.min()
         crossover, mutation = rates.values
         chosen = np.append(np.argsort(costs)[:elite], _tournament(costs, rng)[elite:])

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.cart import Cart, load
-from heuristics.frrmab import reward
-from heuristics.jit import helper, kernel, uniform
+from heuristics.core.jit import helper, kernel, uniform
+from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
-from heuristics.market import Floats, Integers, Market
-from heuristics.monitor import Monitor
 from heuristics.parameters import PaperSwarmParameters
-from heuristics.reference import by_reference
+from heuristics.search.cart import Cart, load
+from heuristics.search.frrmab import reward
+from heuristics.search.scoreboard import Scoreboard
 
 _TOP_SPEED = 0.2
 _LEADER = -1  # the global best is the last row of the personal bests
@@ -30,9 +30,9 @@ class _Swarm(NamedTuple):
 
 
 def paper_swarm(
-    monitor: Monitor, parameters: PaperSwarmParameters, rng: np.random.Generator
+    scoreboard: Scoreboard, parameters: PaperSwarmParameters, rng: np.random.Generator
 ) -> None:
-    vectors = Vectors(monitor)
+    vectors = Vectors(scoreboard)
     vectors.cart.random[0] = rng.integers(2**63)
     rates = DriftingRates.starting_at((parameters.c1, parameters.c2), np.inf, parameters)
     positions = vectors.random_positions(rng, parameters.particles)
@@ -43,7 +43,7 @@ def paper_swarm(
         positions, velocities, costs, bests, best_costs, vectors.store_order, bests[0].copy()
     )
 
-    for iteration, _ in enumerate(monitor.iterations(parameters)):
+    for iteration, _ in enumerate(scoreboard.iterations(parameters)):
         inertia = parameters.inertia * parameters.damping**iteration
         _iterate(vectors.market, vectors.cart, swarm, rates, inertia)
         plan = vectors.at(bests[_LEADER:])
@@ -55,7 +55,7 @@ def paper_swarm(
 def _iterate(
     market: Market, cart: Cart, swarm: _Swarm, rates: DriftingRates, inertia: float
 ) -> None:
-    market, cart, swarm = by_reference(market), by_reference(cart), by_reference(swarm)
+    market, cart, swarm = by_pointer(market), by_pointer(cart), by_pointer(swarm)
     for particle in range(len(swarm.costs)):
         if cart.halt[0]:
             return

@@ -43,8 +43,8 @@ def solve(
 ) -> None:
     """Find the cheapest way to buy the list."""
     from ishop_mip import report
+    from ishop_mip.questions import cheapest
     from ishop_mip.report import terminal
-    from ishop_mip.solving import api
 
     for path in out or ():
         report.require_output(path, report.RESULT_SUFFIXES)
@@ -54,7 +54,7 @@ def solve(
     parameters = {name: value for name, value in flags.items() if value is not None}
     instance = source.load(keep_excluded=True)
     with console.solve_progress() as progress:
-        result = api.solve(
+        result = cheapest.solve(
             instance,
             method,
             time_limit,

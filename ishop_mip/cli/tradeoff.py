@@ -23,9 +23,9 @@ def tradeoff(
     at: o.At = None,
 ) -> None:
     """Show the best total for at most 1, 2, ... stores."""
+    from ishop_mip.questions.tradeoff import tradeoff as solve_steps
     from ishop_mip.report import figures, require_output
     from ishop_mip.report import tradeoff as view
-    from ishop_mip.solving.tradeoff import tradeoff as solve_steps
 
     for path in out or ():
         source.require_not_overwritten_by(path)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from heuristics.market import Market
+from heuristics.core.market import Market
 
 PROOF_TOLERANCE = 1e-4  # in money: `optimal` means that no plan is cheaper by this much
 _RELATIVE_ERROR = 2.0**-46  # of a plan's float cost: 64 units in the last place

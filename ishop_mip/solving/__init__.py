@@ -1,1 +1,1 @@
-"""From an Instance to a Result: the table of methods, the hybrid, and the limits on a run."""
+"""One solve: its options, its clock, its state and its Result."""

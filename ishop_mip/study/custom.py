@@ -11,8 +11,8 @@ import numpy as np
 from ishop_mip.errors import InputError, SolverError, quoted
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan, price_plan
-from ishop_mip.solving.attempt import attempt
 from ishop_mip.solving.options import Options
+from ishop_mip.solving.outcome import run_method
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
 
@@ -46,15 +46,15 @@ def import_heuristic(spec: str) -> Heuristic:
 
 def solve_with(heuristic: Heuristic, instance: Instance, options: Options) -> Result:
     def method(run: Run) -> None:
-        for found in heuristic(instance, run.rng, run.supervisor.remaining()):
-            if run.monitor.is_stopped:
+        for found in heuristic(instance, run.rng, run.clock.remaining()):
+            if run.scoreboard.is_stopped:
                 return
             plan = _checked(instance, found)
-            if not run.market.allows(candidate := run.compiled.candidate(plan)):
+            if not run.market.allows(candidate := run.translation.candidate(plan)):
                 raise SolverError(f"invalid plan: {price_plan(instance, plan).violations[0]}")
-            run.monitor.record(candidate)
+            run.scoreboard.record(candidate)
 
-    return attempt(instance, name_of(heuristic), method, options)
+    return run_method(instance, name_of(heuristic), method, options)
 
 
 def _checked(instance: Instance, found: Plan) -> Plan:

@@ -13,7 +13,7 @@ from ishop_mip.problem.check import check
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.records import to_time
-from ishop_mip.solving.api import solve
+from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.executors import Crash, execute
 from ishop_mip.study.sources import Origin, Source, gather

@@ -8,10 +8,10 @@ from typing import Any
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, quoted
+from ishop_mip.methods.table import find_method
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.records import to_time
-from ishop_mip.solving.api import solve
-from ishop_mip.solving.methods import find_method
+from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.custom import Heuristic, name_of, solve_with
 from ishop_mip.study.executors import Call, Crash, execute

@@ -1,0 +1,1 @@
+"""What search and proof share: the Market, the compiler settings and threads."""

@@ -1,0 +1,221 @@
+"""A plan under construction, with the running sums that make the cost of a move O(1).
+
+The cart keeps each store's goods, item count and bill, and the sum of the bills. A *lot* is all the
+units bought from one offer, so no work here grows with a quantity.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.core.jit import helper, inline, kernel
+from heuristics.core.market import Integers, Market, Records, record_type
+from heuristics.core.pointer import by_pointer
+
+ORDER = record_type(goods="i8", items="i8", bill="f8", is_queued="?", has_shrunk="?")
+LOTS = record_type(first="i8", end="i8")
+CHANGE = record_type(offer="i8", units="i8")
+STATE = record_type(
+    bills="f8",
+    stores="i8",
+    changes="i8",
+    queued="i8",
+    kept="i8",  # a store that local search must not take from, to protect a move
+    banned="i8",  # one that it must not open
+    usual_loss="f8",  # of a store-level move that makes the plan worse
+)
+NONE = -1
+
+
+class Cart(NamedTuple):
+    bought: Integers  # units, by offer
+    lots: Integers  # the offers bought from; product i has lots[spans[i].first : spans[i].end]
+    spans: Records
+    orders: Records  # by store
+    state: Records  # one record of totals and counters
+    journal: Records  # changes that `undo` can take back
+    queue: Integers  # stores whose orders have changed since local search last saw them
+    random: NDArray[np.uint64]
+    halt: Integers  # another thread sets halt[0] to stop the search
+
+    @classmethod
+    def empty(cls, market: Market, halt: Integers) -> "Cart":
+        # One spare slot, because a move may add its target before its source is gone.
+        slots = np.minimum(market.quantity, np.diff(market.product_start)) + 1
+        spans = np.empty(len(slots), LOTS)
+        spans["first"] = spans["end"] = np.cumsum(slots) - slots
+        state = np.zeros(1, STATE)
+        state["kept"] = state["banned"] = NONE
+        return cls(
+            bought=np.zeros(len(market.offers), np.int64),
+            lots=np.zeros(slots.sum(), np.int64),
+            spans=spans,
+            orders=np.zeros(len(market.stores), ORDER),
+            state=state,
+            journal=np.zeros(24 * slots.sum() + 2000, CHANGE),
+            queue=np.zeros(len(market.stores), np.int64),
+            random=np.zeros(1, np.uint64),
+            halt=halt,
+        )
+
+
+@inline
+def bill_of(market: Market, store: int, goods: int, items: int) -> float:
+    """An order that the store refuses is billed a penalty that shrinks as it nears a piece."""
+    if items == 0:
+        return 0.0
+    lowest, most = 2**62, 0
+    for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
+        piece = market.pieces[k]
+        if piece.low <= goods <= piece.high and piece.fewest <= items <= piece.most:
+            return piece.rate * goods + piece.fixed
+        lowest, most = min(lowest, piece.low), max(most, piece.most)
+    missing = max(0, lowest - goods) / max(1, lowest)
+    return np.floor(market.penalty * (1.0 + 0.5 * missing + max(0, items - most))) + goods
+
+
+@inline
+def total_of(market: Market, bills: float, stores: int) -> float:
+    bills += market.penalty * max(0, stores - market.max_stores)
+    if bills >= market.penalty:
+        return bills
+    k = len(market.basket) - 1
+    while k > 0 and bills < market.basket[k].low:
+        k -= 1
+    return market.basket[k].rate * bills + market.basket[k].fixed
+
+
+@inline
+def bills_to_beat(market: Market, cost: float) -> float:
+    """No plan whose bills add up to more than this is cheaper than `cost`."""
+    if cost >= market.penalty:
+        return cost
+    k = len(market.basket) - 1
+    while k > 0 and market.basket[k].rate * market.basket[k].low + market.basket[k].fixed >= cost:
+        k -= 1
+    piece = market.basket[k]
+    return min(piece.high, (cost - piece.fixed) / piece.rate) if piece.rate else piece.high
+
+
+@inline
+def cost_of(market: Market, cart: Cart) -> float:
+    return total_of(market, cart.state[0].bills, cart.state[0].stores)
+
+
+@inline
+def improves(cost: float, reference: float) -> bool:
+    """Cheaper by more than rounding could explain, so that no search cycles on noise."""
+    return cost < reference * (1.0 - 1e-13) - 1e-7
+
+
+@helper
+def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
+    """What buying `units` more from an offer (fewer, if negative) adds to its store's bill."""
+    store, price = market.offers[offer].store, market.offers[offer].price
+    order = cart.orders[store]
+    return bill_of(market, store, order.goods + price * units, order.items + units) - order.bill
+
+
+@helper
+def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
+    """The true cost of the plan if `units` went from one offer to another, in O(1)."""
+    old, new, state = market.offers[source], market.offers[target], cart.state[0]
+    left, joined = cart.orders[old.store], cart.orders[new.store]
+    if old.store == new.store:
+        goods = left.goods + (new.price - old.price) * units
+        added = bill_of(market, old.store, goods, left.items) - left.bill
+        return total_of(market, state.bills + added, state.stores)
+    added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
+    stores = state.stores - (left.items == units) + (joined.items == 0)
+    return total_of(market, state.bills + added, stores)
+
+
+@helper
+def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
+    entry, state = market.offers[offer], cart.state[0]
+    span, order = cart.spans[entry.product], cart.orders[entry.store]
+    if cart.bought[offer] == 0:
+        cart.lots[span.end] = offer
+        span.end += 1
+    cart.bought[offer] += units
+    if cart.bought[offer] == 0:
+        slot = span.first
+        while cart.lots[slot] != offer:
+            slot += 1
+        span.end -= 1
+        cart.lots[slot] = cart.lots[span.end]
+    state.stores += (order.items == 0) - (order.items == -units)
+    order.goods += entry.price * units
+    order.items += units
+    bill = bill_of(market, entry.store, order.goods, order.items)
+    state.bills += bill - order.bill
+    order.bill = bill
+
+
+@helper
+def change(market: Market, cart: Cart, offer: int, units: int) -> None:
+    """Buy more (or fewer) units of an offer. The journal is a ring: see `can_undo`."""
+    state = cart.state[0]
+    entry = cart.journal[state.changes % len(cart.journal)]
+    entry.offer, entry.units = offer, units
+    state.changes += 1
+    _apply(market, cart, offer, units)
+
+
+@inline
+def move(market: Market, cart: Cart, source: int, target: int, units: int) -> None:
+    change(market, cart, source, -units)
+    change(market, cart, target, units)
+
+
+@inline
+def can_undo(cart: Cart, mark: int) -> bool:
+    """Whether the journal still reaches back to `mark`, with room for one more step."""
+    return cart.state[0].changes - mark < len(cart.journal) - 8 * len(cart.lots)
+
+
+@helper
+def undo(market: Market, cart: Cart, mark: int) -> None:
+    """Take back every change since `state.changes` was `mark`."""
+    state = cart.state[0]
+    while state.changes > mark:
+        state.changes -= 1
+        entry = cart.journal[state.changes % len(cart.journal)]
+        _apply(market, cart, entry.offer, -entry.units)
+
+
+@helper
+def resum(cart: Cart) -> None:
+    """Add the bills afresh, which clears the rounding that running sums collect."""
+    bills = 0.0
+    for store in range(len(cart.orders)):
+        bills += cart.orders[store].bill
+    cart.state[0].bills = bills
+
+
+@kernel
+def load(market: Market, cart: Cart, offers: Integers, units: Integers) -> float:
+    """Replace the cart's content, and return its cost."""
+    market, cart = by_pointer(market), by_pointer(cart)
+    for product in range(len(cart.spans)):
+        span = cart.spans[product]
+        while span.end > span.first:
+            offer = cart.lots[span.first]
+            change(market, cart, offer, -cart.bought[offer])
+    for k in range(len(offers)):
+        change(market, cart, offers[k], units[k])
+    resum(cart)
+    return cost_of(market, cart)
+
+
+@kernel
+def copy_lots(cart: Cart, offers: Integers, units: Integers) -> int:
+    """Write out the cart's lots, by product, and return how many there are."""
+    count = 0
+    for product in range(len(cart.spans)):
+        for slot in range(cart.spans[product].first, cart.spans[product].end):
+            offers[count] = cart.lots[slot]
+            units[count] = cart.bought[cart.lots[slot]]
+            count += 1
+    return count

@@ -1,0 +1,48 @@
+"""The Python face of the compiled operators: one cart, one bandit and one random stream."""
+
+import numpy as np
+
+from heuristics.core.market import Candidate, Integers, Market
+from heuristics.search import operators
+from heuristics.search.cart import Cart, load
+from heuristics.search.frrmab import Bandit
+from heuristics.search.store_moves import MOVES
+
+_NOTHING = np.empty(0, np.int64)
+_WINDOW, _SCALE, _DECAY = 1000, 5.0, 0.8
+# So much exploration that the bandit plays its arms in turn, whatever they earn.
+_ROUND_ROBIN = 1e9
+
+
+class Searcher:
+    """Not for sharing between threads: each individual of a population has its own."""
+
+    def __init__(
+        self, market: Market, rng: np.random.Generator, halt: Integers, *, adapt: bool = True
+    ) -> None:
+        self.market, self.rng = market, rng
+        self._cart = Cart.empty(market, halt)
+        self._cart.random[0] = rng.integers(2**63)
+        self._bandit = Bandit.fresh(len(MOVES), _WINDOW, _SCALE if adapt else _ROUND_ROBIN, _DECAY)
+
+    def load(self, offers: Integers, units: Integers) -> Candidate:
+        return Candidate(load(self.market, self._cart, offers, units), offers, units)
+
+    def build(self, offers: Integers = _NOTHING, units: Integers = _NOTHING) -> None:
+        """Start anew from these lots (later ones win a conflict), and buy the rest greedily."""
+        self.load(_NOTHING, _NOTHING)
+        operators.adopt(self.market, self._cart, offers, units)
+        operators.complete(self.market, self._cart, self.rng.permutation(len(self.market.quantity)))
+
+    def adopt(self, donor: Candidate, share: float) -> None:
+        """Take over each of the donor's orders, whole, with probability `share`."""
+        chosen = self.rng.random(len(self.market.stores)) < share
+        taken = chosen[self.market.offers["store"][donor.offers]]
+        operators.adopt(self.market, self._cart, donor.offers[taken], donor.units[taken])
+
+    def explore(self, trials: int, temperature: float = 0.0, mutations: int = 0) -> Candidate:
+        """Search from the cart's plan. The cart ends up holding the best plan seen."""
+        offers, units = np.empty((2, len(self._cart.lots)), np.int64)
+        steering = (self._bandit, mutations, trials, float(temperature))
+        count = operators.explore(self.market, self._cart, *steering, offers, units)
+        return self.load(offers[:count].copy(), units[:count].copy())

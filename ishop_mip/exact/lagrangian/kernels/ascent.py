@@ -1,0 +1,106 @@
+"""Raise the bound with the volume algorithm (Barahona and Anbil 2000)."""
+
+import numpy as np
+
+from heuristics.core.jit import inline, kernel
+from heuristics.core.pointer import by_pointer
+from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
+from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+
+_LEAST_SHARE, _MOST_SHARE = 0.05, 0.3  # of a new subgradient in the direction
+_GROWTH, _DECAY, _LONGEST_STEP = 1.3, 0.9, 2.0
+_OVERSHOOT = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
+
+
+@kernel
+def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
+    """Improve the multipliers until the bound passes `cutoff` or the steps run out.
+
+    Returns the bound, less its rounding margin, and that margin. Leaves the relaxation solved at
+    the best multipliers, and a fractional plan in the means.
+    """
+    work = by_pointer(work)
+    state = work.state[0]
+    best = evaluate(work, work.multipliers)
+    for k in range(state.lines):
+        work.line_mean[k] = 0.0
+    for k in range(state.options):
+        work.option_mean[k] = 0.0
+    # Rather than fade all the old solutions at each step, let the new ones weigh more.
+    weight, is_current = 1.0, True
+    _blend(work, 1.0, weight)
+    for _ in range(steps):
+        if best == np.inf or work.halt[0] or (is_current and _meets_demand(work)):
+            break
+        if is_current and best > cutoff and best - rounding_margin(work, work.multipliers) > cutoff:
+            break
+        _step(work, cutoff - best)
+        bound = evaluate(work, work.probe)
+        share, agreement = _best_share(work)
+        weight /= 1.0 - share
+        _blend(work, share, share * weight)
+        is_current = bound > best or _meets_demand(work)
+        if is_current:
+            best = bound
+            for product in range(len(work.probe)):
+                work.multipliers[product] = work.probe[product]
+            if agreement > 0:
+                state.step = min(_LONGEST_STEP, state.step * _GROWTH)
+        else:
+            state.step *= _DECAY
+
+    for k in range(state.lines):
+        work.line_mean[k] /= weight
+    for k in range(state.options):
+        work.option_mean[k] /= weight
+    if not is_current:
+        best = evaluate(work, work.multipliers)
+    state.meets_demand = best < np.inf and _meets_demand(work)
+    margin = rounding_margin(work, work.multipliers) if best < np.inf else 0.0
+    return best - margin, margin
+
+
+@inline
+def _meets_demand(work: Workspace) -> bool:
+    for product in range(len(work.need)):  # noqa: SIM110 (Numba has no `all`)
+        if work.shortfall[product] != 0:
+            return False
+    return True
+
+
+@inline
+def _step(work: Workspace, gap: float) -> None:
+    """Move so that a linear bound would close part of the gap. Large needs take small steps."""
+    norm, scale = 1e-9, 0.0
+    for product in range(len(work.need)):
+        norm += work.direction[product] ** 2 / max(1, work.need[product])
+        scale += abs(work.multipliers[product]) * work.need[product]
+    gain = work.state[0].step * (min(abs(gap), 0.1 * scale) + _OVERSHOOT * scale + 1.0)
+    for product in range(len(work.need)):
+        slope = work.direction[product] / max(1, work.need[product])
+        work.probe[product] = work.multipliers[product] + gain / norm * slope
+
+
+@inline
+def _best_share(work: Workspace) -> tuple[float, float]:
+    """The share of the new subgradient that makes the direction shortest, and their product."""
+    new = mixed = old = 0.0
+    for product in range(len(work.need)):
+        scale = 1.0 / max(1, work.need[product])
+        new += scale * work.shortfall[product] ** 2
+        mixed += scale * work.shortfall[product] * work.direction[product]
+        old += scale * work.direction[product] ** 2
+    share = (old - mixed) / max(old + new - 2 * mixed, 1e-12)
+    return min(max(share, _LEAST_SHARE), _MOST_SHARE), mixed
+
+
+@inline
+def _blend(work: Workspace, share: float, weight: float) -> None:
+    for product in range(len(work.need)):
+        work.direction[product] += share * (work.shortfall[product] - work.direction[product])
+    for k in range(work.state[0].stores):
+        store = work.stores[k]
+        work.option_mean[store.choice] += weight
+        if is_open(store):
+            for line in range(store.first_line, store.end_line):
+                work.line_mean[line] += weight * work.take[line]

@@ -1,0 +1,63 @@
+"""Drop units that a cheapest plan would rather buy elsewhere.
+
+Between *plain* stores (goods plus one fee, no limits) moving units to a lower price saves the
+difference, and costs at most the fees of the stores that it opens. That is only a gain where the
+total rises with the sum of the bills: below the top basket tier, a dearer offer may be the point.
+"""
+
+import numpy as np
+
+from heuristics.core.jit import inline, kernel
+from heuristics.core.market import Record
+from heuristics.core.pointer import by_pointer
+from ishop_mip.exact.lagrangian.kernels.workspace import RIVALS, Workspace
+
+
+@kernel
+def drop_dominated(work: Workspace) -> int:
+    """Needs `propagate` before and after it. Returns how many lines it narrowed."""
+    work = by_pointer(work)
+    _find_rivals(work)
+    narrowed = 0
+    for k in range(work.state[0].lines):
+        line = work.lines[k]
+        if line.room == 0 or not work.is_plain[line.store]:
+            continue
+        room, uncovered, fees, dearest = line.room, work.need[line.product], 0.0, 0
+        for rank in range(RIVALS):
+            rival = work.rivals[line.product, rank]
+            dearest = max(dearest, rival.price)
+            if rival.unit_cost == np.inf or dearest >= line.price:
+                break
+            # Any unit beyond `uncovered` could move to these rivals.
+            uncovered, fees = max(0, uncovered - rival.room), fees + rival.fee
+            line.room = min(line.room, uncovered + int(min(fees / (line.price - dearest), room)))
+        narrowed += line.room < room
+    return narrowed
+
+
+@inline
+def _find_rivals(work: Workspace) -> None:
+    """For each product, the lines of plain stores with the lowest price, fee included."""
+    for product in range(len(work.need)):
+        for rank in range(RIVALS):
+            work.rivals[product, rank].unit_cost = np.inf
+    may_open = work.max_stores >= len(work.is_plain)
+    for index in range(work.state[0].stores):
+        store = work.stores[index]
+        if work.is_plain[work.lines[store.first_line].store] and (may_open or not store.may_close):
+            for k in range(store.first_line, store.end_line):
+                if work.lines[k].room:
+                    _insert(work, work.lines[k], store.least_fixed if store.may_close else 0.0)
+
+
+@inline
+def _insert(work: Workspace, line: Record, fee: float) -> None:
+    unit_cost, rank = line.price + fee / line.room, RIVALS
+    while rank and unit_cost < work.rivals[line.product, rank - 1].unit_cost:
+        rank -= 1
+        if rank + 1 < RIVALS:
+            work.rivals[line.product, rank + 1] = work.rivals[line.product, rank]
+    if rank < RIVALS:
+        rival = work.rivals[line.product, rank]
+        rival.unit_cost, rival.price, rival.room, rival.fee = unit_cost, line.price, line.room, fee

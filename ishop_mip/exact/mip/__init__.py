@@ -1,0 +1,1 @@
+"""The Pyomo model, and the process in which HiGHS solves it."""

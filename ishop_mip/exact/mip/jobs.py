@@ -1,0 +1,48 @@
+"""What passes between a solve and the process that runs HiGHS for it."""
+
+from typing import Literal, NamedTuple
+
+from heuristics.core.market import Candidate, Floats, Integers, Market
+from ishop_mip.exact.mip.matrix import Matrix
+
+
+class Settings(NamedTuple):
+    seconds: float
+    threads: int
+    seed: int
+    relative_gap: float
+    absolute_gap: float  # in money
+    tolerance: float = 1e-6
+
+
+class MarketJob(NamedTuple):
+    """Build the model of a market. Solutions list the units of each offer."""
+
+    market: Market
+    money_per_unit: float
+    start: Candidate | None
+
+
+class MatrixJob(NamedTuple):
+    """Solve a finished model. Solutions list the value of each column."""
+
+    matrix: Matrix
+
+
+class Solution(NamedTuple):
+    objective: float
+    positions: Integers  # of the values that are not zero
+    values: Floats
+
+
+class Bound(NamedTuple):
+    value: float
+
+
+class Finish(NamedTuple):
+    status: Literal["finished", "infeasible", "stopped"]
+    start_accepted: bool = False
+
+
+class Failure(NamedTuple):
+    message: str

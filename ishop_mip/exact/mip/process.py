@@ -1,0 +1,153 @@
+"""Run HiGHS in a child process.
+
+Neither model building nor HiGHS' presolve heeds a time limit or Ctrl-C, but a process can be
+killed. Starting one costs a second of imports, so it waits a while for the next solve.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ishop_mip.child import start_child
+from ishop_mip.errors import SolverError
+from ishop_mip.exact.mip.jobs import (
+    Bound,
+    Failure,
+    Finish,
+    MarketJob,
+    MatrixJob,
+    Settings,
+    Solution,
+)
+
+_IDLE_SECONDS = 10.0
+_OVERRUN_SECONDS = 1.0
+_POLL_SECONDS = 0.02
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._process = start_child("ishop_mip.exact.mip.worker", "main")
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._is_ready = False
+        self.timer: threading.Timer | None = None
+        _living.add(self)
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def wait_until_ready(self, is_stopped: Callable[[], bool]) -> bool:
+        self._is_ready = self._is_ready or self._next(is_stopped) == "ready"
+        return self._is_ready
+
+    def solve(
+        self, job: MarketJob | MatrixJob, settings: Settings, is_stopped: Callable[[], bool]
+    ) -> Iterator[Solution | Bound | Finish]:
+        """Yield HiGHS' progress, ending with a Finish. If it will not end in time, kill it."""
+        last_moment = time.monotonic() + settings.seconds + _OVERRUN_SECONDS
+        message = None
+        try:
+            with contextlib.suppress(OSError):  # if the process died, `_next` says so
+                pickle.dump((job, settings), self._process.stdin, pickle.HIGHEST_PROTOCOL)
+                self._process.stdin.flush()
+            while not isinstance(message, Finish):
+                message = self._next(lambda: is_stopped() or time.monotonic() > last_moment)
+                if message is None:
+                    break
+                yield message
+        finally:
+            if not isinstance(message, Finish):
+                self.kill()
+        if message is None:
+            yield Finish("stopped")
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+        _living.discard(self)
+
+    def _next(self, is_stopped: Callable[[], bool]) -> Any:
+        while not is_stopped():
+            with contextlib.suppress(queue.Empty):
+                message = self._messages.get(timeout=_POLL_SECONDS)
+                if isinstance(message, Failure):
+                    raise SolverError(message.message)
+                return message
+        return None
+
+    def _listen(self) -> None:
+        with self._process.stdout as pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._messages.put(pickle.load(pipe))
+        self._messages.put(Failure("the HiGHS process ended early; it may have run out of memory"))
+
+
+_living: set[Worker] = set()
+_idle: list[Worker] = []
+
+
+@contextlib.contextmanager
+def borrowed_worker(is_stopped: Callable[[], bool]) -> Iterator[Worker | None]:
+    """A worker that has finished its imports, or None if the run was stopped first."""
+    worker = _take_idle() or Worker()
+    is_fit = False
+    try:
+        is_ready = worker.wait_until_ready(is_stopped)
+        yield worker if is_ready else None
+        is_fit = is_ready and worker.is_alive
+    finally:
+        if is_fit:
+            worker.timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
+            worker.timer.daemon = True
+            _idle.append(worker)
+            worker.timer.start()
+        else:
+            worker.kill()
+
+
+def _take_idle() -> Worker | None:
+    with contextlib.suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            if worker.timer:
+                worker.timer.cancel()
+            if worker.is_alive:
+                return worker
+            worker.kill()
+    return None
+
+
+def _retire(worker: Worker) -> None:
+    with contextlib.suppress(ValueError):  # it has just been borrowed
+        _idle.remove(worker)
+        worker.kill()
+
+
+def retire_idle_workers() -> None:
+    for worker in list(_idle):
+        _retire(worker)
+
+
+@atexit.register
+def _kill_all() -> None:
+    for worker in list(_living):
+        worker.kill()
+
+
+def _disown_all() -> None:
+    _living.clear()
+    _idle.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_all)

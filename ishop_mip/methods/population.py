@@ -1,0 +1,62 @@
+"""`ma` and `pso`, on their own and as a step of the hybrid."""
+
+import numpy as np
+
+from heuristics.core.market import Candidate
+from heuristics.core.threads import Mapper, parallel_map
+from heuristics.memetic import Memetic
+from heuristics.parameters import MemeticParameters, SwarmParameters
+from heuristics.search.team import Team
+from heuristics.swarm import Swarm
+from ishop_mip.methods.guide import Guide
+from ishop_mip.solving.run import Run
+from ishop_mip.solving.submarket import Submarket
+
+Parameters = MemeticParameters | SwarmParameters
+Search = Memetic | Swarm
+
+_SHORTLIST = 6  # offers per lot of the best plan
+_SHORTLIST_PATIENCE = 20
+
+
+def population_search(run: Run, parameters: Parameters) -> None:
+    """A guided search keeps to the bound's shortlist until that is exhausted."""
+    guide = None
+    if parameters.guided:
+        guide = Guide(run)
+        guide.tighten()
+        run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
+    with run.stage("heuristics"), parallel_map(run.options.thread_count) as mapper:
+        whole = Submarket.whole(run.market)
+        if guide:
+            search = start_on_shortlist(run, guide, parameters, mapper)
+        else:
+            search = _start(run, whole, run.seeds, parameters, mapper)
+        for stale in run.scoreboard.iterations(parameters):
+            if guide and stale == _SHORTLIST_PATIENCE:
+                search, guide = _start(run, whole, guide.seeds, parameters, mapper), None
+            search.step()
+
+
+def start_on_shortlist(run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> Search:
+    """Search the offers of lowest reduced cost, from the guide's plans."""
+    seeds, submarket = guide.seeds, Submarket.whole(run.market)
+    if best := run.scoreboard.best:
+        shortlist = guide.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
+        submarket = Submarket.of(
+            run.market, np.concatenate([shortlist, *(seed.offers for seed in seeds)])
+        )
+    return _start(run, submarket, seeds, parameters, mapper)
+
+
+def _start(
+    run: Run, submarket: Submarket, seeds: list[Candidate], parameters: Parameters, mapper: Mapper
+) -> Search:
+    def record(plan: Candidate) -> None:
+        run.scoreboard.record(submarket.widen(plan))
+
+    team = Team(submarket.market, parameters, run.rng, run.scoreboard.halt, record, mapper)
+    seeds = [submarket.narrow(seed) for seed in seeds]
+    if isinstance(parameters, MemeticParameters):
+        return Memetic(team, parameters, seeds)
+    return Swarm(team, parameters, seeds)

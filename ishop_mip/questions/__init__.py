@@ -1,0 +1,1 @@
+"""What users ask, each of which may take several solves."""

@@ -1,0 +1,55 @@
+"""A method with its settings and a time budget, which several solves may draw on."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any
+
+from ishop_mip.methods.preload import preload
+from ishop_mip.methods.table import METHODS
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.plan import Plan
+from ishop_mip.solving.options import HybridParameters, Options
+from ishop_mip.solving.outcome import Progress, run_method
+from ishop_mip.solving.result import Result
+
+_MOMENT = 1e-3
+
+
+@dataclass
+class Budget:
+    method: str
+    parameters: Any
+    options: Options
+    progress: Callable[[Progress], Any] | None = None
+    spent: float = field(default=0.0, init=False)  # of the time limit, by the wall clock
+
+    @property
+    def remaining(self) -> float:
+        return max(_MOMENT, self.options.time_limit - self.spent)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.spent >= self.options.time_limit
+
+    def solve(self, instance: Instance, start: Plan | None = None, seconds: float = inf) -> Result:
+        options = replace(self.options, time_limit=min(seconds, self.remaining))
+        return self._attempt(instance, self.method, self.parameters, options, start)
+
+    def solve_exactly(self, instance: Instance, seconds: float) -> Result:
+        """For a side question, which always goes to the hybrid."""
+        options = replace(self.options, time_limit=min(seconds, self.remaining), gap=0, target=None)
+        return self._attempt(instance, "hybrid", HybridParameters(), options, None)
+
+    def _attempt(
+        self, instance: Instance, name: str, parameters: Any, options: Options, start: Plan | None
+    ) -> Result:
+        if (instance.supply == instance.quantities).all():
+            preload(name)
+        method, before = METHODS[name].load(), time.perf_counter()
+        result = run_method(
+            instance, name, lambda run: method(run, parameters), options, start, self.progress
+        )
+        self.spent += time.perf_counter() - before
+        return result

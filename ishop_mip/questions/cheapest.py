@@ -1,0 +1,82 @@
+"""`solve`: check the arguments, apply the rules, run the method, explain a failure."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.methods.table import find_method, require_supported
+from ishop_mip.problem.check import PlanLike, match_purchases
+from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.questions.budget import Budget
+from ishop_mip.questions.diagnosis import explain_no_plan
+from ishop_mip.questions.partial import solve_partially
+from ishop_mip.solving.options import Options, make_settings
+from ishop_mip.solving.outcome import Progress
+from ishop_mip.solving.result import Result
+
+
+def solve(
+    instance: Instance,
+    method: str = "hybrid",
+    time_limit: float = 60,
+    seed: int = 0,
+    *,
+    gap: float = 0.0,
+    threads: int | None = None,
+    discount: DiscountLike | None = None,
+    max_stores: int | None = None,
+    exclude_stores: Iterable[str] = (),
+    partial: bool = False,
+    at: datetime | str | None = None,
+    start: PlanLike | None = None,
+    target: float | None = None,
+    parameters: Mapping[str, Any] | Any = None,
+    progress: Callable[[Progress], Any] | None = None,
+) -> Result:
+    """Find the cheapest plan. docs/python.md describes the arguments.
+
+    Ctrl-C does not raise: it returns the best result so far, with `interrupted` set.
+    """
+    options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    budget = make_budget(method, parameters, options | {"target": target}, progress)
+    if not isinstance(instance, Instance):
+        raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
+    rules = instance.with_rules(
+        discount=discount, max_stores=max_stores, exclude_stores=exclude_stores
+    ).available_at(at)
+    require_supported(method, rules)
+    start_plan = None if start is None else _start_plan(rules, method, start, partial)
+    if partial:
+        return solve_partially(budget, rules, start_plan)
+    result = budget.solve(rules, start_plan)
+    if result.status == "infeasible":
+        result = replace(result, reasons=explain_no_plan(budget, rules, instance))
+    return result
+
+
+def make_budget(
+    method: str,
+    parameters: Mapping[str, Any] | Any,
+    options: Mapping[str, Any],
+    progress: Callable[[Progress], Any] | None = None,
+) -> Budget:
+    kind = find_method(method).parameters
+    if parameters is None or isinstance(parameters, Mapping):
+        parameters = make_settings(kind, parameters or {})
+    elif not isinstance(parameters, kind):
+        raise InputError(f"method {method} takes a dict or {kind.__name__} as its parameters")
+    return Budget(method, parameters, make_settings(Options, options), progress)
+
+
+def _start_plan(instance: Instance, method: str, start: PlanLike, partial: bool) -> Plan:
+    if not find_method(method).takes_start:
+        raise InputError(f"method {method} takes no starting plan; hybrid, ma and pso do")
+    plan, faults, _ = match_purchases(instance, start)
+    if faults := faults + list(price_plan(instance, plan, partial=partial).violations):
+        message = f"the starting plan is only used as a hint, as it breaks a rule: {faults[0]}"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return plan

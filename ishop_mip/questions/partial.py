@@ -1,0 +1,119 @@
+"""Buy as many units as the rules allow, at the least cost.
+
+Both questions become ordinary instances by adding a store that "sells" whatever is not bought.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.money import MICROS
+from ishop_mip.problem.offers import Offers
+from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.problem.terms import Product, Store
+from ishop_mip.questions.budget import Budget
+from ishop_mip.solving.result import Result
+
+_UNPROVEN = "The time ran out before it was proven that no more units can be bought."
+
+
+def solve_partially(budget: Budget, instance: Instance, start: Plan | None) -> Result:
+    if not instance.supply.any():
+        return Result("optimal", budget.method, 0.0, instance, {}, Decimal(0), 0.0)
+    in_stock, origin = cut_to_stock(instance)
+    if start:
+        position = {offer: k for k, offer in enumerate(origin)}
+        start = {position[offer]: units for offer, units in start.items() if offer in position}
+    if has_hard_rules(in_stock):
+        result = _solve_under_hard_rules(budget, in_stock, start)
+    else:
+        result = budget.solve(in_stock, start)
+    plan = {origin[offer]: units for offer, units in result.plan.items() if offer < len(origin)}
+    return replace(result, instance=instance, plan=plan)
+
+
+def has_hard_rules(instance: Instance) -> bool:
+    """Whether anything besides stock can stand in the way of a plan."""
+    limited = any(store.minimum_order or store.item_limit for store in instance.stores)
+    return limited or instance.max_stores is not None
+
+
+def cut_to_stock(instance: Instance) -> tuple[Instance, list[int]]:
+    """The instance with no more wanted than there is, and the origin of each of its offers."""
+    is_sold = instance.supply > 0
+    products = tuple(
+        Product(name=product.name, quantity=supply)
+        for product, supply in zip(instance.products, instance.supply.tolist(), strict=True)
+        if supply
+    )
+    keep = is_sold[instance.offers.product]
+    offers = instance.offers.where(keep)
+    offers = replace(offers, product=(np.cumsum(is_sold) - 1)[offers.product])
+    return replace(instance, products=products, offers=offers), np.flatnonzero(keep).tolist()
+
+
+def without_charges(store: Store, **terms: object) -> Store:
+    """A store with the same limits on an order, whose goods and shipping cost nothing."""
+    free = {
+        "name": store.name,
+        "minimum_order": store.minimum_order,
+        "shipping": [{"up_to_items": store.item_limit, "cost": 0}],
+        "coupons": [{"percent": 100}],
+    }
+    return Store.model_validate(free | terms)
+
+
+def fewest_missing(budget: Budget, instance: Instance, seconds: float) -> tuple[Result, Plan]:
+    """A result whose total is the number of units that cannot be bought, and its real lots."""
+    free = tuple(without_charges(store) for store in instance.stores)
+    counting = _with_void(replace(instance, stores=free, discount=None), MICROS, None)
+    result = budget.solve_exactly(counting, seconds)
+    return result, {k: units for k, units in result.plan.items() if k < len(instance.offers)}
+
+
+def _solve_under_hard_rules(budget: Budget, instance: Instance, start: Plan | None) -> Result:
+    count, lots = fewest_missing(budget, instance, budget.remaining / 2)
+    missing = int(instance.quantities.sum()) - sum(lots.values())
+    result = Result("unknown", budget.method, 0.0, instance, interrupted=count.interrupted)
+    if not count.interrupted and missing:
+        result = budget.solve(_with_void(instance, 0, missing), count.plan)
+    elif not count.interrupted:
+        result = budget.solve(instance, start or lots)
+    if result.exact_total is None:
+        total = price_plan(instance, lots, partial=True).total
+        result = replace(result, status="feasible", plan=lots, exact_total=total)
+    if count.status != "optimal":
+        result = replace(result, status="feasible", lower_bound=None, reasons=(_UNPROVEN,))
+    trace = tuple((count.seconds + when, total) for when, total in result.trace)
+    return replace(result, seconds=count.seconds + result.seconds, trace=trace)
+
+
+def _with_void(instance: Instance, micros: int, most_units: int | None) -> Instance:
+    """Add a store that has everything at one price, and ships at most `most_units`.
+
+    It alone has one extra, free product. So it is always used, and max_stores can allow for it.
+    """
+    count, real = len(instance.products), instance.offers
+    band = {"up_to_items": most_units and most_units + 1, "cost": 0}
+    name = _unused_name(instance.store_names)
+    void = Store.model_validate({"name": name, "shipping": [band], "discount": {"tiers": []}})
+    offers = Offers(
+        np.append(real.product, np.arange(count + 1)),
+        np.append(real.store, np.full(count + 1, len(instance.stores))),
+        np.concatenate([real.micros, np.full(count, micros), [0]]),
+        np.concatenate([real.stock, instance.quantities, [1]]),
+    )
+    return replace(
+        instance,
+        products=(*instance.products, Product(name=_unused_name(instance.product_names))),
+        stores=(*instance.stores, void),
+        offers=offers,
+        max_stores=instance.max_stores and instance.max_stores + 1,
+    )
+
+
+def _unused_name(names: Sequence[str]) -> str:
+    return max(names, key=len) + " (not bought)"

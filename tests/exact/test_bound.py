@@ -1,0 +1,96 @@
+"""The bound, the reduction and the tree on their own, with no heuristic to cover for them."""
+
+import math
+
+import numpy as np
+import pytest
+
+from ishop_mip import Instance, generate, solve
+from ishop_mip.exact.lagrangian import tree as tree_module
+from ishop_mip.exact.lagrangian.root import Root
+from ishop_mip.exact.lagrangian.tree import Tree
+from ishop_mip.exact.precision import Precision
+from ishop_mip.solving.translation import translate
+from tests import oracle, samples
+
+
+class Case:
+    def __init__(self, seed):
+        self.data = samples.tiny(seed)
+        self.plans = sorted(oracle.plans(self.data), key=lambda entry: entry[0])
+        self.translation = translate(Instance.from_dict(self.data))
+        self.money = self.translation.money_per_unit
+        self.precision = Precision(self.translation.market, self.translation.grain, self.money)
+        self.rng = np.random.default_rng(seed)
+
+    def root(self):
+        multipliers = self.rng.uniform(-5, 30, len(self.data["products"])) / self.money
+        return Root(self.translation.market, multipliers, np.zeros(1, np.int64))
+
+    def keeps(self, root, plan):
+        lines = root.problem.lines
+        offers = self.translation.origin[lines["offer"]].tolist()
+        units = np.array([plan.get(offer, 0) for offer in offers])
+        fits = (lines["forced"] <= units) & (units <= lines["forced"] + lines["room"])
+        pieces = root.pieces[root.problem.options]
+        goods = np.bincount(lines["store"], lines["price"] * units, 9)[pieces["store"]]
+        items = np.bincount(lines["store"], units, 9)[pieces["store"]]
+        holds = (pieces["low"] <= goods) & (goods <= pieces["high"])
+        holds &= (pieces["fewest"] <= items) & (items <= pieces["most"])
+        has_pieces = set(pieces["store"][holds]) == set(pieces["store"])
+        return set(plan) <= set(offers) and fits.all() and has_pieces
+
+
+@pytest.mark.parametrize("block", range(8))
+def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
+    tight = dropped = 0
+    for seed in range(500 * block, 500 * (block + 1)):
+        if not (case := Case(seed)).plans:
+            continue
+        optimum = case.plans[0][0]
+        optimal_plans = [plan for total, plan in case.plans if total == optimum]
+        # The incumbent is the next dearest plan, or even the least step above the optimum.
+        dearer = [float(total) / case.money for total, _ in case.plans if total > optimum]
+        barely = float(optimum) / case.money + case.translation.grain
+        cutoff = case.precision.cutoff(dearer[0] if dearer and seed % 2 else barely)
+        root = case.root()
+        for _ in range(3):
+            root.ascend(cutoff)
+            bound = case.precision.least_total(root.bound) * case.money
+            assert bound <= float(optimum) + 1e-9, seed
+            root.reduce(cutoff)
+            assert root.bound <= cutoff, seed
+            assert any(case.keeps(root, plan) for plan in optimal_plans), seed
+        tight += bound > float(optimum) - 0.01
+        dropped += len(root.problem.lines) < len(case.translation.market.offers)
+    assert min(tight, dropped) > 250
+
+
+@pytest.mark.parametrize("memory", [10**9, 0], ids=["best first", "depth first"])
+def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, monkeypatch):
+    monkeypatch.setattr(tree_module, "_MEMORY", memory)
+    for seed in range(10_000, 10_600):
+        instance = (case := Case(seed)).translation.instance
+        if (instance.supply < instance.quantities).any():
+            continue
+        costs = [math.inf]
+
+        def record(lots, case=case, costs=costs):
+            if case.translation.market.allows(plan := case.translation.priced(*lots)):
+                costs.append(plan.cost)
+
+        root = case.root()
+        tree = Tree(root, 1, map)
+        while tree.bound < math.inf:
+            tree.step(case.precision.cutoff(min(costs)), record)
+        optimum = float(case.plans[0][0]) if case.plans else math.inf
+        assert min(costs) * case.money == pytest.approx(optimum, abs=1e-9), seed
+
+
+def test_an_easy_instance_is_proven_without_the_mip_and_says_what_it_dropped():
+    result = solve(generate.paper_like(30, 100))
+    assert result.status == "optimal"
+    assert {"prepare", "heuristics", "bound"} <= result.stages.keys()
+    assert "mip" not in result.stages
+    assert result.statistics["offers"] == 3000
+    assert result.statistics["offers_dropped"] > 2500
