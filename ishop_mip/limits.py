@@ -11,7 +11,10 @@ NUMBER_CHARACTERS = 64
 PRODUCTS = 1_000_000
 STORES = 1_000_000
 OFFERS = 20_000_000
-TERMS = 100  # tiers of a discount, and bands or coupons of a store
+TERMS = 100  # tiers of a discount, bands or coupons of a store, breaks of an offer
+BUNDLES = 100_000
+CONTENTS = 1_000  # of a bundle
+CURRENCIES = 500
 
 AMOUNT = 10**9
 QUANTITY = 10**9

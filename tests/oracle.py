@@ -3,6 +3,7 @@
 It works on the plain content of an instance file, in fractions, and shares no code with ishop.
 """
 
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 
@@ -11,12 +12,12 @@ def exact(number):
     return Fraction(str(number))
 
 
-def tier_saving(discount, base):
+def tier_saving(discount, base, items=None):
     tiers = discount["tiers"] if discount else []
     starts = [exact(tier["above"] if "above" in tier else tier["from"]) for tier in tiers]
-    saving = 0
+    saving, measure = 0, items if discount and discount.get("by") == "items" else base
     for k, (tier, start) in enumerate(zip(tiers, starts, strict=True)):
-        if base > start or (base == start and "from" in tier):
+        if measure > start or (measure == start and "from" in tier):
             share = exact(tier["percent"]) / 100
             if discount.get("kind") == "incremental":
                 saving += share * (min([base, *starts[k + 1 : k + 2]]) - start)
@@ -25,28 +26,38 @@ def tier_saving(discount, base):
     return saving
 
 
-def bill(store, default_discount, goods, items):
+def bill(store, default_discount, goods, items, per_unit=0):
     """None if the store refuses the order."""
     shipping = store.get("shipping", 0)
     if isinstance(shipping, list):
-        holding = [band for band in shipping if items <= band.get("up_to_items", items)]
+        holding = [
+            band
+            for band in shipping
+            if items <= band.get("up_to_items", items)
+            and goods <= exact(band.get("up_to_goods", goods))
+        ]
         if not holding:
             return None
         shipping = holding[0]["cost"]
     if goods < exact(store.get("minimum_order", 0)):
         return None
     is_free = "free_shipping_from" in store and goods >= exact(store["free_shipping_from"])
-    shipping = 0 if is_free else exact(shipping)
+    shipping = 0 if is_free else exact(shipping) + per_unit
     discount = store.get("discount", default_discount)
     on_goods = discount and discount.get("on") == "goods"
-    savings = [tier_saving(discount, goods if on_goods else goods + shipping)]
+    savings = [tier_saving(discount, goods if on_goods else goods + shipping, items)]
     for coupon in store.get("coupons", []):
         if goods >= exact(coupon.get("from", 0)):
             if "amount" in coupon:
                 savings.append(min(exact(coupon["amount"]), goods))
             else:
                 savings.append(goods * exact(coupon["percent"]) / 100)
-    return goods + shipping - max(savings)
+    return (goods + shipping - max(savings)) * (1 + exact(store.get("tax", 0)) / 100)
+
+
+def unit_price(offer, units):
+    reached = [entry for entry in offer.get("breaks", []) if units >= entry["from"]]
+    return exact([offer, *reached][-1]["price"])
 
 
 def total(data, plan, bills=None):
@@ -54,9 +65,17 @@ def total(data, plan, bills=None):
     bills = {} if bills is None else bills
     orders = {}
     for position, units in plan.items():
-        offer = data["offers"][position]
-        goods, items = orders.get(offer["store"], (0, 0))
-        orders[offer["store"]] = (goods + exact(offer["price"]) * units, items + units)
+        is_bundle = position >= len(data["offers"])
+        offer = (
+            [*data["offers"], *data["bundles"]][position] if is_bundle else data["offers"][position]
+        )
+        size = sum(part.get("quantity", 1) for part in offer["contents"]) if is_bundle else 1
+        goods, items, per_unit = orders.get(offer["store"], (0, 0, 0))
+        orders[offer["store"]] = (
+            goods + unit_price(offer, units) * units,
+            items + size * units,
+            per_unit + exact(offer.get("shipping", 0)) * units,
+        )
     if len(orders) > data.get("max_stores", len(orders)):
         return None
     discount = data.get("discount")
@@ -69,35 +88,63 @@ def total(data, plan, bills=None):
                 bills[key] = bill(store, None if is_basket else discount, *order)
             if bills[key] is None:
                 return None
-            subtotal += bills[key]
+            subtotal += bills[key] * exact(data.get("rates", {}).get(store.get("currency"), 1))
     return subtotal - (tier_saving(discount, subtotal) if is_basket else 0)
 
 
 def plans(data, partial=False):
     """Every allowed plan, as (total, plan)."""
 
-    def ways(offers, wanted):
-        if not offers or not wanted:
-            return [{}] if partial or not wanted else []
-        most = min(wanted, data["offers"][offers[0]].get("stock", wanted))
+    def ways(offers, wanted, allowed):
+        if not offers or not allowed:
+            return [{}] if partial or wanted <= 0 else []
+        offer = data["offers"][offers[0]]
         return [
             ({offers[0]: units} if units else {}) | rest
-            for units in range(most + 1)
-            for rest in ways(offers[1:], wanted - units)
+            for units in range(
+                0, min(allowed, offer.get("stock", allowed)) + 1, offer.get("multiple", 1)
+            )
+            if units == 0 or units >= offer.get("minimum_quantity", 1)
+            for rest in ways(offers[1:], wanted - units, allowed - units)
         ]
 
-    choices = [
-        ways(
-            [k for k, offer in enumerate(data["offers"]) if offer["product"] == item["name"]],
-            item.get("quantity", 1),
-        )
-        for item in data["products"]
-    ]
-    bills = {}
-    for combination in product(*choices):
-        plan = {offer: units for part in combination for offer, units in part.items()}
-        if (price := total(data, plan, bills)) is not None:
-            yield price, plan
+    bundles, bills = data.get("bundles", []), {}
+    allowed = {
+        item["name"]: item.get("quantity", 1) + item.get("spares", 0) for item in data["products"]
+    }
+    most = max(allowed.values())
+    for counts in product(*(range(min(most, bundle.get("stock", most)) + 1) for bundle in bundles)):
+        packed = {len(data["offers"]) + k: count for k, count in enumerate(counts) if count}
+        held = bought(data, packed)
+        if any(held[name] > allowed[name] for name in allowed):
+            continue
+        choices = [
+            ways(
+                [k for k, offer in enumerate(data["offers"]) if offer["product"] == item["name"]],
+                item.get("quantity", 1) - held[item["name"]],
+                allowed[item["name"]] - held[item["name"]],
+            )
+            for item in data["products"]
+        ]
+        for combination in product(*choices):
+            plan = {offer: units for part in combination for offer, units in part.items()} | packed
+            if (price := total(data, plan, bills)) is not None:
+                yield price, plan
+
+
+def bought(data, plan):
+    units = Counter()
+    for position, count in plan.items():
+        offer = [*data["offers"], *data.get("bundles", [])][position]
+        for part in offer.get("contents", [offer]):
+            units[part["product"]] += count * part.get("quantity", 1)
+    return units
+
+
+def covered(data, plan):
+    """The wanted units that a plan buys."""
+    units = bought(data, plan)
+    return sum(min(units[item["name"]], item.get("quantity", 1)) for item in data["products"])
 
 
 def optimum(data):
@@ -106,5 +153,7 @@ def optimum(data):
 
 def partial_optimum(data):
     """(most units, their least total)."""
-    fewest_missing, price = min((-sum(p.values()), price) for price, p in plans(data, partial=True))
+    fewest_missing, price = min(
+        (-covered(data, p), price) for price, p in plans(data, partial=True)
+    )
     return -fewest_missing, price

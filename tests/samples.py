@@ -82,6 +82,91 @@ def mid_sized(seed):
     return random_data(rng, *shape, prices=lambda rng: rng.randint(50, 2500) / 100)
 
 
+def add_sellers_terms(rng, data, *, lots=True, bundles=True, most=5):
+    """Draw the rules of lots, bundles and currencies into an instance file."""
+    top = data.get("discount", {})
+    is_basket, share = top.get("scope") == "basket", rng.choice([0.2, 0.4, 0.7])
+    for discount in [top, *(store.get("discount", {}) for store in data["stores"])]:
+        if discount and not is_basket and rng.random() < share:
+            counts = sorted(rng.sample(range(1, 3 * most), len(discount["tiers"])))
+            discount |= {"kind": "all_units", "by": "items"}
+            for tier, count in zip(discount["tiers"], counts, strict=True):
+                tier["above" if "above" in tier else "from"] = count
+    ships_by_unit = set()
+    for store in data["stores"]:
+        if rng.random() < share:
+            bands = [
+                {"up_to_goods": rng.choice(THRESHOLDS), "cost": rng.choice(FEES)} for _ in range(2)
+            ]
+            bands[rng.randrange(2)] |= (
+                {"up_to_items": rng.randint(1, 2 * most)} if rng.random() < 0.5 else {}
+            )
+            store["shipping"] = bands + [{"cost": rng.choice(FEES)}] * (rng.random() < 0.7)
+        if not is_basket and rng.random() < share:
+            store["tax"] = rng.choice([7, 19, 8.25])
+        if not is_basket and rng.random() < share:
+            store["currency"] = rng.choice(["USD", "JPY"])
+            data |= {"currency": "EUR", "rates": {"USD": 0.923417, "JPY": 0.4}}
+        discount = store.get("discount", {} if is_basket else top)
+        if rng.random() < share and (not discount or discount["on"] == "goods"):
+            ships_by_unit.add(store["name"])
+    for offer in data["offers"]:
+        if offer["store"] in ships_by_unit and rng.random() < 0.7:
+            offer["shipping"] = rng.choice(FEES)
+        if lots and rng.random() < share / 2:
+            offer["minimum_quantity"] = rng.randint(2, most - 1)
+        if lots and rng.random() < share / 2:
+            offer["multiple"] = rng.randint(2, 3)
+        if lots and rng.random() < share:
+            starts = sorted(rng.sample(range(1, most + 1), rng.randint(1, 2)))
+            factors = [0, 0.4, 0.5, 0.8, 0.9, 1.2]
+            offer["breaks"] = [
+                {"from": k, "price": round(float(offer["price"]) * rng.choice(factors), 2)}
+                for k in starts
+            ]
+    for item in data["products"]:
+        if lots and rng.random() < 0.6:
+            item["spares"] = rng.randint(1, most - 2)
+    for k in range(rng.choice([0, 0, 1, 2]) if lots and bundles else 0):
+        parts = rng.choices(data["products"], k=rng.randint(1, 3))
+        bundle = {
+            "name": f"b{k}",
+            "store": rng.choice(data["stores"])["name"],
+            "price": rng.choice(PRICES),
+            "contents": [{"product": p["name"], "quantity": rng.choice([1, 1, 2])} for p in parts],
+        }
+        data.setdefault("bundles", []).append(
+            bundle | ({"stock": rng.randint(0, 2)} if rng.random() < 0.4 else {})
+        )
+    return data
+
+
+def tiny_with_lots(seed, **options):
+    rng = random.Random(seed)
+    data = random_data(rng, *rng.choice([(1, 3, 5), (1, 4, 3), (2, 2, 3), (2, 3, 2), (3, 2, 1)]))
+    return add_sellers_terms(rng, data, **options)
+
+
+def mid_sized_with_lots(seed):
+    rng = random.Random(seed)
+    shape = rng.randint(4, 8), rng.randint(3, 6), rng.choice([2, 6, 12])
+    data = random_data(rng, *shape, prices=lambda rng: rng.randint(50, 1500) / 100)
+    return add_sellers_terms(rng, data, bundles=seed % 3 == 0, most=10)
+
+
+def any_tiny(seed):
+    """Half have the first rules alone; the others add sellers' terms, mostly with lots."""
+    if seed % 2:
+        return tiny(seed)
+    if seed % 8 == 0:
+        return add_sellers_terms(random.Random(seed), tiny(seed), lots=False)
+    return tiny_with_lots(seed)
+
+
+def any_tiny_data():
+    return st.integers(0, 2**32).map(any_tiny)
+
+
 def tiny_data(**options):
     """A Hypothesis strategy."""
     return st.integers(0, 2**32).map(lambda seed: tiny(seed, **options))

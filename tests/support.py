@@ -22,6 +22,11 @@ COMMAND = [sys.executable, "-m", "ishop_mip"]
 needs_public_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are absent")
 
 
+def slow(values):
+    """Parameters that only the long run takes."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def ishop(*arguments):
     """Run a command in this process. An exception, which would be a traceback, fails the test."""
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -4,7 +4,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 from json import detect_encoding
 from typing import Any
@@ -18,11 +18,19 @@ from ishop_mip.problem import money
 from ishop_mip.problem.document import Format
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
-from ishop_mip.problem.plan import Plan, Pricing, price_plan
-from ishop_mip.problem.records import Amount, Count, Name, Text, validated
+from ishop_mip.problem.plan import (
+    Plan,
+    Pricing,
+    bundle_purchases_of,
+    lot_faults,
+    price_plan,
+    purchases_of,
+)
+from ishop_mip.problem.positions import is_positional, to_plan
+from ishop_mip.problem.records import Amount, Count, Name, Text, to_time, validated
 
 PlanLike = files.PathLike | Mapping[str, Any] | Iterable[Any] | Any
-"""A Result, the path or content of a result file, or a list of purchases."""
+"""A Result, the path or content of a result file, a list of purchases, or a positional plan."""
 
 _CLAIM_TOLERANCE = Decimal("0.0001")
 
@@ -34,6 +42,14 @@ class _Purchase(BaseModel):
     quantity: Count = 1
     url: Text | None = None
     note: Text | None = None
+    shipping: Amount | None = None
+
+
+class _BundlePurchase(BaseModel):
+    bundle: Name
+    store: Name
+    price: Amount | None = None
+    quantity: Count = 1
 
 
 class _Claim(BaseModel):
@@ -42,12 +58,15 @@ class _Claim(BaseModel):
     format: Format = 1
     total: Decimal | None = None
     purchases: list[_Purchase]
+    bundles: list[_BundlePurchase] = []
 
 
 def check(
     instance: Instance, plan: PlanLike, *, partial: bool = False, at: datetime | str | None = None
 ) -> Pricing:
     """The exact price of a plan, with `violations` for broken rules and a wrongly stated total."""
+    if is_positional(plan):
+        return _check_positions(instance, plan, partial, at)
     available = instance.available_at(at)
     lots, faults, claimed = match_purchases(available, plan, before_expiry=instance)
     pricing = price_plan(available, lots, partial=partial)
@@ -59,15 +78,38 @@ def check(
     return replace(pricing, violations=(*faults, *pricing.violations))
 
 
+def _check_positions(
+    instance: Instance, positions: Any, partial: bool, at: datetime | str | None
+) -> Pricing:
+    """Positions are those of the instance as it was given, so its expired offers must stay in."""
+    is_vector = not isinstance(positions, Mapping)
+    priced = instance.available_at(at) if is_vector else instance
+    plan, moment = to_plan(priced, positions), to_time(at or datetime.now(UTC))
+    ends = {offer: priced.offers.expires.get(offer) for offer in plan}
+    faults = [f"expiry: offer {k} has expired" for k, end in ends.items() if end and end <= moment]
+    pricing = price_plan(priced, plan, partial=partial)
+    return replace(pricing, violations=(*faults, *pricing.violations))
+
+
 def match_purchases(
     instance: Instance, plan: PlanLike, before_expiry: Instance | None = None
 ) -> tuple[Plan, list[str], Decimal | None]:
     """The offers that a plan's purchases mean, what is wrong with the others, and its total."""
+    if is_positional(plan):
+        given = (before_expiry or instance) if isinstance(plan, Mapping) else instance
+        positions = to_plan(given, plan)
+        if given.offers is instance.offers:
+            return positions, [], None
+        plan = [*purchases_of(given, positions), *bundle_purchases_of(given, positions)]
     claim = _read_claim(plan)
     listings = _listings(instance, claim.purchases)
-    lots: Counter[int] = Counter()
-    faults = []
+    lots, faults = _match_bundles(instance, claim.bundles)
+    with_terms = instance.offers.with_lot_rules | instance.offers.shipping.keys()
+    whole_lots: dict[tuple[str, str], list[_Purchase]] = defaultdict(list)
     for purchase in claim.purchases:
+        if not with_terms.isdisjoint(listings[purchase.product, purchase.store]):
+            whole_lots[purchase.product, purchase.store] += [purchase] * bool(purchase.quantity)
+            continue
         offers = _at_price(instance, listings[purchase.product, purchase.store], purchase.price)
         if not offers or len(set(instance.offers.micros[offers].tolist())) > 1:
             faults.append(_mismatch(instance, before_expiry or instance, purchase))
@@ -85,7 +127,60 @@ def match_purchases(
             lots[offer] += units
             left -= units
         lots[offers[0]] += left
+    for names, purchases in whole_lots.items():
+        faults += _match_lots(instance, listings[names], purchases, lots)
     return dict(+lots), faults, claim.total
+
+
+def _match_bundles(
+    instance: Instance, purchases: list[_BundlePurchase]
+) -> tuple[Counter[int], list[str]]:
+    position = {(bundle.name, bundle.store): k for k, bundle in enumerate(instance.bundles)}
+    counts: Counter[int] = Counter()
+    faults = []
+    for purchase in purchases:
+        what = f"{quoted(purchase.bundle)} at {quoted(purchase.store)}"
+        if (k := position.get((purchase.bundle, purchase.store))) is None:
+            faults.append(f"bundle: there is no {what}")
+        elif purchase.price not in (None, price := instance.bundles[k].price):
+            faults.append(f"bundle: {what} costs {price}, not {purchase.price}")
+        else:
+            counts[len(instance.offers) + k] += purchase.quantity
+    return counts, faults
+
+
+def _match_lots(
+    instance: Instance, listed: list[int], purchases: list[_Purchase], lots: Counter[int]
+) -> list[str]:
+    """Offers with terms of their own differ, so each purchase gets the one that it fits."""
+    from scipy.optimize import linear_sum_assignment
+
+    offers = instance.offers
+
+    def price(offer: int, units: int) -> Decimal:
+        return money.from_micros(offers.unit_micros(offer, units))
+
+    def misfit(purchase: _Purchase, offer: int) -> float:
+        carriage = offers.shipping.get(offer, 0)
+        return (
+            1e9 * (purchase.price not in (None, price(offer, purchase.quantity)))
+            + 1e6 * bool(lot_faults(instance, offer, purchase.quantity))
+            + 1e3 * (carriage != (purchase.shipping or 0))
+            + ((offers.url.get(offer), offers.note.get(offer)) != (purchase.url, purchase.note))
+        )
+
+    misfits = np.array([[misfit(p, k) for k in listed] for p in purchases]).reshape(-1, len(listed))
+    is_one_each = len(purchases) <= len(listed)
+    columns = linear_sum_assignment(misfits)[1] if is_one_each else misfits.argmin(axis=1)
+    matched = [(purchase, listed[k]) for purchase, k in zip(purchases, columns, strict=True)]
+    for purchase, offer in matched:
+        lots[offer] += purchase.quantity
+    return [
+        f"offer: {lots[k]} of {quoted(p.product)} at {quoted(p.store)} cost "
+        f"{money.plain(price(k, lots[k]))} each, not {p.price}"
+        for p, k in matched
+        if p.price not in (None, price(k, lots[k]))
+    ]
 
 
 def _read_claim(plan: PlanLike) -> _Claim:
@@ -99,15 +194,19 @@ def _read_claim(plan: PlanLike) -> _Claim:
     if hasattr(plan, "to_dict"):
         plan = plan.to_dict()
     elif not isinstance(plan, Mapping):
-        plan = {"purchases": [asdict(p) if is_dataclass(p) else p for p in plan]}  # type: ignore[arg-type]
+        entries = [asdict(p) if is_dataclass(p) else p for p in plan]  # type: ignore[arg-type]
+        lists: dict[str, list[Any]] = {"purchases": [], "bundles": []}
+        for entry in entries:
+            is_bundle = isinstance(entry, Mapping) and "bundle" in entry
+            lists["bundles" if is_bundle else "purchases"].append(entry)
+        plan = lists
     return validated(_Claim.model_validate, plan)
 
 
 def _listings(instance: Instance, purchases: list[_Purchase]) -> dict[tuple[str, str], list[int]]:
     """The offers for each (product, store) of the purchases."""
     offers, width = instance.offers, len(instance.stores)
-    product = {name: k for k, name in enumerate(instance.product_names)}
-    store = {name: k for k, name in enumerate(instance.store_names)}
+    product, store = instance.product_positions, instance.store_positions
     known = [p for p in purchases if p.product in product and p.store in store]
     wanted = [product[p.product] * width + store[p.store] for p in known]
     listings = defaultdict(list)

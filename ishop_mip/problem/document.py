@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field, SkipValidation
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem.offers import Offer
-from ishop_mip.problem.records import PositiveCount, Record, Text
-from ishop_mip.problem.terms import Product, ScopedDiscount, Store
+from ishop_mip.problem.records import Name, PositiveCount, Rate, Record, Text
+from ishop_mip.problem.terms import Bundle, Product, ScopedDiscount, Store
 
 
 def _to_format(version: object) -> int:
@@ -20,6 +20,9 @@ def _to_format(version: object) -> int:
 
 
 Format = Annotated[Literal[1], BeforeValidator(_to_format)]
+
+
+Rates = Annotated[dict[Name, Rate], Field(max_length=limits.CURRENCIES)]
 
 
 class InstanceDocument(Record):
@@ -34,6 +37,8 @@ class InstanceDocument(Record):
     offers: list[SkipValidation[Offer]] = Field(max_length=limits.OFFERS)
     discount: ScopedDiscount | None = None
     max_stores: PositiveCount | None = None
+    rates: Rates = Field({})
+    bundles: list[Bundle] = Field([], max_length=limits.BUNDLES, fail_fast=True)
 
 
 def json_schema() -> dict[str, Any]:

@@ -3,23 +3,33 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import TypeAdapter
 
 from ishop_mip import files, limits
 from ishop_mip.errors import InputError, located, quoted, suggestion, unknown
 from ishop_mip.problem import money
+from ishop_mip.problem.consistency import require_consistent
 from ishop_mip.problem.dense import dense_records
-from ishop_mip.problem.document import InstanceDocument
+from ishop_mip.problem.document import InstanceDocument, Rates
 from ishop_mip.problem.json_text import dump_json
-from ishop_mip.problem.offers import Offers
+from ishop_mip.problem.offers import Offers, look_up
 from ishop_mip.problem.records import to_time, validated
-from ishop_mip.problem.terms import NAMED_DISCOUNTS, Discount, Product, ScopedDiscount, Store
+from ishop_mip.problem.terms import (
+    NAMED_DISCOUNTS,
+    Bundle,
+    Discount,
+    Product,
+    ScopedDiscount,
+    Store,
+)
 
 DiscountLike = str | Mapping[str, Any] | ScopedDiscount
 
@@ -35,12 +45,12 @@ class Instance:
     max_stores: int | None = None
     name: str | None = None
     currency: str | None = None
+    rates: Mapping[str, Decimal] = field(default_factory=dict)
+    bundles: tuple[Bundle, ...] = ()
+    reading: tuple[str, ...] = ()  # how a table was understood, for the views to show
 
     def __post_init__(self) -> None:
-        limits.require_size(len(self.products), len(self.stores), len(self.offers))
-        if self.basket_discount:
-            self._refuse_store_percentages()
-        self._refuse_totals_out_of_range()
+        require_consistent(self)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.products)} products, {len(self.stores)} stores"
@@ -57,6 +67,8 @@ class Instance:
         max_stores: int | None = None,
         name: str | None = None,
         currency: str | None = None,
+        rates: Mapping[str, Any] | None = None,
+        bundles: Iterable[Any] = (),
     ) -> "Instance":
         """From dicts with the keys of the instance file."""
         document = {
@@ -68,6 +80,8 @@ class Instance:
             "offers": [] if isinstance(offers, Offers) else list(offers),
             "discount": _to_discount(discount),
             "max_stores": max_stores,
+            "rates": rates or {},
+            "bundles": list(bundles),
         }
         instance = cls.from_dict(document)
         return replace(instance, offers=offers) if isinstance(offers, Offers) else instance
@@ -92,11 +106,18 @@ class Instance:
     def from_dict(cls, data: object) -> "Instance":
         """From the content of an instance file."""
         doc = validated(InstanceDocument.model_validate, data)
-        offers = Offers.from_records(
-            doc.offers, _positions(doc.products, "products"), _positions(doc.stores, "stores")
+        products, stores = _positions(doc.products, "products"), _positions(doc.stores, "stores")
+        offers = Offers.from_records(doc.offers, products, stores)
+        _check_bundles(doc.bundles, products, stores)
+        rules = (
+            doc.discount,
+            doc.max_stores,
+            doc.name,
+            doc.currency,
+            doc.rates,
+            tuple(doc.bundles),
         )
-        products, stores = tuple(doc.products), tuple(doc.stores)
-        return cls(products, stores, offers, doc.discount, doc.max_stores, doc.name, doc.currency)
+        return cls(tuple(doc.products), tuple(doc.stores), offers, *rules)
 
     def to_dict(self) -> dict[str, Any]:
         document = {
@@ -118,9 +139,23 @@ class Instance:
         discount: DiscountLike | None = None,
         max_stores: int | None = None,
         exclude_stores: Iterable[str] = (),
+        spares: int | None = None,
+        currency: str | None = None,
+        rates: Mapping[str, Any] | None = None,
     ) -> "Instance":
-        """A copy with another top-level discount, another cap, or no offers from some stores."""
+        """A copy under other rules, or with nothing on sale at some stores."""
         changes: dict[str, Any] = {}
+        if currency or rates:
+            stated = {"currency": self.currency, "rates": self.rates, "stores": self.stores}
+            changes = in_currency(stated, currency, rates)
+            changes["stores"] = tuple(changes["stores"])
+            changes["rates"] = validated(
+                TypeAdapter(Rates).validate_python, changes["rates"], "rates"
+            )
+        if spares is not None:
+            with located("spares"):
+                update = {"spares": money.to_count(spares)}
+            changes["products"] = tuple(p.model_copy(update=update) for p in self.products)
         if discount is not None:
             changes["discount"] = _to_discount(discount)
         if max_stores is not None:
@@ -129,6 +164,8 @@ class Instance:
         names = [exclude_stores] if isinstance(exclude_stores, str) else exclude_stores
         if excluded := [self._find_store(name) for name in names]:
             changes["offers"] = self.offers.where(~np.isin(self.offers.store, excluded))
+            gone = {self.store_names[store] for store in excluded}
+            changes["bundles"] = tuple(b for b in self.bundles if b.store not in gone)
         return replace(self, **changes) if changes else self
 
     def available_at(self, time: datetime | str | None = None) -> "Instance":
@@ -147,6 +184,8 @@ class Instance:
         digest = hashlib.sha256(json.dumps([self._terms(), expiries], sort_keys=True).encode())
         for column in (offers.product, offers.store, offers.micros, offers.stock):
             digest.update(column.astype("<i8").tobytes())
+        if terms := offers.lot_terms():
+            digest.update(json.dumps(terms, sort_keys=True).encode())
         return digest.hexdigest()
 
     @cached_property
@@ -162,21 +201,51 @@ class Instance:
         return np.array([product.quantity for product in self.products], np.int64)
 
     @cached_property
+    def spares(self) -> money.Integers:
+        return np.array([product.spares for product in self.products], np.int64)
+
+    @cached_property
+    def product_positions(self) -> dict[str, int]:
+        return _positions(self.products, "products")
+
+    @cached_property
+    def store_positions(self) -> dict[str, int]:
+        return _positions(self.stores, "stores")
+
+    @cached_property
     def usable_stock(self) -> money.Integers:
-        """For each offer, the most that a plan could buy from it."""
+        """For each offer, how much of the wanted quantity it has."""
         return np.minimum(self.offers.stock, self.quantities[self.offers.product])
 
     @cached_property
     def supply(self) -> money.Integers:
         """For each product, how much of the wanted quantity is in stock anywhere."""
         stock = np.bincount(self.offers.product, self.usable_stock, len(self.products))
+        for bundle in self.bundles:
+            for content in bundle.contents:
+                count = limits.QUANTITY if bundle.stock is None else bundle.stock
+                stock[self.product_positions[content.product]] += count * content.quantity
         return np.minimum(stock, self.quantities).astype(np.int64)
+
+    @cached_property
+    def has_lot_rules(self) -> bool:
+        """Whether a plan is more than a split of each quantity over offers at fixed prices."""
+        return bool(self.offers.with_lot_rules or self.bundles or self.spares.any())
+
+    @cached_property
+    def has_flat_fees(self) -> bool:
+        """Whether every store takes any order for one fee, and every offer in stock has enough."""
+        stock, wanted = self.usable_stock, self.quantities[self.offers.product]
+        is_flat = all(store.is_flat(self.discount_of(store)) for store in self.stores)
+        return is_flat and not self.has_lot_rules and bool(((stock == 0) | (stock == wanted)).all())
 
     @cached_property
     def unit(self) -> int:
         """The instance's finest decimal, in micros: 10,000 when all amounts are whole cents."""
         amounts = {amount for store in self.stores for amount in store.amounts()}
-        amounts.update(tier.threshold for tier in (self.discount.tiers if self.discount else ()))
+        amounts.update(self.discount.amounts() if self.discount else ())
+        amounts.update(self.offers.shipping.values(), (bundle.price for bundle in self.bundles))
+        amounts.update(entry.price for breaks in self.offers.breaks.values() for entry in breaks)
         terms = [money.MICROS, *map(money.to_micros, amounts)]
         divisor = int(np.gcd.reduce(np.append(self.offers.micros, terms)))
         return max(10**k for k in range(money.DECIMALS + 1) if divisor % 10**k == 0)
@@ -189,12 +258,21 @@ class Instance:
         """The tier discount that applies to a store's own bill."""
         return store.discount or (None if self.basket_discount else self.discount)
 
+    def rate_of(self, store: Store) -> Decimal:
+        """What one unit of the store's currency is worth in that of the total."""
+        return self.rates.get(store.currency or "", Decimal(1))
+
     def _terms(self) -> dict[str, Any]:
+        optional = {
+            "rates": {code: money.to_json_number(rate) for code, rate in self.rates.items()},
+            "bundles": [bundle.model_dump(exclude_defaults=True) for bundle in self.bundles],
+        }
         return {
             "discount": self.discount and self.discount.model_dump(exclude_defaults=True),
             "max_stores": self.max_stores,
             "products": [product.model_dump(exclude_defaults=True) for product in self.products],
             "stores": [store.model_dump(exclude_defaults=True) for store in self.stores],
+            **{key: value for key, value in optional.items() if value},
         }
 
     def _find_store(self, name: str) -> int:
@@ -206,25 +284,46 @@ class Instance:
             raise InputError(f"no store is called {quoted(name)}{suggestion(name, names)}")
         return alike[0]
 
-    def _refuse_store_percentages(self) -> None:
-        for store in self.stores:
-            has_tiers = store.discount and store.discount.tiers
-            if has_tiers or any(coupon.percent is not None for coupon in store.coupons):
-                own = "tier discount" if has_tiers else "percent coupon"
-                cause = f"a store cannot have a {own} of its own under a basket discount"
-                raise InputError(cause, f"store {quoted(store.name)}")
 
-    def _refuse_totals_out_of_range(self) -> None:
-        dearest = np.zeros(len(self.products), np.int64)
-        np.maximum.at(dearest, self.offers.product, self.offers.micros)
-        fees = sum(float(max(cost for _, cost in store.bands)) for store in self.stores)
-        total = float((dearest / money.MICROS * self.quantities).sum()) + fees
-        limit = limits.TOTAL_UNITS * self.unit / money.MICROS
-        if total >= limit:
-            raise InputError(
-                f"the amounts are out of range: a plan could cost {total:.3g}, and in steps of "
-                f"{money.plain(money.from_micros(self.unit))} totals are exact up to {limit:.3g}"
+def in_currency(
+    document: Mapping[str, Any], currency: str | None, rates: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    """An instance file's content with the total in `currency`, and with further rates.
+
+    Stores keep the currency that they were in. Rates into a former currency no longer hold.
+    """
+    former, changed = document.get("currency"), dict(document)
+    known, stores = document.get("rates", {}), document.get("stores")
+    if not isinstance(known, Mapping) or not isinstance(stores, Sequence):
+        return changed  # validation will name the fault
+    if currency and former and currency != former:
+        known = {}
+        changed["stores"] = [
+            {**own, "currency": own.get("currency") or former}
+            if isinstance(own, Mapping)
+            else own.model_copy(update={"currency": own.currency or former})
+            if isinstance(own, Store)
+            else own
+            for own in stores
+        ]
+    return changed | {"currency": currency or former, "rates": {**known, **(rates or {})}}
+
+
+def _check_bundles(
+    bundles: list[Bundle], products: Mapping[str, int], stores: Mapping[str, int]
+) -> None:
+    seen: dict[tuple[str, str], int] = {}
+    for k, bundle in enumerate(bundles):
+        look_up(bundle.store, stores, "store", f"bundles[{k}].store")
+        for position, content in enumerate(bundle.contents):
+            look_up(
+                content.product, products, "product", f"bundles[{k}].contents[{position}].product"
             )
+        if (first := seen.setdefault((bundle.name, bundle.store), k)) != k:
+            cause = (
+                f"{quoted(bundle.name)} is already the name of bundles[{first}], at the same store"
+            )
+            raise InputError(cause, f"bundles[{k}].name")
 
 
 def _to_discount(discount: DiscountLike | None) -> ScopedDiscount | None:

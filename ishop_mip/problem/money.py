@@ -26,6 +26,12 @@ def to_amount(value: object) -> Decimal:
     return _to_decimal(value, DECIMALS, limits.AMOUNT)
 
 
+def to_rate(value: object) -> Decimal:
+    if rate := to_amount(value):
+        return rate
+    raise InputError("a rate must be above 0")
+
+
 def to_percent(value: object) -> Decimal:
     return _to_decimal(value, 2, 100)
 

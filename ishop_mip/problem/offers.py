@@ -1,20 +1,58 @@
 """All the offers of an instance, as columns."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import AfterValidator, Field
 
+from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.problem import money
 from ishop_mip.problem.money import Integers
-from ishop_mip.problem.records import Amount, Count, Name, Record, Text, Time, validated
+from ishop_mip.problem.records import (
+    Amount,
+    Count,
+    Name,
+    PositiveCount,
+    Record,
+    Text,
+    Time,
+    validated,
+)
 
 UNLIMITED = np.iinfo(np.int64).max
-_DETAILS = ("expires", "url", "note")
+# What an offer may say of its lots, and the value that says nothing.
+LOT_TERMS = {"minimum_quantity": 1, "multiple": 1, "breaks": (), "shipping": 0}
+_DETAILS = {"expires": None, "url": None, "note": None, **LOT_TERMS}
+
+
+class Break(Record):
+    from_: PositiveCount = Field(alias="from")
+    price: Amount
+
+
+def require_rising(breaks: tuple[Break, ...]) -> tuple[Break, ...]:
+    for low, high in pairwise(breaks):
+        if high.from_ <= low.from_:
+            raise InputError(f"breaks must rise in 'from', but {high.from_} follows {low.from_}")
+    return breaks
+
+
+class Rung(NamedTuple):
+    """The lots of an offer that share one unit price: `least` to `most` units, in whole `step`s."""
+
+    least: int
+    most: int
+    step: int
+    micros: int
 
 
 class Offer(Record):
@@ -25,6 +63,12 @@ class Offer(Record):
     expires: Time | None = None
     url: Text | None = None
     note: Text | None = None
+    minimum_quantity: PositiveCount = 1
+    multiple: PositiveCount = 1
+    breaks: Annotated[
+        tuple[Break, ...], Field(max_length=limits.TERMS), AfterValidator(require_rising)
+    ] = ()
+    shipping: Amount = Decimal(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +82,10 @@ class Offers:
     expires: dict[int, datetime] = field(default_factory=dict)
     url: dict[int, str] = field(default_factory=dict)
     note: dict[int, str] = field(default_factory=dict)
+    minimum_quantity: dict[int, int] = field(default_factory=dict)
+    multiple: dict[int, int] = field(default_factory=dict)
+    breaks: dict[int, tuple[Break, ...]] = field(default_factory=dict)
+    shipping: dict[int, Decimal] = field(default_factory=dict)  # for each unit
 
     def __post_init__(self) -> None:
         for column in (self.product, self.store, self.micros, self.stock):
@@ -50,6 +98,42 @@ class Offers:
     def price(self) -> NDArray[np.float64]:
         return self.micros / money.MICROS
 
+    @cached_property
+    def with_lot_rules(self) -> set[int]:
+        """The offers that do not sell any number of units at one price."""
+        return {*self.minimum_quantity, *self.multiple, *self.breaks}
+
+    def break_of(self, offer: int, units: int) -> Break | None:
+        """The highest break that a lot reaches."""
+        return next((b for b in reversed(self.breaks.get(offer, ())) if units >= b.from_), None)
+
+    def unit_micros(self, offer: int, units: int) -> int:
+        reached = self.break_of(offer, units)
+        return money.to_micros(reached.price) if reached else int(self.micros[offer])
+
+    def rungs(self, offer: int, most: int) -> list[Rung]:
+        """Every lot of up to `most` units that the offer sells."""
+        step, fewest = self.multiple.get(offer, 1), self.minimum_quantity.get(offer, 1)
+        starts = sorted({1, *(entry.from_ for entry in self.breaks.get(offer, ()))})
+        most, rungs = min(most, int(self.stock[offer])), []
+        for start, end in pairwise([*starts, most + 1]):
+            least, last = -(-max(start, fewest) // step) * step, min(end - 1, most) // step * step
+            if least <= last:
+                rungs.append(Rung(least, last, step, self.unit_micros(offer, least)))
+        return rungs
+
+    def lot_terms(self) -> dict[int, dict[str, Any]]:
+        """As the instance file spells them, for the offers that have any."""
+        terms: dict[int, dict[str, Any]] = defaultdict(dict)
+        for key in ("minimum_quantity", "multiple"):
+            for row, count in getattr(self, key).items():
+                terms[row][key] = count
+        for row, breaks in self.breaks.items():
+            terms[row]["breaks"] = [entry.model_dump() for entry in breaks]
+        for row, cost in self.shipping.items():
+            terms[row]["shipping"] = money.to_json_number(cost)
+        return terms
+
     @classmethod
     def from_records(
         cls, records: Sequence[Any], products: Mapping[str, int], stores: Mapping[str, int]
@@ -59,13 +143,13 @@ class Offers:
         for row, record in enumerate(records):
             offer = validated(Offer.model_validate, record, f"offers[{row}]")
             columns[:, row] = (
-                _look_up(offer.product, products, "product", row),
-                _look_up(offer.store, stores, "store", row),
+                look_up(offer.product, products, "product", f"offers[{row}].product"),
+                look_up(offer.store, stores, "store", f"offers[{row}].store"),
                 money.to_micros(offer.price),
                 UNLIMITED if offer.stock is None else offer.stock,
             )
             for key, values in details.items():
-                if (value := getattr(offer, key)) is not None:
+                if (value := getattr(offer, key)) != _DETAILS[key]:
                     values[row] = value
         return cls(columns[0], columns[1], columns[2], columns[3], **details)
 
@@ -83,6 +167,8 @@ class Offers:
         for key in ("url", "note"):
             for row, text in getattr(self, key).items():
                 records[row][key] = text
+        for row, terms in self.lot_terms().items():
+            records[row] |= terms
         return records
 
     def where(self, keep: NDArray[np.bool_]) -> "Offers":
@@ -96,8 +182,7 @@ class Offers:
         )
 
 
-def _look_up(name: str, known: Mapping[str, int], kind: str, row: int) -> int:
+def look_up(name: str, known: Mapping[str, int], kind: str, place: str) -> int:
     if name not in known:
-        cause = f"no {kind} is called {quoted(name)}{suggestion(name, known)}"
-        raise InputError(cause, f"offers[{row}].{kind}")
+        raise InputError(f"no {kind} is called {quoted(name)}{suggestion(name, known)}", place)
     return known[name]

@@ -8,10 +8,10 @@ from decimal import Decimal, localcontext
 from ishop_mip.errors import quoted
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.terms import ZERO, Coupon, Discount, Store, Tier
+from ishop_mip.problem.terms import ZERO, Bundle, Coupon, Discount, Store, Tier
 
 Plan = Mapping[int, int]
-"""Units bought, by position in `Instance.offers`."""
+"""Units bought, by position in `Instance.offers`. The bundles' positions follow the offers'."""
 
 
 @dataclass(frozen=True)
@@ -22,20 +22,42 @@ class Purchase:
     quantity: int
     url: str | None = None
     note: str | None = None
+    shipping: float | None = None  # for each unit, unless the order ships for free
+
+
+@dataclass(frozen=True)
+class BundlePurchase:
+    bundle: str
+    store: str
+    price: float
+    quantity: int
 
 
 @dataclass(frozen=True)
 class Bill:
+    """All amounts but `total` are in the store's currency."""
+
     store: Store
     plan: Plan
     goods: Decimal
     shipping: Decimal
     saving: Decimal
     reason: Tier | Coupon | None  # what gave the saving
+    items: int
+    rate: Decimal
+
+    @property
+    def net(self) -> Decimal:
+        return self.goods + self.shipping - self.saving
+
+    @property
+    def tax(self) -> Decimal:
+        return self.net * self.store.tax / 100
 
     @property
     def total(self) -> Decimal:
-        return self.goods + self.shipping - self.saving
+        with localcontext(money.EXACT):
+            return (self.net + self.tax) * self.rate
 
 
 @dataclass(frozen=True)
@@ -58,7 +80,7 @@ def price_plan(instance: Instance, plan: Plan, *, partial: bool = False) -> Pric
     orders: dict[int, dict[int, int]] = defaultdict(dict)
     for offer, units in sorted(plan.items()):
         if units:
-            orders[int(instance.offers.store[offer])][offer] = units
+            orders[store_of(instance, offer)][offer] = units
     with localcontext(money.EXACT):
         bills = tuple(_bill(instance, instance.stores[k], orders[k]) for k in sorted(orders))
         subtotal = sum((bill.total for bill in bills), ZERO)
@@ -69,9 +91,30 @@ def price_plan(instance: Instance, plan: Plan, *, partial: bool = False) -> Pric
         return Pricing(bills, saving, tier, subtotal - saving, tuple(violations))
 
 
-def tier_saving(discount: Discount | None, base: Decimal) -> tuple[Decimal, Tier | None]:
+def store_of(instance: Instance, position: int) -> int:
+    """Of an offer or a bundle."""
+    if position < len(instance.offers):
+        return int(instance.offers.store[position])
+    return instance.store_positions[instance.bundles[position - len(instance.offers)].store]
+
+
+def lots_of(instance: Instance, plan: Plan) -> dict[int, int]:
+    """The plan without its bundles."""
+    count = len(instance.offers)
+    return {offer: units for offer, units in plan.items() if units and offer < count}
+
+
+def bundles_of(instance: Instance, plan: Plan) -> list[tuple[Bundle, int]]:
+    first = len(instance.offers)
+    return [(instance.bundles[k - first], n) for k, n in sorted(plan.items()) if n and k >= first]
+
+
+def tier_saving(
+    discount: Discount | None, base: Decimal, items: int = 0
+) -> tuple[Decimal, Tier | None]:
     """The saving on `base`, and the highest tier reached."""
-    reached = [tier for tier in discount.tiers if tier.is_reached(base)] if discount else []
+    measure = Decimal(items) if discount and discount.by == "items" else base
+    reached = [tier for tier in discount.tiers if tier.is_reached(measure)] if discount else []
     if not discount or not reached:
         return ZERO, None
     if discount.kind == "all_units":
@@ -96,9 +139,18 @@ def discount_base(discount: Discount | None, goods: Decimal, shipping: Decimal) 
 def units_bought(instance: Instance, plan: Plan) -> Counter[int]:
     """By position in `Instance.products`."""
     bought: Counter[int] = Counter()
-    for offer, units in plan.items():
+    for offer, units in lots_of(instance, plan).items():
         bought[int(instance.offers.product[offer])] += units
+    for bundle, count in bundles_of(instance, plan):
+        for content in bundle.contents:
+            bought[instance.product_positions[content.product]] += count * content.quantity
     return bought
+
+
+def in_order(instance: Instance, plan: Plan) -> list[int]:
+    """The offers bought from, by store and product."""
+    offers = instance.offers
+    return sorted(lots_of(instance, plan), key=lambda k: (offers.store[k], offers.product[k], k))
 
 
 def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
@@ -107,46 +159,82 @@ def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
         Purchase(
             instance.product_names[offers.product[offer]],
             instance.store_names[offers.store[offer]],
-            int(offers.micros[offer]) / money.MICROS,
+            offers.unit_micros(offer, plan[offer]) / money.MICROS,
             plan[offer],
             offers.url.get(offer),
             offers.note.get(offer),
+            float(offers.shipping[offer]) if offer in offers.shipping else None,
         )
-        for offer in sorted(plan, key=lambda k: (offers.store[k], offers.product[k], k))
+        for offer in in_order(instance, plan)
     ]
+
+
+def bundle_purchases_of(instance: Instance, plan: Plan) -> list[BundlePurchase]:
+    return [
+        BundlePurchase(b.name, b.store, float(b.price), n) for b, n in bundles_of(instance, plan)
+    ]
+
+
+def lot_faults(instance: Instance, offer: int, units: int) -> list[tuple[str, str]]:
+    """(rule, what the store does) for each rule of an offer that a lot breaks."""
+    offers, faults = instance.offers, []
+    if units > int(offers.stock[offer]):
+        faults.append(("stock", f"has {offers.stock[offer]}"))
+    if units < offers.minimum_quantity.get(offer, 1):
+        faults.append(("minimum quantity", f"sells at least {offers.minimum_quantity[offer]}"))
+    if units % offers.multiple.get(offer, 1):
+        faults.append(("multiple", f"sells them {offers.multiple[offer]} at a time"))
+    return faults
 
 
 def _bill(instance: Instance, store: Store, order: Plan) -> Bill:
-    prices = instance.offers.micros
-    goods = money.from_micros(sum(int(prices[offer]) * units for offer, units in order.items()))
-    items = sum(order.values())
-    fees = (cost for most, cost in store.bands if most is None or items <= most)
-    is_free = store.free_shipping_from is not None and goods >= store.free_shipping_from
-    shipping = ZERO if is_free else next(fees, ZERO)
-
+    offers, lots, bundles = instance.offers, lots_of(instance, order), bundles_of(instance, order)
+    goods = money.from_micros(sum(offers.unit_micros(k, n) * n for k, n in lots.items()))
+    goods += sum(bundle.price * count for bundle, count in bundles)
+    items = sum(lots.values()) + sum(bundle.items * count for bundle, count in bundles)
+    shipping = ZERO
+    if store.free_shipping_from is None or goods < store.free_shipping_from:
+        shipping = store.fee_for(goods, items) or ZERO
+        shipping += sum(offers.shipping.get(k, 0) * units for k, units in lots.items())
     discount = instance.discount_of(store)
     savings: list[tuple[Decimal, Tier | Coupon | None]] = [
-        tier_saving(discount, discount_base(discount, goods, shipping)),
+        tier_saving(discount, discount_base(discount, goods, shipping), items),
         *((coupon_saving(coupon, goods), coupon) for coupon in store.coupons),
     ]
     saving, reason = max(savings, key=lambda entry: entry[0])
-    return Bill(store, order, goods, shipping, saving, reason if saving else None)
+    return Bill(
+        store,
+        order,
+        goods,
+        shipping,
+        saving,
+        reason if saving else None,
+        items,
+        instance.rate_of(store),
+    )
 
 
 def _quantity_violations(instance: Instance, plan: Plan, partial: bool) -> list[str]:
     offers, found = instance.offers, []
-    for offer, units in plan.items():
-        if units > int(offers.stock[offer]):
+    for offer, units in lots_of(instance, plan).items():
+        for rule, terms in lot_faults(instance, offer, units):
             product = quoted(instance.product_names[offers.product[offer]])
             store = quoted(instance.store_names[offers.store[offer]])
+            found.append(f"{rule}: {units} of {product} bought from {store}, which {terms}")
+    for bundle, count in bundles_of(instance, plan):
+        if bundle.stock is not None and count > bundle.stock:
             found.append(
-                f"stock: {units} of {product} bought from {store}, which has {offers.stock[offer]}"
+                f"stock: {count} of {quoted(bundle.name)} bought from {quoted(bundle.store)}, "
+                f"which has {bundle.stock}"
             )
     bought = units_bought(instance, plan)
     for k, wanted in enumerate(instance.products):
-        if bought[k] > wanted.quantity or (bought[k] < wanted.quantity and not partial):
+        surplus = bought[k] - wanted.quantity
+        if surplus > wanted.spares or (surplus < 0 and not partial):
+            spares = f" and up to {wanted.spares} more allowed" if wanted.spares else ""
             found.append(
-                f"quantity: {bought[k]} of {quoted(wanted.name)} bought, {wanted.quantity} wanted"
+                f"quantity: {bought[k]} of {quoted(wanted.name)} bought, "
+                f"{wanted.quantity} wanted{spares}"
             )
     return found
 
@@ -154,16 +242,16 @@ def _quantity_violations(instance: Instance, plan: Plan, partial: bool) -> list[
 def _store_violations(instance: Instance, bills: tuple[Bill, ...]) -> list[str]:
     found = []
     for bill in bills:
-        store, items = bill.store, sum(bill.plan.values())
+        store, items = bill.store, bill.items
         if bill.goods < store.minimum_order:
             found.append(
                 f"minimum order: goods of {money.plain(bill.goods)} from {quoted(store.name)}, "
                 f"which asks for {store.minimum_order}"
             )
-        if store.item_limit is not None and items > store.item_limit:
+        if store.fee_for(bill.goods, items) is None:
             found.append(
-                f"shipping bands: {items} items from {quoted(store.name)}, "
-                f"which ships at most {store.item_limit}"
+                f"shipping bands: {items} items from {quoted(store.name)}, worth "
+                f"{money.plain(bill.goods)}, but it ships at most {store.caps}"
             )
     if instance.max_stores is not None and len(bills) > instance.max_stores:
         found.append(f"max stores: {len(bills)} used, {instance.max_stores} allowed")

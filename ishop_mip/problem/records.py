@@ -53,6 +53,12 @@ _AS_NUMBER = PlainSerializer(money.to_json_number)
 Amount = Annotated[
     Decimal, PlainValidator(money.to_amount), _AS_NUMBER, _schema("number", 0, limits.AMOUNT)
 ]
+Rate = Annotated[
+    Decimal,
+    PlainValidator(money.to_rate),
+    _AS_NUMBER,
+    WithJsonSchema({"type": "number", "exclusiveMinimum": 0, "maximum": limits.AMOUNT}),
+]
 Percent = Annotated[
     Decimal, PlainValidator(money.to_percent), _AS_NUMBER, _schema("number", 0, 100)
 ]
@@ -70,7 +76,9 @@ _KEYS: dict[type, dict[str, None]] = {}
 
 
 class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", serialize_by_alias=True, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -18,7 +18,7 @@ ENDLESS = 2**62
 
 class Piece(NamedTuple):
     """An order of `fewest` to `most` items, with goods from `low` to `high`, is billed
-    `(rate * goods + fixed) / WHOLE`."""
+    `(rate * goods + fixed) / WHOLE`, and its shipping per unit if the piece `carries`."""
 
     low: int
     high: int
@@ -26,6 +26,18 @@ class Piece(NamedTuple):
     most: int
     rate: int
     fixed: int
+    carries: bool
+
+
+class _Zone(NamedTuple):
+    """The orders that pay one fee: goods from `start` up to, not at, `end`."""
+
+    is_free: bool
+    fewest: int
+    most: int
+    start: int
+    end: int
+    fee: int
 
 
 class _Saving(NamedTuple):
@@ -45,20 +57,16 @@ _NO_SAVING = _Saving(0, ENDLESS, 0, 0)
 
 def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Piece]:
     """An order that no piece holds is not allowed."""
-    if not (discount or store.coupons):
-        zones = _shipping_zones(store, unit)
-        return [
-            Piece(a, b - 1, fewest, most, WHOLE, WHOLE * fee) for a, b, fewest, most, fee in zones
-        ]
-    pieces = []
+    pieces: dict[tuple[int, ...], Piece] = {}  # by what the piece for more items would continue
     coupons = [line for coupon in store.coupons for line in _coupon_savings(coupon, unit)]
-    for start, end, fewest, most, fee in _shipping_zones(store, unit):
-        savings = coupons + _tier_savings(discount, fee, unit)
-        pieces += [
-            Piece(s.start, s.end - 1, fewest, most, WHOLE - s.slope, WHOLE * fee - s.constant)
-            for s in _largest(savings, start, end)
-        ]
-    return pieces
+    for is_free, fewest, most, start, end, fee in _shipping_zones(store, discount, unit):
+        for s in _largest(coupons + _tier_savings(discount, fee, fewest, unit), start, end):
+            rate, fixed = WHOLE - s.slope, WHOLE * fee - s.constant
+            same = (s.start, s.end, rate, fixed, is_free)
+            before = pieces.pop((*same, fewest - 1), None)
+            least = before.fewest if before else fewest
+            pieces[*same, most] = Piece(s.start, s.end - 1, least, most, rate, fixed, not is_free)
+    return list(pieces.values())
 
 
 def basket_tariff(discount: Discount | None, unit: int) -> list[Piece]:
@@ -70,19 +78,35 @@ def _units(amount: Decimal, unit: int) -> int:
     return to_micros(amount) // unit if amount else 0
 
 
-def _shipping_zones(store: Store, unit: int) -> Iterator[tuple[int, int, int, int, int]]:
-    """(start of goods, end of goods, fewest items, most items, fee) for each fee charged."""
+def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[_Zone]:
+    """Within a zone, the item count changes neither the band nor the tier."""
     minimum = _units(store.minimum_order, unit)
     free = ENDLESS if store.free_shipping_from is None else _units(store.free_shipping_from, unit)
-    covered = 0
-    for limit, cost in store.bands:
-        most = limit or ENDLESS
-        if most > covered:
-            if minimum < free:
-                yield minimum, free, covered + 1, most, _units(cost, unit)
-            covered = most
-    if free < ENDLESS:
-        yield max(minimum, free), ENDLESS, 1, covered, 0
+    bands = list(_bands(store, unit))
+    edges = {1, ENDLESS + 1, *(most + 1 for most, _, _ in bands)}
+    if discount and discount.by == "items":
+        edges.update(max(1, tier.fewest_items) for tier in discount.tiers)
+    zones = []
+    for fewest, beyond in pairwise(sorted(edges)):
+        start = minimum
+        for most, end, fee in bands:
+            if fewest <= most and start < end:
+                if start < free:
+                    zones.append(_Zone(False, fewest, beyond - 1, start, min(end, free), fee))
+                start = end
+        if max(minimum, free) < start:
+            zones.append(_Zone(True, fewest, beyond - 1, max(minimum, free), start, 0))
+    return sorted(zones)
+
+
+def _bands(store: Store, unit: int) -> Iterator[tuple[int, int, int]]:
+    """(most items, end of goods, fee)."""
+    if not isinstance(store.shipping, tuple):
+        yield ENDLESS, ENDLESS, _units(store.shipping, unit)
+        return
+    for band in store.shipping:
+        end = ENDLESS if band.up_to_goods is None else _units(band.up_to_goods, unit) + 1
+        yield band.up_to_items or ENDLESS, end, _units(band.cost, unit)
 
 
 def _coupon_savings(coupon: Coupon, unit: int) -> list[_Saving]:
@@ -94,10 +118,13 @@ def _coupon_savings(coupon: Coupon, unit: int) -> list[_Saving]:
     return [_Saving(start, in_full, WHOLE, 0), _Saving(in_full, ENDLESS, 0, WHOLE * amount)]
 
 
-def _tier_savings(discount: Discount | None, fee: int, unit: int) -> list[_Saving]:
+def _tier_savings(discount: Discount | None, fee: int, items: int, unit: int) -> list[_Saving]:
     if discount is None:
         return []
     shift = fee if discount.on == "total" else 0
+    if discount.by == "items":
+        reached = [int(t.percent * 100) for t in discount.tiers if items >= t.fewest_items]
+        return [_Saving(0, ENDLESS, slope, slope * shift) for slope in reached[-1:]]
     lines: list[_Saving] = []
     for tier in discount.tiers:
         threshold, slope = _units(tier.threshold, unit) - shift, int(tier.percent * 100)

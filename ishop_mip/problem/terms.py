@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
+from math import ceil, floor, inf
 from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ishop_mip import limits
-from ishop_mip.errors import InputError
-from ishop_mip.problem.records import Amount, Name, Percent, PositiveCount, Record, Text
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.problem.records import Amount, Count, Name, Percent, PositiveCount, Record, Text
 
 ZERO = Decimal(0)
 
@@ -17,6 +18,7 @@ ZERO = Decimal(0)
 class Product(Record):
     name: Name
     quantity: PositiveCount = 1
+    spares: Count = 0
 
 
 class Tier(Record):
@@ -38,6 +40,11 @@ class Tier(Record):
     def is_strict(self) -> bool:
         return self.above is not None
 
+    @property
+    def fewest_items(self) -> int:
+        """That reach the tier, if it goes by items."""
+        return floor(self.threshold) + 1 if self.is_strict else ceil(self.threshold)
+
     def is_reached(self, base: Decimal) -> bool:
         return base > self.threshold if self.is_strict else base >= self.threshold
 
@@ -45,6 +52,7 @@ class Tier(Record):
 class Discount(Record):
     kind: Literal["all_units", "incremental"] = "all_units"
     on: Literal["total", "goods"] = "total"
+    by: Literal["value", "items"] = "value"
     tiers: tuple[Tier, ...] = Field(max_length=limits.TERMS)
 
     @model_validator(mode="after")
@@ -56,6 +64,16 @@ class Discount(Record):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _increments_are_of_value(self) -> Self:
+        if self.kind == "incremental" and self.by == "items":
+            raise InputError("incremental tiers split a value, so they cannot go 'by' items")
+        return self
+
+    def amounts(self) -> list[Decimal]:
+        """The thresholds that are sums of money."""
+        return [tier.threshold for tier in self.tiers if self.by == "value"]
+
 
 class ScopedDiscount(Discount):
     """The top-level discount: one on the whole basket, or the default of every store."""
@@ -66,6 +84,10 @@ class ScopedDiscount(Discount):
     def _basket_is_on_total(self) -> Self:
         if self.scope == "basket" and self.on != "total":
             raise InputError("a basket discount is on the sum of the bills: 'on' must be 'total'")
+        if self.scope == "basket" and self.by == "items":
+            raise InputError(
+                "a basket discount is on the sum of the bills: it cannot go 'by' items"
+            )
         return self
 
 
@@ -84,7 +106,13 @@ class Coupon(Record):
 
 class Band(Record):
     up_to_items: PositiveCount | None = None
+    up_to_goods: Amount | None = None
     cost: Amount
+
+    def holds(self, goods: Decimal, items: int) -> bool:
+        return items <= (self.up_to_items or items) and (
+            self.up_to_goods is None or goods <= self.up_to_goods
+        )
 
 
 Shipping = Annotated[
@@ -102,28 +130,95 @@ class Store(Record):
     discount: Discount | None = None
     coupons: tuple[Coupon, ...] = Field((), max_length=limits.TERMS)
 
-    @property
-    def bands(self) -> list[tuple[int | None, Decimal]]:
-        """Shipping as (most items, cost) pairs; a flat fee is one band without a limit."""
-        if isinstance(self.shipping, tuple):
-            return [(band.up_to_items, band.cost) for band in self.shipping]
-        return [(None, self.shipping)]
+    tax: Percent = ZERO
+    currency: Name | None = None
 
     @property
-    def item_limit(self) -> int | None:
-        """The most items that the store ships in one order."""
-        counts = [count for count, _ in self.bands]
-        return None if None in counts else max(count or 0 for count in counts)
+    def bands(self) -> tuple[Band, ...]:
+        """A flat fee is one band without limits."""
+        if isinstance(self.shipping, tuple):
+            return self.shipping
+        return (Band.model_construct(cost=self.shipping),)
+
+    @property
+    def fees(self) -> list[Decimal]:
+        if isinstance(self.shipping, tuple):
+            return [band.cost for band in self.shipping]
+        return [self.shipping]
+
+    def is_flat(self, discount: Discount | None) -> bool:
+        """Whether every order pays its goods and the same fee."""
+        is_plain = not (self.minimum_order or self.coupons or (discount and discount.tiers))
+        if isinstance(self.shipping, tuple):
+            return (
+                is_plain
+                and not self.caps_orders
+                and len(set(self.fees)) == 1
+                and self.free_shipping_from is None
+            )
+        return is_plain and self.free_shipping_from is None
+
+    def fee_for(self, goods: Decimal, items: int) -> Decimal | None:
+        """Free shipping aside. None if no band holds the order."""
+        if isinstance(self.shipping, tuple):
+            return next((band.cost for band in self.shipping if band.holds(goods, items)), None)
+        return self.shipping
+
+    @property
+    def caps_orders(self) -> bool:
+        """Whether an order can be too large for every band."""
+        return isinstance(self.shipping, tuple) and all(
+            band.up_to_items or band.up_to_goods is not None for band in self.shipping
+        )
+
+    @property
+    def caps(self) -> str:
+        """The largest orders that the store ships, in words."""
+        sizes = {
+            (b.up_to_items or inf, inf if b.up_to_goods is None else b.up_to_goods)
+            for b in self.bands
+        }
+        largest = [
+            a for a in sizes if not any(b != a and b[0] >= a[0] and b[1] >= a[1] for b in sizes)
+        ]
+        return ", or ".join(
+            " and ".join([f"{items} items"] * (items < inf) + [f"{goods} in goods"] * (goods < inf))
+            for items, goods in sorted(largest)
+        )
 
     def amounts(self) -> Iterator[Decimal]:
         """Every sum of money in the store's terms."""
-        yield from (cost for _, cost in self.bands)
+        yield from self.fees
+        if isinstance(self.shipping, tuple):
+            yield from (band.up_to_goods or ZERO for band in self.shipping)
         yield self.minimum_order
         yield self.free_shipping_from or ZERO
         for coupon in self.coupons:
             yield from (coupon.from_, coupon.amount or ZERO)
         if self.discount:
-            yield from (tier.threshold for tier in self.discount.tiers)
+            yield from self.discount.amounts()
+
+
+class Content(Record):
+    product: Name
+    quantity: PositiveCount = 1
+
+
+class Bundle(Record):
+    name: Name
+    store: Name
+    price: Amount
+    stock: Count | None = None
+    contents: tuple[Content, ...] = Field(min_length=1, max_length=limits.CONTENTS)
+
+    @model_validator(mode="after")
+    def _holds_few_enough(self) -> Self:
+        limits.require_at_most(self.items, limits.QUANTITY, f"units in {quoted(self.name)}")
+        return self
+
+    @property
+    def items(self) -> int:
+        return sum(content.quantity for content in self.contents)
 
 
 def _paper_discount(scope: str) -> ScopedDiscount:

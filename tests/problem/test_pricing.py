@@ -60,7 +60,7 @@ def test_the_callers_decimal_context_changes_nothing():
 
 
 @settings(max_examples=150)
-@given(samples.tiny_data())
+@given(samples.any_tiny_data())
 def test_every_plan_has_the_oracles_price(data):
     instance = Instance.from_dict(data)
     for total, plan in list(oracle.plans(data))[:40]:
