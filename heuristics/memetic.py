@@ -13,7 +13,7 @@ _STALE_GENERATIONS = 12
 
 class Memetic:
     def __init__(self, team: Team, parameters: MemeticParameters, seeds: list[Candidate]) -> None:
-        self._team, self._rng = team, team.rng
+        self.team, self._rng = team, team.rng
         rates = (parameters.crossover, parameters.mutation, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
         self._population = sorted(team.start(seeds), key=lambda plan: plan.cost)
@@ -26,14 +26,14 @@ class Memetic:
         ranks = self._rng.integers(size, size=(size, 2)).min(axis=1)
         parents = [population[rank] for rank in ranks]
         mates = [population[(rank + self._rng.integers(1, size)) % size] for rank in ranks]
-        children = self._team.each(self._breed, parents, mates, self._rates.next(size))
+        children = self.team.each(self._breed, parents, mates, self._rates.next(size))
         self._rates.reward([p.cost for p in parents], [child.cost for child in children])
 
         self._population = self._survivors(population + children, size)
         self._stale = self._stale + 1 if self._population[0].cost >= population[0].cost else 0
         if self._stale == _STALE_GENERATIONS:
             self._stale = 0
-            self._population = self._survivors(self._team.start([]), size)
+            self._population = self._survivors(self.team.start([]), size)
 
     def _breed(
         self, searcher: Searcher, parent: Candidate, mate: Candidate, rates: Floats
@@ -41,12 +41,12 @@ class Memetic:
         crossover, mutation, temperature = rates
         searcher.load(parent.offers, parent.units)
         searcher.adopt(mate, crossover)
-        mutations = self._team.forced_moves(searcher, mutation)
-        return searcher.explore(self._team.trials, temperature, mutations)
+        mutations = self.team.forced_moves(searcher, mutation)
+        return searcher.explore(self.team.trials, temperature, mutations)
 
     def _survivors(self, plans: list[Candidate], size: int) -> list[Candidate]:
         """The cheapest plans, with those that use the same stores as a cheaper one put last."""
-        store_of = self._team.market.offers["store"]
+        store_of = self.team.market.offers["store"]
         seen: set[bytes] = set()
         distinct, repeats = [], []
         for plan in sorted(plans, key=lambda plan: plan.cost):

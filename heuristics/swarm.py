@@ -13,7 +13,7 @@ _STALE_ITERATIONS = 12
 
 class Swarm:
     def __init__(self, team: Team, parameters: SwarmParameters, seeds: list[Candidate]) -> None:
-        self._team, self._rng = team, team.rng
+        self.team, self._rng = team, team.rng
         rates = (parameters.inertia, parameters.c1, parameters.c2, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
         # A particle's position is the plan in its searcher's cart.
@@ -25,7 +25,7 @@ class Swarm:
         bests, size = self._bests, len(self._bests)
         others = (np.arange(size)[:, None] + self._rng.integers(1, size, (size, 2))) % size
         leaders = [min(bests[a], bests[b], key=lambda plan: plan.cost) for a, b in others]
-        positions = self._team.each(self._fly, bests, leaders, self._rates.next(size))
+        positions = self.team.each(self._fly, bests, leaders, self._rates.next(size))
         self._rates.reward([best.cost for best in bests], [plan.cost for plan in positions])
 
         self._bests = [
@@ -35,7 +35,7 @@ class Swarm:
         self._stale = 0 if has_improved else self._stale + 1
         if self._stale == _STALE_ITERATIONS:
             self._stale = 0
-            self._bests = self._team.start([])
+            self._bests = self.team.start([])
 
     def _fly(
         self, searcher: Searcher, best: Candidate, leader: Candidate, rates: Floats
@@ -43,5 +43,5 @@ class Swarm:
         inertia, c1, c2, temperature = rates
         searcher.adopt(best, c1)
         searcher.adopt(leader, c2)
-        drift = self._team.forced_moves(searcher, inertia)
-        return searcher.explore(self._team.trials, temperature, drift)
+        drift = self.team.forced_moves(searcher, inertia)
+        return searcher.explore(self.team.trials, temperature, drift)

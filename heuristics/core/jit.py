@@ -9,7 +9,7 @@ import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -17,6 +17,9 @@ from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# Compiled code must widen a narrow field, or each helper would be compiled for both widths.
+wide: Callable[[Any], int] = cast(Any, np.int64)
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -45,6 +48,13 @@ def inline(function: F) -> F:
     """A helper so small and hot that passing its arguments would cost more than its work."""
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
     return _without_literals(compiled)
+
+
+def vectorised(function: F) -> F:
+    """A helper whose sums may be taken in any order, so that they run on vectors."""
+    return numba.njit(
+        no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz"}, **_OPTIONS
+    )(function)
 
 
 def embedded(function: F) -> F:

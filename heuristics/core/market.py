@@ -15,13 +15,38 @@ def record_type(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-OFFER = record_type(product="i8", store="i8", price="i8", stock="i8")
-# An order of `fewest` to `most` items with goods from `low` to `high` costs rate * goods + fixed.
-PIECE = record_type(store="i8", low="i8", high="i8", fewest="i8", most="i8", rate="f8", fixed="f8")
-# A first order of goods worth g costs at least least_rate * g + opening.
-STORE = record_type(
-    first_offer="i8", end_offer="i8", first_piece="i8", end_piece="i8", opening="f8"
+# Sells `least` to `stock` units, in whole `step`s. An offer with price breaks appears once for each
+# price, with one `origin`, and a plan buys from at most one of those. `carriage` is shipping per
+# unit, and `cost` is the price times its store's scale.
+OFFER = record_type(
+    product="i4",
+    store="i4",
+    price="i8",
+    cost="f8",
+    carriage="i8",
+    stock="i4",
+    least="i4",
+    step="i4",
+    origin="i4",
 )
+# An order of `fewest` to `most` items with goods from `low` to `high` is billed
+# rate * goods + carry * carriage + fixed.
+PIECE = record_type(
+    store="i8", low="i8", high="i8", fewest="i8", most="i8", rate="f8", carry="f8", fixed="f8"
+)
+# `scale` is tax times exchange rate. A first order costs at least least_rate * cost + opening.
+# A plain store has one piece, which holds any order.
+STORE = record_type(
+    first_offer="i8",
+    end_offer="i8",
+    first_piece="i8",
+    end_piece="i8",
+    scale="f8",
+    opening="f8",
+    is_plain="?",
+)
+BUNDLE = record_type(first="i8", end="i8", items="i8")  # its range of the contents
+CONTENT = record_type(product="i8", units="i8")
 
 
 class Candidate(NamedTuple):
@@ -32,68 +57,107 @@ class Candidate(NamedTuple):
     units: Integers
 
 
+class Demand(NamedTuple):
+    """What a market asks for, whichever of its offers are looked at."""
+
+    quantity: Integers
+    spares: Integers
+    max_stores: int
+    bundles: Records
+    contents: Records
+    has_lots: bool
+    is_flat: bool
+
+
 class Market(NamedTuple):
     quantity: Integers
+    spares: Integers
+    max_stores: int
+    bundles: Records  # their offers come last, under a product that is not on the list
+    contents: Records
+    has_lots: bool  # minimum quantities, multiples, breaks, spares or bundles
+    is_flat: bool  # each store is a fee, and each offer has enough: facility location
     product_start: Integers  # product i has offers[product_start[i] : product_start[i + 1]]
-    offers: Records  # by product, cheapest first
+    offers: Records  # by product, lowest cost first
     by_store: Integers  # positions in `offers`, by store and then in the order of `offers`
     stores: Records  # each store's range of `by_store` and of `pieces`
     pieces: Records
     basket: Records  # pieces of the total, as a function of the sum of the bills
-    max_stores: int
     penalty: float  # more than the bills of any plan add up to
-    # Adding goods worth g to an order adds at least least_rate * g - largest_drop to its bill.
+    # Adding goods of cost c to an order adds at least least_rate * c - largest_drop to its bill.
     least_rate: float
     largest_drop: float
 
     @classmethod
     def build(
         cls,
-        quantity: Integers,
+        demand: Demand,
         offers: Records,
         pieces: Records,
         basket: Records,
-        store_count: int,
-        max_stores: int,
+        scales: Floats,
         penalty: float,
     ) -> "Market":
-        """`offers` must be sorted by product and price, and `pieces` by store."""
+        """`offers` must be sorted by product and cost, and `pieces` by store."""
         # NumPy sorts narrow integers by radix, many times faster.
-        by_store = np.argsort(offers["store"].astype(np.min_scalar_type(store_count)), stable=True)
-        stores = np.empty(store_count, STORE)
+        by_store = np.argsort(offers["store"].astype(np.min_scalar_type(len(scales))), stable=True)
+        stores = np.zeros(len(scales), STORE)
         for kind, records in (("offer", offers), ("piece", pieces)):
-            start = _starts(records["store"], store_count)
+            start = starts(records["store"], len(scales))
             stores[f"first_{kind}"], stores[f"end_{kind}"] = start[:-1], start[1:]
-        product_start = _starts(offers["product"], len(quantity))
-        least_rate = float(pieces["rate"].min(initial=1.0))
-        stores["opening"] = np.inf
-        excess = pieces["fixed"] + (pieces["rate"] - least_rate) * pieces["low"]
-        np.minimum.at(stores["opening"], pieces["store"], excess)
-        limits = (max_stores, penalty, least_rate, _largest_drop(pieces))
-        return cls(quantity, product_start, offers, by_store, stores, pieces, basket, *limits)
+        product_start = starts(offers["product"], len(demand.quantity) + 1)[:-1]
+        owner = pieces["store"]
+        least_rate = float((pieces["rate"] / scales[owner]).min(initial=1.0))
+        stores["scale"], stores["opening"] = scales, np.inf
+        excess = pieces["fixed"] + (pieces["rate"] - least_rate * scales[owner]) * pieces["low"]
+        np.minimum.at(stores["opening"], owner, excess)
+
+        goods, items = largest_orders(demand, offers, len(scales))
+        holds_any = (pieces["low"] == 0) & (pieces["fewest"] == 1)
+        holds_any &= (pieces["high"] >= goods[owner]) & (pieces["most"] >= items[owner])
+        stores["is_plain"][owner[holds_any]] = True
+        limits = (penalty, least_rate, _largest_drop(pieces, offers, len(scales)))
+        return cls(*demand, product_start, offers, by_store, stores, pieces, basket, *limits)
+
+    @property
+    def demand(self) -> Demand:
+        return Demand._make(self[: len(Demand._fields)])
 
     def restricted(self, offers: Records, pieces: Records) -> "Market":
-        """The same shopping list, on some of the offers and pieces."""
-        rules = (self.basket, len(self.stores), self.max_stores, self.penalty)
-        return Market.build(self.quantity, offers, pieces, *rules)
+        """The same shopping list, on some of the offers and pieces. Every bundle must stay."""
+        rules = (self.basket, self.stores["scale"], self.penalty)
+        return Market.build(self.demand, offers, pieces, *rules)
 
     def allows(self, candidate: Candidate) -> bool:
         return candidate.cost < self.penalty
 
 
-def _starts(groups: NDArray[Any], count: int) -> Integers:
+def starts(groups: NDArray[Any], count: int) -> Integers:
     return np.append(0, np.cumsum(np.bincount(groups, minlength=count)))
 
 
-def _largest_drop(pieces: Records) -> float:
-    """The most that any bill can fall, in all, as its order grows."""
-    store, rate, fixed = pieces["store"], pieces["rate"], pieces["fixed"]
-    first, last = rate * pieces["low"] + fixed, rate * pieces["high"] + fixed
-    same_band = (store[1:] == store[:-1]) & (pieces["fewest"][1:] == pieces["fewest"][:-1])
-    falls = np.maximum(0, last[:-1] - first[1:] + rate[:-1]) * same_band
-    drops = np.bincount(store[1:], falls)
-    banded = np.isin(store, store[pieces["fewest"] > 1])
-    between_bands = np.ptp(fixed[banded]) if banded.any() else 0.0
-    # A minimum order hides the falls below it: the first order may already be past them.
-    hidden = -(fixed + (rate - rate.min(initial=1.0)) * pieces["low"]).min(initial=0.0)
-    return float(max(drops.max(initial=0.0) + between_bands, hidden))
+def largest_orders(demand: Demand, offers: Records, stores: int) -> tuple[Integers, Integers]:
+    """No order at a store has more goods, or more items, than this."""
+    units = offers["stock"].astype(float)
+    # Float sums are exact up to 2**53, and no order within the limits goes beyond that.
+    goods = np.bincount(offers["store"], offers["price"] * units, stores).clip(max=2**53)
+    units[len(units) - len(demand.bundles) :] *= demand.bundles["items"]
+    items = np.bincount(offers["store"], units, stores)
+    most = demand.quantity.sum() + demand.spares.sum()
+    return goods.astype(np.int64), items.clip(max=most).astype(np.int64)
+
+
+def _largest_drop(pieces: Records, offers: Records, stores: int) -> float:
+    """How far a bill, less its goods at the store's lowest rate, can fall as an order grows."""
+    owner, rates = pieces["store"], np.full(stores, np.inf)
+    np.minimum.at(rates, owner, pieces["rate"])
+    slope = pieces["rate"] - rates[owner]
+    highest, lowest = np.zeros(stores), np.full(stores, np.inf)
+    waived = np.bincount(owner, pieces["carry"] == 0, stores)[owner] > 0
+    carriage = 0.0
+    if waived.any():
+        shipped = np.bincount(offers["store"], offers["carriage"] * offers["stock"], stores)
+        carriage = shipped[owner] * pieces["carry"] * waived
+    np.maximum.at(highest, owner, pieces["fixed"] + slope * pieces["high"] + carriage)
+    np.minimum.at(lowest, owner, pieces["fixed"] + slope * pieces["low"])
+    return float((highest - lowest).max(initial=0.0))

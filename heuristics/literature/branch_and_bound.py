@@ -48,7 +48,10 @@ def _least_excess(market: Market, cart: Cart, store: int) -> float:
         piece = market.pieces[k]
         if piece.high >= order.goods and piece.most >= order.items:
             goods = max(piece.low, order.goods)
-            least = min(least, (piece.rate - market.least_rate) * goods + piece.fixed)
+            least = min(
+                least,
+                (piece.rate - market.least_rate * market.stores[store].scale) * goods + piece.fixed,
+            )
     return least
 
 
@@ -68,7 +71,7 @@ def _root_bound(market: Market, cart: Cart) -> float:
     for store in range(len(market.stores)):
         bound += _least_excess(market, cart, store)
     for product in range(len(market.quantity)):
-        bound += market.least_rate * market.offers[market.product_start[product]].price
+        bound += market.least_rate * market.offers[market.product_start[product]].cost
     return bound
 
 
@@ -96,7 +99,7 @@ def _next_better(
                 change(market, cart, plan[depth], -1)
             continue
         store = market.offers[offer].store
-        dearer = market.offers[offer].price - market.offers[first].price
+        dearer = market.offers[offer].cost - market.offers[first].cost
         bound = bounds[depth] + market.least_rate * dearer
         if not improves(_least_total(market, bound), best):
             plan[depth] = market.product_start[depth + 1] - 1  # the rest are dearer still

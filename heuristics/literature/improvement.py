@@ -23,7 +23,7 @@ def _least_added(market: Market, cart: Cart, offer: int, units: int) -> float:
     entry = market.offers[offer]
     is_new = cart.orders[entry.store].items == 0
     extra = market.stores[entry.store].opening if is_new else -market.largest_drop
-    return market.least_rate * entry.price * units + extra
+    return market.least_rate * entry.cost * units + extra
 
 
 @helper
@@ -53,7 +53,7 @@ def _best_improvement(market: Market, cart: Cart, plan: Integers) -> bool:
         allowance = bills_to_beat(market, best_cost) - without
         for target in range(market.product_start[product], market.product_start[product + 1]):
             # Offers come cheapest first, so once one is too dear to pay off, all the rest are.
-            least = market.least_rate * market.offers[target].price * units
+            least = market.least_rate * market.offers[target].cost * units
             if least - market.largest_drop > allowance:
                 break
             if _least_added(market, cart, target, units) <= allowance:

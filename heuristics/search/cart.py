@@ -13,13 +13,14 @@ from heuristics.core.jit import helper, inline, kernel
 from heuristics.core.market import Integers, Market, Records, record_type
 from heuristics.core.pointer import by_pointer
 
-ORDER = record_type(goods="i8", items="i8", bill="f8", is_queued="?", has_shrunk="?")
+ORDER = record_type(goods="i8", items="i8", carriage="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")
 CHANGE = record_type(offer="i8", units="i8")
 STATE = record_type(
     bills="f8",
     stores="i8",
     changes="i8",
+    work="i8",  # offers looked at: a measure of time that does not depend on the clock
     queued="i8",
     kept="i8",  # a store that local search must not take from, to protect a move
     banned="i8",  # one that it must not open
@@ -61,17 +62,21 @@ class Cart(NamedTuple):
 
 
 @inline
-def bill_of(market: Market, store: int, goods: int, items: int) -> float:
+def bill_of(market: Market, store: int, goods: int, items: int, carriage: int) -> float:
     """An order that the store refuses is billed a penalty that shrinks as it nears a piece."""
     if items == 0:
         return 0.0
-    lowest, most = 2**62, 0
+    lowest, highest, most = 2**62, 0, 0
     for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
         piece = market.pieces[k]
         if piece.low <= goods <= piece.high and piece.fewest <= items <= piece.most:
-            return piece.rate * goods + piece.fixed
-        lowest, most = min(lowest, piece.low), max(most, piece.most)
-    missing = max(0, lowest - goods) / max(1, lowest)
+            return piece.rate * goods + piece.carry * carriage + piece.fixed
+        lowest, highest, most = (
+            min(lowest, piece.low),
+            max(highest, piece.high),
+            max(most, piece.most),
+        )
+    missing = max(0, lowest - goods) / max(1, lowest) + max(0, goods - highest) / max(1, goods)
     return np.floor(market.penalty * (1.0 + 0.5 * missing + max(0, items - most))) + goods
 
 
@@ -112,9 +117,11 @@ def improves(cost: float, reference: float) -> bool:
 @helper
 def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     """What buying `units` more from an offer (fewer, if negative) adds to its store's bill."""
-    store, price = market.offers[offer].store, market.offers[offer].price
-    order = cart.orders[store]
-    return bill_of(market, store, order.goods + price * units, order.items + units) - order.bill
+    entry = market.offers[offer]
+    order = cart.orders[entry.store]
+    goods, carriage = order.goods + entry.price * units, order.carriage + entry.carriage * units
+    cart.state[0].work += 1
+    return bill_of(market, entry.store, goods, order.items + units, carriage) - order.bill
 
 
 @helper
@@ -124,7 +131,8 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
     left, joined = cart.orders[old.store], cart.orders[new.store]
     if old.store == new.store:
         goods = left.goods + (new.price - old.price) * units
-        added = bill_of(market, old.store, goods, left.items) - left.bill
+        carriage = left.carriage + (new.carriage - old.carriage) * units
+        added = bill_of(market, old.store, goods, left.items, carriage) - left.bill
         return total_of(market, state.bills + added, state.stores)
     added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
     stores = state.stores - (left.items == units) + (joined.items == 0)
@@ -148,7 +156,9 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
     state.stores += (order.items == 0) - (order.items == -units)
     order.goods += entry.price * units
     order.items += units
-    bill = bill_of(market, entry.store, order.goods, order.items)
+    order.carriage += entry.carriage * units
+    state.work += 2
+    bill = bill_of(market, entry.store, order.goods, order.items, order.carriage)
     state.bills += bill - order.bill
     order.bill = bill
 

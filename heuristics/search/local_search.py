@@ -36,6 +36,12 @@ def _units_to_cover(amount: int, price: int) -> int:
     return (amount + price - 1) // price if price > 0 else 0
 
 
+@inline
+def _full_cost(market: Market, offer: int) -> float:
+    entry = market.offers[offer]
+    return entry.cost + entry.carriage * market.stores[entry.store].scale
+
+
 @helper
 def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) -> int:
     """Between thresholds the cost is linear, so only the amounts at a threshold need a look."""
@@ -47,9 +53,19 @@ def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) 
         for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
             piece = market.pieces[k]
             if store == new.store:
-                amounts = _units_to_cover(piece.low - joined.goods, gain), piece.most - joined.items
+                amounts = (
+                    _units_to_cover(piece.low - joined.goods, gain),
+                    piece.most - joined.items,
+                    (piece.high - joined.goods) // max(1, gain),
+                    piece.fewest - joined.items,
+                )
             else:
-                amounts = (left.goods - piece.low) // max(1, old.price), left.items - piece.most
+                amounts = (
+                    (left.goods - piece.low) // max(1, old.price),
+                    left.items - piece.most,
+                    _units_to_cover(left.goods - piece.high, old.price),
+                    left.items - piece.fewest,
+                )
             for units in amounts:
                 if 0 < units < most:
                     cost = cost_after_move(market, cart, source, target, units)
@@ -89,14 +105,14 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     product, held = market.offers[source].product, cart.bought[source]
     saved = -added_bill(market, cart, source, -held)
     # Per unit, the dearest offer that could still pay.
-    worth = max(saved / held, market.offers[source].price) + market.largest_drop + reach
+    worth = max(saved / held, _full_cost(market, source)) + market.largest_drop + reach
     best, best_units, best_cost = NONE, 0, cost_of(market, cart)
     for target in range(market.product_start[product], market.product_start[product + 1]):
         entry = market.offers[target]
-        if market.least_rate * entry.price > worth:
+        if market.least_rate * entry.cost > worth:
             break
         if cart.orders[entry.store].items == 0:
-            least = market.least_rate * entry.price + market.stores[entry.store].opening
+            least = market.least_rate * entry.cost + market.stores[entry.store].opening
             if least > saved + reach or entry.store == cart.state[0].banned:
                 continue
         if target != source and cart.bought[target] < entry.stock:
@@ -111,11 +127,15 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
 def _attract(market: Market, cart: Cart, target: int, reach: float) -> None:
     """Move another lot of the same product to this offer, if that lowers the cost."""
     entry = market.offers[target]
-    least = market.least_rate * entry.price - market.largest_drop - reach
+    least = market.least_rate * entry.cost - market.largest_drop - reach
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
         source = cart.lots[slot]
         old = market.offers[source]
-        if old.price > least and source != target and old.store != cart.state[0].kept:
+        if (
+            _full_cost(market, source) > least
+            and source != target
+            and old.store != cart.state[0].kept
+        ):
             units, cost = _best_move(market, cart, source, target)
             if improves(cost, cost_of(market, cart)):
                 move(market, cart, source, target, units)
@@ -130,7 +150,7 @@ def place(market: Market, cart: Cart, product: int, units: int, avoided: int) ->
         is_full = cart.state[0].stores >= market.max_stores
         for offer in range(market.product_start[product], market.product_start[product + 1]):
             entry = market.offers[offer]
-            least = market.least_rate * entry.price
+            least = market.least_rate * entry.cost
             if least - market.largest_drop >= best_added:
                 break
             amount = min(units, entry.stock - cart.bought[offer])
@@ -167,6 +187,7 @@ def close(market: Market, cart: Cart, store: int, give_up: float) -> None:
 def _improve_store(market: Market, cart: Cart, store: int) -> None:
     state, order = cart.state[0], cart.orders[store]
     reach, start = basket_reach(market, cart), state.changes
+    state.work += market.stores[store].end_offer - market.stores[store].first_offer
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         if state.changes - start > 2 * len(cart.lots):
             break  # one step must fit the journal; the store is queued again

@@ -51,11 +51,12 @@ def _appeal(market: Market, cart: Cart, store: int) -> float:
     if terms.first_piece == terms.end_piece or cart.orders[store].items:
         return -np.inf
     saving = -market.pieces[terms.first_piece].fixed
+    cart.state[0].work += terms.end_offer - terms.first_offer
     for position in range(terms.first_offer, terms.end_offer):
         target = market.by_store[position]
         source = dearest_lot(market, cart, target)
         if source > target:
-            cheaper = market.offers[source].price - market.offers[target].price
+            cheaper = market.offers[source].cost - market.offers[target].cost
             saving += cheaper * _movable(market, cart, source, target)
     return saving
 
@@ -102,7 +103,10 @@ def _fill(market: Market, cart: Cart, store: int, mark: int) -> None:
             units = min(_movable(market, cart, source, target), -(-missing // max(1, price)))
             if units and price:
                 saved = min(-added_bill(market, cart, source, -units), market.penalty)
-                loss = (market.least_rate * price * units - saved) / min(missing, price * units)
+                loss = (
+                    market.least_rate * units * market.offers[target].cost - saved
+                ) / terms.scale
+                loss /= min(missing, price * units)
                 loss += 0.2 * uniform(cart.random)
                 if loss < least_loss:
                     best, best_source, best_units, least_loss = target, source, units, loss
@@ -172,7 +176,7 @@ def perturb(market: Market, cart: Cart, kind: int) -> None:
         product = lot.product if kind == _SWAP else NONE
         _open(market, cart, _promising_offer(market, cart, product))
         order = cart.orders[state.kept]
-        is_refused = bill_of(market, state.kept, order.goods, order.items) >= market.penalty
+        is_refused = bill_of(market, state.kept, order.goods, order.items, 0) >= market.penalty
         if is_refused or uniform(cart.random) < 0.3:
             _fill(market, cart, state.kept, mark)
     if kind in (_CLOSE, _SWAP) and store != state.kept:

@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.core.threads import Mapper
 from heuristics.parameters import MemeticParameters, SwarmParameters
-from heuristics.search.searcher import Searcher
+from heuristics.search.searcher import Searcher, searchers_for
 
 _FEWEST_TRIALS = 40
 
@@ -26,11 +26,15 @@ class Team:
         mapper: Mapper,
     ) -> None:
         self.market, self.rng, self.trials = market, rng, self.trials_for(market, parameters)
+        hire = searchers_for(market)
         self._searchers = [
-            Searcher(market, stream, halt, adapt=parameters.adapt)
-            for stream in rng.spawn(parameters.size)
+            hire(stream, halt, parameters.adapt) for stream in rng.spawn(parameters.size)
         ]
         self._temperature, self._record, self._map = parameters.temperature, record, mapper
+
+    @property
+    def work(self) -> float:
+        return sum(searcher.work for searcher in self._searchers)
 
     @staticmethod
     def trials_for(market: Market, parameters: MemeticParameters | SwarmParameters) -> int:

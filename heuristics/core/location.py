@@ -1,0 +1,37 @@
+"""A flat market as facility location: a fee for each store, and a cost for each offer."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.core.market import Floats, Market
+
+# Tables of stores by products pay while they are at most this many times as large as the offers.
+_CELLS_PER_OFFER, _MOST_CELLS = 40, 50_000_000
+
+
+def is_dense_and_flat(market: Market) -> bool:
+    cells = len(market.stores) * len(market.quantity)
+    return cells <= min(_CELLS_PER_OFFER * len(market.offers), _MOST_CELLS) and market.is_flat
+
+
+def fees_and_costs(market: Market) -> tuple[Floats, Floats]:
+    """An offer's cost is that of its product's whole quantity. A store that takes no order costs
+    the penalty."""
+    terms = np.zeros((3, len(market.stores)))
+    terms[0], terms[1] = market.penalty, 1.0
+    terms[:, market.pieces["store"]] = [market.pieces[name] for name in ("fixed", "rate", "carry")]
+    offers, (fees, rates, carries) = market.offers, terms
+    each = rates[offers["store"]] * offers["price"]
+    if offers["carriage"].any():
+        each += carries[offers["store"]] * offers["carriage"]
+    return fees, each * offers["stock"]
+
+
+def cheapest_of_pairs(market: Market, costs: Floats) -> NDArray[np.bool_]:
+    """Whether each offer is its store's cheapest of its product, or the first such."""
+    order, offers = market.by_store, market.offers
+    pair = (offers["store"].astype(np.int64) * len(market.quantity) + offers["product"])[order]
+    is_first = np.ones(len(order), bool)
+    if (repeats := pair[1:] == pair[:-1]).any():
+        is_first[order[np.lexsort((costs[order], pair))][1:][repeats]] = False
+    return is_first

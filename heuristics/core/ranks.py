@@ -1,0 +1,22 @@
+"""Sorting in compiled code. NumPy's sorts allocate, and most of these lists are tiny."""
+
+from heuristics.core.jit import helper
+from heuristics.core.market import Records, record_type
+
+RANK = record_type(key="f8", index="i8")
+
+
+@helper
+def sort_ranks(ranks: Records, count: int) -> None:
+    """Shell sort by key."""
+    gap = 1
+    while gap < count // 6:
+        gap = 3 * gap + 1
+    while gap:
+        for k in range(gap, count):
+            key, index, slot = ranks[k].key, ranks[k].index, k
+            while slot >= gap and ranks[slot - gap].key > key:
+                ranks[slot].key, ranks[slot].index = ranks[slot - gap].key, ranks[slot - gap].index
+                slot -= gap
+            ranks[slot].key, ranks[slot].index = key, index
+        gap //= 3

@@ -1,0 +1,40 @@
+"""The searcher of flat markets, which moves whole stores."""
+
+import numpy as np
+
+from heuristics.core.market import Candidate, Integers, Market
+from heuristics.search.searcher import UnitSearcher
+from heuristics.search.swaps import Opening, Tables, search
+
+__all__ = ["SwapSearcher", "Tables"]
+
+_TRIALS_PER_STEP = 8  # a step looks at every swap, where a trial looks at one move
+_SECONDS_PER_LOOK = 6e-9
+
+
+class SwapSearcher(UnitSearcher):
+    def __init__(
+        self,
+        market: Market,
+        tables: Tables,
+        rng: np.random.Generator,
+        halt: Integers,
+        adapt: bool = True,
+    ) -> None:
+        super().__init__(market, rng, halt, adapt)
+        self._tables, self._opening = tables, Opening.empty(market, self._cart.random, halt)
+
+    @property
+    def work(self) -> float:
+        return super().work + int(self._opening.state["work"][0]) * _SECONDS_PER_LOOK
+
+    def explore(self, trials: int, temperature: float = 0.0, mutations: int = 0) -> Candidate:
+        market, offers = self.market, np.zeros(len(self.market.quantity), np.int64)
+        stores = np.flatnonzero(self._cart.orders["items"])[: len(offers)]
+        bills = search(
+            self._tables, self._opening, stores, mutations, trials // _TRIALS_PER_STEP, offers
+        )
+        # Below the basket's top tier, the lowest bills need not give the lowest total.
+        if market.basket["low"][-1] <= bills < market.penalty - 0.5:
+            return self.load(offers, market.quantity.copy())
+        return super().explore(trials, temperature, mutations)

@@ -1,0 +1,250 @@
+"""Tabu search over which stores of a flat market are open.
+
+Tables of what each opening gains, each closing loses and each pair makes up are kept up to date
+(Resende and Werneck 2006), so a step touches only the offers under a product's second-best cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.core.jit import below, helper, inline, kernel, wide
+from heuristics.core.location import cheapest_of_pairs, fees_and_costs
+from heuristics.core.market import Floats, Integers, Market, Records, record_type, starts
+from heuristics.core.pointer import by_pointer
+
+_ENTRY = record_type(cost="f8", index="u4", offer="u4")
+_SERVICE = record_type(first="i8", second="i8", cost="f8", fallback="f8", offer="i8")
+_STATE = record_type(open="i8", bills="f8", work="i8")
+_NONE, _NEVER = -1, -1e300
+
+
+class Tables(NamedTuple):
+    """Shared by all searchers of a market."""
+
+    fees: Floats
+    row_start: Integers
+    rows: Records  # by product, cheapest first; `index` is the store
+    column_start: Integers
+    columns: Records  # by store; `index` is the product
+    max_stores: int
+    penalty: float  # for a product that no open store sells
+
+    @classmethod
+    def of(cls, market: Market) -> "Tables":
+        (fees, costs), offers = fees_and_costs(market), market.offers
+
+        def entries(order: Integers, index: str) -> Records:
+            records = np.empty(len(order), _ENTRY)
+            records["cost"], records["index"], records["offer"] = (
+                costs[order],
+                offers[index][order],
+                order,
+            )
+            return records
+
+        useful = cheapest_of_pairs(market, costs)
+        is_sorted = ((np.diff(costs) >= 0) | (np.diff(offers["product"]) > 0)).all()
+        order = np.arange(len(costs)) if is_sorted else np.lexsort((costs, offers["product"]))
+        rows = entries(order[useful[order]], "store")
+        columns = entries(market.by_store[useful[market.by_store]], "product")
+        row_start = starts(columns["index"], len(market.quantity))
+        column_start = starts(rows["index"], len(fees))
+        return cls(fees, row_start, rows, column_start, columns, market.max_stores, market.penalty)
+
+
+class Opening(NamedTuple):
+    """A set of open stores, each of which has a slot."""
+
+    service: Records  # by product: its two cheapest open stores
+    slot: Integers  # by store, or _NONE
+    store_in: Integers  # by slot, or _NONE
+    gain: Floats  # by store
+    loss: Floats  # by slot
+    extra: Floats  # by slot and store: what a swap saves beyond gain and loss
+    profit: Floats  # by store: of opening it now
+    tabu: Integers  # by store: the step from which it may change again
+    state: Records
+    random: NDArray[np.uint64]
+    halt: Integers
+
+    @classmethod
+    def empty(cls, market: Market, random: NDArray[np.uint64], halt: Integers) -> "Opening":
+        stores = len(market.stores)
+        slots = min(stores, len(market.quantity)) + 2
+        return cls(
+            np.zeros(len(market.quantity), _SERVICE),
+            np.zeros(stores, np.int64),
+            np.zeros(slots, np.int64),
+            np.zeros(stores),
+            np.zeros(slots),
+            np.zeros((slots, stores)),
+            np.zeros(stores),
+            np.zeros(stores, np.int64),
+            np.zeros(1, _STATE),
+            random,
+            halt,
+        )
+
+
+@helper
+def _account(tables: Tables, opening: Opening, product: int, sign: float) -> None:
+    """Add a product's part to the tables, or take it out."""
+    served, state, gain = opening.service[product], opening.state[0], opening.gain
+    cost, fallback, rows = served.cost, served.fallback, tables.rows
+    # A product that nothing serves has no slot; the last one takes its zeros.
+    slot = opening.slot[served.first] if served.first != _NONE else len(opening.loss) - 1
+    extra, margin = opening.extra[slot], sign * (fallback - cost)
+    opening.loss[slot] += margin
+    state.bills += sign * cost
+    k, end = tables.row_start[product], tables.row_start[product + 1]
+    last = k
+    while k < end and rows[k].cost < fallback:
+        entry = rows[k]
+        if entry.cost < cost:
+            gain[entry.index] += sign * (cost - entry.cost)
+            extra[entry.index] += margin
+        else:
+            extra[entry.index] += sign * (fallback - entry.cost)
+        k += 1
+    state.work += 2 + (k - last) // 4
+
+
+@helper
+def _serve(tables: Tables, opening: Opening, product: int) -> None:
+    served = opening.service[product]
+    served.first = served.second = _NONE
+    served.cost = served.fallback = tables.penalty
+    for k in range(tables.row_start[product], tables.row_start[product + 1]):
+        entry = tables.rows[k]
+        if opening.slot[entry.index] != _NONE:
+            if served.first != _NONE:
+                served.second, served.fallback = entry.index, entry.cost
+                break
+            served.first, served.cost, served.offer = entry.index, entry.cost, entry.offer
+    _account(tables, opening, product, 1.0)
+
+
+@helper
+def _take_slot(tables: Tables, opening: Opening, store: int) -> None:
+    slot = 0
+    while opening.store_in[slot] != _NONE:
+        slot += 1
+    opening.slot[store], opening.store_in[slot], opening.loss[slot] = slot, store, 0.0
+    for other in range(len(opening.gain)):
+        opening.extra[slot, other] = 0.0
+    opening.state[0].open += 1
+    opening.state[0].bills += tables.fees[store]
+
+
+@helper
+def _flip(tables: Tables, opening: Opening, store: int) -> None:
+    first, end, slot = (
+        tables.column_start[store],
+        tables.column_start[store + 1],
+        opening.slot[store],
+    )
+    opening.state[0].work += (end - first) // 4
+    if slot == _NONE:
+        _take_slot(tables, opening, store)
+    for k in range(first, end):
+        entry = tables.columns[k]
+        served = opening.service[entry.index]
+        if (
+            entry.cost < served.fallback
+            if slot == _NONE
+            else store in (served.first, served.second)
+        ):
+            _account(tables, opening, wide(entry.index), -1.0)
+            kept = opening.slot[store]
+            opening.slot[store] = kept if slot == _NONE else _NONE
+            _serve(tables, opening, wide(entry.index))
+            opening.slot[store] = kept
+    if slot != _NONE:
+        opening.slot[store] = opening.store_in[slot] = _NONE
+        opening.state[0].open -= 1
+        opening.state[0].bills -= tables.fees[store]
+
+
+@inline
+def _best_move(tables: Tables, opening: Opening, step: int) -> tuple[int, int]:
+    """The store to open and the one to close; either may be _NONE."""
+    state, profit, count = opening.state[0], opening.profit, len(opening.profit)
+    best, joining, leaving = _NEVER / 2, _NONE, _NONE
+    has_room = state.open < min(tables.max_stores, len(opening.loss) - 2)
+    for store in range(count):
+        is_free = opening.slot[store] == _NONE and opening.tabu[store] <= step
+        profit[store] = opening.gain[store] - tables.fees[store] if is_free else _NEVER
+        if has_room and profit[store] > best:
+            best, joining = profit[store], store
+    for slot in range(len(opening.loss) - 1):
+        store = opening.store_in[slot]
+        if store == _NONE or opening.tabu[store] > step:
+            continue
+        saved, extra = tables.fees[store] - opening.loss[slot], opening.extra[slot]
+        if state.open > tables.max_stores:
+            saved += len(opening.service) * tables.penalty  # closing one is all that counts
+        if saved > best:
+            best, joining, leaving = saved, _NONE, store
+        # Counting first runs on vectors, and nearly always finds nothing.
+        hits, needed = 0, best - saved
+        for other in range(count if state.open <= tables.max_stores else 0):
+            hits += profit[other] + extra[other] > needed
+        for other in range(count if hits else 0):
+            if saved + profit[other] + extra[other] > best:
+                best, joining, leaving = saved + profit[other] + extra[other], other, store
+    state.work += count * (state.open + 4) // 24
+    return joining, leaving
+
+
+@kernel
+def search(
+    tables: Tables,
+    opening: Opening,
+    stores: Integers,
+    mutations: int,
+    steps: int,
+    best_offers: Integers,
+) -> float:
+    """From these stores and some random swaps, go on until `steps` in a row have gained nothing.
+
+    Writes out the best plan's offer for each product, and returns the sum of its bills.
+    """
+    tables, opening = by_pointer(tables), by_pointer(opening)
+    state, count = opening.state[0], len(opening.gain)
+    state.open, state.bills = 0, 0.0
+    for store in range(count):
+        opening.slot[store], opening.gain[store], opening.tabu[store] = _NONE, 0.0, -mutations
+    for slot in range(len(opening.store_in)):
+        opening.store_in[slot] = _NONE
+    for store in stores:
+        if opening.slot[store] == _NONE:
+            _take_slot(tables, opening, store)
+    for product in range(len(opening.service)):
+        _serve(tables, opening, product)
+
+    best, step, last_gain = tables.penalty, -mutations, 0
+    while True:
+        is_allowed = state.open <= tables.max_stores
+        if is_allowed and step >= 0 and state.bills < best - 1e-12 * tables.penalty:
+            best, last_gain = state.bills, step
+            for product in range(len(best_offers)):
+                best_offers[product] = opening.service[product].offer
+        if (is_allowed and step > last_gain + steps) or opening.halt[0]:
+            return best
+        if step < 0 and is_allowed:
+            joining = below(opening.random, count)
+            leaving = opening.service[below(opening.random, len(opening.service))].first
+            if opening.slot[joining] != _NONE or leaving == _NONE:
+                joining = leaving = _NONE
+        else:
+            joining, leaving = _best_move(tables, opening, step)
+        step += 1
+        if joining != _NONE:
+            _flip(tables, opening, joining)
+            opening.tabu[joining] = step + below(opening.random, 2 + min(state.open // 3, 8))
+        if leaving != _NONE:
+            _flip(tables, opening, leaving)
+            opening.tabu[leaving] = step + 1 + below(opening.random, 2 + min(count // 4, 24))
+        last_gain = last_gain if is_allowed else step

@@ -1,0 +1,61 @@
+"""The totals of many plans that each name one store for every product."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.core.jit import inline, kernel
+from heuristics.core.market import Floats, Integers, Market, Records, record_type
+from heuristics.core.pointer import by_pointer
+from heuristics.search.cart import bill_of, total_of
+
+# What buying one product at one store adds to its order.
+PURCHASE = record_type(goods="i8", carriage="i8", items="i4", store="i4")
+SUMS = record_type(goods="i8", carriage="i8", items="i8")
+
+
+class Purchases(NamedTuple):
+    starts: Integers  # by product
+    entries: Records  # by product and store
+
+
+@inline
+def _find(purchases: Purchases, product: int, store: int, stores: int) -> int:
+    low, high = purchases.starts[product], purchases.starts[product + 1]
+    if high - low == stores:
+        return low + store
+    while low < high:
+        middle = (low + high) // 2
+        if purchases.entries[middle].store == store:
+            return middle
+        low, high = (middle + 1, high) if purchases.entries[middle].store < store else (low, middle)
+    return -1
+
+
+@kernel
+def price_vectors(
+    market: Market, purchases: Purchases, orders: Records, plans: Integers, totals: Floats
+) -> None:
+    """`orders` must be zero, and is left so."""
+    market, purchases = by_pointer(market), by_pointer(purchases)
+    for row in range(len(plans)):
+        plan, bills, used = plans[row], 0.0, 0
+        for product in range(len(plan)):
+            k = _find(purchases, product, plan[product], len(orders))
+            if k < 0:
+                bills = np.inf
+            else:
+                order, entry = orders[plan[product]], purchases.entries[k]
+                order.goods += entry.goods
+                order.carriage += entry.carriage
+                order.items += entry.items
+        for store in plan:
+            order = orders[store]
+            if order.items:
+                bills, used = (
+                    bills + bill_of(market, store, order.goods, order.items, order.carriage),
+                    used + 1,
+                )
+                order.goods = order.carriage = order.items = 0
+        total = total_of(market, bills, used)
+        totals[row] = total if total < market.penalty else np.inf
