@@ -1,4 +1,4 @@
-"""Start a Python process that runs one function of this package."""
+"""Start a Python process that runs some functions of this package."""
 
 import subprocess
 import sys
@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 
-def start_child(module: str, function: str) -> Any:
+def start_child(module: str, *functions: str, errors: Any = subprocess.DEVNULL) -> Any:
     """Its standard input and output are pipes. Ctrl-C is the parent's to handle."""
     root = str(Path(__file__).parents[1])
-    code = f"import sys; sys.path.append({root!r}); import {module}; {module}.{function}()"
+    code = f"import sys; sys.path.append({root!r}); import {module}"
+    code += "".join(f"; {module}.{function}()" for function in functions)
     return subprocess.Popen(
         [sys.executable, "-P", "-c", code],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
+        stderr=errors,
         start_new_session=True,
     )

@@ -16,29 +16,51 @@ class Scip:
         self.model = model = Model()
         model.hideOutput()
         model.setParams({"limits/gap": 0.0, "numerics/feastol": 1e-8})
-        wanted = {item["name"]: item["quantity"] for item in data["products"]}
-        dearest = max(cents(offer["price"]) for offer in data["offers"])
-        self.items = sum(wanted.values())
+        allowed = {p["name"]: p["quantity"] + p.get("spares", 0) for p in data["products"]}
+        sales = [*data["offers"], *data.get("bundles", [])]
+        dearest = max(cents(1.2 * sale["price"] + sale.get("shipping", 0)) for sale in sales)
+        self.items = sum(allowed.values())
         self.big = dearest * self.items + 1000 * len(data["stores"]) + 20_000
         bought = [
-            (
-                offer,
-                model.addVar(vtype="I", ub=min(offer.get("stock", 99), wanted[offer["product"]])),
-            )
-            for offer in data["offers"]
+            (sale, self.lot(sale, allowed.get(sale.get("product"), self.items))) for sale in sales
         ]
-        for name, quantity in wanted.items():
-            model.addCons(
-                quicksum(x for offer, x in bought if offer["product"] == name) == quantity
+        for item in data["products"]:
+            units = quicksum(
+                part.get("quantity", 1) * x
+                for sale, x in bought
+                for part in sale.get("contents", [sale])
+                if part["product"] == item["name"]
             )
+            model.addCons(units >= item["quantity"])
+            model.addCons(units <= allowed[item["name"]])
+
         discount = data.get("discount", {})
         default = discount if discount.get("scope") == "store" else None
         bills, used = zip(*(self.bill(s, bought, default) for s in data["stores"]), strict=True)
         model.addCons(quicksum(used) <= data.get("max_stores", len(used)))
-        total = quicksum(bills)
+        rates = [data.get("rates", {}).get(store.get("currency"), 1) for store in data["stores"]]
+        total = quicksum(rate * bill for rate, bill in zip(rates, bills, strict=True))
         if discount.get("scope") == "basket":
             total = total - self.tier_saving(discount, total)
         model.setObjective(total)
+
+    def lot(self, sale, most):
+        units = self.model.addVar(vtype="I", ub=min(sale.get("stock", most), most))
+        if "multiple" in sale:
+            self.model.addCons(units == sale["multiple"] * self.model.addVar(vtype="I", ub=most))
+        if "minimum_quantity" in sale:
+            self.model.addCons(units >= sale["minimum_quantity"] * self.at_least(units, 1, most))
+        return units
+
+    def value(self, sale, units):
+        value, before = cents(sale["price"]) * units, cents(sale["price"])
+        for entry in sale.get("breaks", []):
+            reached = self.at_least(units, entry["from"], self.items)
+            value, before = (
+                value + (cents(entry["price"]) - before) * self.times(reached, units),
+                cents(entry["price"]),
+            )
+        return value
 
     def at_least(self, value, threshold, big=None):
         """A binary that is 1 exactly if the whole number `value` reaches `threshold`."""
@@ -54,11 +76,14 @@ class Scip:
         self.model.addCons(product >= value - self.big * (1 - flag))
         return product
 
-    def tier_saving(self, discount, base):
+    def tier_saving(self, discount, base, items=None):
         saving, before = 0, 0
         for tier in discount["tiers"]:
             start = cents(tier.get("above", tier.get("from")))
-            reached = self.at_least(base, start + ("above" in tier))
+            if discount.get("by") == "items":
+                reached = self.at_least(items, start // 100 + ("above" in tier), self.items)
+            else:
+                reached = self.at_least(base, start + ("above" in tier))
             part = self.times(reached, base)
             if discount["kind"] == "incremental":
                 part = part - start * reached
@@ -67,8 +92,10 @@ class Scip:
 
     def bill(self, store, bought, default):
         model, here = self.model, [pair for pair in bought if pair[0]["store"] == store["name"]]
-        goods = quicksum(cents(offer["price"]) * x for offer, x in here)
-        items = quicksum(x for _, x in here)
+        goods = quicksum(self.value(sale, x) for sale, x in here)
+        items = quicksum(
+            x * part.get("quantity", 1) for sale, x in here for part in sale.get("contents", [sale])
+        )
         used = self.at_least(items, 1, self.items)
         model.addCons(goods >= cents(store.get("minimum_order", 0)) * used)
         bands = (
@@ -76,16 +103,17 @@ class Scip:
             if isinstance(store["shipping"], list)
             else [{"cost": store["shipping"]}]
         )
-        shipping, beyond = 0, used
+        shipping, unheld = quicksum(cents(sale.get("shipping", 0)) * x for sale, x in here), used
         for band in bands:
-            over = (
-                self.at_least(items, band["up_to_items"] + 1, self.items)
-                if "up_to_items" in band
-                else 0
-            )
-            shipping, beyond = shipping + cents(band["cost"]) * (beyond - over), over
-        if "up_to_items" in bands[-1]:
-            model.addCons(beyond == 0)
+            holds = unheld
+            if "up_to_items" in band:
+                holds = self.times(
+                    1 - self.at_least(items, band["up_to_items"] + 1, self.items), holds
+                )
+            if "up_to_goods" in band:
+                holds = self.times(1 - self.at_least(goods, cents(band["up_to_goods"]) + 1), holds)
+            shipping, unheld = shipping + cents(band["cost"]) * holds, unheld - holds
+        model.addCons(unheld == 0)
         if "free_shipping_from" in store:
             is_free = self.at_least(goods, cents(store["free_shipping_from"]))
             shipping = shipping - self.times(is_free, shipping)
@@ -93,7 +121,7 @@ class Scip:
         savings = []
         if discount := store.get("discount", default):
             savings.append(
-                self.tier_saving(discount, goods + (discount["on"] == "total") * shipping)
+                self.tier_saving(discount, goods + (discount["on"] == "total") * shipping, items)
             )
         for coupon in store.get("coupons", []):
             if "percent" in coupon:
@@ -102,7 +130,7 @@ class Scip:
                 in_full = self.at_least(goods, cents(coupon["amount"]))
                 worth = goods - self.times(in_full, goods) + cents(coupon["amount"]) * in_full
             savings.append(self.times(self.at_least(goods, cents(coupon["from"])), worth))
-        return goods + shipping - self.largest(savings), used
+        return (goods + shipping - self.largest(savings)) * (1 + store.get("tax", 0) / 100), used
 
     def largest(self, values):
         if len(values) < 2:

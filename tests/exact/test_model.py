@@ -18,7 +18,6 @@ from ishop_mip import (
 )
 from ishop_mip.exact.mip import worker
 from ishop_mip.exact.mip.jobs import MarketJob, Settings, Solution
-from ishop_mip.exact.mip.model import Formulation
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
 from tests.support import INSTANCES, ishop, market
@@ -34,9 +33,9 @@ def run_from(translation, start):
 def test_highs_takes_even_the_dearest_plan_as_its_start():
     tried = 0
     for seed in range(60):
-        data = samples.tiny(seed)
+        data = samples.any_tiny(seed)
         if len(plans := sorted(oracle.plans(data), key=lambda entry: entry[0])) > 20:
-            translation = translate(Instance.from_dict(data))
+            translation = translate(Instance.from_dict(data), all_spares=True)
             finish, objectives = run_from(translation, translation.candidate(plans[-1][1]))
             if finish.start_accepted:  # presolve may have solved the model first
                 tried += 1
@@ -47,9 +46,7 @@ def test_highs_takes_even_the_dearest_plan_as_its_start():
 
 def test_a_start_that_highs_drops_is_not_reported_as_accepted(monkeypatch):
     monkeypatch.setattr(
-        Formulation,
-        "set_start",
-        lambda self, _: self.model.buy.set_values(dict.fromkeys(self.model.offers, 1)),
+        worker, "set_start", lambda m, *_: m.buy.set_values(dict.fromkeys(m.offers, 1))
     )
     translation = translate(generate.paper_like(5, 5))
     assert not run_from(translation, Candidate(0, np.arange(1), np.arange(1)))[0].start_accepted
@@ -58,7 +55,7 @@ def test_a_start_that_highs_drops_is_not_reported_as_accepted(monkeypatch):
 @pytest.mark.parametrize("route", ["reduce", "branch"])
 @pytest.mark.parametrize("search", ["ma", "pso"])
 def test_the_hybrids_start_is_accepted_by_the_whole_and_the_reduced_model(route, search):
-    instance = generate.paper_like(40, 25, seed=1).with_rules(max_stores=4)
+    instance = generate.paper_like(60, 60, seed=1).with_rules(max_stores=4)
     result = solve(instance, parameters={route: False, "warm_start": search})
     assert (result.status, result.statistics["start_accepted"]) == ("optimal", True)
 
@@ -103,7 +100,7 @@ def test_a_model_that_no_longer_prices_plans_is_an_error(bookshelf):
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize("name", ["bookshelf.json", "paper-like.json"])
+@pytest.mark.parametrize("name", ["bookshelf.json", "workshop.json", "paper-like.json"])
 def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, name):
     path = tmp_path / f"model.{suffix}"
     assert ishop("export", INSTANCES / name, "--out", path).exit_code == 0

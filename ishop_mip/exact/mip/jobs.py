@@ -1,6 +1,6 @@
 """What passes between a solve and the process that runs HiGHS for it."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from heuristics.core.market import Candidate, Floats, Integers, Market
 from ishop_mip.exact.mip.matrix import Matrix
@@ -12,7 +12,7 @@ class Settings(NamedTuple):
     seed: int
     relative_gap: float
     absolute_gap: float  # in money
-    tolerance: float = 1e-6
+    is_doubtful: bool = False  # a bound needs two runs that agree
 
 
 class MarketJob(NamedTuple):
@@ -36,11 +36,11 @@ class Solution(NamedTuple):
 
 
 class Bound(NamedTuple):
-    value: float
+    value: float  # infinite if there is no plan
 
 
 class Finish(NamedTuple):
-    status: Literal["finished", "infeasible", "stopped"]
+    reason: str | None = None  # why there is no proof, unless the time ran out
     start_accepted: bool = False
 
 

@@ -13,17 +13,38 @@ class Matrix(NamedTuple):
     offset: float
     lower: Floats
     upper: Floats
-    is_integer: NDArray[np.int32]
+    is_integer: NDArray[np.bool_]
     row_lower: Floats
     row_upper: Floats
-    # The coefficients, by column.
-    starts: NDArray[np.int32]
-    rows: NDArray[np.int32]
-    values: Floats
+    coefficients: Any  # a SciPy sparse array, by column
+
+    def objective(self, values: Floats) -> float:
+        return float(self.cost @ values + self.offset)
+
+    def largest_in_rows(self) -> Floats:
+        largest = np.zeros(len(self.row_lower))
+        np.maximum.at(largest, self.coefficients.indices, np.abs(self.coefficients.data))
+        return largest
+
+    def with_rows_near(self, sizes: Floats) -> "Matrix":
+        """Each row times the power of two that takes its largest coefficient near its size."""
+        largest = self.largest_in_rows()
+        factors = np.exp2(
+            np.ceil(
+                np.log2(np.divide(sizes, largest, out=np.ones_like(largest), where=largest > 0))
+            )
+        )
+        scaled = self.coefficients.copy()
+        scaled.data *= factors[scaled.indices]
+        return self._replace(
+            row_lower=self.row_lower * factors,
+            row_upper=self.row_upper * factors,
+            coefficients=scaled,
+        )
 
 
-def to_matrix(model: Any) -> tuple[Matrix, list[Any]]:
-    """The matrix of a Pyomo model, and the variable of each column. Fixed variables get none."""
+def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
+    """Also the variable of each column and the constraint of each row. Fixed variables get none."""
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
@@ -32,16 +53,14 @@ def to_matrix(model: Any) -> tuple[Matrix, list[Any]]:
     matrix = Matrix(
         cost=form.c.toarray()[0].astype(float),
         offset=float(form.c_offset[0]),
-        lower=np.nan_to_num(lower, nan=-np.inf),
-        upper=np.nan_to_num(upper, nan=np.inf),
-        is_integer=np.array([v.is_integer() for v in form.columns], np.int32),
+        lower=np.where(np.isnan(lower), -np.inf, lower),
+        upper=np.where(np.isnan(upper), np.inf, upper),
+        is_integer=np.array([v.is_integer() for v in form.columns], bool),
         row_lower=np.where(sense <= 0, form.rhs, -np.inf),
         row_upper=np.where(sense >= 0, form.rhs, np.inf),
-        starts=form.A.indptr.astype(np.int32),
-        rows=form.A.indices.astype(np.int32),
-        values=form.A.data.astype(float),
+        coefficients=form.A.tocsc().astype(float),
     )
-    return matrix, form.columns
+    return matrix, form.columns, [row.constraint for row in form.rows]
 
 
 def columns_of(variables: Any, columns: list[Any]) -> Integers:

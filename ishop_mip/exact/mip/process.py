@@ -9,6 +9,8 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -33,9 +35,10 @@ _POLL_SECONDS = 0.02
 
 class Worker:
     def __init__(self) -> None:
-        self._process = start_child("ishop_mip.exact.mip.worker", "main")
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process has ended)
+        self._process = start_child("ishop_mip.exact.mip.worker", "main", errors=self._errors)
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._is_ready = False
+        self.is_ready = False
         self.timer: threading.Timer | None = None
         _living.add(self)
         threading.Thread(target=self._listen, daemon=True).start()
@@ -45,8 +48,9 @@ class Worker:
         return self._process.poll() is None
 
     def wait_until_ready(self, is_stopped: Callable[[], bool]) -> bool:
-        self._is_ready = self._is_ready or self._next(is_stopped) == "ready"
-        return self._is_ready
+        while not (self.is_ready or is_stopped()):
+            self._next(lambda: self.is_ready or is_stopped())
+        return self.is_ready
 
     def solve(
         self, job: MarketJob | MatrixJob, settings: Settings, is_stopped: Callable[[], bool]
@@ -67,7 +71,7 @@ class Worker:
             if not isinstance(message, Finish):
                 self.kill()
         if message is None:
-            yield Finish("stopped")
+            yield Finish()
 
     def kill(self) -> None:
         self._process.kill()
@@ -87,9 +91,22 @@ class Worker:
 
     def _listen(self) -> None:
         with self._process.stdout as pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
+            self.is_ready = pickle.load(pipe) == "ready"
             while True:
                 self._messages.put(pickle.load(pipe))
-        self._messages.put(Failure("the HiGHS process ended early; it may have run out of memory"))
+        self._messages.put(Failure(f"the HiGHS process ended early, {self._last_words()}"))
+
+    def _last_words(self) -> str:
+        status = self._process.wait()
+        with self._errors as errors:
+            errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
+            lines = errors.read().decode(errors="replace").strip().splitlines()
+        how = (
+            f"on the signal {signal.strsignal(-status)!r}"
+            if status < 0
+            else f"with status {status}"
+        )
+        return f"{how}: {lines[-1]}" if lines else how
 
 
 _living: set[Worker] = set()
@@ -107,12 +124,25 @@ def borrowed_worker(is_stopped: Callable[[], bool]) -> Iterator[Worker | None]:
         is_fit = is_ready and worker.is_alive
     finally:
         if is_fit:
-            worker.timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
-            worker.timer.daemon = True
-            _idle.append(worker)
-            worker.timer.start()
+            _rest(worker)
         else:
             worker.kill()
+
+
+def has_ready_worker() -> bool:
+    """Never waits. If there is no worker, one starts in the background."""
+    worker = next(iter(_idle), None)
+    if worker is None:
+        _rest(Worker())
+        return False
+    return worker.is_ready or not worker.is_alive  # one that failed is to tell its error
+
+
+def _rest(worker: Worker) -> None:
+    worker.timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
+    worker.timer.daemon = True
+    _idle.append(worker)
+    worker.timer.start()
 
 
 def _take_idle() -> Worker | None:

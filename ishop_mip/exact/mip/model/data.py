@@ -1,0 +1,117 @@
+"""A market as plain Python values, under the indices that the model uses."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from heuristics.core.market import Market, Records, largest_orders
+
+Model = Any  # a Pyomo ConcreteModel
+Index = Any
+_MANY_UNITS = 50  # per product: from here on, splitting offers by piece pays
+
+
+class Piece(NamedTuple):
+    store: int
+    low: int
+    high: int
+    fewest: int
+    most: int
+    rate: float
+    carry: float
+    fixed: float
+
+
+class Sale:
+    """An offer of the market. Its units are `step` times `variable`."""
+
+    __slots__ = (
+        "carriage",
+        "contents",
+        "items",
+        "least",
+        "origin",
+        "price",
+        "product",
+        "rung",
+        "step",
+        "stock",
+        "store",
+        "variable",
+    )
+
+    def __init__(self, product: Index, store: Index, terms: Sequence[int]) -> None:
+        self.product, self.store = product, store
+        self.price, self.carriage, self.stock, self.least, self.step, self.origin = terms
+        self.items, self.contents = 1, dict[Index, int]()  # others only for a bundle
+        self.rung: tuple[int, int] | None = None  # its index in `packs`, if it has lot rules
+        self.variable: Any = None
+
+
+class Data:
+    def __init__(
+        self,
+        market: Market,
+        products: Sequence[Hashable] | None = None,
+        stores: Sequence[Hashable] | None = None,
+    ) -> None:
+        self.products = products or range(len(market.quantity))
+        self.stores = stores or range(len(market.stores))
+        self.max_stores, self.basket = market.max_stores, _pieces(market.basket)
+        self.quantity = dict(zip(self.products, market.quantity.tolist(), strict=True))
+        self.allowed = dict(
+            zip(self.products, (market.quantity + market.spares).tolist(), strict=True)
+        )
+        self.has_many_units = market.quantity.mean() >= _MANY_UNITS
+        goods, items = largest_orders(market.demand, market.offers, len(self.stores))
+        self.most_goods = dict(zip(self.stores, goods.tolist(), strict=True))
+        self.most_items = dict(zip(self.stores, items.tolist(), strict=True))
+        self.tariff: dict[Index, list[Piece]] = {store: [] for store in self.stores}
+        for piece in _pieces(market.pieces):
+            self.tariff[self.stores[piece.store]].append(piece)
+
+        fields = ["product", "store", "price", "carriage", "stock", "least", "step", "origin"]
+        names = [*self.products, None]
+        self.sales = [
+            Sale(names[row[0]], self.stores[row[1]], row[2:])
+            for row in market.offers[fields].tolist()
+        ]
+        first_bundle = market.product_start[-1]
+        self.offers, self.bundles = self.sales[:first_bundle], self.sales[first_bundle:]
+        for sale, (first, end, count) in zip(self.bundles, market.bundles.tolist(), strict=True):
+            sale.items = count
+            sale.contents = {names[i]: units for i, units in market.contents[first:end].tolist()}
+        if market.has_lots:
+            prices = Counter(sale.origin for sale in self.offers)
+            for sale in self.offers:
+                if sale.least > 1 or prices[sale.origin] > 1:
+                    sale.rung = (sale.origin, sale.least)
+        self.of_product = grouped(self.offers, "product", self.products)
+        self.at_store = grouped(self.sales, "store", self.stores)
+
+
+def grouped(
+    sales: Iterable[Sale], field: str, keys: Iterable[Index] = ()
+) -> dict[Index, list[Sale]]:
+    groups: dict[Index, list[Sale]] = {key: [] for key in keys}
+    for sale in sales:
+        groups.setdefault(getattr(sale, field), []).append(sale)
+    return groups
+
+
+def dot(terms: Iterable[tuple[float, Any]]) -> Any:
+    """A sum of products, built several times faster than with operators."""
+    return LinearExpression([MonomialTermExpression(term) for term in terms])
+
+
+def units(sales: Iterable[Sale], each: str | None = None) -> Any:
+    """The units bought, or the sum of their "price", "carriage" or "items"."""
+    if each is None:
+        return dot((sale.step, sale.variable) for sale in sales)
+    return dot((sale.step * getattr(sale, each), sale.variable) for sale in sales)
+
+
+def _pieces(records: Records) -> list[Piece]:
+    return [Piece(*row) for row in records.tolist()]
