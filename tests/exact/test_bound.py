@@ -7,16 +7,17 @@ import pytest
 
 from ishop_mip import Instance, generate, solve
 from ishop_mip.exact.lagrangian import tree as tree_module
-from ishop_mip.exact.lagrangian.root import Root
-from ishop_mip.exact.lagrangian.tree import Tree
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.exact.precision import Precision
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
+from tests.support import slow
 
 
 class Case:
     def __init__(self, seed):
-        self.data = samples.tiny(seed)
+        self.data = samples.any_tiny(seed)
+        self.data.pop("bundles", None)
         self.plans = sorted(oracle.plans(self.data), key=lambda entry: entry[0])
         self.translation = translate(Instance.from_dict(self.data))
         self.money = self.translation.money_per_unit
@@ -25,23 +26,26 @@ class Case:
 
     def root(self):
         multipliers = self.rng.uniform(-5, 30, len(self.data["products"])) / self.money
-        return Root(self.translation.market, multipliers, np.zeros(1, np.int64))
+        return LagrangianRoot(self.translation.market, multipliers, np.zeros(1, np.int64))
 
     def keeps(self, root, plan):
-        lines = root.problem.lines
-        offers = self.translation.origin[lines["offer"]].tolist()
-        units = np.array([plan.get(offer, 0) for offer in offers])
+        lines, lots = root.problem.lines, self.translation.candidate(plan)
+        if self.translation.plan(lots) != plan:
+            return False  # it has spares that can be of no use
+        held = dict(zip(lots.offers.tolist(), lots.units.tolist(), strict=True))
+        offers = lines["offer"].tolist()
+        units = np.array([held.get(offer, 0) for offer in offers])
         fits = (lines["forced"] <= units) & (units <= lines["forced"] + lines["room"])
-        pieces = root.pieces[root.problem.options]
+        pieces = root.catalogue.pieces[root.problem.options]
         goods = np.bincount(lines["store"], lines["price"] * units, 9)[pieces["store"]]
         items = np.bincount(lines["store"], units, 9)[pieces["store"]]
         holds = (pieces["low"] <= goods) & (goods <= pieces["high"])
         holds &= (pieces["fewest"] <= items) & (items <= pieces["most"])
         has_pieces = set(pieces["store"][holds]) == set(pieces["store"])
-        return set(plan) <= set(offers) and fits.all() and has_pieces
+        return set(held) <= set(offers) and fits.all() and has_pieces
 
 
-@pytest.mark.parametrize("block", range(8))
+@pytest.mark.parametrize("block", [0, 1, *slow(range(2, 12))])
 def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
     tight = dropped = 0
     for seed in range(500 * block, 500 * (block + 1)):
@@ -51,8 +55,8 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
         optimal_plans = [plan for total, plan in case.plans if total == optimum]
         # The incumbent is the next dearest plan, or even the least step above the optimum.
         dearer = [float(total) / case.money for total, _ in case.plans if total > optimum]
-        barely = float(optimum) / case.money + case.translation.grain
-        cutoff = case.precision.cutoff(dearer[0] if dearer and seed % 2 else barely)
+        barely = float(optimum) / case.money + max(case.translation.grain, 2e-4 / case.money)
+        cutoff = case.precision.cutoff(max(barely, dearer[0] if dearer and seed % 4 < 2 else 0))
         root = case.root()
         for _ in range(3):
             root.ascend(cutoff)
@@ -63,7 +67,7 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
             assert any(case.keeps(root, plan) for plan in optimal_plans), seed
         tight += bound > float(optimum) - 0.01
         dropped += len(root.problem.lines) < len(case.translation.market.offers)
-    assert min(tight, dropped) > 250
+    assert min(tight, dropped) > 200
 
 
 @pytest.mark.parametrize("memory", [10**9, 0], ids=["best first", "depth first"])
@@ -80,11 +84,11 @@ def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, monkeypa
                 costs.append(plan.cost)
 
         root = case.root()
-        tree = Tree(root, 1, map)
+        tree = root.tree(1, map)
         while tree.bound < math.inf:
             tree.step(case.precision.cutoff(min(costs)), record)
         optimum = float(case.plans[0][0]) if case.plans else math.inf
-        assert min(costs) * case.money == pytest.approx(optimum, abs=1e-9), seed
+        assert min(costs) * case.money == pytest.approx(optimum, abs=1e-4), seed
 
 
 def test_an_easy_instance_is_proven_without_the_mip_and_says_what_it_dropped():

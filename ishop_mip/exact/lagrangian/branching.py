@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core.market import Floats, Records
-from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
+from ishop_mip.exact.lagrangian.kernels.workspace import LINE, Subproblem, as_bytes
 
 _TIER_WEIGHT = 0.3  # splitting tiers gains less in the long run than opening or closing a store
 _FRACTIONAL = 0.05
@@ -31,7 +31,7 @@ class NarrowLine(NamedTuple):
     room: int
 
     def apply(self, problem: Subproblem) -> Subproblem:
-        lines = problem.lines.copy()
+        lines = as_bytes(problem.lines).copy().view(LINE)
         lines["forced"][self.line] += self.forced
         lines["room"][self.line] = self.room
         return problem._replace(lines=lines)
@@ -43,19 +43,20 @@ Decision = DropOptions | NarrowLine
 class Brancher:
     """Chooses by pseudocosts: the gain in bound that each split has given so far, per mass."""
 
-    def __init__(self, pieces: Records) -> None:
+    def __init__(self, pieces: Records, *, has_lots: bool, tiers_first: bool) -> None:
+        self._has_lots, self._tiers_first = has_lots, tiers_first
         self._store = pieces["store"].copy()
         self._weight = np.where(pieces["most"] == 0, 1.0, _TIER_WEIGHT)
-        self._gains, self._tries = np.zeros((2, 2, len(pieces)))
-        self._all_gains, self._all_tries = np.ones((2, 2, 1))
+        # By gain or tries, side and piece; the last column sums all pieces.
+        self.pseudocosts = np.zeros((2, 2, len(pieces) + 1))
+        self.pseudocosts[:, :, -1] = 1.0
 
     def learn(self, decision: Decision | None, gain: float) -> None:
         if isinstance(decision, DropOptions):
             gain = max(0.0, gain) / max(decision.mass, _FRACTIONAL)
-            self._gains[decision.side, decision.piece] += gain
-            self._tries[decision.side, decision.piece] += 1
-            self._all_gains[decision.side] += gain
-            self._all_tries[decision.side] += 1
+            for column in (decision.piece, -1):
+                self.pseudocosts[0, decision.side, column] += gain
+                self.pseudocosts[1, decision.side, column] += 1
 
     def split(self, problem: Subproblem, option_mean: Floats, line_mean: Floats) -> list[Decision]:
         """Two decisions that between them keep every plan, or none if only one plan is left."""
@@ -64,7 +65,9 @@ class Brancher:
         # A store's options share a mass of 1, so this is the mass up to and with each cut.
         before = np.cumsum(option_mean)[cuts] % 1.0
         doubt = np.minimum(before, 1 - before)
-        if doubt.max(initial=0) <= _FRACTIONAL:
+        if doubt.max(initial=0) <= _FRACTIONAL and not (self._tiers_first and len(cuts)):
+            if self._has_lots and (split := _split_broken_lot(problem.lines, line_mean)):
+                return split
             free = np.flatnonzero(problem.lines["room"])
             line_doubt = np.abs(line_mean[free] - np.rint(line_mean[free]))
             if len(free) and (line_doubt.max() > 2 * _FRACTIONAL or not len(cuts)):
@@ -74,9 +77,11 @@ class Brancher:
                 return []
 
         pieces = problem.options[cuts]
-        prior = self._all_gains / self._all_tries
-        rates = (self._gains[:, pieces] + prior) / (self._tries[:, pieces] + 1)
-        best = (rates[0] * rates[1] * before * (1 - before) * self._weight[pieces]).argmax()
+        gains, tries = self.pseudocosts
+        rates = (gains[:, pieces] + (gains[:, -1:] / tries[:, -1:])) / (tries[:, pieces] + 1)
+        best = (
+            rates[0] * rates[1] * (before * (1 - before) + 1e-9) * self._weight[pieces]
+        ).argmax()
         cut, piece = int(cuts[best]), int(pieces[best])
         start, end = np.searchsorted(store, (store[cut], store[cut] + 1)).tolist()
         return [
@@ -88,4 +93,21 @@ class Brancher:
 def _split_line(line: int, room: int, mean: float) -> list[Decision]:
     # Cutting well inside a long range keeps the depth logarithmic in the quantity.
     most = min(max(int(mean), room // 8), room - 1 - room // 8)
+    return [NarrowLine(line, 0, most), NarrowLine(line, most + 1, room - most - 1)]
+
+
+def _split_broken_lot(lines: Records, mean: Floats) -> list[Decision]:
+    """Where the fractional plan buys less than the smallest lot, a part of a step, or one offer at
+    two prices. The lot with the most goods goes first."""
+    units, is_new = np.rint(mean).astype(np.int64), lines["forced"] == 0
+    bought = np.flatnonzero(units)
+    origins, counts = np.unique(lines["origin"][bought], return_counts=True)
+    is_twice = np.isin(lines["origin"], origins[counts > 1])
+    is_whether = (units > 0) & is_new & (is_twice | (units < lines["least"]))
+    is_broken = (is_whether | (units % lines["step"] > 0)) & (lines["room"] > 0)
+    if not is_broken.any():
+        return []
+    line = int((is_broken * (lines["price"] + 1.0) * np.maximum(units, lines["least"])).argmax())
+    room = int(lines["room"][line])
+    most = 0 if is_whether[line] else min(int(units[line]), room - 1)
     return [NarrowLine(line, 0, most), NarrowLine(line, most + 1, room - most - 1)]

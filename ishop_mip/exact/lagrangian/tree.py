@@ -6,15 +6,20 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-from heuristics.core.market import Floats
+from heuristics.core.market import Floats, Integers
 from heuristics.core.threads import Mapper
-from ishop_mip.exact.lagrangian.bounder import Bounder, Lots
+from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.branching import Brancher, Decision
-from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
-from ishop_mip.exact.lagrangian.root import Root
+from ishop_mip.exact.lagrangian.catalogue import Catalogue
+from ishop_mip.exact.lagrangian.kernels.workspace import TUNING, Subproblem
+from ishop_mip.exact.lagrangian.subproblems import packed
+from ishop_mip.exact.lagrangian.tier_program import has_many_units
+from ishop_mip.exact.subtree import Lots, Subtree
 
-_STEPS, _FIRST_STEP = 25, 0.2
-_ROUNDS, _WORTHWHILE_SHRINK = 3, 0.75
+_STEPS, _FIRST_STEP = int(TUNING[0]), TUNING[2]
+_ROUNDS, _WORTHWHILE_SHRINK = int(TUNING[1]), 0.75
+_NODE_SECONDS = 1e-4  # of work outside the kernels
+_NODES_PER_SEED = 12
 _BATCH_LINES = 6000  # per thread: enough work to outweigh handing it over
 _MEMORY = 400 * 2**20  # of open nodes; beyond it the search goes depth first
 
@@ -25,6 +30,10 @@ class _Node(NamedTuple):
     parent: Subproblem
     decision: Decision | None
 
+    @property
+    def problem(self) -> Subproblem:
+        return self.decision.apply(self.parent) if self.decision else self.parent
+
 
 class _Outcome(NamedTuple):
     bound: float
@@ -33,16 +42,29 @@ class _Outcome(NamedTuple):
     seed: Lots | None = None
 
 
-class Tree:
-    def __init__(self, root: Root, threads: int, mapper: Mapper) -> None:
-        problem, halt = root.problem, root.bounder.work.halt
-        self._bounders = [Bounder(root.market, root.pieces, problem, halt) for _ in range(threads)]
-        self._map, self._brancher, self._least_bills = mapper, Brancher(root.pieces), root.bound
-        self._order = count(0, -1)
+class LagrangianTree:
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        roots: list[tuple[float, Subproblem]],
+        least_bills: float,
+        halt: Integers,
+        threads: int,
+        mapper: Mapper,
+    ) -> None:
+        """No plan at all may have bills below `least_bills`."""
+        market, lines = catalogue.market, max(len(problem.lines) for _, problem in roots)
+        self._bounders = [Bounder(catalogue, lines, halt) for _ in range(threads)]
+        self._brancher = Brancher(
+            catalogue.pieces, has_lots=market.has_lots, tiers_first=has_many_units(market)
+        )
+        self._map, self._least_bills, self._order = mapper, least_bills, count(0, -1)
         self._heap: list[_Node] = []
         self._stack: list[_Node] = []
-        self._bytes = self.nodes = 0
-        self._push(root.bound, problem, None)
+        self._bytes = self.nodes = self._next_seed = 0
+        self.memory = _MEMORY
+        for bound, problem in roots:
+            self._push(bound, problem, None)
 
     @property
     def bound(self) -> float:
@@ -50,16 +72,34 @@ class Tree:
         return min((node.bound for node in self._heap[:1] + self._stack), default=math.inf)
 
     @property
-    def effort(self) -> int:
-        return sum(bounder.effort for bounder in self._bounders) // len(self._bounders)
+    def work(self) -> float:
+        in_kernels = sum(bounder.work_done for bounder in self._bounders) / len(self._bounders)
+        return in_kernels + self.nodes * _NODE_SECONDS
+
+    @property
+    def pseudocosts(self) -> Floats:
+        return self._brancher.pseudocosts
+
+    @pseudocosts.setter
+    def pseudocosts(self, learnt: Floats) -> None:
+        self._brancher.pseudocosts[:] = learnt
+
+    def subtrees(self, cutoff: float) -> list[Subtree]:
+        nodes = [node for node in self._heap + self._stack if node.bound <= cutoff]
+        return [packed(node.bound, node.problem) for node in nodes]
 
     def step(self, cutoff: float, record: Callable[[Lots], object]) -> Lots | None:
         """Work off one batch of nodes. Returns a seed for the heuristics, if a node stayed open."""
         batch, threads = self._pop_batch(cutoff), len(self._bounders)
         shares = [batch[k::threads] for k in range(min(threads, len(batch)))]
 
+        wants_seed = self.nodes >= self._next_seed
+
         def work_off(bounder: Bounder, nodes: list[_Node]) -> list[_Outcome]:
-            return [self._solve(bounder, node, cutoff, node is batch[0]) for node in nodes]
+            return [
+                self._solve(bounder, node, cutoff, wants_seed and node is batch[0])
+                for node in nodes
+            ]
 
         seed = None
         results = (self._map if len(shares) > 1 else map)(work_off, self._bounders, shares)
@@ -73,11 +113,12 @@ class Tree:
                 if outcome.remains:
                     for decision in self._brancher.split(*outcome.remains):
                         self._push(outcome.bound, outcome.remains[0], decision)
+        if seed:
+            self._next_seed = self.nodes + _NODES_PER_SEED + self.nodes // 50
         return seed
 
     def _solve(self, bounder: Bounder, node: _Node, cutoff: float, wants_seed: bool) -> _Outcome:
-        problem = node.decision.apply(node.parent) if node.decision else node.parent
-        bounder.load(problem, node.bound, _FIRST_STEP)
+        bounder.load(node.problem, node.bound, _FIRST_STEP)
         work, lines_before = bounder.work, math.inf
         for round_ in range(1, _ROUNDS + 1):
             if not bounder.simplify(self._least_bills):
@@ -90,14 +131,20 @@ class Tree:
                 break
             lines_before = lines
             bounder.reduce(bounder.slack(cutoff))
-        remains = work.save(), work.option_mean[:options].copy(), work.line_mean[:lines].copy()
         seed = bounder.rounded_plan() if wants_seed else None
-        return _Outcome(bounder.bound, bounder.relaxed_plan(), remains, seed)
+        plan = bounder.relaxed_plan()
+        plan = bounder.look_closer(cutoff) or plan
+        if bounder.bound > cutoff:
+            return _Outcome(bounder.bound)
+        if not work.lines["room"][:lines].any():
+            return _Outcome(bounder.bound, bounder.forced_plan())
+        remains = work.save(), work.option_mean[:options].copy(), work.line_mean[:lines].copy()
+        return _Outcome(bounder.bound, plan, remains, seed and (plan or seed))
 
     def _push(self, bound: float, parent: Subproblem, decision: Decision | None) -> None:
         node = _Node(bound, next(self._order), parent, decision)
         self._bytes += _size(node)
-        if self._bytes > _MEMORY:
+        if self._bytes > self.memory:
             self._stack.append(node)
         else:
             heapq.heappush(self._heap, node)

@@ -4,7 +4,12 @@ import numpy as np
 
 from heuristics.core.jit import inline, kernel
 from heuristics.core.pointer import by_pointer
-from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
+from ishop_mip.exact.lagrangian.kernels.relaxation import (
+    evaluate,
+    gather_near_lines,
+    is_open,
+    rounding_margin,
+)
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.3  # of a new subgradient in the direction
@@ -21,9 +26,14 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
     """
     work = by_pointer(work)
     state = work.state[0]
-    best = evaluate(work, work.multipliers)
     for k in range(state.lines):
-        work.line_mean[k] = 0.0
+        work.line_mean[k], work.by_worth[k].index = 0.0, k
+    for product in range(len(work.need) if work.has_lots else 0):
+        if work.spares[product]:
+            work.multipliers[product] = max(0.0, work.multipliers[product])
+    gather_near_lines(work, work.multipliers)
+    state.tolerance = 0.0
+    best = evaluate(work, work.multipliers)
     for k in range(state.options):
         work.option_mean[k] = 0.0
     # Rather than fade all the old solutions at each step, let the new ones weigh more.
@@ -34,7 +44,9 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
             break
         if is_current and best > cutoff and best - rounding_margin(work, work.multipliers) > cutoff:
             break
-        _step(work, cutoff - best)
+        state.tolerance = work.tuning[8] * abs(cutoff - best) / state.stores
+        if _step(work, cutoff - best):
+            gather_near_lines(work, work.probe)
         bound = evaluate(work, work.probe)
         share, agreement = _best_share(work)
         weight /= 1.0 - share
@@ -45,15 +57,16 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
             for product in range(len(work.probe)):
                 work.multipliers[product] = work.probe[product]
             if agreement > 0:
-                state.step = min(_LONGEST_STEP, state.step * _GROWTH)
+                state.step = min(_LONGEST_STEP, state.step * work.tuning[3])
         else:
-            state.step *= _DECAY
+            state.step *= work.tuning[4]
 
     for k in range(state.lines):
         work.line_mean[k] /= weight
     for k in range(state.options):
         work.option_mean[k] /= weight
     if not is_current:
+        gather_near_lines(work, work.multipliers)
         best = evaluate(work, work.multipliers)
     state.meets_demand = best < np.inf and _meets_demand(work)
     margin = rounding_margin(work, work.multipliers) if best < np.inf else 0.0
@@ -69,16 +82,27 @@ def _meets_demand(work: Workspace) -> bool:
 
 
 @inline
-def _step(work: Workspace, gap: float) -> None:
-    """Move so that a linear bound would close part of the gap. Large needs take small steps."""
-    norm, scale = 1e-9, 0.0
+def _step(work: Workspace, gap: float) -> bool:
+    """Move so that a linear bound would close part of the gap. Large needs take small steps.
+
+    Returns whether a multiplier has passed its reach.
+    """
+    norm, scale, is_beyond = 1e-9, 0.0, False
     for product in range(len(work.need)):
         norm += work.direction[product] ** 2 / max(1, work.need[product])
         scale += abs(work.multipliers[product]) * work.need[product]
-    gain = work.state[0].step * (min(abs(gap), 0.1 * scale) + _OVERSHOOT * scale + 1.0)
+    gain = work.state[0].step * (
+        min(abs(gap), 0.1 * scale)
+        + min(_OVERSHOOT * scale, work.tuning[9] * abs(gap) + 1e-6 * scale)
+        + 1e-3
+    )
     for product in range(len(work.need)):
         slope = work.direction[product] / max(1, work.need[product])
         work.probe[product] = work.multipliers[product] + gain / norm * slope
+        if work.spares[product]:
+            work.probe[product] = max(0.0, work.probe[product])
+        is_beyond |= work.probe[product] > work.reach[product]
+    return is_beyond
 
 
 @inline
@@ -91,7 +115,7 @@ def _best_share(work: Workspace) -> tuple[float, float]:
         mixed += scale * work.shortfall[product] * work.direction[product]
         old += scale * work.direction[product] ** 2
     share = (old - mixed) / max(old + new - 2 * mixed, 1e-12)
-    return min(max(share, _LEAST_SHARE), _MOST_SHARE), mixed
+    return min(max(share, work.tuning[5]), work.tuning[6]), mixed
 
 
 @inline

@@ -15,26 +15,94 @@ def propagate(work: Workspace) -> bool:
     work = by_pointer(work)
     for round_ in range(_ROUNDS):
         lines = work.state[0].lines
-        if not _meet_demand(work) or not _index_stores(work):
+        if not (_meet_demand(work) and _order_twins(work) and _index_stores(work)):
             return False
         if round_ and work.state[0].lines == lines:
             break
-    return _count_needs(work)
+    # Rounding to lots can force more units, which the stores' sums must hold.
+    return _count_needs(work) and (not work.has_lots or _index_stores(work))
 
 
 @helper
 def _count_needs(work: Workspace) -> bool:
     for product in range(len(work.need)):
         work.need[product], work.supply[product] = work.quantity[product], 0
+    if work.has_lots and not _keep_to_lots(work):
+        return False
     for k in range(work.state[0].lines):
         work.need[work.lines[k].product] -= work.lines[k].forced
+    for product in range(len(work.need)):
+        work.allowed[product] = work.need[product] + work.spares[product]
+        work.need[product] = max(0, work.need[product])
     for k in range(work.state[0].lines):
         line = work.lines[k]
-        line.room = max(0, min(line.room, work.need[line.product]))
+        line.room = max(0, min(line.room, work.allowed[line.product]))
+        if work.has_lots:
+            line.room = line.room // line.step * line.step
+            fewest = line.step if line.forced else line.least
+            line.room *= line.room >= fewest
+            line.share = min(1.0, max(1, work.need[line.product]) / fewest)
         work.supply[line.product] += line.room
-    for product in range(len(work.need)):  # noqa: SIM110 (Numba has no `all`)
-        if not 0 <= work.need[product] <= work.supply[product]:
+    for product in range(len(work.need)):
+        if work.allowed[product] < 0 or work.need[product] > work.supply[product]:
             return False
+    return True
+
+
+@helper
+def _keep_to_lots(work: Workspace) -> bool:
+    """Round forced units up to a lot that is sold. It rules out the offer's other prices."""
+    lines, count = work.lines, work.state[0].lines
+    for k in range(count):
+        line = lines[k]
+        if line.forced:
+            added = max(line.least, -(-line.forced // line.step) * line.step) - line.forced
+            line.forced, line.room = line.forced + added, line.room - added
+            if line.room < 0:
+                return False
+            for direction in (-1, 1):
+                other = k + direction
+                while 0 <= other < count and lines[other].product == line.product:
+                    if lines[other].origin == line.origin:
+                        if lines[other].forced:
+                            return False
+                        lines[other].room = 0
+                    other += direction
+    return True
+
+
+@helper
+def _order_twins(work: Workspace) -> bool:
+    """Of two identical stores, the later one is not in a later piece."""
+    twins, state = work.twins, work.state[0]
+    if not len(twins):
+        return True
+    for index in range(len(twins)):
+        twins[index].lowest, twins[index].highest = -1, 0
+    for k in range(state.options):
+        twin = twins[work.pieces[work.options[k]].store]
+        twin.highest = work.options[k] - twin.first_option
+        twin.lowest = twin.highest if twin.lowest < 0 else twin.lowest
+    for index in range(len(twins)):
+        if twins[index].earlier >= 0:
+            twins[index].highest = min(twins[index].highest, twins[twins[index].earlier].highest)
+    for index in range(len(twins) - 1, -1, -1):
+        twin = twins[index]
+        if twin.lowest > twin.highest:
+            return False
+        if twin.earlier >= 0:
+            twins[twin.earlier].lowest = max(twins[twin.earlier].lowest, twin.lowest)
+    kept, count, has_any = 0, state.options, False
+    for k in range(count):
+        option = work.options[k]
+        index = work.pieces[option].store
+        is_last = k + 1 == count or work.pieces[work.options[k + 1]].store != index
+        if twins[index].lowest <= option - twins[index].first_option <= twins[index].highest:
+            work.options[kept], kept, has_any = option, kept + 1, True
+        if is_last and not has_any:
+            return False
+        has_any &= not is_last
+    state.options = kept
     return True
 
 
@@ -61,7 +129,8 @@ def _index_stores(work: Workspace) -> bool:
     while next_option < option_count:
         index, store = work.pieces[work.options[next_option]].store, work.stores[state.stores]
         store.first_line, store.first_option = state.lines, state.options
-        store.goods = store.items = 0
+        store.goods = store.items = store.carriage = store.padding = 0
+        has_carriage = False
         store.has_copies = store.may_close = False
         store.least_rate = store.least_fixed = np.inf
         most_goods = most_items = 0
@@ -71,6 +140,11 @@ def _index_stores(work: Workspace) -> bool:
             if line.forced + line.room:
                 store.goods = min(store.goods + line.price * line.forced, 2**60)
                 store.items += line.forced
+                store.carriage += line.carriage * line.forced
+                has_carriage |= line.carriage > 0
+                if work.spares[line.product]:
+                    store.padding = min(store.padding + line.price * line.room, 2**60)
+                    store.has_copies = True
                 most_goods = min(most_goods + line.price * (line.forced + line.room), 2**60)
                 most_items += line.forced + line.room
                 if state.lines > store.first_line:
@@ -88,6 +162,7 @@ def _index_stores(work: Workspace) -> bool:
                     store.least_rate = min(store.least_rate, piece.rate)
                     store.least_fixed = min(store.least_fixed, piece.fixed)
             next_option += 1
+        store.padding *= not has_carriage
         store.end_line, store.end_option = state.lines, state.options
         if store.first_option == store.end_option:
             return False

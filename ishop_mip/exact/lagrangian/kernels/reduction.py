@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, kernel
+from heuristics.core.jit import embedded, inline, kernel
 from heuristics.core.market import Record
 from heuristics.core.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.relaxation import (
@@ -26,10 +26,12 @@ def reduce(work: Workspace, gap: float) -> None:
     """
     work = by_pointer(work)
     state, kept = work.state[0], 0
+    state.tolerance = 0.01 * gap
     for index in range(state.stores):
         store = work.stores[index]
         # The worst value that an order here may have.
         ceiling = gap + (store.value if is_open(store) else -state.store_price)
+        store.is_ranked = False
         least, first_kept = least_value(work, store, work.multipliers), kept
         for k in range(store.first_line, store.end_line):
             work.take[k], work.fewest[k] = 0, work.lines[k].room
@@ -80,8 +82,17 @@ def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> boo
 @embedded
 def _value_with(work: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
     """`order_value` for the orders that hold a unit of line k."""
-    line, worth = work.lines[k], work.multipliers[work.lines[k].product]
-    store.goods, store.items, line.room = store.goods + line.price, store.items + 1, line.room - 1
+    line = work.lines[k]
+    worth = work.multipliers[line.product] * line.share
+    _force(store, line, 1)
     value = order_value(work, store, piece, work.multipliers, limit + worth) - worth
-    store.goods, store.items, line.room = store.goods - line.price, store.items - 1, line.room + 1
+    _force(store, line, -1)
     return value
+
+
+@inline
+def _force(store: Record, line: Record, units: int) -> None:
+    store.goods += line.price * units
+    store.carriage += line.carriage * units
+    store.items += units
+    line.room -= units

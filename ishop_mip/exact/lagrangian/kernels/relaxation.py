@@ -4,10 +4,12 @@ import numpy as np
 
 from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Floats, Record
-from ishop_mip.exact.lagrangian.kernels.knapsack import cover, sort_ranks
+from heuristics.core.ranks import sort_ranks
+from ishop_mip.exact.lagrangian.kernels.knapsack import cover
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _EPSILON = 2.0**-52
+_REACH = 0.15
 
 
 @helper
@@ -19,18 +21,21 @@ def order_value(
     The order takes every unit that pays, and is then brought within one limit of the piece that it
     breaks. Ignoring any other limit only relaxes the problem.
     """
-    for k in range(store.first_line, store.end_line):
-        line = work.lines[k]
-        work.cost[k] = piece.rate * line.price - worth[line.product]
-        work.trial[k] = line.room if work.cost[k] < 0 else 0
-    value = piece.fixed + piece.rate * store.goods
+    value = piece.fixed + piece.rate * store.goods + piece.carry * store.carriage
+    goods, items, rate, carry = store.goods, store.items, piece.rate, piece.carry
+    lines, costs, trial = work.lines, work.cost, work.trial
+    first, end = np.uint64(store.first_line), np.uint64(store.end_line)
+    for k in range(first, end):
+        line = lines[k]
+        costs[k] = rate * line.price + carry * line.carriage - worth[line.product] * line.share
+        trial[k] = line.room if costs[k] < 0 else 0
     if store.has_copies:
         value -= _limit_copies(work, store)
-    goods, items = store.goods, store.items
-    for k in range(store.first_line, store.end_line):
-        value += work.cost[k] * work.trial[k]
-        goods += work.lines[k].price * work.trial[k]
-        items += work.trial[k]
+    for k in range(first, end):
+        value += costs[k] * trial[k]
+        goods += lines[k].price * trial[k]
+        items += trial[k]
+    work.state[0].work += 8 + 2 * (store.end_line - store.first_line)
     work.state[0].unconstrained = value
     if value >= limit:
         return value
@@ -44,29 +49,54 @@ def order_value(
         sign, by_count, deficit = 1, True, piece.fewest - items
     else:
         return value
-    return value + cover(work, store, sign, by_count, deficit, limit - value)
+    if not store.is_ranked:
+        _rank_lines(work, store, worth)
+    return value + cover(work, store, rate, sign, by_count, deficit, limit - value)
+
+
+@helper
+def _rank_lines(work: Workspace, store: Record, worth: Floats) -> None:
+    """One order serves all of a store's pieces, and changes little from step to step."""
+    ranks = work.by_worth[store.first_line : store.end_line]
+    for rank in range(len(ranks)):
+        line = work.lines[ranks[rank].index]
+        ranks[rank].key = -worth[line.product] * line.share / (line.price + 1e-9)
+    sort_ranks(ranks, len(ranks))
+    store.is_ranked = True
 
 
 @helper
 def _limit_copies(work: Workspace, store: Record) -> float:
-    """Several offers of one product must not together exceed its need.
+    """A store's lines of one product cover no more than its need.
 
     That limit gets a multiplier of its own, just large enough to make the first unit too many
     worthless. Returns the sum of those multipliers times the needs.
     """
     rebate, first = 0.0, store.first_line
     while first < store.end_line:
-        product, end, charge = work.lines[first].product, first, 0.0
-        left = work.need[product]
+        product, end, count, covered = work.lines[first].product, first, 0, 0.0
+        need = work.need[product]
         while end < store.end_line and work.lines[end].product == product:
-            if work.trial[end] > left:
-                charge = max(charge, -work.cost[end])
-                work.trial[end] = left
-            left -= work.trial[end]
+            share = work.lines[end].share
+            if work.trial[end]:
+                work.ranks[count].key, work.ranks[count].index = work.cost[end] / share, end
+                count, covered = count + 1, covered + share * work.trial[end]
+            if store.padding:
+                work.fresh[end] = int(need / share * (1 - 1e-12)) + (need > 0)
             end += 1
-        for k in range(first, end):
-            work.cost[k] += charge
-        rebate += charge * work.need[product]
+        if covered > need:
+            sort_ranks(work.ranks, count)
+            left, charge = float(need), 0.0
+            for rank in range(count):
+                k = work.ranks[rank].index
+                if work.lines[k].share * work.trial[k] > left:
+                    charge = max(charge, -work.ranks[rank].key)
+                    work.trial[k] = int(np.ceil(left / work.lines[k].share * (1 - 1e-12)))
+                left = max(0.0, left - work.lines[k].share * work.trial[k])
+            for k in range(first, end):
+                work.cost[k] += charge * work.lines[k].share
+                work.fresh[k] = 0
+            rebate += charge * need
         first = end
     return rebate
 
@@ -75,10 +105,30 @@ def _limit_copies(work: Workspace, store: Record) -> float:
 def least_value(work: Workspace, store: Record, worth: Floats) -> float:
     """The one-line test: no order's value, less its piece's constant, is below this."""
     value = store.least_rate * store.goods
-    for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
-        line = work.lines[k]
-        value += min(0.0, store.least_rate * line.price - worth[line.product]) * line.room
+    for k in range(np.uint64(store.first_line), np.uint64(store.end_near)):
+        near = work.near[k]
+        value += min(0.0, near.cost - worth[near.product]) * near.room
+    work.state[0].work += 4 + (store.end_near - store.first_line) // 2
     return value
+
+
+@helper
+def gather_near_lines(work: Workspace, worth: Floats) -> None:
+    """Until a multiplier rises past its `reach`, only these lines bear on `least_value`."""
+    for product in range(len(worth)):
+        work.reach[product] = worth[product] + _REACH * abs(worth[product]) + 1
+    for index in range(work.state[0].stores):
+        store = work.stores[index]
+        store.end_near = store.first_line
+        for k in range(store.first_line, store.end_line):
+            line = work.lines[k]
+            cost = store.least_rate * line.price / line.share
+            if line.room and cost < work.reach[line.product]:
+                near = work.near[store.end_near]
+                near.cost, near.product = cost, line.product
+                near.room = min(line.room, work.need[line.product])
+                store.end_near += 1
+    work.state[0].work += 2 * work.state[0].lines
 
 
 @inline
@@ -89,7 +139,7 @@ def piece_floor(store: Record, piece: Record, least: float) -> float:
 @embedded
 def _choose_order(work: Workspace, store: Record, worth: Floats) -> None:
     store.value, store.choice = (0.0 if store.may_close else np.inf), store.first_option
-    least = least_value(work, store, worth)
+    least, store.is_ranked = least_value(work, store, worth), False
     if least + store.least_fixed >= store.value:
         return
     for option in range(store.end_option - 1, store.first_option + store.may_close - 1, -1):
@@ -140,7 +190,14 @@ def evaluate(work: Workspace, worth: Floats) -> float:
         if is_open(store):
             bound += store.value
             for line in range(store.first_line, store.end_line):
-                work.shortfall[work.lines[line].product] -= work.take[line]
+                product = work.lines[line].product
+                covered = work.take[line] * work.lines[line].share
+                work.shortfall[product] -= min(covered, work.need[product])
+    for product in range(len(worth) if work.has_lots else 0):
+        # Where spares are allowed, a multiplier stays at zero or above.
+        is_free = work.spares[product] and worth[product] <= 0 and work.shortfall[product] < 0
+        if is_free or abs(work.shortfall[product]) < 1e-9:
+            work.shortfall[product] = 0.0
     return bound
 
 
@@ -151,11 +208,16 @@ def rounding_margin(work: Workspace, worth: Floats) -> float:
     for product in range(len(worth)):
         size += abs(worth[product]) * work.need[product]
     for k in range(state.stores):
-        store, fixed = work.stores[k], 0.0
+        store, fixed, scale = work.stores[k], 0.0, 0.0
         for option in range(store.first_option, store.end_option):
             fixed = max(fixed, abs(work.pieces[work.options[option]].fixed))
-        size += fixed + store.goods + abs(store.value) + state.store_price
+            piece = work.pieces[work.options[option]]
+            scale = max(scale, piece.rate, piece.carry)
+        size += (
+            fixed + scale * (store.goods + store.carriage) + abs(store.value) + state.store_price
+        )
         longest = max(longest, store.end_line - store.first_line)
     for k in range(state.lines):
-        products += abs(worth[work.lines[k].product]) * work.lines[k].room
+        line = work.lines[k]
+        products += abs(worth[line.product]) * min(line.room, work.need[line.product] + line.least)
     return _EPSILON * ((len(worth) + state.stores + longest + 8) * size + 4 * products)

@@ -10,10 +10,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import PIECE, Floats, Integers, Market, Records, record_type
+from heuristics.core.market import Floats, Integers, Records, record_type
+from heuristics.core.ranks import RANK
+from ishop_mip.exact.lagrangian.catalogue import Catalogue
 
-LINE = record_type(offer="i4", store="i4", product="u4", price="i8", forced="i8", room="i8")
-# A store as the subproblem has it. `goods` and `items` are those of its forced units.
+# A unit covers `share` of a wanted one: less than 1 where the smallest lot is more than needed.
+LINE = record_type(
+    offer="i4",
+    store="i4",
+    product="u4",
+    origin="i4",
+    least="i4",
+    step="i4",
+    price="i8",
+    carriage="i8",
+    forced="i8",
+    room="i8",
+    share="f8",
+)
+NEAR = record_type(cost="f8", room="u4", product="u4")
+# A store as the subproblem has it. `goods`, `items` and `carriage` are those of its forced units.
 STORE = record_type(
     first_line="i8",
     end_line="i8",
@@ -21,6 +37,10 @@ STORE = record_type(
     end_option="i8",
     goods="i8",
     items="i8",
+    carriage="i8",
+    padding="i8",  # goods that spares could add, where those cost just their price
+    end_near="i8",
+    is_ranked="?",
     least_rate="f8",
     least_fixed="f8",
     may_close="?",
@@ -33,7 +53,6 @@ ITEM = record_type(
 )
 RIVAL = record_type(unit_cost="f8", price="i8", room="i8", fee="f8")
 RIVALS = 4
-RANK = record_type(key="f8", index="i8")
 STATE = record_type(
     lines="i8",
     options="i8",
@@ -42,8 +61,15 @@ STATE = record_type(
     store_price="f8",  # the multiplier of max_stores
     unconstrained="f8",  # the last order's value before its piece's limits were enforced
     step="f8",
+    tolerance="f8",  # a knapsack this near its linear bound is not searched further
+    work="i8",
     meets_demand="?",
 )
+
+
+import os
+
+TUNING = np.array(eval(os.environ.get("U", "[25,3,0.2,1.3,0.9,0.05,0.3,500,0.05,0.1]")), float)
 
 
 class Subproblem(NamedTuple):
@@ -54,6 +80,9 @@ class Subproblem(NamedTuple):
 
 class Workspace(NamedTuple):
     quantity: Integers
+    spares: Integers
+    has_lots: bool
+    twins: Records
     pieces: Records
     is_plain: NDArray[np.bool_]  # by store: its bill is always goods plus one fee
     max_stores: int
@@ -71,47 +100,61 @@ class Workspace(NamedTuple):
     trial: Integers  # units in that piece's best order
     take: Integers  # units in the store's best order
     fewest: Integers
+    fresh: Integers  # units that would still cover a need, in the piece looked at last
     line_mean: Floats
+    near: Records  # the lines that cost less than their product's `reach`
+    by_worth: Records  # each store's lines, by what they are worth for their price
     # By product.
     need: Integers  # quantity less forced units
+    allowed: Integers  # likewise, with the spares
     supply: Integers
+    reach: Floats
     multipliers: Floats
     probe: Floats  # the multipliers under trial
     shortfall: Floats  # the subgradient
     direction: Floats
     rivals: Records  # RIVALS per product, for the dominance test
+    tuning: Floats
 
     @classmethod
-    def sized_for(
-        cls, market: Market, pieces: Records, problem: Subproblem, halt: Integers
-    ) -> "Workspace":
-        lines, options, products = len(problem.lines), len(problem.options), len(market.quantity)
-        longest = int(np.bincount(problem.lines["store"]).max(initial=0))
+    def sized_for(cls, catalogue: Catalogue, lines: int, halt: Integers) -> "Workspace":
+        market, pieces, twins = catalogue.market, catalogue.pieces, catalogue.twins.copy()
+        options, products = len(pieces), len(market.quantity)
+        longest = int((market.stores["end_offer"] - market.stores["first_offer"]).max(initial=0))
         return cls(
             market.quantity,
+            market.spares,
+            market.has_lots,
+            twins,
             pieces,
-            _plain_stores(market),
+            catalogue.is_plain,
             market.max_stores,
             halt,
             state=np.zeros(1, STATE),
-            stores=np.zeros(options, STORE),
-            items=np.zeros(longest + 1, ITEM),
-            ranks=np.zeros(longest + options, RANK),
+            stores=np.zeros(len(market.stores) + 1, STORE),
+            items=np.zeros(longest + 2, ITEM),
+            ranks=np.zeros(longest + options + 2, RANK),
             options=np.zeros(options, np.int64),
             option_mean=np.zeros(options),
             lines=np.zeros(lines, LINE),
             cost=np.zeros(lines),
             trial=np.zeros(lines, np.int64),
             take=np.zeros(lines, np.int64),
+            fresh=np.zeros(lines, np.int64),
             fewest=np.zeros(lines, np.int64),
             line_mean=np.zeros(lines),
             need=np.zeros(products, np.int64),
+            near=np.zeros(lines, NEAR),
+            by_worth=np.zeros(lines, RANK),
+            allowed=np.zeros(products, np.int64),
+            reach=np.zeros(products),
             supply=np.zeros(products, np.int64),
             multipliers=np.zeros(products),
             probe=np.zeros(products),
             shortfall=np.zeros(products),
             direction=np.zeros(products),
             rivals=np.zeros((products, RIVALS), RIVAL),
+            tuning=TUNING,
         )
 
     @property
@@ -121,38 +164,16 @@ class Workspace(NamedTuple):
 
     def load(self, problem: Subproblem) -> None:
         self.state["lines"], self.state["options"] = len(problem.lines), len(problem.options)
-        _as_bytes(self.lines[: len(problem.lines)])[:] = _as_bytes(problem.lines)
+        as_bytes(self.lines[: len(problem.lines)])[:] = as_bytes(problem.lines)
         self.options[: len(problem.options)] = problem.options
         self.multipliers[:] = problem.multipliers
 
     def save(self) -> Subproblem:
         lines, options = self.sizes
-        copied = _as_bytes(self.lines[:lines]).copy().view(LINE)
+        copied = as_bytes(self.lines[:lines]).copy().view(LINE)
         return Subproblem(copied, self.options[:options].copy(), self.multipliers.copy())
 
 
-def _plain_stores(market: Market) -> NDArray[np.bool_]:
-    pieces, count = market.pieces, len(market.stores)
-    stock = np.bincount(market.offers["store"], market.offers["stock"], count)
-    takes_any = pieces["most"] >= np.minimum(stock, market.quantity.sum())[pieces["store"]]
-    is_plain = np.zeros(count, bool)
-    is_plain[pieces["store"]] = (pieces["low"] == 0) & (pieces["rate"] == 1) & takes_any
-    return is_plain & (np.bincount(pieces["store"], minlength=count) == 1)
-
-
-def _as_bytes(records: Records) -> Records:
+def as_bytes(records: Records) -> Records:
     # NumPy copies padded records field by field, ten times slower than their bytes.
     return records.view(np.uint8)
-
-
-def whole_problem(market: Market, multipliers: Floats) -> tuple[Records, Subproblem]:
-    """The market's pieces with an empty order first for each store, and the root subproblem."""
-    empty = np.zeros(len(market.stores), PIECE)
-    empty["store"] = np.arange(len(empty))
-    pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
-    lines = np.zeros(len(market.offers), LINE)
-    lines["offer"] = market.by_store
-    offers = market.offers.take(market.by_store)
-    lines["store"], lines["product"] = offers["store"], offers["product"]
-    lines["price"], lines["room"] = offers["price"], offers["stock"]
-    return pieces, Subproblem(lines, np.arange(len(pieces)), multipliers)

@@ -1,0 +1,50 @@
+"""What the subproblems of one market have in common."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.core.market import PIECE, Market, Records, record_type
+
+# `earlier` is the last store before this one with the same offers and terms, or -1. The others are
+# for `propagate`: where its options begin, and the range of those that are left.
+TWIN = record_type(earlier="i8", first_option="i8", lowest="i8", highest="i8")
+_TERMS = ("product", "price", "carriage", "stock")
+
+
+class Catalogue(NamedTuple):
+    market: Market
+    pieces: Records  # the market's, with an empty order first for each store
+    is_plain: NDArray[np.bool_]  # by store: its bill is always its goods plus one fee
+    twins: Records  # by store; empty if no two are the same
+
+    @classmethod
+    def of(cls, market: Market) -> "Catalogue":
+        empty = np.zeros(len(market.stores), PIECE)
+        empty["store"] = np.arange(len(empty))
+        pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
+        is_plain = market.stores["is_plain"] & (not market.has_lots)
+        is_plain[market.pieces["store"][market.pieces["rate"] != 1]] = False
+        is_plain[market.offers["store"][market.offers["carriage"] > 0]] = False
+        return cls(market, pieces, is_plain, _twins(market))
+
+
+def _twins(market: Market) -> Records:
+    """Two such stores can swap orders, so the later one need never be in a later piece."""
+    stores, offers = market.stores, market.offers
+    twins = np.zeros(len(stores), TWIN)
+    twins["earlier"], twins["first_option"] = -1, stores["first_piece"] + np.arange(len(stores))
+    sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
+    _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
+    latest: dict[bytes, int] = {}
+    for store in np.flatnonzero(sizes[group] > 1).tolist() if not market.has_lots else ():
+        first_offer, end_offer, first_piece, end_piece = stores[store].item()[:4]
+        sold, pieces = (
+            offers[market.by_store[first_offer:end_offer]],
+            market.pieces[first_piece:end_piece],
+        )
+        columns = [sold[name] for name in _TERMS] + [pieces[name] for name in PIECE.names[1:]]  # type: ignore[index]
+        key = len(sold).to_bytes(8) + b"".join(column.tobytes() for column in columns)
+        twins["earlier"][store], latest[key] = latest.get(key, -1), store
+    return twins if (twins["earlier"] >= 0).any() else twins[:0]
