@@ -1,4 +1,4 @@
-"""What the same goods would cost if bought without a solver."""
+"""What the same list would cost if bought without a solver. Every comparison can be ordered."""
 
 from dataclasses import replace
 
@@ -7,27 +7,39 @@ import numpy as np
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import Integers
 from ishop_mip.problem.plan import Plan, Pricing, price_plan, units_bought
+from ishop_mip.problem.positions import covering_lots
 
 _MOST_PRICED = 50_000  # lots, over all the stores compared
 
 
 class Alternatives:
-    """Each takes the cheapest offers, for the units that `plan` buys."""
+    """Each takes the cheapest offers, for as much of the list as `plan` buys."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._offers = replace(instance, max_stores=None), instance.offers
         bought = units_bought(instance, plan)
-        self._wanted = np.array([bought[k] for k in range(len(instance.products))])
+        self._wanted = np.minimum(
+            [bought[k] for k in range(len(instance.products))], instance.quantities
+        )
         self._stock = np.minimum(self._offers.stock, self._wanted[self._offers.product])
+        scales = np.array(
+            [float((1 + store.tax / 100) * instance.rate_of(store)) for store in instance.stores]
+        )
+        self._scale = scales[self._offers.store]
+        self._cost = self._offers.micros * self._scale
+        self._is_plain = np.ones(len(self._offers), bool)
+        self._is_plain[list(self._offers.with_lot_rules)] = False
 
-    def cheapest_each(self) -> Pricing:
+    def cheapest_each(self) -> Pricing | None:
         """Every item where its price is lowest, whatever the shipping."""
         offers = self._offers
         # Only offers up to the cheapest one that covers the whole quantity can be needed.
-        ceiling = np.full(len(self._wanted), np.iinfo(np.int64).max)
-        covers = self._stock == self._wanted[offers.product]
-        np.minimum.at(ceiling, offers.product[covers], offers.micros[covers])
-        return self._priced(np.flatnonzero(offers.micros <= ceiling[offers.product]))
+        ceiling = np.full(len(self._wanted), np.inf)
+        covers = self._is_plain & (self._stock == self._wanted[offers.product])
+        np.minimum.at(ceiling, offers.product[covers], self._cost[covers])
+        return self._priced(
+            np.flatnonzero(~self._is_plain | (self._cost <= ceiling[offers.product]))
+        )
 
     def best_single_store(self) -> Pricing | None:
         offers, count = self._offers, len(self._instance.stores)
@@ -35,24 +47,39 @@ class Alternatives:
         able = np.flatnonzero(supply >= self._wanted.sum())
         if len(able) * len(self._wanted) > _MOST_PRICED:
             # Too many to price exactly: keep those with the lowest goods and shipping.
-            fees = np.array([float(store.bands[-1][1]) for store in self._instance.stores])
-            goods = np.bincount(offers.store, offers.price * self._stock, count)
+            fees = np.array([1e6 * float(store.fees[-1]) for store in self._instance.stores])
+            goods = np.bincount(offers.store, self._cost * self._stock, count)
             able = able[np.argsort((goods + fees)[able])][: 1 + _MOST_PRICED // len(self._wanted)]
         theirs = np.flatnonzero(np.isin(offers.store, able))
         theirs = theirs[np.argsort(offers.store[theirs], stable=True)]
         orders = np.split(theirs, np.flatnonzero(np.diff(offers.store[theirs])) + 1)
-        complete = [p for p in map(self._priced, orders) if p.is_valid and self._is_complete(p)]
-        return min(complete, key=lambda pricing: pricing.total, default=None)
+        return min(filter(None, map(self._priced, orders)), key=lambda p: p.total, default=None)
 
-    def _priced(self, offers: Integers) -> Pricing:
-        offers = offers[np.argsort(self._offers.micros[offers], stable=True)]
-        left, plan = self._wanted.tolist(), {}
-        columns = (offers, self._offers.product[offers], self._stock[offers])
-        for offer, product, stock in zip(*(column.tolist() for column in columns), strict=True):
+    def _priced(self, offers: Integers) -> Pricing | None:
+        """None unless these offers fill the list with orders that the stores accept."""
+        offers = offers[np.argsort(self._cost[offers], stable=True)]
+        left, spent = self._wanted.tolist(), [0.0] * len(self._wanted)
+        lots: list[dict[int, int]] = [{} for _ in left]
+        plain = offers[self._is_plain[offers]]
+        columns = (plain, self._offers.product[plain], self._stock[plain], self._cost[plain])
+        for offer, product, stock, cost in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
             if units := min(left[product], stock):
-                plan[offer] = units
-                left[product] -= units
-        return price_plan(self._instance, plan, partial=True)
-
-    def _is_complete(self, pricing: Pricing) -> bool:
-        return sum(sum(bill.plan.values()) for bill in pricing.bills) == self._wanted.sum()
+                lots[product][offer] = units
+                left[product], spent[product] = left[product] - units, spent[product] + units * cost
+        for offer in offers[~self._is_plain[offers]].tolist():
+            product = self._offers.product[offer]
+            wanted = int(self._wanted[product])
+            for micros, units in covering_lots(self._instance, offer, wanted) if wanted else ():
+                if left[product] or micros * self._scale[offer] < spent[product]:
+                    lots[product], left[product], spent[product] = (
+                        {offer: units},
+                        0,
+                        micros * self._scale[offer],
+                    )
+        if any(left):
+            return None
+        plan = {offer: units for own in lots for offer, units in own.items()}
+        pricing = price_plan(self._instance, plan, partial=True)
+        return pricing if pricing.is_valid else None

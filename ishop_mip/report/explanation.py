@@ -9,8 +9,10 @@ from ishop_mip.problem.plan import (
     Bill,
     Pricing,
     Purchase,
+    bundles_of,
     coupon_saving,
     discount_base,
+    in_order,
     price_plan,
     purchases_of,
 )
@@ -29,12 +31,15 @@ class Item:
     purchase: Purchase
     price: Decimal
     amount: Decimal
+    remark: str = ""  # the break that applied, shipping per unit, or what a bundle holds
+    kind: str = "item"
 
 
 @dataclass(frozen=True)
 class Charge:
     label: str
     amount: Decimal
+    kind: str = "saving"
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,15 @@ class Order:
     store: str
     items: list[Item]
     subtotal: Decimal
-    charges: list[Charge]  # shipping, and a saving as a negative amount
+    charges: list[Charge]  # shipping, a saving as a negative amount, and tax
     total: Decimal
     hints: list[str]
+    currency: str = ""  # only where it is not that of the total
+    conversion: Charge | None = None  # the same total, in that of the whole plan
+
+    @property
+    def converted(self) -> Decimal:
+        return self.conversion.amount if self.conversion else self.total
 
 
 @dataclass(frozen=True)
@@ -60,10 +71,12 @@ class Explanation:
     orders: list[Order] = field(default_factory=list)
     basket: Charge | None = None
     shortfall: dict[str, int] = field(default_factory=dict)
+    spares: dict[str, int] = field(default_factory=dict)
+    reading: tuple[str, ...] = ()  # how a table was understood
 
     @property
     def orders_total(self) -> Decimal:
-        return sum((order.total for order in self.orders), ZERO)
+        return sum((order.converted for order in self.orders), ZERO)
 
 
 class Rounding:
@@ -90,22 +103,24 @@ def explain(result: Result) -> Explanation:
     footer = f"{result.status}, by {result.method} in {result.seconds:.2f} s"
     footer += ", interrupted" if result.interrupted else ""
     if result.exact_total is None:
-        return Explanation(title, _NO_PLAN[result.status], list(result.reasons), footer)
+        return Explanation(
+            title, _NO_PLAN[result.status], list(result.reasons), footer, reading=instance.reading
+        )
 
     with localcontext(money.EXACT):
         rounding, pricing = Rounding(instance), price_plan(instance, result.plan, partial=True)
         total = rounding(pricing.total)
-        gross = sum((bill.goods + bill.shipping for bill in pricing.bills), ZERO)
-        exact_savings = [bill.saving for bill in pricing.bills] + [pricing.basket_saving]
-        *savings, basket_saving = rounding.to_sum(exact_savings, gross - total)
+        *billed, basket_amount = rounding.to_sum(
+            [*(bill.total for bill in pricing.bills), -pricing.basket_saving], total
+        )
         orders = [
-            _order(instance, bill, saving, rounding)
-            for bill, saving in zip(pricing.bills, savings, strict=True)
+            _order(instance, bill, share, rounding)
+            for bill, share in zip(pricing.bills, billed, strict=True)
         ]
         basket = None
         if pricing.basket_saving and pricing.basket_tier:
             label = _tier_label(instance.basket_discount, pricing.basket_tier)
-            basket = Charge(f"Basket discount, {label}", 0 - basket_saving)
+            basket = Charge(f"Basket discount, {label}", basket_amount)
         subtotal = pricing.total + pricing.basket_saving
         notes = [
             *result.reasons,
@@ -117,7 +132,17 @@ def explain(result: Result) -> Explanation:
         footer = f"Exact total {money.plain(pricing.total)}; {footer}"
     currency = instance.currency or ""
     return Explanation(
-        title, verdict, notes, footer, currency, total, orders, basket, result.shortfall
+        title,
+        verdict,
+        notes,
+        footer,
+        currency,
+        total,
+        orders,
+        basket,
+        result.shortfall,
+        result.spares,
+        instance.reading,
     )
 
 
@@ -130,38 +155,83 @@ def _verdict(result: Result, total: Decimal, rounding: Rounding) -> str:
     return f"at most {excess:,f} above the cheapest"
 
 
-def _order(instance: Instance, bill: Bill, saving: Decimal, rounding: Rounding) -> Order:
-    items = []
-    for purchase in purchases_of(instance, bill.plan):
-        price = rounding(Decimal(repr(purchase.price)))
-        items.append(Item(purchase, price, price * purchase.quantity))
-    free_from, discount = bill.store.free_shipping_from, instance.discount_of(bill.store)
-    is_free = free_from is not None and bill.goods >= free_from
-    label = f"Shipping, free from {free_from}" if is_free else "Shipping"
-    charges = [Charge(label, rounding(bill.shipping))]
+def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) -> Order:
+    """`billed` is the order's rounded part of the total."""
+    store, discount = bill.store, instance.discount_of(bill.store)
+    is_foreign = store.currency not in (None, instance.currency)
+    total, subtotal = rounding(bill.net + bill.tax) if is_foreign else billed, rounding(bill.goods)
+    is_free = store.free_shipping_from is not None and bill.goods >= store.free_shipping_from
+    label = f"Shipping, free from {store.free_shipping_from}" if is_free else "Shipping"
+    charges = [Charge(label, rounding(bill.shipping), "shipping")]
+    saving, tax = rounding.to_sum([-bill.saving, bill.tax], total - subtotal - charges[0].amount)
     if isinstance(bill.reason, Tier):
-        charges.append(Charge(f"Discount, {_tier_label(discount, bill.reason)}", 0 - saving))
+        charges.append(Charge(f"Discount, {_tier_label(discount, bill.reason)}", saving))
     elif bill.reason:
-        charges.append(Charge(_coupon_label(bill.reason).replace("c", "C", 1), 0 - saving))
+        charges.append(Charge(_coupon_label(bill.reason).replace("c", "C", 1), saving))
+    if store.tax:
+        charges.append(Charge(f"Tax, {store.tax}%", tax, "tax"))
+    items, hints = _items(instance, bill, rounding), _hints(instance, bill, rounding)
+    if not is_foreign:
+        return Order(store.name, items, subtotal, charges, total, hints)
+    label = f"In {instance.currency or 'the currency of the total'}, at {bill.rate}"
+    conversion = Charge(label, billed, "conversion")
+    return Order(
+        store.name, items, subtotal, charges, total, hints, store.currency or "", conversion
+    )
 
-    hints = _next_tier(discount, discount_base(discount, bill.goods, bill.shipping), rounding)
-    if free_from is not None and bill.shipping:
-        hints.insert(0, f"{rounding(free_from - bill.goods):,f} more reaches free shipping")
-    ahead = [
-        c for c in bill.store.coupons if c.from_ > bill.goods and coupon_saving(c, c.from_) > saving
+
+def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
+    items, offers = [], instance.offers
+    for offer, purchase in zip(
+        in_order(instance, bill.plan), purchases_of(instance, bill.plan), strict=True
+    ):
+        price, remarks = rounding(Decimal(repr(purchase.price))), []
+        if reached := offers.break_of(offer, purchase.quantity):
+            remarks.append(f"price from {reached.from_:,} units")
+        if offer in offers.shipping:
+            remarks.append(f"shipping {rounding(offers.shipping[offer]):,f} each")
+        items.append(Item(purchase, price, price * purchase.quantity, ", ".join(remarks)))
+    for bundle, count in bundles_of(instance, bill.plan):
+        purchase, price = (
+            Purchase(bundle.name, bundle.store, float(bundle.price), count),
+            rounding(bundle.price),
+        )
+        contents = ", ".join(
+            f"{content.quantity} x {content.product}" for content in bundle.contents
+        )
+        items.append(Item(purchase, price, price * count, f"bundle of {contents}", "bundle"))
+    return items
+
+
+def _hints(instance: Instance, bill: Bill, rounding: Rounding) -> list[str]:
+    store, discount = bill.store, instance.discount_of(bill.store)
+    if discount and discount.by == "items":
+        ahead = [tier for tier in discount.tiers if bill.items < tier.fewest_items][:1]
+        hints = [
+            f"{t.fewest_items - bill.items:,} more reaches {_tier_label(discount, t)}"
+            for t in ahead
+        ]
+    else:
+        hints = _next_tier(discount, discount_base(discount, bill.goods, bill.shipping), rounding)
+    if store.free_shipping_from is not None and bill.shipping:
+        hints.insert(
+            0, f"{rounding(store.free_shipping_from - bill.goods):,f} more reaches free shipping"
+        )
+    better = [
+        c for c in store.coupons if c.from_ > bill.goods and coupon_saving(c, c.from_) > bill.saving
     ]
-    if coupon := min(ahead, key=lambda coupon: coupon.from_, default=None):
+    if coupon := min(better, key=lambda coupon: coupon.from_, default=None):
         hints.append(
             f"{rounding(coupon.from_ - bill.goods):,f} more reaches {_coupon_label(coupon)}"
         )
-    subtotal = rounding(bill.goods)
-    total = subtotal + sum(charge.amount for charge in charges)
-    return Order(bill.store.name, items, subtotal, charges, total, hints)
+    return hints
 
 
 def _tier_label(discount: Discount | None, tier: Tier) -> str:
     part = " the part" if discount and discount.kind == "incremental" else ""
-    return f"{tier.percent}% off{part} {'above' if tier.is_strict else 'from'} {tier.threshold}"
+    start = f"{'above' if tier.is_strict else 'from'} {tier.threshold}"
+    unit = " items" if discount and discount.by == "items" else ""
+    return f"{tier.percent}% off{part} {start}{unit}"
 
 
 def _coupon_label(coupon: Coupon) -> str:
@@ -189,11 +259,12 @@ def _comparisons(result: Result, pricing: Pricing, rounding: Rounding) -> list[s
         return []
     alternatives = Alternatives(result.instance, result.plan)
     each, single = alternatives.cheapest_each(), alternatives.best_single_store()
-    stores = f"{len(each.bills)} store{'s' * (len(each.bills) > 1)}"
-    caveat = "" if each.is_valid else ", though not all would accept the order"
-    return [
-        against(f"Buying each item where it is cheapest ({stores}{caveat})", each),
-        against(f"The best single store, {single.bills[0].store.name},", single)
-        if single
-        else "No single store can fill the order.",
-    ]
+    if result.store_count == 1 and not (single and single.total <= pricing.total):
+        single = pricing
+    notes = []
+    if each:
+        stores = f"{len(each.bills)} store{'s' * (len(each.bills) > 1)}"
+        notes.append(against(f"Buying each item where it is cheapest ({stores})", each))
+    if single:
+        return [*notes, against(f"The best single store, {single.bills[0].store.name},", single)]
+    return [*notes, "No single store fills the order with its cheapest offers."]

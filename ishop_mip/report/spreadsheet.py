@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ishop_mip import files
-from ishop_mip.report.explanation import explain
+from ishop_mip.report.explanation import Explanation, explain
 from ishop_mip.safe_text import inert, is_web_address, printable
 from ishop_mip.solving.result import Result
 
@@ -17,20 +17,70 @@ Rows = Iterable[Sequence[Any]]
 def plan_rows(result: Result) -> Rows:
     """The amounts add up to the total."""
     plan = explain(result)
-    yield "store", "product", "quantity", "price", "amount", "kind", "url", "note"
+    # With several currencies, two rows after each foreign order exchange its sum.
+    has_currencies = any(order.currency for order in plan.orders)
+    for k, (*row, currency) in enumerate(_rows(plan)):
+        yield (*row, (currency or plan.currency) if k else "currency") if has_currencies else row
+
+
+def _rows(plan: Explanation) -> Rows:
+    yield "store", "product", "quantity", "price", "amount", "kind", "url", "note", None
     for order in plan.orders:
         for item in order.items:
-            bought = item.purchase
+            bought, note = item.purchase, "; ".join(filter(None, (item.purchase.note, item.remark)))
             amounts = (bought.quantity, item.price, item.amount)
-            yield order.store, bought.product, *amounts, "item", bought.url, bought.note
-        for charge, kind in zip(order.charges, ("shipping", "saving"), strict=False):
-            yield order.store, None, None, None, charge.amount, kind, None, charge.label
+            yield (
+                order.store,
+                bought.product,
+                *amounts,
+                item.kind,
+                bought.url,
+                note or None,
+                order.currency,
+            )
+        for charge in order.charges:
+            yield (
+                order.store,
+                None,
+                None,
+                None,
+                charge.amount,
+                charge.kind,
+                None,
+                charge.label,
+                order.currency,
+            )
+        if order.conversion:
+            yield (
+                order.store,
+                None,
+                None,
+                None,
+                -order.total,
+                "conversion",
+                None,
+                "The order's sum",
+                order.currency,
+            )
+            yield (
+                order.store,
+                None,
+                None,
+                None,
+                order.converted,
+                "conversion",
+                None,
+                order.conversion.label,
+                None,
+            )
+    for product, spare in plan.spares.items():
+        yield None, product, spare, None, None, "spare", None, "among the units above", None
     if plan.basket:
-        yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label
+        yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label, None
     for product, missing in plan.shortfall.items():
-        yield None, product, missing, None, None, "not bought", None, None
+        yield None, product, missing, None, None, "not bought", None, None, None
     for reason in [plan.verdict, *plan.notes] if plan.total is None else ():
-        yield None, None, None, None, None, "no plan", None, reason
+        yield None, None, None, None, None, "no plan", None, reason, None
 
 
 def csv_text(rows: Rows) -> str:

@@ -18,15 +18,19 @@ def text(content: object, style: str | Style = "") -> Text:
 
 def render(result: Result) -> RenderableType:
     plan = explain(result)
+    reading = [*(text(line, "dim") for line in plan.reading), Text()] if plan.reading else []
     notes = [text(note) for note in plan.notes]
     if plan.total is None:
-        return Group(text(f"{plan.verdict}.", "bold red"), *notes, text(plan.footer, "dim"))
+        return Group(
+            *reading, text(f"{plan.verdict}.", "bold red"), *notes, text(plan.footer, "dim")
+        )
     missing = [text(f"Not bought: {n} x {name}", "yellow") for name, n in plan.shortfall.items()]
+    missing += [text(f"Spare: {n} x {name}", "dim") for name, n in plan.spares.items()]
     total = f"Total {plan.total:,f} {plan.currency}".rstrip()
     stores = f"{len(plan.orders)} store{'s' * (len(plan.orders) != 1)}"
     style = "bold green" if result.status == "optimal" else "bold yellow"
     summary = text(f"{total} from {stores}: {plan.verdict}.", style)
-    return Group(_orders(plan), *missing, summary, *notes, text(plan.footer, "dim"))
+    return Group(*reading, _orders(plan), *missing, summary, *notes, text(plan.footer, "dim"))
 
 
 def _orders(plan: Explanation) -> Table:
@@ -42,7 +46,9 @@ def _orders(plan: Explanation) -> Table:
 
 
 def _add_order(table: Table, order: Order) -> None:
-    table.add_row(text(order.store, "bold cyan"))
+    table.add_row(
+        text(f"{order.store}, in {order.currency}" if order.currency else order.store, "bold cyan")
+    )
     for item in order.items:
         table.add_row(_name(item), *map(text, (item.purchase.quantity, item.price, item.amount)))
     table.add_row(text("  Subtotal", "dim"), "", "", text(order.subtotal, "dim"))
@@ -50,6 +56,8 @@ def _add_order(table: Table, order: Order) -> None:
         style = "green" if charge.amount < 0 else "dim"
         table.add_row(text(f"  {charge.label}", style), "", "", text(charge.amount, style))
     table.add_row(text("  To pay", "bold"), "", "", text(order.total, "bold"))
+    if order.conversion:
+        table.add_row(text(f"  {order.conversion.label}"), "", "", text(order.converted))
     for hint in order.hints:
         table.add_row(text(f"  {hint}", "dim italic"))
     table.add_row()
@@ -57,8 +65,8 @@ def _add_order(table: Table, order: Order) -> None:
 
 def _name(item: Item) -> Text:
     name, url = text(f"  {item.purchase.product}"), item.purchase.url
-    if item.purchase.note:
-        name += text(f" ({item.purchase.note})", "dim")
+    if details := "; ".join(filter(None, (item.purchase.note, item.remark))):
+        name += text(f" ({details})", "dim")
     if url:
         name += Text("\n    ") + text(
             url, Style(dim=True, link=url if is_web_address(url) else None)

@@ -51,7 +51,7 @@ def nasty(tmp_path):
 
 
 @settings(max_examples=300)
-@given(samples.tiny_data())
+@given(samples.any_tiny_data())
 def test_the_amounts_shown_add_up_and_stay_within_a_cent(data):
     result = solve(Instance.from_dict(data), threads=1)
     assume(result.total is not None)
