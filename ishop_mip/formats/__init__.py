@@ -16,6 +16,7 @@ from ishop_mip.formats.table import read_table
 from ishop_mip.formats.table.grid import Grid, frame_grid, text_grid
 from ishop_mip.formats.table.workbook import is_workbook, workbook_grids
 from ishop_mip.formats.text import decode
+from ishop_mip.formats.ufllib import read_ufllib
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
 
@@ -25,6 +26,7 @@ _READERS: dict[str, Callable[[str, str], Instance]] = {
     "json": lambda text, _: Instance.from_dict(parse_json(text)),
     "paper": read_paper,
     "orlib": read_orlib,
+    "ufllib": read_ufllib,
     "ishop-u": read_ishop_u,
 }
 FORMATS = (*_READERS, "table")

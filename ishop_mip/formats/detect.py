@@ -2,7 +2,7 @@
 
 import re
 
-from ishop_mip.formats import ishop_u, orlib
+from ishop_mip.formats import ishop_u, orlib, ufllib
 
 _TWO_COUNTS = re.compile(r"\s*+([0-9]{1,18})\s++([0-9]{1,18})(?!\S)")
 _JSON_START = re.compile(r'\s*+(\{|\[\s*+[\[{\]"0-9])')
@@ -12,6 +12,8 @@ _JSON_KEY = re.compile(r'\{\s*+"format"\s*+:')  # after a comment, say, which th
 def detect_format(text: str) -> str:
     if _JSON_START.match(text) or _JSON_KEY.search(text, 0, 2000):
         return "json"
+    if (title := ufllib.TITLE.match(text)) and _TWO_COUNTS.match(text, title.end()):
+        return "ufllib"
     if header := _TWO_COUNTS.match(text):
         return _numeric_format(text, int(header[1]), int(header[2]))
     head = text[:2000]
@@ -22,9 +24,12 @@ def detect_format(text: str) -> str:
 
 
 def _numeric_format(text: str, first: int, second: int) -> str:
-    """Both formats start with two counts, and for those a whole file has its own length."""
+    """These formats start with two counts, and for those a whole file has its own length."""
     lines = text.split("\n")
     widths = [width for line in lines if (width := len(line.split()))]
+    is_numbered = text.split(None, 4)[2:4] in (["0", "1"], ["0", "0"])
+    if is_numbered and (widths[0] == 3 or sum(widths) == ufllib.value_count(first, second)):
+        return "ufllib"
     if sum(widths) == 2 + first * second + second:
         return "paper"
     rows_of_prices = first != 2 and widths[1:3] == [first, first]
