@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ishop_mip.errors import InputError, InputWarning, IshopError, SolverError, UnsupportedRuleError
+from ishop_mip.shadowing import require_own_heuristics
 from ishop_mip.version import __version__
 
 if TYPE_CHECKING:
     from ishop_mip.formats import read
+    from ishop_mip.methods.evaluator import Evaluator
     from ishop_mip.methods.own_model import build_model, solve_model
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from ishop_mip.solving.result import Result
 
 __all__ = [
+    "Evaluator",
     "InputError",
     "InputWarning",
     "Instance",
@@ -38,6 +41,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Evaluator": "methods.evaluator",
     "Instance": "problem.instance",
     "Purchase": "problem.plan",
     "Result": "solving.result",
@@ -53,6 +57,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    require_own_heuristics()
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

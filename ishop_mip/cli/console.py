@@ -14,6 +14,7 @@ from rich.text import Text
 
 from ishop_mip.errors import InputError, InputWarning, SolverError
 from ishop_mip.safe_text import printable
+from ishop_mip.shadowing import require_own_heuristics
 
 NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -44,6 +45,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         with warnings.catch_warnings(action="always", category=InputWarning):
             warnings.showwarning = lambda message, *_, **__: say(message, "warning: ", "yellow")
             try:
+                require_own_heuristics()
                 command(*args, **options)
             except InputError as error:
                 raise fail(error, BAD_INPUT) from None

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,10 @@ from ishop_mip.cli import console
 from ishop_mip.cli import options as o
 from ishop_mip.cli.instance_options import Input, takes_input
 
-_METHODS = "hybrid, mip, ma, pso, ma-paper, pso-paper, bb, greedy, forecasting, minmin or cellular."
+_METHODS = (
+    "hybrid, mip, ma, pso, ma-paper, pso-paper, bb, greedy, forecasting, minmin or cellular; "
+    "or module:function for your own."
+)
 _TUNING = "Tuning"
 
 
@@ -26,7 +30,12 @@ def solve(
     partial: o.Partial = False,
     at: o.At = None,
     warm_start: Annotated[
-        o.Text, o.option("ma|pso|FILE", "The hybrid's search, or a saved plan.", panel=_TUNING)
+        o.Text,
+        o.option(
+            "NAME|FILE",
+            "The hybrid's search: ma, pso or module:function. Or a saved plan.",
+            panel=_TUNING,
+        ),
     ] = None,
     iterations: Annotated[
         int | None, o.option("N", "Stop a search after N.", panel=_TUNING)
@@ -49,7 +58,7 @@ def solve(
     for path in out or ():
         report.require_output(path, report.RESULT_SUFFIXES)
         source.require_not_overwritten_by(path)
-    search = warm_start if warm_start in ("ma", "pso") else None
+    search = warm_start if warm_start and _is_search(warm_start) else None
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
     instance = source.load(keep_excluded=True)
@@ -84,3 +93,8 @@ def solve(
         if result.status == "infeasible" and not as_json:
             console.say("--partial buys as much of the list as the rules allow.")
         raise typer.Exit(console.NO_PLAN)
+
+
+def _is_search(name: str) -> bool:
+    is_function = re.fullmatch(r"[\w.]+:\w+", name) and not Path(name).exists()
+    return name in ("ma", "pso") or bool(is_function)

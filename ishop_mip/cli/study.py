@@ -26,13 +26,12 @@ def study(
 
     from ishop_mip.report.terminal import text
     from ishop_mip.study import run_study, tables
-    from ishop_mip.study.custom import import_heuristic
 
     names = [name.strip() for name in methods.split(",") if name.strip()]
     with console.progress_bar("runs") as progress:
         done = run_study(
             files,
-            [import_heuristic(name) if ":" in name else name for name in names],
+            names,
             runs,
             out,
             time_limit=time_limit,

@@ -1,11 +1,15 @@
 """The bound as a guide to the search: each improves the other, round by round."""
 
+from functools import cached_property
+
 import numpy as np
 
+from heuristics.core.location import is_dense_and_flat
 from heuristics.core.market import Candidate
-from heuristics.search.searcher import Searcher
-from ishop_mip.exact.lagrangian.bounder import Lots, first_multipliers
-from ishop_mip.exact.lagrangian.root import Root
+from heuristics.search.searcher import searchers_for
+from ishop_mip.exact.lagrangian.bounder import first_multipliers
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
+from ishop_mip.exact.subtree import Lots, Root
 from ishop_mip.solving.run import Run
 
 _OF_THE_GAP, _OF_THE_BOUND = 0.03, 1e-4  # a round that gains either share earns another
@@ -14,15 +18,34 @@ _SEEDS = 5
 
 
 class Guide:
+    """The market must have no bundles."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._roundings: list[Candidate] = []
         with run.stage("heuristics"):
-            self._searcher = Searcher(run.market, run.rng, run.scoreboard.halt)
-        plan = self.round_off(run.seeds[0][1:] if run.seeds else (), moves=0)
+            self.hire = searchers_for(run.market)
+            self._searcher = self.hire(run.rng, run.scoreboard.halt, True)
+        self._first_plan = self.round_off(run.seeds[0][1:] if run.seeds else (), moves=0)
+
+    @cached_property
+    def root(self) -> Root:
+        """A flat market has a root of its own, as long as lower bills mean a lower total."""
+        run, market, plan = self._run, self._run.market, self._first_plan
+        top_tier = market.basket["low"][-1]
+        if is_dense_and_flat(market) and run.cutoff() >= 1.05 * top_tier:
+            from ishop_mip.exact.location.tree import LocationRoot
+
+            with run.stage("bound"):
+                root = LocationRoot(market, plan, run.scoreboard.halt)
+            if not top_tier or self._tighten(root) >= top_tier or run.is_over:
+                return root
         with run.stage("bound"):
-            self.root = Root(run.market, first_multipliers(run.market, plan), run.scoreboard.halt)
-            run.raise_bound_on_bills(self.root.bound)
+            return LagrangianRoot(market, first_multipliers(market, plan), run.scoreboard.halt)
+
+    @property
+    def work(self) -> float:
+        return self._searcher.work
 
     @property
     def seeds(self) -> list[Candidate]:
@@ -32,8 +55,14 @@ class Guide:
 
     def tighten(self) -> None:
         """Raise the bound, round its fractional plan and reduce, for as long as that pays."""
-        run, root, is_paying = self._run, self.root, True
-        while is_paying and not run.is_over and (gap := run.cutoff() - root.bound) >= 0:
+        self._tighten(self.root)
+
+    def _tighten(self, root: Root) -> float:
+        run, idle_rounds = self._run, 0
+        run.raise_bound_on_bills(root.bound)
+        # A round can go by while the steps find their length, so one idle round proves nothing.
+        while idle_rounds < 2 and not run.is_over and (gap := run.cutoff() - root.bound) >= 0:
+            before = root.bound
             with run.stage("bound"):
                 fractional = root.ascend(run.cutoff())
             if root.bound <= run.cutoff():
@@ -42,8 +71,9 @@ class Guide:
                 root.reduce(run.cutoff())
                 run.raise_bound_on_bills(root.bound)
             gain = gap - (run.cutoff() - root.bound)
-            is_paying = gain > min(_OF_THE_GAP * gap, _OF_THE_BOUND * root.bound)
-        run.raise_bound_on_bills(root.bound)
+            is_paying = gain > min(_OF_THE_GAP * gap, _OF_THE_BOUND * before)
+            idle_rounds = 0 if is_paying else idle_rounds + 1
+        return root.bound
 
     def round_off(self, lots: Lots | tuple[()], moves: int = _POLISHING_MOVES) -> Candidate:
         """Complete some lots to a plan, improve it briefly and record it."""
@@ -61,7 +91,7 @@ class Guide:
         """How many offers, stores and pieces there are, and how many cannot be in a better plan."""
         market, kept = self._run.market, (0, 0, 0)
         if self.root.bound <= self._run.cutoff():
-            offers, _, pieces = self.root.survivors()
+            offers, _, pieces = self.root.survivors(self._run.cutoff())
             kept = (len(offers), len(np.unique(pieces["store"])), len(pieces))
         counts = {}
         for name, left in zip(("offers", "stores", "pieces"), kept, strict=True):

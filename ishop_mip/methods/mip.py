@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import ExitStack
 
 import numpy as np
 
-from ishop_mip.errors import SolverError
 from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Settings, Solution
 from ishop_mip.exact.mip.process import borrowed_worker
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
-
-# HiGHS' default, then a tight one: a big-M times the first can cross a threshold.
-TOLERANCES = (1e-6, 1e-9)
 
 
 def whole_model(run: Run, _: object) -> None:
@@ -22,53 +17,43 @@ def whole_model(run: Run, _: object) -> None:
 
 def solve_mip(run: Run, submarket: Submarket, seconds: float = math.inf) -> None:
     """`submarket` must hold the run's best plan, and a cheapest plan of all."""
-    deadline = run.clock.elapsed() + seconds
     start = run.scoreboard.best and submarket.narrow(run.scoreboard.best)
     job = MarketJob(submarket.market, run.translation.money_per_unit, start)
     with run.stage("mip"):
-        for tolerance in TOLERANCES:
-            for message in run_highs(run, job, deadline - run.clock.elapsed(), tolerance):
-                if isinstance(message, Solution):
-                    _take_in_plan(run, submarket, message)
-                else:
-                    take_in_proof(run, message)
-            if run.is_over or (isinstance(message, Finish) and message.status == "stopped"):
-                return
+        for solution in run_highs(run, job, seconds, is_doubtful=run.precision.doubts_highs):
+            _take_in_plan(run, submarket, solution)
 
 
 def run_highs(
-    run: Run, job: MarketJob | MatrixJob, seconds: float, tolerance: float
-) -> Iterator[Solution | Bound | Finish]:
+    run: Run, job: MarketJob | MatrixJob, seconds: float, *, is_doubtful: bool
+) -> Iterator[Solution]:
+    """Yield HiGHS' verified solutions. Its bounds and reasons go to the run."""
+
     def is_stopped() -> bool:
         return run.scoreboard.is_stopped
 
     options = run.options
     gap = run.precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2
-    with ExitStack() as stack:
-        with run.clock.importing():
-            worker = stack.enter_context(borrowed_worker(is_stopped))
-        if worker is None:
-            yield Finish("stopped")
-            return
+    with borrowed_worker(is_stopped) as worker:
         seconds = min(seconds, run.clock.remaining())
         settings = Settings(
-            seconds, options.thread_count, options.seed, options.gap, gap, tolerance
+            seconds, options.thread_count, options.seed, options.gap, gap, is_doubtful
         )
-        yield from worker.solve(job, settings, is_stopped)
+        for message in worker.solve(job, settings, is_stopped) if worker else ():
+            if isinstance(message, Solution):
+                yield message
+            else:
+                _take_in_proof(run, message)
 
 
-def take_in_proof(run: Run, message: Bound | Finish) -> None:
-    if isinstance(message, Finish) and message.start_accepted:
-        run.statistics["start_accepted"] = True
-    if not run.precision.trusts_highs:
-        return
-    if isinstance(message, Bound):
+def _take_in_proof(run: Run, message: Bound | Finish) -> None:
+    if isinstance(message, Finish):
+        if message.start_accepted:
+            run.statistics["start_accepted"] = True
+        run.doubt = message.reason
+    elif run.precision.trusts_highs:
         bound = message.value / run.translation.money_per_unit
-        run.raise_bound(bound - run.precision.error(abs(bound)))
-    elif message.status == "infeasible":
-        if run.scoreboard.best:
-            raise SolverError("HiGHS found no plan in a model that holds a valid one")
-        run.raise_bound(math.inf)
+        run.raise_bound(bound if bound == math.inf else bound - run.precision.error(abs(bound)))
 
 
 def _take_in_plan(run: Run, submarket: Submarket, solution: Solution) -> None:

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 import pyomo.repn.plugins
-from pyomo.common.errors import InfeasibleConstraintException, PyomoException
+from pyomo.core.expr import identify_variables
 
 from heuristics.core.market import Floats
 from ishop_mip import files
 from ishop_mip.errors import InputError, SolverError
-from ishop_mip.exact.mip.jobs import MatrixJob, Solution
-from ishop_mip.exact.mip.matrix import to_matrix
-from ishop_mip.exact.mip.model import Formulation, Labels, Model
-from ishop_mip.methods.mip import TOLERANCES, run_highs, take_in_proof
+from ishop_mip.exact.mip.faithfulness import faithful_matrix
+from ishop_mip.exact.mip.jobs import MatrixJob
+from ishop_mip.exact.mip.model import formulate
+from ishop_mip.exact.mip.model.data import Data, Model
+from ishop_mip.methods.mip import run_highs
 from ishop_mip.methods.preload import preload
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import Options, make_settings
@@ -37,6 +38,8 @@ def export_model(instance: Instance, path: files.PathLike) -> None:
         raise InputError("there is no model to export, as nobody sells one of the products")
     pyomo.repn.plugins.load()
     model = _model(instance, named=False)
+    if any(not list(identify_variables(row.expr)) for row in model.demand.values()):
+        raise InputError("there is no model to export, as no lot fits one of the quantities")
     with files.replacing(path) as scratch:
         model.write(
             str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
@@ -62,61 +65,51 @@ def solve_model(
         )
     settings = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     options = make_settings(Options, settings)
+    if model.total.sense != pyo.minimize:
+        raise InputError("solve_model needs `total` to be minimised")
     preload("mip")
-    result = run_method(model.instance, "mip", lambda run: _solve(run, model), options)
+    result = run_method(
+        model.instance, "mip", lambda run: _solve(run, model), options, all_spares=True
+    )
     if result.status == "infeasible":
         return replace(result, reasons=("No plan meets all the constraints of the model.",))
     return result
 
 
 def _model(instance: Instance, *, named: bool) -> Model:
-    translation = translate(instance)
-    labels = Labels.numbered(translation.market)._replace(offers=translation.origin.tolist())
-    if named:
-        labels = labels._replace(products=instance.product_names, stores=instance.store_names)
-    model = Formulation(translation.market, translation.money_per_unit, labels).model
+    # Beside a user's own constraints, a spare that lowers no total may be needed all the same.
+    translation = translate(instance, all_spares=named)
+    names = (instance.product_names, instance.store_names) if named else ()
+    model = formulate(Data(translation.market, *names), translation.money_per_unit)
     model.instance = instance
     return model
 
 
 def _solve(run: Run, model: Model) -> None:
     with run.stage("mip"):
-        try:
-            matrix, columns = to_matrix(model)
-        except InfeasibleConstraintException:
+        if (form := faithful_matrix(model)) is None:
             run.raise_bound(np.inf)
             return
-        except (ValueError, PyomoException) as error:
-            raise InputError(f"the model cannot go to HiGHS: {error}") from error
-        for tolerance in TOLERANCES:
-            best, agrees = None, True
-            for message in run_highs(run, MatrixJob(matrix), np.inf, tolerance):
-                if isinstance(message, Solution):
-                    values = np.zeros(len(columns))
-                    values[message.positions] = message.values
-                    values = np.where(matrix.is_integer, np.rint(values), values)
-                    cost = _record(run, model, columns, values)
-                    best = values if cost == run.scoreboard.best_cost else best
-                    objective = message.objective / run.translation.money_per_unit
-                    agrees = abs(cost - objective) <= 1e-6 * cost + run.precision.step(cost)
-                else:
-                    take_in_proof(run, message)
-            if best is not None:
-                _assign(columns, best)
-            if agrees or run.scoreboard.is_stopped:
-                return
+        matrix, columns = form
+        for solution in run_highs(run, MatrixJob(matrix), np.inf, is_doubtful=True):
+            values = np.zeros(len(columns))
+            values[solution.positions] = solution.values
+            _assign(columns, values)
+            _record(run, model, solution.objective / run.translation.money_per_unit)
+
+
+def _record(run: Run, model: Model, objective: float) -> None:
+    bought = [*model.buy.items(), *getattr(model, "buy_bundle", {}).items()]
+    plan = {offer: round(units.value) for offer, units in bought if units.value}
+    candidate = run.translation.candidate(plan)
+    if abs(candidate.cost - objective) > 1e-11 * candidate.cost + run.precision.step(
+        candidate.cost
+    ):
         raise SolverError(
             "the model's objective is not the exact price of its plan; "
             "was the objective changed, or one of the model's own constraints removed?"
         )
-
-
-def _record(run: Run, model: Model, columns: list[Any], values: Floats) -> float:
-    _assign(columns, values)
-    plan = {offer: round(units.value) for offer, units in model.buy.items() if units.value}
-    candidate = run.translation.candidate(plan)
     run.scoreboard.record(candidate)
-    return candidate.cost
 
 
 def _assign(columns: list[Any], values: Floats) -> None:

@@ -22,7 +22,7 @@ _SHORTLIST_PATIENCE = 20
 def population_search(run: Run, parameters: Parameters) -> None:
     """A guided search keeps to the bound's shortlist until that is exhausted."""
     guide = None
-    if parameters.guided:
+    if parameters.guided and not len(run.market.bundles):
         guide = Guide(run)
         guide.tighten()
         run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
@@ -41,11 +41,11 @@ def population_search(run: Run, parameters: Parameters) -> None:
 def start_on_shortlist(run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> Search:
     """Search the offers of lowest reduced cost, from the guide's plans."""
     seeds, submarket = guide.seeds, Submarket.whole(run.market)
-    if best := run.scoreboard.best:
-        shortlist = guide.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
-        submarket = Submarket.of(
-            run.market, np.concatenate([shortlist, *(seed.offers for seed in seeds)])
-        )
+    best = run.scoreboard.best
+    shortlist = best and guide.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
+    if shortlist is not None:
+        offers = np.concatenate([shortlist, *(seed.offers for seed in seeds)])
+        submarket = Submarket.of(run.market, offers)
     return _start(run, submarket, seeds, parameters, mapper)
 
 

@@ -1,6 +1,10 @@
-"""Imports and compiling, done before the clock starts."""
+"""Imports and compiling, done before the clock starts.
+
+Only the kernels that an instance can come to need are loaded, each by a call on a tiny market.
+"""
 
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 from math import inf, nan
 from typing import Any
@@ -8,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ishop_mip.child import start_child
-from ishop_mip.exact.mip.process import borrowed_worker
+from ishop_mip.errors import InputError
 from ishop_mip.methods.table import METHODS
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.clock import Clock
@@ -16,60 +20,127 @@ from ishop_mip.solving.options import Options, available_cores, make_settings
 from ishop_mip.solving.run import Run
 
 _USES_THE_BOUND = ("hybrid", "ma", "pso")
-_warm: set[str] = set()
+_loaded: set[Any] = set()
 
 
-def preload(method: str) -> None:
-    if method == "mip":
+def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
+    """Without an instance, for any instance."""
+    wants_model = not getattr(parameters, "reduce", True) or not getattr(parameters, "branch", True)
+    if method == "mip" or wants_model or (method == "hybrid" and instance and instance.bundles):
+        from ishop_mip.exact.mip.process import borrowed_worker
+
         with borrowed_worker(lambda: False):
-            return
-    if method not in _warm:
-        from numba.core import event
-
-        class Compiling(event.Listener):
-            has_begun = False
-
-            def on_start(self, _: Any) -> None:
-                if not self.has_begun:
-                    self.has_begun = True
-                    _begin_compiling(method, cleanup)
-
-            def on_end(self, _: Any) -> None:
-                pass
-
-        with ExitStack() as cleanup, event.install_listener("numba:compile", Compiling()):
-            _call_every_kernel(method)
-        _warm.add(method)
+            pass
+    if method in _USES_THE_BOUND:
+        has_lots = instance is None or instance.has_lot_rules
+        has_units = instance is None or not instance.has_lot_rules
+        steps = [load_unit_search] * has_units + [load_lot_search] * has_lots + [load_bound]
+        steps += [load_lot_bound] * has_lots
+        steps += [load_flat_market] * (has_units and (instance is None or instance.has_flat_fees))
+        _load(str(method), steps)
+    elif method in METHODS and method != "mip" and method not in _loaded:
+        _load(str(method), [lambda: _run_briefly(str(method))])
+        _loaded.add(method)
 
 
-def _begin_compiling(method: str, cleanup: ExitStack) -> None:
-    message = f"Compiling {method} for this machine: up to half a minute, once."
-    print(message, file=sys.stderr, flush=True)
-    # The search is compiled first. Meanwhile another core can put the bound into the cache.
-    if method in _USES_THE_BOUND and available_cores() > 1:
-        child = cleanup.enter_context(start_child(__name__, "compile_bound"))
-        cleanup.callback(child.kill)
+def require_compiler() -> None:
+    from numba import config
+
+    if config.DISABLE_JIT:
+        raise InputError(
+            "ishop's kernels work on compiled records, so they cannot run with NUMBA_DISABLE_JIT "
+            "set; unset it, or debug with NUMBA_BOUNDSCHECK=1"
+        )
 
 
-def compile_bound() -> None:
-    from ishop_mip.exact.lagrangian.root import Root
+def _load(method: str, steps: list[Callable[[], None]]) -> None:
+    if not (steps := [step for step in steps if step not in _loaded]):
+        return
+    require_compiler()
+    from numba.core import event
+
+    class Compiling(event.Listener):
+        has_begun = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.has_begun:
+                self.has_begun = True
+                print(
+                    f"Compiling {method} for this machine: up to half a minute, once.",
+                    file=sys.stderr,
+                    flush=True,
+                )
+                # Meanwhile another core can put the later steps into the cache.
+                later = steps[max(steps.index(current) + 1, (len(steps) + 1) // 2 - 1) :]
+                if later and available_cores() > 1:
+                    child = cleanup.enter_context(
+                        start_child(__name__, *(step.__name__ for step in later))
+                    )
+                    cleanup.callback(child.kill)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with ExitStack() as cleanup, event.install_listener("numba:compile", Compiling()):
+        for current in steps:
+            current()
+            _loaded.add(current)
+
+
+def load_unit_search() -> None:
+    from heuristics.search.searcher import UnitSearcher
+
+    _exercise(UnitSearcher, _small_run())
+
+
+def load_lot_search() -> None:
+    from heuristics.search.lot_searcher import LotSearcher
+
+    _exercise(LotSearcher, _small_run(spares=1))
+
+
+def _exercise(kind: Any, run: Run) -> None:
+    from heuristics.search.rate_control import SteeredRates
+
+    searcher = kind(run.market, run.rng, run.clock.halt)
+    searcher.build()
+    searcher.explore(1)
+    SteeredRates([1.0], adapt=True).next(1)
+
+
+def load_bound() -> None:
+    from ishop_mip.exact.lagrangian.root import LagrangianRoot
 
     run = _small_run()
-    root = Root(run.market, np.zeros(len(run.market.quantity)), run.scoreboard.halt)
+    root = LagrangianRoot(run.market, np.zeros(3), run.clock.halt)
     root.ascend(run.cutoff())
     root.reduce(run.cutoff())
 
 
-def _call_every_kernel(method: str) -> None:
+def load_lot_bound() -> None:
+    from ishop_mip.exact.lagrangian.root import LagrangianRoot
+
+    run = _small_run(spares=1)
+    LagrangianRoot(run.market, np.zeros(3), run.clock.halt).ascend(run.cutoff())
+
+
+def load_flat_market() -> None:
+    from heuristics.search.swap_searcher import SwapSearcher, Tables
+    from ishop_mip.exact.location.tree import LocationRoot
+
+    run = _small_run()
+    plan = SwapSearcher(run.market, Tables.of(run.market), run.rng, run.clock.halt).explore(0)
+    LocationRoot(run.market, plan, run.clock.halt).ascend(run.cutoff())
+
+
+def _run_briefly(method: str) -> None:
     kind = METHODS[method].parameters
     short = {"iterations": 1} if hasattr(kind, "iterations") else {}
     METHODS[method].load()(_small_run(), make_settings(kind, short))
-    if method == "hybrid":  # so small an instance never gets to its population search
-        _call_every_kernel("ma")
 
 
-def _small_run() -> Run:
+def _small_run(spares: int | None = None) -> Run:
     # Here the relaxation is fractional and the greedy plan is not the best, so no step is skipped.
     prices = np.array([[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]])
-    instance = Instance.from_arrays(prices, shipping=10)
+    instance = Instance.from_arrays(prices, shipping=10).with_rules(spares=spares)
     return Run(instance, Options(time_limit=inf, threads=1), Clock(inf), None)

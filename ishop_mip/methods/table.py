@@ -7,6 +7,7 @@ from typing import Any
 
 from heuristics import parameters as tuned
 from ishop_mip.errors import UnsupportedRuleError, unknown
+from ishop_mip.methods.own_heuristic import Heuristic, follow
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import HybridParameters, NoParameters
 from ishop_mip.solving.run import Run
@@ -17,13 +18,23 @@ _USES_RULE: dict[str, Callable[[Instance], Any]] = {
         (i.usable_stock > 0) & (i.usable_stock < i.quantities[i.offers.product])
     ).any(),
     "minimum orders": lambda i: any(store.minimum_order for store in i.stores),
-    "shipping bands that limit the number of items": lambda i: any(
-        (store.item_limit or i.quantities.sum()) < i.quantities.sum() for store in i.stores
+    "shipping bands that limit an order": lambda i: any(
+        store.caps_orders
+        and not any(
+            b.up_to_goods is None and b.up_to_items >= i.quantities.sum() for b in store.bands
+        )
+        for store in i.stores
     ),
     "max stores": lambda i: (i.max_stores or len(i.stores)) < min(len(i.stores), len(i.products)),
+    "minimum quantities": lambda i: i.offers.minimum_quantity,
+    "multiples": lambda i: i.offers.multiple,
+    "price breaks": lambda i: i.offers.breaks,
+    "spares": lambda i: i.spares.any(),
+    "bundles": lambda i: i.bundles,
 }
 # One store for each product cannot split a quantity, and these methods cannot mend a broken plan.
 _BEYOND_VECTORS = tuple(_USES_RULE)[1:]
+_BEYOND_SINGLE_UNITS = ("quantities above 1", *tuple(_USES_RULE)[5:])
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,14 @@ class Method:
         return getattr(import_module(f"{__package__}.{module}"), function)
 
 
+@dataclass(frozen=True, kw_only=True)
+class OwnMethod(Method):
+    heuristic: Heuristic
+
+    def load(self) -> Callable[[Run, Any], None]:
+        return lambda run, _: follow(run, self.heuristic, run.clock.remaining())
+
+
 METHODS = {
     "hybrid": Method("hybrid:hybrid", HybridParameters, takes_start=True),
     "mip": Method("mip:whole_model"),
@@ -45,7 +64,7 @@ METHODS = {
     "pso": Method("population:population_search", tuned.SwarmParameters, takes_start=True),
     "ma-paper": Method("literature:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),
     "pso-paper": Method("literature:pso_paper", tuned.PaperSwarmParameters, _BEYOND_VECTORS),
-    "bb": Method("literature:bb", refuses=("quantities above 1",)),
+    "bb": Method("literature:bb", refuses=_BEYOND_SINGLE_UNITS),
     "greedy": Method("literature:greedy", refuses=_BEYOND_VECTORS),
     "forecasting": Method("literature:forecasting", refuses=_BEYOND_VECTORS),
     "minmin": Method("literature:minmin", refuses=_BEYOND_VECTORS),
@@ -53,14 +72,16 @@ METHODS = {
 }
 
 
-def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise unknown("method", name, METHODS)
-    return METHODS[name]
+def find_method(method: str | Heuristic) -> Method:
+    if callable(method):
+        return OwnMethod("", heuristic=method)
+    if method not in METHODS:
+        raise unknown("method", str(method), METHODS)
+    return METHODS[method]
 
 
-def require_supported(name: str, instance: Instance) -> None:
-    if rules := [rule for rule in METHODS[name].refuses if _USES_RULE[rule](instance)]:
+def require_supported(name: str | Heuristic, instance: Instance) -> None:
+    if rules := [rule for rule in find_method(name).refuses if _USES_RULE[rule](instance)]:
         raise UnsupportedRuleError(
             f"method {name} cannot handle {' or '.join(rules)}; hybrid, mip, ma and pso can"
         )

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
+from ishop_mip.methods.own_heuristic import Heuristic, name_of
 from ishop_mip.methods.preload import preload
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.table import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.options import HybridParameters, Options
@@ -19,7 +20,7 @@ _MOMENT = 1e-3
 
 @dataclass
 class Budget:
-    method: str
+    method: str | Heuristic
     parameters: Any
     options: Options
     progress: Callable[[Progress], Any] | None = None
@@ -43,13 +44,23 @@ class Budget:
         return self._attempt(instance, "hybrid", HybridParameters(), options, None)
 
     def _attempt(
-        self, instance: Instance, name: str, parameters: Any, options: Options, start: Plan | None
+        self,
+        instance: Instance,
+        name: str | Heuristic,
+        parameters: Any,
+        options: Options,
+        start: Plan | None,
     ) -> Result:
         if (instance.supply == instance.quantities).all():
-            preload(name)
-        method, before = METHODS[name].load(), time.perf_counter()
+            preload(name, instance, parameters)
+        method, before = find_method(name).load(), time.perf_counter()
         result = run_method(
-            instance, name, lambda run: method(run, parameters), options, start, self.progress
+            instance,
+            name_of(name),
+            lambda run: method(run, parameters),
+            options,
+            start,
+            self.progress,
         )
         self.spent += time.perf_counter() - before
         return result

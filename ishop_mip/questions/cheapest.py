@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.table import find_method, require_supported
 from ishop_mip.problem.check import PlanLike, match_purchases
 from ishop_mip.problem.instance import DiscountLike, Instance
@@ -14,14 +15,14 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.questions.budget import Budget
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.partial import solve_partially
-from ishop_mip.solving.options import Options, make_settings
+from ishop_mip.solving.options import HybridParameters, Options, make_settings
 from ishop_mip.solving.outcome import Progress
 from ishop_mip.solving.result import Result
 
 
 def solve(
     instance: Instance,
-    method: str = "hybrid",
+    method: str | Heuristic = "hybrid",
     time_limit: float = 60,
     seed: int = 0,
     *,
@@ -30,6 +31,7 @@ def solve(
     discount: DiscountLike | None = None,
     max_stores: int | None = None,
     exclude_stores: Iterable[str] = (),
+    spares: int | None = None,
     partial: bool = False,
     at: datetime | str | None = None,
     start: PlanLike | None = None,
@@ -42,14 +44,15 @@ def solve(
     Ctrl-C does not raise: it returns the best result so far, with `interrupted` set.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    method = resolved(method)
     budget = make_budget(method, parameters, options | {"target": target}, progress)
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
     rules = instance.with_rules(
-        discount=discount, max_stores=max_stores, exclude_stores=exclude_stores
+        discount=discount, max_stores=max_stores, exclude_stores=exclude_stores, spares=spares
     ).available_at(at)
     require_supported(method, rules)
-    start_plan = None if start is None else _start_plan(rules, method, start, partial)
+    start_plan = None if start is None else _start_plan(rules, instance, method, start, partial)
     if partial:
         return solve_partially(budget, rules, start_plan)
     result = budget.solve(rules, start_plan)
@@ -59,7 +62,7 @@ def solve(
 
 
 def make_budget(
-    method: str,
+    method: str | Heuristic,
     parameters: Mapping[str, Any] | Any,
     options: Mapping[str, Any],
     progress: Callable[[Progress], Any] | None = None,
@@ -68,14 +71,20 @@ def make_budget(
     if parameters is None or isinstance(parameters, Mapping):
         parameters = make_settings(kind, parameters or {})
     elif not isinstance(parameters, kind):
-        raise InputError(f"method {method} takes a dict or {kind.__name__} as its parameters")
+        raise InputError(
+            f"method {name_of(method)} takes a dict or {kind.__name__} as its parameters"
+        )
+    if isinstance(parameters, HybridParameters):
+        parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
     return Budget(method, parameters, make_settings(Options, options), progress)
 
 
-def _start_plan(instance: Instance, method: str, start: PlanLike, partial: bool) -> Plan:
+def _start_plan(
+    instance: Instance, as_given: Instance, method: str | Heuristic, start: PlanLike, partial: bool
+) -> Plan:
     if not find_method(method).takes_start:
-        raise InputError(f"method {method} takes no starting plan; hybrid, ma and pso do")
-    plan, faults, _ = match_purchases(instance, start)
+        raise InputError(f"method {name_of(method)} takes no starting plan; hybrid, ma and pso do")
+    plan, faults, _ = match_purchases(instance, start, as_given)
     if faults := faults + list(price_plan(instance, plan, partial=partial).violations):
         message = f"the starting plan is only used as a hint, as it breaks a rule: {faults[0]}"
         warnings.warn(message, InputWarning, stacklevel=3)

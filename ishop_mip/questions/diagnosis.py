@@ -1,23 +1,31 @@
 """Why an instance has no plan, in the buyer's words."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
+from ishop_mip import limits
 from ishop_mip.errors import quoted
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.offers import Rung
 from ishop_mip.problem.plan import units_bought
 from ishop_mip.questions.budget import Budget
 from ishop_mip.questions.partial import fewest_missing, without_charges
 
 _SECONDS = 5.0  # for each side question, within the time limit
 _MOST_NAMED = 5
+_MOST_COUNTED = 10**6  # units of one product
 
 
 def explain_no_plan(budget: Budget, instance: Instance, as_read: Instance) -> tuple[str, ...]:
     """`as_read` is the instance before expired and excluded offers were left out."""
-    reasons = _stock_reasons(instance, as_read) or _cap_reasons(budget, instance)
+    reasons = (
+        _stock_reasons(instance, as_read)
+        or _lot_reasons(instance)
+        or _cap_reasons(budget, instance)
+    )
     return tuple(reasons or _order_reasons(budget, replace(instance, max_stores=None)))
 
 
@@ -32,15 +40,73 @@ def _stock_reasons(instance: Instance, as_read: Instance) -> list[str]:
     return reasons
 
 
+def _lot_reasons(instance: Instance) -> list[str]:
+    """The products that no lots add up to, whatever the stores' terms."""
+    offers, reasons = instance.offers, []
+    bundled = {content.product for bundle in instance.bundles for content in bundle.contents}
+    for k in sorted({int(offers.product[offer]) for offer in offers.with_lot_rules}):
+        product, sold = instance.products[k], np.flatnonzero(offers.product == k).tolist()
+        if product.name in bundled:
+            continue
+        reachable = _smallest_cover(
+            [offers.rungs(o, 2 * limits.QUANTITY) for o in sold], product.quantity
+        )
+        if reachable is None or reachable <= product.quantity + product.spares:
+            continue
+        terms = {
+            _lot_in_words(
+                offers.minimum_quantity.get(o, 1), offers.multiple.get(o, 1), int(offers.stock[o])
+            ): None
+            for o in sold
+            if offers.stock[o]
+        }
+        how = " or ".join(list(terms)[:_MOST_NAMED])
+        remedy = (
+            f"allow --spares {reachable - product.quantity}"
+            if reachable < inf
+            else "too few are in stock"
+        )
+        reasons.append(
+            f"{quoted(product.name)}: {product.quantity} wanted, but sold {how}: {remedy}."
+        )
+    return reasons
+
+
+def _lot_in_words(fewest: int, step: int, stock: int) -> str:
+    words = [f"in multiples of {step}"] * (step > 1) + [f"from {fewest} up"] * (fewest > step)
+    return " and ".join(words) or f"singly with {stock} in stock"
+
+
+def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
+    """The fewest units, not below `wanted`, that lots add up to. None if that is too much work."""
+    if wanted > _MOST_COUNTED:
+        return None
+    sums, smallest, mask = 1, inf, (1 << wanted) - 1  # bit k: some lots add up to k
+    for rungs in filter(None, offers):
+        least, most, step = rungs[0].least, rungs[-1].most, rungs[0].step
+        bits = np.unpackbits(
+            np.frombuffer(sums.to_bytes(wanted // 8 + 1, "little"), np.uint8), bitorder="little"
+        )
+        held = np.flatnonzero(bits)
+        lots = np.maximum(least, -((held - wanted) // step) * step)
+        smallest = min([smallest, *(held + lots)[lots <= most].tolist()])
+        added, steps, size = (
+            (sums << min(least, wanted)) & mask,
+            (min(most, wanted) - least) // step,
+            1,
+        )
+        while steps > 0:
+            added |= (added << min(size, steps) * step) & mask
+            steps, size = steps - size, 2 * size
+        sums |= added
+    return smallest
+
+
 def _cap_reasons(budget: Budget, instance: Instance) -> list[str]:
     """Count the stores needed: with free goods and a fee of 1, the total is that count."""
     if instance.max_stores is None:
         return []
-    stores = tuple(
-        without_charges(store, shipping=[{"up_to_items": store.item_limit, "cost": 1}])
-        for store in instance.stores
-    )
-    counting = replace(instance, stores=stores, discount=None, max_stores=None)
+    counting = replace(without_charges(instance, 1), max_stores=None)
     result = budget.solve_exactly(counting, _SECONDS)
     if result.status == "infeasible":
         return []
@@ -53,13 +119,15 @@ def _cap_reasons(budget: Budget, instance: Instance) -> list[str]:
 def _order_reasons(budget: Budget, instance: Instance) -> list[str]:
     result, lots = fewest_missing(budget, instance, _SECONDS)
     if result.status != "optimal":
-        return ["The stores' minimum orders and limits on items cannot all be met."]
+        return ["The stores' minimum orders, lots and limits on an order cannot all be met."]
     bought, offers = units_bought(instance, lots), instance.offers
     reasons = []
     for k, product in enumerate(instance.products):
         if bought[k] < product.quantity:
             sellers = np.unique(offers.store[(offers.product == k) & (offers.stock > 0)])
             obstacles = [text for store in sellers if (text := _obstacle(instance, store))]
+            if any(c.product == product.name for b in instance.bundles for c in b.contents):
+                obstacles.insert(0, "its bundles do not fit the list (--spares allows more units)")
             why = "; ".join(obstacles[:_MOST_NAMED]) or "its sellers' orders are needed elsewhere"
             reasons.append(
                 f"{quoted(product.name)}: {product.quantity} wanted, but only {bought[k]} can be "
@@ -71,16 +139,17 @@ def _order_reasons(budget: Budget, instance: Instance) -> list[str]:
 def _obstacle(instance: Instance, index: int) -> str | None:
     store, offers = instance.stores[index], instance.offers
     name, here = quoted(store.name), np.flatnonzero(offers.store == index)
-    wanted, most = instance.quantities.tolist(), 0
+    wanted, most = (instance.quantities + instance.spares).tolist(), 0
     for offer in here[np.argsort(-offers.micros[here])].tolist():
         units = min(wanted[offers.product[offer]], int(offers.stock[offer]))
         wanted[offers.product[offer]] -= units
         most += units * int(offers.micros[offer])
-    if most < money.to_micros(store.minimum_order):
+    is_known = not (offers.breaks or instance.bundles)
+    if is_known and most < money.to_micros(store.minimum_order):
         return (
             f"the minimum order of {store.minimum_order} at {name} is out of reach, as all that "
             f"it has of the list comes to {money.plain(money.from_micros(most))}"
         )
     rules = [f"has a minimum order of {store.minimum_order}"] if store.minimum_order else []
-    rules += [f"ships at most {store.item_limit} items"] if store.item_limit else []
+    rules += [f"ships at most {store.caps}"] if store.caps_orders else []
     return f"{name} {' and '.join(rules)}" if rules else None

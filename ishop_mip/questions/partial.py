@@ -9,10 +9,10 @@ from decimal import Decimal
 
 import numpy as np
 
+from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
-from ishop_mip.problem.offers import Offers
-from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.problem.plan import Plan, price_plan, units_bought
 from ishop_mip.problem.terms import Product, Store
 from ishop_mip.questions.budget import Budget
 from ishop_mip.solving.result import Result
@@ -22,7 +22,9 @@ _UNPROVEN = "The time ran out before it was proven that no more units can be bou
 
 def solve_partially(budget: Budget, instance: Instance, start: Plan | None) -> Result:
     if not instance.supply.any():
-        return Result("optimal", budget.method, 0.0, instance, {}, Decimal(0), 0.0)
+        return Result("optimal", name_of(budget.method), 0.0, instance, {}, Decimal(0), 0.0)
+    if instance.has_lot_rules:
+        return replace(_solve_under_hard_rules(budget, instance, start), instance=instance)
     in_stock, origin = cut_to_stock(instance)
     if start:
         position = {offer: k for k, offer in enumerate(origin)}
@@ -31,13 +33,13 @@ def solve_partially(budget: Budget, instance: Instance, start: Plan | None) -> R
         result = _solve_under_hard_rules(budget, in_stock, start)
     else:
         result = budget.solve(in_stock, start)
-    plan = {origin[offer]: units for offer, units in result.plan.items() if offer < len(origin)}
+    plan = {origin[offer]: units for offer, units in result.plan.items()}
     return replace(result, instance=instance, plan=plan)
 
 
 def has_hard_rules(instance: Instance) -> bool:
-    """Whether anything besides stock can stand in the way of a plan."""
-    limited = any(store.minimum_order or store.item_limit for store in instance.stores)
+    """Whether a store's terms or their number can stand in the way of a plan."""
+    limited = any(store.minimum_order or store.caps_orders for store in instance.stores)
     return limited or instance.max_stores is not None
 
 
@@ -55,36 +57,45 @@ def cut_to_stock(instance: Instance) -> tuple[Instance, list[int]]:
     return replace(instance, products=products, offers=offers), np.flatnonzero(keep).tolist()
 
 
-def without_charges(store: Store, **terms: object) -> Store:
-    """A store with the same limits on an order, whose goods and shipping cost nothing."""
-    free = {
-        "name": store.name,
-        "minimum_order": store.minimum_order,
-        "shipping": [{"up_to_items": store.item_limit, "cost": 0}],
-        "coupons": [{"percent": 100}],
-    }
-    return Store.model_validate(free | terms)
+def without_charges(instance: Instance, fee: int) -> Instance:
+    """The same limits on every order, but all that an order costs is `fee`."""
+
+    def charging(store: Store) -> Store:
+        bands = [band.model_dump() | {"cost": fee} for band in store.bands]
+        terms = {"minimum_order": store.minimum_order, "coupons": [{"percent": 100}]}
+        return Store.model_validate({"name": store.name, "shipping": bands, **terms})
+
+    stores, offers = tuple(map(charging, instance.stores)), replace(instance.offers, shipping={})
+    return replace(instance, stores=stores, offers=offers, discount=None)
 
 
 def fewest_missing(budget: Budget, instance: Instance, seconds: float) -> tuple[Result, Plan]:
     """A result whose total is the number of units that cannot be bought, and its real lots."""
-    free = tuple(without_charges(store) for store in instance.stores)
-    counting = _with_void(replace(instance, stores=free, discount=None), MICROS, None)
-    result = budget.solve_exactly(counting, seconds)
-    return result, {k: units for k, units in result.plan.items() if k < len(instance.offers)}
+    result = budget.solve_exactly(_with_void(without_charges(instance, 0), MICROS, None), seconds)
+    return result, _real(instance, result.plan)
+
+
+def _real(instance: Instance, plan: Plan) -> Plan:
+    """Without the void's offers, which stand between the real ones and the bundles."""
+    first, count = len(instance.offers), len(instance.products) + 1
+    return {
+        k if k < first else k - count: n for k, n in plan.items() if not first <= k < first + count
+    }
 
 
 def _solve_under_hard_rules(budget: Budget, instance: Instance, start: Plan | None) -> Result:
     count, lots = fewest_missing(budget, instance, budget.remaining / 2)
-    missing = int(instance.quantities.sum()) - sum(lots.values())
-    result = Result("unknown", budget.method, 0.0, instance, interrupted=count.interrupted)
+    bought = units_bought(instance, lots)
+    missing = sum(max(0, p.quantity - bought[k]) for k, p in enumerate(instance.products))
+    result = Result("unknown", name_of(budget.method), 0.0, instance, interrupted=count.interrupted)
     if not count.interrupted and missing:
         result = budget.solve(_with_void(instance, 0, missing), count.plan)
+        result = replace(result, plan=_real(instance, result.plan))
     elif not count.interrupted:
         result = budget.solve(instance, start or lots)
     if result.exact_total is None:
         total = price_plan(instance, lots, partial=True).total
-        result = replace(result, status="feasible", plan=lots, exact_total=total)
+        result = replace(result, status="feasible", plan=lots, exact_total=total, reasons=())
     if count.status != "optimal":
         result = replace(result, status="feasible", lower_bound=None, reasons=(_UNPROVEN,))
     trace = tuple((count.seconds + when, total) for when, total in result.trace)
@@ -100,11 +111,12 @@ def _with_void(instance: Instance, micros: int, most_units: int | None) -> Insta
     band = {"up_to_items": most_units and most_units + 1, "cost": 0}
     name = _unused_name(instance.store_names)
     void = Store.model_validate({"name": name, "shipping": [band], "discount": {"tiers": []}})
-    offers = Offers(
-        np.append(real.product, np.arange(count + 1)),
-        np.append(real.store, np.full(count + 1, len(instance.stores))),
-        np.concatenate([real.micros, np.full(count, micros), [0]]),
-        np.concatenate([real.stock, instance.quantities, [1]]),
+    offers = replace(
+        real,
+        product=np.append(real.product, np.arange(count + 1)),
+        store=np.append(real.store, np.full(count + 1, len(instance.stores))),
+        micros=np.concatenate([real.micros, np.full(count, micros), [0]]),
+        stock=np.concatenate([real.stock, instance.quantities, [1]]),
     )
     return replace(
         instance,

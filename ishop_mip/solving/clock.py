@@ -6,8 +6,7 @@ Ctrl-C. Either one raises a flag that every loop, compiled or not, looks at.
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,13 +27,6 @@ class Clock:
 
     def remaining(self) -> float:
         return max(0.0, self._deadline - time.perf_counter())
-
-    @contextmanager
-    def importing(self) -> Iterator[None]:
-        """Time in this block is left out of `elapsed`, though it still counts against the limit."""
-        before = time.perf_counter()
-        yield
-        self._started += time.perf_counter() - before
 
     def run(self, work: Callable[[], None], tick: Callable[[], None]) -> None:
         errors: list[BaseException] = []

@@ -3,13 +3,13 @@
 import dataclasses
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import Field, TypeAdapter
+from pydantic import AfterValidator, Field, TypeAdapter
 from pydantic.dataclasses import dataclass
 
 from heuristics.parameters import STRICT
-from ishop_mip.errors import InputError, unknown
+from ishop_mip.errors import InputError, quoted, unknown
 from ishop_mip.problem.records import validated
 
 
@@ -31,9 +31,15 @@ class NoParameters:
     pass
 
 
+def _to_warm_start(value: Any) -> Any:
+    if callable(value) or (isinstance(value, str) and (value in ("ma", "pso") or ":" in value)):
+        return value
+    raise InputError(f"expected 'ma', 'pso', a heuristic or module:function, found {quoted(value)}")
+
+
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class HybridParameters:
-    warm_start: Literal["ma", "pso"] = "ma"
+    warm_start: Annotated[Any, AfterValidator(_to_warm_start)] = "ma"  # or "pso", or a Heuristic
     reduce: bool = True  # False: only warm-start the whole model
     branch: bool = True  # False: hand the reduced model straight to HiGHS
 

@@ -13,11 +13,15 @@ from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
+from ishop_mip.solving.spares import without_idle_spares
 
 _BEYOND_PRECISION = (
     "The amounts span too many digits for this method to prove the last 0.0001, "
     "so it does not claim to."
 )
+
+
+_REFUTED = "A plan turned up under a bound that had been claimed, so no bound is given."
 
 
 class Progress(NamedTuple):
@@ -36,14 +40,17 @@ def run_method(
     options: Options,
     start: Plan | None = None,
     progress: Callable[[Progress], Any] | None = None,
+    *,
+    all_spares: bool = False,
 ) -> Result:
+    """With `all_spares`, the plan keeps every spare that the method put in it."""
     clock = Clock(options.time_limit)
     if (instance.supply < instance.quantities).any():
         return Result("infeasible", name, clock.elapsed(), instance)
     runs: list[Run] = []
 
     def work() -> None:
-        runs.append(Run(instance, options, clock, start))
+        runs.append(Run(instance, options, clock, start, all_spares=all_spares))
         if not runs[0].scoreboard.is_stopped:
             method(runs[0])
 
@@ -57,7 +64,27 @@ def run_method(
     if clock.was_interrupted:
         retire_idle_workers()
     result = _conclude(runs[0], name) if runs else Result("unknown", name, 0.0, instance)
+    if result.plan and instance.spares.any() and not all_spares:
+        result = _with_fewest_spares(result)
+    if result.status == "unknown" and not result.reasons:
+        result = replace(result, reasons=(_why_unknown(clock, name),))
     return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
+
+
+def _with_fewest_spares(result: Result) -> Result:
+    plan = without_idle_spares(result.instance, result.plan)
+    total = price_plan(result.instance, plan).total
+    bound = result.lower_bound and min(result.lower_bound, float(total))
+    trace = (*result.trace[:-1], (result.trace[-1][0], float(total)))
+    return replace(result, plan=plan, exact_total=total, lower_bound=bound, trace=trace)
+
+
+def _why_unknown(clock: Clock, name: str) -> str:
+    if clock.was_interrupted:
+        return "The run was interrupted before it had found a plan."
+    if not clock.remaining():
+        return "The time ran out before a plan was found."
+    return f"{name} found no plan, and cannot prove that there is none; hybrid can."
 
 
 def _conclude(run: Run, name: str) -> Result:
@@ -68,6 +95,9 @@ def _conclude(run: Run, name: str) -> Result:
         run.translation.money_per_unit,
         run.precision,
     )
+    doubt = run.doubt
+    if best and bound is not None and best.cost < bound - 2 * precision.slack(best.cost):
+        bound, doubt = None, _REFUTED
     result = Result(
         "infeasible" if bound == math.inf else "unknown",
         name,
@@ -77,9 +107,10 @@ def _conclude(run: Run, name: str) -> Result:
         stages=dict(run.stages),
         statistics=dict(run.statistics),
     )
-    doubts = "mip" in run.stages and not precision.trusts_highs
+    if "mip" in run.stages and not precision.trusts_highs:
+        doubt = _BEYOND_PRECISION
     if best is None:
-        return replace(result, reasons=(_BEYOND_PRECISION,) if doubts else ())
+        return replace(result, reasons=(doubt,) if doubt and bound != math.inf else ())
 
     plan = run.translation.plan(best)
     pricing = price_plan(instance, plan)
@@ -90,14 +121,13 @@ def _conclude(run: Run, name: str) -> Result:
             f"{name} priced its plan at {best.cost * money}, but the exact price is {pricing.total}"
             + "".join(f"; {violation}" for violation in pricing.violations)
         )
-    if bound == math.inf:
-        raise SolverError(f"{name} proved that there is no plan, and then found one")
+
     is_proven = bound is not None and precision.is_proven(best.cost, bound)
     lower_bound = total
     if bound is not None and not is_proven:
         bound = min(bound, precision.unexamined_from) - 2 * precision.error(bound)
         lower_bound = min(total, max(0.0, bound) * money)
-        doubts |= not precision.resolves(best.cost)
+        doubt = doubt if precision.resolves(best.cost) else _BEYOND_PRECISION
     trace = [(when, cost * money) for when, cost in run.scoreboard.trace if cost >= best.cost]
     return replace(
         result,
@@ -106,7 +136,7 @@ def _conclude(run: Run, name: str) -> Result:
         exact_total=pricing.total,
         lower_bound=None if bound is None else lower_bound,
         trace=(*trace[:-1], (trace[-1][0], total)),
-        reasons=(_BEYOND_PRECISION,) if doubts and not is_proven else (),
+        reasons=(doubt,) if doubt and not is_proven else (),
     )
 
 

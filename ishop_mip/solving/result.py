@@ -8,7 +8,15 @@ from typing import Any, Literal
 from ishop_mip.files import PathLike
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import dump_json
-from ishop_mip.problem.plan import Plan, Purchase, purchases_of, units_bought
+from ishop_mip.problem.plan import (
+    BundlePurchase,
+    Plan,
+    Purchase,
+    bundle_purchases_of,
+    purchases_of,
+    store_of,
+    units_bought,
+)
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -45,11 +53,22 @@ class Result:
 
     @property
     def store_count(self) -> int:
-        return len({int(self.instance.offers.store[offer]) for offer in self.plan})
+        return len({store_of(self.instance, offer) for offer in self.plan})
 
     @cached_property
     def purchases(self) -> list[Purchase]:
         return purchases_of(self.instance, self.plan)
+
+    @property
+    def bundles(self) -> list[BundlePurchase]:
+        return bundle_purchases_of(self.instance, self.plan)
+
+    @property
+    def spares(self) -> dict[str, int]:
+        """Units bought beyond the quantity, by product."""
+        bought = units_bought(self.instance, self.plan)
+        wanted = enumerate(self.instance.products)
+        return {p.name: bought[k] - p.quantity for k, p in wanted if bought[k] > p.quantity}
 
     @property
     def shortfall(self) -> dict[str, int]:
@@ -74,6 +93,8 @@ class Result:
                 {key: value for key, value in asdict(purchase).items() if value is not None}
                 for purchase in self.purchases
             ],
+            "bundles": [asdict(bundle) for bundle in self.bundles],
+            "spares": [{"product": p, "quantity": n} for p, n in self.spares.items()],
             "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
             "reasons": list(self.reasons),
             "interrupted": self.interrupted,

@@ -21,10 +21,16 @@ class Run:
     """Costs and bounds are totals in the market's units."""
 
     def __init__(
-        self, instance: Instance, options: Options, clock: Clock, start: Plan | None
+        self,
+        instance: Instance,
+        options: Options,
+        clock: Clock,
+        start: Plan | None,
+        *,
+        all_spares: bool = False,
     ) -> None:
         self.options, self.clock = options, clock
-        self.translation = translate(instance)
+        self.translation = translate(instance, all_spares=all_spares)
         self.market, money = self.translation.market, self.translation.money_per_unit
         self.precision = Precision(self.market, self.translation.grain, money)
         self.scoreboard = Scoreboard(self.market, clock.halt, clock.elapsed)
@@ -32,6 +38,7 @@ class Run:
             self.scoreboard.target = options.target / money * (1 + 1e-12)
         self.rng = np.random.default_rng(options.seed)
         self.bound: float | None = None
+        self.doubt: str | None = None  # why a method that ended has no proof
         self.stage_name = "prepare"
         self.stages: dict[str, float] = defaultdict(float, prepare=clock.elapsed())
         self.statistics: dict[str, int | bool] = {}

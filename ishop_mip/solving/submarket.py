@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Integers, Market, Records
+from heuristics.core.market import Candidate, Integers, Market, Records, largest_orders
 
 
 class Submarket(NamedTuple):
@@ -39,8 +39,8 @@ class Submarket(NamedTuple):
         kept = np.flatnonzero(most)
         records = market.offers[kept]
         records["stock"] = most[kept]
-        goods = np.bincount(records["store"], records["price"] * most[kept], len(market.stores))
-        pieces["high"] = np.minimum(pieces["high"], goods.clip(max=2**53)[pieces["store"]])
+        goods, _ = largest_orders(market.demand, records, len(market.stores))
+        pieces["high"] = np.minimum(pieces["high"], goods[pieces["store"]])
         return cls(market.restricted(records, pieces), kept)
 
     def narrow(self, plan: Candidate) -> Candidate:

@@ -1,7 +1,11 @@
 """Experiments: reference values, studies of several methods, statistics and plots."""
 
+from ishop_mip.shadowing import require_own_heuristics
+
+require_own_heuristics()
+
+from ishop_mip.methods.own_heuristic import Heuristic
 from ishop_mip.study import plots, tables
-from ishop_mip.study.custom import Heuristic
 from ishop_mip.study.folder import RunRecord
 from ishop_mip.study.reference import Reference, References, compute_references
 from ishop_mip.study.runner import run_study

@@ -8,12 +8,12 @@ from typing import Any
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, quoted
+from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.table import find_method
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.records import to_time
 from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
-from ishop_mip.study.custom import Heuristic, name_of, solve_with
 from ishop_mip.study.executors import Call, Crash, execute
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
 from ishop_mip.study.reference import References, fill
@@ -89,7 +89,7 @@ def run_study(
 
 
 def _by_name(methods: Sequence[Method]) -> dict[str, Method]:
-    by_name = {name_of(method): method for method in methods}
+    by_name = {name_of(method): method for method in map(resolved, methods)}
     if not by_name or len(by_name) < len(methods):
         raise InputError("a study needs at least one method, and each only once")
     return by_name
@@ -173,10 +173,9 @@ def _run(blank: RunRecord, instance: Instance, method: Method, settings: Setting
     """This runs on a worker."""
     options: dict[str, Any] = {"time_limit": settings.time_limit, "seed": blank.seed, "threads": 1}
     try:
-        if isinstance(method, str):
-            result = solve(instance, method, parameters=settings.parameters[method], **options)
-        else:
-            result = solve_with(method, instance, Options(**options))
+        result = solve(
+            instance, method, parameters=settings.parameters.get(blank.method), **options
+        )
     except (Exception, SystemExit) as error:
         return blank.model_copy(update={"error": f"{type(error).__name__}: {error}"})
     fields = ("status", "total", "lower_bound", "seconds", "seconds_to_best")

@@ -8,13 +8,14 @@ from tests import samples
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("block", range(30))
-def test_hybrid_agrees_with_a_separate_model_on_scip(block):
+@pytest.mark.parametrize("block", range(12))
+@pytest.mark.parametrize("draw", [samples.mid_sized, samples.mid_sized_with_lots])
+def test_hybrid_agrees_with_a_separate_model_on_scip(draw, block):
     pytest.importorskip("pyscipopt")
     from tests import scip_model
 
     for seed in range(10 * block, 10 * block + 10):
-        data = samples.mid_sized(seed)
+        data = draw(seed)
         result, expected = solve(Instance.from_dict(data), threads=1), scip_model.optimum(data)
         assert result.status == ("infeasible" if expected is None else "optimal"), seed
         assert result.total == pytest.approx(expected, abs=1e-4), seed
@@ -22,7 +23,7 @@ def test_hybrid_agrees_with_a_separate_model_on_scip(block):
 
 @pytest.mark.parametrize("seed", range(300, 340))
 def test_the_reduced_and_the_whole_model_agree(seed):
-    instance = Instance.from_dict(samples.mid_sized(seed))
+    instance = Instance.from_dict((samples.mid_sized, samples.mid_sized_with_lots)[seed % 2](seed))
     whole = solve(instance, "mip", threads=1)
     reduced = solve(instance, threads=1, parameters={"branch": False})
     assert whole.status in ("optimal", "infeasible")

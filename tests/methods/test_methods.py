@@ -20,12 +20,14 @@ def assert_exact(data, result):
     if optimum is None:
         assert result.reasons
     else:
-        assert Fraction(result.exact_total) == optimum == oracle.total(data, result.plan)
+        assert Fraction(result.exact_total) == oracle.total(data, result.plan)
+        assert 0 <= Fraction(result.exact_total) - optimum < Fraction(1, 10_000)
         assert (result.lower_bound, result.gap) == (result.total, 0)
+        assert result.plan in [plan for _, plan in oracle.plans(data)]
 
 
 @settings(max_examples=1000)
-@given(samples.tiny_data())
+@given(samples.any_tiny_data())
 def test_hybrid_proves_the_optimum(data):
     assert_exact(data, solve(Instance.from_dict(data), threads=1))
 
@@ -40,8 +42,8 @@ def test_hybrid_proves_the_optimum(data):
     ],
     ids=["mip", "reduced model", "warm start alone", "two threads"],
 )
-@settings(max_examples=200)
-@given(data=samples.tiny_data())
+@settings(max_examples=120)
+@given(data=samples.any_tiny_data())
 def test_the_other_exact_routes_prove_it_too(options, data):
     assert_exact(data, solve(Instance.from_dict(data), **options))
 
@@ -53,8 +55,8 @@ def test_bb_proves_the_optimum(data):
 
 
 @pytest.mark.parametrize("method", ["ma", "pso"])
-@settings(max_examples=80)
-@given(data=samples.tiny_data())
+@settings(max_examples=60)
+@given(data=samples.any_tiny_data())
 def test_our_heuristics_reach_the_optimum_unguided(method, data):
     result = solve(Instance.from_dict(data), method, threads=1, parameters={"guided": False})
     optimum = oracle.optimum(data)

@@ -29,8 +29,9 @@ def optima(name):
 
 
 @pytest.mark.parametrize("method", ["hybrid", "mip", "ma", "pso"])
-def test_the_rule_cases(method):
-    for line in (SHARED / "cases" / "rules.jsonl").read_text().splitlines():
+@pytest.mark.parametrize("name", ["rules.jsonl", "lots.jsonl"])
+def test_the_rule_cases(method, name):
+    for line in (SHARED / "cases" / name).read_text().splitlines():
         case = json.loads(line)
         result = solve(Instance.from_dict(case["instance"]), method, threads=1)
         assert result.total == pytest.approx(case["total"], abs=1e-6), case["case"]

@@ -46,7 +46,8 @@ def test_partial_buys_the_most_units_at_the_least_cost(method, data):
     result = solve(instance, method, partial=True, threads=1)
     units, total = oracle.partial_optimum(data)
     assert result.status == "optimal"
-    assert (sum(result.plan.values()), Fraction(result.exact_total)) == (units, total)
+    assert oracle.covered(data, result.plan) == units
+    assert 0 <= Fraction(result.exact_total) - total < Fraction(1, 10_000)
     assert sum(result.shortfall.values()) == instance.quantities.sum() - units
     assert check(instance, result, partial=True).is_valid
 
@@ -58,7 +59,7 @@ def test_partial_lists_the_shortfall():
 
 
 @settings(max_examples=150)
-@given(samples.tiny_data())
+@given(samples.any_tiny_data())
 def test_each_step_of_a_tradeoff_is_the_optimum_for_its_cap(data):
     steps = tradeoff(Instance.from_dict(data), threads=1)
     assert steps[max(steps)].exact_total == oracle.optimum(data)

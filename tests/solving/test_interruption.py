@@ -16,7 +16,7 @@ from ishop_mip import SolverError, check, generate, solve
 from ishop_mip.exact.mip.process import retire_idle_workers
 from ishop_mip.methods.table import METHODS
 from ishop_mip.solving import outcome
-from tests.support import is_gone, start_ishop, wait_until
+from tests.support import ROOT, is_gone, start_ishop, wait_until
 
 ENDLESS = {"iterations": None, "patience": None}
 
@@ -128,18 +128,25 @@ def test_no_kernel_is_left_to_compile_on_the_clock():
     code = """
 import gc
 from numba.core.dispatcher import Dispatcher
-from ishop_mip import generate, solve
+from dataclasses import replace
+from ishop_mip import generate, read, solve
 from ishop_mip.methods.table import METHODS
 from ishop_mip.methods.preload import preload
 
 def loaded():
     return sum(len(k.signatures) for k in gc.get_objects() if isinstance(k, Dispatcher))
 
-for method in sorted(METHODS.keys() - {"mip"}):
-    preload(method)
-    before = loaded()
-    solve(generate.paper_like(8, 12, seed=2, discount="paper-store"), method)
-    assert loaded() == before > 0, method
+
+dense = generate.paper_like(30, 30, seed=2)
+lots = replace(read("instances/workshop.json"), bundles=())
+for instance in (dense.with_rules(discount="paper-store"), dense.with_rules(max_stores=3), lots):
+    is_plain = instance.max_stores is None and instance is not lots
+    for method in METHODS if is_plain else ("ma", "hybrid"):
+        preload(method, instance)
+        before = loaded()
+        if method != "mip":
+            solve(instance, method, 0.5)
+        assert loaded() == before > 0, method
 """
-    process = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    process = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert process.returncode == 0, process.stderr

@@ -1,0 +1,89 @@
+"""A compiled cost function, and our local search, for a user's own heuristic."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heuristics.core.market import Floats, starts
+from ishop_mip.errors import InputError
+from ishop_mip.methods.preload import require_compiler
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.money import MICROS, to_micros
+from ishop_mip.problem.plan import Plan
+from ishop_mip.problem.positions import sourcing, store_vectors, to_plan
+from ishop_mip.solving.translation import translate
+
+
+class Evaluator:
+    """Prices plans that name a store position for each product, as `check` would."""
+
+    def __init__(self, instance: Instance, *, at: datetime | str | None = None) -> None:
+        require_compiler()
+        from heuristics.search import vector_costs
+
+        self.instance = instance = instance.available_at(at)
+        self._translation, self._kernels = translate(instance), vector_costs
+        offers, stores = instance.offers, len(instance.stores)
+        pair, offer, units = sourcing(instance, np.arange(len(offers)))
+        micros, carriage = offers.micros[offer], np.zeros(len(offers), np.int64)
+        for k in np.flatnonzero(np.isin(offer, list(offers.breaks))).tolist():
+            micros[k] = offers.unit_micros(int(offer[k]), int(units[k]))
+        carriage[list(offers.shipping)] = list(map(to_micros, offers.shipping.values()))
+
+        pairs, first = np.unique(pair, return_index=True)
+        entries = np.zeros(len(pairs), vector_costs.PURCHASE)
+        entries["store"] = pairs % max(1, stores)
+        amounts: dict[str, Any] = {
+            "goods": micros // instance.unit,
+            "carriage": carriage[offer] // instance.unit,
+            "items": 1,
+        }
+        for name, each in amounts.items() if len(pairs) else ():
+            entries[name] = np.add.reduceat(each * units, first)
+        is_whole = entries["items"] >= instance.quantities[pairs // max(1, stores)]
+        is_whole[np.searchsorted(pairs, pair[self._breaks_lot_rules(offer, units)])] = False
+        products = pairs[is_whole] // max(1, stores)
+        self._purchases = vector_costs.Purchases(
+            starts(products, len(instance.products)), entries[is_whole]
+        )
+
+    def __call__(self, stores: ArrayLike) -> float | Floats:
+        """The total of one plan, or of each row of many. It is infinite if a rule is broken."""
+        plans = store_vectors(self.instance, stores)
+        rows, orders = np.atleast_2d(plans), np.zeros(len(self.instance.stores), self._kernels.SUMS)
+        totals = np.empty(len(rows))
+        self._kernels.price_vectors(self._translation.market, self._purchases, orders, rows, totals)
+        totals /= MICROS // self.instance.unit
+        return totals if plans.ndim == 2 else float(totals[0])
+
+    def improve(self, plan: Any, trials: int = 0) -> Plan:
+        """Local search from a plan in either form, and `trials` store-level moves after it.
+
+        Returns {offer position: units}, as the search may split a product or buy a bundle.
+        """
+        if (self.instance.supply < self.instance.quantities).any():
+            raise InputError("there is no plan to improve, as too little is in stock")
+        start = self._translation.candidate(to_plan(self.instance, plan))
+        self._searcher.build(start.offers, start.units)
+        found = self._searcher.explore(max(0, int(trials)))
+        is_worse = self._translation.market.allows(start) and start.cost < found.cost
+        return self._translation.plan(start if is_worse else found)
+
+    @cached_property
+    def _searcher(self) -> Any:
+        from heuristics.search.searcher import searchers_for
+
+        hire = searchers_for(self._translation.market)
+        return hire(np.random.default_rng(0), np.zeros(1, np.int64), True)
+
+    def _breaks_lot_rules(self, offer: Any, units: Any) -> Any:
+        fewest, step = np.ones((2, len(self.instance.offers)), np.int64)
+        for column, rule in (
+            (fewest, self.instance.offers.minimum_quantity),
+            (step, self.instance.offers.multiple),
+        ):
+            column[list(rule)] = list(rule.values())
+        return (units < fewest[offer]) | (units % step[offer] > 0)

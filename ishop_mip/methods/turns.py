@@ -1,0 +1,41 @@
+"""How the hybrid shares its time.
+
+The tree works in turns. For each unit of its work an assistant earns its *share* of a unit, and it
+takes a turn once it has earned one. If that turn closes the gap at least as fast as the tree's last
+one did, its share doubles; otherwise it halves. Work is counted, not timed, so that a seed gives
+one plan.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+_LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 1 / 32, 1 / 4, 2.0
+_SHORTEST_TURN = 0.005  # of the tree; later ones last a quarter of all its work so far
+_LONGEST_TURN = 1.0
+
+
+class Assistant(Protocol):
+    def price(self) -> float:
+        """About how much work its next turn will be."""
+
+    def take_turn(self) -> float | None:
+        """Returns the work done, or None if it cannot begin yet."""
+
+
+def take_turns(
+    grow: Callable[[float], float | None], assistants: list[Assistant], gap: Callable[[], float]
+) -> None:
+    """`grow` does so much work on the tree, and returns what it did, or None once all is over."""
+    shares, earned = [_FIRST_SHARE] * len(assistants), [0.0] * len(assistants)
+    total, before = 0.0, gap()
+    while (work := grow(min(max(total / 4, _SHORTEST_TURN), _LONGEST_TURN))) is not None:
+        total, pace = total + work, (before - gap()) / work
+        for k, assistant in enumerate(assistants):
+            earned[k] += shares[k] * work
+            while earned[k] >= assistant.price() and (before := gap()) > 0:
+                if (spent := assistant.take_turn()) is None:
+                    break
+                earned[k] -= spent
+                factor = 2 if before - gap() >= pace * spent else 1 / 2
+                shares[k] = min(max(shares[k] * factor, _LEAST_SHARE), _MOST_SHARE)
+        before = gap()

@@ -1,0 +1,80 @@
+"""Drop every spare that costs nothing to drop."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.money import to_micros
+from ishop_mip.problem.plan import Bill, Plan, Pricing, price_plan, store_of, units_bought
+from ishop_mip.problem.tariff import basket_tariff, store_tariff
+
+
+def without_idle_spares(instance: Instance, plan: Plan) -> Plan:
+    """`plan` must be valid. The total does not rise."""
+    pricing, before = price_plan(instance, plan), None
+    while plan != before:
+        before = plan
+        for position in before:
+            for units in sorted(set(_smaller_lots(instance, plan, pricing, position))):
+                smaller = {k: n for k, n in {**plan, position: units}.items() if n}
+                if (
+                    _may_pay(instance, smaller, pricing, position)
+                    and (priced := price_plan(instance, smaller)).is_valid
+                    and priced.total <= pricing.total
+                ):
+                    plan, pricing = smaller, priced
+                    break
+    return plan
+
+
+def _bill_with(instance: Instance, pricing: Pricing, position: int) -> Bill:
+    return next(bill for bill in pricing.bills if position in bill.plan)
+
+
+def _may_pay(instance: Instance, smaller: Plan, pricing: Pricing, position: int) -> bool:
+    """A look at the one order that changes, which spares most lots a whole pricing."""
+    bill = _bill_with(instance, pricing, position)
+    order = {k: smaller[k] for k in bill.plan if k in smaller}
+    return (
+        bool(instance.basket_discount)
+        or price_plan(instance, order, partial=True).total <= bill.total
+    )
+
+
+def _smaller_lots(instance: Instance, plan: Plan, pricing: Pricing, position: int) -> Iterator[int]:
+    """The total is linear between thresholds, so only the smallest lot past each needs a look."""
+    offers, held, bought = instance.offers, plan[position], units_bought(instance, plan)
+    if position < len(offers):
+        contents, size = units_bought(instance, {position: 1}), 1
+        rungs = [(r.least, r.most, r.step, r.micros) for r in offers.rungs(position, held - 1)]
+    else:
+        bundle = instance.bundles[position - len(offers)]
+        contents, size = units_bought(instance, {position: 1}), bundle.items
+        rungs = [(1, held - 1, 1, to_micros(bundle.price))]
+    fewest = held - min(
+        (bought[i] - instance.products[i].quantity) // n for i, n in contents.items()
+    )
+    if fewest >= held:
+        return
+    if fewest <= 0:
+        yield 0
+
+    bill, unit = _bill_with(instance, pricing, position), instance.unit
+    store = instance.stores[store_of(instance, position)]
+    pieces = store_tariff(store, instance.discount_of(store), unit)
+    paid = offers.unit_micros(position, held) if position < len(offers) else rungs[0][3]
+    goods, items = to_micros(bill.goods) - paid * held, bill.items - size * held
+    carriage = to_micros(offers.shipping.get(position, Decimal(0)))
+    subtotal = to_micros(pricing.total + pricing.basket_saving)
+    spare_bills = [
+        subtotal - p.low * unit for p in basket_tariff(instance.basket_discount, unit)[1:]
+    ]
+    for least, most, step, micros in rungs:
+        starts = {least, *(-((items - piece.fewest) // size) for piece in pieces)}
+        if micros:
+            starts |= {-((goods - piece.low * unit) // micros) for piece in pieces}
+        for each, now in {(micros, paid), (micros + carriage, paid + carriage)}:
+            starts |= {-((spare - now * held) // each) for spare in spare_bills if each}
+        for start in starts:
+            if (units := -(-max(start, least, fewest) // step) * step) <= most:
+                yield units
