@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ishop_mip.cli.options import Discount, MaxStores, Text, Texts, option, pairs
+from ishop_mip.cli.asking import Answers, asking
+from ishop_mip.cli.options import Discount, MaxStores, Text, Texts, grouped, option, pairs
 from ishop_mip.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -24,15 +25,21 @@ def _reading(name: str, metavar: str, help: str) -> Any:
 class Input:
     file: Annotated[Path, typer.Argument(help="An instance, or a table of offers.")]
     format: Annotated[
-        Text, _reading("--format", "NAME", "json, paper, orlib, ishop-u or table.")
+        Text, _reading("--format", "NAME", "json, paper, orlib, ufllib, ishop-u or table.")
     ] = None
     wanted: Annotated[
-        Path | None, _reading("--list", "FILE", "A table of product and quantity.")
+        Path | None, _reading("--list", "FILE", "What you want: a table, plain lines or XML.")
     ] = None
     stores: Annotated[Path | None, _reading("--stores", "FILE", "A table of stores' terms.")] = None
-    columns: Annotated[Texts, _reading("--column", "KIND=NAME", "Name a column: price=Cost.")] = (
+    columns: Annotated[
+        Texts, _reading("--column", "KIND=NAME", "Say what a column is: price=Cost, ignore=Diff.")
+    ] = None
+    rows: Annotated[Texts, _reading("--row", "KIND=NAME", "Say what a row is: shipping=Frakt.")] = (
         None
     )
+    assume: Annotated[
+        Texts, _reading("--assume", "KEY=VALUE", "Settle a doubt: zero=no-offer, layout=wide.")
+    ] = None
     encoding: Annotated[Text, _reading("--encoding", "NAME", "Of a text file: cp1252.")] = None
     decimal: Annotated[Text, _reading("--decimal", "MARK", "A table's decimal mark: . or ,")] = None
     discount: Discount = None
@@ -41,23 +48,48 @@ class Input:
         Texts, option("NAME", "Leave a store out. Repeatable.", "--exclude-store", panel="Rules")
     ] = None
 
-    def load(self, *, keep_excluded: bool = False) -> "Instance":
-        from ishop_mip.formats import read
+    spares: Annotated[
+        int | None,
+        option("N", "Units that may be bought beyond each quantity.", "--spares", panel="Rules"),
+    ] = None
+    currency: Annotated[Text, option("CODE", "Of the total.", "--currency", panel="Rules")] = None
+    rates: Annotated[
+        Texts, option("CODE=VALUE", "What one unit is worth. Repeatable.", "--rate", panel="Rules")
+    ] = None
 
-        instance = read(
-            self.file,
-            self.format,
-            shopping_list=self.wanted,
-            stores=self.stores,
-            columns=pairs(self.columns, "--column"),
-            encoding=self.encoding,
-            decimal=self.decimal,
-        )
+    def load(self, *, keep_excluded: bool = False) -> "Instance":
+        hints = {
+            flag: grouped(entries, f"--{flag}")
+            for flag, entries in (
+                ("column", self.columns),
+                ("row", self.rows),
+                ("assume", self.assume),
+            )
+        }
+        instance = asking(lambda: self._read(hints), hints)
         excluded = () if keep_excluded else self.excluded or ()
         with located(file=self.file):
             return instance.with_rules(
                 discount=self.discount, max_stores=self.max_stores, exclude_stores=excluded
             )
+
+    def _read(self, hints: Answers) -> "Instance":
+        from ishop_mip.formats import read
+
+        return read(
+            self.file,
+            self.format,
+            shopping_list=self.wanted,
+            stores=self.stores,
+            columns=hints["column"],
+            rows=hints["row"],
+            assume=hints["assume"],
+            encoding=self.encoding,
+            decimal=self.decimal,
+            spares=self.spares,
+            currency=self.currency,
+            rates=pairs(self.rates, "--rate"),
+        )
 
     def require_not_overwritten_by(self, out: Path) -> None:
         inputs = [path for path in (self.file, self.wanted, self.stores) if path and path.exists()]

@@ -43,6 +43,15 @@ def pairs(entries: Texts, flag: str) -> dict[str, str]:
     return dict(entry.split("=", 1) for entry in entries or ())
 
 
+def grouped(entries: Texts, flag: str) -> dict[str, list[str]]:
+    """As `pairs`, for a flag that may give one name several values."""
+    values: dict[str, list[str]] = {}
+    for entry in entries or ():
+        for name, value in pairs([entry], flag).items():
+            values.setdefault(name, []).append(value)
+    return values
+
+
 def parameters(entries: Texts) -> dict[str, Any]:
     """From --param; the method's dataclass converts the text."""
     return {

@@ -1,10 +1,10 @@
 """Reading instances: one module per format, and detection."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ishop_mip.errors import InputError, located, unknown
 from ishop_mip.files import PathLike, read_bytes
@@ -12,24 +12,26 @@ from ishop_mip.formats.detect import detect_format
 from ishop_mip.formats.ishop_u import read_ishop_u
 from ishop_mip.formats.orlib import read_orlib
 from ishop_mip.formats.paper import read_paper
-from ishop_mip.formats.table import read_table
-from ishop_mip.formats.table.grid import Grid, frame_grid, text_grid
-from ishop_mip.formats.table.workbook import is_workbook, workbook_grids
 from ishop_mip.formats.text import decode
 from ishop_mip.formats.ufllib import read_ufllib
-from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.instance import Instance, in_currency
 from ishop_mip.problem.json_text import parse_json
+from ishop_mip.problem.money import to_count
 
+if TYPE_CHECKING:  # the table reader is large, and is only loaded for a table
+    from ishop_mip.formats.table.grid import Grid
+
+Names = Mapping[str, str | Iterable[str]]
 Source = PathLike | Any  # a file, or a pandas DataFrame
 
 _READERS: dict[str, Callable[[str, str], Instance]] = {
-    "json": lambda text, _: Instance.from_dict(parse_json(text)),
     "paper": read_paper,
     "orlib": read_orlib,
     "ufllib": read_ufllib,
     "ishop-u": read_ishop_u,
 }
-FORMATS = (*_READERS, "table")
+FORMATS = ("json", *_READERS, "table")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read(
@@ -38,11 +40,16 @@ def read(
     *,
     shopping_list: Source | None = None,
     stores: Source | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Names | None = None,
+    rows: Names | None = None,
+    assume: Names | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    spares: int | None = None,
+    currency: str | None = None,
+    rates: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """Read an instance in any format. All but `encoding` of the other arguments are for tables."""
+    """Read an instance in any format. docs/tables.md describes the arguments for tables."""
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
     if decimal not in (None, ".", ","):
@@ -52,15 +59,25 @@ def read(
         content = _content(path, encoding)
         format = format or (detect_format(content) if isinstance(content, str) else "table")
         if format == "table":
-            wanted, terms = (s is not None and _grids(s, encoding) for s in (shopping_list, stores))
-            grids = [text_grid(content, name)] if isinstance(content, str) else content
-            instance = read_table(grids, wanted or [], terms or [], columns or {}, decimal)
+            from ishop_mip.formats.table import Hints, Rules, read_table
+
+            instance = read_table(
+                _grids(content, name),
+                None if shopping_list is None else _side_file(shopping_list, encoding),
+                [] if stores is None else _grids(*_side_file(stores, encoding)[::-1]),
+                Hints.of(columns or {}, rows or {}, assume or {}, decimal),
+                Rules(_spares(spares), currency, rates or {}),
+            )
         elif not isinstance(content, str):
             raise InputError(f"this is a table, not a {format} file")
-        elif columns or shopping_list is not None or stores is not None:
-            raise InputError(f"--list, --stores and --column are for tables, and this is {format}")
+        elif columns or rows or assume or shopping_list is not None or stores is not None:
+            flags = "--list, --stores, --column, --row and --assume"
+            raise InputError(f"{flags} are for tables, and this is {format}")
+        elif format == "json":
+            instance = _read_json(content, currency, rates).with_rules(spares=spares)
         else:
             instance = _READERS[format](content, name)
+            instance = instance.with_rules(spares=spares, currency=currency, rates=rates)
     if instance.name is None and _is_path(path):
         return replace(instance, name=os.fsencode(Path(path).stem).decode(errors="replace"))
     return instance
@@ -74,16 +91,39 @@ def _name_of(source: Source) -> str:
     return str(source) if _is_path(source) else "DataFrame"
 
 
-def _content(source: Source, encoding: str | None) -> str | list[Grid]:
+def _read_json(text: str, currency: str | None, rates: Mapping[str, Any] | None) -> Instance:
+    # The rates go in first: without them, a file in two currencies is not valid.
+    document = parse_json(text)
+    if isinstance(document, Mapping) and (currency or rates):
+        document = in_currency(document, currency, rates)
+    return Instance.from_dict(document)
+
+
+def _spares(spares: int | None) -> int | None:
+    with located("spares"):
+        return None if spares is None else to_count(spares)
+
+
+def _content(source: Source, encoding: str | None) -> "str | list[Grid]":
     if not _is_path(source):
+        from ishop_mip.formats.table.grid import frame_grid
+
         return [frame_grid(source)]
     data = read_bytes(source)
-    if is_workbook(data):
+    if data.startswith(_WORKBOOK_STARTS):
+        from ishop_mip.formats.table.workbook import workbook_grids
+
         return workbook_grids(data, str(source))
     return decode(data, encoding, str(source))
 
 
-def _grids(source: Source, encoding: str | None) -> list[Grid]:
+def _side_file(source: Source, encoding: str | None) -> "tuple[str, str | list[Grid]]":
     with located(file=_name_of(source)):
-        content = _content(source, encoding)
-        return [text_grid(content, str(source))] if isinstance(content, str) else content
+        return _name_of(source), _content(source, encoding)
+
+
+def _grids(content: "str | list[Grid]", name: str) -> "list[Grid]":
+    from ishop_mip.formats.table.grid import text_grid
+
+    with located(file=name):
+        return [text_grid(content, name)] if isinstance(content, str) else content

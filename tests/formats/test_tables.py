@@ -331,7 +331,7 @@ def test_what_a_workbook_shows_is_what_is_read(file):
     [
         ("#REF!", "General", "'#REF!' is not a number"),
         ("=B2*2", "General", "'=B2*2' is not a number"),
-        (2, '"$"0.00', "mixed currencies"),
+        (2, '0"%"', "'2%' is not a number"),
         (datetime(2027, 5, 12), "d.m", "expected a number"),
     ],
 )
@@ -346,10 +346,21 @@ def test_a_workbook_cell_that_holds_no_price_is_not_taken_for_a_blank(file, valu
     assert message in str(error.value)
 
 
+def test_number_formats_give_each_store_its_currency_and_a_price_its_unit(file):
+    def edit(workbook):
+        workbook.active["B2"].number_format = '0.00 "€"'
+        workbook.active["C2"].number_format = '"$"0.00" per 100"'
+
+    path = file(as_workbook({"offers": [("product", "x", "y"), ("a", 1, 2)]}, edit))
+    with pytest.raises(InputError, match=r"mixed currencies: EUR at 'x' and \$ at 'y'"):
+        read(path)
+    assert solve(read(path, currency="EUR", rates={"USD": 0.9})).total == 0.018
+
+
 def test_the_template_reads_without_warnings_converts_and_is_never_overwritten(tmp_path):
     workbook, converted = tmp_path / "offers.xlsx", tmp_path / "offers.json"
     assert ishop("template", workbook).exit_code == 0
     assert "warning" not in ishop("convert", workbook, "--out", converted).stderr
     assert read(converted).fingerprint() == read(workbook).fingerprint()
-    assert ishop_json("solve", workbook)["total"] == 65.212
+    assert solve(read(workbook)).total == solve(read(workbook), "mip").total
     assert ishop("template", workbook).exit_code == 2

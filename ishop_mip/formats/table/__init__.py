@@ -1,161 +1,142 @@
-"""Tables of offers, as buyers keep them: CSV, TSV, xlsx and DataFrames, long or wide."""
+"""Tables of offers, as buyers keep them: CSV, TSV, xlsx and DataFrames.
 
-from collections.abc import Mapping
-from typing import Any
+Reading has two steps. `shapes` works out a Layout from names and numbers, and raises a DoubtError
+where they do not settle it. `listing` and `assembly` then apply it.
+"""
 
-import numpy as np
+import re
+from dataclasses import replace
 
-from ishop_mip.errors import InputError, quoted, unknown
-from ishop_mip.formats.table.cells import key_of, looks_numeric, text_of
+from ishop_mip.errors import quoted
+from ishop_mip.formats.table.assembly import Assembly, Rules
+from ishop_mip.formats.table.cells import key_of, text_of
 from ishop_mip.formats.table.grid import Grid
-from ishop_mip.formats.table.headers import ROLES, simplified
-from ishop_mip.formats.table.listing import NO_OFFER, Listing
-from ishop_mip.formats.table.long import read_long
-from ishop_mip.formats.table.sheet import Dialect, Sheet, top_rows
-from ishop_mip.formats.table.side_tables import read_list, read_stores
+from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.layout import Layout, Listing
+from ishop_mip.formats.table.list_table import read_list
+from ishop_mip.formats.table.listing import read_block
+from ishop_mip.formats.table.matching import distinct_wishes, match
+from ishop_mip.formats.table.near_misses import refuse_near_misses
+from ishop_mip.formats.table.own_list import wishes_beside_offers
+from ishop_mip.formats.table.qualifiers import require_comparable, require_one_measure
+from ishop_mip.formats.table.shapes import work_out
+from ishop_mip.formats.table.sheet import top_rows
+from ishop_mip.formats.table.sheets import named, sort_sheets
+from ishop_mip.formats.table.side_tables import read_bundles, read_stores
 from ishop_mip.formats.table.store_terms import StoreTerms
-from ishop_mip.formats.table.wide import read_wide
+from ishop_mip.formats.table.summary import reading, some
+from ishop_mip.formats.table.wishes import WishList
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.offers import UNLIMITED, Offers
 
-_SHEET_NAMES = {
-    "list": ("list", "shopping list", "wanted", "wish list", "wishlist"),
-    "stores": ("stores", "sellers", "shops", "vendors"),
-    "offers": ("offers", "prices"),
-}
-_LONG = {"product", "store", "price"}
+__all__ = ["Hints", "Rules", "read_table"]
+
+ListFile = tuple[str, str | list[Grid]]  # its name, and its text or sheets
 
 
 def read_table(
     grids: list[Grid],
-    lists: list[Grid],
-    stores: list[Grid],
-    columns: Mapping[str, str],
-    decimal: str | None,
+    list_file: ListFile | None,
+    store_grids: list[Grid],
+    hints: Hints,
+    rules: Rules,
 ) -> Instance:
-    """Each argument holds the sheets of one file. Files take the place of sheets of their kind."""
-    dialect = Dialect(_renames(columns), decimal)
-    for grid in (*grids, *lists, *stores):
+    """Files of the list and the stores take the place of sheets of their kind."""
+    for grid in grids:
         if not top_rows(grid):
             raise grid.error("the table is empty")
-    offers_grid = _offers_grid(grids, dialect)
-    siblings = [grid for grid in grids if grid is not offers_grid]
-    list_grid, stores_grid = (
-        _named(files, kind) or (files[0] if files else _named(siblings, kind))
-        for kind, files in (("list", lists), ("stores", stores))
-    )
-    for grid in siblings:
-        if (
-            grid is not list_grid
-            and grid is not stores_grid
-            and simplified(grid.sheet or "") != "help"
-        ):
-            grid.warn("this sheet is not used")
-
+    sheets = sort_sheets(grids, hints)
+    file, source = list_file or (grids[0].file, sheets.wanted)
+    if isinstance(source, list):
+        source = named(source, "list") or source[0]
+    listed = None if source is None else _keys_in(source)
+    layouts = [work_out(grid, hints, listed, len(sheets.offers) > 1) for grid in sheets.offers]
+    for grid in sheets.unused:
+        grid.warn("this sheet is not used")
+        layouts[0].left_out.append(f"sheet {grid.sheet!r}")
     terms = StoreTerms()
-    sheet = Sheet(offers_grid, _header_row(offers_grid, dialect), dialect)
-    is_long = "store" in sheet.roles or "price" in sheet.roles
-    if not sheet.rows:
-        raise sheet.error("there are no offers under this header")
-    listing = read_long(sheet, terms, list_grid is not None) if is_long else read_wide(sheet, terms)
-    if stores_grid:
-        read_stores(stores_grid, dialect, listing.stores, terms, sheet)
-    wanted = _wanted_beside_offers(listing)
-    if list_grid:
-        wanted = read_list(list_grid, dialect, listing.products, sheet)
-    for role in dialect.renames.keys() - dialect.renames_found:
-        raise sheet.error(f"no column is called {quoted(dialect.renames[role])}")
-    if not any(wanted.values()):
-        raise (list_grid or offers_grid).error("nothing is wanted: there is no quantity above 0")
-    return _assemble(listing, wanted, terms, sheet)
-
-
-def _renames(columns: Mapping[str, str]) -> dict[str, str]:
-    renames = {role.strip().casefold().replace(" ", "_"): name for role, name in columns.items()}
-    for role in renames.keys() - set(ROLES):
-        raise unknown("kind of column", role, ROLES)
-    return renames
-
-
-def _named(grids: list[Grid], kind: str) -> Grid | None:
-    return next((g for g in grids if simplified(g.sheet or "") in _SHEET_NAMES[kind]), None)
-
-
-def _offers_grid(grids: list[Grid], dialect: Dialect) -> Grid:
-    if named := _named(grids, "offers"):
-        return named
-    rest = [g for g in grids if g is not _named(grids, "list") and g is not _named(grids, "stores")]
-    if len(rest) > 1:
-        rest = [g for g in rest if any("product" in dialect.roles_in(r) for _, r in top_rows(g))]
-    if len(rest) != 1 and len(grids) > 1:
-        names = ", ".join(quoted(grid.sheet) for grid in grids)
-        raise InputError(f"cannot tell which sheet of {names} holds the offers; call it 'offers'")
-    return (rest or grids)[0]
-
-
-def _header_row(grid: Grid, dialect: Dialect) -> int:
-    """The row with the known names, or else the first that is as wide as the table."""
-    rows = [(k, row, dialect.roles_in(row)) for k, row in top_rows(grid)]
-    widths = [max(c for c, cell in enumerate(row) if text_of(cell)) for _, row, _ in rows]
-    for needed in (3, 2):
-        for position, _, roles in rows:
-            if len(roles & _LONG) >= needed:
-                return position
-    for (position, row, roles), width in zip(rows, widths, strict=True):
-        is_data = any(map(looks_numeric, row)) and width == max(widths)
-        if width and ("product" in roles or (width == max(widths) and not is_data)):
-            return position
-        if is_data:
-            break
-    cause = (
-        "no header found: expected the columns product, store and price, "
-        "or product and a column per store; for another format, use --format"
+    listings = [listing for layout in layouts for listing in _apply(layout, terms)]
+    require_one_measure(listings)
+    wanted = (
+        wishes_beside_offers(layouts)
+        if source is None
+        else _checked(read_list(source, file, hints, layouts), layouts)
     )
-    raise grid.error(cause, rows[0][0])
+    if not (wishes := distinct_wishes(wanted, layouts, source is not None)):
+        raise wanted.grid.error("nothing is wanted: there is no quantity above 0")
+    assembly = Assembly(wanted, wishes, terms, rules)
+    for layout in layouts:
+        matches = match(layout, wishes)
+        for listing in (listing for listing in listings if listing.layout is layout):
+            assembly.add(listing, matches)
+    remarks, first = wanted.remarks, layouts[0].sheet
+    if grid_ := named(store_grids, "stores") or next(iter(store_grids), sheets.stores):
+        remarks.append(read_stores(grid_, list(assembly.stores.values()), terms, first))
+    if sheets.bundles:
+        products = {key_of(name): name for name in assembly.names}
+        assembly.bundles += (bundles := read_bundles(sheets.bundles, products, terms, first))
+        remarks.append(f"Bundles: {some(bundle['name'] for bundle in bundles)}.")
+    for layout in layouts:
+        require_comparable(
+            layout, {name for key, name in assembly.stores.items() if terms.terms[key].get("tax")}
+        )
+    for cause in hints.unused():
+        raise first.error(cause)
+    instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
+    remarks += [*assembly.remarks, *_warn_of_free_shipping(assembly, first.grid)]
+    return replace(instance, reading=reading(instance, layouts, remarks))
 
 
-def _first_spellings(names: list[str]) -> dict[str, str]:
-    spellings: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        spellings.setdefault(key_of(name), name)
-    return spellings
+def _keys_in(source: Grid | str) -> set[str]:
+    """Roughly the names on a list, before it is read."""
+    if isinstance(source, Grid):
+        return {key_of(text_of(cell)) for _, row in top_rows(source) for cell in row}
+    parts = re.split(r"[\n,;\t]", source[:10_000])
+    return {key_of(text_of(re.sub(r'^\d+x? |"', "", part))) for part in parts}
 
 
-def _wanted_beside_offers(listing: Listing) -> dict[str, int]:
-    return {
-        name: listing.wanted.get(key, 1) for key, name in _first_spellings(listing.products).items()
-    }
+def _apply(layout: Layout, terms: StoreTerms) -> list[Listing]:
+    sheet = layout.sheet
+    sheet.number_columns = [column for block in layout.blocks for column in block.prices]
+    sheet.number_columns += [
+        column
+        for block in layout.blocks
+        for kind, column in block.columns.items()
+        if kind not in ("store", "price", "url", "note", "expires")
+    ]
+    sheet.other_numbers = [term.cell for term in layout.terms]
+    if unused := [repr(column.label) for column in layout.notes if column.kind != "note"]:
+        sheet.grid.warn(f"not used for pricing, but kept as notes: column {some(unused)}")
+    listings = [read_block(layout, block, terms) for block in layout.blocks]
+    for term in layout.terms:
+        terms.add(term, sheet)
+    return listings
 
 
-def _positions(names: list[str], keys: list[str]) -> Any:
-    """Where each name stands among the keys, or -1."""
-    position = {key: k for k, key in enumerate(keys)}
-    found = {name: position.get(key_of(name), -1) for name in set(names)}
-    return np.array([found[name] for name in names], np.int64)
+def _checked(wanted: WishList, layouts: list[Layout]) -> WishList:
+    offered = {name for layout in layouts for name in layout.products}
+    fix = "correct it, or if they do differ, list the other with quantity 0"
+    rows = [(wish.name, wish.row) for wish in wanted.wishes]
+    refuse_near_misses(wanted.grid, rows, offered, "product", fix)
+    if unlisted := set(map(key_of, offered)) - {key_of(name) for name, _ in rows}:
+        wanted.remarks.append(
+            f"Left out, as not on the list: {len(unlisted):,} of the products offered."
+        )
+    for layout in layouts:
+        if column := layout.shared.pop("quantity", None):
+            layout.leave_out(column, "the list says how many")
+    return wanted
 
 
-def _assemble(
-    listing: Listing, wanted: dict[str, int], terms: StoreTerms, sheet: Sheet
-) -> Instance:
-    products = [name for name, quantity in wanted.items() if quantity]
-    stores = _first_spellings(listing.stores)
-    product = _positions(listing.product, [key_of(name) for name in products])
-    micros = np.array(listing.micros, np.int64)
-    details = {
-        key: {k: value for k, value in enumerate(getattr(listing, key)) if value}
-        for key in ("expires", "url", "note")
-    }
-    stock = np.array(listing.stock or np.full(len(micros), UNLIMITED), np.int64)
-    offers = Offers(product, _positions(listing.store, list(stores)), micros, stock, **details)
-
-    silent = [name for key, name in stores.items() if "shipping" not in terms.terms.get(key, {})]
-    if silent:
-        who = "any store" if len(silent) == len(stores) else ", ".join(map(quoted, silent[:5]))
-        more = " and others" if 5 < len(silent) < len(stores) else ""
-        sheet.grid.warn(f"no shipping is given for {who}{more}, so it counts as free")
-    return Instance.from_records(
-        [{"name": name, "quantity": wanted[name]} for name in products],
-        [{"name": name, **terms.terms.get(key, {})} for key, name in stores.items()],
-        offers.where((product >= 0) & (micros != NO_OFFER)),
-        currency=sheet.dialect.currency.name,
-    )
+def _warn_of_free_shipping(assembly: Assembly, grid: Grid) -> list[str]:
+    terms, stores = assembly.terms, assembly.stores
+    stated = set(map(key_of, terms.has_shipping))
+    silent = [
+        name
+        for key, name in stores.items()
+        if key not in stated and not terms.terms[key].keys() & {"shipping", "shipping_per_unit"}
+    ]
+    if not silent:
+        return []
+    who = "any store" if len(silent) == len(stores) else some(map(quoted, silent))
+    grid.warn(f"no shipping is given for {who}, so it counts as free")
+    return [f"No shipping is given for {who}, so it counts as free."]

@@ -5,17 +5,18 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from math import nan
+from numbers import Real
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.currency import CURRENCY, Currency
+from ishop_mip.formats.table import words
+from ishop_mip.formats.table.currency import CURRENCY
 from ishop_mip.formats.table.grid import Cell
 from ishop_mip.problem import money
 
-_NOTHING = {"", "-", "--", "–", "—", "n/a", "#n/a", "na", "n.a.", "none", "null", "nan"}
-_SOLD_OUT = {"out of stock", "sold out", "unavailable", "not available", "no offer"}
-_FREE = {"free", "free shipping", "free delivery", "gratis", "kostenlos", "included"}
 _PLAIN = re.compile(r"[0-9]{1,9}(\.[0-9]{1,2})?")
+_NUMBER = re.compile(r"[0-9][0-9.,'’]{0,30}[0-9]")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _BY_MARK = {
     mark: re.compile(
@@ -24,6 +25,7 @@ _BY_MARK = {
     )
     for mark, group in (".,", ",.")
 }
+_COUNT_WORD = re.compile(rf"(?i)(?<=[0-9]) ?(?:x|×|stück|{words.EACH})\.?$|^[x×] ?(?=[0-9])")
 _TYPEWRITER = str.maketrans("‘’“”–—", "''\"\"--")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
@@ -43,19 +45,41 @@ def text_of(cell: Cell) -> str:
 
 def key_of(name: str) -> str:
     """Names that differ only in letter case, or in the shape of a quote or dash, are the same."""
-    return name.casefold().translate(_TYPEWRITER)
+    return name.lower() if name.isascii() else name.casefold().translate(_TYPEWRITER)
+
+
+def word_of(cell: Cell) -> str:
+    return words.folded(text_of(cell)[:40])
 
 
 def is_nothing(cell: Cell) -> bool:
-    return text_of(cell).casefold() in _NOTHING
+    return word_of(cell) in words.NOTHING
 
 
 def is_sold_out(cell: Cell) -> bool:
-    return text_of(cell).casefold() in _SOLD_OUT
+    return word_of(cell) in words.SOLD_OUT
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return bool(_readings(_digits(text_of(cell)))) or text_of(cell).casefold() in _FREE
+    return bool(_readings(_digits(text_of(cell)))) or word_of(cell) in words.FREE
+
+
+def sign_in(cell: Cell) -> str:
+    found = CURRENCY.search(cell) if isinstance(cell, str) else None
+    return found[0] if found else ""
+
+
+def rough_number(cell: Cell) -> float:
+    """For weighing evidence only: any sign, a percentage, or a guess at `1,234`. Else NaN."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, Real | Decimal) and type(cell) is not bool else nan
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    digits = _digits(text_of(cell)).removesuffix("%").strip()
+    sign = -1 if digits.startswith(("-", "−", "(")) else 1
+    readings = _readings(digits.strip("-−() "))
+    value = sign * float(next(iter(readings.values()), nan))
+    return value if abs(value) < 1e30 else nan
 
 
 class Numbers:
@@ -63,12 +87,11 @@ class Numbers:
 
     def __init__(
         self,
-        currency: Currency,
         evidence: Callable[[], Iterable[Cell]],
         mark: str | None,
         delimiter: str | None,
     ) -> None:
-        self._currency, self._evidence = currency, evidence
+        self._evidence = evidence
         self._stated_mark, self._delimiter = mark, delimiter
         self._fallback: Numbers | None = None
 
@@ -78,16 +101,17 @@ class Numbers:
         return money.to_micros(self.amount(cell))
 
     def amount(self, cell: Cell) -> Decimal:
-        if text_of(cell).casefold() in _FREE:
+        if word_of(cell) in words.FREE:
             return Decimal(0)
         return money.to_amount(self._plain(cell))
 
     def percent(self, cell: Cell) -> Decimal:
-        return money.to_percent(self._plain(cell))
+        bare = text_of(cell).removesuffix("%") if isinstance(cell, str) else cell
+        return money.to_percent(self._plain(bare))
 
     def count(self, cell: Cell) -> int:
         if isinstance(cell, str):
-            cell = re.sub(r"(?i)(?<=[0-9]) ?(x|×|pcs?\.?|pieces?|units?)$", "", text_of(cell))
+            cell = re.sub(_COUNT_WORD, "", text_of(cell))
         return money.to_count(self._plain(cell))
 
     def lean_on(self, other: "Numbers") -> None:
@@ -101,8 +125,9 @@ class Numbers:
             return {self._stated_mark}
         marks: set[str] = set()
         for cell in set(self._evidence()):
-            if isinstance(cell, str) and len(readings := _readings(_digits(text_of(cell)))) == 1:
-                marks.update(readings)
+            for number in _NUMBER.findall(cell) if isinstance(cell, str) else ():
+                if len(readings := _readings(number)) == 1:
+                    marks.update(readings)
         return marks or (self._fallback._marks if self._fallback else marks)
 
     def _plain(self, cell: Cell) -> Cell:
@@ -114,8 +139,6 @@ class Numbers:
             raise InputError(f"{quoted(text)} is negative")
         if not (readings := _readings(digits)):
             raise InputError(f"{quoted(text)} is not a number")
-        for sign in CURRENCY.findall(text):
-            self._currency.see(sign)
         if not (either := _EITHER.fullmatch(digits)):
             return next(iter(readings.values()))
         # A bare 1.234 is plain notation, except in the kind of file that decimal commas come in.

@@ -5,13 +5,13 @@ import io
 import re
 import warnings
 from collections import Counter
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import islice, zip_longest
 from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, InputWarning
-from ishop_mip.formats.table.headers import roles_in
+from ishop_mip.formats.table.headers import kinds_in
 
 Cell = Any  # text, with "" for a blank; from a workbook or DataFrame also a number or a time
 HEADER_ROWS = 50  # how far down a header is looked for
@@ -24,6 +24,7 @@ class Grid:
     file: str
     sheet: str | None = None
     delimiter: str | None = None
+    is_turned: bool = False  # the file's rows are the columns here
     # What a workbook keeps beside its values, by (row, column).
     links: dict[tuple[int, int], str] = field(default_factory=dict)
     currencies: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -31,10 +32,21 @@ class Grid:
     def place(self, row: int | None, column: str | None = None) -> str:
         parts = [
             self.sheet and f"sheet {self.sheet!r}",
-            row is not None and f"row {row + 1}",
-            column and f"column {column!r}",
+            row is not None and f"{'column' if self.is_turned else 'row'} {row + 1}",
+            column and f"{'row' if self.is_turned else 'column'} {column!r}",
         ]
         return ", ".join(part for part in parts if part)
+
+    def turned(self) -> "Grid":
+        width = max(map(len, self.rows))
+        limits.require_at_most(width * len(self.rows), limits.TABLE_CELLS, "cells")
+        return replace(
+            self,
+            rows=[list(column) for column in zip_longest(*self.rows, fillvalue="")],
+            is_turned=not self.is_turned,
+            links={(c, r): link for (r, c), link in self.links.items()},
+            currencies={(c, r): sign for (r, c), sign in self.currencies.items()},
+        )
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
         return InputError(cause, self.place(row, column), self.file)
@@ -83,5 +95,5 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     """The right delimiter brings out known headers, and gives rows of one width."""
     rows = list(islice(filter(None, _rows(sample, delimiter)), HEADER_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
-    known = max((len(roles_in(row)) for row in rows if len(row) > 1), default=0)
+    known = max((len(kinds_in(row[:50])) for row in rows if len(row) > 1), default=0)
     return known, max(widths.values(), default=0)

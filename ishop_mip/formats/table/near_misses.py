@@ -8,19 +8,20 @@ from collections.abc import Iterable
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.table.cells import key_of
-from ishop_mip.formats.table.sheet import Sheet
+from ishop_mip.formats.table.grid import Grid
 
 _NEAR, _VERY_NEAR = 0.8, 0.9
 _MOST_COMPARISONS = 200_000
 
 
 def refuse_near_misses(
-    sheet: Sheet, names: list[str], offered: Iterable[str], kind: str, fix: str
+    grid: Grid, rows: list[tuple[str, int]], offered: Iterable[str], kind: str, fix: str
 ) -> None:
     """An error if a name has no offers but a near one has; a warning if both have.
 
     Names that differ in their numbers, such as two part numbers, are never near each other.
     """
+    names = [name for name, _ in rows]
     known = {key_of(name): name for name in set(offered)}
     unlisted: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
     for key in sorted(known.keys() - set(map(key_of, names))):
@@ -34,12 +35,10 @@ def refuse_near_misses(
             near = difflib.get_close_matches(name, rivals, 1, _VERY_NEAR if is_offered else _NEAR)
         if near and is_offered:
             other = quoted(rivals[near[0]])
-            sheet.grid.warn(
-                f"{other} in the offers is not taken for {quoted(names[k])}", sheet.rows[k]
-            )
+            grid.warn(f"{other} in the offers is not taken for {quoted(names[k])}", rows[k][1])
         elif near:
             cause = f"no offer names the {kind} {quoted(names[k])}"
-            raise sheet.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", k)
+            raise grid.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", rows[k][1])
 
 
 def _numbers(name: str) -> tuple[str, ...]:

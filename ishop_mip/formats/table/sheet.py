@@ -1,121 +1,180 @@
-"""A grid with its header found, its columns named and its empty rows gone."""
+"""A grid under its header: named columns, and no empty rows."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice
+from operator import itemgetter
 from typing import TypeVar
 
 from ishop_mip import limits
-from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.cells import Numbers, text_of
-from ishop_mip.formats.table.currency import CURRENCY, Currency
+from ishop_mip.errors import InputError
+from ishop_mip.formats.table.cells import Numbers, key_of, text_of
 from ishop_mip.formats.table.grid import HEADER_ROWS, Cell, Grid
-from ishop_mip.formats.table.headers import role_of, simplified
+from ishop_mip.formats.table.headers import Header, parse_header
+from ishop_mip.formats.table.hints import Choice, DoubtError, Hints, placed
 
 T = TypeVar("T")
-_NOT_NUMBERS = ("product", "store", "url", "note", "expires")
+SAMPLE = 300  # rows that are weighed as evidence
 
 
-@dataclass
-class Dialect:
-    """What the tables of one instance have in common."""
+@dataclass(eq=False)
+class Column:
+    position: int
+    header: Header
+    cells: list[Cell]
+    name: str  # that a flag can call it by: its header, or its letter if that is not unique
 
-    renames: Mapping[str, str]  # role -> header, from --column
-    decimal: str | None
-    currency: Currency = field(default_factory=Currency)
-    renames_found: set[str] = field(default_factory=set)
+    @property
+    def kind(self) -> str | None:
+        return self.header.whole_kind
 
-    def role_of(self, header: Cell) -> str | None:
-        name = text_of(header).casefold()
-        return next((r for r, h in self.renames.items() if text_of(h).casefold() == name), None)
+    @property
+    def is_stated(self) -> bool:
+        """Whether the user has said what it is."""
+        return self.header.kind is not None and self.header.rank == 0
 
-    def roles_in(self, row: list[Cell]) -> set[str]:
-        roles = (self.role_of(c) or role_of(c) or role_of(c, weak=True) for c in row if c != "")
-        return {role for role in roles if role}
+    @property
+    def label(self) -> str:
+        return self.header.text or self.name
+
+    @cached_property
+    def is_empty(self) -> bool:
+        return not any(map(text_of, self.cells))
+
+    def choice(self, kind: str, meaning: str) -> Choice:
+        return Choice("column", kind, self.name, meaning)
+
+    def ignoring(self) -> Choice:
+        return self.choice("ignore", "leave it out")
 
 
 def top_rows(grid: Grid) -> list[tuple[int, list[Cell]]]:
     """The rows in which a header may stand, with their positions."""
-    return list(islice(_filled_rows(grid, 0), HEADER_ROWS))
+    filled = ((k, row) for k, row in enumerate(grid.rows) if any(map(text_of, row)))
+    return list(islice(filled, HEADER_ROWS))
+
+
+def letters(position: int) -> str:
+    name, rest = "", position + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        name = chr(ord("A") + letter) + name
+    return name
 
 
 class Sheet:
-    """Cells are addressed by column and by `k`, their position among the data rows."""
+    """A cell is addressed by its column and by `k`, its position among the rows that are kept."""
 
     def __init__(
-        self, grid: Grid, header_row: int, dialect: Dialect, header: list[Cell] | None = None
+        self,
+        grid: Grid,
+        header_row: int,
+        hints: Hints,
+        headers: list[Header] | None = None,
+        heeds: Iterable[str] | None = None,
     ) -> None:
-        """A grid without a header is given one, and a `header_row` of -1."""
-        self.grid, self.header_row, self.dialect = grid, header_row, dialect
-        header = header or grid.rows[header_row]
-        width, filled = len(header), list(_filled_rows(grid, header_row + 1))
-        limits.require_at_most(width * len(filled), limits.TABLE_CELLS, "cells")
+        """A grid without a header has a `header_row` of -1. A side table only `heeds` the hints
+        of some kinds, and no column letters."""
+        self.grid, self.header_row, self.hints = grid, header_row, hints
+        own = grid.rows[header_row] if header_row >= 0 else None
+        headers = headers or [parse_header(text_of(cell)) for cell in own or ()]
         # Pasted-together exports repeat their header.
-        self.rows = [position for position, row in filled if row != header]
-        cells = [self._fitted(position, width) for position in self.rows]
-        self.headers = [text_of(cell) for cell in header]
-        self.columns = [[row[column] for row in cells] for column in range(width)]
-        self.roles = self._assign_roles()
-        self.number_columns = [c for role, c in self.roles.items() if role not in _NOT_NUMBERS]
-        self.numbers = Numbers(dialect.currency, self._evidence, dialect.decimal, grid.delimiter)
-
-    def label(self, column: int) -> str:
-        letters, rest = "", column + 1
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return self.headers[column] or letters
-
-    def error(self, cause: str, k: int | None = None, column: int | None = None) -> InputError:
-        row = max(0, self.header_row) if k is None else self.rows[k]
-        return self.grid.error(cause, row, None if column is None else self.label(column))
-
-    def require(self, *roles: str) -> None:
-        for role in roles:
-            if role not in self.roles:
-                found = ", ".join(quoted(header) for header in self.headers[:12] if header)
-                raise self.error(
-                    f"no {role} column among {found}; name it with --column {role}=NAME"
-                )
-
-    def other_columns(self, *used_roles: str) -> list[int]:
-        """Those that hold anything and have none of these roles."""
-        used = {self.roles.get(role) for role in used_roles}
-        return [
-            c for c, cells in enumerate(self.columns) if c not in used and any(map(text_of, cells))
+        self.rows = [
+            position
+            for position, row in enumerate(grid.rows[header_row + 1 :], header_row + 1)
+            if ((row and str(row[0])[:1].isalnum()) or any(map(text_of, row))) and row != own
         ]
+        width = len(headers)
+        limits.require_at_most(width * len(self.rows), limits.TABLE_CELLS, "cells")
+        body = [grid.rows[position] for position in self.rows]
+        if set(map(len, body)) != {width}:
+            body = [self._fitted(position, width) for position in self.rows]
+        uses = Counter(key_of(header.text) for header in headers)
+        self.columns = []
+        for position, header in enumerate(headers):
+            is_unique = header.text and uses[key_of(header.text)] == 1
+            name = header.text if is_unique else letters(position)
+            if name != header.text and key_of(name) in uses:
+                name = f"#{position + 1}"
+            column = Column(position, header, list(map(itemgetter(position), body)), name)
+            self._heed(column, heeds)
+            self.columns.append(column)
+        self.number_columns: list[Column] = []
+        self.other_numbers: list[Cell] = []
+        self.numbers = Numbers(self._evidence, hints.decimal, grid.delimiter)
 
-    def read(self, column: int, parse: Callable[[Cell], T]) -> list[T]:
-        """Parse a column. Each distinct cell is parsed once, which makes long tables fast."""
-        cells, parsed = self.columns[column], {}
-        for cell in dict.fromkeys(cells):
+    def error(self, cause: str, k: int | None = None, column: Column | None = None) -> InputError:
+        row = max(0, self.header_row) if k is None else self.rows[k]
+        return self.grid.error(cause, row, column.label if column else None)
+
+    def doubt(
+        self, cause: str, *choices: Choice, k: int | None = None, column: Column | None = None
+    ) -> DoubtError:
+        return DoubtError(self.error(cause, k, column), choices)
+
+    def filled_columns(self) -> list[Column]:
+        return [column for column in self.columns if not column.is_empty]
+
+    def best(self, kind: str, among: Iterable[Column] | None = None) -> Column | None:
+        """The column that is most surely of a kind. A tie is a doubt."""
+        claims = [c for c in (self.columns if among is None else among) if c.header.kind == kind]
+        claims = [c for c in claims if among is not None or c.kind]
+        claims.sort(key=lambda column: (column.is_empty, column.header.rank))
+        if len(claims) > 1 and kind != "note":
+            first, second = claims[:2]
+            if first.header.rank == second.header.rank and not second.is_empty:
+                if first.is_stated:
+                    raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
+                raise self.doubt(
+                    f"both {first.label!r} and {second.label!r} could be the {kind}",
+                    first.choice(kind, "the first"),
+                    second.choice(kind, "the second"),
+                )
+        return claims[0] if claims else None
+
+    def distinct(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
+        """Each distinct cell is parsed once, which makes long tables fast."""
+        parsed = {}
+        for cell in dict.fromkeys(column.cells):
             try:
                 parsed[cell] = parse(cell)
             except InputError as error:
-                raise self.error(error.cause, cells.index(cell), column) from None
-        return [parsed[cell] for cell in cells]
+                raise placed(error, self.error("", column.cells.index(cell), column)) from None
+        return parsed
 
-    def keep(self, positions: list[int]) -> None:
-        if len(positions) < len(self.rows):
-            self.rows = [self.rows[k] for k in positions]
-            self.columns = [[cells[k] for k in positions] for cells in self.columns]
+    def read(self, column: Column, parse: Callable[[Cell], T]) -> list[T]:
+        return list(map(self.distinct(column, parse).__getitem__, column.cells))
 
-    def see_currencies(self, columns: list[int], *, in_headers: bool = True) -> None:
-        """Those in headers, such as `price (EUR)`, and in a workbook's number formats."""
-        signs = [
-            (self.header_row, c, s) for c in columns for s in CURRENCY.findall(self.headers[c])
-        ]
-        formats = [
-            (row, c, sign) for (row, c), sign in self.grid.currencies.items() if c in columns
-        ]
-        for row, column, sign in (signs if in_headers else []) + formats:
-            try:
-                self.dialect.currency.see(sign)
-            except InputError as error:
-                raise self.grid.error(error.cause, row, self.label(column)) from None
+    def drop(self, positions: Iterable[int]) -> None:
+        if gone := set(positions):
+            kept = [k for k in range(len(self.rows)) if k not in gone]
+            self.rows = [self.rows[k] for k in kept]
+            for column in self.columns:
+                column.cells = [column.cells[k] for k in kept]
+
+    def _heed(self, column: Column, heeds: Iterable[str] | None) -> None:
+        header, names = column.header, [column.name, column.header.text]
+        if header.owner and header.text.startswith(header.owner):
+            names.append(header.text.removeprefix(header.owner).strip())
+        if heeds is None and not any(key_of(n) in self.hints.columns for n in names):
+            headers = map(text_of, self.grid.rows[self.header_row])
+            is_name = letters(column.position).casefold() in self.hints.columns and any(
+                key_of(text) == letters(column.position).casefold() for text in headers
+            )
+            names += [] if is_name else [letters(column.position)]
+        for name in filter(None, names):
+            kind = self.hints.columns.get(key_of(name))
+            if kind and (heeds is None or kind in heeds):
+                self.hints.kind_of("column", name)
+                column.header = replace(header, kind=kind, rank=0, unknown="")
+                if kind in ("product", "store", "quantity", "wanted", "ignore", "note", "match"):
+                    column.header = replace(column.header, owner="")
+                return
 
     def _evidence(self) -> Iterator[Cell]:
-        return chain.from_iterable(self.columns[column] for column in self.number_columns)
+        return chain(self.other_numbers, *(column.cells for column in self.number_columns))
 
     def _fitted(self, position: int, width: int) -> list[Cell]:
         row = self.grid.rows[position]
@@ -126,32 +185,3 @@ class Sheet:
             )
             raise self.grid.error(cause, position)
         return row if len(row) >= width else row + [""] * (width - len(row))
-
-    def _assign_roles(self) -> dict[str, int]:
-        """A name given with --column beats the role's own name, which beats its synonyms."""
-        claims: dict[str, list[tuple[int, int]]] = {}
-        for column, header in enumerate(self.headers):
-            if role := self.dialect.role_of(header):
-                self.dialect.renames_found.add(role)
-                rank = 0
-            elif role := role_of(header):
-                rank = 1 if simplified(header) == simplified(role) else 2
-            else:
-                role, rank = role_of(header, weak=True), 3
-            if role:
-                claims.setdefault(role, []).append((rank, column))
-        for role, columns in claims.items():
-            (rank, first), *others = sorted(columns)
-            if others and others[0][0] == rank and role != "note":
-                names = f"{quoted(self.headers[first])} and {quoted(self.headers[others[0][1]])}"
-                raise self.error(
-                    f"both {names} could be the {role}; choose with --column {role}=NAME"
-                )
-        return {role: min(columns)[1] for role, columns in claims.items()}
-
-
-def _filled_rows(grid: Grid, start: int) -> Iterator[tuple[int, list[Cell]]]:
-    for position in range(start, len(grid.rows)):
-        row = grid.rows[position]
-        if (row and str(row[0])[:1].isalnum()) or any(map(text_of, row)):
-            yield position, row

@@ -8,22 +8,25 @@ Position = tuple[int, int]  # row and column, from 0
 
 _TAG = rb"<(?:\w{1,20}:)?"
 _REFERENCE = rb"""\sr\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12})["']"""
-# Cells that close at once are only styled, and cost nothing.
-_FILLED_CELL = re.compile(_TAG + rb"c(?=[\s>])([^<>]{0,400})(?<!/)>")
 _PLACED_CELL = re.compile(_TAG + rb"c(?=[^<>]{0,400}?" + _REFERENCE + rb")[^<>]{0,400}+(?<!/)>")
 _UNPLACED_CELL = re.compile(_TAG + rb"c(?=[\s>/])(?![^<>]{0,400}?" + _REFERENCE + rb")")
 _PREFIXED_CELL = re.compile(rb":c[\s>]")
 _UNUSUAL_CELL = re.compile(rb'<c(?=[\s>])(?! r="[A-Z][0-9]{1,6}")')
 _ROW = re.compile(_TAG + rb"""row(?=[\s>/])(?:[^<>]{0,400}?\sr\s*=\s*["']([0-9]{1,12}))?""")
-_ERROR = re.compile(rb'<c\s([^<>]*?t="e"[^<>]*+)>(?:<f[^<>]*+>(?:[^<]*+</f>)?)?<v>([^<]*+)')
-_UNCALCULATED = re.compile(rb"<c\s([^<>]*+)><f[^<>]*+>([^<]*+)</f>(?:<v ?/>|<v></v>)?</c>")
-_LINK = re.compile(rb"<hyperlink\s([^<>]*+)>")
+_ADDRESS = re.compile(_REFERENCE)
+_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["']([0-9]{1,12})""")
+_STYLE = re.compile(rb"""\ss\s*=\s*["']([0-9]{1,9})""")
+_IS_ERROR = re.compile(rb"""\st\s*=\s*["'](?:e|&#(?:101|x65);)["']""")
+_FORMULA = re.compile(_TAG + rb"f(?:\s[^<>]*+)?/?>([^<]*+)")
+_VALUE = re.compile(_TAG + rb"[vt](?:\s[^<>]*+)?(?<!/)>\s*+([^<]++)")
+_ROW_OR_CELL = re.compile(_TAG + rb"(row|c)(?=[\s>/])([^<>]*+)>")
+_LINK = re.compile(_TAG + rb"hyperlink\s([^<>]*+)>")
 
 
 class SheetXml:
     def __init__(self, xml: bytes) -> None:
         self._xml = xml
-        self.has_links = b"<hyperlink " in xml
+        self.has_links = b"hyperlink " in xml
 
     def cell_count(self) -> int:
         """The area that the cells span, or a little more: reading the sheet will allocate it."""
@@ -45,16 +48,36 @@ class SheetXml:
 
     def faults(self) -> Iterator[tuple[Position, str]]:
         """Errors such as #REF!, and formulas that were saved without a value."""
-        for attributes, text in _ERROR.findall(self._xml) if b't="e"' in self._xml else ():
-            yield _position(attributes), text.decode()
-        for attributes, text in _UNCALCULATED.findall(self._xml) if b"</f>" in self._xml else ():
-            if b't="str"' not in attributes:  # that is a formula whose value is empty text
-                yield _position(attributes), "=" + html.unescape(text.decode())
+        xml = self._xml
+        has_errors = b'"e"' in xml or b"'e'" in xml or b"&#" in xml
+        if not (has_errors or b"<f" in xml or b":f>" in xml or b":f " in xml):
+            return
+        for position, attributes, content in self._cells():
+            value = _VALUE.search(content)
+            if _IS_ERROR.search(attributes):
+                yield position, html.unescape(value[1].decode()) if value else "#ERROR!"
+            # With the type "str", a formula's value is empty text.
+            elif not value and (formula := _FORMULA.search(content)) and b"str" not in attributes:
+                yield position, "=" + html.unescape(formula[1].decode())
 
     def styled_values(self) -> Iterator[tuple[Position, int]]:
-        for cell in _FILLED_CELL.finditer(self._xml):
-            if (style := re.search(rb'\ss="([0-9]+)"', cell[1])) and b' r="' in cell[1]:
-                yield _position(cell[1]), int(style[1])
+        for position, attributes, _ in self._cells():
+            if style := _STYLE.search(attributes):
+                yield position, int(style[1])
+
+    def _cells(self) -> Iterator[tuple[Position, bytes, bytes]]:
+        """A row or a cell without an address follows the one before it."""
+        row = column = -1
+        parts = _ROW_OR_CELL.split(self._xml)
+        for tag, attributes, content in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+            if tag == b"row":
+                number = _ROW_NUMBER.search(attributes)
+                row, column = int(number[1]) - 1 if number else row + 1, -1
+                continue
+            placed = _ADDRESS.search(attributes)
+            row, column = (int(placed[2]) - 1, _column(placed[1])) if placed else (row, column + 1)
+            if not attributes.endswith(b"/"):
+                yield (row, column), attributes, content
 
     def links(self) -> Iterator[tuple[Position, str]]:
         """Each hyperlink's cell, and the id under which its address is kept."""

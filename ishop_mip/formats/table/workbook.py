@@ -13,11 +13,8 @@ from ishop_mip.formats.table.grid import Grid
 from ishop_mip.formats.table.sheet_xml import SheetXml
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_LITERAL = re.compile(r'"([^"]*+)"|\\(.)')
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", _OLD_OFFICE))
 
 
 def workbook_grids(data: bytes, file: str) -> list[Grid]:
@@ -75,21 +72,28 @@ def _restore_cells(grid: Grid, xml: SheetXml, formats: list[str]) -> None:
             grid.rows.append([])
         grid.rows[row] += [""] * (column + 1 - len(grid.rows[row]))
         grid.rows[row][column] = text
-    signs = {style: sign for style, code in enumerate(formats) if (sign := _sign_in(code))}
+    signs = {k: shown for k, code in enumerate(formats) if any((shown := _shown_by(code))[::2])}
     for (row, column), style in xml.styled_values() if signs else ():
         cells = grid.rows[row] if row < len(grid.rows) else []
         if style in signs and column < len(cells) and isinstance(cells[column], float | int):
-            if signs[style] == "%":
-                cells[column] = f"{cells[column] * 100:.10g}%"
-            else:
-                grid.currencies[row, column] = signs[style]
+            sign, scale, suffix = signs[style]
+            if sign:
+                grid.currencies[row, column] = sign
+            if suffix:
+                cells[column] = f"{cells[column] * scale:.10g}{suffix}"
 
 
-def _sign_in(number_format: str) -> str | None:
-    # A format spells a currency as "€", as \€, or with a locale as [$€-407].
-    code = re.sub(r"\[\$([^\]-]*+)[^\]]*+\]", r" \1 ", number_format[:255]).replace("\\", "")
-    sign = CURRENCY.search(code)
-    return sign[0] if sign else "%" if "%" in code else None
+def _shown_by(number_format: str) -> tuple[str, int, str]:
+    """A format's currency, the factor that it applies, and any other text after the number."""
+    # It spells a currency as "€", as \€, or with a locale as [$€-407].
+    code = re.sub(r"\[\$([^\]-]*+)[^\]]*+\]", r' "\1" ', number_format[:255]).split(";")[0]
+    sign = CURRENCY.search(code.replace("\\", ""))
+    literal = "".join(a or b for a, b in _LITERAL.findall(code))
+    if "%" in _LITERAL.sub("", code):  # only an unquoted one multiplies
+        return "", 100, "%"
+    text = CURRENCY.sub("", literal).strip(" -()")
+    is_unit = text == "%" or re.search(r"/|\bper\b", text)
+    return sign[0] if sign else "", 1, ("" if text == "%" else " ") + text if is_unit else ""
 
 
 def _fill_merged(grid: Grid, ranges: list[Any]) -> None:

@@ -1,0 +1,213 @@
+"""The words that tables use, in English, German, French, Spanish, Portuguese, Italian and Dutch.
+
+They are only one kind of evidence: `evidence.py` judges by the numbers, whatever the names.
+"""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def _plain_letter(letter: str) -> str:
+    return unicodedata.normalize("NFD", letter)[0].lower()[0]
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents. Each character keeps its place."""
+    return text.lower() if text.isascii() else "".join(map(_plain_letter, text))
+
+
+def phrases(text: str) -> frozenset[str]:
+    return frozenset(folded(phrase.strip()) for phrase in text.split(","))
+
+
+_NAMES = {
+    "product": "item, product name, item name, article, part, card, card name, book, products, "
+    "items, articles, artikel, produkt, produit, producto, artículo, produto, artigo, prodotto, "
+    "articolo, onderdeel, karte, carte, carta, kaart",
+    "store": "seller, shop, vendor, supplier, merchant, retailer, dealer, distributor, bidder, "
+    "contractor, supermarket, stores, shops, händler, verkäufer, anbieter, lieferant, laden, "
+    "geschäft, vendeur, magasin, fournisseur, boutique, marchand, enseigne, tienda, proveedor, "
+    "vendedor, supermercado, loja, fornecedor, mercado, negozio, fornitore, venditore, "
+    "supermercato, winkel, leverancier, verkoper, aanbieder, supermarkt",
+    "price": "unit price, price each, unit cost, item price, bid price, unit bid, unit rate, "
+    "prices, preis, stückpreis, einzelpreis, einheitspreis, prix, prix unitaire, pu, precio, "
+    "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "
+    "stukprijs, stuksprijs, eenheidsprijs",
+    "stock": "in stock, available, availability, inventory, qty available, quantity available, "
+    "available quantity, available qty, stock qty, qty in stock, on hand, stock status, "
+    "stock level, bestand, lagerbestand, lager, auf lager, verfügbar, verfügbarkeit, vorrat, "
+    "disponible, disponibilité, dispo, existencias, disponibilidad, estoque, disponível, "
+    "disponibilidade, disponibile, disponibilità, giacenza, scorte, voorraad, op voorraad, "
+    "beschikbaar",
+    "quantity": "qty, qnty, quant, count, units, pcs, pieces, copies, menge, anzahl, stück, stk, "
+    "stückzahl, quantité, qté, cantidad, cant, unidades, quantidade, qtd, qtde, quantità, qta, "
+    "pezzi, aantal, hoeveelheid, stuks",
+    "wanted": "want, needed, need, required, quantity wanted, qty wanted, wanted quantity, "
+    "quantity needed, qty needed, quantity required, qty required, required qty, order qty, "
+    "order quantity, to buy, bedarf, benötigt, besoin, necesario, fabbisogno, nodig",
+    "shipping": "delivery, postage, shipping price, delivery price, freight, carriage, p p, s h, "
+    "shipping handling, postage packing, postage packaging, versand, versandkosten, porto, "
+    "lieferung, lieferkosten, fracht, livraison, frais de port, expédition, envío, portes, "
+    "frete, entrega, spedizione, consegna, verzending, verzendkosten, bezorging, bezorgkosten",
+    "shipping_per_unit": "",
+    "free_shipping_from": "free shipping over, free shipping above, free shipping threshold, "
+    "free shipping minimum, free from, free over, free delivery from, free delivery over, "
+    "free postage from, free postage over, versandfrei ab, versandkostenfrei ab, "
+    "kostenloser versand ab, gratis ab, livraison gratuite dès, livraison offerte dès, "
+    "livraison gratuite à partir de, franco de port, envío gratis desde, "
+    "envío gratis a partir de, frete grátis acima de, frete grátis a partir de, "
+    "portes grátis a partir de, spedizione gratuita da, spedizione gratuita oltre, "
+    "gratis verzending vanaf, gratis vanaf",
+    "free_shipping": "free delivery, ships free, versandkostenfrei, kostenloser versand, "
+    "livraison gratuite, envío gratis, frete grátis, spedizione gratuita, gratis verzending",
+    "minimum_order": "min order, minimum, minimum order value, min order value, minimum purchase, "
+    "min purchase, min buy, minimum buy, min spend, minimum spend, mov, mindestbestellwert, mbw, "
+    "minimum de commande, commande minimum, pedido mínimo, compra mínima, ordine minimo, "
+    "minimale bestelling, minimumbestelling, minimum bestelbedrag",
+    "discount": "discounts, tiers, discount tiers, rebate, rabatt, remise, réduction, descuento, "
+    "desconto, sconto, korting",
+    "offer_discount": "line discount, item discount",
+    "coupons": "coupon, voucher, vouchers, gutschein, cupón, cupom, cupão, buono, kortingscode",
+    "tax": "vat, sales tax, tax rate, vat rate, gst, mwst, ust, mehrwertsteuer, steuer, tva, taxe, "
+    "iva, impuesto, imposto, btw",
+    "currency": "ccy, währung, devise, moneda, moeda, valuta, munteenheid",
+    "rate": "exchange rate, fx rate, wechselkurs, taux de change, tipo de cambio, câmbio, "
+    "tasso di cambio, wisselkoers",
+    "minimum_quantity": "moq, min qty, min quantity, minimum qty, min order qty, "
+    "minimum order qty, min order quantity, minimum order quantity, mindestmenge, "
+    "mindestbestellmenge, mindestabnahme, quantité minimum, quantité minimale, qté min, "
+    "cantidad mínima, quantidade mínima, qtd mínima, quantità minima, minimum aantal, "
+    "minimale afname",
+    "multiple": "multiples, mult, order multiple, increment, sold in multiples of, spq, bulk, "
+    "vielfaches, múltiplo, multiplo, veelvoud",
+    "pack": "pack size, pack qty, pack quantity, package size, case pack, case size, units per "
+    "pack, qty per pack, vpe, verpackungseinheit, packungsgröße, conditionnement, confezione, "
+    "embalagem, verpakking",
+    "per": "price unit, price basis, preiseinheit",
+    "break": "price break, qty break, break qty, break quantity, quantity break, from qty, "
+    "qty from, from quantity, staffel, ab menge, staffelmenge, palier, vanaf aantal",
+    "breaks": "price breaks, staffelpreise",
+    "spares": "extras allowed",
+    "max_price": "maximum price, price limit, höchstpreis, maximalpreis, prix max, prix maximum, "
+    "precio máximo, preço máximo, prezzo massimo, maximumprijs",
+    "condition": "cond, grade, zustand, état, estado, condición, condição, condizione, "
+    "condizioni, conditie, staat",
+    "minimum_condition": "min condition, min cond, mindestzustand, état minimum, estado mínimo, "
+    "condizione minima, minimale conditie",
+    "colour": "color, farbe, couleur, cor, colore, kleur",
+    "size": "größe, grösse, taille, talla, tamaño, tamanho, taglia, maat",
+    "language": "lang, sprache, langue, idioma, lingua, taal",
+    "set": "set code, edition, expansion",
+    "foil": "finish, printing",
+    "unit": "uom, u m, unit of measure, measure, einheit, unité, unidad, unidade, unità, eenheid",
+    "bundle": "kit, combo, paket, lot, paquete, pacote, pacchetto, bundel",
+    "contents": "content, contains, inhalt, contenu, contenido, conteúdo, contenuto, inhoud",
+    "expires": "expiry, expires at, valid until, gültig bis, válido hasta, geldig tot",
+    "url": "link, product url, product link, web address, website, lien, enlace",
+    "note": "notes, comment, comments, remark, remarks, notiz, bemerkung, anmerkung, remarque, "
+    "commentaire, nota, notas, observaciones, observações, obs, opmerking, opmerkingen",
+    # What people work out from the prices.
+    "sum": "total, totals, subtotal, grand total, line total, total price, extended, extension, "
+    "extended price, ext, ext price, summe, gesamt, gesamtpreis, gesamtsumme, zwischensumme, "
+    "sous total, prix total, somme, suma, soma, precio total, preço total, valor total, totale, "
+    "subtotale, somma, totaal, subtotaal, totaalprijs",
+    "comparison": "min, max, best, cheapest, lowest, highest, low, high, average, avg, mean, "
+    "median, difference, diff, delta, spread, variance, saving, savings, rank, estimate, budget, "
+    "engineer, engineers, engineer s, target price, msrp, rrp, list price, old price, "
+    "original price, regular price, differenz, ersparnis, durchschnitt, mittelwert, günstigster, "
+    "uvp, écart, moyenne, économie, meilleur, diferencia, promedio, media, ahorro, mejor, "
+    "diferença, melhor, menor, maior, differenza, risparmio, migliore, verschil, gemiddelde, "
+    "gemiddeld, besparing, goedkoopste, laagste",
+    # What describes a product or an offer, and bears on no price.
+    "detail": "id, no, nr, n, number, code, ref, reference, pos, position, line, row, index, isbn, "
+    "ean, upc, gtin, asin, year, released, date, weight, rating, ratings, stars, reviews, "
+    "feedback, score, distance, lead time, eta, brand, manufacturer, category, type, author, "
+    "artist, rarity, country, spec, section, jahr, datum, gewicht, bewertung, lieferzeit, marke, "
+    "kategorie, année, poids, délai, marque, catégorie, año, fecha, peso, plazo, marca, "
+    "categoría, ano, data, prazo, avaliação, anno, valutazione, jaar, beoordeling, levertijd, merk",
+}
+# These count only where no column has one of the names above; the earlier, the better.
+_WEAK = {
+    "product": "name, title, description, bezeichnung, beschreibung, titel, désignation, nom, "
+    "titre, libellé, nombre, descripción, título, nome, descrição, descrizione, titolo, naam, "
+    "omschrijving, ingredient, component, material, model, mpn, sku",
+    "price": "cost, each, kosten, coût, costo, coste, custo, valor, tarif",
+    "store": "company, firma, empresa, source, site",
+}
+KINDS = (*_NAMES, "store_prices", "availability", "date", "match", "ignore")
+STORE_TERMS = (
+    *("shipping", "free_shipping_from", "free_shipping", "minimum_order"),
+    *("discount", "coupons", "tax", "currency", "rate"),
+)
+ATTRIBUTES = ("colour", "size", "language", "set", "foil")
+OWN_NAME, SYNONYM, PADDED, NUMBERED, WEAK = range(1, 6)  # how surely a name tells a kind
+
+KIND_OF: dict[str, tuple[str, int]] = {
+    **{
+        folded(name).replace(" ", ""): (kind, WEAK + place)
+        for kind, names in _WEAK.items()
+        for place, name in enumerate(names.split(", "))
+    },
+    **{
+        name.replace(" ", ""): (kind, SYNONYM)
+        for kind, names in _NAMES.items()
+        for name in phrases(names) - {""}
+    },
+    **{kind.replace("_", ""): (kind, OWN_NAME) for kind in _NAMES if kind != "rate"},
+}
+
+
+def words_of(kinds: Iterable[str]) -> set[str]:
+    """Each name of these kinds without its spaces, and each word of more than two letters."""
+    names = {name for kind in kinds for name in (*phrases(_NAMES[kind]), kind.replace("_", " "))}
+    longer = {word for name in names for word in name.split() if len(word) > 2}
+    return ({name.replace(" ", "") for name in names} | longer) - {""}
+
+
+# Words that pad a name and change nothing.
+PADDING = phrases(
+    "the, of, in, and, name, description, cost, costs, fee, fees, charge, charges, amount, value, "
+    "est, estimated, approx, standard, flat, current, bid, quoted, und, kosten, et, de, du, des, "
+    "d, la, le, nom, frais, y, del, nombre, gastos, coste, costo, e, do, da, nome, custo, taxa, "
+    "valor, di, spese, en, van, naam"
+)
+NUMBERING = phrases("id, no, nr, n, number, num, code, ref, nummer, numéro, número, código, codice")
+# Before "price", these name a kind of price rather than a store.
+PRICE_KINDS = phrases(
+    "sale, selling, promo, offer, discounted, special, final, new, expected, actual, previous, "
+    "last, base, retail, wholesale, member, buy, sell, purchase, market, aktion, neu, alt, "
+    "promotion, oferta, venta, compra, venda, anterior, scontato"
+)
+# After "shipping" or "total", these begin a remark about it rather than a product's name.
+LINKS = phrases(
+    "to, via, by, for, from, with, without, incl, excl, including, before, after, per, at, nach, "
+    "mit, ohne, inkl, vers, avec, sans, par, a, con, sin, por, para, com, sem, senza, naar, met"
+)
+
+NOTHING = phrases("-, --, ---, –, —, n/a, #n/a, na, n.a., none, null, nan, k.a., n.d., n.v.t.")
+NOTHING |= {""}
+DASHES = phrases("-, --, ---, –, —")
+SOLD_OUT = phrases(
+    "out of stock, outofstock, out_of_stock, oos, sold out, soldout, unavailable, not available, "
+    "not in stock, no stock, no offer, no bid, no quote, not sold, not stocked, discontinued, "
+    "ausverkauft, nicht verfügbar, nicht lieferbar, nicht auf lager, vergriffen, épuisé, rupture, "
+    "rupture de stock, en rupture, indisponible, non disponible, agotado, sin stock, "
+    "no disponible, esgotado, indisponível, sem estoque, esaurito, non disponibile, uitverkocht, "
+    "niet op voorraad, niet leverbaar, niet beschikbaar"
+)
+PLENTY = phrases(
+    "unlimited, in stock, instock, in_stock, available, many, plenty, ∞, inf, auf lager, "
+    "verfügbar, lieferbar, vorrätig, en stock, disponible, em estoque, disponível, disponibile, "
+    "op voorraad, beschikbaar, leverbaar"
+)
+YES = phrases("yes, y, true, ja, oui, sí, sim, wahr, vrai, ✓, ✔")
+NO = phrases("no, n, false, never, nein, non, não, nee, falsch, faux, ✗, ✘")
+FREE = phrases(
+    "free, free shipping, free delivery, included, gratis, kostenlos, frei, versandkostenfrei, "
+    "inklusive, gratuit, gratuite, offert, offerte, gratuito, gratuita, incluido, incluso"
+)
+EACH = "each|ea|apiece|items?|units?|pcs?|pieces?|copy|stuck|stk|st|artikel|unite|article|unidad|"
+EACH += "ud|un|unidade|cada|pezzo|pz|cad|stuk|c/u"
+MEASURES = "kg|g|mg|lbs?|oz|l|lt|ml|cl|gal|m|cm|mcg|iu|mm|ft|yd|m2|m3|sqft|ton|t|gb|tb|w|v"

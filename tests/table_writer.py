@@ -1,0 +1,215 @@
+"""Seeded small markets, written out in the layouts that people make, with stray helpers."""
+
+import csv
+import io
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+import openpyxl
+
+from ishop_mip import InputError, read
+
+# product, store, price, quantity, stock, shipping
+LANGUAGES = [
+    ("Item", "Seller", "Unit price", "Qty needed", "Stock", "Shipping"),
+    ("Artikel", "Händler", "Einzelpreis", "Menge", "Bestand", "Versandkosten"),
+    ("Produit", "Fournisseur", "Prix", "Quantité", "Stock", "Frais de port"),
+    ("Producto", "Tienda", "Precio", "Cantidad", "Existencias", "Gastos de envío"),
+    ("Produto", "Loja", "Preço", "Quantidade", "Estoque", "Frete"),
+    ("Prodotto", "Negozio", "Prezzo", "Quantità", "Giacenza", "Spedizione"),
+    ("Product", "Winkel", "Prijs", "Aantal", "Voorraad", "Verzendkosten"),
+]
+LAYOUTS = ("long", "blanks", "wide", "pairs", "two rows", "sheets", "turned")
+COLUMN_HELPERS = (
+    "difference",
+    "lowest",
+    "highest",
+    "mean",
+    "sum",
+    "line",
+    "counter",
+    "id",
+    "rating",
+    "count",
+)
+ROW_HELPERS = ("sum", "sum with shipping", "mean", "ratings")
+
+
+class Market(NamedTuple):
+    quantities: dict
+    shipping: dict
+    prices: dict  # by product and store
+    stock: dict
+
+
+def word(rng):
+    return "".join(
+        rng.choice(list("bdfgkvxz")) + rng.choice(list("aiou")) for _ in range(4)
+    ).title()
+
+
+def random_market(rng, has_stock):
+    products = [word(rng) for _ in range(rng.integers(4, 16))]
+    stores = [word(rng) for _ in range(rng.integers(2, 6))]
+    places, spread = (0 if rng.random() < 0.25 else 2), rng.uniform(0.05, 0.2)
+    usual = rng.lognormal(2.5 if places else 3.2, 0.9, len(products))
+    prices = {
+        (product, store): max(1, round(float(price * rng.lognormal(0, spread)), places))
+        for k, (product, price) in enumerate(zip(products, usual, strict=True))
+        for c, store in enumerate(stores)
+        if c == k % len(stores) or rng.random() < 0.9
+    }
+    most = 6 if rng.random() < 0.6 else 2
+    return Market(
+        {product: int(rng.integers(1, most)) for product in products},
+        {store: round(rng.uniform(2, 9), places) for store in stores},
+        prices,
+        {pair: int(rng.integers(2, 40)) for pair in prices if has_stock},
+    )
+
+
+def helper_column(rng, kind, rows, quantities):
+    """`rows` holds each product's prices, with None for no offer."""
+    known = [[price for price in row if price] for row in rows]
+    ids = rng.choice(900_000, len(rows), replace=False) + 100_000
+    columns = {
+        "difference": [abs(row[0] - row[1]) if all(row[:2]) else None for row in rows],
+        "lowest": list(map(min, known)),
+        "highest": list(map(max, known)),
+        "mean": list(map(fmean, known)),
+        "sum": list(map(sum, known)),
+        "line": [row[0] and row[0] * count for row, count in zip(rows, quantities, strict=True)],
+        "counter": list(range(1, len(rows) + 1)),
+        "id": ids.tolist(),
+        "rating": (rng.integers(30, 51, len(rows)) / 10).tolist(),
+        "count": rng.integers(1, 13, len(rows)).tolist(),
+    }
+    return [word(rng), *(value and round(value, 2) for value in columns[kind])]
+
+
+def helper_row(rng, kind, columns, fees):
+    known = [[price for price in column if price] for column in columns]
+    rows = {
+        "sum": list(map(sum, known)),
+        "sum with shipping": [sum(own) + fee for own, fee in zip(known, fees, strict=True)],
+        "mean": [fmean(own or [0]) for own in known],
+        "ratings": (rng.integers(30, 51, len(columns)) / 10).tolist(),
+    }
+    return [round(value, 2) for value in rows[kind]]
+
+
+def wide_sheets(rng, market, names, layout, column_kind, row_kind):
+    product, store, price, quantity, stock, shipping = names
+    stores, counts = list(market.shipping), list(market.quantities.values())
+    grid = [[market.prices.get((p, s)) for s in stores] for p in market.quantities]
+    fees, is_counted = list(market.shipping.values()), max(counts) > 1
+    columns = [[store if layout == "turned" else product, *market.quantities, shipping]]
+    columns += [[quantity, *counts, None]] * is_counted
+    above, priced = [None] * len(columns), []
+    for c, name in enumerate(stores):
+        own = [row[c] for row in grid]
+        stocks = [market.stock.get((p, name)) for p in market.quantities]
+        priced.append(len(columns))
+        if layout == "pairs":
+            columns += [[f"{name} {price}", *own, fees[c]], [f"{name} {stock}", *stocks, None]]
+        elif layout == "two rows":
+            lines = [each and round(each * n, 2) for each, n in zip(own, counts, strict=True)]
+            columns += [[price, *own, fees[c]], ["Total", *lines, None]]
+            above += [name, None]
+        else:
+            columns.append([name, *own, fees[c]])
+    if column_kind:
+        columns.append([*helper_column(rng, column_kind, grid, counts), None])
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    if row_kind:
+        row = [word(rng)] + [None] * (len(columns) - 1)
+        for c, value in zip(
+            priced, helper_row(rng, row_kind, list(zip(*grid, strict=True)), fees), strict=True
+        ):
+            row[c] = value
+        rows.insert(len(rows) - (row_kind == "sum"), row)
+    if layout == "turned":
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    return {"Sheet": [above, *rows] if layout == "two rows" else rows}
+
+
+def long_sheets(rng, market, names, layout, column_kind, row_kind):
+    header, rows = list(names), []
+    for (product, store), price in market.prices.items():
+        own = market.quantities[product], market.stock[product, store], market.shipping[store]
+        rows.append([product, store, price, *own])
+    if column_kind:
+        pairs = [[row[2], row[5]] for row in rows]
+        name, *values = helper_column(rng, column_kind, pairs, [row[3] for row in rows])
+        header, rows = [*header, name], [[*row, v] for row, v in zip(rows, values, strict=True)]
+    if layout == "blanks":
+        firsts = [k == 0 or rows[k - 1][0] != row[0] for k, row in enumerate(rows)]
+        rows = [row if first else [None, *row[1:]] for row, first in zip(rows, firsts, strict=True)]
+    if layout != "sheets":
+        return {"Sheet": [header, *rows]}
+    sheets = {store: [header[:1] + header[2:]] for store in market.shipping}
+    for row in rows:
+        sheets[row[1]].append(row[:1] + row[2:])
+    label = word(rng)
+    for own in sheets.values() if row_kind == "sum" else ():
+        own.append([label, round(sum(row[1] for row in own[1:]), 2)])
+    return sheets
+
+
+def saved(rng, sheets):
+    if len(sheets) > 1 or rng.random() < 0.15:
+        workbook = openpyxl.Workbook()
+        workbook.remove(workbook.active)
+        for name, rows in sheets.items():
+            sheet = workbook.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        workbook.save(buffer := io.BytesIO())
+        return buffer.getvalue()
+    mark, text = rng.choice([".", ","]), io.StringIO()
+    csv.writer(text, delimiter=";" if mark == "," else ",").writerows(
+        ["" if cell is None else str(cell).removesuffix(".0").replace(".", mark) for cell in row]
+        for row in sheets["Sheet"]
+    )
+    return text.getvalue().encode()
+
+
+def market_of(instance):
+    offers = instance.to_dict()["offers"]
+    return Market(
+        {product.name: product.quantity for product in instance.products},
+        {store.name: float(store.shipping) for store in instance.stores},
+        {(offer["product"], offer["store"]): offer["price"] for offer in offers},
+        {
+            (offer["product"], offer["store"]): offer["stock"]
+            for offer in offers
+            if "stock" in offer
+        },
+    )
+
+
+def write_table(seed, path, has_helpers):
+    """Returns the market, and how it is written."""
+    rng = np.random.default_rng(seed)
+    layout = LAYOUTS[seed % len(LAYOUTS)]
+    is_long = layout in ("long", "blanks", "sheets")
+    market = random_market(rng, has_stock=is_long or layout == "pairs")
+    column = rng.choice(COLUMN_HELPERS) if has_helpers and rng.random() < 0.8 else None
+    row = rng.choice(ROW_HELPERS) if has_helpers and (not column or rng.random() < 0.4) else None
+    if column == "line" and max(market.quantities.values()) == 1:
+        column = "sum"  # else it would be a copy of a store
+    write = long_sheets if is_long else wide_sheets
+    sheets = write(rng, market, LANGUAGES[rng.integers(len(LANGUAGES))], layout, column, row)
+    path.write_bytes(saved(rng, sheets))
+    return market, (layout, column, row)
+
+
+def verdict(seed, path, has_helpers=True):
+    market, _ = write_table(seed, path, has_helpers)
+    try:
+        instance = read(path)
+    except InputError:
+        return "refused"
+    is_same = market_of(instance) == market and len(instance.offers) == len(market.prices)
+    return "same" if is_same else "misread"
