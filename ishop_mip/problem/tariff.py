@@ -60,7 +60,8 @@ def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Pie
     pieces: dict[tuple[int, ...], Piece] = {}  # by what the piece for more items would continue
     coupons = [line for coupon in store.coupons for line in _coupon_savings(coupon, unit)]
     for is_free, fewest, most, start, end, fee in _shipping_zones(store, discount, unit):
-        for s in _largest(coupons + _tier_savings(discount, fee, fewest, unit), start, end):
+        tiers = _tier_savings(discount, fee, fewest, unit)
+        for s in _largest(coupons + tiers, start, end) if coupons else _within(tiers, start, end):
             rate, fixed = WHOLE - s.slope, WHOLE * fee - s.constant
             same = (s.start, s.end, rate, fixed, is_free)
             before = pieces.pop((*same, fewest - 1), None)
@@ -83,6 +84,9 @@ def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[
     minimum = _units(store.minimum_order, unit)
     free = ENDLESS if store.free_shipping_from is None else _units(store.free_shipping_from, unit)
     bands = list(_bands(store, unit))
+    if free == ENDLESS and len(bands) == 1 and not (discount and discount.by == "items"):
+        most, end, fee = bands[0]  # the usual case, of which a market has thousands
+        return [_Zone(False, 1, most, minimum, end, fee)] * (minimum < end)
     edges = {1, ENDLESS + 1, *(most + 1 for most, _, _ in bands)}
     if discount and discount.by == "items":
         edges.update(max(1, tier.fewest_items) for tier in discount.tiers)
@@ -126,23 +130,33 @@ def _tier_savings(discount: Discount | None, fee: int, items: int, unit: int) ->
         reached = [int(t.percent * 100) for t in discount.tiers if items >= t.fewest_items]
         return [_Saving(0, ENDLESS, slope, slope * shift) for slope in reached[-1:]]
     lines: list[_Saving] = []
-    for tier in discount.tiers:
-        threshold, slope = _units(tier.threshold, unit) - shift, int(tier.percent * 100)
-        constant = slope * shift
+    for micros, slope, is_strict in discount.ladder:
+        threshold, constant = micros // unit - shift, slope * shift
         if discount.kind == "incremental":
             # The line carries on from where the tier below it left off.
             constant = (lines[-1].at(threshold) if lines else 0) - slope * threshold
-        start = threshold + tier.is_strict
+        start = threshold + is_strict
         if lines:
             lines[-1] = _Saving(lines[-1].start, start, *lines[-1][2:])
         lines.append(_Saving(start, ENDLESS, slope, constant))
     return lines
 
 
+def _within(tiers: list[_Saving], start: int, end: int) -> list[_Saving]:
+    """As `_largest`, for savings that follow one another."""
+    found: list[_Saving] = []
+    for first, beyond, slope, constant in ((0, tiers[0].start if tiers else end, 0, 0), *tiers):
+        first, beyond = first if first > start else start, beyond if beyond < end else end
+        if first < beyond:
+            continues = found and found[-1].slope == slope and found[-1].constant == constant
+            found.append(
+                _Saving(found.pop().start if continues else first, beyond, slope, constant)
+            )
+    return found
+
+
 def _largest(savings: list[_Saving], start: int, end: int) -> list[_Saving]:
     """The upper envelope of the savings, for goods from `start` up to `end`."""
-    if not savings:
-        return [_Saving(start, end, 0, 0)]
     cuts = {edge for saving in savings for edge in saving[:2] if start < edge < end}
     envelope: list[_Saving] = []
     for goods, cut in pairwise([start, *sorted(cuts), end]):

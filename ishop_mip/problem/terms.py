@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 from math import ceil, floor, inf
 from typing import Annotated, Literal, Self
@@ -10,6 +11,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
+from ishop_mip.problem.money import to_micros
 from ishop_mip.problem.records import Amount, Count, Name, Percent, PositiveCount, Record, Text
 
 ZERO = Decimal(0)
@@ -69,6 +71,11 @@ class Discount(Record):
         if self.kind == "incremental" and self.by == "items":
             raise InputError("incremental tiers split a value, so they cannot go 'by' items")
         return self
+
+    @cached_property
+    def ladder(self) -> list[tuple[int, int, bool]]:
+        """Of each tier: its threshold in micros, its ten-thousandths off, and if it is strict."""
+        return [(to_micros(t.threshold), int(t.percent * 100), t.is_strict) for t in self.tiers]
 
     def amounts(self) -> list[Decimal]:
         """The thresholds that are sums of money."""
