@@ -11,6 +11,9 @@ Records = Any  # a structured array; compiled code reads its fields as attribute
 Record = Any  # one entry of such an array
 
 
+_MANY_UNITS = 50  # per product
+
+
 def record_type(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
@@ -122,6 +125,11 @@ class Market(NamedTuple):
     @property
     def demand(self) -> Demand:
         return Demand._make(self[: len(Demand._fields)])
+
+    @property
+    def has_many_units(self) -> bool:
+        """Whether single units hardly matter."""
+        return bool(self.quantity.mean() >= _MANY_UNITS)
 
     def restricted(self, offers: Records, pieces: Records) -> "Market":
         """The same shopping list, on some of the offers and pieces. Every bundle must stay."""

@@ -17,8 +17,12 @@ class Subtree(NamedTuple):
     multipliers: Floats
 
 
+MEMORY = 400 * 2**20
+
+
 class Tree(Protocol):
     nodes: int
+    memory: int  # in bytes; once its open subtrees take more, it goes depth first
     pseudocosts: Floats  # what it has learnt about branching
 
     @property

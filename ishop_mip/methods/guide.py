@@ -13,7 +13,7 @@ from ishop_mip.exact.subtree import Lots, Root
 from ishop_mip.solving.run import Run
 
 _OF_THE_GAP, _OF_THE_BOUND = 0.03, 1e-4  # a round that gains either share earns another
-_POLISHING_MOVES = 4
+_POLISHING_MOVES = 3
 _SEEDS = 5
 
 

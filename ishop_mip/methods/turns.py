@@ -2,14 +2,14 @@
 
 The tree works in turns. For each unit of its work an assistant earns its *share* of a unit, and it
 takes a turn once it has earned one. If that turn closes the gap at least as fast as the tree's last
-one did, its share doubles; otherwise it halves. Work is counted, not timed, so that a seed gives
-one plan.
+one did, its share doubles; otherwise it halves. If neither gained, it becomes a quarter. Work is
+counted, not timed, so that a seed gives one plan.
 """
 
 from collections.abc import Callable
 from typing import Protocol
 
-_LEAST_SHARE, _FIRST_SHARE, _MOST_SHARE = 1 / 32, 1 / 4, 2.0
+_LEAST_SHARE, _FIRST_SHARE, _STALLED_SHARE, _MOST_SHARE = 1 / 32, 1 / 16, 1 / 4, 2.0
 _SHORTEST_TURN = 0.005  # of the tree; later ones last a quarter of all its work so far
 _LONGEST_TURN = 1.0
 
@@ -36,6 +36,11 @@ def take_turns(
                 if (spent := assistant.take_turn()) is None:
                     break
                 earned[k] -= spent
-                factor = 2 if before - gap() >= pace * spent else 1 / 2
-                shares[k] = min(max(shares[k] * factor, _LEAST_SHARE), _MOST_SHARE)
+                shares[k] = _next_share(shares[k], before - gap(), pace * spent)
         before = gap()
+
+
+def _next_share(share: float, gain: float, trees_gain: float) -> float:
+    if gain == trees_gain == 0:
+        return _STALLED_SHARE
+    return min(2 * share, _MOST_SHARE) if gain >= trees_gain else max(share / 2, _LEAST_SHARE)

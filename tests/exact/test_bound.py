@@ -72,7 +72,7 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
 
 @pytest.mark.parametrize("memory", [10**9, 0], ids=["best first", "depth first"])
 def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, monkeypatch):
-    monkeypatch.setattr(tree_module, "_MEMORY", memory)
+    monkeypatch.setattr(tree_module, "MEMORY", memory)
     for seed in range(10_000, 10_600):
         instance = (case := Case(seed)).translation.instance
         if (instance.supply < instance.quantities).any():

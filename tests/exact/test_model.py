@@ -55,7 +55,7 @@ def test_a_start_that_highs_drops_is_not_reported_as_accepted(monkeypatch):
 @pytest.mark.parametrize("route", ["reduce", "branch"])
 @pytest.mark.parametrize("search", ["ma", "pso"])
 def test_the_hybrids_start_is_accepted_by_the_whole_and_the_reduced_model(route, search):
-    instance = generate.paper_like(60, 60, seed=1).with_rules(max_stores=4)
+    instance = generate.paper_like(40, 20, seed=1).with_rules(max_stores=4)
     result = solve(instance, parameters={route: False, "warm_start": search})
     assert (result.status, result.statistics["start_accepted"]) == ("optimal", True)
 

@@ -134,9 +134,8 @@ from ishop_mip.methods.table import METHODS
 from ishop_mip.methods.preload import preload
 
 def loaded():
-    return sum(len(k.signatures) for k in gc.get_objects() if isinstance(k, Dispatcher))
-
-
+    kernels = [k for k in gc.get_objects() if isinstance(k, Dispatcher) and k.stats.cache_path]
+    return {(k.py_func, signature) for k in kernels for signature in k.signatures}
 dense = generate.paper_like(30, 30, seed=2)
 lots = replace(read("instances/workshop.json"), bundles=())
 for instance in (dense.with_rules(discount="paper-store"), dense.with_rules(max_stores=3), lots):
@@ -146,7 +145,7 @@ for instance in (dense.with_rules(discount="paper-store"), dense.with_rules(max_
         before = loaded()
         if method != "mip":
             solve(instance, method, 0.5)
-        assert loaded() == before > 0, method
+        assert before and loaded() == before, (method, loaded() - before)
 """
     process = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert process.returncode == 0, process.stderr

@@ -12,11 +12,11 @@ from ishop_mip.exact.lagrangian.kernels.dominance import drop_dominated
 from ishop_mip.exact.lagrangian.kernels.propagation import propagate
 from ishop_mip.exact.lagrangian.kernels.reduction import reduce
 from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem, Workspace
-from ishop_mip.exact.lagrangian.tier_program import has_many_units, rounded, solve_tiers
+from ishop_mip.exact.lagrangian.tier_program import rounded, solve_tiers
 from ishop_mip.exact.subtree import Lots
 
 _SHORTEST_FIRST_STEP = 0.02
-_SECONDS_PER_LOOK = 1.3e-9
+_SECONDS_PER_LOOK = 3e-9
 
 
 def first_multipliers(market: Market, plan: Candidate) -> Floats:
@@ -40,7 +40,7 @@ class Bounder:
         self.work = Workspace.sized_for(catalogue, lines, halt)
         self._has_plain_stores = bool(self.work.is_plain.any())
         self._top_tier = float(market.basket["low"][-1])
-        self._has_many_units = has_many_units(market)
+        self._has_many_units = catalogue.is_nearly_linear
         self._ledger = None
         if market.has_lots:
             from ishop_mip.exact.lagrangian.kernels.by_product import Ledger

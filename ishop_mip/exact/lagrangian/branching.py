@@ -9,6 +9,8 @@ from ishop_mip.exact.lagrangian.kernels.workspace import LINE, Subproblem, as_by
 
 _TIER_WEIGHT = 0.3  # splitting tiers gains less in the long run than opening or closing a store
 _FRACTIONAL = 0.05
+_SETTLED = 0.002  # a share of an option that is less than this is the mean's noise
+_LIKELY = 0.7  # a store's lower options are tried first from this share on
 
 
 class DropOptions(NamedTuple):
@@ -59,19 +61,21 @@ class Brancher:
                 self.pseudocosts[1, decision.side, column] += 1
 
     def split(self, problem: Subproblem, option_mean: Floats, line_mean: Floats) -> list[Decision]:
-        """Two decisions that between them keep every plan, or none if only one plan is left."""
+        """Two decisions that keep every plan, the likelier last. None if only one is left."""
         store = self._store[problem.options]
         cuts = np.flatnonzero(store[1:] == store[:-1])
         # A store's options share a mass of 1, so this is the mass up to and with each cut.
         before = np.cumsum(option_mean)[cuts] % 1.0
         doubt = np.minimum(before, 1 - before)
-        if doubt.max(initial=0) <= _FRACTIONAL and not (self._tiers_first and len(cuts)):
+        if not len(cuts) or (doubt.max() <= _SETTLED and not self._tiers_first):
             if self._has_lots and (split := _split_broken_lot(problem.lines, line_mean)):
                 return split
             free = np.flatnonzero(problem.lines["room"])
             line_doubt = np.abs(line_mean[free] - np.rint(line_mean[free]))
             if len(free) and (line_doubt.max() > 2 * _FRACTIONAL or not len(cuts)):
-                line = int(free[line_doubt.argmax()])
+                line = int(
+                    free[((line_doubt + 1e-6) * (problem.lines["price"][free] + 1.0)).argmax()]
+                )
                 return _split_line(line, int(problem.lines["room"][line]), line_mean[line])
             if not len(cuts):
                 return []
@@ -84,10 +88,11 @@ class Brancher:
         ).argmax()
         cut, piece = int(cuts[best]), int(pieces[best])
         start, end = np.searchsorted(store, (store[cut], store[cut] + 1)).tolist()
-        return [
+        sides: list[Decision] = [
             DropOptions(cut + 1, end, 0, piece, 1 - before[best]),
             DropOptions(start, cut + 1, 1, piece, before[best]),
         ]
+        return sides if before[best] < _LIKELY else sides[::-1]
 
 
 def _split_line(line: int, room: int, mean: float) -> list[Decision]:

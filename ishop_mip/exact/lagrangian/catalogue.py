@@ -19,6 +19,11 @@ class Catalogue(NamedTuple):
     is_plain: NDArray[np.bool_]  # by store: its bill is always its goods plus one fee
     twins: Records  # by store; empty if no two are the same
 
+    @property
+    def is_nearly_linear(self) -> bool:
+        """Once each store's piece is chosen."""
+        return self.market.has_many_units and not self.market.has_lots
+
     @classmethod
     def of(cls, market: Market) -> "Catalogue":
         empty = np.zeros(len(market.stores), PIECE)

@@ -11,8 +11,7 @@ from ishop_mip.exact.lagrangian.subproblems import whole_problem
 from ishop_mip.exact.lagrangian.tree import LagrangianTree
 from ishop_mip.exact.subtree import Lots
 
-_STEPS = 60
-_FIRST_STEP = 0.2
+_STEPS, _FIRST_STEP = 40, 0.1
 
 
 class LagrangianRoot:

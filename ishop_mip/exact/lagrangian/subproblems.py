@@ -16,7 +16,8 @@ def whole_problem(catalogue: Catalogue, multipliers: Floats) -> Subproblem:
 def packed(bound: float, problem: Subproblem) -> Subtree:
     lines, options, multipliers = problem
     columns = [lines[name] for name in ("offer", "forced", "room")]
-    return Subtree(bound, np.concatenate([[len(lines)], *columns, options]), multipliers)
+    limits = np.concatenate([[len(lines)], *columns, options]).astype(np.int32)
+    return Subtree(bound, limits, multipliers)
 
 
 def unpacked(catalogue: Catalogue, subtree: Subtree) -> Subproblem:

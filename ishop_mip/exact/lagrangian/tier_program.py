@@ -7,16 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.market import Floats, Integers
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
-_MANY_UNITS = 50  # per product
 _MARGIN = 3  # of a store's dearest unit, kept inside its piece so that rounding stays there
 _SECONDS = 2.0
-
-
-def has_many_units(market: Market) -> bool:
-    return bool(market.quantity.mean() >= _MANY_UNITS and not market.has_lots)
 
 
 class Optimum(NamedTuple):

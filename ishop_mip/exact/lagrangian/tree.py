@@ -11,17 +11,16 @@ from heuristics.core.threads import Mapper
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.branching import Brancher, Decision
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
-from ishop_mip.exact.lagrangian.kernels.workspace import TUNING, Subproblem
+from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
 from ishop_mip.exact.lagrangian.subproblems import packed
-from ishop_mip.exact.lagrangian.tier_program import has_many_units
-from ishop_mip.exact.subtree import Lots, Subtree
+from ishop_mip.exact.subtree import MEMORY, Lots, Subtree
 
-_STEPS, _FIRST_STEP = int(TUNING[0]), TUNING[2]
-_ROUNDS, _WORTHWHILE_SHRINK = int(TUNING[1]), 0.75
-_NODE_SECONDS = 1e-4  # of work outside the kernels
-_NODES_PER_SEED = 12
+_STEPS, _FIRST_STEP = 30, 0.05
+_ROUNDS, _WORTHWHILE_SHRINK = 3, 0.75
+_PLUNGE = 1 / 3  # of the gap: a node with a bound this low is followed at once by its child
+_NODE_SECONDS = 3e-4  # of work outside the kernels
+_NODES_PER_SEED = 4
 _BATCH_LINES = 6000  # per thread: enough work to outweigh handing it over
-_MEMORY = 400 * 2**20  # of open nodes; beyond it the search goes depth first
 
 
 class _Node(NamedTuple):
@@ -56,13 +55,13 @@ class LagrangianTree:
         market, lines = catalogue.market, max(len(problem.lines) for _, problem in roots)
         self._bounders = [Bounder(catalogue, lines, halt) for _ in range(threads)]
         self._brancher = Brancher(
-            catalogue.pieces, has_lots=market.has_lots, tiers_first=has_many_units(market)
+            catalogue.pieces, has_lots=market.has_lots, tiers_first=catalogue.is_nearly_linear
         )
         self._map, self._least_bills, self._order = mapper, least_bills, count(0, -1)
         self._heap: list[_Node] = []
         self._stack: list[_Node] = []
         self._bytes = self.nodes = self._next_seed = 0
-        self.memory = _MEMORY
+        self.memory = MEMORY
         for bound, problem in roots:
             self._push(bound, problem, None)
 
@@ -111,8 +110,7 @@ class LagrangianTree:
                 if outcome.plan:
                     record(outcome.plan)
                 if outcome.remains:
-                    for decision in self._brancher.split(*outcome.remains):
-                        self._push(outcome.bound, outcome.remains[0], decision)
+                    self._split(outcome.bound, outcome.remains, cutoff)
         if seed:
             self._next_seed = self.nodes + _NODES_PER_SEED + self.nodes // 50
         return seed
@@ -141,10 +139,20 @@ class LagrangianTree:
         remains = work.save(), work.option_mean[:options].copy(), work.line_mean[:lines].copy()
         return _Outcome(bounder.bound, plan, remains, seed and (plan or seed))
 
-    def _push(self, bound: float, parent: Subproblem, decision: Decision | None) -> None:
+    def _split(
+        self, bound: float, remains: tuple[Subproblem, Floats, Floats], cutoff: float
+    ) -> None:
+        lowest = self._heap[0].bound if self._heap else bound
+        is_promising = bound - lowest < _PLUNGE * (cutoff - lowest)
+        for k, decision in enumerate(self._brancher.split(*remains)):
+            self._push(bound, remains[0], decision, is_next=is_promising and k == 1)
+
+    def _push(
+        self, bound: float, parent: Subproblem, decision: Decision | None, is_next: bool = False
+    ) -> None:
         node = _Node(bound, next(self._order), parent, decision)
         self._bytes += _size(node)
-        if self._bytes > self.memory:
+        if is_next or self._bytes > self.memory:
             self._stack.append(node)
         else:
             heapq.heappush(self._heap, node)

@@ -12,6 +12,8 @@ from ishop_mip.exact.location.grid import CLOSED, FREE, OPEN, Desk, Grid, Single
 
 _EPSILON = 2.0**-52
 _ZERO, _ONE = np.float32(0), np.float32(1)
+_LEAST_SHARE, _MOST_SHARE = 0.03, 0.2  # of a new subgradient in the direction
+_GROWTH, _DECAY = 1.2, 0.87
 _FAR = 1e30  # a cap where no open store sells the product
 
 
@@ -127,7 +129,7 @@ def ascend(grid: Grid, desk: Desk, start: Floats, cutoff: float, steps: int, is_
         probe[product] = min(start[product], desk.cap[product])
     for step in range(steps + 1):
         if step:
-            _step(desk, min(abs(cutoff - best) * desk.tuning[8], abs(best) / 4) + 1e-5 * abs(best))
+            _step(desk, min(abs(cutoff - best), abs(best) / 4) + 1e-5 * abs(best))
         bound = _rough_bound(grid, desk)
         new, mixed, old = (
             _dot(shortfall, shortfall),
@@ -135,7 +137,7 @@ def ascend(grid: Grid, desk: Desk, start: Floats, cutoff: float, steps: int, is_
             _dot(direction, direction),
         )
         share = min(
-            max((old - mixed) / max(old + new - 2 * mixed, 1e-9), desk.tuning[5]), desk.tuning[6]
+            max((old - mixed) / max(old + new - 2 * mixed, 1e-9), _LEAST_SHARE), _MOST_SHARE
         )
         share = np.float32(1.0 if is_new and step == 0 else share)
         for product in range(len(probe)):
@@ -148,9 +150,9 @@ def ascend(grid: Grid, desk: Desk, start: Floats, cutoff: float, steps: int, is_
             for product in range(len(probe)):
                 multipliers[product] = probe[product]
             if step and mixed > 0:
-                state.step = min(2.0, state.step * desk.tuning[3])
+                state.step = min(2.0, state.step * _GROWTH)
         else:
-            state.step *= desk.tuning[4]
+            state.step *= _DECAY
         if best > cutoff * (1 + 1e-6) or new == 0 or desk.halt[0]:
             break
     for product in range(len(probe)):

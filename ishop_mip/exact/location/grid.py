@@ -89,13 +89,13 @@ class Desk(NamedTuple):
     probe: Singles
     shortfall: Singles
     direction: Singles
-    tuning: Floats
 
     @classmethod
     def for_grid(cls, grid: Grid, halt: Integers) -> "Desk":
         stores, width = grid.costs.shape
         pseudocosts = np.zeros((2, 2, stores + 1))
         pseudocosts[:, :, -1] = 1.0
+        multipliers, probe, shortfall, direction = np.zeros((4, width), np.float32)
         return cls(
             halt,
             np.zeros(1, _STATE),
@@ -111,11 +111,8 @@ class Desk(NamedTuple):
             np.zeros(stores, bool),
             np.zeros(width),
             np.zeros(width),
-            *np.zeros((4, width), np.float32),
-            TUNING,
+            multipliers,
+            probe,
+            shortfall,
+            direction,
         )
-
-
-import os
-
-TUNING = np.array(eval(os.environ.get("T", "[20,0.1,0.1,1.2,0.95,0.03,0.2,0,1,0]")), float)

@@ -7,7 +7,7 @@ from heuristics.core.pointer import by_pointer
 from ishop_mip.exact.location.bound import ascend, exact_bound, fix_stores, index_stores, lower_to
 from ishop_mip.exact.location.grid import CLOSED, OPEN, Desk, Grid
 
-_ROUNDS = 12
+_STEPS, _FIRST_STEP = 20, 0.5
 _LEAST_MASS = 0.02
 
 
@@ -47,14 +47,12 @@ def _bound_node(grid: Grid, desk: Desk, cutoff: float, root_steps: int) -> None:
         desk.starts[state.depth - 1],
     )
     is_new = not root_steps or state.step == 0
-    state.step = desk.tuning[1] if is_new else max(state.step, 0.01)
+    state.step = _FIRST_STEP if is_new else max(state.step, 0.01)
     index_stores(grid, desk, status)
-    latest = -np.inf
-    for round_ in range(_ROUNDS):
+    # A second round is only for a node whose last free stores have just been settled.
+    for _ in range(2):
         if state.free:
-            ascend(
-                grid, desk, start, cutoff, root_steps or int(desk.tuning[0]), is_new and round_ == 0
-            )
+            ascend(grid, desk, start, cutoff, root_steps or _STEPS, is_new)
         bound = exact_bound(grid, desk, start)
         node.bound = max(node.bound, bound)
         if node.bound > cutoff:
@@ -64,12 +62,7 @@ def _bound_node(grid: Grid, desk: Desk, cutoff: float, root_steps: int) -> None:
             return
         if fix_stores(desk, status, cutoff - bound):
             index_stores(grid, desk, status)
-        gain, latest = (
-            bound - (latest if round_ else node.bound - desk.tuning[9] * (cutoff - bound)),
-            bound,
-        )
-        is_last = root_steps or round_ == _ROUNDS - 2 or gain < desk.tuning[2] * (cutoff - bound)
-        if is_last and state.free:
+        if state.free:
             return
 
 
@@ -109,12 +102,9 @@ def _branch(desk: Desk) -> None:
     state, learnt, best, best_score = desk.state[0], desk.pseudocosts, desk.free[0], -1.0
     for k in range(state.free):
         store = desk.free[k]
-        score = (desk.mean[store] + 1e-6) * (1 + 1e-6 - desk.mean[store])
-        if desk.tuning[7] == 1:
-            score = desk.mean[store] if desk.mean[store] < 0.9 else 1e-3
-        if desk.tuning[7] == 2:
-            score *= desk.mean[store]
-        for side in range(2 if desk.tuning[7] != 1 and desk.tuning[7] != 3 else 0):
+        # Closing a store that is mostly open gains far more than the reverse.
+        score = (desk.mean[store] + 1e-6) ** 2 * (1 + 1e-6 - desk.mean[store])
+        for side in range(2):
             usual = learnt[0, side, -1] / learnt[1, side, -1]
             score *= (learnt[0, side, store] + usual) / (learnt[1, side, store] + 1)
         if score > best_score:

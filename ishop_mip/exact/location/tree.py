@@ -11,7 +11,7 @@ from heuristics.core.market import Candidate, Floats, Integers, Market, Records
 from heuristics.core.threads import Mapper
 from ishop_mip.exact.location.grid import CLOSED, OPEN, Desk, Grid
 from ishop_mip.exact.location.search import descend
-from ishop_mip.exact.subtree import Lots, Subtree
+from ishop_mip.exact.subtree import MEMORY, Lots, Subtree
 
 _ROOT_STEPS = 60
 _CELLS_PER_SECOND = 1e10
@@ -94,11 +94,13 @@ class LocationTree:
         self._desks = [Desk.for_grid(places.grid, places.halt) for _ in range(threads)]
         self._order = count(0, -1)
         self._heap = sorted((subtree.bound, next(self._order), subtree) for subtree in subtrees)
-        self.nodes = 0
+        self._stack: list[Subtree] = []
+        self.nodes, self.memory = 0, MEMORY
 
     @property
     def bound(self) -> float:
-        return self._heap[0][0] if self._heap else math.inf
+        lowest = self._heap[0][0] if self._heap else math.inf
+        return min([lowest, *(subtree.bound for subtree in self._stack)])
 
     @property
     def work(self) -> float:
@@ -116,22 +118,28 @@ class LocationTree:
 
     def step(self, cutoff: float, record: Callable[[Lots], object]) -> Lots | None:
         if self.bound > cutoff:
-            self._heap.clear()
+            self._heap, self._stack = [], []
             return None
-        desks = self._desks[: len(self._heap)]
+        desks = self._desks[: len(self._heap) + len(self._stack)]
         for desk in desks:
-            _place(desk, heapq.heappop(self._heap)[2])
+            _place(desk, self._stack.pop() if self._stack else heapq.heappop(self._heap)[2])
         # Short dives raise the bound sooner, and long ones keep the heap small.
-        budget = int(min(max(self.work / 100, _SHORTEST_DIVE), _LONGEST_DIVE) * _CELLS_PER_SECOND)
+        is_full = len(self._heap) * (desks[0].starts[0].nbytes + len(desks[0].free)) >= self.memory
+        seconds = _LONGEST_DIVE if is_full else max(self.work / 100, _SHORTEST_DIVE)
+        budget = int(min(seconds, _LONGEST_DIVE) * _CELLS_PER_SECOND)
         list(self._map(lambda desk: descend(self._places.grid, desk, cutoff, budget, 0), desks))
         for desk in desks:
             if desk.state["best"][0] <= cutoff:
                 record(self._places.lots(desk.best))
             for depth in range(desk.state["depth"][0]):
                 subtree = _subtree(desk, depth)
-                heapq.heappush(self._heap, (subtree.bound, next(self._order), subtree))
+                if is_full:
+                    self._stack.append(subtree)
+                else:
+                    heapq.heappush(self._heap, (subtree.bound, next(self._order), subtree))
         self.nodes = sum(int(desk.state["nodes"][0]) for desk in self._desks)
         return self._places.lots(desks[0].best) if desks[0].state["best"][0] < math.inf else None
 
     def subtrees(self, cutoff: float) -> list[Subtree]:
-        return [subtree for bound, _, subtree in self._heap if bound <= cutoff]
+        subtrees = [*(entry[2] for entry in self._heap), *self._stack]
+        return [subtree for subtree in subtrees if subtree.bound <= cutoff]

@@ -14,6 +14,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.3  # of a new subgradient in the direction
 _GROWTH, _DECAY, _LONGEST_STEP = 1.3, 0.9, 2.0
+_RESCALE_AT, _FIRST_CHANGE = 3, 0.02
 _OVERSHOOT = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
 
 
@@ -31,20 +32,21 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
     for product in range(len(work.need) if work.has_lots else 0):
         if work.spares[product]:
             work.multipliers[product] = max(0.0, work.multipliers[product])
+    _set_strides(work)
     gather_near_lines(work, work.multipliers)
-    state.tolerance = 0.0
     best = evaluate(work, work.multipliers)
     for k in range(state.options):
         work.option_mean[k] = 0.0
     # Rather than fade all the old solutions at each step, let the new ones weigh more.
     weight, is_current = 1.0, True
     _blend(work, 1.0, weight)
-    for _ in range(steps):
+    for step in range(steps):
+        if step == _RESCALE_AT and best < cutoff and _is_at_thresholds(work):
+            best, is_current = _rescale(work, best, cutoff), False
         if best == np.inf or work.halt[0] or (is_current and _meets_demand(work)):
             break
-        if is_current and best > cutoff and best - rounding_margin(work, work.multipliers) > cutoff:
+        if best > cutoff and best - rounding_margin(work, work.multipliers) > cutoff:
             break
-        state.tolerance = work.tuning[8] * abs(cutoff - best) / state.stores
         if _step(work, cutoff - best):
             gather_near_lines(work, work.probe)
         bound = evaluate(work, work.probe)
@@ -57,9 +59,9 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
             for product in range(len(work.probe)):
                 work.multipliers[product] = work.probe[product]
             if agreement > 0:
-                state.step = min(_LONGEST_STEP, state.step * work.tuning[3])
+                state.step = min(_LONGEST_STEP, state.step * _GROWTH)
         else:
-            state.step *= work.tuning[4]
+            state.step *= _DECAY
 
     for k in range(state.lines):
         work.line_mean[k] /= weight
@@ -74,6 +76,50 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
 
 
 @inline
+def _is_at_thresholds(work: Workspace) -> bool:
+    """Whether most orders are held up by a threshold."""
+    held = 0
+    for k in range(work.state[0].stores):
+        store = work.stores[k]
+        held += is_open(store) * (1 if store.worth_rate != store.least_rate else -1)
+    return held > 0
+
+
+@inline
+def _rescale(work: Workspace, best: float, cutoff: float) -> float:
+    """Such orders stay the same if all multipliers grow alike. The bound has a long, narrow ridge
+    that way, which subgradients only cross, so it is searched on its own."""
+    change, has_gained = _FIRST_CHANGE, False
+    for _ in range(8):
+        for product in range(len(work.probe)):
+            work.probe[product] = work.multipliers[product] * (1 + change)
+        gather_near_lines(work, work.probe)
+        bound = evaluate(work, work.probe)
+        if bound > best:
+            best, change, has_gained = bound, max(2 * change, -0.3), True
+            for product in range(len(work.probe)):
+                work.multipliers[product] = work.probe[product]
+        elif change > 0 and not has_gained:
+            change = -change
+        else:
+            break
+        if best > cutoff:
+            break
+    return best
+
+
+@inline
+def _set_strides(work: Workspace) -> None:
+    """A dear product's multiplier has further to go, and that of a large need less far."""
+    usual = 1e-9
+    for product in range(len(work.need)):
+        usual += abs(work.multipliers[product]) / len(work.need)
+    for product in range(len(work.need)):
+        size = abs(work.multipliers[product]) / usual + 0.1
+        work.stride[product] = np.sqrt(size / max(1, work.need[product]))
+
+
+@inline
 def _meets_demand(work: Workspace) -> bool:
     for product in range(len(work.need)):  # noqa: SIM110 (Numba has no `all`)
         if work.shortfall[product] != 0:
@@ -83,21 +129,17 @@ def _meets_demand(work: Workspace) -> bool:
 
 @inline
 def _step(work: Workspace, gap: float) -> bool:
-    """Move so that a linear bound would close part of the gap. Large needs take small steps.
+    """Move so that a linear bound would close part of the gap.
 
     Returns whether a multiplier has passed its reach.
     """
     norm, scale, is_beyond = 1e-9, 0.0, False
     for product in range(len(work.need)):
-        norm += work.direction[product] ** 2 / max(1, work.need[product])
+        norm += work.direction[product] ** 2 * work.stride[product]
         scale += abs(work.multipliers[product]) * work.need[product]
-    gain = work.state[0].step * (
-        min(abs(gap), 0.1 * scale)
-        + min(_OVERSHOOT * scale, work.tuning[9] * abs(gap) + 1e-6 * scale)
-        + 1e-3
-    )
+    gain = work.state[0].step * (min(abs(gap), 0.1 * scale) + _OVERSHOOT * scale + 1e-3)
     for product in range(len(work.need)):
-        slope = work.direction[product] / max(1, work.need[product])
+        slope = work.direction[product] * work.stride[product]
         work.probe[product] = work.multipliers[product] + gain / norm * slope
         if work.spares[product]:
             work.probe[product] = max(0.0, work.probe[product])
@@ -110,12 +152,12 @@ def _best_share(work: Workspace) -> tuple[float, float]:
     """The share of the new subgradient that makes the direction shortest, and their product."""
     new = mixed = old = 0.0
     for product in range(len(work.need)):
-        scale = 1.0 / max(1, work.need[product])
+        scale = work.stride[product]
         new += scale * work.shortfall[product] ** 2
         mixed += scale * work.shortfall[product] * work.direction[product]
         old += scale * work.direction[product] ** 2
     share = (old - mixed) / max(old + new - 2 * mixed, 1e-12)
-    return min(max(share, work.tuning[5]), work.tuning[6]), mixed
+    return min(max(share, _LEAST_SHARE), _MOST_SHARE), mixed
 
 
 @inline

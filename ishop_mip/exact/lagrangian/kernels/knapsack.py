@@ -22,30 +22,40 @@ def cover(
 ) -> float:
     """A lower bound on the cost of adding (`sign` 1) or removing (-1) `deficit` goods or items.
 
-    Exact unless the search hits its node limit; infinite if not below `budget`. Updates `trial`.
+    Exact unless the search runs out of steps; infinite if not below `budget`. Updates `trial`.
     """
     count = _gather(work, store, sign, by_count, deficit, budget)
     if store.padding and sign > 0 and not by_count:
         _add_item(work, count, _PADDING, 1, store.padding, rate)
         count += 1
     sort_ranks(work.ranks, count)
-    fractional, left = 0.0, deficit
-    for rank in range(count):
-        item = work.items[work.ranks[rank].index]
-        weight = min(left, item.weight * item.room)
-        fractional += weight * work.ranks[rank].key
-        left -= weight
-        if not left:
+    fractional, left, edge = 0.0, deficit, 0
+    while edge < count:
+        item = work.items[work.ranks[edge].index]
+        if item.weight * item.room >= left:
             break
-    if left > 0 or fractional >= budget:
+        fractional, left = fractional + item.cost * item.room, left - item.weight * item.room
+        item.best, edge = item.room, edge + 1
+    if edge == count:
         return np.inf
-    best, is_exact = _search(work, count, deficit, budget, fractional)
+    ratio = work.ranks[edge].key
+    fractional += left * ratio
+    if not by_count:
+        store.worth_rate = rate - sign * ratio
+    elif sign < 0:
+        work.state[0].charge = ratio
+    if fractional >= budget:
+        return np.inf
+    item.best = left // item.weight
+    loss, is_exact, excess = 0.0, True, item.best * item.weight - left
+    if excess:
+        loss, is_exact = _search(work, count, edge, excess, budget - fractional)
     for k in range(count):
         if work.items[k].line != _PADDING:
             work.trial[work.items[k].line] += sign * work.items[k].best
     if not is_exact:
         return fractional
-    return best if best < budget else np.inf
+    return fractional + loss if fractional + loss < budget else np.inf
 
 
 @helper
@@ -82,37 +92,62 @@ def _add_item(
 
 
 @helper
-def _search(
-    work: Workspace, count: int, deficit: int, best: float, floor: float
-) -> tuple[float, bool]:
-    """Depth-first, best ratio first. Returns the least cost, and whether the search finished."""
-    ranks, depth, spent, left = work.ranks, 0, 0.0, deficit
-    state = work.state[0]
-    for _ in range(int(work.tuning[7])):
-        state.work += 8
-        while left > 0 and depth < count and spent + left * ranks[depth].key < best:
-            item = work.items[ranks[depth].index]
-            item.spent, item.left = spent, left
-            item.count = 1 if item.room == 1 else min(item.room, -(-left // item.weight))
-            spent, left = spent + item.count * item.cost, left - item.count * item.weight
-            depth += 1
-        if left <= 0 and spent < best:
-            best = spent
-            for rank in range(count):
-                item = work.items[ranks[rank].index]
-                item.best = item.count if rank < depth else 0
-            if best - floor < state.tolerance:
-                return best, False
-        # Back to the last item of which one unit fewer could still lead to something better.
-        while depth:
-            item = work.items[ranks[depth - 1].index]
-            if item.count and depth < count:
-                item.count -= 1
-                spent = item.spent + item.count * item.cost
-                left = item.left - item.count * item.weight
-                if spent + left * ranks[depth].key < best:
-                    break
+def _search(work: Workspace, count: int, edge: int, excess: int, best: float) -> tuple[float, bool]:
+    """Change the linear solution outwards from its `edge` item (Pisinger 1995): add a unit while
+    short, and drop one while over. Returns the least loss against it, and whether that is proven.
+    """
+    ranks, items, path, state = work.ranks, work.items, work.path, work.state[0]
+    ratio, edge_units = ranks[edge].key, items[ranks[edge].index].best
+    for rank in range(count):
+        item = items[ranks[rank].index]
+        item.count, item.loss = item.best, abs(ranks[rank].key - ratio) * item.weight
+    best_depth, is_exact = 0, True
+    if ratio * (excess + items[ranks[edge].index].weight) < best:
+        best, best_depth = ratio * (excess + items[ranks[edge].index].weight), 1
+        path[0].best = edge
+        path[0].best_units = 1
+    depth, loss, down, up, steps = 0, 0.0, edge, edge, 0
+    while True:
+        # The next change that could still lead to something better.
+        rank, units = (up, 1) if excess < 0 else (down, -1)
+        while 0 <= rank < count:
+            if loss + excess * (ratio - ranks[rank].key) >= best:
+                rank = -1
+                break
+            item = items[ranks[rank].index]
+            is_free = item.count < item.room if units > 0 else item.count > 0
+            is_undoing = rank == edge and (item.count - edge_units) * units < 0
+            if is_free and not is_undoing and loss + item.loss < best:
+                break
+            rank += units
+        steps += 1
+        if steps > work.knapsack_steps:
+            is_exact = False
+            break
+        if 0 <= rank < count and depth == len(path):
+            rank, is_exact = -1, False
+        if 0 <= rank < count:
+            item, change = items[ranks[rank].index], path[depth]
+            change.rank, change.units, change.loss = rank, units, loss
+            change.other = down if units > 0 else up
+            item.count += units
+            loss, excess, depth = loss + item.loss, excess + units * item.weight, depth + 1
+            down, up = (down, rank) if units > 0 else (rank, up)
+            if excess >= 0 and loss + ratio * excess < best:
+                best, best_depth = loss + ratio * excess, depth
+                for k in range(depth):
+                    path[k].best, path[k].best_units = path[k].rank, path[k].units
+        elif depth:
             depth -= 1
-        if depth == 0:
-            return best, True
-    return best, False
+            change = path[depth]
+            item = items[ranks[change.rank].index]
+            item.count -= change.units
+            loss, excess = change.loss, excess - change.units * item.weight
+            following = change.rank + change.units
+            down, up = (change.other, following) if change.units > 0 else (following, change.other)
+        else:
+            break
+    state.work += 10 * steps
+    for k in range(best_depth):
+        items[ranks[path[k].best].index].best += path[k].best_units
+    return best if best_depth else np.inf, is_exact

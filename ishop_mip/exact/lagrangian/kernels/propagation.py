@@ -166,6 +166,7 @@ def _index_stores(work: Workspace) -> bool:
         store.end_line, store.end_option = state.lines, state.options
         if store.first_option == store.end_option:
             return False
+        store.worth_rate = store.least_rate
         if store.least_rate == np.inf:
             state.lines, state.options = store.first_line, store.first_option
         else:

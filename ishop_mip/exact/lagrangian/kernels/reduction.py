@@ -26,7 +26,6 @@ def reduce(work: Workspace, gap: float) -> None:
     """
     work = by_pointer(work)
     state, kept = work.state[0], 0
-    state.tolerance = 0.01 * gap
     for index in range(state.stores):
         store = work.stores[index]
         # The worst value that an order here may have.

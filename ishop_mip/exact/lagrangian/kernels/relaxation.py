@@ -49,7 +49,7 @@ def order_value(
         sign, by_count, deficit = 1, True, piece.fewest - items
     else:
         return value
-    if not store.is_ranked:
+    if not (store.is_ranked or by_count):
         _rank_lines(work, store, worth)
     return value + cover(work, store, rate, sign, by_count, deficit, limit - value)
 
@@ -138,18 +138,66 @@ def piece_floor(store: Record, piece: Record, least: float) -> float:
 
 @embedded
 def _choose_order(work: Workspace, store: Record, worth: Floats) -> None:
+    latest = store.choice
     store.value, store.choice = (0.0 if store.may_close else np.inf), store.first_option
     least, store.is_ranked = least_value(work, store, worth), False
     if least + store.least_fixed >= store.value:
         return
-    for option in range(store.end_option - 1, store.first_option + store.may_close - 1, -1):
+    # Goods priced as the last knapsack priced them give a far closer floor, for one more pass.
+    rate, closer, kept = store.worth_rate, -np.inf, store.worth_rate
+    if rate != store.least_rate and rate >= 0:
+        closer = _value_at_rate(work, store, worth, rate)
+    first, count = (
+        store.first_option + store.may_close,
+        store.end_option - store.first_option - store.may_close,
+    )
+    favourite = latest if first <= latest < store.end_option else store.end_option - 1
+    nearest = np.inf
+    for turn in range(count):
+        option = first + (favourite - first - turn + count) % count
         piece = work.pieces[work.options[option]]
-        if piece_floor(store, piece, least) < store.value:
+        edge = max(piece.low, store.goods) if piece.rate >= rate else piece.high
+        floor = closer + piece.fixed + (piece.rate - rate) * edge
+        floor, charge = (
+            max(floor, piece_floor(store, piece, least)),
+            work.charges[work.options[option]],
+        )
+        if floor < store.value and charge > 0:
+            floor = piece_floor(store, piece, _value_at_charge(work, store, worth, charge))
+            floor -= charge * (piece.most - store.items)
+        if floor < store.value:
+            work.state[0].charge = 0.0
             value = order_value(work, store, piece, worth, store.value)
+            work.charges[work.options[option]] = work.state[0].charge
+            kept = store.worth_rate if value < nearest or nearest == np.inf else kept
+            nearest = min(nearest, value)
             if value < store.value:
                 store.value, store.choice = value, option
                 for k in range(store.first_line, store.end_line):
                     work.take[k] = work.trial[k]
+    store.worth_rate = kept
+
+
+@inline
+def _value_at_charge(work: Workspace, store: Record, worth: Floats, charge: float) -> float:
+    """As `least_value`, with a charge on each unit."""
+    value = store.least_rate * store.goods
+    for k in range(np.uint64(store.first_line), np.uint64(store.end_near)):
+        near = work.near[k]
+        value += min(0.0, near.cost + charge - worth[near.product]) * near.room
+    work.state[0].work += 4 + (store.end_near - store.first_line) // 2
+    return value
+
+
+@inline
+def _value_at_rate(work: Workspace, store: Record, worth: Floats, rate: float) -> float:
+    """As `least_value`, with goods at any rate."""
+    value = rate * store.goods
+    for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
+        line = work.lines[k]
+        value += min(0.0, rate * line.price - worth[line.product] * line.share) * line.room
+    work.state[0].work += 4 + store.end_line - store.first_line
+    return value
 
 
 @inline

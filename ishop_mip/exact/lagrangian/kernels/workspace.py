@@ -43,14 +43,17 @@ STORE = record_type(
     is_ranked="?",
     least_rate="f8",
     least_fixed="f8",
+    worth_rate="f8",  # what its last knapsack found goods to cost at the margin
     may_close="?",
     has_copies="?",
     value="f8",
     choice="i8",
 )
-ITEM = record_type(
-    line="i8", weight="i8", room="i8", cost="f8", count="i8", best="i8", spent="f8", left="i8"
-)
+ITEM = record_type(line="i8", weight="i8", room="i8", cost="f8", count="i8", best="i8", loss="f8")
+# A step of a knapsack's search, what it must restore on the way back, and the best path's step.
+CHANGE = record_type(rank="i8", units="i8", other="i8", loss="f8", best="i8", best_units="i8")
+_LONGEST_PATH = 48
+_MANY_STEPS, _FEW_STEPS = 20_000, 20  # few where a single unit hardly matters
 RIVAL = record_type(unit_cost="f8", price="i8", room="i8", fee="f8")
 RIVALS = 4
 STATE = record_type(
@@ -60,16 +63,11 @@ STATE = record_type(
     spare_stores="i8",  # how many more stores may open, beyond those that must
     store_price="f8",  # the multiplier of max_stores
     unconstrained="f8",  # the last order's value before its piece's limits were enforced
+    charge="f8",  # what the last order would have paid for room for one more item
     step="f8",
-    tolerance="f8",  # a knapsack this near its linear bound is not searched further
     work="i8",
     meets_demand="?",
 )
-
-
-import os
-
-TUNING = np.array(eval(os.environ.get("U", "[25,3,0.2,1.3,0.9,0.05,0.3,500,0.05,0.1]")), float)
 
 
 class Subproblem(NamedTuple):
@@ -86,14 +84,17 @@ class Workspace(NamedTuple):
     pieces: Records
     is_plain: NDArray[np.bool_]  # by store: its bill is always goods plus one fee
     max_stores: int
+    knapsack_steps: int
     halt: Integers
     state: Records
     stores: Records
     items: Records  # of a knapsack
+    path: Records
     ranks: Records  # for sorting
     # By option.
     options: Integers
     option_mean: Floats  # the fractional plan, a running mean of the relaxation's solutions
+    charges: Floats  # by piece: the last such charge
     # By line.
     lines: Records
     cost: Floats  # reduced cost of a unit, in the piece looked at last
@@ -109,12 +110,12 @@ class Workspace(NamedTuple):
     allowed: Integers  # likewise, with the spares
     supply: Integers
     reach: Floats
+    stride: Floats  # how readily a step moves its multiplier
     multipliers: Floats
     probe: Floats  # the multipliers under trial
     shortfall: Floats  # the subgradient
     direction: Floats
     rivals: Records  # RIVALS per product, for the dominance test
-    tuning: Floats
 
     @classmethod
     def sized_for(cls, catalogue: Catalogue, lines: int, halt: Integers) -> "Workspace":
@@ -129,13 +130,16 @@ class Workspace(NamedTuple):
             pieces,
             catalogue.is_plain,
             market.max_stores,
+            _FEW_STEPS if catalogue.is_nearly_linear else _MANY_STEPS,
             halt,
             state=np.zeros(1, STATE),
             stores=np.zeros(len(market.stores) + 1, STORE),
             items=np.zeros(longest + 2, ITEM),
+            path=np.zeros(_LONGEST_PATH, CHANGE),
             ranks=np.zeros(longest + options + 2, RANK),
             options=np.zeros(options, np.int64),
             option_mean=np.zeros(options),
+            charges=np.zeros(options),
             lines=np.zeros(lines, LINE),
             cost=np.zeros(lines),
             trial=np.zeros(lines, np.int64),
@@ -148,13 +152,13 @@ class Workspace(NamedTuple):
             by_worth=np.zeros(lines, RANK),
             allowed=np.zeros(products, np.int64),
             reach=np.zeros(products),
+            stride=np.zeros(products),
             supply=np.zeros(products, np.int64),
             multipliers=np.zeros(products),
             probe=np.zeros(products),
             shortfall=np.zeros(products),
             direction=np.zeros(products),
             rivals=np.zeros((products, RIVALS), RIVAL),
-            tuning=TUNING,
         )
 
     @property

@@ -10,7 +10,6 @@ from heuristics.core.market import Market, Records, largest_orders
 
 Model = Any  # a Pyomo ConcreteModel
 Index = Any
-_MANY_UNITS = 50  # per product: from here on, splitting offers by piece pays
 
 
 class Piece(NamedTuple):
@@ -64,7 +63,7 @@ class Data:
         self.allowed = dict(
             zip(self.products, (market.quantity + market.spares).tolist(), strict=True)
         )
-        self.has_many_units = market.quantity.mean() >= _MANY_UNITS
+        self.has_many_units = market.has_many_units
         goods, items = largest_orders(market.demand, market.offers, len(self.stores))
         self.most_goods = dict(zip(self.stores, goods.tolist(), strict=True))
         self.most_items = dict(zip(self.stores, items.tolist(), strict=True))
