@@ -1,14 +1,17 @@
 """Seeded random instances."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ishop_mip import limits
-from ishop_mip.errors import InputError
+from ishop_mip.errors import InputError, unknown
+from ishop_mip.generate.shapes import SHAPES
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.offers import Offers
 
-__all__ = ["marketplace", "paper_like"]
+__all__ = ["SHAPES", "marketplace", "paper_like", "shaped"]
 
 _CENT = MICROS // 100
 
@@ -56,6 +59,15 @@ def marketplace(
         Offers(product, store, cents * _CENT, stock),
         name=f"marketplace-{products}x{stores}-{seed}",
     )
+
+
+def shaped(shape: str, products: int, stores: int, *, seed: int = 0) -> Instance:
+    """A market of one of the `SHAPES`. Each has a plan, and is hard in another way."""
+    if shape not in SHAPES:
+        raise unknown("shape", shape, SHAPES)
+    rng = _generator(products, stores, products * stores, seed)
+    instance = SHAPES[shape](rng, products, stores)
+    return replace(instance, name=f"{shape}-{products}x{stores}-{seed}")
 
 
 def _generator(products: int, stores: int, offers: int, seed: int) -> np.random.Generator:
