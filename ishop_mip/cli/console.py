@@ -60,6 +60,15 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
+def on_interrupt(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"interrupted: {advice}", "error: ", "bold red")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
 def solve_progress() -> Iterator[Callable[[Any], None] | None]:
     """A live line with the best total and bound, if standard error is a terminal."""
     if not messages.is_terminal:

@@ -33,6 +33,8 @@ Seed = Annotated[int, option("N", "For the random choices.")]
 Threads = Annotated[int | None, option("N", "Default: every core.")]
 AsJson = Annotated[bool, option("", "Print one JSON object, and nothing else.", "--json")]
 Workers = Annotated[int | None, option("N", "Local processes. Default: one per core.")]
+References = Annotated[Path | None, option("DIR", "Take reference values from here.")]
+BestKnown = Annotated[Path | None, option("FILE", "A table of instance and published total.")]
 Scheduler = Annotated[Text, option("ADDRESS", "Run on this Dask cluster instead.")]
 
 

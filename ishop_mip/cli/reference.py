@@ -15,13 +15,14 @@ def reference(
     max_stores: o.MaxStores = None,
     at: o.At = None,
 ) -> None:
-    """Compute and store each instance's optimum, bound and plan."""
+    """Compute and store each instance's optimum. An unfinished proof is carried on."""
     from rich.table import Column, Table
 
     from ishop_mip.report.terminal import text
     from ishop_mip.study import compute_references
 
-    with console.progress_bar("references") as progress:
+    advice = f"what is done is saved in {out}, and the same command carries on from there"
+    with console.on_interrupt(advice), console.progress_bar("references") as progress:
         found = compute_references(
             files,
             out,

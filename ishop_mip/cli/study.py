@@ -1,10 +1,13 @@
 from collections import defaultdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from ishop_mip.cli import console
 from ishop_mip.cli import options as o
 from ishop_mip.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from ishop_mip.study import Study
 
 
 def study(
@@ -14,7 +17,8 @@ def study(
     runs: Annotated[int, o.option("N", "Seeds for each instance and method.")] = 30,
     time_limit: Annotated[float, o.option("SECONDS", "For each run.")] = 60,
     param: Annotated[o.Texts, o.option("METHOD.NAME=VALUE", "Set a method's parameter.")] = None,
-    references: Annotated[Path | None, o.option("DIR", "Take reference values from here.")] = None,
+    references: o.References = None,
+    best_known: o.BestKnown = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     discount: o.Discount = None,
@@ -22,10 +26,7 @@ def study(
     at: o.At = None,
 ) -> None:
     """Run instances x methods x seeds, and report the gaps to the optimum."""
-    from rich.table import Column, Table
-
-    from ishop_mip.report.terminal import text
-    from ishop_mip.study import run_study, tables
+    from ishop_mip.study import run_study
 
     names = [name.strip() for name in methods.split(",") if name.strip()]
     with console.progress_bar("runs") as progress:
@@ -40,10 +41,20 @@ def study(
             at=at,
             parameters=_by_method(param),
             references=references,
+            best_known=best_known,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
         )
+    show_summary(done, out)
+
+
+def show_summary(done: "Study", out: Path) -> None:
+    from rich.table import Column, Table
+
+    from ishop_mip.report.terminal import text
+    from ishop_mip.study import tables
+
     summary = tables.summary(done).only(
         "class", "method", "gap %", "hit %", "to best s", "reference"
     )
@@ -55,7 +66,8 @@ def study(
         table.add_row(*map(text, row))
     console.output.print(table)
     for method, count, error in tables.failures(done).rows:
-        console.say(f"{count} runs of {method} failed: {error}", "warning: ", "yellow")
+        verb = "are" if error.startswith("impossible") else "failed:"
+        console.say(f"{count} runs of {method} {verb} {error}", "warning: ", "yellow")
     console.say(f"Wrote {out / 'runs.csv'} and {out / 'report.html'}")
 
 

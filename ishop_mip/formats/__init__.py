@@ -83,6 +83,11 @@ def read(
     return instance
 
 
+def first_grid(source: Source, encoding: str | None = None) -> "Grid":
+    """Of any table, whatever it is about."""
+    return _grids(*_side_file(source, encoding)[::-1])[0]
+
+
 def _is_path(source: Source) -> bool:
     return isinstance(source, str | os.PathLike)
 

@@ -1,6 +1,7 @@
 """The hybrid: a quick plan, the bound and reduction, then search and proof on what is left."""
 
 import math
+from collections.abc import Callable
 
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.parameters import MemeticParameters, SwarmParameters
@@ -10,11 +11,12 @@ from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.mip import solve_mip
 from ishop_mip.methods.own_heuristic import follow
 from ishop_mip.methods.population import Parameters, population_search
-from ishop_mip.methods.turns import take_turns
+from ishop_mip.methods.turns import Assistant, take_turns
 from ishop_mip.solving.options import HybridParameters
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
+Grower = Callable[[Run, Guide, Tree, Parameters, Mapper], None]
 SEARCHES: dict[str, Parameters] = {
     "ma": MemeticParameters(population=3),
     "pso": SwarmParameters(particles=3),
@@ -23,7 +25,8 @@ _SEEDS_SHARE, _FREE_SEEDS = 0.1, 0.02  # the work that polishing the tree's plan
 _OWN_SHARE = 0.25  # of the time limit, at most, for a user's warm start
 
 
-def hybrid(run: Run, parameters: HybridParameters) -> None:
+def hybrid(run: Run, parameters: HybridParameters, grower: Grower | None = None) -> None:
+    """A proof in legs has its own `grower`, which keeps what is left of the tree."""
     if isinstance(parameters.warm_start, str):
         search = SEARCHES[parameters.warm_start]
     else:
@@ -46,7 +49,8 @@ def hybrid(run: Run, parameters: HybridParameters) -> None:
         return
     with parallel_map(run.options.thread_count) as mapper:
         if parameters.branch:
-            branch(run, guide, guide.root.tree(run.options.thread_count, mapper), search, mapper)
+            tree = guide.root.tree(run.options.thread_count, mapper)
+            (grower or branch)(run, guide, tree, search, mapper)
         else:
             Searching(run, guide, search, mapper).take_turn()
             ReducedModel(run, guide).solve(math.inf)
@@ -64,8 +68,8 @@ def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mappe
             run.raise_bound_on_bills(tree.bound)
         return None
 
-    assistants = [Searching(run, guide, search, mapper), ReducedModel(run, guide)]
-    take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)  # type: ignore[arg-type]
+    assistants: list[Assistant] = [Searching(run, guide, search, mapper), ReducedModel(run, guide)]
+    take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)
 
 
 def grow(run: Run, guide: Guide, tree: Tree) -> None:

@@ -7,6 +7,7 @@ require_own_heuristics()
 from ishop_mip.methods.own_heuristic import Heuristic
 from ishop_mip.study import plots, tables
 from ishop_mip.study.folder import RunRecord
+from ishop_mip.study.gaps import measure_gaps
 from ishop_mip.study.reference import Reference, References, compute_references
 from ishop_mip.study.runner import run_study
 from ishop_mip.study.study import Study
@@ -18,6 +19,7 @@ __all__ = [
     "RunRecord",
     "Study",
     "compute_references",
+    "measure_gaps",
     "plots",
     "run_study",
     "tables",

@@ -26,13 +26,14 @@ class RunRecord(BaseModel):
     instance: str
     method: str
     seed: int
-    status: str  # that of the Result, or "failed"
+    status: str  # that of the Result, or "failed" or "impossible"
     total: float | None = None
     lower_bound: float | None = None
     seconds: float | None = None
     seconds_to_best: float | None = None
     trace: list[tuple[float, float]] = []
     error: str | None = None
+    claimed: float | None = None  # the total of an impossible run, which counts in no statistic
     machine: dict[str, Any] | None = None  # only where it differs from the study's own
 
 
@@ -43,6 +44,13 @@ class Entry(BaseModel):
     has_reference: bool = False
     reference: float | None = None
     reference_proven: bool = False
+    is_published: bool = False  # the reference is someone's best known value
+
+    @property
+    def source(self) -> str:
+        if self.reference_proven:
+            return "proven"
+        return "published" if self.is_published else "best found"
 
 
 class Settings(BaseModel):
@@ -62,6 +70,8 @@ class Manifest(BaseModel):
     settings: Settings
     machine: dict[str, Any]
     instances: list[Entry]
+    totals: str | None = None  # the file, if the runs are another program's
+    rounding: float = 0.0  # how far those totals may be from the true ones
 
 
 @cache
@@ -128,6 +138,10 @@ class Folder:
             except InputError as error:
                 raise InputError(str(error), f"line {number}", str(self._log)) from None
         return runs
+
+    def write_runs(self, runs: list[RunRecord]) -> None:
+        lines = (run.model_dump_json(exclude_defaults=True) + "\n" for run in runs)
+        files.write_text(self._log, "".join(lines))
 
     def append(self, run: RunRecord) -> None:
         with files.reporting(self._log, "write"), self._log.open("ab") as log:

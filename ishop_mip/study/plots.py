@@ -42,7 +42,8 @@ def convergence(study: Study, group: str | None = None) -> Figure:
     group = group or list(study.groups)[-1]
     figure, axes = new_axes("seconds", f"mean gap to {_reference_name(study)} in {group} (%)")
     for k, method in enumerate(study.methods):
-        runs = [r for r in study.runs_of(method, study.groups[group]) if study.gap(r) is not None]
+        runs = [r for r in study.runs_of(method, study.groups[group]) if r.trace]
+        runs = [run for run in runs if study.gap(run) is not None]
         times, gaps = np.empty((2, 0))
         if runs:
             first, last = max(r.trace[0][0] for r in runs), max(r.seconds or 0 for r in runs)

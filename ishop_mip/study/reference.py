@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ishop_mip import files
-from ishop_mip.errors import InputError, SolverError, located
-from ishop_mip.problem.check import check
+from ishop_mip.errors import InputError, located
+from ishop_mip.problem.check import check, match_purchases
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.records import to_time
-from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
-from ishop_mip.study.executors import Crash, execute
+from ishop_mip.study.executors import Pool, open_pool
 from ishop_mip.study.sources import Origin, Source, gather
+
+if TYPE_CHECKING:  # it needs the compiler, which looking up a reference does not
+    from ishop_mip.study.long_proof import LongProof
 
 _KEY_DIGITS = 16  # of the fingerprint, in a file's name; the file itself holds all of it
 
@@ -62,7 +64,7 @@ def compute_references(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> dict[str, Reference]:
-    """A value for each instance, by name. Proven ones in `out` are kept; others are improved."""
+    """A value for each instance, by name. Proven ones in `out` are kept; others are carried on."""
     make_settings(Options, {"time_limit": time_limit})
     moment = to_time(at or datetime.now(UTC))
     sources = gather(instances, {"discount": discount, "max_stores": max_stores}, moment)
@@ -91,28 +93,51 @@ def fill(
         if known and (known.is_proven or not retry):
             yield source.name, known
         else:
-            missing.append((source, known and known.total is not None and known.path))
-    calls = (
-        (
-            source,
-            partial(_solve, source.load(), time_limit, start and parse_json(start.read_text())),
-        )
-        for source, start in missing
-    )
-    for source, text in execute(calls, workers, scheduler) if missing else ():
-        if isinstance(text, Crash):
-            raise SolverError(f"{source.name}: {text.message} while solving for the reference")
-        instance = source.load()
-        files.write_text(path := store.path_for(source.name, instance), text)
-        reference = _read(path, instance, source.key)
-        assert reference
-        yield source.name, reference
+            missing.append((source, known))
+    if missing:
+        with open_pool(workers, scheduler) as pool:
+            proofs = (_proof(store, source, known, time_limit) for source, known in missing)
+            for proof in _work_off(proofs, pool):
+                reference = _read(proof.path, proof.instance, proof.instance.fingerprint())
+                assert reference
+                yield proof.name, reference
 
 
-def _solve(instance: Instance, time_limit: float, start: object) -> str:
-    result = solve(instance, time_limit=time_limit, threads=1, start=start or None)
-    bare = replace(result, trace=(), stages={}, statistics={})
-    return bare.to_json(fingerprint=instance.fingerprint())
+def _proof(store: References, source: Source, known: Reference | None, limit: float) -> "LongProof":
+    from ishop_mip.study.long_proof import LongProof
+
+    instance = source.load()
+    start = match_purchases(instance, known.path)[0] if known and known.total is not None else {}
+    path, floor = store.path_for(source.name, instance), known and known.lower_bound
+    return LongProof(source.name, instance, path, limit, start, floor or 0.0)
+
+
+def _work_off(waiting: Iterator["LongProof"], pool: Pool) -> Iterator["LongProof"]:
+    """Each proof keeps a worker. Free ones begin new proofs, and after that help with the rest."""
+    active: list[LongProof] = []
+    try:
+        while True:
+            slots = pool.slots()
+            for proof in [proof for proof in active if not proof.is_busy]:
+                if call := proof.next_call(max(1, slots - len(active) + 1)):
+                    pool.submit(*call)
+                else:
+                    proof.save()
+                    active.remove(proof)
+                    yield proof
+            if len(pool.running) < slots and (new := next(waiting, None)):
+                active.append(new)
+                continue
+            for proof in active:
+                while len(pool.running) < slots and (call := proof.next_call(slots)):
+                    pool.submit(*call)
+            if not active:
+                return
+            ticket, outcome = pool.take()
+            ticket.proof.take_in(ticket, outcome)
+    finally:
+        for proof in active:
+            proof.save()
 
 
 def _read(path: Path, instance: Instance, key: str) -> Reference | None:

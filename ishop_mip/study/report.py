@@ -2,6 +2,7 @@
 
 import base64
 import warnings
+from collections import Counter
 from pathlib import Path
 
 from ishop_mip import files
@@ -36,7 +37,10 @@ def write_report(study: Study, folder: Path) -> None:
                 files.write_text(stem.with_suffix(suffix), text())
     facts, images = _facts(study), {}
     try:
-        drawn = {title: draw(study) for title, draw in _PLOTS.items()}
+        drawn = {
+            title: draw(study)
+            for title, draw in list(_PLOTS.items())[: None if study.has_times else 1]
+        }
     except InputError as missing_extra:
         drawn = {}
         facts.append(f"There are no plots: {missing_extra}")
@@ -52,15 +56,20 @@ def write_report(study: Study, folder: Path) -> None:
 
 def _facts(study: Study) -> list[str]:
     settings, machine = study.manifest.settings, study.manifest.machine
-    unproven = sum(not entry.reference_proven for entry in study.instances.values())
+    sources = Counter(entry.source for entry in study.instances.values())
+    references = [
+        f"{sources[source]} reference values are {what}: gaps against them may be too low."
+        for source, what in (("published", "published, not proven"), ("best found", "unproven"))
+        if sources[source]
+    ] or ["Every reference value is proven."]
+    runs = f"{len(study.runs):,} runs: {len(study.instances)} instances"
+    if totals := study.manifest.totals:
+        return [f"{runs}, from {totals}. Their plans were not seen, so not checked.", *references]
     elsewhere = sum(run.machine is not None for run in study.runs)
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
     return [
-        f"{len(study.runs):,} runs: {len(study.instances)} instances, {settings.runs} seeds, "
-        f"one thread and at most {settings.time_limit:g} s each.",
-        f"{unproven} reference values are unproven: gaps against them may be too low."
-        if unproven
-        else "Every reference value is proven.",
+        f"{runs}, {settings.runs} seeds, one thread and at most {settings.time_limit:g} s each.",
+        *references,
         f"{machine['processor']}, {machine['system']}; {versions}."
         + (f" {elsewhere} runs had another set-up, which runs.jsonl records." if elsewhere else ""),
     ]

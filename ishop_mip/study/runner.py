@@ -16,13 +16,13 @@ from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.executors import Call, Crash, execute
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
-from ishop_mip.study.reference import References, fill
 from ishop_mip.study.report import write_report, write_runs
 from ishop_mip.study.sources import Origin, Source, gather
 from ishop_mip.study.study import Study
+from ishop_mip.study.totals import read_best_known
+from ishop_mip.study.yardsticks import Yardsticks
 
 Method = str | Heuristic
-_REFERENCE_SECONDS = 60.0
 
 
 def run_study(
@@ -37,6 +37,7 @@ def run_study(
     at: datetime | str | None = None,
     parameters: Mapping[str, Mapping[str, Any]] | None = None,
     references: files.PathLike | None = None,
+    best_known: files.PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
@@ -50,6 +51,8 @@ def run_study(
         raise InputError("a study needs a finite time limit")
     rules = {"discount": discount, "max_stores": max_stores}
     chosen = _parameters(by_name, parameters or {})
+    for own in chosen.values():
+        resolved(own.get("warm_start"))
     folder = Folder(out)
     with folder.locked():
         stored = folder.read_manifest() if folder.has_study else None
@@ -57,7 +60,9 @@ def run_study(
             chosen = _parameters(by_name, parameters or {}, stored.settings.parameters)
         # Offers expire by the time of the first start, so that resuming changes no instance.
         moment = to_time(at or (stored.settings.at if stored else datetime.now(UTC)))
-        sources = gather(instances, rules, moment)
+        known = {entry.name for entry in stored.instances} if stored else None
+        sources = gather(instances, rules, moment, known)
+        published = read_best_known(best_known, [source.name for source in sources])
         settings = Settings(
             methods=list(by_name),
             parameters=chosen,
@@ -72,7 +77,9 @@ def run_study(
             _require_same(stored, manifest, folder)
         manifest = stored or manifest
         folder.write_manifest(manifest)
-        _add_references(manifest, sources, folder, references, workers, scheduler)
+        yardsticks = Yardsticks(folder.path, references, workers, scheduler)
+        yardsticks.add_to(manifest.instances, sources, published)
+        folder.write_manifest(manifest)
 
         done = {(run.instance, run.method, run.seed) for run in folder.read_runs()}
         count, planned = len(done), len(sources) * len(by_name) * runs
@@ -107,6 +114,8 @@ def _parameters(
             f"parameters are given for {quoted(name)}, no built-in method of this study"
         )
     values = {name: {**(defaults or {}).get(name, {}), **given.get(name, {})} for name in built_in}
+    if any(callable(value) for own in values.values() for value in own.values()):
+        raise InputError("a study keeps its parameters on file: name a function as module:function")
     return {
         name: dataclasses.asdict(make_settings(find_method(name).parameters, values[name]))
         for name in built_in
@@ -128,31 +137,6 @@ def _require_same(stored: Manifest, new: Manifest, folder: Folder) -> None:
         raise InputError(cause, file=str(folder.path))
 
 
-def _add_references(
-    manifest: Manifest,
-    sources: list[Source],
-    folder: Folder,
-    published: files.PathLike | None,
-    workers: int | None,
-    scheduler: str | None,
-) -> None:
-    entries = {entry.name: entry for entry in manifest.instances}
-    wanted = [source for source in sources if not entries[source.name].has_reference]
-    found = {}
-    if published is not None:
-        if not (given := References(published)).folder.is_dir():
-            raise InputError("there is no such folder of references", file=str(published))
-        found = {s.name: known for s in wanted if (known := given.find(s.load()))}
-    if rest := [source for source in wanted if source.name not in found]:
-        own = References(files.make_folder(folder.path / "references"))
-        found |= dict(fill(own, rest, _REFERENCE_SECONDS, workers, scheduler, retry=False))
-    for name, reference in found.items():
-        entry = entries[name]
-        entry.has_reference, entry.reference = True, reference.total
-        entry.reference_proven = reference.is_proven
-    folder.write_manifest(manifest)
-
-
 def _calls(
     sources: list[Source], methods: Mapping[str, Method], settings: Settings, done: set[Any]
 ) -> Iterator[tuple[RunRecord, Call]]:
@@ -166,16 +150,19 @@ def _calls(
         instance = source.load() if left else None
         for blank in left:
             assert instance
-            yield blank, partial(_run, blank, instance, methods[blank.method], settings)
+            # A warm start from the working folder is loaded here, so that it can be sent along.
+            own = settings.parameters.get(blank.method, {})
+            given = {name: resolved(value) for name, value in own.items()}
+            method, limit = methods[blank.method], settings.time_limit
+            yield blank, partial(_run, blank, instance, method, limit, given)
 
 
-def _run(blank: RunRecord, instance: Instance, method: Method, settings: Settings) -> RunRecord:
+def _run(
+    blank: RunRecord, instance: Instance, method: Method, limit: float, parameters: dict[str, Any]
+) -> RunRecord:
     """This runs on a worker."""
-    options: dict[str, Any] = {"time_limit": settings.time_limit, "seed": blank.seed, "threads": 1}
     try:
-        result = solve(
-            instance, method, parameters=settings.parameters.get(blank.method), **options
-        )
+        result = solve(instance, method, limit, blank.seed, threads=1, parameters=parameters)
     except (Exception, SystemExit) as error:
         return blank.model_copy(update={"error": f"{type(error).__name__}: {error}"})
     fields = ("status", "total", "lower_bound", "seconds", "seconds_to_best")

@@ -4,7 +4,7 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ishop_mip.errors import InputError, InputWarning, located, quoted
-from ishop_mip.files import PathLike
+from ishop_mip.files import PathLike, reporting
 from ishop_mip.formats import read
 from ishop_mip.problem.instance import Instance
 
@@ -52,13 +52,19 @@ class Source:
 
 
 def gather(
-    origins: Iterable[Origin], rules: Mapping[str, Any], at: datetime | None
+    origins: Iterable[Origin],
+    rules: Mapping[str, Any],
+    at: datetime | None,
+    known: Container[str] | None = None,
 ) -> list[Source]:
-    """A folder stands for the instance files in it. The order is by name, with 2 before 10."""
+    """A folder stands for the instance files in it. The order is by name, with 2 before 10.
+
+    A study that is resumed takes no files of other extensions than those `known` to it.
+    """
     found: list[Origin] = []
     for origin in [origins] if isinstance(origins, str | os.PathLike | Instance) else origins:
         if not isinstance(origin, Instance) and Path(origin).is_dir():
-            found += [path for path in Path(origin).iterdir() if path.suffix.lower() in _SUFFIXES]
+            found += [path for path in Path(origin).iterdir() if _is_instance(path, known)]
         else:
             found.append(origin)
     if not found:
@@ -76,3 +82,18 @@ def gather(
             raise InputError(f"{count} instances are called {quoted(name)}")
     sources = [Source(name, origin, rules, at) for name, origin in zip(names, found, strict=True)]
     return sorted(sources, key=lambda source: re.sub(r"\d+", lambda n: n[0].zfill(20), source.name))
+
+
+def _is_instance(path: Path, known: Container[str] | None) -> bool:
+    """The facility location sets have no extensions, so those are told by how they begin."""
+    if path.suffix.lower() in _SUFFIXES:
+        return True
+    is_new = (
+        known is not None
+        and path.name not in known
+        and f"{path.resolve().parent.name}/{path.name}" not in known
+    )
+    if is_new or not path.is_file() or not re.fullmatch(r"(\.[0-9]+)?", path.suffix):
+        return False
+    with reporting(path, "read"), path.open("rb") as file:
+        return bool(re.match(rb"\s*(FILE:.*\s+)?[0-9]+[ \t]+[0-9]+\s", file.read(300)))

@@ -42,13 +42,14 @@ class Study:
 
     def gap_of(self, instance: str, total: float) -> float | None:
         reference = self.instances[instance].reference
-        if reference is None or total == reference:
+        if reference is None or abs(total - reference) <= self.manifest.rounding:
             return reference if reference is None else 0.0
         return (total - reference) / reference if reference else None
 
     def is_hit(self, run: RunRecord) -> bool:
         reference = self.instances[run.instance].reference
-        return run.total is not None and reference is not None and run.total - reference < _HIT
+        near = max(_HIT, self.manifest.rounding)
+        return run.total is not None and reference is not None and run.total - reference < near
 
     @cached_property
     def instances(self) -> dict[str, Entry]:
@@ -56,11 +57,19 @@ class Study:
         entries = {entry.name: entry.model_copy() for entry in self.manifest.instances}
         for run in self.runs:
             entry = entries[run.instance]
-            if not entry.reference_proven and run.total is not None:
-                known = run.total if entry.reference is None else entry.reference
-                entry.reference = min(known, run.total)
+            if entry.reference_proven or run.total is None:
+                continue
+            is_lower = (
+                entry.reference is None or run.total < entry.reference - self.manifest.rounding
+            )
+            if is_lower or run.status == "optimal":
+                entry.reference, entry.is_published = run.total, False
                 entry.reference_proven = run.status == "optimal"
         return entries
+
+    @property
+    def has_times(self) -> bool:
+        return any(run.seconds_to_best is not None for run in self.runs)
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:

@@ -11,6 +11,7 @@ from ishop_mip.study.table import Table
 
 __all__ = ["Table", "failures", "friedman", "runs", "summary", "wilcoxon"]
 
+_SOURCES = {"best found": "UNPROVEN", "published": "published", "proven": "proven"}
 _MEASURES = {"gap": "gap", "seconds_to_best": "time to best"}
 
 
@@ -18,7 +19,8 @@ def runs(study: Study) -> Table:
     rows = []
     for run in study.runs:
         entry = study.instances[run.instance]
-        measured = (run.total, entry.reference, entry.reference_proven, study.gap(run))
+        total = run.claimed if run.total is None else run.total
+        measured = (total, entry.reference, entry.reference_proven, study.gap(run))
         rest = (
             run.seconds,
             run.seconds_to_best,
@@ -27,17 +29,24 @@ def runs(study: Study) -> Table:
             run.lower_bound,
             run.error,
         )
-        rows.append((run.instance, run.method, run.seed, *measured, *rest))
+        rows.append((run.instance, run.method, run.seed, *measured, *rest, entry.source))
     formats = {"instance": "", "method": "", "seed": "d", "total": ".4f", "reference": ".4f"}
     formats |= {"reference_proven": "", "gap": ".6f", "seconds": ".3f", "seconds_to_best": ".3f"}
-    formats |= {"class": "", "status": "", "lower_bound": ".4f", "error": ""}
+    formats |= {
+        "class": "",
+        "status": "",
+        "lower_bound": ".4f",
+        "error": "",
+        "reference_source": "",
+    }
     return Table("Runs", "One row per run.", formats, rows)
 
 
 def summary(study: Study) -> Table:
     rows = []
     for group, instances in _groups(study):
-        is_proven = all(study.instances[name].reference_proven for name in instances)
+        sources = {study.instances[name].source for name in instances}
+        worst = next(source for source in _SOURCES if source in sources)
         for method in study.methods:
             done = study.runs_of(method, instances)
             gaps = (study.gap(run) for run in done)
@@ -48,7 +57,7 @@ def summary(study: Study) -> Table:
                     *_mean_and_deviation(gap if gap is None else 100 * gap for gap in gaps),
                     *_mean_and_deviation(_hit_rates(study, method, instances)),
                     *_mean_and_deviation(run.seconds_to_best for run in done),
-                    "proven" if is_proven else "UNPROVEN",
+                    _SOURCES[worst],
                 )
             )
     formats = {"class": "", "method": "", "runs": "d", "no plan": "d"}
@@ -56,7 +65,7 @@ def summary(study: Study) -> Table:
         formats |= {name: spec, f"sd {name.split()[0].replace('to', 'time')}": spec}
     caption = (
         "Means and sample deviations over the runs that found a plan; for the hit rate, over "
-        "instances. Against an UNPROVEN reference, a gap may be too low."
+        "instances. Against an UNPROVEN or a published reference, a gap may be too low."
     )
     return Table("Summary", caption, formats | {"reference": ""}, rows)
 
@@ -64,7 +73,7 @@ def summary(study: Study) -> Table:
 def wilcoxon(study: Study) -> Table:
     rows = []
     pairs = list(combinations(study.methods, 2))
-    for measure, name in _MEASURES.items():
+    for measure, name in _measures(study):
         for group, instances in _groups(study):
             samples = [_paired(study, measure, pair, instances) for pair in pairs]
             tests = [significance.wilcoxon([a for a, _ in s], [b for _, b in s]) for s in samples]
@@ -85,7 +94,7 @@ def wilcoxon(study: Study) -> Table:
 
 def friedman(study: Study) -> Table:
     rows = []
-    for measure, name in _MEASURES.items():
+    for measure, name in _measures(study):
         for group, instances in _groups(study):
             if sample := _paired(study, measure, study.methods, instances):
                 ranking = significance.friedman(sample)
@@ -102,7 +111,11 @@ def failures(study: Study) -> Table:
     counts = Counter((run.method, run.error) for run in study.runs if run.error)
     rows = [(method, count, error) for (method, error), count in counts.items()]
     formats = {"method": "", "runs": "d", "error": ""}
-    return Table("Failed runs", "runs.csv says which they were.", formats, rows)
+    return Table("Failed or impossible runs", "runs.csv says which they were.", formats, rows)
+
+
+def _measures(study: Study) -> list[tuple[str, str]]:
+    return list(_MEASURES.items())[: 2 if study.has_times else 1]
 
 
 def _groups(study: Study) -> Iterator[tuple[str, list[str]]]:

@@ -1,4 +1,4 @@
-"""The JSON, paper, OR-Library and multi-unit readers."""
+"""The JSON, paper, OR-Library, UflLib and multi-unit readers."""
 
 import json
 
@@ -13,6 +13,7 @@ SAMPLES = {
     "json": (json.dumps(PLAIN.to_dict(), indent=1), PLAIN),
     "paper": ("3 2\n1.5 2 3\n4 5 6.25\n7 8\n", PLAIN.with_rules(discount="paper-basket")),
     "orlib": ("2 3\ncapacity 7.\n100 8\n9\n1.5 4\n9\n2 5\n9\n3 6.25\n", PLAIN),
+    "ufllib": ("FILE: two\n2 3 0\n1 7 1.5 2 3\n2 8 4 5 6.25\n", PLAIN),
     "ishop-u": (
         "#NO_PRODUCTS, NO_STORES\n3,2\n#QUANTITY\n0,2\n1,1\n2,1\n#DELIVERY\n0,7\n1,8\n"
         "#PRICES\n1.5,2,3,\n4,5,6.25,\n#AVAILABILITY\n1,0,2,\n3,4,5,\n",

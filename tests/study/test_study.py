@@ -2,15 +2,14 @@ import csv
 import json
 import os
 import signal
-import sys
 
-import psutil
 import pytest
 
 from ishop_mip import InputError, generate, read, solve
 from ishop_mip.study import References, Study, compute_references, run_study
 from ishop_mip.study.folder import Folder
-from tests.support import is_gone, ishop, start_ishop, wait_until
+from tests.study.cluster import local_cluster
+from tests.support import is_gone, ishop, slow, start_ishop, wait_until
 
 COLUMNS = [
     "instance",
@@ -80,7 +79,7 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     assert len(list((out / "tables").iterdir())) == 9
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("stop", [*slow([signal.SIGKILL]), signal.SIGINT])
 def test_a_stopped_study_resumes_without_losing_or_repeating_a_run(data, tmp_path, stop):
     out = tmp_path / "study"
     command = ["study", data, "--methods", "ma-paper", "--runs", 15, "--out", out]
@@ -171,46 +170,41 @@ def test_an_unproven_reference_is_solved_again(data, tmp_path):
     assert compute_references([path], tmp_path / "r")[path.name].is_proven
 
 
+@pytest.mark.slow
 def test_a_dask_study_survives_a_killed_worker_and_gives_the_same_totals(data, tmp_path):
-    def dask(role, *arguments):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.dask_{role}",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        # Another working directory, from which the study's relative paths lead nowhere.
-        return psutil.Popen([*command, *map(str, arguments)], cwd=elsewhere)
-
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    out, contact = tmp_path / "study", elsewhere / "scheduler.json"
-    cluster = [
-        dask(
-            "scheduler",
-            "--port",
-            0,
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--scheduler-file",
-            contact,
-        )
-    ]
-    try:
-        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        cluster += [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+    out = tmp_path / "study"
+    with local_cluster(tmp_path) as (address, processes):
         flags = ["--methods", "ma-paper", "--runs", 25, "--out", "study", "--scheduler", address]
-        cluster.append(study := start_ishop("study", "data", *flags, cwd=tmp_path))
+        processes.append(study := start_ishop("study", "data", *flags, cwd=tmp_path))
         wait_until(lambda: saved(out) >= 8)
-        cluster[1].kill()
+        processes[1].kill()
         assert saved(out) < 50
         _, errors = study.communicate(timeout=200)
         assert study.returncode == 0, errors
-    finally:
-        for process in cluster:
-            if process.poll() is None:
-                process.kill()
-            process.wait()
     assert outcomes(out) == expected_outcomes(data, 25)
+
+
+def test_a_dask_study_sends_its_module_along_and_outlives_its_scheduler(data, tmp_path):
+    (tmp_path / "picker.py").write_text(
+        "def pick(count, rng):\n    return rng.integers(40, size=count)"
+    )
+    (tmp_path / "mine.py").write_text(
+        "import os, time, picker\n"
+        "def guess(instance, rng, time_limit):\n"
+        "    time.sleep(0.5 if os.getcwd().endswith('elsewhere') else 0)\n"
+        "    yield picker.pick(len(instance.products), rng)"
+    )
+    (tmp_path / "best.csv").write_text("instance,total\nsmall_1,100\nsmall_2,100")
+    out, command = tmp_path / "study", ["study", "data", "--methods", "mine:guess", "--runs", 100]
+    command += ["--out", "study", "--best-known", "best.csv"]
+    with local_cluster(tmp_path) as (address, processes):
+        processes.append(study := start_ishop(*command, "--scheduler", address, cwd=tmp_path))
+        wait_until(lambda: saved(out) >= 2 or study.poll() is not None)
+        processes[0].kill()
+        _, errors = study.communicate(timeout=200)
+    assert (study.returncode, "Traceback" in errors) == (2, False), errors
+    assert "to resume, run the same command again" in errors
+    assert 2 <= len(rows_of(out)) < 200
+    resumed = start_ishop(*command, "--workers", 1, cwd=tmp_path)
+    assert "Wrote" in resumed.communicate(timeout=200)[1]
+    assert [row["status"] for row in rows_of(out)] == ["feasible"] * 200

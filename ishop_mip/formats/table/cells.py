@@ -114,6 +114,15 @@ class Numbers:
             cell = re.sub(_COUNT_WORD, "", text_of(cell))
         return money.to_count(self._plain(cell))
 
+    def real(self, cell: Cell) -> Decimal:
+        """With any number of decimals, as another program prints its floats."""
+        plain = self._plain(cell)
+        if isinstance(plain, bool) or not isinstance(plain, str | Real):
+            raise InputError(f"{quoted(cell)} is not a number")
+        if not 0 <= float(plain) < 1e300:
+            raise InputError(f"{quoted(cell)} is out of range")
+        return Decimal(str(plain))
+
     def lean_on(self, other: "Numbers") -> None:
         """Where this table shows no decimal mark of its own, take the other's."""
         self._fallback = other

@@ -1,0 +1,108 @@
+"""The hybrid in legs: each takes some open subtrees as plain data, and returns what is left."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from heuristics.core.market import Floats
+from ishop_mip.exact.lagrangian.catalogue import Catalogue
+from ishop_mip.exact.lagrangian.subproblems import unpacked
+from ishop_mip.exact.lagrangian.tree import LagrangianTree
+from ishop_mip.exact.location.tree import LocationTree, Places
+from ishop_mip.exact.subtree import Subtree, Tree
+from ishop_mip.methods.guide import Guide
+from ishop_mip.methods.hybrid import branch, grow, hybrid
+from ishop_mip.methods.preload import preload
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.plan import Plan
+from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.options import HybridParameters, Options
+from ishop_mip.solving.outcome import run_method
+from ishop_mip.solving.result import Result
+from ishop_mip.solving.run import Run
+
+FRONTIER_BYTES = 8 * 2**20  # beyond this, legs go depth first, which keeps checkpoints small
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """If any plan is cheaper than `plan`, a cheapest one lies in these subtrees."""
+
+    plan: Plan
+    subtrees: list[Subtree]
+    is_flat: bool  # which of the two trees they are of
+    least_bills: float  # no plan at all has lower bills
+    pseudocosts: Floats
+    nodes: int
+
+
+def first_leg(instance: Instance, start: Plan, seconds: float) -> tuple[Result, Frontier | None]:
+    """The whole hybrid. There is no frontier if it has ended, or has not reached its tree."""
+    frontiers = []
+
+    def grow_and_keep(run: Run, guide: Guide, tree: Tree, *rest: Any) -> None:
+        least_bills, tree.memory = guide.root.bound, FRONTIER_BYTES
+        branch(run, guide, tree, *rest)
+        # A step that floats cannot resolve is passed over, which no later leg would know.
+        if run.precision.unexamined_from == math.inf:
+            frontiers.append(_frontier(run, tree, least_bills))
+
+    preload("hybrid", instance)
+    options = Options(time_limit=seconds, threads=1)
+    result = run_method(
+        instance,
+        "hybrid",
+        lambda run: hybrid(run, HybridParameters(), grow_and_keep),
+        options,
+        start,
+    )
+    return result, frontiers[0] if frontiers and result.status in ("feasible", "unknown") else None
+
+
+def next_leg(instance: Instance, frontier: Frontier, seconds: float, memory: int) -> Frontier:
+    """It stops between nodes, never within one."""
+    preload("hybrid", instance)
+    clock = Clock(math.inf)
+    run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
+    guide, tree = Guide(run), _tree(run, frontier)
+    tree.pseudocosts, tree.memory = frontier.pseudocosts, memory
+    _grow_for(run, guide, tree, max(seconds, 10 * clock.elapsed()))
+    left = _frontier(run, tree, frontier.least_bills)
+    return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
+
+
+def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
+    """What is proven so far. `floor` is a lower bound on the total that is known besides."""
+
+    def conclude(run: Run) -> None:
+        run.raise_bound_on_bills(min((s.bound for s in frontier.subtrees), default=math.inf))
+
+    options = Options(time_limit=math.inf, threads=1)
+    result = run_method(instance, "hybrid", conclude, options, frontier.plan)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if result.status in ("feasible", "unknown") and floor > (result.lower_bound or 0):
+        result = replace(result, lower_bound=min(floor, result.total or math.inf))
+    reasons = ("The time ran out before a plan was found.",) if result.status == "unknown" else ()
+    return replace(result, reasons=reasons or result.reasons, statistics={"nodes": frontier.nodes})
+
+
+def _grow_for(run: Run, guide: Guide, tree: Tree, seconds: float) -> None:
+    while run.clock.elapsed() < seconds and tree.bound < math.inf:
+        grow(run, guide, tree)
+
+
+def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
+    best = run.scoreboard.best
+    plan = run.translation.plan(best) if best else {}
+    subtrees, is_flat = tree.subtrees(run.cutoff()), isinstance(tree, LocationTree)
+    return Frontier(plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes)
+
+
+def _tree(run: Run, frontier: Frontier) -> Tree:
+    halt = run.scoreboard.halt
+    if frontier.is_flat:
+        return LocationTree(Places(run.market, halt), frontier.subtrees, 1, map)
+    catalogue = Catalogue.of(run.market)
+    roots = [(subtree.bound, unpacked(catalogue, subtree)) for subtree in frontier.subtrees]
+    return LagrangianTree(catalogue, roots, frontier.least_bills, halt, 1, map)

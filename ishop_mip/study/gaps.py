@@ -1,0 +1,144 @@
+"""The tables, tests and plots of a study, from the totals that another program reached."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ishop_mip import files
+from ishop_mip.errors import InputError
+from ishop_mip.formats import Source as TableSource
+from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.records import to_time
+from ishop_mip.problem.terms import NAMED_DISCOUNTS
+from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
+from ishop_mip.study.reference import Reference
+from ishop_mip.study.report import write_report, write_runs
+from ishop_mip.study.sources import Origin, Source, gather
+from ishop_mip.study.study import Study
+from ishop_mip.study.totals import Reading, read_best_known, read_totals
+from ishop_mip.study.yardsticks import Yardsticks
+
+_SINGLE_PRECISION = 2.0**-22  # a program may have added up in 32-bit floats
+
+
+def measure_gaps(
+    totals: TableSource,
+    instances: Iterable[Origin],
+    out: files.PathLike,
+    *,
+    discount: DiscountLike | None = None,
+    max_stores: int | None = None,
+    at: datetime | str | None = None,
+    references: files.PathLike | None = None,
+    best_known: files.PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """`totals` is a file or a DataFrame with a row per run: instance, method and total."""
+    rules: dict[str, Any] = {"discount": discount, "max_stores": max_stores}
+    moment = to_time(at or datetime.now(UTC))
+    sources = gather(instances, rules, moment)
+    names = [source.name for source in sources]
+    runs, rounding = read_totals(totals, names, Reading(columns or {}, encoding, decimal))
+    published, used = read_best_known(best_known, names), {run.instance for run in runs}
+    sources = [source for source in sources if source.name in used]
+    settings = Settings(
+        methods=list(dict.fromkeys(run.method for run in runs)),
+        parameters={},
+        runs=max(Counter((run.instance, run.method) for run in runs).values()),
+        time_limit=0,
+        at=moment.isoformat(),
+        **rules,
+    )
+    manifest = Manifest(
+        settings=settings,
+        machine=describe_machine(),
+        instances=[Entry(name=s.name, group=s.group, key=s.key) for s in sources],
+        totals=Path(totals).name if isinstance(totals, str | os.PathLike) else "a DataFrame",
+        rounding=rounding,
+    )
+    folder = Folder(out)
+    with folder.locked():
+        _require_free(folder, totals)
+        yardsticks = Yardsticks(folder.path, references, workers, scheduler)
+        found = yardsticks.add_to(manifest.instances, sources, published)
+        runs = _mark_impossible(runs, sources, found, yardsticks, rounding)
+        folder.write_manifest(manifest)
+        folder.write_runs(runs)
+        write_runs(study := Study.open(out), folder.path)
+        write_report(study, folder.path)
+    return study
+
+
+def _require_free(folder: Folder, totals: TableSource) -> None:
+    is_input = (
+        isinstance(totals, str | os.PathLike)
+        and Path(totals).resolve() == (folder.path / "runs.csv").resolve()
+    )
+    if is_input or (folder.has_study and not folder.read_manifest().totals):
+        raise InputError(
+            "it holds runs that would be lost; choose another folder", file=str(folder.path)
+        )
+
+
+def _is_impossible(total: float | None, reference: Reference | None, rounding: float) -> bool:
+    if total is None or reference is None:
+        return False
+    least = float("inf") if reference.status == "infeasible" else reference.lower_bound or 0.0
+    return total + rounding + _SINGLE_PRECISION * total < least
+
+
+def _mark_impossible(
+    runs: list[RunRecord],
+    sources: list[Source],
+    found: Mapping[str, Reference],
+    yardsticks: Yardsticks,
+    rounding: float,
+) -> list[RunRecord]:
+    too_low = [_is_impossible(run.total, found.get(run.instance), rounding) for run in runs]
+    affected = {run.instance for run, is_low in zip(runs, too_low, strict=True) if is_low}
+    by_scope: dict[str, list[Source]] = {}
+    for source in (source for source in sources if source.name in affected):
+        for scope, discount in _other_scopes(source.load()).items():
+            other = replace(source, rules={**source.rules, "discount": discount})
+            by_scope.setdefault(scope, []).append(other)
+    elsewhere = {scope: yardsticks.find(others, {}) for scope, others in by_scope.items()}
+
+    def marked(run: RunRecord) -> RunRecord:
+        reference = found[run.instance]
+        what = {"optimal": "the proven optimum", "infeasible": "any plan, as there is none"}
+        fitting = [
+            scope
+            for scope, others in elsewhere.items()
+            if run.instance in others
+            and not _is_impossible(run.total, others[run.instance], rounding)
+        ]
+        error = f"impossible: below {what.get(reference.status, 'the proven bound')}"
+        error += f"; it would fit {' or '.join(fitting)}" if fitting else ", in any scope"
+        fields = {"status": "impossible", "total": None, "claimed": run.total, "error": error}
+        return run.model_copy(update=fields | {"trace": [], "seconds_to_best": None})
+
+    return [marked(run) if is_low else run for run, is_low in zip(runs, too_low, strict=True)]
+
+
+def _other_scopes(instance: Instance) -> dict[str, Any]:
+    """The instance's own tiers, or else the paper's, in each scope that its stores allow."""
+    own, scopes = instance.discount, {}
+    for scope in ("basket", "store"):
+        paper = NAMED_DISCOUNTS[f"paper-{scope}"]
+        discount = own.model_dump(exclude_defaults=True) | {"scope": scope} if own else paper
+        try:
+            other = instance.with_rules(discount=discount).discount
+        except InputError:
+            continue
+        if other != own:
+            flag = f" (--discount paper-{scope})" if other == paper else ""
+            scopes[f"{scope} scope{flag}"] = other
+    return scopes

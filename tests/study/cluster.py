@@ -1,0 +1,35 @@
+"""A Dask scheduler and two workers of our own, on this machine."""
+
+import json
+import sys
+from contextlib import contextmanager
+
+import psutil
+
+from tests.support import wait_until
+
+
+@contextmanager
+def local_cluster(folder):
+    """Yields the address, and the processes with the scheduler first. Add any others to them."""
+
+    def dask(role, *arguments):
+        module = f"distributed.cli.dask_{role}"
+        command = [sys.executable, "-m", module, "--host", "127.0.0.1", "--no-dashboard"]
+        # Another working directory, from which a study's relative paths lead nowhere.
+        return psutil.Popen([*command, *map(str, arguments)], cwd=elsewhere)
+
+    (elsewhere := folder / "elsewhere").mkdir()
+    contact = elsewhere / "scheduler.json"
+    flags = ["--port", 0, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact]
+    processes = [dask("scheduler", *flags)]
+    try:
+        wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        processes += [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        yield address, processes
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()

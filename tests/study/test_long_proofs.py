@@ -1,0 +1,147 @@
+"""A proof in legs: checkpoints, several workers, and results that never come back."""
+
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ishop_mip import InputWarning, generate, solve
+from ishop_mip.methods import hybrid, legs
+from ishop_mip.study import References, checkpoint, compute_references, long_proof
+from ishop_mip.study.executors import Crash
+from tests.study.cluster import local_cluster
+from tests.support import start_ishop, wait_until
+
+MARKETS = {
+    "flat": generate.shaped("depots", 100, 100, seed=1),
+    "tiers": generate.shaped("bookshops", 50, 14, seed=2),
+    "lots": generate.shaped("components", 25, 6, seed=1),
+}
+
+
+@pytest.fixture(autouse=True)
+def legs_of_one_step(monkeypatch):
+    """The first leg ends at the root, and each later one after a step, whatever the clock says."""
+    monkeypatch.setattr(legs, "branch", lambda *_: None)
+    monkeypatch.setattr(long_proof, "_FIRST_SECONDS", 1000)
+    monkeypatch.setattr(long_proof, "_search", lambda *_: {})
+    monkeypatch.setattr(
+        legs, "_grow_for", lambda run, guide, tree, _: hybrid.grow(run, guide, tree)
+    )
+
+
+def begin(instance, folder):
+    return long_proof.LongProof(
+        "it", instance, References(folder).path_for("it", instance), 1e4, {}, 0.0
+    )
+
+
+def work(proof, calls):
+    for _ in range(calls):
+        if call := proof.next_call(3):
+            proof.take_in(call[0], call[1]())
+
+
+@pytest.mark.parametrize("kind", MARKETS)
+def test_a_proof_that_keeps_losing_its_work_in_flight_reaches_the_optimum(kind, tmp_path):
+    instance, restarts = MARKETS[kind], 0
+    while not ((found := References(tmp_path).find(instance)) and found.is_proven):
+        proof, restarts = begin(instance, tmp_path), restarts + 1
+        work(proof, restarts)
+        if crashing := proof.next_call(3):
+            proof.take_in(crashing[0], Crash())
+        while proof.next_call(3):  # these results never come back
+            pass
+        proof.save()
+        assert References(tmp_path).find(instance).lower_bound <= solve(instance).total + 1e-4
+    assert (found.total, restarts > 1) == (pytest.approx(solve(instance).total, abs=1e-4), True)
+    assert list(tmp_path.glob("*.checkpoint")) == []
+
+
+def flipped(path, instance):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+
+
+def with_higher_bounds(path, instance):
+    arrays = dict(np.load(path))
+    with path.open("wb") as file:
+        np.savez(file, **arrays | {"bounds": 2 * arrays["bounds"]})
+
+
+def pickled(path, instance):
+    with path.open("wb") as file:
+        np.savez(file, facts=np.array([{}], object))
+
+
+def with_another_plan(path, instance):
+    checkpoint.save(
+        path, instance.fingerprint(), replace(checkpoint.load(path, instance), plan={0: 1})
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (flipped, "damaged"),
+        (lambda path, _: path.write_bytes(path.read_bytes()[:500]), "damaged"),
+        (with_higher_bounds, "damaged"),
+        (pickled, "damaged"),
+        (with_another_plan, "plan is not valid"),
+        (
+            lambda path, i: checkpoint.save(path, "other", checkpoint.load(path, i)),
+            "another instance",
+        ),
+        (None, "another version"),
+    ],
+)
+def test_a_checkpoint_that_cannot_be_trusted_is_set_aside(spoil, cause, tmp_path, monkeypatch):
+    instance = MARKETS["flat"]
+    work(begin(instance, tmp_path), 1)
+    (path,) = tmp_path.glob("*.checkpoint")
+    if spoil:
+        spoil(path, instance)
+    else:
+        monkeypatch.setattr(checkpoint, "_engine", lambda: "later")
+    with pytest.warns(InputWarning, match=f"{path.name}: .*{cause}.* set aside"):
+        proof = begin(instance, tmp_path)
+    assert proof.next_call(1)[1].func is legs.first_leg
+    assert (path.exists(), path.with_name(f"{path.name}.set-aside").exists()) == (False, True)
+
+
+@pytest.mark.slow
+def test_ctrl_c_saves_the_tree_and_the_same_command_carries_on(tmp_path):
+    instance = generate.shaped("depots", 400, 400)  # it takes hours
+    instance.write(tmp_path / "hard.json")
+    counts = [0]
+    for _ in range(2):
+        process = start_ishop(
+            "reference", "hard.json", "--workers", 2, "--time-limit", 900, cwd=tmp_path
+        )
+
+        def nodes():
+            paths = list((tmp_path / "references").glob("hard.*.checkpoint"))
+            return checkpoint.load(paths[0], instance).nodes if paths else 0
+
+        wait_until(lambda: nodes() > counts[-1])
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+        assert (process.returncode, "the same command carries on" in errors) == (130, True), errors
+        counts.append(nodes())
+    assert counts == sorted(set(counts))
+    assert References(tmp_path / "references").find(instance).status == "feasible"
+
+
+@pytest.mark.slow
+def test_subtrees_are_spread_over_a_cluster(tmp_path, monkeypatch):
+    instance = MARKETS["flat"]
+    work(begin(instance, tmp_path), 3)
+    monkeypatch.undo()
+    with local_cluster(tmp_path) as (address, _):
+        (found,) = compute_references(
+            [instance], tmp_path, time_limit=900, scheduler=address
+        ).values()
+    assert (found.status, found.total) == ("optimal", solve(instance).total)
+    assert list(tmp_path.glob("*.checkpoint")) == []
