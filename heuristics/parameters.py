@@ -18,7 +18,7 @@ Weight = Annotated[float, Field(ge=0, le=1000)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
 Size = Annotated[int, Field(ge=2, le=10_000)]
 
-STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
+STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)

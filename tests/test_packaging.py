@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from tests.support import INSTANCES, ROOT
+from tests.support import INSTANCES, ROOT, start_ishop
 from tests.test_docs import run_page
 
 pytestmark = pytest.mark.slow
@@ -80,3 +80,20 @@ def test_the_readme_leads_from_a_fresh_clone_to_a_plan(clone):
     environment = os.environ | {"PATH": path, "PYTHON": sys.executable, "MAKEFLAGS": ""}
     run_page(clone / "README.md", clone, clone / ".venv" / "bin" / "python", environment)
     assert "proven cheapest" in (clone / "plan.html").read_text()
+
+
+def test_a_heuristics_file_beside_the_script_is_named(tmp_path):
+    (tmp_path / "heuristics.py").write_text("")
+    (tmp_path / "mine.py").write_text("import ishop_mip\nishop_mip.solve")
+    outcome = subprocess.run(
+        [sys.executable, "mine.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert str(tmp_path / "heuristics.py") in outcome.stderr.splitlines()[-1]
+    assert "rename" in outcome.stderr.splitlines()[-1]
+
+
+def test_a_disabled_compiler_is_refused_clearly():
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    process = start_ishop("solve", INSTANCES / "bookshelf.json", env=environment)
+    errors = process.communicate()[1]
+    assert (process.returncode, "NUMBA_DISABLE_JIT" in errors) == (2, True)

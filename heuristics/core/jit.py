@@ -32,7 +32,7 @@ def kernel(function: F) -> F:
     digest = _digest(Path(inspect.getfile(function)).parent)
     numba.config.CACHE_DIR = str(Path(configured or user_cache_dir("ishop"), digest))
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return _loading_quickly(numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder at all is writable
         return numba.njit(**_OPTIONS)(function)
     finally:
@@ -61,6 +61,15 @@ def embedded(function: F) -> F:
     """A helper with one caller and large callees. Numba optimises all that a function calls once
     more with that function, so pasting this one into its caller saves a round."""
     return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+def _loading_quickly(dispatcher: Any) -> Any:
+    """Before it loads cached code, Numba imports all that compiling may need, SciPy included.
+    That is a third of a short run, and code that never allocates needs none of it."""
+    cache = getattr(dispatcher, "_cache", None)
+    if load := getattr(cache, "_load_overload", None):
+        cache.load_overload = load  # type: ignore[union-attr]
+    return dispatcher
 
 
 def _without_literals(dispatcher: Any) -> Any:

@@ -1,6 +1,10 @@
 """The `ishop` command. Each command imports what it needs when it runs, so --help is quick."""
 
+import atexit
 import gc
+import os
+import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -9,6 +13,7 @@ from ishop_mip.cli.check import check
 from ishop_mip.cli.console import guarded, prepare_streams
 from ishop_mip.cli.convert import convert
 from ishop_mip.cli.export import export
+from ishop_mip.cli.gaps import gaps
 from ishop_mip.cli.generate import generate
 from ishop_mip.cli.reference import reference
 from ishop_mip.cli.schema import schema
@@ -29,6 +34,7 @@ for command in (
     export,
     reference,
     study,
+    gaps,
     schema,
 ):
     app.command()(guarded(command))
@@ -53,9 +59,26 @@ def _ishop(
 def main() -> None:
     prepare_streams()
     # Imports and readers make a million objects and no garbage: by default, looking through them
-    # again and again takes a quarter of a short run, and once more on the way out.
+    # again and again takes a quarter of a short run.
     gc.set_threshold(200_000)
+    # Typer takes as long to build each command as a small solve takes.
+    asked = [
+        c for c in app.registered_commands if c.callback and [c.callback.__name__] == sys.argv[1:2]
+    ]
+    app.registered_commands = asked or app.registered_commands
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # the first to be registered runs last
     try:
         app(prog_name="ishop")
-    finally:
-        gc.freeze()
+    except SystemExit as ending:
+        statuses += [ending.code] if isinstance(ending.code, int) else []
+        raise
+
+
+def _leave(statuses: list[int]) -> None:
+    """Skip taking the interpreter and LLVM apart, which is a twentieth of a short run."""
+    if statuses:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(statuses[0])
