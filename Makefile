@@ -1,18 +1,24 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
+JOBS ?= 1
 # The tests that lean most on other libraries.
-LIBRARY_TESTS := test_cli or test_formats or test_tables or test_instance or test_report \
-	or test_statistics or test_model or published_heuristics or a_study_writes or a_dask_study
+LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
+	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
+	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test lint test-lowest notebooks bench bench-compare
+.PHONY: demo test test-all lint test-lowest notebooks bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
 
 test: .venv/.has-dev
 	$(BIN)/python -m tests.compile_kernels
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
+
+# The long sweeps too.
+test-all: test
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .
@@ -33,12 +39,15 @@ notebooks: .venv/.has-dev
 
 bench: bench-compare
 	$(BIN)/python -m benchmarks.proofs $(DATA)
+	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.search_quality $(DATA)
+	$(BIN)/python -m benchmarks.close_calls
+	$(BIN)/python -m benchmarks.long_proof $(DATA)/ufllib/331GapBS.txt
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.workflows
 
 bench-compare: .venv/.has-bench
-	$(BIN)/python -m benchmarks.compare $(DATA)
+	$(BIN)/python -m benchmarks.compare $(DATA) --jobs $(JOBS)
 	$(BIN)/python -m benchmarks.compare_report
 
 $(BIN)/python:

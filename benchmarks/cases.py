@@ -13,33 +13,51 @@ LARGE_CLASSES = ("50n240m", "50n400m", "100n240m", "100n400m")
 @dataclass(frozen=True)
 class Case:
     family: str
-    source: str  # a file under the data folder, or the sizes of a generated marketplace
+    source: str  # a file under the data folder, or a generator with its sizes and seed
     discount: str | None = None
 
     def load(self, data: Path) -> ishop_mip.Instance:
-        if self.family == "marketplace":
-            return generate.marketplace(*map(int, self.source.split("x")), seed=1)
+        kind, *numbers = self.source.split(" ")
+        if kind in ("marketplace", *generate.SHAPES):
+            *sizes, seed = map(int, numbers)
+            if kind == "marketplace":
+                return generate.marketplace(*sizes, seed=seed)
+            return generate.shaped(kind, *sizes, seed=seed)
         with warnings.catch_warnings(action="ignore", category=ishop_mip.InputWarning):
             return ishop_mip.read(data / self.source).with_rules(discount=self.discount)
 
 
 def large_paper_cases(scope: str, numbers: range) -> list[Case]:
     return [
-        Case(scope, f"paper/{size}_{number}.txt", f"paper-{scope}")
+        Case(f"paper, {scope}", f"paper/{size}_{number}.txt", f"paper-{scope}")
         for size in LARGE_CLASSES
         for number in numbers
     ]
 
 
+def cases_in(folder: Path) -> list[Case]:
+    """Any instance files. A family is a name up to its first dash."""
+    paths = sorted(folder.resolve().glob("*.json"))
+    return [Case(path.stem.partition("-")[0], str(path)) for path in paths]
+
+
+_SIZES = {
+    "bookshops": "100 40",
+    "supermarkets": "60 8",
+    "collectors": "100 1500",
+    "tender": "40 10",
+    "wholesale": "60 12",
+    "components": "150 6",
+    "few-stores": "100 400",
+}
 COMPARED = [
-    *large_paper_cases("basket", range(1, 4)),
-    *large_paper_cases("store", range(1, 4)),
-    *(Case("capa-capc", f"orlib/cap{letter}.txt") for letter in "abc"),
-    Case("MO1", "orlib/Kcapmo1.txt"),
-    *(
-        Case("multi-unit", f"ishop-u/{kind}L{number}.csv")
-        for kind in ("Uniform", "Gaussian")
-        for number in range(1, 6)
-    ),
-    *(Case("marketplace", size) for size in ("30x100x1000", "60x400x5000", "100x1000x15000")),
+    *large_paper_cases("basket", range(1, 2)),
+    *large_paper_cases("store", range(1, 2)),
+    *(Case("multi-unit", f"ishop-u/{kind}L1.csv") for kind in ("Uniform", "Gaussian")),
+    *(Case("marketplace", f"marketplace {size} 1") for size in ("30 100 1000", "60 400 5000")),
+    *(Case("real markets", f"markets/{name}.json") for name in ("tcgplayer-70", "bricklink-48")),
+    *(Case(shape, f"{shape} {size} {seed}") for shape, size in _SIZES.items() for seed in (1, 2)),
+    Case("location, easy", "orlib/capa.txt"),
+    *(Case("location, easy", f"ufllib/{name}") for name in ("200.1", "500-100", "E10.1")),
+    *(Case("location, hard", f"ufllib/{name}") for name in ("MQ1", "ga250c-1", "332GapAS.txt")),
 ]

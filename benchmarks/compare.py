@@ -1,69 +1,77 @@
-"""Time to proof: our exact methods beside three general solvers, each run in a fresh process."""
+"""Time to proof beside three general solvers and release 1, each run in a fresh process."""
 
 import argparse
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from benchmarks.cases import COMPARED, Case
-from benchmarks.peers import PEERS, Outcome
-from benchmarks.textbook import textbook_model
+from benchmarks.cases import COMPARED, Case, cases_in
+from benchmarks.release import BUILD, environment, evaluated
 
-OURS = {
-    "mip": {"method": "mip"},
-    "warm start": {"method": "hybrid", "parameters": {"reduce": False}},
-    "hybrid": {"method": "hybrid"},
-}
-SOLVERS = [*PEERS, *OURS]
-LOG = Path("build/bench/compare.jsonl")
-
-
-def run_one(solver: str, case: Case, data: Path, limit: float) -> Outcome:
-    instance = case.load(data)
-    if solver in PEERS:
-        return PEERS[solver](textbook_model(instance), limit)
-    from ishop_mip import solve
-
-    result = solve(instance, time_limit=limit, threads=1, **OURS[solver])
-    return result.status == "optimal", result.total, result.seconds
+PEERS = ("HiGHS", "SCIP", "CP-SAT")
+SOLVERS = (*PEERS, "mip", "release 1", "hybrid")
+LOG = BUILD / "compare.jsonl"
+_OURS = """
+try:
+    result = ishop_mip.solve(ishop_mip.read({path!r}), {method!r}, {limit}, threads=1)
+    print(json.dumps([result.status == "optimal", result.total, result.seconds]))
+except ishop_mip.InputError:
+    print("null")
+"""
+_PEER = """
+from benchmarks.peers import PEERS
+from benchmarks.textbook import best_model
+print(json.dumps(PEERS[{solver!r}](best_model(ishop_mip.read({path!r})), {limit})))
+"""
 
 
-def run_all(data: Path, limit: float, log: Path) -> None:
-    """Appends to `log`, and skips the runs that it already holds."""
-    log.parent.mkdir(parents=True, exist_ok=True)
-    log.touch()
-    for solver in SOLVERS:
-        done = [json.loads(line) for line in log.read_text().splitlines()]
-        for number, case in enumerate(COMPARED):
-            key = {"solver": solver, "family": case.family, "case": case.source, "limit": limit}
-            if any(key.items() <= row.items() for row in done):
-                continue
-            command = [sys.executable, "-m", "benchmarks.compare", str(data), "--limit", str(limit)]
-            command += ["--one", solver, str(number)]
-            try:
-                output = subprocess.check_output(command, timeout=limit + 20)
-                proven, total, seconds = json.loads(output.splitlines()[-1])
-            except subprocess.TimeoutExpired:
-                proven, total, seconds = False, None, limit
-            row = json.dumps(key | {"proven": proven, "total": total, "seconds": seconds})
-            print(row, file=sys.stderr)
-            with log.open("a") as file:
-                print(row, file=file)
+def run_one(solver: str, path: Path, limit: float) -> dict[str, Any]:
+    """Release 1 cannot read every instance. Such a run has no seconds."""
+    values = {"solver": solver, "method": "mip" if solver == "mip" else "hybrid"}
+    code = (_PEER if solver in PEERS else _OURS).format(path=str(path), limit=limit, **values)
+    outcome = [False, None, limit]
+    with suppress(subprocess.TimeoutExpired):
+        outcome = evaluated(solver if solver == "release 1" else "now", code, limit + 90)
+    return dict(zip(("proven", "total", "seconds"), outcome or [False, None, None], strict=True))
+
+
+def run_all(cases: list[Case], args: argparse.Namespace) -> None:
+    """Appends to the log, and skips the runs that it already holds."""
+    args.log.parent.mkdir(parents=True, exist_ok=True)
+    args.log.touch()
+    done = [json.loads(line) for line in args.log.read_text().splitlines()]
+    environment("release 1")
+
+    def run_case(number: int, case: Case) -> None:
+        case.load(args.data).write(path := args.log.with_suffix(f".{number}.json"))
+        for solver in args.solvers:
+            key = {"solver": solver, "family": case.family, "case": Path(case.source).name}
+            key |= {"limit": args.limit}
+            if not any(key.items() <= row.items() for row in done):
+                row = json.dumps(key | run_one(solver, path, args.limit))
+                print(row, file=sys.stderr)
+                with args.log.open("a") as file:
+                    print(row, file=file)
+        path.unlink()
+
+    with ThreadPoolExecutor(args.jobs) as pool:
+        list(pool.map(run_case, range(len(cases)), cases))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of public instances")
-    parser.add_argument("--limit", type=float, default=60.0)
+    parser.add_argument("--instead", type=Path, help="a folder of other instances to compare on")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=SOLVERS)
+    parser.add_argument("--limit", type=float, default=10.0)
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--log", type=Path, default=LOG)
-    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     args = parser.parse_args()
-    if args.one:
-        solver, number = args.one
-        print(json.dumps(run_one(solver, COMPARED[int(number)], args.data, args.limit)))
-    else:
-        run_all(args.data, args.limit, args.log)
+    run_all(cases_in(args.instead) if args.instead else COMPARED, args)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from benchmarks.compare import LOG, OURS, SOLVERS
+from benchmarks.compare import LOG, PEERS, SOLVERS
 from benchmarks.table import print_table
 from ishop_mip.report.figures import save
 from ishop_mip.study.plots import profile_of
@@ -26,17 +26,35 @@ def require_agreement(runs: list[Row]) -> None:
         assert max(totals) - min(totals) < 1e-3, f"the solvers disagree on {case}: {totals}"
 
 
-def rows(runs: list[Row]) -> Iterator[list[str]]:
+def seconds(run: Row) -> float:
+    return run["seconds"] if run["proven"] else run["limit"]
+
+
+def rows(runs: list[Row], solvers: list[str]) -> Iterator[list[str]]:
     for family in dict.fromkeys(run["family"] for run in runs):
         means, cells = {}, []
-        for solver in SOLVERS:
+        for solver in solvers:
             own = [run for run in runs if (run["family"], run["solver"]) == (family, solver)]
-            times = [run["seconds"] if run["proven"] else run["limit"] for run in own]
+            if any(run["seconds"] is None for run in own):
+                cells.append("")
+                continue
             unproven = sum(not run["proven"] for run in own)
-            means[solver] = geometric_mean(times)
+            means[solver] = geometric_mean(map(seconds, own))
             cells.append(f"{means[solver]:.3g}" + (f" ({unproven})" if unproven else ""))
-        rival = min(mean for solver, mean in means.items() if solver == "mip" or solver not in OURS)
-        yield [family, str(len(own)), *cells, f"{rival / means['hybrid']:.0f}×"]
+        rivals = [means[solver] for solver in (*PEERS, "mip") if solver in means]
+        bases = min(rivals, default=None), means.get("release 1")
+        ratios = [f"{base / means['hybrid']:.1f}×" if base else "" for base in bases]
+        yield [family, str(len(own)), *cells, *ratios]
+
+
+def losses(runs: list[Row]) -> Iterator[list[str]]:
+    """Where a rival proved its plan, and the hybrid took over 1.5 times as long plus 50 ms."""
+    for ours in (run for run in runs if run["solver"] == "hybrid"):
+        for run in runs:
+            is_same = (run["family"], run["case"]) == (ours["family"], ours["case"])
+            is_rival = is_same and run["solver"] in (*PEERS, "mip") and run["proven"]
+            if is_rival and seconds(ours) > 1.5 * seconds(run) + 0.05:
+                yield [run["case"], run["solver"], f"{seconds(run):.3g}", f"{seconds(ours):.3g}"]
 
 
 def main() -> None:
@@ -46,13 +64,16 @@ def main() -> None:
     args = parser.parse_args()
     runs = [json.loads(line) for line in args.log.read_text().splitlines()]
     require_agreement(runs)
-    print_table(["family", "instances", *SOLVERS, "speed-up"], rows(runs))
+    solvers = [solver for solver in SOLVERS if any(run["solver"] == solver for run in runs)]
+    header = ["family", "instances", *solvers, "on the best rival", "on release 1"]
+    print_table(header, rows(runs, solvers))
+    print_table(["the hybrid loses on", "to", "its seconds", "ours"], losses(runs))
     runs.sort(key=lambda run: (run["family"], run["case"]))
     times = {
         solver: [
             run["seconds"] if run["proven"] else inf for run in runs if run["solver"] == solver
         ]
-        for solver in reversed(SOLVERS)
+        for solver in reversed(solvers)
     }
     save(profile_of(times, "time to proof"), args.profile)
 

@@ -1,4 +1,4 @@
-"""The textbook model on three general solvers: one thread, zero gap.
+"""A model on three general solvers: one thread, zero gap.
 
 Each returns (proven, total, seconds). The clock covers the solver's own run alone, so the peers
 are not charged for building their model.

@@ -1,4 +1,4 @@
-"""The hybrid's time to proof on every public instance, on one thread."""
+"""The hybrid's time to proof on the public instances that release 1 reads, beside its time."""
 
 import argparse
 from collections import defaultdict
@@ -6,40 +6,63 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.cases import LARGE_CLASSES, Case
+from benchmarks.cases import LARGE_CLASSES
+from benchmarks.release import VERSIONS, evaluated
 from benchmarks.table import print_table
-from ishop_mip import solve
+
+_SOLVE_ALL = """
+instances = (ishop_mip.read(path).with_rules(discount=rule) for path, rule in {cases!r})
+results = (ishop_mip.solve(instance, {method!r}, threads=1) for instance in instances)
+print(json.dumps([(result.status, result.seconds) for result in results]))
+"""
+_TURNS = 6  # the versions alternate, so that a busy spell hits both
+Cases = list[tuple[str, str | None]]
 
 
-def families(data: Path) -> dict[str, list[Case]]:
-    cases = defaultdict(list)
+def families(data: Path) -> dict[str, Cases]:
+    cases: dict[str, Cases] = defaultdict(list)
     for path in sorted((data / "paper").iterdir()):
         size = "large" if path.name.startswith(LARGE_CLASSES) else "small"
         for scope in ("basket", "store"):
-            name = f"paper, {size} classes, {scope}"
-            cases[name].append(Case(name, f"paper/{path.name}", f"paper-{scope}"))
-    patterns = {"OR-Library": "orlib/cap*", "Kratica MO": "orlib/*mo*", "Kratica MP": "orlib/*mp*"}
-    for name, pattern in (patterns | {"multi-unit": "ishop-u/*"}).items():
-        cases[name] = [
-            Case(name, str(path.relative_to(data))) for path in sorted(data.glob(pattern))
-        ]
+            cases[f"paper, {size} classes, {scope}"].append((str(path), f"paper-{scope}"))
+    patterns = {"OR-Library": "orlib/cap*", "Kratica MO, MP": "orlib/K*", "multi-unit": "ishop-u/*"}
+    for name, pattern in patterns.items():
+        cases[name] = [(str(path), None) for path in sorted(data.glob(pattern))]
     return cases
 
 
+def row(name: str, cases: Cases, method: str) -> list[str]:
+    runs = defaultdict(list)
+    for turn in range(_TURNS):
+        for version in VERSIONS:
+            runs[version] += evaluated(
+                version, _SOLVE_ALL.format(cases=cases[turn::_TURNS], method=method)
+            )
+    before, now = (geometric_mean(seconds for _, seconds in runs[v]) for v in VERSIONS)
+    proven = f"{sum(status == 'optimal' for status, _ in runs['now'])} of {len(cases)}"
+    return [
+        name,
+        proven,
+        f"{now:.3f}",
+        f"{max(s for _, s in runs['now']):.2f}",
+        f"{now / before:.2f}",
+    ]
+
+
 def rows(data: Path) -> Iterator[list[str]]:
-    for name, cases in families(data).items():
-        results = (solve(case.load(data), threads=1) for case in cases)
-        statuses, times = zip(*((r.status, r.seconds) for r in results), strict=True)
-        proven = f"{statuses.count('optimal')} of {len(cases)}"
-        yield [name, proven, f"{geometric_mean(times):.3f}", f"{max(times):.2f}"]
+    for name, cases in (known := families(data)).items():
+        yield row(name, cases, "hybrid")
+    sample = (
+        known["paper, large classes, basket"][::15] + known["paper, small classes, store"][::10]
+    )
+    yield row("`mip` on a sample of the paper's", sample, "mip")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    print_table(
-        ["instances", "proven", "geometric mean s", "slowest s"], rows(parser.parse_args().data)
-    )
+    header = ["instances", "proven", "geometric mean s", "slowest s", "of release 1's time"]
+    print_table(header, rows(parser.parse_args().data))
 
 
 if __name__ == "__main__":

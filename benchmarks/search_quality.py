@@ -39,7 +39,7 @@ def rows(data: Path, numbers: range, seconds: float) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--instances", type=int, default=10, help="of each large class")
+    parser.add_argument("--instances", type=int, default=5, help="of each large class")
     parser.add_argument("--seconds", type=float, default=1.0)
     args = parser.parse_args()
     header = ["scope", "method", "optimal", *VARIANTS, "p, last two"]

@@ -1,11 +1,12 @@
-"""The textbook model, as a plain matrix that any solver can take.
+"""The best formulation that we know for an instance, as a plain matrix that any solver can take.
 
-It has x <= y links and one big-M choice per discount, and it covers the rules that the benchmark's
-instances use: stock, flat or free shipping, minimum orders and all-units tiers on the total.
+For flat fees, free shipping, minimum orders and all-units tiers on the total that is the textbook
+model, with x <= y links and one big-M choice per discount. For other rules it is our own.
 """
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -100,3 +101,47 @@ def textbook_model(instance: Instance) -> Textbook:
     if instance.basket_discount:
         model.charge_with_tiers(basket, instance.basket_discount, largest_basket)
     return model
+
+
+def best_model(instance: Instance) -> Textbook:
+    is_plain = not instance.has_lot_rules and all(
+        not (store.coupons or store.discount) and isinstance(store.shipping, Decimal)
+        for store in instance.stores
+    )
+    return textbook_model(instance) if is_plain else our_model(instance)
+
+
+def our_model(instance: Instance) -> Textbook:
+    from ishop_mip.exact.mip.matrix import to_matrix
+    from ishop_mip.exact.mip.model import formulate
+    from ishop_mip.exact.mip.model.data import Data
+    from ishop_mip.solving.translation import translate
+
+    translation = translate(instance)
+    model = formulate(Data(translation.market), translation.money_per_unit)
+    matrix, columns, _ = to_matrix(model)
+    assert matrix.offset == 0 and not matrix.lower.any()
+    is_integer = matrix.is_integer.copy()
+    if all(store.discount and store.discount.by == "items" for store in instance.stores):
+        # Once the tiers are chosen this is a flow, whose optima are whole anyway.
+        is_integer &= [column.parent_component() is not model.buy for column in columns]
+    sparse = matrix.coefficients.tocsr()
+    largest = int(np.abs(sparse.data).max())
+    rows = [
+        (
+            lower if lower == -inf else int(lower),
+            list(
+                zip(
+                    sparse.indices[start:end].tolist(),
+                    sparse.data[start:end].astype(int).tolist(),
+                    strict=True,
+                )
+            ),
+            upper if upper == inf else int(upper),
+        )
+        for lower, (start, end), upper in zip(
+            matrix.row_lower, pairwise(sparse.indptr), matrix.row_upper, strict=True
+        )
+    ]
+    upper = np.where(np.isfinite(matrix.upper), matrix.upper, largest).astype(int).tolist()
+    return Textbook(instance.unit, upper, matrix.cost.tolist(), is_integer.tolist(), rows)

@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import os
 import signal
 import subprocess
 import sys
@@ -16,12 +15,13 @@ import numpy as np
 import psutil
 from openpyxl import Workbook
 
+from benchmarks.release import VERSIONS, environment, evaluated
 from benchmarks.table import print_table
-from ishop_mip import generate, read, solve, tradeoff
+from ishop_mip import Evaluator, check, generate, solve, tradeoff
 from ishop_mip.methods.table import METHODS
 from ishop_mip.study import run_study
 
-ISHOP = [sys.executable, "-m", "ishop_mip"]
+ISHOP = [sys.executable, "-P", "-m", "ishop_mip"]
 DEMO = [*ISHOP, "solve", str(Path(__file__).parents[1] / "instances" / "bookshelf.json")]
 Rows = Iterator[tuple[str, str]]
 
@@ -36,12 +36,23 @@ def timed(work: Callable[[], object], repeats: int = 1) -> float:
     return float(np.median(times))
 
 
+def against_release(measure: Callable[[str], float], repeats: int) -> str:
+    """The versions alternate, so that a busy spell hits both."""
+    pairs = [[measure(version) for version in VERSIONS] for _ in range(repeats)]
+    now, ratio = np.median([(now, now / before) for before, now in pairs], axis=0)
+    return f"{now:.2f} s, {ratio:.2f} of release 1's"
+
+
 def starting(folder: Path) -> Rows:
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
-    run = partial(subprocess.run, check=True, capture_output=True, env=environment)
-    yield "the demo's first run, compiling", f"{timed(lambda: run(DEMO)):.1f} s"
-    yield "the demo after that", f"{timed(lambda: run(DEMO), 5):.2f} s"
-    yield "`ishop --help`", f"{timed(lambda: run([*ISHOP, '--help']), 5):.2f} s"
+    def run(command: list[str], version: str) -> float:
+        variables = environment(version) | {"NUMBA_CACHE_DIR": str(folder)}
+        return timed(
+            partial(subprocess.run, command, check=True, capture_output=True, env=variables)
+        )
+
+    yield "the demo's first run, compiling", against_release(partial(run, DEMO), 1)
+    yield "the demo after that", against_release(partial(run, DEMO), 15)
+    yield "`ishop --help`", against_release(partial(run, [*ISHOP, "--help"]), 5)
 
 
 def loading(folder: Path) -> Rows:
@@ -53,37 +64,45 @@ def loading(folder: Path) -> Rows:
         for product, store, cents, stock in draws.tolist():
             yield [f"item {product}", f"seller {store}", cents / 100, stock, store % 7]
 
-    seconds = []
-    for count in (100_000, 1_000_000):
-        with (folder / "offers.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows(count))
-        seconds.append(timed(lambda: read(folder / "offers.csv")))
-    yield "loading 100,000 rows of CSV", f"{seconds[0]:.2f} s"
-    yield "ten times as many", f"{seconds[1] / seconds[0]:.1f} times as long"
+    def load(name: str, version: str) -> float:
+        reading = f"read({str(folder / name)!r})"
+        code = f"read = ishop_mip.read; {reading}; start = time.perf_counter(); {reading}"
+        return evaluated(version, f"{code}; print(time.perf_counter() - start)")
+
+    with (folder / "offers.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(rows(100_000))
+    yield "loading 100,000 rows of CSV", against_release(partial(load, "offers.csv"), 5)
     sheet = (workbook := Workbook(write_only=True)).create_sheet()
     for row in rows(100_000):
         sheet.append(row)
     workbook.save(folder / "offers.xlsx")
-    yield "loading 100,000 rows of xlsx", f"{timed(lambda: read(folder / 'offers.xlsx')):.2f} s"
+    yield "loading 100,000 rows of xlsx", against_release(partial(load, "offers.xlsx"), 5)
+
+
+def evaluating(_: Path) -> Rows:
+    instance = generate.paper_like(100, 400)
+    plans, evaluator = (
+        np.random.default_rng(0).integers(400, size=(10_000, 100)),
+        Evaluator(instance),
+    )
+    evaluator(plans)
+    ours = timed(lambda: evaluator(plans), 5) / len(plans)
+    exact = timed(lambda: [check(instance, plan) for plan in plans[:50]], 3) / 50
+    yield (
+        "`Evaluator`, a plan of 100 products in a batch",
+        f"{1e6 * ours:.1f} µs, {exact / ours:,.0f} times as fast as `check`",
+    )
 
 
 def tradeoffs(_: Path) -> Rows:
     solve(generate.paper_like(5, 5))
     for make in (generate.paper_like, generate.marketplace):
-        warm = cold = ideal = 0.0
-        for seed in range(3):
-            instance = make(100, 40, seed=seed)
-            steps = tradeoff(instance, threads=1)
-            assert all(result.status == "optimal" for result in steps.values())
-            warm += sum(result.seconds for result in steps.values())
-            cold += sum(solve(instance, max_stores=cap, threads=1).seconds for cap in steps)
-            # No start can be better than each step's own optimum.
-            ideal += sum(
-                solve(instance, max_stores=cap, threads=1, start=best).seconds
-                for cap, best in steps.items()
-            )
-        figure = f"{warm / 3:.2f} s, {warm / cold:.2f} of cold solves ({ideal / cold:.2f} at best)"
-        yield f"trade-off, {make.__name__} 100 × 40", figure
+        steps = tradeoff(make(100, 400), threads=1).values()
+        proven = f"{sum(step.status == 'optimal' for step in steps)} of {len(steps)} steps proven"
+        yield (
+            f"trade-off, {make.__name__} 100 × 400",
+            f"{sum(step.seconds for step in steps):.1f} s, {proven}",
+        )
 
 
 def more_cores(folder: Path) -> Rows:
@@ -94,7 +113,7 @@ def more_cores(folder: Path) -> Rows:
         for count in (1, 2)
     )
     yield "a study of 100 runs, two workers against one", f"{one / two:.2f} times as fast"
-    hard = generate.paper_like(120, 60).with_rules(max_stores=7)
+    hard = generate.shaped("depots", 160, 160)
     for method, parameters in (("hybrid", None), ("ma", {"iterations": 30})):
         one, two = (solve(hard, method, threads=t, parameters=parameters).seconds for t in (1, 2))
         yield f"`{method}`, two threads against one", f"{one / two:.2f} times as fast"
@@ -115,7 +134,7 @@ def limits(folder: Path) -> Rows:
 
     generate.paper_like(200, 400, discount="paper-store").write(path := folder / "hard.json")
     delays = []
-    for options in (["--method", "mip"], ["--max-stores", "8"]):
+    for options in (["--method", "mip"], ["--max-stores", "12"]):
         process = subprocess.Popen([*ISHOP, "solve", path, *options], stdout=subprocess.DEVNULL)
         time.sleep(7)
         process.send_signal(signal.SIGINT)
@@ -136,7 +155,7 @@ def repeating(_: Path) -> Rows:
     yield "memory growth over the second 150 of 300 solves", f"{sizes[1] - sizes[0]:.1f} MiB"
 
 
-PARTS = [starting, repeating, loading, tradeoffs, more_cores, published, limits]
+PARTS = [starting, repeating, loading, evaluating, tradeoffs, more_cores, published, limits]
 
 
 def rows(names: list[str]) -> Rows:

@@ -1,0 +1,34 @@
+"""Release 1, installed from its commit, and either version as a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parents[1]
+BUILD = ROOT / "build" / "bench"
+_COMMIT = "01323e7"
+VERSIONS = ("release 1", "now")
+
+
+@cache
+def environment(version: str) -> dict[str, str]:
+    """For a Python that is started with -P."""
+    if version == "now":
+        return os.environ | {"PYTHONPATH": str(ROOT)}
+    if not (target := BUILD / _COMMIT).exists():
+        source = f"git+{ROOT.as_uri()}@{_COMMIT}"
+        command = ["pip", "install", "--quiet", "--no-deps", "--target", str(target), source]
+        subprocess.run([sys.executable, "-m", *command], check=True)
+    return os.environ | {"PYTHONPATH": str(target)}
+
+
+def evaluated(version: str, code: str, timeout: float | None = None) -> Any:
+    """`code` may use `ishop_mip`, and prints one line of JSON last."""
+    start = "import gc, json, time, ishop_mip; gc.set_threshold(200_000)\n"
+    command = [sys.executable, "-P", "-W", "ignore", "-c", start + code]
+    output = subprocess.check_output(command, env=environment(version), timeout=timeout)
+    return json.loads(output.splitlines()[-1])
