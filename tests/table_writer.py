@@ -211,5 +211,8 @@ def verdict(seed, path, has_helpers=True):
         instance = read(path)
     except InputError:
         return "refused"
-    is_same = market_of(instance) == market and len(instance.offers) == len(market.prices)
+    found = market_of(instance)
+    for store in market.shipping.keys() - {store for _, store in market.prices}:
+        found.shipping.setdefault(store, market.shipping[store])  # a long table cannot name it
+    is_same = found == market and len(instance.offers) == len(market.prices)
     return "same" if is_same else "misread"

@@ -166,3 +166,12 @@ def test_a_summary_sheet_is_not_taken_for_a_store(file):
     with pytest.raises(InputError, match="cannot tell which sheet"):
         read(path)
     assert read(path, assume={"sheet": ["Alba", "Brio"]}).store_names == ["Alba", "Brio"]
+
+
+def test_a_sum_on_one_stores_sheet_is_not_bought_from_a_shorter_one(tmp_path):
+    header, rows = ["Item", "Price"], [["Lamp", 30.51], ["Cable", 9.13], ["Desk", 120.07]]
+    sheets = {"Alba": [header, *rows, ["Zux", 159.71]], "Brio": [header, rows[1], ["Zux", 9.13]]}
+    (path := tmp_path / "offers.xlsx").write_bytes(as_workbook(sheets))
+    with pytest.raises(InputError, match="'Zux' may be no product: on another sheet"):
+        read(path)
+    assert read(path, rows={"ignore": "Zux"}).product_names == ["Lamp", "Cable", "Desk"]

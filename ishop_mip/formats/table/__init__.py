@@ -19,6 +19,7 @@ from ishop_mip.formats.table.matching import distinct_wishes, match
 from ishop_mip.formats.table.near_misses import refuse_near_misses
 from ishop_mip.formats.table.own_list import wishes_beside_offers
 from ishop_mip.formats.table.qualifiers import require_comparable, require_one_measure
+from ishop_mip.formats.table.rows import refuse_sums_of_other_sheets
 from ishop_mip.formats.table.shapes import work_out
 from ishop_mip.formats.table.sheet import top_rows
 from ishop_mip.formats.table.sheets import named, sort_sheets
@@ -50,6 +51,7 @@ def read_table(
         source = named(source, "list") or source[0]
     listed = None if source is None else _keys_in(source)
     layouts = [work_out(grid, hints, listed, len(sheets.offers) > 1) for grid in sheets.offers]
+    refuse_sums_of_other_sheets(layouts)
     for grid in sheets.unused:
         grid.warn("this sheet is not used")
         layouts[0].left_out.append(f"sheet {grid.sheet!r}")

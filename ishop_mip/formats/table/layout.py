@@ -64,6 +64,7 @@ class Layout:
     terms: list[TermCell] = field(default_factory=list)
     term_rows: dict[str, str] = field(default_factory=dict)  # the kind, by label
     left_out: list[str] = field(default_factory=list)
+    sum_names: set[str] = field(default_factory=set)  # of sums that only their numbers gave away
     remarks: list[str] = field(default_factory=list)
     repeats: set[int] = field(default_factory=set)  # rows whose offers an earlier row has made
     is_wide: bool = False

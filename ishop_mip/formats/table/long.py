@@ -149,7 +149,8 @@ def _take_out_rows(layout: Layout, block: Block) -> None:
             layout.term_rows[products[k]], dropped[k] = kind, ""
             layout.terms.append(TermCell.at(layout, k, price, stores[k], kind))
     if len(products) <= _ROWS_WEIGHED:
-        dropped |= _sums(layout, stores, price, {*dropped, *named})
+        sums = _sums(layout, stores, price, {*dropped, *named})
+        dropped, layout.sum_names = dropped | sums, {products[k] for k in sums}
     layout.leave_out_rows(dropped)
     if not sheet.rows:
         raise sheet.error("there are no offers under this header")

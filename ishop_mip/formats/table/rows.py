@@ -75,6 +75,15 @@ def doubt_row(layout: Layout, k: int, cause: str, kind: str | None = "shipping")
     return layout.sheet.doubt(f"{subject} may be no product: {cause}", *choices, k=k)
 
 
+def refuse_sums_of_other_sheets(layouts: list[Layout]) -> None:
+    """A sheet can be too short for its own numbers to show that a row is a sum."""
+    names = {name for layout in layouts for name in layout.sum_names}
+    for layout in layouts if names else ():
+        for k, name in enumerate(layout.products):
+            if name in names:
+                raise doubt_row(layout, k, "on another sheet it is the sum of the rows", None)
+
+
 def sort_rows(
     layout: Layout, named: Named, prices: list[Column], quantity: Column | None
 ) -> tuple[dict[int, str], dict[int, str]]:
