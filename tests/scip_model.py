@@ -4,7 +4,7 @@ Amounts are in cents. Each saving is pinned to its exact value, and the store's 
 maximum, so the solver can neither decline a saving nor pay for an empty order.
 """
 
-from pyscipopt import Model, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
 
 def cents(amount):
@@ -15,6 +15,7 @@ class Scip:
     def __init__(self, data):
         self.model = model = Model()
         model.hideOutput()
+        model.setPresolve(SCIP_PARAMSETTING.OFF)  # it cuts off the optimum of some of these
         model.setParams({"limits/gap": 0.0, "numerics/feastol": 1e-8})
         allowed = {p["name"]: p["quantity"] + p.get("spares", 0) for p in data["products"]}
         sales = [*data["offers"], *data.get("bundles", [])]
