@@ -11,7 +11,15 @@ _CELLS_PER_OFFER, _MOST_CELLS = 40, 50_000_000
 
 def is_dense_and_flat(market: Market) -> bool:
     cells = len(market.stores) * len(market.quantity)
-    return cells <= min(_CELLS_PER_OFFER * len(market.offers), _MOST_CELLS) and market.is_flat
+    is_dense = cells <= min(_CELLS_PER_OFFER * len(market.offers), _MOST_CELLS)
+    return market.is_flat and is_dense and not _stays_under_top_tier(market)
+
+
+def _stays_under_top_tier(market: Market) -> bool:
+    """There the lowest bills need not give the lowest total, so the tables would be of no use."""
+    offers = market.offers[market.product_start[:-1].clip(max=len(market.offers) - 1)]
+    bills = offers["cost"] @ market.quantity + market.stores["opening"][offers["store"]].sum()
+    return bool(bills < market.basket["low"][-1])
 
 
 def fees_and_costs(market: Market) -> tuple[Floats, Floats]:

@@ -250,7 +250,7 @@ class Instance:
         divisor = int(np.gcd.reduce(np.append(self.offers.micros, terms)))
         return max(10**k for k in range(money.DECIMALS + 1) if divisor % 10**k == 0)
 
-    @property
+    @cached_property
     def basket_discount(self) -> Discount | None:
         return self.discount if self.discount and self.discount.scope == "basket" else None
 

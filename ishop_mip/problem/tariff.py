@@ -53,10 +53,13 @@ class _Saving(NamedTuple):
 
 
 _NO_SAVING = _Saving(0, ENDLESS, 0, 0)
+_BASKET = Store.model_construct(name="basket")
 
 
 def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Piece]:
     """An order that no piece holds is not allowed."""
+    if not (store.coupons or (discount and discount.tiers) or isinstance(store.shipping, tuple)):
+        return _fee_tariff(store.shipping, store.minimum_order, store.free_shipping_from, unit)
     pieces: dict[tuple[int, ...], Piece] = {}  # by what the piece for more items would continue
     coupons = [line for coupon in store.coupons for line in _coupon_savings(coupon, unit)]
     for is_free, fewest, most, start, end, fee in _shipping_zones(store, discount, unit):
@@ -72,7 +75,20 @@ def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Pie
 
 def basket_tariff(discount: Discount | None, unit: int) -> list[Piece]:
     """The total as a function of the sum of the bills, which takes the place of `goods`."""
-    return store_tariff(Store(name="basket"), discount, unit)
+    return store_tariff(_BASKET, discount, unit)
+
+
+def _fee_tariff(
+    fee: Decimal, minimum: Decimal, free_from: Decimal | None, unit: int
+) -> list[Piece]:
+    """The usual case, of which a market has thousands."""
+    low, free = _units(minimum, unit), ENDLESS if free_from is None else _units(free_from, unit)
+    pieces = []
+    if low < free:
+        pieces.append(Piece(low, free - 1, 1, ENDLESS, WHOLE, WHOLE * _units(fee, unit), True))
+    if free < ENDLESS:
+        pieces.append(Piece(max(low, free), ENDLESS - 1, 1, ENDLESS, WHOLE, 0, False))
+    return pieces
 
 
 def _units(amount: Decimal, unit: int) -> int:
@@ -85,7 +101,7 @@ def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[
     free = ENDLESS if store.free_shipping_from is None else _units(store.free_shipping_from, unit)
     bands = list(_bands(store, unit))
     if free == ENDLESS and len(bands) == 1 and not (discount and discount.by == "items"):
-        most, end, fee = bands[0]  # the usual case, of which a market has thousands
+        most, end, fee = bands[0]
         return [_Zone(False, 1, most, minimum, end, fee)] * (minimum < end)
     edges = {1, ENDLESS + 1, *(most + 1 for most, _, _ in bands)}
     if discount and discount.by == "items":

@@ -1,6 +1,7 @@
 """An instance as the flat arrays that the search, the bounds and the model all read, and back."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -83,11 +84,7 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
         for store in instance.stores
     ]
     scales = np.array(exact_scales, float)
-    tariffs = [
-        (index, piece)
-        for index, store in enumerate(instance.stores)
-        for piece in store_tariff(store, instance.discount_of(store), instance.unit)
-    ]
+    tariffs = list(_store_pieces(instance))
     basket_pieces = basket_tariff(instance.basket_discount, instance.unit)
     pieces = _as_records(tariffs, scales)
     basket = _as_records([(0, piece) for piece in basket_pieces], np.ones(1))
@@ -128,6 +125,18 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     penalty = 2.0 * ceiling + 2.0
     market = Market.build(demand, offers, pieces, basket, scales, penalty)
     return Translation(instance, market, _grain(tariffs, basket_pieces, set(exact_scales)))
+
+
+def _store_pieces(instance: Instance) -> Iterator[tuple[int, Piece]]:
+    """The sellers of a marketplace mostly share their terms, which are then compiled once."""
+    known: dict[tuple[object, ...], list[Piece]] = {}
+    for index, store in enumerate(instance.stores):
+        limits = store.free_shipping_from, store.minimum_order
+        terms = store.shipping, limits, store.coupons, store.discount
+        if (tariff := known.get(terms)) is None:
+            tariff = known[terms] = store_tariff(store, instance.discount_of(store), instance.unit)
+        for piece in tariff:
+            yield index, piece
 
 
 def _sorted_offers(instance: Instance, scales: Floats) -> Records:
@@ -222,7 +231,7 @@ def _as_records(rows: list[tuple[int, Piece]], scales: Floats) -> Records:
 def _grain(
     tariffs: list[tuple[int, Piece]], basket: list[Piece], scales: set[Fraction | int]
 ) -> float:
-    bills = math.gcd(WHOLE, *{number for _, p in tariffs for number in (p.rate, p.fixed)})
+    bills = math.gcd(WHOLE, *{p.rate for _, p in tariffs}, *{p.fixed for _, p in tariffs})
     # Under a basket discount bills are whole units, so at most one of the two factors is below 1.
     totals = math.gcd(WHOLE, *(number for piece in basket for number in (piece.rate, piece.fixed)))
     return bills * totals / WHOLE**2 / math.lcm(*(scale.denominator for scale in scales))
