@@ -14,7 +14,7 @@ from heuristics.search.cart import Cart, load
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
 
-_SECONDS_PER_LOOK = 1.2e-8
+_SECONDS_PER_LOOK = 2.4e-8
 NOTHING = np.empty(0, np.int64)
 _WINDOW, _SCALE, _DECAY = 1000, 5.0, 0.8
 # So much exploration that the bandit plays its arms in turn, whatever they earn.

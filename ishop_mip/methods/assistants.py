@@ -13,6 +13,7 @@ from ishop_mip.solving.submarket import Submarket
 
 _MOST_TRIALS = 64  # per product
 _SHORTEST_TURN = 0.002
+_DOWN_PAYMENT = 1 / 16  # of the search's first turn: the rest is earned afterwards
 _START_SECONDS = 0.1  # that HiGHS must have earned before its process is started
 _OFFERS_PER_SECOND = 1_500  # a turn shorter than that would end before HiGHS' cuts take hold
 
@@ -23,7 +24,9 @@ class Searching:
     def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
         self._run, self._guide, self._parameters, self._mapper = run, guide, parameters, mapper
         self._search: Search | None = None
-        self._price = _SHORTEST_TURN
+        # A turn takes about as long as rounding off one plan for each product.
+        expected = guide.work_per_plan * len(run.market.quantity)
+        self._price = _SHORTEST_TURN + _DOWN_PAYMENT * expected
 
     def price(self) -> float:
         return self._price

@@ -23,6 +23,7 @@ class Guide:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._roundings: list[Candidate] = []
+        self._rounded = 0
         with run.stage("heuristics"):
             self.hire = searchers_for(run.market)
             self._searcher = self.hire(run.rng, run.scoreboard.halt, True)
@@ -46,6 +47,10 @@ class Guide:
     @property
     def work(self) -> float:
         return self._searcher.work
+
+    @property
+    def work_per_plan(self) -> float:
+        return self.work / self._rounded
 
     @property
     def seeds(self) -> list[Candidate]:
@@ -81,7 +86,7 @@ class Guide:
             self._searcher.build(*lots)
             plan = self._searcher.explore(moves)
         self._run.scoreboard.record(plan)
-        self._roundings = [plan, *self._roundings][:_SEEDS]
+        self._roundings, self._rounded = [plan, *self._roundings][:_SEEDS], self._rounded + 1
         return plan
 
     def record(self, lots: Lots) -> None:

@@ -21,7 +21,7 @@ SEARCHES: dict[str, Parameters] = {
     "ma": MemeticParameters(population=3),
     "pso": SwarmParameters(particles=3),
 }
-_SEEDS_SHARE, _FREE_SEEDS = 0.1, 0.02  # the work that polishing the tree's plans may take
+_SEEDS_SHARE, _FREE_SEEDS = 0.2, 0.02  # the work that polishing the tree's plans may take
 _OWN_SHARE = 0.25  # of the time limit, at most, for a user's warm start
 
 
