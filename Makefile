@@ -42,7 +42,7 @@ bench: bench-compare
 	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.search_quality $(DATA)
 	$(BIN)/python -m benchmarks.close_calls
-	$(BIN)/python -m benchmarks.long_proof $(DATA)/ufllib/331GapBS.txt
+	$(BIN)/python -m benchmarks.long_proof $(DATA)/ufllib/ga250a-3
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.workflows
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,14 +25,15 @@ def prove(
     with TemporaryDirectory() as out:
         command = [sys.executable, "-m", "ishop_mip", "reference", str(instance), "--out", out]
         command += ["--workers", str(workers), "--time-limit", "3600"]
-        started, process = time.perf_counter(), psutil.Popen(command, stdout=subprocess.DEVNULL)
+        start = partial(psutil.Popen, command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        started, process = time.perf_counter(), start()
         for _ in range(kills):
             time.sleep(after)
             assert process.poll() is None, "the proof ended before it could be killed"
             if whole:
                 process.kill()
                 process.wait()
-                process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+                process = start()
             else:
                 max(process.children(), key=lambda child: child.cpu_times().user).kill()
         assert process.wait() == 0
