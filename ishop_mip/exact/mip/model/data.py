@@ -102,7 +102,7 @@ def grouped(
 
 def dot(terms: Iterable[tuple[float, Any]]) -> Any:
     """A sum of products, built several times faster than with operators."""
-    return LinearExpression([MonomialTermExpression(term) for term in terms])
+    return LinearExpression([t[1] if t[0] == 1 else MonomialTermExpression(t) for t in terms])
 
 
 def units(sales: Iterable[Sale], each: str | None = None) -> Any:
