@@ -9,6 +9,7 @@ from heuristics.core.market import Floats, Integers, Records
 from heuristics.core.threads import Mapper
 
 Lots = tuple[Integers, Integers]  # offers of the market, and units of each
+Survivors = tuple[Integers, Integers, Records]  # offers, the most units of each, and pieces
 
 
 class Subtree(NamedTuple):
@@ -39,6 +40,9 @@ class Tree(Protocol):
     def subtrees(self, cutoff: float) -> list[Subtree]:
         """Those still open."""
 
+    def survivors(self, cutoff: float) -> Survivors | None:
+        """What any open subtree still holds. None if that is all that the root holds."""
+
 
 class Root(Protocol):
     """The whole problem. If any plan has bills under the cutoff, it holds a cheapest plan."""
@@ -52,8 +56,8 @@ class Root(Protocol):
     def reduce(self, cutoff: float) -> None:
         """Call right after `ascend`, with the same or a lower cutoff."""
 
-    def survivors(self, cutoff: float) -> tuple[Integers, Integers, Records]:
-        """The offers left, the most units of each, and the pieces left."""
+    def survivors(self, cutoff: float) -> Survivors:
+        """What reduction has left."""
 
     def shortlist(self, cutoff: float, size: int) -> Integers | None:
         """About `size` offers where good plans may lie, or None if the search does best on all."""

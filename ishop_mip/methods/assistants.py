@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from heuristics.core.threads import Mapper
 from ishop_mip.exact.mip.process import has_ready_worker
+from ishop_mip.exact.subtree import Tree
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.mip import solve_mip
 from ishop_mip.methods.population import Parameters, Search, start_on_shortlist
@@ -51,8 +52,8 @@ class Searching:
 class ReducedModel:
     """HiGHS starts afresh each time, so each turn is twice as long as the last."""
 
-    def __init__(self, run: Run, guide: Guide) -> None:
-        self._run, self._guide = run, guide
+    def __init__(self, run: Run, guide: Guide, tree: Tree | None = None) -> None:
+        self._run, self._guide, self._tree = run, guide, tree
         self._price, self._seconds = _START_SECONDS, 2 * _START_SECONDS
         self._cutoff, self._size = math.inf, 0
 
@@ -78,10 +79,9 @@ class ReducedModel:
         run, root = self._run, self._guide.root
         self._reduced_size()
         if not run.is_over and root.bound <= run.cutoff():
-            reduced = Submarket.reduced(
-                run.market, *root.survivors(run.cutoff()), run.scoreboard.best
-            )
-            solve_mip(run, reduced, seconds)
+            cutoff = run.cutoff()
+            left = (self._tree and self._tree.survivors(cutoff)) or root.survivors(cutoff)
+            solve_mip(run, Submarket.reduced(run.market, *left, run.scoreboard.best), seconds)
 
     def _reduced_size(self) -> int:
         """Reduce again if there is a better plan."""

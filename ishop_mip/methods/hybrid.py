@@ -68,7 +68,10 @@ def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mappe
             run.raise_bound_on_bills(tree.bound)
         return None
 
-    assistants: list[Assistant] = [Searching(run, guide, search, mapper), ReducedModel(run, guide)]
+    assistants: list[Assistant] = [
+        Searching(run, guide, search, mapper),
+        ReducedModel(run, guide, tree),
+    ]
     take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)
 
 

@@ -2,8 +2,8 @@
 
 The tree works in turns. For each unit of its work an assistant earns its *share* of a unit, and it
 takes a turn once it has earned one. If that turn closes the gap at least as fast as the tree's last
-one did, its share doubles; otherwise it halves. If neither gained, it becomes a quarter. Work is
-counted, not timed, so that a seed gives one plan.
+one did, its share doubles; otherwise it halves. While the tree has stalled, each earns at least a
+quarter. Work is counted, not timed, so that a seed gives one plan.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from typing import Protocol
 _LEAST_SHARE, _FIRST_SHARE, _STALLED_SHARE, _MOST_SHARE = 1 / 32, 1 / 16, 1 / 4, 2.0
 _SHORTEST_TURN = 0.005  # of the tree; later ones last a quarter of all its work so far
 _LONGEST_TURN = 1.0
+_HOPELESS = 20  # times its work so far: a tree that would need longer has stalled
 
 
 class Assistant(Protocol):
@@ -30,8 +31,9 @@ def take_turns(
     total, before = 0.0, gap()
     while (work := grow(min(max(total / 4, _SHORTEST_TURN), _LONGEST_TURN))) is not None:
         total, pace = total + work, (before - gap()) / work
+        floor = _STALLED_SHARE if pace * total * _HOPELESS < gap() else 0.0
         for k, assistant in enumerate(assistants):
-            earned[k] += shares[k] * work
+            earned[k] += max(shares[k], floor) * work
             while earned[k] >= assistant.price() and (before := gap()) > 0:
                 if (spent := assistant.take_turn()) is None:
                     break
@@ -41,6 +43,5 @@ def take_turns(
 
 
 def _next_share(share: float, gain: float, trees_gain: float) -> float:
-    if gain == trees_gain == 0:
-        return _STALLED_SHARE
-    return min(2 * share, _MOST_SHARE) if gain >= trees_gain else max(share / 2, _LEAST_SHARE)
+    has_paid = gain > 0 and gain >= trees_gain
+    return min(2 * share, _MOST_SHARE) if has_paid else max(share / 2, _LEAST_SHARE)

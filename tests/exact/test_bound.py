@@ -7,8 +7,10 @@ import pytest
 
 from ishop_mip import Instance, generate, solve
 from ishop_mip.exact.lagrangian import tree as tree_module
+from ishop_mip.exact.lagrangian.bounder import first_multipliers
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.exact.precision import Precision
+from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
 from tests.support import slow
@@ -89,6 +91,25 @@ def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, monkeypa
             tree.step(case.precision.cutoff(min(costs)), record)
         optimum = float(case.plans[0][0]) if case.plans else math.inf
         assert min(costs) * case.money == pytest.approx(optimum, abs=1e-4), seed
+
+
+def test_the_open_subtrees_together_keep_an_optimum_and_less_than_the_root():
+    smaller = 0
+    for seed in range(6):
+        instance = generate.shaped("tender", 8, 4, seed=seed)
+        optimum, translation = solve(instance, threads=1), translate(instance)
+        market, best = translation.market, translation.candidate(optimum.plan)
+        root = LagrangianRoot(market, first_multipliers(market, best), np.zeros(1, np.int64))
+        tree, cutoff = root.tree(1, map), best.cost * (1 + 1e-4)
+        for _ in range(25):
+            tree.step(cutoff, lambda _: None)
+        offers, most, pieces = tree.survivors(cutoff)
+        alone = Submarket.reduced(market, offers, most, pieces.copy(), None).market
+        with_plan = Submarket.reduced(market, offers, most, pieces, best).market
+        assert np.array_equal(alone.offers, with_plan.offers), seed
+        assert len(alone.pieces) == len(with_plan.pieces), seed
+        smaller += len(pieces) < len(root.survivors(cutoff)[2])
+    assert smaller >= 3
 
 
 def test_an_easy_instance_is_proven_without_the_mip_and_says_what_it_dropped():

@@ -43,7 +43,7 @@ def test_identical_stores_are_not_tried_in_every_order():
     assert result.statistics.get("nodes", 0) < 2000
 
 
-def test_an_assistant_gets_time_by_what_it_gains():
+def turns_taken(trees_pace):
     class Assistant:
         def __init__(self, gain):
             self.gain, self.turns = gain, 0
@@ -58,12 +58,18 @@ def test_an_assistant_gets_time_by_what_it_gains():
 
     def grow(work):
         state["work"] += work
-        state["gap"] -= work
+        state["gap"] -= trees_pace * work
         return work if state["work"] < 10 else None
 
-    state, useful, idle = {"gap": 1000.0, "work": 0.0}, Assistant(0.1), Assistant(0)
+    state, useful, idle = {"gap": 1000.0, "work": 0.0}, Assistant(0.3), Assistant(0)
     take_turns(grow, [useful, idle], lambda: state["gap"])
-    assert useful.turns > 20 * idle.turns > 0
+    return useful.turns, idle.turns
+
+
+def test_an_assistant_gets_time_by_what_it_gains_and_more_once_the_tree_has_stalled():
+    useful, idle = turns_taken(trees_pace=25)
+    assert useful > 10 * idle > 0
+    assert turns_taken(trees_pace=0.001)[1] > 2 * idle
 
 
 @pytest.mark.parametrize("shape", generate.SHAPES)

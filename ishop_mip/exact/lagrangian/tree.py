@@ -6,6 +6,8 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from heuristics.core.market import Floats, Integers
 from heuristics.core.threads import Mapper
 from ishop_mip.exact.lagrangian.bounder import Bounder
@@ -13,7 +15,7 @@ from ishop_mip.exact.lagrangian.branching import Brancher, Decision
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
 from ishop_mip.exact.lagrangian.subproblems import packed
-from ishop_mip.exact.subtree import MEMORY, Lots, Subtree
+from ishop_mip.exact.subtree import MEMORY, Lots, Subtree, Survivors
 
 _STEPS, _FIRST_STEP = 30, 0.05
 _ROUNDS, _WORTHWHILE_SHRINK = 3, 0.75
@@ -57,6 +59,7 @@ class LagrangianTree:
         self._brancher = Brancher(
             catalogue.pieces, has_lots=market.has_lots, tiers_first=catalogue.is_nearly_linear
         )
+        self._catalogue = catalogue
         self._map, self._least_bills, self._order = mapper, least_bills, count(0, -1)
         self._heap: list[_Node] = []
         self._stack: list[_Node] = []
@@ -86,6 +89,18 @@ class LagrangianTree:
     def subtrees(self, cutoff: float) -> list[Subtree]:
         nodes = [node for node in self._heap + self._stack if node.bound <= cutoff]
         return [packed(node.bound, node.problem) for node in nodes]
+
+    def survivors(self, cutoff: float) -> Survivors:
+        parents = {id(n.parent): n.parent for n in self._heap + self._stack if n.bound <= cutoff}
+        most, pieces = (
+            np.zeros(len(self._catalogue.market.offers), np.int64),
+            self._catalogue.pieces,
+        )
+        is_left = np.zeros(len(pieces), bool)
+        for lines, options, _ in parents.values():
+            np.maximum.at(most, lines["offer"], lines["forced"] + lines["room"])
+            is_left[options] = True
+        return np.flatnonzero(most), most[most > 0], pieces[is_left & (pieces["most"] > 0)]
 
     def step(self, cutoff: float, record: Callable[[Lots], object]) -> Lots | None:
         """Work off one batch of nodes. Returns a seed for the heuristics, if a node stayed open."""

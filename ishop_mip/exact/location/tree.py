@@ -143,3 +143,6 @@ class LocationTree:
     def subtrees(self, cutoff: float) -> list[Subtree]:
         subtrees = [*(entry[2] for entry in self._heap), *self._stack]
         return [subtree for subtree in subtrees if subtree.bound <= cutoff]
+
+    def survivors(self, cutoff: float) -> None:
+        """Its subtrees differ in so many stores that together they hold all that the root does."""
