@@ -72,6 +72,7 @@ def textbook_model(instance: Instance) -> Textbook:
         model.rows.append((quantity, [(offer, 1) for offer in sold], quantity))
 
     basket: Terms = []
+    stores_used: Terms = []
     dearest = np.zeros(len(instance.products), np.int64)
     np.maximum.at(dearest, offers.product, prices)
     largest_basket = int(dearest @ instance.quantities)
@@ -79,6 +80,7 @@ def textbook_model(instance: Instance) -> Textbook:
         assert not store.coupons and isinstance(store.shipping, Decimal)
         sold = np.flatnonzero(offers.store == index).tolist()
         used, fee = model.column(1), model.units(store.shipping)
+        stores_used.append((used, 1))
         model.rows += [(-inf, [(offer, 1), (used, -stock[offer])], 0) for offer in sold]
         goods = [(offer, prices[offer]) for offer in sold]
         bill = [*goods, (used, fee)]
@@ -98,6 +100,8 @@ def textbook_model(instance: Instance) -> Textbook:
         else:
             largest = fee + sum(prices[offer] * stock[offer] for offer in sold)
             model.charge_with_tiers(bill, instance.discount_of(store), largest)
+    if instance.max_stores:
+        model.rows.append((-inf, stores_used, instance.max_stores))
     if instance.basket_discount:
         model.charge_with_tiers(basket, instance.basket_discount, largest_basket)
     return model
