@@ -29,6 +29,10 @@ def test_cases_on_which_highs_alone_is_wrong(case):
     assert result.total == pytest.approx(case["total"], abs=1e-6)
 
 
+def test_the_only_plan_may_lie_just_on_a_cap():
+    assert close_calls.verdict(15051) == "proven"
+
+
 @pytest.mark.parametrize("block", [0, *slow(range(1, 10))])
 def test_close_calls_are_never_wrong_and_seldom_unproven(block):
     verdicts = Counter(map(close_calls.verdict, range(100 * block, 100 * (block + 1))))

@@ -1,8 +1,8 @@
 """Run HiGHS until its claims can be believed.
 
 A plan needs no belief: it is verified. A bound cannot be, so where the numbers leave room for doubt
-it counts only as far as two runs with different settings agree, one of them without presolve. A
-verified plan under a claimed bound refutes that run.
+it counts only as far as two runs with different settings agree, one of them without presolve, and
+"infeasible" takes three. A verified plan under a claimed bound refutes that run.
 """
 
 import math
@@ -22,6 +22,7 @@ from ishop_mip.exact.mip.verification import verified
 
 _LARGEST_PRESOLVED = 4000  # columns; on larger models presolve costs more time than it saves
 _SMALLEST_GAP = 1e-5  # the objective is scaled up until the gap to close is at least this
+_LEEWAY = 1e-12  # or float error can put a plan that lies just on a limit outside it
 _FIRST_SHARE = 0.6  # of the time, for a run that will need a second
 _DISAGREEMENT = (
     "HiGHS' runs on this model do not agree, or end on plans that break a constraint once "
@@ -123,7 +124,7 @@ class Agreement:
         return status
 
     def _configured(self, variant: _Variant, number: int, seconds: float) -> Any | None:
-        settings, matrix = self._settings, self._matrix
+        settings, matrix = self._settings, self._matrix.loosened(_LEEWAY)
         if variant.largest_coefficient < math.inf:
             matrix = matrix.with_rows_near(
                 matrix.largest_in_rows().clip(max=variant.largest_coefficient)
@@ -159,6 +160,8 @@ class Agreement:
                 (a, b) for a, b in combinations(standing, 2) if not (a.presolve and b.presolve)
             ]
             agreed = max((min(a.bound, b.bound) for a, b in pairs), default=-math.inf)
+            if agreed == math.inf and sum(claim.bound == math.inf for claim in standing) < 3:
+                return  # "infeasible" has no plan to check it by
         else:
             agreed = max((claim.bound for claim in standing), default=-math.inf)
         if agreed > self._bound:

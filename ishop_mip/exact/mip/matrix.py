@@ -26,6 +26,14 @@ class Matrix(NamedTuple):
         np.maximum.at(largest, self.coefficients.indices, np.abs(self.coefficients.data))
         return largest
 
+    def loosened(self, share: float) -> "Matrix":
+        """The limits of each row that has a fraction in it, moved outwards by this share."""
+        sparse, limits = self.coefficients, np.array([self.row_lower, self.row_upper])
+        has_fraction = (limits != np.rint(limits)).any(axis=0)
+        has_fraction[sparse.indices[sparse.data != np.rint(sparse.data)]] = True
+        below, above = share * np.abs(np.where(has_fraction, limits, 0))
+        return self._replace(row_lower=limits[0] - below, row_upper=limits[1] + above)
+
     def with_rows_near(self, sizes: Floats) -> "Matrix":
         """Each row times the power of two that takes its largest coefficient near its size."""
         largest = self.largest_in_rows()
