@@ -57,7 +57,7 @@ class LagrangianTree:
         market, lines = catalogue.market, max(len(problem.lines) for _, problem in roots)
         self._bounders = [Bounder(catalogue, lines, halt) for _ in range(threads)]
         self._brancher = Brancher(
-            catalogue.pieces, has_lots=market.has_lots, tiers_first=catalogue.is_nearly_linear
+            catalogue.pieces, has_lots=market.has_lots, tiers_first=market.has_many_units
         )
         self._catalogue = catalogue
         self._map, self._least_bills, self._order = mapper, least_bills, count(0, -1)
