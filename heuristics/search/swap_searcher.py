@@ -9,7 +9,7 @@ from heuristics.search.swaps import Opening, Tables, search
 __all__ = ["SwapSearcher", "Tables"]
 
 _TRIALS_PER_STEP = 8  # a step looks at every swap, where a trial looks at one move
-_SECONDS_PER_LOOK = 6e-9
+_SECONDS_PER_LOOK = 1.2e-8
 
 
 class SwapSearcher(UnitSearcher):

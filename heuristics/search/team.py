@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.core.threads import Mapper
 from heuristics.parameters import MemeticParameters, SwarmParameters
-from heuristics.search.searcher import Searcher, searchers_for
+from heuristics.search.searcher import Hire, Searcher, searchers_for
 
 _FEWEST_TRIALS = 40
 
@@ -24,9 +24,11 @@ class Team:
         halt: Integers,
         record: Callable[[Candidate], object],
         mapper: Mapper,
+        hire: Hire | None = None,
     ) -> None:
+        """`hire` saves building the market's tables again."""
         self.market, self.rng, self.trials = market, rng, self.trials_for(market, parameters)
-        hire = searchers_for(market)
+        hire = hire or searchers_for(market)
         self._searchers = [
             hire(stream, halt, parameters.adapt) for stream in rng.spawn(parameters.size)
         ]

@@ -22,6 +22,8 @@ _OFFERS_PER_SECOND = 1_500  # a turn shorter than that would end before HiGHS' c
 class Searching:
     """Steps of `ma` or `pso` on the offers that the bound favours."""
 
+    patience = math.inf
+
     def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
         self._run, self._guide, self._parameters, self._mapper = run, guide, parameters, mapper
         self._search: Search | None = None
@@ -51,6 +53,8 @@ class Searching:
 
 class ReducedModel:
     """HiGHS starts afresh each time, so each turn is twice as long as the last."""
+
+    patience = 20.0  # its turns often gain nothing until one of them ends the proof
 
     def __init__(self, run: Run, guide: Guide, tree: Tree | None = None) -> None:
         self._run, self._guide, self._tree = run, guide, tree

@@ -6,6 +6,7 @@ from heuristics.core.market import Candidate
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.memetic import Memetic
 from heuristics.parameters import MemeticParameters, SwarmParameters
+from heuristics.search.searcher import Hire
 from heuristics.search.team import Team
 from heuristics.swarm import Swarm
 from ishop_mip.methods.guide import Guide
@@ -40,22 +41,26 @@ def population_search(run: Run, parameters: Parameters) -> None:
 
 def start_on_shortlist(run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> Search:
     """Search the offers of lowest reduced cost, from the guide's plans."""
-    seeds, submarket = guide.seeds, Submarket.whole(run.market)
-    best = run.scoreboard.best
+    seeds, best = guide.seeds, run.scoreboard.best
     shortlist = best and guide.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
-    if shortlist is not None:
-        offers = np.concatenate([shortlist, *(seed.offers for seed in seeds)])
-        submarket = Submarket.of(run.market, offers)
-    return _start(run, submarket, seeds, parameters, mapper)
+    if shortlist is None:
+        return _start(run, Submarket.whole(run.market), seeds, parameters, mapper, guide.hire)
+    offers = np.concatenate([shortlist, *(seed.offers for seed in seeds)])
+    return _start(run, Submarket.of(run.market, offers), seeds, parameters, mapper)
 
 
 def _start(
-    run: Run, submarket: Submarket, seeds: list[Candidate], parameters: Parameters, mapper: Mapper
+    run: Run,
+    submarket: Submarket,
+    seeds: list[Candidate],
+    parameters: Parameters,
+    mapper: Mapper,
+    hire: Hire | None = None,
 ) -> Search:
     def record(plan: Candidate) -> None:
         run.scoreboard.record(submarket.widen(plan))
 
-    team = Team(submarket.market, parameters, run.rng, run.scoreboard.halt, record, mapper)
+    team = Team(submarket.market, parameters, run.rng, run.scoreboard.halt, record, mapper, hire)
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):
         return Memetic(team, parameters, seeds)

@@ -12,10 +12,12 @@ from typing import Protocol
 _LEAST_SHARE, _FIRST_SHARE, _STALLED_SHARE, _MOST_SHARE = 1 / 32, 1 / 16, 1 / 4, 2.0
 _SHORTEST_TURN = 0.005  # of the tree; later ones last a quarter of all its work so far
 _LONGEST_TURN = 1.0
-_HOPELESS = 20  # times its work so far: a tree that would need longer has stalled
 
 
 class Assistant(Protocol):
+    # A tree that would need this many times its work so far to close the gap has stalled.
+    patience: float
+
     def price(self) -> float:
         """About how much work its next turn will be."""
 
@@ -31,9 +33,9 @@ def take_turns(
     total, before = 0.0, gap()
     while (work := grow(min(max(total / 4, _SHORTEST_TURN), _LONGEST_TURN))) is not None:
         total, pace = total + work, (before - gap()) / work
-        floor = _STALLED_SHARE if pace * total * _HOPELESS < gap() else 0.0
         for k, assistant in enumerate(assistants):
-            earned[k] += max(shares[k], floor) * work
+            has_stalled = pace * total <= gap() / assistant.patience
+            earned[k] += max(shares[k], _STALLED_SHARE * has_stalled) * work
             while earned[k] >= assistant.price() and (before := gap()) > 0:
                 if (spent := assistant.take_turn()) is None:
                     break

@@ -45,6 +45,8 @@ def test_identical_stores_are_not_tried_in_every_order():
 
 def turns_taken(trees_pace):
     class Assistant:
+        patience = 20
+
         def __init__(self, gain):
             self.gain, self.turns = gain, 0
 
