@@ -64,6 +64,19 @@ def test_facility_location_and_multi_unit_optima(folder, tolerance):
         assert folder == "orlib" or REFERENCES.find(instance).total == result.total
 
 
+def test_the_stored_ufllib_optima_are_the_published_ones():
+    stored = 0
+    for row in optima("ufllib"):
+        if reference := REFERENCES.find(instance := read(DATA / "ufllib" / row["file"])):
+            assert reference.is_proven
+            assert reference.total == pytest.approx(float(row["total"]), abs=0.002)
+            stored += 1
+        if row["file"].startswith("M") or "250c" in row["file"]:
+            result = solve(instance, threads=1)
+            assert (result.status, result.total) == ("optimal", reference.total)
+    assert stored == 24
+
+
 @pytest.mark.parametrize(
     ("name", "warning", "stores"),
     [
