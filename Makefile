@@ -14,11 +14,11 @@ demo: .venv/.has-base
 
 test: .venv/.has-dev
 	$(BIN)/python -m tests.compile_kernels
-	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
+	FEW_EXAMPLES=1 $(BIN)/pytest -n auto --dist worksteal -m "not slow"
 
-# The long sweeps too.
+# The long sweeps too, and each property with all its examples.
 test-all: test
-	$(BIN)/pytest -n auto --dist worksteal -m slow
+	$(BIN)/pytest -n auto --dist worksteal -m "slow or hypothesis"
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

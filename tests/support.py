@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 import time
@@ -6,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from hypothesis import settings
 from typer.testing import CliRunner
 
 from ishop_mip import Instance
@@ -20,6 +22,11 @@ DATA = SHARED / "data"
 COMMAND = [sys.executable, "-m", "ishop_mip"]
 
 needs_public_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are absent")
+
+
+def examples(count):
+    """`make test` draws a quarter of a property's examples, and `make test-all` all of them."""
+    return settings(max_examples=count // 4 if os.environ.get("FEW_EXAMPLES") else count)
 
 
 def slow(values):

@@ -9,13 +9,13 @@ import zipfile
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from ishop_mip import InputError, Instance, files, limits, read
 from tests.formats.test_formats import SAMPLES
 from tests.formats.test_tables import ROWS, as_workbook
-from tests.support import COMMAND, INSTANCES, TABLES, ishop
+from tests.support import COMMAND, INSTANCES, TABLES, examples, ishop
 
 WORKBOOK = as_workbook({name: ROWS[name] for name in ("offers", "list", "stores")})
 SHEET = "xl/worksheets/sheet1.xml"
@@ -133,7 +133,7 @@ def assert_instance_or_our_error(path, data, role="offers", **options):
         assert Instance.from_dict(instance.to_dict()).fingerprint() == instance.fingerprint()
 
 
-@settings(max_examples=3000)
+@examples(3000)
 @given(
     st.sampled_from(SEEDS), EDITS, st.sampled_from(["offers", "offers", "shopping_list", "stores"])
 )
@@ -141,7 +141,7 @@ def test_a_damaged_file(scratch, seed, edits, role):
     assert_instance_or_our_error(scratch, damaged(seed, edits), role)
 
 
-@settings(max_examples=1000)
+@examples(1000)
 @given(
     st.binary(max_size=60) | st.lists(TOKENS, max_size=20).map(b" ".join),
     st.sampled_from([None, "json", "paper", "orlib", "ishop-u", "table"]),
@@ -150,7 +150,7 @@ def test_noise_in_any_format(scratch, data, format):
     assert_instance_or_our_error(scratch, data, format=format)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(st.sampled_from([None, SHEET, "xl/workbook.xml", "xl/styles.xml"]), EDITS)
 def test_a_damaged_workbook(scratch, part, edits):
     data = repacked(part, lambda xml: [damaged(xml, edits)]) if part else damaged(WORKBOOK, edits)
@@ -167,7 +167,7 @@ JSON_VALUES = st.recursive(
 )
 
 
-@settings(max_examples=1000)
+@examples(1000)
 @given(st.lists(st.integers(0, 50), min_size=1, max_size=6), JSON_VALUES)
 def test_any_value_anywhere_in_an_instance_file(scratch, steps, value):
     document = json.loads((INSTANCES / "bookshelf.json").read_text())

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from heuristics.core.jit import kernel
 from heuristics.core.pointer import by_pointer
@@ -16,6 +16,7 @@ from heuristics.search.scoreboard import Scoreboard
 from ishop_mip import Instance
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
+from tests.support import examples
 
 
 @kernel
@@ -23,7 +24,7 @@ def predicted_cost(market, cart, source, target, units):
     return cost_after_move(by_pointer(market), by_pointer(cart), source, target, units)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(samples.tiny_data())
 def test_the_constant_time_change_equals_a_full_repricing(data):
     plans = [plan for _, plan in oracle.plans(data)]
@@ -49,7 +50,7 @@ def test_the_constant_time_change_equals_a_full_repricing(data):
 
 
 @pytest.mark.parametrize("how", [FIRST_IMPROVEMENT, BEST_IMPROVEMENT])
-@settings(max_examples=500)
+@examples(500)
 @given(data=samples.tiny_data(hard_rules=False))
 def test_an_improvement_pass_moves_as_its_definition_says(how, data):
     translation = translate(Instance.from_dict(data))

@@ -3,13 +3,13 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from heuristics.parameters import MemeticParameters
 from ishop_mip import InputError, InputWarning, Instance, UnsupportedRuleError, generate, solve
 from ishop_mip.methods.table import METHODS
 from tests import oracle, samples
-from tests.support import market
+from tests.support import examples, market
 
 VECTOR_METHODS = ["ma-paper", "pso-paper", "greedy", "forecasting", "minmin", "cellular"]
 
@@ -26,7 +26,7 @@ def assert_exact(data, result):
         assert result.plan in [plan for _, plan in oracle.plans(data)]
 
 
-@settings(max_examples=1000)
+@examples(1000)
 @given(samples.any_tiny_data())
 def test_hybrid_proves_the_optimum(data):
     assert_exact(data, solve(Instance.from_dict(data), threads=1))
@@ -42,20 +42,20 @@ def test_hybrid_proves_the_optimum(data):
     ],
     ids=["mip", "reduced model", "warm start alone", "two threads"],
 )
-@settings(max_examples=120)
+@examples(120)
 @given(data=samples.any_tiny_data())
 def test_the_other_exact_routes_prove_it_too(options, data):
     assert_exact(data, solve(Instance.from_dict(data), **options))
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(samples.tiny_data(most_wanted=1))
 def test_bb_proves_the_optimum(data):
     assert_exact(data, solve(Instance.from_dict(data), "bb"))
 
 
 @pytest.mark.parametrize("method", ["ma", "pso"])
-@settings(max_examples=60)
+@examples(60)
 @given(data=samples.any_tiny_data())
 def test_our_heuristics_reach_the_optimum_unguided(method, data):
     result = solve(Instance.from_dict(data), method, threads=1, parameters={"guided": False})
@@ -65,7 +65,7 @@ def test_our_heuristics_reach_the_optimum_unguided(method, data):
 
 
 @pytest.mark.parametrize("method", VECTOR_METHODS)
-@settings(max_examples=60)
+@examples(60)
 @given(data=samples.tiny_data(hard_rules=False))
 def test_published_heuristics_give_a_valid_plan_at_its_true_price(method, data):
     result = solve(Instance.from_dict(data), method)

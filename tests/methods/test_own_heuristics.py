@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from ishop_mip import Evaluator, InputError, Instance, SolverError, check, generate, solve
 from tests import samples
-from tests.support import start_ishop
+from tests.support import examples, start_ishop
 
 INSTANCE = generate.paper_like(12, 9, discount="paper-store")
 
@@ -55,7 +55,7 @@ def test_a_function_in_the_working_folder_is_found(flag, tmp_path):
     ), errors
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(samples.any_tiny_data())
 def test_the_evaluator_gives_the_exact_price_or_infinity(data):
     instance = Instance.from_dict(data)

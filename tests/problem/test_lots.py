@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import jsonschema
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from ishop_mip import InputError, Instance, UnsupportedRuleError, check, read, solve, tradeoff
 from ishop_mip.problem.document import json_schema
 from ishop_mip.report.explanation import explain
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
-from tests.support import INSTANCES, ishop, ishop_json
+from tests.support import INSTANCES, examples, ishop, ishop_json
 
 WORKSHOP = INSTANCES / "workshop.json"
 SCHEMA = json_schema()
@@ -75,7 +75,7 @@ def test_bad_terms_are_refused_with_place_and_cause(data, message):
         Instance.from_dict(data)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(samples.any_tiny_data())
 def test_a_file_fits_the_schema_comes_back_whole_and_its_result_checks(data):
     instance = Instance.from_dict(data)
@@ -86,7 +86,7 @@ def test_a_file_fits_the_schema_comes_back_whole_and_its_result_checks(data):
         assert (pricing.violations, pricing.total) == ((), result.exact_total)
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(samples.any_tiny_data())
 def test_no_plan_keeps_a_spare_that_it_could_drop_at_no_cost(data):
     plan = solve(Instance.from_dict(data), threads=1).plan
@@ -177,7 +177,7 @@ def test_the_published_methods_refuse_lots_by_name(method, data, rule):
         solve(Instance.from_dict(data), method)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(samples.tiny_data(most_wanted=1, hard_rules=False))
 def test_bb_holds_under_tax_currencies_and_shipping_per_unit(data):
     data = samples.add_sellers_terms(random.Random(str(data)), data, lots=False)

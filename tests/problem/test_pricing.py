@@ -4,14 +4,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from ishop_mip import Instance
 from ishop_mip.problem.plan import price_plan
 from ishop_mip.problem.tariff import WHOLE, store_tariff
 from ishop_mip.problem.terms import Store
 from tests import oracle, samples
-from tests.support import market
+from tests.support import examples, market
 
 TIERS = [{"from": 20, "percent": 10}, {"above": 50, "percent": 20}]
 BANDS = [{"up_to_items": 2, "cost": 1}, {"up_to_items": 4, "cost": 3}]
@@ -59,7 +59,7 @@ def test_the_callers_decimal_context_changes_nothing():
         assert price_plan(instance, {0: 1}).total == Decimal("987.648")
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(samples.any_tiny_data())
 def test_every_plan_has_the_oracles_price(data):
     instance = Instance.from_dict(data)

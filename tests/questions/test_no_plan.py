@@ -3,11 +3,11 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from ishop_mip import Instance, check, generate, solve, tradeoff
 from tests import oracle, samples
-from tests.support import market
+from tests.support import examples, market
 
 ONE_ITEM = {"shipping": [{"up_to_items": 1, "cost": 1}]}
 
@@ -39,7 +39,7 @@ def test_an_excluded_store_is_named_as_the_cause():
 
 
 @pytest.mark.parametrize("method", ["hybrid", "mip"])
-@settings(max_examples=200)
+@examples(200)
 @given(data=samples.tiny_data(products=2, stores=3))
 def test_partial_buys_the_most_units_at_the_least_cost(method, data):
     instance = Instance.from_dict(data)
@@ -58,7 +58,7 @@ def test_partial_lists_the_shortfall():
     assert (result.total, result.shortfall) == (7, {"a": 1, "b": 1, "d": 1})
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(samples.any_tiny_data())
 def test_each_step_of_a_tradeoff_is_the_optimum_for_its_cap(data):
     steps = tradeoff(Instance.from_dict(data), threads=1)

@@ -5,12 +5,12 @@ from html.parser import HTMLParser
 
 import openpyxl
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from ishop_mip import Instance, solve
 from ishop_mip.report.explanation import explain
 from tests import samples
-from tests.support import ishop, market
+from tests.support import examples, ishop, market
 
 NASTY = ["=1+1", "<script>alert(1)</script>", "[red]x[/blue]", "@SUM(A1)", "\x1b[2Jgone", "-2+3"]
 
@@ -50,7 +50,7 @@ def nasty(tmp_path):
     return path
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(samples.any_tiny_data())
 def test_the_amounts_shown_add_up_and_stay_within_a_cent(data):
     result = solve(Instance.from_dict(data), threads=1)

@@ -79,7 +79,7 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     assert len(list((out / "tables").iterdir())) == 9
 
 
-@pytest.mark.parametrize("stop", [*slow([signal.SIGKILL]), signal.SIGINT])
+@pytest.mark.parametrize("stop", slow([signal.SIGKILL, signal.SIGINT]))
 def test_a_stopped_study_resumes_without_losing_or_repeating_a_run(data, tmp_path, stop):
     out = tmp_path / "study"
     command = ["study", data, "--methods", "ma-paper", "--runs", 15, "--out", out]
