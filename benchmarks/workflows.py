@@ -134,6 +134,7 @@ def limits(folder: Path) -> Rows:
 
     generate.paper_like(200, 400, discount="paper-store").write(path := folder / "hard.json")
     delays = []
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     for options in (["--method", "mip"], ["--max-stores", "12"]):
         process = subprocess.Popen([*ISHOP, "solve", path, *options], stdout=subprocess.DEVNULL)
         time.sleep(7)
