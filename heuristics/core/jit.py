@@ -9,7 +9,7 @@ import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -17,9 +17,6 @@ from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-# Compiled code must widen a narrow field, or each helper would be compiled for both widths.
-wide: Callable[[Any], int] = cast(Any, np.int64)
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -41,13 +38,13 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only other compiled code calls."""
-    return _without_literals(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _once_for_all_integers(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """A helper so small and hot that passing its arguments would cost more than its work."""
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    return _without_literals(compiled)
+    return _once_for_all_integers(compiled)
 
 
 def vectorised(function: F) -> F:
@@ -72,12 +69,17 @@ def _loading_quickly(dispatcher: Any) -> Any:
     return dispatcher
 
 
-def _without_literals(dispatcher: Any) -> Any:
-    """Numba would compile a helper once more for each constant that it is called with."""
+def _once_for_all_integers(dispatcher: Any) -> Any:
+    """Numba would compile a helper once more for each constant that it is called with, and for
+    each width of integer."""
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(
-        tuple(map(numba.types.unliteral, args)), kws
-    )
+
+    def general(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        is_narrow = isinstance(kind, numba.types.Integer) and kind.bitwidth < 64
+        return numba.types.int64 if is_narrow else kind
+
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(general, args)), kws)
     return dispatcher
 
 

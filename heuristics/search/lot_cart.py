@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import helper, inline, wide
+from heuristics.core.jit import helper, inline
 from heuristics.core.market import Floats, Integers, Market, Records, record_type
 from heuristics.core.ranks import RANK
 from heuristics.core.ways import SOURCE, cheapest_way
@@ -79,7 +79,7 @@ def contents_of(market: Market, offer: int) -> tuple[int, int]:
 def content(market: Market, offer: int, k: int) -> tuple[int, int]:
     """A product, and its units in one unit of the offer."""
     if k < 0:
-        return wide(market.offers[offer].product), wide(1)
+        return market.offers[offer].product, 1
     return market.contents[k].product, market.contents[k].units
 
 

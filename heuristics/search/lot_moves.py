@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.jit import below, embedded, helper, inline, kernel, uniform, wide
+from heuristics.core.jit import below, embedded, helper, inline, kernel, uniform
 from heuristics.core.market import Integers, Market
 from heuristics.core.pointer import by_pointer
 from heuristics.search.cart import NONE, improves
@@ -47,7 +47,7 @@ def _random_offer(market: Market, cart: LotCart, store: int) -> int:
 @helper
 def _store_in_use(market: Market, cart: LotCart) -> int:
     """One whose order is refused, if there is any."""
-    chosen, seen = wide(market.offers[below(cart.random, len(market.offers))].store), 0.0
+    chosen, seen = market.offers[below(cart.random, len(market.offers))].store, 0.0
     for store in range(len(cart.orders)):
         if cart.orders[store].items:
             weight = 1e6 if cart.orders[store].bill >= market.penalty else 1.0
@@ -124,7 +124,7 @@ def _revisit(market: Market, cart: LotCart, store: int, is_closing: bool) -> Non
             and market.offers[offer].product != last
         ):
             last = market.offers[offer].product
-            buy_again(market, cart, wide(last), NONE)
+            buy_again(market, cart, last, NONE)
 
 
 @helper
@@ -151,7 +151,7 @@ def _perturb(market: Market, cart: LotCart, kind: int) -> None:
     elif cart.orders[entry.store].bill >= market.penalty or (
         kind == _OPEN and uniform(cart.random) < 0.3
     ):
-        _fill(market, cart, wide(entry.store))
+        _fill(market, cart, entry.store)
     state.favoured = state.banned = NONE
 
 

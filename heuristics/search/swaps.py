@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import below, helper, inline, kernel, wide
+from heuristics.core.jit import below, helper, inline, kernel
 from heuristics.core.location import cheapest_of_pairs, fees_and_costs
 from heuristics.core.market import Floats, Integers, Market, Records, record_type, starts
 from heuristics.core.pointer import by_pointer
@@ -156,10 +156,10 @@ def _flip(tables: Tables, opening: Opening, store: int) -> None:
             if slot == _NONE
             else store in (served.first, served.second)
         ):
-            _account(tables, opening, wide(entry.index), -1.0)
+            _account(tables, opening, entry.index, -1.0)
             kept = opening.slot[store]
             opening.slot[store] = kept if slot == _NONE else _NONE
-            _serve(tables, opening, wide(entry.index))
+            _serve(tables, opening, entry.index)
             opening.slot[store] = kept
     if slot != _NONE:
         opening.slot[store] = opening.store_in[slot] = _NONE

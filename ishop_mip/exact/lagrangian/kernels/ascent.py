@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.jit import inline, kernel
+from heuristics.core.jit import embedded, inline, kernel
 from heuristics.core.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.relaxation import (
     evaluate,
@@ -85,7 +85,7 @@ def _is_at_thresholds(work: Workspace) -> bool:
     return held > 0
 
 
-@inline
+@embedded
 def _rescale(work: Workspace, best: float, cutoff: float) -> float:
     """Such orders stay the same if all multipliers grow alike. The bound has a long, narrow ridge
     that way, which subgradients only cross, so it is searched on its own."""
