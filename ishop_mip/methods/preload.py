@@ -5,8 +5,10 @@ Only the kernels that an instance can come to need are loaded, each by a call on
 
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import cache
 from math import inf, nan
+from subprocess import TimeoutExpired
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,9 @@ from ishop_mip.solving.options import Options, available_cores, make_settings
 from ishop_mip.solving.run import Run
 
 _USES_THE_BOUND = ("hybrid", "ma", "pso")
-_loaded: set[Any] = set()
+_LONGEST_WAIT = 30.0
+Step = Callable[[], None]
+_loaded: set[Step] = set()
 
 
 def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
@@ -34,13 +38,12 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
     if method in _USES_THE_BOUND:
         has_lots = instance is None or instance.has_lot_rules
         has_units = instance is None or not instance.has_lot_rules
-        steps = [load_unit_search] * has_units + [load_lot_search] * has_lots + [load_bound]
-        steps += [load_lot_bound] * has_lots
-        steps += [load_flat_market] * (has_units and (instance is None or instance.has_flat_fees))
-        _load(str(method), steps)
-    elif method in METHODS and method != "mip" and method not in _loaded:
-        _load(str(method), [lambda: _run_briefly(str(method))])
-        _loaded.add(method)
+        has_flat_fees = has_units and (instance is None or instance.has_flat_fees)
+        searches = [load_unit_search] * has_units + [load_lot_search] * has_lots
+        searches += [load_flat_market] * has_flat_fees
+        _load(str(method), searches, [load_bound] + [load_lot_bound] * has_lots)
+    elif method in METHODS and method != "mip":
+        _load(str(method), [_brief_run(str(method))], [])
 
 
 def require_compiler() -> None:
@@ -53,14 +56,16 @@ def require_compiler() -> None:
         )
 
 
-def _load(method: str, steps: list[Callable[[], None]]) -> None:
-    if not (steps := [step for step in steps if step not in _loaded]):
+def _load(method: str, first: list[Step], later: list[Step]) -> None:
+    """If the `first` steps have to compile, another core puts the `later` ones into the cache."""
+    first, later = ([step for step in steps if step not in _loaded] for steps in (first, later))
+    if not first + later:
         return
     require_compiler()
     from numba.core import event
 
     class Compiling(event.Listener):
-        has_begun = False
+        has_begun, child = False, None
 
         def on_start(self, _: Any) -> None:
             if not self.has_begun:
@@ -70,21 +75,23 @@ def _load(method: str, steps: list[Callable[[], None]]) -> None:
                     file=sys.stderr,
                     flush=True,
                 )
-                # Meanwhile another core can put the later steps into the cache.
-                later = steps[max(steps.index(current) + 1, (len(steps) + 1) // 2 - 1) :]
-                if later and available_cores() > 1:
-                    child = cleanup.enter_context(
-                        start_child(__name__, *(step.__name__ for step in later))
-                    )
-                    cleanup.callback(child.kill)
+                if later and step in first and available_cores() > 1:
+                    names = (step.__name__ for step in later)
+                    self.child = cleanup.enter_context(start_child(__name__, *names))
+                    cleanup.callback(self.child.kill)
 
         def on_end(self, _: Any) -> None:
             pass
 
-    with ExitStack() as cleanup, event.install_listener("numba:compile", Compiling()):
-        for current in steps:
-            current()
-            _loaded.add(current)
+    compiling = Compiling()
+    with ExitStack() as cleanup, event.install_listener("numba:compile", compiling):
+        for step in first + later:
+            if compiling.child and step in later:
+                # It is nearly done, and a kernel that is begun twice takes its whole time again.
+                with suppress(TimeoutExpired):
+                    compiling.child.wait(_LONGEST_WAIT)
+            step()
+            _loaded.add(step)
 
 
 def load_unit_search() -> None:
@@ -133,10 +140,11 @@ def load_flat_market() -> None:
     LocationRoot(run.market, plan, run.clock.halt).ascend(run.cutoff())
 
 
-def _run_briefly(method: str) -> None:
+@cache
+def _brief_run(method: str) -> Step:
     kind = METHODS[method].parameters
     short = {"iterations": 1} if hasattr(kind, "iterations") else {}
-    METHODS[method].load()(_small_run(), make_settings(kind, short))
+    return lambda: METHODS[method].load()(_small_run(), make_settings(kind, short))
 
 
 def _small_run(spares: int | None = None) -> Run:
