@@ -61,6 +61,10 @@ def main() -> None:
     # Imports and readers make a million objects and no garbage: by default, looking through them
     # again and again takes a quarter of a short run.
     gc.set_threshold(200_000)
+    # Looking for pydantic's plugins, and starting threads for matrix products that we never
+    # form, each take a twentieth.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Typer takes as long to build each command as a small solve takes.
     asked = [
         c for c in app.registered_commands if c.callback and [c.callback.__name__] == sys.argv[1:2]
