@@ -55,6 +55,7 @@ $(BIN)/python:
 
 .venv/.has-base: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e .
+	$(BIN)/python -m compileall -q ishop_mip heuristics
 	touch $@
 
 .venv/.has-%: pyproject.toml | $(BIN)/python

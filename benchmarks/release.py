@@ -1,5 +1,6 @@
 """Release 1, installed from its commit, and either version as a process of its own."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -18,6 +19,9 @@ VERSIONS = ("release 1", "now")
 def environment(version: str) -> dict[str, str]:
     """For a Python that is started with -P."""
     if version == "now":
+        # pip does so for release 1, even where Python is told to write no bytecode.
+        for package in ("ishop_mip", "heuristics"):
+            compileall.compile_dir(ROOT / package, quiet=1)
         return os.environ | {"PYTHONPATH": str(ROOT)}
     if not (target := BUILD / _COMMIT).exists():
         source = f"git+{ROOT.as_uri()}@{_COMMIT}"
