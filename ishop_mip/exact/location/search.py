@@ -7,7 +7,8 @@ from heuristics.core.pointer import by_pointer
 from ishop_mip.exact.location.bound import ascend, exact_bound, fix_stores, index_stores, lower_to
 from ishop_mip.exact.location.grid import CLOSED, OPEN, Desk, Grid
 
-_STEPS, _FIRST_STEP = 20, 0.5
+_STEPS, _PRODUCTS_PER_STEP = 18, 32  # more multipliers take longer to settle
+_FIRST_STEP = 0.5
 _LEAST_MASS = 0.02
 
 
@@ -48,11 +49,12 @@ def _bound_node(grid: Grid, desk: Desk, cutoff: float, root_steps: int) -> None:
     )
     is_new = not root_steps or state.step == 0
     state.step = _FIRST_STEP if is_new else max(state.step, 0.01)
+    steps = root_steps or _STEPS + grid.products // _PRODUCTS_PER_STEP
     index_stores(grid, desk, status)
     # A second round is only for a node whose last free stores have just been settled.
     for _ in range(2):
         if state.free:
-            ascend(grid, desk, start, cutoff, root_steps or _STEPS, is_new)
+            ascend(grid, desk, start, cutoff, steps, is_new)
         bound = exact_bound(grid, desk, start)
         node.bound = max(node.bound, bound)
         if node.bound > cutoff:

@@ -15,7 +15,8 @@ from ishop_mip.exact.subtree import MEMORY, Lots, Subtree
 
 _ROOT_STEPS = 60
 _CELLS_PER_SECOND = 1e10
-_SHORTEST_DIVE, _LONGEST_DIVE = 3e-4, 0.02  # seconds of work
+# Seconds of work. A dive does not raise the lowest bound, so it need only outweigh its handling.
+_FIRST_DIVE, _USUAL_DIVE, _LONGEST_DIVE = 3e-4, 1.5e-3, 0.02
 
 
 class Places:
@@ -123,10 +124,9 @@ class LocationTree:
         desks = self._desks[: len(self._heap) + len(self._stack)]
         for desk in desks:
             _place(desk, self._stack.pop() if self._stack else heapq.heappop(self._heap)[2])
-        # Short dives raise the bound sooner, and long ones keep the heap small.
         is_full = len(self._heap) * (desks[0].starts[0].nbytes + len(desks[0].free)) >= self.memory
-        seconds = _LONGEST_DIVE if is_full else max(self.work / 100, _SHORTEST_DIVE)
-        budget = int(min(seconds, _LONGEST_DIVE) * _CELLS_PER_SECOND)
+        usual = min(max(self.work / 100, _FIRST_DIVE), _USUAL_DIVE * len(desks) ** 2)
+        budget = int((_LONGEST_DIVE if is_full else min(usual, _LONGEST_DIVE)) * _CELLS_PER_SECOND)
         list(self._map(lambda desk: descend(self._places.grid, desk, cutoff, budget, 0), desks))
         for desk in desks:
             if desk.state["best"][0] <= cutoff:
