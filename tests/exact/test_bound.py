@@ -119,3 +119,26 @@ def test_an_easy_instance_is_proven_without_the_mip_and_says_what_it_dropped():
     assert "mip" not in result.stages
     assert result.statistics["offers"] == 3000
     assert result.statistics["offers_dropped"] > 2500
+
+
+def test_one_multiplier_that_is_far_off_catches_up_within_the_steps_of_a_node():
+    rng, halt = np.random.default_rng(0), np.zeros(1, np.int64)
+    prices = np.round(0.01 + rng.lognormal(-2, 1, 100) * rng.uniform(0.6, 1.6, (200, 100)), 2)
+    prices[rng.random(prices.shape) > 0.15] = np.nan
+    shipping, stock = np.round(rng.uniform(3, 8, 200), 2), rng.geometric(0.1, prices.shape)
+    instance = Instance.from_arrays(prices, shipping, quantities=[10] * 100, stock=stock)
+    translation = translate(instance)
+    settled = LagrangianRoot(translation.market, np.zeros(100), halt)
+    for _ in range(12):
+        settled.ascend(400 / translation.money_per_unit)
+
+    shares_regained = []
+    for product in np.argsort(settled.problem.multipliers)[-8:]:
+        multipliers = settled.problem.multipliers
+        multipliers[product] *= 0.03
+        bounder = LagrangianRoot(translation.market, multipliers, halt).bounder
+        bounder.ascend(1.02 * settled.bound, 0)
+        lost = settled.bound - bounder.bound
+        bounder.ascend(1.02 * settled.bound, 30)
+        shares_regained.append(1 - (settled.bound - bounder.bound) / lost)
+    assert np.mean(shares_regained) > 0.5

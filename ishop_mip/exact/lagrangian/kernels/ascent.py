@@ -14,6 +14,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _LEAST_SHARE, _MOST_SHARE = 0.05, 0.3  # of a new subgradient in the direction
 _GROWTH, _DECAY, _LONGEST_STEP = 1.3, 0.9, 2.0
+_LONGER, _SHORTER, _STRIDE_RANGE = 1.15, 0.85, 1e6
 _RESCALE_AT, _FIRST_CHANGE = 3, 0.02
 _OVERSHOOT = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
 
@@ -50,6 +51,7 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> tuple[float, float]:
         if _step(work, cutoff - best):
             gather_near_lines(work, work.probe)
         bound = evaluate(work, work.probe)
+        _adapt_strides(work)
         share, agreement = _best_share(work)
         weight /= 1.0 - share
         _blend(work, share, share * weight)
@@ -117,6 +119,18 @@ def _set_strides(work: Workspace) -> None:
     for product in range(len(work.need)):
         size = abs(work.multipliers[product]) / usual + 0.1
         work.stride[product] = np.sqrt(size / max(1, work.need[product]))
+
+
+@inline
+def _adapt_strides(work: Workspace) -> None:
+    """Lengthen the stride of a product that keeps falling short, or over, and shorten that of one
+    which swings. After a branch, a few multipliers have far to go and the rest none."""
+    for product in range(len(work.need)):
+        agreement = work.shortfall[product] * work.direction[product]
+        if agreement > 0 and work.stride[product] < _STRIDE_RANGE:
+            work.stride[product] *= _LONGER
+        elif agreement < 0 and work.stride[product] > 1 / _STRIDE_RANGE:
+            work.stride[product] *= _SHORTER
 
 
 @inline
