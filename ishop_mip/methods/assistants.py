@@ -14,6 +14,7 @@ from ishop_mip.solving.submarket import Submarket
 
 _MOST_TRIALS = 64  # per product
 _SHORTEST_TURN = 0.002
+_FIRST_TURN = 0.5  # at most, as the tree may need no help: the annealing is shortened to fit
 _DOWN_PAYMENT = 1 / 16  # of the search's first turn: the rest is earned afterwards
 _START_SECONDS = 0.1  # that HiGHS must have earned before its process is started
 _OFFERS_PER_SECOND = 1_500  # a turn shorter than that would end before HiGHS' cuts take hold
@@ -25,11 +26,13 @@ class Searching:
     patience = math.inf
 
     def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
-        self._run, self._guide, self._parameters, self._mapper = run, guide, parameters, mapper
+        self._run, self._guide, self._mapper = run, guide, mapper
         self._search: Search | None = None
         # A turn takes about as long as rounding off one plan for each product.
         expected = guide.work_per_plan * len(run.market.quantity)
-        self._price = _SHORTEST_TURN + _DOWN_PAYMENT * expected
+        scale = _FIRST_TURN / max(expected, _FIRST_TURN)
+        self._parameters = replace(parameters, trials=scale * parameters.trials)
+        self._price = _SHORTEST_TURN + _DOWN_PAYMENT * scale * expected
 
     def price(self) -> float:
         return self._price
