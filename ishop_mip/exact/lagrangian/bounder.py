@@ -103,10 +103,17 @@ class Bounder:
 
     def _bound_by_program(self, cutoff: float) -> Lots | None:
         work, (lines, options) = self.work, self.work.sizes
-        if not (optimum := solve_tiers(work, work.options[:options], with_margin=False)):
+        # Thresholds that add up to a little more than the list barely slope the bound.
+        penalty = 2 * (cutoff - self.bound + np.abs(work.multipliers).max())
+        optimum = solve_tiers(work, work.options[:options], with_margin=False, penalty=penalty)
+        if not optimum:
             return None
+        earlier = work.multipliers.copy()
         work.multipliers[:] = optimum.multipliers
         self.ascend(cutoff, 0)
+        if not optimum.meets_needs:
+            work.multipliers[:] = earlier  # the penalty's are no start for a child
+            return None
         work.line_mean[:lines] = optimum.units
         is_whole = np.allclose(optimum.units, np.rint(optimum.units), 0, 1e-6)
         return (

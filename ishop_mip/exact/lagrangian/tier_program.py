@@ -17,10 +17,16 @@ _SECONDS = 2.0
 class Optimum(NamedTuple):
     multipliers: Floats
     units: Floats  # by line, beyond those forced
+    meets_needs: bool
 
 
-def solve_tiers(work: Workspace, options: Integers, *, with_margin: bool) -> Optimum | None:
-    """`options` holds a position in `work.pieces` for each store of the subproblem."""
+def solve_tiers(
+    work: Workspace, options: Integers, *, with_margin: bool, penalty: float = 0.0
+) -> Optimum | None:
+    """`options` holds a position in `work.pieces` for each store of the subproblem.
+
+    If the pieces cannot hold the list, a `penalty` is charged for each unit too many or too few.
+    """
     try:
         import highspy
     except ImportError:  # it can clash with another package's copy of HiGHS
@@ -68,10 +74,18 @@ def solve_tiers(work: Workspace, options: Integers, *, with_margin: bool) -> Opt
     )
     highs.run()
     work.state["work"] += 400_000 + 2000 * len(lines)
+    meets_needs = highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible
+    if penalty and not meets_needs:
+        each = np.arange(products, dtype=np.int32)
+        for sign in (1.0, -1.0):
+            costs, least, most, signs = (np.full(products, x) for x in (penalty, 0.0, np.inf, sign))
+            highs.addCols(products, costs, least, most, products, each, each, signs)
+        highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
-    return Optimum(np.array(solution.row_dual[:products]), np.array(solution.col_value))
+    units = np.array(solution.col_value[: len(lines)])
+    return Optimum(np.array(solution.row_dual[:products]), units, meets_needs)
 
 
 def rounded(work: Workspace, units: Floats) -> Integers:
