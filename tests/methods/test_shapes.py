@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ishop_mip import Instance, generate, solve
+from ishop_mip.exact.lagrangian import tree
 from ishop_mip.methods.turns import take_turns
 from tests.support import ishop, slow
 
@@ -41,6 +42,22 @@ def test_identical_stores_are_not_tried_in_every_order():
     few = solve(Instance.from_arrays(prices[:3], 3, discount="paper-store"), "mip")
     assert (result.status, result.total) == ("optimal", few.total)
     assert result.statistics.get("nodes", 0) < 2000
+
+
+def test_tiers_that_need_a_little_more_than_the_list_are_ruled_out_without_splitting_units():
+    result = solve(generate.shaped("wholesale", 30, 12, seed=0), threads=1)
+    assert (result.status, result.total) == ("optimal", 664296.768)
+    assert result.statistics["nodes"] < 200
+
+
+def test_trying_out_splits_gives_the_same_optima_in_fewer_nodes(monkeypatch):
+    instances = [generate.shaped("wholesale", 40, 16, seed=seed) for seed in (1, 2, 3, 4)]
+    tried = [solve(instance, threads=1) for instance in instances]
+    monkeypatch.setattr(tree, "_TRIALS_SHARE", -1)
+    untried = [solve(instance, threads=1) for instance in instances]
+    assert [result.total for result in tried] == [result.total for result in untried]
+    with_trials, without = (sum(r.statistics["nodes"] for r in rs) for rs in (tried, untried))
+    assert with_trials < 0.8 * without
 
 
 def turns_taken(trees_pace):

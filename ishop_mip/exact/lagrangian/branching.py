@@ -1,5 +1,7 @@
 """How to split a subproblem in two: by a store's options where possible, else by a line's units."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,8 @@ _TIER_WEIGHT = 0.3  # splitting tiers gains less in the long run than opening or
 _FRACTIONAL = 0.05
 _SETTLED = 0.002  # a share of an option that is less than this is the mean's noise
 _LIKELY = 0.7  # a store's lower options are tried first from this share on
+_RIVALS, _DOUBTFUL = 8, 0.03  # so many splits may be tried out, if both sides hold this share
+_RELIABLE = 2  # tries on each side, after which a split's pseudocosts are believed
 
 
 class DropOptions(NamedTuple):
@@ -40,6 +44,7 @@ class NarrowLine(NamedTuple):
 
 
 Decision = DropOptions | NarrowLine
+TryOut = Callable[[Decision], float]  # gives the gain in bound
 
 
 class Brancher:
@@ -60,7 +65,9 @@ class Brancher:
                 self.pseudocosts[0, decision.side, column] += gain
                 self.pseudocosts[1, decision.side, column] += 1
 
-    def split(self, problem: Subproblem, option_mean: Floats, line_mean: Floats) -> list[Decision]:
+    def split(
+        self, problem: Subproblem, option_mean: Floats, line_mean: Floats, try_out: TryOut | None
+    ) -> list[Decision]:
         """Two decisions that keep every plan, the likelier last. None if only one is left."""
         store = self._store[problem.options]
         cuts = np.flatnonzero(store[1:] == store[:-1])
@@ -83,16 +90,32 @@ class Brancher:
         pieces = problem.options[cuts]
         gains, tries = self.pseudocosts
         rates = (gains[:, pieces] + (gains[:, -1:] / tries[:, -1:])) / (tries[:, pieces] + 1)
-        best = (
-            rates[0] * rates[1] * (before * (1 - before) + 1e-9) * self._weight[pieces]
-        ).argmax()
-        cut, piece = int(cuts[best]), int(pieces[best])
-        start, end = np.searchsorted(store, (store[cut], store[cut] + 1)).tolist()
-        sides: list[Decision] = [
-            DropOptions(cut + 1, end, 0, piece, 1 - before[best]),
-            DropOptions(start, cut + 1, 1, piece, before[best]),
-        ]
-        return sides if before[best] < _LIKELY else sides[::-1]
+        scores = rates[0] * rates[1] * (before * (1 - before) + 1e-9) * self._weight[pieces]
+
+        def sides_at(k: int) -> list[DropOptions]:
+            cut, piece = int(cuts[k]), int(pieces[k])
+            start, end = np.searchsorted(store, (store[cut], store[cut] + 1)).tolist()
+            return [
+                DropOptions(cut + 1, end, 0, piece, 1 - before[k]),
+                DropOptions(start, cut + 1, 1, piece, before[k]),
+            ]
+
+        best = int(scores.argmax())
+        if try_out:
+            rivals = [k for k in np.argsort(-scores)[:_RIVALS] if doubt[k] >= _DOUBTFUL]
+            if len(rivals) > 1:
+                best = max(rivals, key=lambda k: self._merit(sides_at(k), rates[:, k], try_out))
+        lower, upper = sides_at(best)
+        return [lower, upper] if before[best] < _LIKELY else [upper, lower]
+
+    def _merit(self, sides: list[DropOptions], rates: Floats, try_out: TryOut) -> float:
+        """The product of the two gains: measured, until the pseudocosts are reliable."""
+        if self.pseudocosts[1, :, sides[0].piece].min() >= _RELIABLE:
+            return math.prod(rates[side.side] * max(side.mass, _FRACTIONAL) for side in sides)
+        gains = [try_out(side) for side in sides]
+        for side, gain in zip(sides, gains, strict=True):
+            self.learn(side, gain)
+        return math.prod(gains)
 
 
 def _split_line(line: int, room: int, mean: float) -> list[Decision]:

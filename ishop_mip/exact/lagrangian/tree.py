@@ -20,6 +20,7 @@ from ishop_mip.exact.subtree import MEMORY, Lots, Subtree, Survivors
 _STEPS, _FIRST_STEP = 30, 0.05
 _ROUNDS, _WORTHWHILE_SHRINK = 3, 0.75
 _PLUNGE = 1 / 3  # of the gap: a node with a bound this low is followed at once by its child
+_TRIAL_STEPS, _TRIALS_SHARE = 15, 0.5  # the share of all work that trying out splits may take
 _NODE_SECONDS = 3e-4  # of work outside the kernels
 _NODES_PER_SEED = 4
 _BATCH_LINES = 6000  # per thread: enough work to outweigh handing it over
@@ -64,6 +65,7 @@ class LagrangianTree:
         self._heap: list[_Node] = []
         self._stack: list[_Node] = []
         self._bytes = self.nodes = self._next_seed = 0
+        self._trials_work = 0.0
         self.memory = MEMORY
         for bound, problem in roots:
             self._push(bound, problem, None)
@@ -157,10 +159,23 @@ class LagrangianTree:
     def _split(
         self, bound: float, remains: tuple[Subproblem, Floats, Floats], cutoff: float
     ) -> None:
+        problem, bounder = remains[0], self._bounders[0]
+
+        def try_out(decision: Decision) -> float:
+            before = self.work
+            bounder.load(decision.apply(problem), bound, _FIRST_STEP)
+            if bounder.simplify(0.0):
+                bounder.ascend(cutoff, _TRIAL_STEPS)
+            self._trials_work += self.work - before
+            return max(min(bounder.bound, cutoff) - bound, 1e-4 * (cutoff - bound))
+
+        # With large quantities a few tiers decide everything. Elsewhere trials save no time.
+        may_try = self._catalogue.is_nearly_linear and math.isfinite(cutoff)
+        may_try &= self._trials_work <= _TRIALS_SHARE * self.work
         lowest = self._heap[0].bound if self._heap else bound
         is_promising = bound - lowest < _PLUNGE * (cutoff - lowest)
-        for k, decision in enumerate(self._brancher.split(*remains)):
-            self._push(bound, remains[0], decision, is_next=is_promising and k == 1)
+        for k, decision in enumerate(self._brancher.split(*remains, try_out if may_try else None)):
+            self._push(bound, problem, decision, is_next=is_promising and k == 1)
 
     def _push(
         self, bound: float, parent: Subproblem, decision: Decision | None, is_next: bool = False
