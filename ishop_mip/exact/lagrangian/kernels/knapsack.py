@@ -8,6 +8,7 @@ from heuristics.core.ranks import sort_ranks
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _PADDING = -1  # in place of a line
+_HASTIER, _CALMER, _FEWEST_STEPS = 1.05, 0.995, 100
 
 
 @helper
@@ -107,6 +108,7 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
         path[0].best = edge
         path[0].best_units = 1
     depth, loss, down, up, steps = 0, 0.0, edge, edge, 0
+    most_steps = work.knapsack_steps / (1 + state.haste)
     while True:
         # The next change that could still lead to something better.
         rank, units = (up, 1) if excess < 0 else (down, -1)
@@ -121,7 +123,7 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
                 break
             rank += units
         steps += 1
-        if steps > work.knapsack_steps:
+        if steps > most_steps:
             is_exact = False
             break
         if 0 <= rank < count and depth == len(path):
@@ -148,6 +150,9 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
         else:
             break
     state.work += 10 * steps
+    # A search that runs out of steps gains nothing, and where one does, most will.
+    hastier = min((1 + state.haste) * _HASTIER, work.knapsack_steps / _FEWEST_STEPS) - 1
+    state.haste = state.haste * _CALMER if is_exact else max(0.0, hastier)
     for k in range(best_depth):
         items[ranks[path[k].best].index].best += path[k].best_units
     return best if best_depth else np.inf, is_exact

@@ -65,6 +65,7 @@ STATE = record_type(
     unconstrained="f8",  # the last order's value before its piece's limits were enforced
     charge="f8",  # what the last order would have paid for room for one more item
     step="f8",
+    haste="f8",  # grows while knapsacks run out of steps, and cuts the next ones short
     work="i8",
     meets_demand="?",
 )
