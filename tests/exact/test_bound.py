@@ -142,3 +142,18 @@ def test_one_multiplier_that_is_far_off_catches_up_within_the_steps_of_a_node():
         bounder.ascend(1.02 * settled.bound, 30)
         shares_regained.append(1 - (settled.bound - bounder.bound) / lost)
     assert np.mean(shares_regained) > 0.5
+
+
+def test_the_linear_program_lifts_a_bound_that_rests_on_the_minimum_orders():
+    prices = np.array([[5, np.nan, 10, 14, 12], [np.nan, 5, 13, 11, 15]])
+    data = Instance.from_arrays(prices).to_dict()
+    for store in data["stores"]:
+        store["minimum_order"] = 12
+    translation = translate(Instance.from_dict(data))
+    money = translation.money_per_unit
+    bounder = LagrangianRoot(translation.market, np.zeros(5), np.zeros(1, np.int64)).bounder
+    bounder.bound = 0.0
+    bounder.ascend(50 / money, 0)
+    assert bounder.bound * money < 35
+    bounder.look_closer(50 / money)
+    assert bounder.bound * money == pytest.approx(5 + 5 + 10 + 11 + 12)

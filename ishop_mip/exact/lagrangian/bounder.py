@@ -17,6 +17,8 @@ from ishop_mip.exact.subtree import Lots
 
 _SHORTEST_FIRST_STEP = 0.02
 _SECONDS_PER_LOOK = 3e-9
+# Linear programs that close less of the gap than the first may take the second share of all work.
+_WORTHWHILE, _VAIN_SHARE = 0.1, 0.1
 
 
 def first_multipliers(market: Market, plan: Candidate) -> Floats:
@@ -41,6 +43,7 @@ class Bounder:
         self._has_plain_stores = bool(self.work.is_plain.any())
         self._top_tier = float(market.basket["low"][-1])
         self._has_many_units = catalogue.is_nearly_linear
+        self._has_thresholds, self._work_in_vain = bool(market.pieces["low"].any()), 0.0
         self._ledger = None
         if market.has_lots:
             from ishop_mip.exact.lagrangian.kernels.by_product import Ledger
@@ -77,15 +80,32 @@ class Bounder:
         self.bound = max(self.bound, self._latest)
 
     def look_closer(self, cutoff: float) -> Lots | None:
-        """The bound that lots or large quantities need besides. Call it after the last `ascend`.
+        """The bound that lots, large quantities or thresholds need besides.
 
-        It may return a seed for the search, and put its own fractional plan in the means.
+        Call it after the last `ascend`. It may return a seed for the search, and put its own
+        fractional plan in the means.
         """
         if self._ledger:
             return self._bound_by_product(self._ledger, cutoff)
-        if self._has_many_units and self.work.sizes[1] == self.work.state["stores"][0] > 0:
+        if not self.work.sizes[1] == self.work.state["stores"][0] > 0:
+            return None
+        if self._has_many_units:
             return self._bound_by_program(cutoff)
+        if self._has_thresholds and self._work_in_vain <= _VAIN_SHARE * self.work_done:
+            return self._second_opinion(cutoff)
         return None
+
+    def _second_opinion(self, cutoff: float) -> Lots | None:
+        """With every order on a threshold the ascent can stall far below the linear program."""
+        work, (lines, _) = self.work, self.work.sizes
+        before, bound, latest = self.work_done, self.bound, self._latest
+        ascents = work.multipliers.copy(), work.line_mean[:lines].copy()
+        lots = self._bound_by_program(cutoff)
+        if self._latest <= latest:
+            work.multipliers[:], work.line_mean[:lines] = ascents
+        has_paid = self.bound - bound > _WORTHWHILE * (cutoff - bound)
+        self._work_in_vain += (self.work_done - before) * (-1 if has_paid else 1)
+        return lots
 
     def _bound_by_product(self, ledger: Any, cutoff: float) -> Lots:
         from ishop_mip.exact.lagrangian.kernels.by_product import bound_by_product

@@ -12,6 +12,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import LINE, Subproblem, as_by
 _TIER_WEIGHT = 0.3  # splitting tiers gains less in the long run than opening or closing a store
 _FRACTIONAL = 0.05
 _SETTLED = 0.002  # a share of an option that is less than this is the mean's noise
+_FEW_CUTS = 12  # so few are all made before a line is split, which lets a linear program help
 _LIKELY = 0.7  # a store's lower options are tried first from this share on
 _RIVALS, _DOUBTFUL = 8, 0.03  # so many splits may be tried out, if both sides hold this share
 _RELIABLE = 2  # tries on each side, after which a split's pseudocosts are believed
@@ -52,6 +53,7 @@ class Brancher:
 
     def __init__(self, pieces: Records, *, has_lots: bool, tiers_first: bool) -> None:
         self._has_lots, self._tiers_first = has_lots, tiers_first
+        self._has_thresholds = bool(pieces["low"].any()) and not has_lots
         self._store = pieces["store"].copy()
         self._weight = np.where(pieces["most"] == 0, 1.0, _TIER_WEIGHT)
         # By gain or tries, side and piece; the last column sums all pieces.
@@ -74,7 +76,8 @@ class Brancher:
         # A store's options share a mass of 1, so this is the mass up to and with each cut.
         before = np.cumsum(option_mean)[cuts] % 1.0
         doubt = np.minimum(before, 1 - before)
-        if not len(cuts) or (doubt.max() <= _SETTLED and not self._tiers_first):
+        tiers_first = self._tiers_first or (self._has_thresholds and len(cuts) <= _FEW_CUTS)
+        if not len(cuts) or (doubt.max() <= _SETTLED and not tiers_first):
             if self._has_lots and (split := _split_broken_lot(problem.lines, line_mean)):
                 return split
             free = np.flatnonzero(problem.lines["room"])
