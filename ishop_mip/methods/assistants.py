@@ -1,9 +1,10 @@
-"""What takes turns with the hybrid's tree: the search, and HiGHS on the reduced model."""
+"""What takes turns with the hybrid's tree: the search, trimming, and HiGHS on the reduced model."""
 
 import math
 from dataclasses import replace
 
 from heuristics.core.threads import Mapper
+from heuristics.search.trimming import SECONDS_PER_TRIM, can_trim, trimmed
 from ishop_mip.exact.mip.process import has_ready_worker
 from ishop_mip.exact.subtree import Tree
 from ishop_mip.methods.guide import Guide
@@ -16,6 +17,7 @@ _MOST_TRIALS = 64  # per product
 _SHORTEST_TURN = 0.002
 _FIRST_TURN = 0.5  # at most, as the tree may need no help: the annealing is shortened to fit
 _DOWN_PAYMENT = 1 / 16  # of the search's first turn: the rest is earned afterwards
+_FEWEST_TRIMS, _MOST_TRIMS = 8, 256
 _START_SECONDS = 0.1  # that HiGHS must have earned before its process is started
 _OFFERS_PER_SECOND = 1_500  # a turn shorter than that would end before HiGHS' cuts take hold
 
@@ -51,6 +53,30 @@ class Searching:
             # Start again, on a fresh shortlist and with longer annealing.
             trials = min(2 * self._parameters.trials, _MOST_TRIALS)
             self._search, self._parameters = None, replace(self._parameters, trials=trials)
+        return work
+
+
+class Trimming:
+    """Walks from the best plan that trim its orders to their thresholds."""
+
+    patience = 20.0
+
+    def __init__(self, run: Run, guide: Guide) -> None:
+        self._run, self._guide, self._trims = run, guide, _FEWEST_TRIMS
+        self._is_possible = can_trim(run.market)
+
+    def price(self) -> float:
+        return self._trims * SECONDS_PER_TRIM if self._is_possible else math.inf
+
+    def take_turn(self) -> float | None:
+        run, work = self._run, self.price()
+        if not (best := run.scoreboard.best):
+            return None
+        with run.stage("heuristics"):
+            if lots := trimmed(run.market, best, self._trims, run.rng, run.scoreboard.halt):
+                self._guide.record(lots)
+            else:
+                self._trims = min(2 * self._trims, _MOST_TRIMS)
         return work
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.parameters import MemeticParameters, SwarmParameters
 from ishop_mip.exact.subtree import Tree
-from ishop_mip.methods.assistants import ReducedModel, Searching
+from ishop_mip.methods.assistants import ReducedModel, Searching, Trimming
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.mip import solve_mip
 from ishop_mip.methods.own_heuristic import follow
@@ -57,7 +57,7 @@ def hybrid(run: Run, parameters: HybridParameters, grower: Grower | None = None)
 
 
 def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mapper) -> None:
-    """Grow the tree, in turns with the search and HiGHS."""
+    """Grow the tree, in turns with its assistants."""
 
     def grow_by(work: float) -> float | None:
         before = tree.work
@@ -70,6 +70,7 @@ def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mappe
 
     assistants: list[Assistant] = [
         Searching(run, guide, search, mapper),
+        Trimming(run, guide),
         ReducedModel(run, guide, tree),
     ]
     take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)

@@ -60,6 +60,12 @@ def test_trying_out_splits_gives_the_same_optima_in_fewer_nodes(monkeypatch):
     assert with_trials < 0.8 * without
 
 
+def test_a_short_list_with_every_order_on_a_threshold_is_proven_by_the_tree_and_trimming():
+    result = solve(generate.shaped("supermarkets", 30, 5, seed=19), threads=1)
+    assert (result.status, result.total) == ("optimal", 137.0)
+    assert result.statistics["nodes"] < 2000
+
+
 def turns_taken(trees_pace):
     class Assistant:
         patience = 20
