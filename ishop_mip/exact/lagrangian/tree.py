@@ -17,8 +17,8 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
 from ishop_mip.exact.lagrangian.subproblems import packed
 from ishop_mip.exact.subtree import MEMORY, Lots, Subtree, Survivors
 
-_STEPS, _FIRST_STEP = 30, 0.05
-_ROUNDS, _WORTHWHILE_SHRINK = 3, 0.75
+_STEPS, _FIRST_STEP = 18, 0.05
+_ROUNDS, _WORTHWHILE_SHRINK = 4, 0.8
 _PLUNGE = 1 / 3  # of the gap: a node with a bound this low is followed at once by its child
 _TRIAL_STEPS, _TRIALS_SHARE = 15, 0.5  # the share of all work that trying out splits may take
 _NODE_SECONDS = 3e-4  # of work outside the kernels
