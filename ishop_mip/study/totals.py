@@ -185,6 +185,7 @@ def _method(cell: Any) -> str:
 
 
 def _seed(cell: Any) -> int:
-    if not re.fullmatch(r"-?[0-9]{1,20}", text_of(cell)):
+    # A data frame with one blank seed writes all the others as 1.0, 2.0 and so on.
+    if not (match := re.fullmatch(r"(-?[0-9]{1,20})([.,]0{1,2})?", text_of(cell))):
         raise InputError(f"{quoted(text_of(cell))} is not a whole number")
-    return int(text_of(cell))
+    return int(match[1])

@@ -6,6 +6,7 @@ import pytest
 
 from ishop_mip import InputError, generate, solve
 from ishop_mip.study import Study, compute_references, measure_gaps, run_study
+from ishop_mip.study.totals import Reading, read_totals
 from tests.support import ishop
 
 INSTANCES = {f"tiny_{seed}": generate.paper_like(30, 8, seed=seed) for seed in (1, 2)}
@@ -104,3 +105,11 @@ def test_best_known_values_are_published_until_a_run_proves_its_own(data, file, 
 def test_a_bad_table_of_totals_names_its_place(data, file, tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         measure_gaps(file(text), data, tmp_path / "out")
+
+
+def test_a_seed_may_be_written_as_a_float_if_it_is_whole(file):
+    table = "instance,method,seed,total\na,GA,7.0,5.5\na,GA,{},6.5\n"
+    runs = read_totals(file(table.format("12.0")), ["a.json"], Reading({})).runs
+    assert [run.seed for run in runs] == [7, 12]
+    with pytest.raises(InputError, match=r"row 3, column 'seed': '12\.5' is not a whole number"):
+        read_totals(file(table.format("12.5")), ["a.json"], Reading({}))
