@@ -42,7 +42,8 @@ bench: bench-compare
 	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.search_quality $(DATA)
 	$(BIN)/python -m benchmarks.close_calls
-	$(BIN)/python -m benchmarks.long_proof $(DATA)/ufllib/ga250a-3
+	$(BIN)/ishop generate depots --products 310 --stores 310 > build/bench/depots.json
+	$(BIN)/python -m benchmarks.long_proof build/bench/depots.json
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.workflows
 
