@@ -38,7 +38,7 @@ def random_store(rng, name, is_basket, richness, hard_rules):
         store["discount"] = random_discount(rng)
     while rng.random() < 0.25 * richness:
         is_amount = is_basket or rng.random() < 0.5
-        saving = {"amount": rng.choice([1, 3, 5, 12])} if is_amount else {"percent": 12.5}
+        saving = {"amount": rng.choice([1, 3, 5, 12, 40])} if is_amount else {"percent": 12.5}
         store.setdefault("coupons", []).append({"from": rng.choice(THRESHOLDS), **saving})
     return store
 
@@ -147,6 +147,23 @@ def tiny_with_lots(seed, **options):
     return add_sellers_terms(rng, data, **options)
 
 
+def tiny_with_free_goods(rng):
+    """Coupons that exceed the goods, so that only shipping per unit can reach a basket tier."""
+    data = random_data(rng, *rng.choice([(1, 2, 2), (1, 3, 2), (2, 2, 1)]), hard_rules=False)
+    tier = {"above": rng.choice([10, 15, 25]), "percent": rng.choice([5, 30])}
+    data["discount"] = {"scope": "basket", "kind": "all_units", "on": "total", "tiers": [tier]}
+    for store in data["stores"]:
+        store.pop("discount", None)
+        store["coupons"] = [{"amount": rng.choice([5, 30, 100, 200])}]
+        fee = max(0, tier["above"] - rng.randint(1, 5))
+        store["shipping"] = rng.choice([fee, [{"up_to_goods": rng.choice([30, 90]), "cost": fee}]])
+    for offer in data["offers"]:
+        offer["shipping"] = rng.choice([0, 0.5, 1, 2])
+    for item in data["products"]:
+        item["spares"] = rng.randint(1, 4)
+    return data
+
+
 def mid_sized_with_lots(seed):
     rng = random.Random(seed)
     shape = rng.randint(4, 8), rng.randint(3, 6), rng.choice([2, 6, 12])
@@ -158,6 +175,8 @@ def any_tiny(seed):
     """Half have the first rules alone; the others add sellers' terms, mostly with lots."""
     if seed % 2:
         return tiny(seed)
+    if seed % 16 == 2:
+        return tiny_with_free_goods(random.Random(seed))
     if seed % 8 == 0:
         return add_sellers_terms(random.Random(seed), tiny(seed), lots=False)
     return tiny_with_lots(seed)

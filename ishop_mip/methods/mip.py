@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ishop_mip.errors import SolverError
 from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Settings, Solution
 from ishop_mip.exact.mip.process import borrowed_worker
 from ishop_mip.solving.run import Run
@@ -20,8 +21,13 @@ def solve_mip(run: Run, submarket: Submarket, seconds: float = math.inf) -> None
     start = run.scoreboard.best and submarket.narrow(run.scoreboard.best)
     job = MarketJob(submarket.market, run.translation.money_per_unit, start)
     with run.stage("mip"):
-        for solution in run_highs(run, job, seconds, is_doubtful=run.precision.doubts_highs):
-            _take_in_plan(run, submarket, solution)
+        try:
+            for solution in run_highs(run, job, seconds, is_doubtful=run.precision.doubts_highs):
+                _take_in_plan(run, submarket, solution)
+        except SolverError:
+            # HiGHS can crash on numbers beyond its range, where it was only asked for plans.
+            if run.precision.trusts_highs:
+                raise
 
 
 def run_highs(

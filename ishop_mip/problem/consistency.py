@@ -46,10 +46,15 @@ def _conflict(instance: "Instance", store: Store, ships_by_unit: bool) -> str | 
 
 
 def _refuse_totals_out_of_range(instance: "Instance") -> None:
-    dearest = np.zeros(len(instance.products), np.int64)
-    np.maximum.at(dearest, instance.offers.product, instance.offers.micros)
+    offers, count = instance.offers, len(instance.products)
+    dearest = np.zeros(count, np.int64)
+    np.maximum.at(dearest, offers.product, offers.micros)
     fees = sum(float(max(store.fees)) for store in instance.stores)
-    total = float((dearest / money.MICROS * instance.quantities).sum()) + fees
+    goods = dearest / money.MICROS * instance.quantities
+    if goods.sum() + fees >= limits.TOTAL_UNITS / money.MICROS:  # else no unit is too fine
+        in_stock = np.bincount(offers.product, offers.price * instance.usable_stock, count)
+        goods = np.minimum(goods, in_stock)
+    total = float(goods.sum()) + fees
     require_in_range(total, instance.unit)
 
 

@@ -13,7 +13,7 @@ from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.plan import Plan, price_plan, units_bought
-from ishop_mip.problem.terms import Product, Store
+from ishop_mip.problem.terms import Band, Discount, Product, Store
 from ishop_mip.questions.budget import Budget
 from ishop_mip.solving.result import Result
 
@@ -108,9 +108,11 @@ def _with_void(instance: Instance, micros: int, most_units: int | None) -> Insta
     It alone has one extra, free product. So it is always used, and max_stores can allow for it.
     """
     count, real = len(instance.products), instance.offers
-    band = {"up_to_items": most_units and most_units + 1, "cost": 0}
-    name = _unused_name(instance.store_names)
-    void = Store.model_validate({"name": name, "shipping": [band], "discount": {"tiers": []}})
+    # Not validated: all the units of a list may be more than a file could state as one number.
+    band = Band.model_construct(up_to_items=most_units and most_units + 1, cost=Decimal(0))
+    void = Store.model_construct(
+        name=_unused_name(instance.store_names), shipping=(band,), discount=Discount(tiers=())
+    )
     offers = replace(
         real,
         product=np.append(real.product, np.arange(count + 1)),

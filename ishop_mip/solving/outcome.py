@@ -57,7 +57,7 @@ def run_method(
     def tick() -> None:
         if progress and runs:
             run = runs[0]
-            amounts = (_in_money(run, run.scoreboard.best_cost), _in_money(run, run.bound))
+            amounts = (_in_money(run, run.scoreboard.best_cost), _bound_in_money(run, run.bound))
             progress(Progress(run.stage_name, clock.elapsed(), *amounts))
 
     clock.run(work, tick)
@@ -103,7 +103,7 @@ def _conclude(run: Run, name: str) -> Result:
         name,
         0.0,
         instance,
-        lower_bound=_in_money(run, bound),
+        lower_bound=_bound_in_money(run, bound),
         stages=dict(run.stages),
         statistics=dict(run.statistics),
     )
@@ -126,7 +126,7 @@ def _conclude(run: Run, name: str) -> Result:
     lower_bound = total
     if bound is not None and not is_proven:
         bound = min(bound, precision.unexamined_from) - 2 * precision.error(bound)
-        lower_bound = min(total, max(0.0, bound) * money)
+        lower_bound = min(total, run.translation.bound_in_money(max(0.0, bound)))
         doubt = doubt if precision.resolves(best.cost) else _BEYOND_PRECISION
     trace = [(when, cost * money) for when, cost in run.scoreboard.trace if cost >= best.cost]
     return replace(
@@ -142,3 +142,9 @@ def _conclude(run: Run, name: str) -> Result:
 
 def _in_money(run: Run, units: float | None) -> float | None:
     return None if units is None or units == math.inf else units * run.translation.money_per_unit
+
+
+def _bound_in_money(run: Run, units: float | None) -> float | None:
+    if units is None or units == math.inf:
+        return None
+    return run.translation.bound_in_money(max(0.0, units - 2 * run.precision.error(units)))

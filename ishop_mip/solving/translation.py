@@ -32,7 +32,11 @@ from ishop_mip.solving.useful_lots import Packing, Thresholds, packings, useful_
 class Translation:
     instance: Instance
     market: Market
-    grain: float  # every total is a whole multiple of this many units
+    exact_grain: Fraction  # every total is a whole multiple of this many units
+
+    @property
+    def grain(self) -> float:
+        return float(self.exact_grain)
 
     @property
     def origin(self) -> Integers:
@@ -42,6 +46,11 @@ class Translation:
     @property
     def money_per_unit(self) -> float:
         return self.instance.unit / MICROS
+
+    def bound_in_money(self, units: float) -> float:
+        """Up to the next total that a plan could have, and then down to six decimals."""
+        grains = math.ceil(Fraction(units) / self.exact_grain)
+        return math.floor(grains * self.exact_grain * self.instance.unit) / MICROS
 
     def plan(self, candidate: Candidate) -> Plan:
         plan: dict[int, int] = {}
@@ -116,9 +125,9 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     pieces = pieces[(pieces["low"] <= pieces["high"]) & (pieces["fewest"] <= pieces["most"])]
     ceiling = _dearest_bills(instance, offers, pieces, scales)
     if not all_spares:
-        require_in_range(
-            ceiling / scales.min(initial=1.0) * instance.unit / MICROS / 2, instance.unit
-        )
+        # Goods are added up in each store's own currency, and bills in that of the total.
+        unscaled = _dearest_bills(instance, offers, pieces, None) if (scales < 1).any() else 0
+        require_in_range(max(ceiling, unscaled) * instance.unit / MICROS / 2, instance.unit)
     basket = basket[basket["low"] <= ceiling]
     basket["high"] = np.minimum(basket["high"], min(ceiling, 2**62))
 
@@ -203,18 +212,20 @@ def _bundle_records(
     return np.array(offers, OFFER), np.array(bundles, BUNDLE), np.array(contents, CONTENT)
 
 
-def _dearest_bills(instance: Instance, offers: Records, pieces: Records, scales: Floats) -> int:
-    """No plan's bills add up to more."""
-    count, cost = len(instance.products), offers["cost"]
-    if instance.offers.shipping:
+def _dearest_bills(
+    instance: Instance, offers: Records, pieces: Records, scales: Floats | None
+) -> int:
+    """No plan's bills add up to more. Without `scales`, likewise for its goods as listed."""
+    count, cost = len(instance.products), offers["price" if scales is None else "cost"]
+    if instance.offers.shipping and scales is not None:
         cost = cost + offers["carriage"] * scales[offers["store"]]
     dearest = np.zeros(count + 1)
     np.maximum.at(dearest, offers["product"], cost)
     goods = dearest[:count] * (instance.quantities + instance.spares)
-    if instance.has_lot_rules:
-        in_stock = np.bincount(offers["product"], cost * offers["stock"], count + 1)
+    if instance.has_lot_rules or scales is None:
+        in_stock = np.bincount(offers["product"], cost * offers["stock"].astype(float), count + 1)
         goods = np.append(np.minimum(goods, in_stock[:count]), in_stock[count])
-    fees = np.zeros(len(scales))
+    fees = np.zeros(len(instance.stores))
     np.maximum.at(fees, pieces["store"], pieces["fixed"])
     return math.ceil(math.fsum(np.ceil(goods).tolist())) + math.ceil(fees.sum())
 
@@ -230,8 +241,8 @@ def _as_records(rows: list[tuple[int, Piece]], scales: Floats) -> Records:
 
 def _grain(
     tariffs: list[tuple[int, Piece]], basket: list[Piece], scales: set[Fraction | int]
-) -> float:
+) -> Fraction:
     bills = math.gcd(WHOLE, *{p.rate for _, p in tariffs}, *{p.fixed for _, p in tariffs})
     # Under a basket discount bills are whole units, so at most one of the two factors is below 1.
     totals = math.gcd(WHOLE, *(number for piece in basket for number in (piece.rate, piece.fixed)))
-    return bills * totals / WHOLE**2 / math.lcm(*(scale.denominator for scale in scales))
+    return Fraction(bills * totals, WHOLE**2 * math.lcm(*(scale.denominator for scale in scales)))

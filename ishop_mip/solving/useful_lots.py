@@ -1,14 +1,17 @@
 """How large a lot can usefully be, so that nothing depends on how many spares are allowed.
 
 Take a lot that, less one step, still covers its product's whole quantity at the same price, and
-alone takes its order past every threshold of the store and of the basket. Dropping that step keeps
-the order in its piece, so it cannot raise the total. Some cheapest plan therefore has no such lot.
+alone takes its order past every threshold of the store. Dropping that step keeps the order in its
+piece, so the bill does not rise. Nor does the total, if the bill stays as it is, or if the smaller
+lot alone still lifts the bills into the basket's top tier. Some cheapest plan therefore has no such
+lot.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heuristics.core.market import Records
 from ishop_mip import limits
@@ -18,26 +21,41 @@ from ishop_mip.problem.offers import UNLIMITED
 
 
 class Thresholds(NamedTuple):
-    """By store: the goods and the items beyond which an order changes no piece."""
+    """By store: what an order must hold so that more of it changes no piece."""
 
     goods: Integers
     items: Integers
+    billed: Integers  # goods and carriage that must be paid for, to reach the basket's top tier
+    waives_goods: NDArray[np.bool_]  # in some piece, only carriage raises the bill
 
     @classmethod
     def of(cls, pieces: Records, basket: Records, stores: int) -> "Thresholds":
-        goods, items, rebates = np.zeros((3, stores), np.int64)
+        goods, items, billed = np.zeros((3, stores), np.int64)
         np.maximum.at(goods, pieces["store"], pieces["low"])
         np.maximum.at(items, pieces["store"], pieces["fewest"])
         if len(basket) > 1:
-            np.maximum.at(rebates, pieces["store"], np.ceil(-pieces["fixed"]).astype(np.int64))
-            goods += basket["low"][-1] + rebates
-        return cls(goods, items)
+            rebates = np.ceil(-pieces["fixed"]).astype(np.int64).clip(min=0)
+            np.maximum.at(billed, pieces["store"], basket["low"][-1] + rebates)
+        return cls(
+            goods, items, billed, np.bincount(pieces["store"], pieces["rate"] == 0, stores) > 0
+        )
 
     def units_to_pass(self, offers: Records, items_each: Integers | int = 1) -> Integers:
-        # Free goods can still lift the basket by their carriage.
-        worth = np.where(offers["price"] > 0, offers["price"], offers["carriage"])
-        by_goods = -(-self.goods[offers["store"]] // np.maximum(1, worth)) * (worth > 0)
-        return np.maximum(by_goods, -(-self.items[offers["store"]] // items_each))
+        store, price, carriage = offers["store"], offers["price"], offers["carriage"]
+        # Under a basket discount, a piece bills goods and carriage each in full or not at all.
+        by_carriage = carriage * (self.waives_goods[store] | (price == 0))
+        needs = [
+            _units_worth(self.goods[store], price),
+            _units_worth(self.items[store], np.broadcast_to(items_each, len(offers))),
+            _units_worth(self.billed[store], price),
+            _units_worth(self.billed[store], by_carriage),
+        ]
+        return np.max(needs, axis=0)
+
+
+def _units_worth(amount: Integers, each: Integers) -> Integers:
+    """Units that are worth nothing bring an order no nearer, so none are needed."""
+    return -(-amount // np.maximum(1, each)) * (each > 0)
 
 
 def useful_stock(offers: Records, quantity: Integers, thresholds: Thresholds) -> Integers:
