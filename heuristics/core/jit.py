@@ -1,20 +1,17 @@
-"""How kernels are compiled and cached, and the few primitives that they all share.
+"""How kernels are compiled, and the few primitives that they all share.
 
 Kernels never allocate: Python hands them every array. That lets Numba leave out reference
 counting, which otherwise dominates both the compile time and the cost of a small call.
 """
 
-import hashlib
-import inspect
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from platformdirs import user_cache_dir
+
+from heuristics.core.kernel_cache import enable_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,17 +20,10 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
-    # Numba misses a change in a callee's file, so the cache folder is named after all the sources.
-    # It lies outside the package, which may be read-only.
-    configured = numba.config.CACHE_DIR
-    digest = _digest(Path(inspect.getfile(function)).parent)
-    numba.config.CACHE_DIR = str(Path(configured or user_cache_dir("ishop"), digest))
-    try:
-        return _loading_quickly(numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder at all is writable
-        return numba.njit(**_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = configured
+    compiled = numba.njit(**_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        enable_cache(compiled)
+    return compiled
 
 
 def helper(function: F) -> F:
@@ -60,15 +50,6 @@ def embedded(function: F) -> F:
     return numba.njit(inline="always", **_OPTIONS)(function)
 
 
-def _loading_quickly(dispatcher: Any) -> Any:
-    """Before it loads cached code, Numba imports all that compiling may need, SciPy included.
-    That is a third of a short run, and code that never allocates needs none of it."""
-    cache = getattr(dispatcher, "_cache", None)
-    if load := getattr(cache, "_load_overload", None):
-        cache.load_overload = load  # type: ignore[union-attr]
-    return dispatcher
-
-
 def _once_for_all_integers(dispatcher: Any) -> Any:
     """Numba would compile a helper once more for each constant that it is called with, and for
     each width of integer."""
@@ -81,22 +62,6 @@ def _once_for_all_integers(dispatcher: Any) -> Any:
 
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(general, args)), kws)
     return dispatcher
-
-
-@cache
-def _digest(folder: Path) -> str:
-    """Of all that a kernel may use: its own folder, the core, and the search if it builds on it."""
-    sources = sorted(
-        {*folder.glob("*.py"), *Path(__file__).parent.glob("*.py"), *_borrowed(folder)}
-    )
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-
-
-def _borrowed(folder: Path) -> list[Path]:
-    package = Path(__file__).parents[1]
-    return (
-        [] if package.with_name("ishop_mip") in folder.parents else [*package.glob("search/*.py")]
-    )
 
 
 @inline
