@@ -2,7 +2,9 @@
 
 import functools
 import io
+import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +18,11 @@ from ishop_mip.errors import InputError, InputWarning, SolverError
 from ishop_mip.safe_text import printable
 from ishop_mip.shadowing import require_own_heuristics
 
-NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+NO_PLAN, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
+_UNEXPECTED = (
+    "ishop failed unexpectedly ({}: {}). This says nothing about whether there is a plan. "
+    "Set ISHOP_TRACEBACK=1 to see where it happened."
+)
 
 output = Console(highlight=False)
 messages = Console(stderr=True, highlight=False, soft_wrap=True)
@@ -34,7 +40,7 @@ def say(message: object, prefix: str = "", style: str = "") -> None:
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn the errors that a user can cause into a message and an exit status."""
+    """Turn every error into a message and an exit status."""
 
     def fail(message: object, status: int) -> typer.Exit:
         say(message, "error: ", "bold red")
@@ -52,11 +58,22 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             except MemoryError:
                 raise fail("the input is too large for this machine's memory", BAD_INPUT) from None
             except SolverError as error:
-                raise fail(error, NO_PLAN) from None
+                raise fail(error, FAILED) from None
             except KeyboardInterrupt:
                 raise fail("interrupted", INTERRUPTED) from None
+            except Exception as error:
+                if _is_handled_by_typer(error):
+                    raise
+                if os.environ.get("ISHOP_TRACEBACK"):
+                    traceback.print_exc()
+                raise fail(_UNEXPECTED.format(type(error).__name__, error), FAILED) from None
 
     return run
+
+
+def _is_handled_by_typer(error: Exception) -> bool:
+    is_usage = hasattr(error, "exit_code")  # of Typer's Exit too
+    return is_usage or isinstance(error, typer.Abort | BrokenPipeError)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from ishop_mip import Instance, __version__, read, solve
+from ishop_mip import Instance, SolverError, __version__, read, solve
 from tests.support import INSTANCES, ROOT, TABLES, ishop, ishop_json, market
 
 BOOKSHELF = INSTANCES / "bookshelf.json"
@@ -188,3 +188,13 @@ def test_a_command_imports_only_what_it_needs(arguments, unneeded):
     )
     outcome = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stderr
+
+
+@pytest.mark.parametrize("error", [EOFError("Ran out of input"), SolverError("Ran out of input")])
+def test_a_failure_has_a_message_and_a_status_of_its_own(error, monkeypatch):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr("ishop_mip.questions.cheapest.solve", fail)
+    outcome = ishop("solve", INSTANCES / "bookshelf.json")
+    assert (outcome.exit_code, "Ran out of input" in outcome.stderr) == (3, True)
