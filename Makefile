@@ -30,7 +30,7 @@ lint: .venv/.has-dev
 test-lowest: .venv/.has-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[plot,dask]"
-	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema psutil pandas
+	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema pandas
 	build/lowest/bin/python -m tests.compile_kernels
 	build/lowest/bin/pytest -n auto --dist worksteal -q --disable-warnings -m "not slow" -k "$(LIBRARY_TESTS)"
 

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -77,3 +78,10 @@ def market(offers, stores=None, wanted=None, **rules):
         ],
         **rules,
     )
+
+
+def press_ctrl_c(process):
+    if os.name == "nt":
+        process.kill()
+        pytest.skip("Windows cannot send Ctrl-C to one process")
+    process.send_signal(signal.SIGINT)

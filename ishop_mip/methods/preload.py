@@ -5,15 +5,14 @@ Only the kernels that an instance can come to need are loaded, each by a call on
 
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import cache
 from math import inf, nan
-from subprocess import TimeoutExpired
 from typing import Any
 
 import numpy as np
 
-from ishop_mip.child import start_child
+from ishop_mip.child import start_child, stop_child, wait_for_child
 from ishop_mip.errors import InputError
 from ishop_mip.methods.table import METHODS
 from ishop_mip.problem.instance import Instance
@@ -77,8 +76,10 @@ def _load(method: str, first: list[Step], later: list[Step]) -> None:
                 )
                 if later and step in first and available_cores() > 1:
                     names = (step.__name__ for step in later)
-                    self.child = cleanup.enter_context(start_child(__name__, *names))
-                    cleanup.callback(self.child.kill)
+                    self.child = start_child(__name__, *names)
+                    cleanup.enter_context(self.child.stdin)
+                    cleanup.enter_context(self.child.stdout)
+                    cleanup.callback(stop_child, self.child)
 
         def on_end(self, _: Any) -> None:
             pass
@@ -88,8 +89,7 @@ def _load(method: str, first: list[Step], later: list[Step]) -> None:
         for step in first + later:
             if compiling.child and step in later:
                 # It is nearly done, and a kernel that is begun twice takes its whole time again.
-                with suppress(TimeoutExpired):
-                    compiling.child.wait(_LONGEST_WAIT)
+                wait_for_child(compiling.child, _LONGEST_WAIT)
             step()
             _loaded.add(step)
 

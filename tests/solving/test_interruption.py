@@ -3,7 +3,6 @@
 import _thread
 import gc
 import json
-import signal
 import subprocess
 import sys
 import threading
@@ -16,7 +15,7 @@ from ishop_mip import SolverError, check, generate, solve
 from ishop_mip.exact.mip.process import retire_idle_workers
 from ishop_mip.methods.table import METHODS
 from ishop_mip.solving import outcome
-from tests.support import ROOT, is_gone, start_ishop, wait_until
+from tests.support import ROOT, is_gone, press_ctrl_c, start_ishop, wait_until
 
 ENDLESS = {"iterations": None, "patience": None}
 
@@ -78,7 +77,7 @@ def start_busy_solve(hard, tmp_path):
 
 def test_ctrl_c_prints_the_plan_and_bound_and_leaves_no_process(hard, tmp_path):
     process, worker = start_busy_solve(hard, tmp_path)
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     output, errors = process.communicate(timeout=60)
     result = json.loads(output)
     assert (process.returncode, errors, result["status"], result["interrupted"]) == (

@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ishop_mip.child import start_child
+from ishop_mip.child import start_child, stop_child, wait_for_child
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.mip.jobs import (
     Bound,
@@ -29,6 +29,7 @@ from ishop_mip.exact.mip.jobs import (
 )
 
 _IDLE_SECONDS = 10.0
+_STARTING_SECONDS = 120.0
 _OVERRUN_SECONDS = 1.0
 _POLL_SECONDS = 0.02
 
@@ -48,8 +49,10 @@ class Worker:
         return self._process.poll() is None
 
     def wait_until_ready(self, is_stopped: Callable[[], bool]) -> bool:
-        while not (self.is_ready or is_stopped()):
-            self._next(lambda: self.is_ready or is_stopped())
+        deadline = time.monotonic() + _STARTING_SECONDS
+        self._next(lambda: self.is_ready or is_stopped() or time.monotonic() > deadline)
+        if not (self.is_ready or is_stopped()):
+            raise SolverError(f"the HiGHS process did not start within {_STARTING_SECONDS:g} s")
         return self.is_ready
 
     def solve(
@@ -59,9 +62,8 @@ class Worker:
         last_moment = time.monotonic() + settings.seconds + _OVERRUN_SECONDS
         message = None
         try:
-            with contextlib.suppress(OSError):  # if the process died, `_next` says so
-                pickle.dump((job, settings), self._process.stdin, pickle.HIGHEST_PROTOCOL)
-                self._process.stdin.flush()
+            # In a thread, as writing to a process that has stopped reading never ends.
+            threading.Thread(target=self._send, args=[(job, settings)], daemon=True).start()
             while not isinstance(message, Finish):
                 message = self._next(lambda: is_stopped() or time.monotonic() > last_moment)
                 if message is None:
@@ -74,11 +76,15 @@ class Worker:
             yield Finish()
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
+        stop_child(self._process)
         with contextlib.suppress(OSError):
             self._process.stdin.close()
         _living.discard(self)
+
+    def _send(self, message: object) -> None:
+        with contextlib.suppress(OSError, ValueError):  # if the process died, `_next` says so
+            pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+            self._process.stdin.flush()
 
     def _next(self, is_stopped: Callable[[], bool]) -> Any:
         while not is_stopped():
@@ -97,13 +103,13 @@ class Worker:
         self._messages.put(Failure(f"the HiGHS process ended early, {self._last_words()}"))
 
     def _last_words(self) -> str:
-        status = self._process.wait()
+        status = wait_for_child(self._process)
         with self._errors as errors:
             errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
             lines = errors.read().decode(errors="replace").strip().splitlines()
         how = (
             f"on the signal {signal.strsignal(-status)!r}"
-            if status < 0
+            if status and status < 0
             else f"with status {status}"
         )
         return f"{how}: {lines[-1]}" if lines else how

@@ -3,7 +3,6 @@
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -73,6 +72,10 @@ def main() -> None:
     # Libraries print to descriptor 1, so messages travel on a private copy of it.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # Likewise for jobs. On Windows, a library that looks at descriptor 0 as it loads would wait
+    # for ever behind a thread that reads from it.
+    inbox = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     lock = threading.Lock()
 
@@ -84,12 +87,12 @@ def main() -> None:
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(inbox))
         finally:
             os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
     _import_everything()
+    threading.Thread(target=listen, daemon=True).start()
     send("ready")
     while True:
         try:
