@@ -1,9 +1,11 @@
 """A Dask cluster as a pool. Its scheduler gives the calls of a lost worker to another."""
 
 import logging
+import math
 import pickle
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -11,10 +13,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ishop_mip.errors import InputError, import_extra
+from ishop_mip.errors import InputError, InputWarning, import_extra
 from ishop_mip.study.executors import Call, Crash
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.005, 1.0
+_WARNING_SECONDS, _WAITING_SECONDS = 3.0, 120.0  # without any worker
+_RESUME = "What is done is saved: to resume, run the same command again"
 
 
 class Cluster:
@@ -31,7 +35,10 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self.running: dict[Any, Any] = {}
-        self._slots, self._counted = 1, -_RECOUNT_SECONDS
+        self._packed: dict[Any, bytes] = {}
+        self._alone: Any = None  # the call that has the whole cluster to itself
+        self._threads, self._counted = 0, -math.inf
+        self._staffed, self._has_warned = time.monotonic(), False  # when it last had a worker
         # Dask logs a traceback for a lost scheduler, which is reported here in one line.
         loggers = map(logging.getLogger, ("distributed", "distributed.client"))
         self._levels, self._sent = {log: log.level for log in loggers}, _own_modules()
@@ -43,9 +50,9 @@ class Cluster:
     def slots(self) -> int:
         if time.monotonic() > self._counted + _RECOUNT_SECONDS:
             with self._connected():
-                self._slots = max(1, sum(self._client.nthreads().values()))
+                self._threads = sum(self._client.nthreads().values())
             self._counted = time.monotonic()
-        return self._slots
+        return max(1, self._threads)
 
     def submit(self, key: Any, call: Call) -> None:
         import cloudpickle
@@ -54,24 +61,61 @@ class Cluster:
             packed = cloudpickle.dumps(call)
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(f"cannot send the heuristic to the workers: {error}") from error
-        with self._connected():
-            self.running[self._client.submit(_invoke, packed, pure=False)] = key
+        self._start(key, packed)
 
     def take(self) -> tuple[Any, Any]:
         while True:
             with self._connected():
-                for future in (future for future in self.running if future.done()):
-                    if future.status == "cancelled":
-                        raise CancelledError
-                    error = future.exception()
-                    if error and not isinstance(error, self._distributed.KilledWorker):
-                        break
-                    result = Crash() if error else future.result()
-                    return self.running.pop(future), result
-                else:
-                    time.sleep(_POLL_SECONDS)
-                    continue
-            raise error
+                future = self._next_settled()
+                error = future and future.exception()
+                result = future.result() if future and not error else Crash()
+            if error and not isinstance(error, self._distributed.KilledWorker):
+                raise error
+            if future:
+                return self._forget(future)[0], result
+            self._require_workers()
+            time.sleep(_POLL_SECONDS)
+
+    def _start(self, key: Any, packed: bytes) -> Any:
+        with self._connected():
+            future = self._client.submit(_invoke, packed, pure=False)
+        self.running[future], self._packed[future] = key, packed
+        return future
+
+    def _forget(self, future: Any) -> tuple[Any, bytes]:
+        return self.running.pop(future), self._packed.pop(future)
+
+    def _next_settled(self) -> Any | None:
+        """Dask blames a dead worker on every call that it had, even those still in its queue. So
+        a blamed call waits until the others have ended, and is then run once more, alone."""
+        if self._alone in self.running:
+            return self._alone if self._has_ended(self._alone) else None
+        ended = list(filter(self._has_ended, self.running))
+        blamed = [f for f in ended if isinstance(f.exception(), self._distributed.KilledWorker)]
+        if not blamed:
+            return next(iter(ended), None)
+        if len(ended) == len(self.running):
+            self._alone = self._start(*self._forget(blamed[0]))
+        return None
+
+    @staticmethod
+    def _has_ended(future: Any) -> bool:
+        if future.status == "cancelled":
+            raise CancelledError
+        return bool(future.done())
+
+    def _require_workers(self) -> None:
+        self.slots()
+        if self._threads:
+            self._staffed, self._has_warned = time.monotonic(), False
+        waited = time.monotonic() - self._staffed
+        fault = f"the Dask scheduler at {self._address} has no workers"
+        if waited > _WAITING_SECONDS:
+            raise InputError(f"{fault}. {_RESUME}, once it has some")
+        if waited > _WARNING_SECONDS and not self._has_warned:
+            self._has_warned = True
+            remedy = f"waiting up to {_WAITING_SECONDS:g} s for `dask worker {self._address}`"
+            warnings.warn(f"{fault}; {remedy}", InputWarning, stacklevel=2)
 
     def close(self) -> None:
         import cloudpickle
@@ -86,8 +130,8 @@ class Cluster:
     @contextmanager
     def _connected(self) -> Iterator[None]:
         lost = InputError(
-            f"lost the Dask scheduler at {self._address}. What is done is saved: to resume, run "
-            "the same command again, with another --scheduler or with none"
+            f"lost the Dask scheduler at {self._address}. "
+            f"{_RESUME}, with another --scheduler or with none"
         )
         if self._client.status != "running":
             raise lost

@@ -1,0 +1,30 @@
+"""Who is blamed for a crash on a cluster, and a cluster without workers."""
+
+import os
+from functools import partial
+
+import pytest
+
+from ishop_mip import InputError, InputWarning
+from ishop_mip.study import cluster
+from ishop_mip.study.executors import Crash, execute
+from tests.study.cluster import local_cluster
+
+
+@pytest.mark.slow
+def test_a_call_that_waits_behind_a_crashing_one_is_not_blamed(tmp_path):
+    calls = [("crashes", partial(os._exit, 1)), ("harmless", partial(abs, -7))]
+    settings = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    with local_cluster(tmp_path, 1, restarting=True, **settings) as (address, _):
+        assert dict(execute(calls, None, address)) == {"crashes": Crash(), "harmless": 7}
+
+
+def test_a_scheduler_without_workers_is_named_and_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_WARNING_SECONDS", 0.0)
+    monkeypatch.setattr(cluster, "_WAITING_SECONDS", 3.0)
+    with (
+        local_cluster(tmp_path, 0) as (address, _),
+        pytest.warns(InputWarning, match="has no workers; waiting"),
+        pytest.raises(InputError, match=r"has no workers.*to resume"),
+    ):
+        list(execute([("any", partial(abs, -7))], None, address))
