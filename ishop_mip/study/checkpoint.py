@@ -3,6 +3,7 @@
 import hashlib
 import json
 import warnings
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.exact.subtree import Subtree
 from ishop_mip.methods.legs import Frontier
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.plan import price_plan
+from ishop_mip.problem.plan import Plan, price_plan
 
 
 @cache
@@ -68,11 +69,25 @@ def load(path: Path, instance: Instance) -> Frontier | None:
     return None
 
 
-def _read(path: Path, instance: Instance) -> Frontier:
+def plan_in(path: Path, instance: Instance) -> Plan:
+    """A plan speaks for itself, so it is kept whichever version found it. It may be empty."""
+    with suppress(Exception):  # `load` tells what is wrong
+        plan = dict(_arrays(path)["plan"].tolist())
+        if price_plan(instance, plan).is_valid:
+            return plan
+    return {}
+
+
+def _arrays(path: Path) -> dict[str, Any]:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
         arrays = dict(archive)
     if str(arrays.pop("checksum")) != _checksum(arrays):
         raise InputError("it is damaged")
+    return arrays
+
+
+def _read(path: Path, instance: Instance) -> Frontier:
+    arrays = _arrays(path)
     facts, plan = json.loads(str(arrays["facts"])), dict(arrays["plan"].tolist())
     if facts["engine"] != _engine():
         raise InputError("it was made by another version of ishop")

@@ -37,8 +37,11 @@ class LongProof:
         time_limit: float,
         start: Plan,
         floor: float,
+        earlier_seconds: float = 0.0,
     ) -> None:
-        """`path` is the reference's. `start` and `floor` are the best plan and bound known."""
+        """`path` is the reference's. `start` and `floor` are the best plan and bound known, and
+        `earlier_seconds` the time that they took."""
+        self._earlier_seconds = earlier_seconds
         self.name, self.instance, self.path = name, instance, path
         self._key, self._limit, self._plan, self._floor = (
             instance.fingerprint(),
@@ -55,9 +58,9 @@ class LongProof:
         self._first_seconds = time_limit if instance.bundles else _FIRST_SECONDS
         # The file may have been renamed since.
         for saved in sorted(path.parent.glob(f"*{path.suffixes[-2]}.checkpoint"))[:1]:
+            self._offer(checkpoint.plan_in(saved, instance))
             if frontier := checkpoint.load(saved, instance):
                 self._frontier, self._checkpoint = frontier, saved
-                self._offer(frontier.plan)
 
     @property
     def is_busy(self) -> bool:
@@ -138,7 +141,7 @@ class LongProof:
                 checkpoint.save(self._checkpoint, self._key, frontier)
         if self._result:
             nodes = {"nodes": frontier.nodes} if frontier else {}
-            seconds = time.monotonic() - self._began if frontier else self._result.seconds
+            seconds = self._earlier_seconds + time.monotonic() - self._began
             bare = replace(self._result, trace=(), stages={}, statistics=nodes, seconds=seconds)
             files.write_text(self.path, bare.to_json(fingerprint=self._key))
             if self._is_proven:
@@ -152,6 +155,8 @@ class LongProof:
         if self._result is None:  # starting a worker and compiling do not count
             self._began = time.monotonic() - result.seconds
         self._offer(result.plan)
+        if frontier:  # its subtrees were pruned by its plan, which may be the later one
+            self._offer(frontier.plan)
         self._floor = max(self._floor, result.lower_bound or 0.0)
         if result.status == "unknown":
             result = replace(result, reasons=())

@@ -29,6 +29,7 @@ class Reference:
     total: float | None
     lower_bound: float | None
     path: Path  # a result file, with the plan
+    seconds: float = 0.0  # of all the runs that led to it
 
     @property
     def is_proven(self) -> bool:
@@ -109,7 +110,9 @@ def _proof(store: References, source: Source, known: Reference | None, limit: fl
     instance = source.load()
     start = match_purchases(instance, known.path)[0] if known and known.total is not None else {}
     path, floor = store.path_for(source.name, instance), known and known.lower_bound
-    return LongProof(source.name, instance, path, limit, start, floor or 0.0)
+    return LongProof(
+        source.name, instance, path, limit, start, floor or 0.0, known.seconds if known else 0.0
+    )
 
 
 def _work_off(waiting: Iterator["LongProof"], pool: Pool) -> Iterator["LongProof"]:
@@ -151,5 +154,5 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
             if not pricing.is_valid:
                 raise InputError(f"the stored plan is wrong: {pricing.violations[0]}")
             total = float(pricing.total)
-        bound = data.get("lower_bound")
-        return Reference(str(data.get("status")), total, bound and float(bound), path)
+        bound, seconds = data.get("lower_bound"), float(data.get("seconds") or 0)
+        return Reference(str(data.get("status")), total, bound and float(bound), path, seconds)

@@ -1,6 +1,5 @@
 """A proof in legs: checkpoints, several workers, and results that never come back."""
 
-import signal
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from ishop_mip.methods import hybrid, legs
 from ishop_mip.study import References, checkpoint, compute_references, long_proof
 from ishop_mip.study.executors import Crash
 from tests.study.cluster import local_cluster
-from tests.support import start_ishop, wait_until
+from tests.support import press_ctrl_c, start_ishop, wait_until
 
 MARKETS = {
     "flat": generate.shaped("depots", 100, 100, seed=1),
@@ -126,7 +125,7 @@ def test_ctrl_c_saves_the_tree_and_the_same_command_carries_on(tmp_path):
             return checkpoint.load(paths[0], instance).nodes if paths else 0
 
         wait_until(lambda: nodes() > counts[-1])
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         _, errors = process.communicate(timeout=60)
         assert (process.returncode, "the same command carries on" in errors) == (130, True), errors
         counts.append(nodes())
@@ -145,3 +144,20 @@ def test_subtrees_are_spread_over_a_cluster(tmp_path, monkeypatch):
         ).values()
     assert (found.status, found.total) == ("optimal", solve(instance).total)
     assert list(tmp_path.glob("*.checkpoint")) == []
+
+
+def test_the_plan_that_pruned_the_first_subtrees_is_kept(tmp_path):
+    proof = begin(MARKETS["flat"], tmp_path)
+    ticket, call = proof.next_call(1)
+    result, frontier = call()
+    proof.take_in(ticket, (replace(result, plan={}), frontier))
+    assert proof.next_call(1)[1].args[1].plan == frontier.plan != {}
+
+
+def test_a_checkpoint_of_another_version_still_gives_its_plan(tmp_path, monkeypatch):
+    instance = MARKETS["flat"]
+    work(begin(instance, tmp_path), 1)
+    plan = checkpoint.load(*tmp_path.glob("*.checkpoint"), instance).plan
+    monkeypatch.setattr(checkpoint, "_engine", lambda: "later")
+    with pytest.warns(InputWarning, match="another version"):
+        assert begin(instance, tmp_path).next_call(1)[1].args[1] == plan

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import signal
 
 import pytest
 
@@ -9,7 +8,7 @@ from ishop_mip import InputError, generate, read, solve
 from ishop_mip.study import References, Study, compute_references, run_study
 from ishop_mip.study.folder import Folder
 from tests.study.cluster import local_cluster
-from tests.support import is_gone, ishop, slow, start_ishop, wait_until
+from tests.support import is_gone, ishop, press_ctrl_c, slow, start_ishop, wait_until
 
 COLUMNS = [
     "instance",
@@ -79,14 +78,14 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     assert len(list((out / "tables").iterdir())) == 9
 
 
-@pytest.mark.parametrize("stop", slow([signal.SIGKILL, signal.SIGINT]))
+@pytest.mark.parametrize("stop", slow(["kill", "interrupt"]))
 def test_a_stopped_study_resumes_without_losing_or_repeating_a_run(data, tmp_path, stop):
     out = tmp_path / "study"
     command = ["study", data, "--methods", "ma-paper", "--runs", 15, "--out", out]
     process = start_ishop(*command, "--workers", 2)
     wait_until(lambda: saved(out) >= 3)
     workers = process.children(recursive=True)
-    process.send_signal(stop)
+    process.kill() if stop == "kill" else press_ctrl_c(process)
     _, errors = process.communicate(timeout=60)
     assert "Traceback" not in errors
     wait_until(lambda: all(map(is_gone, workers)))
@@ -167,7 +166,10 @@ def test_references_are_keyed_by_content_and_rules_and_verified(data, tmp_path):
 def test_an_unproven_reference_is_solved_again(data, tmp_path):
     path = data / "small_1.json"
     assert not compute_references([path], tmp_path / "r", time_limit=1e-6)[path.name].is_proven
-    assert compute_references([path], tmp_path / "r")[path.name].is_proven
+    (stored,) = (tmp_path / "r").glob("*.json")
+    stored.write_text(json.dumps(json.loads(stored.read_text()) | {"seconds": 5000}))
+    resumed = compute_references([path], tmp_path / "r")[path.name]
+    assert (resumed.is_proven, resumed.seconds > 5000) == (True, True)
 
 
 @pytest.mark.slow
