@@ -1,7 +1,9 @@
 """Reading instances: one module per format, and detection."""
 
+import gc
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -96,6 +98,19 @@ def _name_of(source: Source) -> str:
     return str(source) if _is_path(source) else "DataFrame"
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes a million objects and no garbage, so looking for any is wasted time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def _read_json(text: str, currency: str | None, rates: Mapping[str, Any] | None) -> Instance:
     # The rates go in first: without them, a file in two currencies is not valid.
     document = parse_json(text)

@@ -1,7 +1,6 @@
 """JSON with exact decimals, laid out with one record per line."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
@@ -13,8 +12,7 @@ from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem import money
 
-_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
-_ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_ALL_BUT_MARKS = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def dump_json(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
@@ -45,8 +43,10 @@ def parse_json(text: str) -> Any:
 
 
 def _refuse_deep_nesting(text: str) -> None:
-    outside_strings = _STRING.sub("", text).encode(errors="replace")
-    brackets = np.frombuffer(outside_strings.translate(None, _ALL_BUT_BRACKETS), np.uint8)
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_MARKS), np.uint8)
+    is_quote = marks == ord('"')
+    brackets = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]  # those outside strings
     depth, block = 0, 2**20
     for start in range(0, len(brackets), block):
         opens = np.isin(brackets[start : start + block], list(b"[{"))

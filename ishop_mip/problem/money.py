@@ -3,7 +3,9 @@
 import numbers
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Context, Decimal, InvalidOperation
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +20,14 @@ EXACT = Context(prec=60)
 # Spreadsheets and Python store 0.1 + 0.2 as 0.30000000000000004: that much is noise.
 _FLOAT_NOISE = 1e-15
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_USUAL_AMOUNT = re.compile(r"[0-9]{1,9}\.[0-9]{0,5}[1-9]")  # in range, and with nothing to round
 
 Integers = NDArray[np.int64]
 
 
 def to_amount(value: object) -> Decimal:
+    if type(value) in (Decimal, float) and _USUAL_AMOUNT.fullmatch(text := str(value)):
+        return Decimal(text)
     return _to_decimal(value, DECIMALS, limits.AMOUNT)
 
 
@@ -65,6 +70,20 @@ def array_to_micros(values: NDArray[np.float64], place: Callable[[int], str]) ->
     for position in np.flatnonzero(~good):
         with located(place(int(position))):
             to_amount(float(values[position]))
+    return micros.astype(np.int64)
+
+
+def list_to_micros(values: list[Any]) -> Integers:
+    """`to_amount` for many values of any type, of which most need no closer look."""
+    floats = np.full(len(values), np.nan)
+    if set(map(type, values)) <= {int, float, Decimal}:
+        with suppress(OverflowError, ValueError):
+            floats = np.fromiter(map(float, values), float, len(values))
+    with np.errstate(invalid="ignore", over="ignore"):
+        micros = np.rint(floats * MICROS)
+        is_plain = (micros / MICROS == floats) & (floats > 0) & (floats < limits.AMOUNT)
+    for position in np.flatnonzero(~is_plain).tolist():
+        micros[position] = to_micros(to_amount(values[position]))
     return micros.astype(np.int64)
 
 

@@ -1,17 +1,18 @@
 """All the offers of an instance, as columns."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from functools import cached_property
-from itertools import pairwise
+from functools import cache, cached_property
+from itertools import chain, pairwise
+from operator import itemgetter
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, TypeAdapter
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted, suggestion
@@ -138,20 +139,32 @@ class Offers:
     def from_records(
         cls, records: Sequence[Any], products: Mapping[str, int], stores: Mapping[str, int]
     ) -> "Offers":
-        columns = np.empty((4, len(records)), np.int64)
-        details: dict[str, dict[int, Any]] = {key: {} for key in _DETAILS}
-        for row, record in enumerate(records):
-            offer = validated(Offer.model_validate, record, f"offers[{row}]")
-            columns[:, row] = (
-                look_up(offer.product, products, "product", f"offers[{row}].product"),
-                look_up(offer.store, stores, "store", f"offers[{row}].store"),
-                money.to_micros(offer.price),
-                UNLIMITED if offer.stock is None else offer.stock,
-            )
-            for key, values in details.items():
-                if (value := getattr(offer, key)) != _DETAILS[key]:
-                    values[row] = value
-        return cls(columns[0], columns[1], columns[2], columns[3], **details)
+        try:
+            return cls._from_dicts(records, products, stores)
+        except (KeyError, TypeError, ValueError):
+            pass  # Going through them one by one is slow, but names the first fault and its place.
+        checked = [_checked(r, products, stores, f"offers[{k}]") for k, r in enumerate(records)]
+        return cls._from_dicts(checked, products, stores)
+
+    @classmethod
+    def _from_dicts(
+        cls, records: Sequence[Any], products: Mapping[str, int], stores: Mapping[str, int]
+    ) -> "Offers":
+        """A column at a time, with the checks of `Offer`. Any fault raises one of three errors."""
+        if set(map(type, records)) - {dict}:
+            raise TypeError("not every record is a dict")
+
+        def positions(key: str, known: Mapping[str, int]) -> Integers:
+            return np.fromiter(map(known.__getitem__, map(itemgetter(key), records)), np.int64)
+
+        keys = set(chain.from_iterable(records)) - {"product", "store", "price"}
+        details = {key: _optional_column(records, key) for key in keys}
+        stated, stock = details.pop("stock", {}), np.full(len(records), UNLIMITED)
+        stock[list(stated)] = list(stated.values())
+        micros = money.list_to_micros(list(map(itemgetter("price"), records)))
+        return cls(
+            positions("product", products), positions("store", stores), micros, stock, **details
+        )
 
     def to_records(self, products: Sequence[str], stores: Sequence[str]) -> list[dict[str, Any]]:
         records: list[dict[str, Any]] = [
@@ -180,6 +193,29 @@ class Offers:
         return Offers(
             self.product[keep], self.store[keep], self.micros[keep], self.stock[keep], **details
         )
+
+
+def _checked(
+    record: object, products: Mapping[str, int], stores: Mapping[str, int], place: str
+) -> dict[str, Any]:
+    offer = validated(Offer.model_validate, record, place)
+    look_up(offer.product, products, "product", f"{place}.product")
+    look_up(offer.store, stores, "store", f"{place}.store")
+    return {key: getattr(offer, key) for key in offer.model_fields_set}
+
+
+def _optional_column(records: Sequence[dict[str, Any]], key: str) -> dict[int, Any]:
+    """By row, the values that say something."""
+    default, validate = Offer.model_fields[key].default, _column_validator(key)
+    rows = [row for row, record in enumerate(records) if key in record]
+    values = validate([records[row][key] for row in rows])
+    return {row: value for row, value in zip(rows, values, strict=True) if value != default}
+
+
+@cache
+def _column_validator(key: str) -> Callable[[list[Any]], list[Any]]:
+    kind: Any = Offer.model_fields[key].rebuild_annotation()
+    return TypeAdapter(Annotated[list[kind], Field(fail_fast=True)]).validate_python
 
 
 def look_up(name: str, known: Mapping[str, int], kind: str, place: str) -> int:
