@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.kernel_cache import enable_cache
+from heuristics.core.linking import LinkOnlyCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_LINKED = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def kernel(function: F) -> F:
@@ -28,20 +30,18 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only other compiled code calls."""
-    return _once_for_all_integers(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _once_for_all_integers(numba.njit(**_LINKED)(function))
 
 
 def inline(function: F) -> F:
     """A helper so small and hot that passing its arguments would cost more than its work."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    compiled = numba.njit(forceinline=True, **_LINKED)(function)
     return _once_for_all_integers(compiled)
 
 
 def vectorised(function: F) -> F:
     """A helper whose sums may be taken in any order, so that they run on vectors."""
-    return numba.njit(
-        no_cpython_wrapper=True, forceinline=True, fastmath={"reassoc", "nsz"}, **_OPTIONS
-    )(function)
+    return numba.njit(forceinline=True, fastmath={"reassoc", "nsz"}, **_LINKED)(function)
 
 
 def embedded(function: F) -> F:
