@@ -41,8 +41,7 @@ class Memetic:
         crossover, mutation, temperature = rates
         searcher.load(parent.offers, parent.units)
         searcher.adopt(mate, crossover)
-        mutations = self.team.forced_moves(searcher, mutation)
-        return searcher.explore(self.team.trials, temperature, mutations)
+        return self.team.anneal(searcher, temperature, mutation)
 
     def _survivors(self, plans: list[Candidate], size: int) -> list[Candidate]:
         """The cheapest plans, with those that use the same stores as a cheaper one put last."""

@@ -43,5 +43,4 @@ class Swarm:
         inertia, c1, c2, temperature = rates
         searcher.adopt(best, c1)
         searcher.adopt(leader, c2)
-        drift = self.team.forced_moves(searcher, inertia)
-        return searcher.explore(self.team.trials, temperature, drift)
+        return self.team.anneal(searcher, temperature, inertia)

@@ -72,7 +72,7 @@ def total(data, plan, bills=None):
         size = sum(part.get("quantity", 1) for part in offer["contents"]) if is_bundle else 1
         goods, items, per_unit = orders.get(offer["store"], (0, 0, 0))
         orders[offer["store"]] = (
-            goods + unit_price(offer, units) * units,
+            goods + unit_price(offer, units) * units + exact(offer.get("lot_fee", 0)),
             items + size * units,
             per_unit + exact(offer.get("shipping", 0)) * units,
         )

@@ -124,6 +124,8 @@ def add_sellers_terms(rng, data, *, lots=True, bundles=True, most=5):
                 {"from": k, "price": round(float(offer["price"]) * rng.choice(factors), 2)}
                 for k in starts
             ]
+        if lots and rng.random() < share / 2:
+            offer["lot_fee"] = rng.choice(FEES[1:])
     for item in data["products"]:
         if lots and rng.random() < 0.6:
             item["spares"] = rng.randint(1, most - 2)

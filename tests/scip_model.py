@@ -19,7 +19,8 @@ class Scip:
         model.setParams({"limits/gap": 0.0, "numerics/feastol": 1e-8})
         allowed = {p["name"]: p["quantity"] + p.get("spares", 0) for p in data["products"]}
         sales = [*data["offers"], *data.get("bundles", [])]
-        dearest = max(cents(1.2 * sale["price"] + sale.get("shipping", 0)) for sale in sales)
+        extras = [sale.get("shipping", 0) + sale.get("lot_fee", 0) for sale in sales]
+        dearest = max(cents(1.2 * s["price"] + e) for s, e in zip(sales, extras, strict=True))
         self.items = sum(allowed.values())
         self.big = dearest * self.items + 1000 * len(data["stores"]) + 20_000
         bought = [
@@ -61,6 +62,8 @@ class Scip:
                 value + (cents(entry["price"]) - before) * self.times(reached, units),
                 cents(entry["price"]),
             )
+        if "lot_fee" in sale:
+            value = value + cents(sale["lot_fee"]) * self.at_least(units, 1, self.items)
         return value
 
     def at_least(self, value, threshold, big=None):

@@ -64,9 +64,13 @@ def sources_digest(function: Callable[..., Any]) -> str:
 
 @cache
 def _digest(folder: Path) -> str:
-    """Of all that a kernel may use: its own folder, the core, and the search if it builds on it."""
+    """Of all that a kernel may use: its own folder, the core, and what its kind shares."""
     core = Path(__file__).parent
-    is_proof = core.parent.with_name("ishop_mip") in folder.parents
-    folders = {folder, core} if is_proof else {folder, core, core.with_name("search")}
+    exact = core.parent.with_name("ishop_mip") / "exact"
+    folders = {
+        folder,
+        core,
+        exact / "compiled" if exact in folder.parents else core.with_name("search"),
+    }
     sources = sorted(path for each in folders for path in each.glob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -9,10 +9,15 @@ from heuristics.core.market import Floats, Market
 _CELLS_PER_OFFER, _MOST_CELLS = 40, 50_000_000
 
 
-def is_dense_and_flat(market: Market) -> bool:
+def is_location(market: Market) -> bool:
+    """Whether choosing the stores is all there is to it, and tables by store fit the memory."""
     cells = len(market.stores) * len(market.quantity)
-    is_dense = cells <= min(_CELLS_PER_OFFER * len(market.offers), _MOST_CELLS)
-    return market.is_flat and is_dense and not _stays_under_top_tier(market)
+    return market.is_flat and cells <= _MOST_CELLS and not _stays_under_top_tier(market)
+
+
+def is_dense_location(market: Market) -> bool:
+    cells = len(market.stores) * len(market.quantity)
+    return cells <= _CELLS_PER_OFFER * len(market.offers) and is_location(market)
 
 
 def _stays_under_top_tier(market: Market) -> bool:
@@ -32,7 +37,8 @@ def fees_and_costs(market: Market) -> tuple[Floats, Floats]:
     each = rates[offers["store"]] * offers["price"]
     if offers["carriage"].any():
         each += carries[offers["store"]] * offers["carriage"]
-    return fees, each * offers["stock"]
+    each *= offers["stock"]
+    return fees, each + rates[offers["store"]] * offers["fee"] if offers["fee"].any() else each
 
 
 def cheapest_of_pairs(market: Market, costs: Floats) -> NDArray[np.bool_]:

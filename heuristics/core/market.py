@@ -18,19 +18,24 @@ def record_type(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# Sells `least` to `stock` units, in whole `step`s. An offer with price breaks appears once for each
-# price, with one `origin`, and a plan buys from at most one of those. `carriage` is shipping per
-# unit, and `cost` is the price times its store's scale.
+# Sells `least` to `stock` units, in whole `step`s, for `price` each and one `fee`. An offer with
+# price breaks appears once for each price, with one `origin`, and a plan buys from at most one of
+# those. It sells `in_lots` if it has such rivals or a `least` above 1. `carriage` is shipping per
+# unit. `cost` is the least that a wanted unit costs there, times its store's scale.
+# A unit of a bundle is many `items`, and its `product` lies beyond the list: see `Market.bundles`.
 OFFER = record_type(
     product="i4",
     store="i4",
     price="i8",
     cost="f8",
     carriage="i8",
+    fee="i8",
     stock="i4",
     least="i4",
     step="i4",
     origin="i4",
+    items="i4",
+    in_lots="?",
 )
 # An order of `fewest` to `most` items with goods from `low` to `high` is billed
 # rate * goods + carry * carriage + fixed.
@@ -48,8 +53,10 @@ STORE = record_type(
     opening="f8",
     is_plain="?",
 )
-BUNDLE = record_type(first="i8", end="i8", items="i8")  # its range of the contents
+BUNDLE = record_type(first="i8", end="i8")  # its range of the contents
 CONTENT = record_type(product="i8", units="i8")
+# `has_lots` if an offer of it sells in lots. Its range of `Market.holders` lists its bundles.
+PRODUCT = record_type(first_holder="i8", end_holder="i8", has_lots="?")
 
 
 class Candidate(NamedTuple):
@@ -68,7 +75,6 @@ class Demand(NamedTuple):
     max_stores: int
     bundles: Records
     contents: Records
-    has_lots: bool
     is_flat: bool
 
 
@@ -76,12 +82,13 @@ class Market(NamedTuple):
     quantity: Integers
     spares: Integers
     max_stores: int
-    bundles: Records  # their offers come last, under a product that is not on the list
+    bundles: Records  # bundle b is sold by the offer whose product is len(quantity) + b
     contents: Records
-    has_lots: bool  # minimum quantities, multiples, breaks, spares or bundles
     is_flat: bool  # each store is a fee, and each offer has enough: facility location
     product_start: Integers  # product i has offers[product_start[i] : product_start[i + 1]]
-    offers: Records  # by product, lowest cost first
+    products: Records
+    holders: Integers  # positions in `offers`
+    offers: Records  # by product, lowest cost first; so bundles come last
     by_store: Integers  # positions in `offers`, by store and then in the order of `offers`
     stores: Records  # each store's range of `by_store` and of `pieces`
     pieces: Records
@@ -108,7 +115,8 @@ class Market(NamedTuple):
         for kind, records in (("offer", offers), ("piece", pieces)):
             start = starts(records["store"], len(scales))
             stores[f"first_{kind}"], stores[f"end_{kind}"] = start[:-1], start[1:]
-        product_start = starts(offers["product"], len(demand.quantity) + 1)[:-1]
+        product_start = starts(offers["product"], len(demand.quantity))[: len(demand.quantity) + 1]
+        products, holders = _products(demand, offers, product_start[-1])
         owner = pieces["store"]
         least_rate = float((pieces["rate"] / scales[owner]).min(initial=1.0))
         stores["scale"], stores["opening"] = scales, np.inf
@@ -120,7 +128,18 @@ class Market(NamedTuple):
         holds_any &= (pieces["high"] >= goods[owner]) & (pieces["most"] >= items[owner])
         stores["is_plain"][owner[holds_any]] = True
         limits = (penalty, least_rate, _largest_drop(pieces, offers, len(scales)))
-        return cls(*demand, product_start, offers, by_store, stores, pieces, basket, *limits)
+        return cls(
+            *demand,
+            product_start,
+            products,
+            holders,
+            offers,
+            by_store,
+            stores,
+            pieces,
+            basket,
+            *limits,
+        )
 
     @property
     def demand(self) -> Demand:
@@ -131,8 +150,13 @@ class Market(NamedTuple):
         """Whether single units hardly matter."""
         return bool(self.quantity.mean() >= _MANY_UNITS)
 
+    def bundle_contents(self) -> tuple[Integers, Records]:
+        """Of the bundles on offer, as `contents_of` gives them."""
+        demands = self.offers["product"][self.product_start[-1] :]
+        return contents_of(self.bundles[demands - len(self.quantity)], self.contents)
+
     def restricted(self, offers: Records, pieces: Records) -> "Market":
-        """The same shopping list, on some of the offers and pieces. Every bundle must stay."""
+        """The same shopping list, on some of the offers and pieces."""
         rules = (self.basket, self.stores["scale"], self.penalty)
         return Market.build(self.demand, offers, pieces, *rules)
 
@@ -144,13 +168,34 @@ def starts(groups: NDArray[Any], count: int) -> Integers:
     return np.append(0, np.cumsum(np.bincount(groups, minlength=count)))
 
 
+def contents_of(spans: Records, contents: Records) -> tuple[Integers, Records]:
+    """All that some bundles hold, and for each entry the position of its bundle among them."""
+    sizes = spans["end"] - spans["first"]
+    owner = np.repeat(np.arange(len(spans)), sizes)
+    return owner, contents[(spans["end"] - np.cumsum(sizes))[owner] + np.arange(len(owner))]
+
+
+def _products(demand: Demand, offers: Records, first_bundle: int) -> tuple[Records, Integers]:
+    products = np.zeros(len(demand.quantity), PRODUCT)
+    products["has_lots"][offers["product"][offers["in_lots"]]] = True
+    if first_bundle == len(offers):
+        return products, np.zeros(0, np.int64)
+    owner, contents = contents_of(
+        demand.bundles[offers["product"][first_bundle:] - len(products)], demand.contents
+    )
+    start = starts(contents["product"], len(products))
+    products["first_holder"], products["end_holder"] = start[:-1], start[1:]
+    each = (offers["cost"] / offers["items"])[first_bundle:][owner]
+    return products, first_bundle + owner[np.lexsort((each, contents["product"]))]
+
+
 def largest_orders(demand: Demand, offers: Records, stores: int) -> tuple[Integers, Integers]:
     """No order at a store has more goods, or more items, than this."""
     units = offers["stock"].astype(float)
     # Float sums are exact up to 2**53, and no order within the limits goes beyond that.
-    goods = np.bincount(offers["store"], offers["price"] * units, stores).clip(max=2**53)
-    units[len(units) - len(demand.bundles) :] *= demand.bundles["items"]
-    items = np.bincount(offers["store"], units, stores)
+    owner = offers["store"].astype(np.intp)
+    goods = np.bincount(owner, offers["price"] * units + offers["fee"], stores).clip(max=2**53)
+    items = np.bincount(owner, units * offers["items"], stores)
     most = demand.quantity.sum() + demand.spares.sum()
     return goods.astype(np.int64), items.clip(max=most).astype(np.int64)
 

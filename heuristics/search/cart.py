@@ -12,18 +12,23 @@ from numpy.typing import NDArray
 from heuristics.core.jit import helper, inline, kernel
 from heuristics.core.market import Integers, Market, Records, record_type
 from heuristics.core.pointer import by_pointer
+from heuristics.core.ranks import RANK
+from heuristics.core.ways import SOURCE
 
 ORDER = record_type(goods="i8", items="i8", carriage="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")
-CHANGE = record_type(offer="i8", units="i8")
+CHANGE = record_type(offer="i4", units="i4")
 STATE = record_type(
     bills="f8",
     stores="i8",
+    wrong="i8",  # products of which too few or too many are bought
     changes="i8",
     work="i8",  # offers looked at: a measure of time that does not depend on the clock
+    most_work="i8",  # at which the present search ends
     queued="i8",
     kept="i8",  # a store that local search must not take from, to protect a move
     banned="i8",  # one that it must not open
+    step_size="i8",  # no step of the search makes more changes
     usual_loss="f8",  # of a store-level move that makes the plan worse
 )
 NONE = -1
@@ -31,31 +36,42 @@ NONE = -1
 
 class Cart(NamedTuple):
     bought: Integers  # units, by offer
+    missing: Integers  # units, by product; below zero with spares
     lots: Integers  # the offers bought from; product i has lots[spans[i].first : spans[i].end]
-    spans: Records
+    spans: Records  # one more than there are products: the last has all the bundles
     orders: Records  # by store
     state: Records  # one record of totals and counters
     journal: Records  # changes that `undo` can take back
     queue: Integers  # stores whose orders have changed since local search last saw them
+    sources: Records  # for `cheapest_way`
+    ranks: Records
     random: NDArray[np.uint64]
     halt: Integers  # another thread sets halt[0] to stop the search
 
     @classmethod
     def empty(cls, market: Market, halt: Integers) -> "Cart":
-        # One spare slot, because a move may add its target before its source is gone.
-        slots = np.minimum(market.quantity, np.diff(market.product_start)) + 1
+        choices = np.diff(market.product_start, append=len(market.offers))
+        allowed = market.quantity + market.spares
+        # Two spare slots, because a move may add its target before its source is gone.
+        slots = np.minimum(np.append(allowed, allowed.sum()), choices) + 2
+        slots[-1] = choices[-1]
         spans = np.empty(len(slots), LOTS)
         spans["first"] = spans["end"] = np.cumsum(slots) - slots
         state = np.zeros(1, STATE)
         state["kept"] = state["banned"] = NONE
+        state["wrong"], state["step_size"] = len(allowed), 3 * slots.sum()
+        longest = choices[:-1][market.products["has_lots"]].max(initial=0)
         return cls(
             bought=np.zeros(len(market.offers), np.int64),
+            missing=market.quantity.copy(),
             lots=np.zeros(slots.sum(), np.int64),
             spans=spans,
             orders=np.zeros(len(market.stores), ORDER),
             state=state,
-            journal=np.zeros(24 * slots.sum() + 2000, CHANGE),
+            journal=np.zeros(36 * slots.sum() + 2000, CHANGE),
             queue=np.zeros(len(market.stores), np.int64),
+            sources=np.zeros(longest, SOURCE),
+            ranks=np.zeros(longest, RANK),
             random=np.zeros(1, np.uint64),
             halt=halt,
         )
@@ -105,7 +121,55 @@ def bills_to_beat(market: Market, cost: float) -> float:
 
 @inline
 def cost_of(market: Market, cart: Cart) -> float:
-    return total_of(market, cart.state[0].bills, cart.state[0].stores)
+    return _cost_with(market, cart, 0.0, cart.state[0].stores)
+
+
+@inline
+def _cost_with(market: Market, cart: Cart, added: float, stores: int) -> float:
+    state = cart.state[0]
+    return total_of(market, state.bills + added + 2 * market.penalty * state.wrong, stores)
+
+
+@inline
+def is_bundle(market: Market, offer: int) -> bool:
+    return market.offers[offer].product >= len(market.quantity)
+
+
+@inline
+def is_loose(market: Market, offer: int) -> bool:
+    """Whether any number of units can move to or from this offer."""
+    return not (market.offers[offer].in_lots or is_bundle(market, offer))
+
+
+@inline
+def contents_range(market: Market, offer: int) -> tuple[int, int]:
+    """For `content`. An offer that is no bundle has a range of one, for its own product."""
+    if not is_bundle(market, offer):
+        return -1, 0
+    bundle = market.bundles[market.offers[offer].product - len(market.quantity)]
+    return bundle.first, bundle.end
+
+
+@inline
+def content(market: Market, offer: int, k: int) -> tuple[int, int]:
+    """A product, and its units in one unit of the offer."""
+    if k < 0:
+        return market.offers[offer].product, 1
+    return market.contents[k].product, market.contents[k].units
+
+
+@inline
+def added_goods(market: Market, cart: Cart, offer: int, units: int) -> int:
+    entry = market.offers[offer]
+    if not entry.fee:
+        return entry.price * units
+    held = cart.bought[offer]
+    return entry.price * units + entry.fee * ((held + units > 0) - (held > 0))
+
+
+@inline
+def is_spent(cart: Cart) -> bool:
+    return cart.halt[0] != 0 or cart.state[0].work > cart.state[0].most_work
 
 
 @inline
@@ -119,30 +183,44 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     """What buying `units` more from an offer (fewer, if negative) adds to its store's bill."""
     entry = market.offers[offer]
     order = cart.orders[entry.store]
-    goods, carriage = order.goods + entry.price * units, order.carriage + entry.carriage * units
+    goods = order.goods + added_goods(market, cart, offer, units)
+    items, carriage = order.items + entry.items * units, order.carriage + entry.carriage * units
     cart.state[0].work += 1
-    return bill_of(market, entry.store, goods, order.items + units, carriage) - order.bill
+    return bill_of(market, entry.store, goods, items, carriage) - order.bill
 
 
 @helper
 def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
-    """The true cost of the plan if `units` went from one offer to another, in O(1)."""
+    """The true cost of the plan if `units` went from one loose offer to another, in O(1)."""
     old, new, state = market.offers[source], market.offers[target], cart.state[0]
     left, joined = cart.orders[old.store], cart.orders[new.store]
     if old.store == new.store:
-        goods = left.goods + (new.price - old.price) * units
+        goods = left.goods + added_goods(market, cart, source, -units)
+        goods += added_goods(market, cart, target, units)
         carriage = left.carriage + (new.carriage - old.carriage) * units
         added = bill_of(market, old.store, goods, left.items, carriage) - left.bill
-        return total_of(market, state.bills + added, state.stores)
+        return _cost_with(market, cart, added, state.stores)
     added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
     stores = state.stores - (left.items == units) + (joined.items == 0)
-    return total_of(market, state.bills + added, stores)
+    return _cost_with(market, cart, added, stores)
+
+
+@inline
+def _cover(market: Market, cart: Cart, product: int, units: int) -> None:
+    before, spares = cart.missing[product], market.spares[product]
+    cart.missing[product] = after = before - units
+    cart.state[0].wrong += (-spares <= before <= 0) - (-spares <= after <= 0)
 
 
 @helper
 def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
     entry, state = market.offers[offer], cart.state[0]
-    span, order = cart.spans[entry.product], cart.orders[entry.store]
+    span, order = cart.spans[min(entry.product, len(cart.missing))], cart.orders[entry.store]
+    first, end = contents_range(market, offer)
+    for k in range(first, end):
+        product, each = content(market, offer, k)
+        _cover(market, cart, product, each * units)
+    order.goods += added_goods(market, cart, offer, units)
     if cart.bought[offer] == 0:
         cart.lots[span.end] = offer
         span.end += 1
@@ -153,9 +231,8 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
             slot += 1
         span.end -= 1
         cart.lots[slot] = cart.lots[span.end]
-    state.stores += (order.items == 0) - (order.items == -units)
-    order.goods += entry.price * units
-    order.items += units
+    state.stores += (order.items == 0) - (order.items == -entry.items * units)
+    order.items += entry.items * units
     order.carriage += entry.carriage * units
     state.work += 2
     bill = bill_of(market, entry.store, order.goods, order.items, order.carriage)
@@ -181,8 +258,9 @@ def move(market: Market, cart: Cart, source: int, target: int, units: int) -> No
 
 @inline
 def can_undo(cart: Cart, mark: int) -> bool:
-    """Whether the journal still reaches back to `mark`, with room for one more step."""
-    return cart.state[0].changes - mark < len(cart.journal) - 8 * len(cart.lots)
+    """Whether the journal still reaches back to `mark`, with room for a few more steps."""
+    state = cart.state[0]
+    return state.changes - mark < len(cart.journal) - 5 * state.step_size
 
 
 @helper
@@ -204,19 +282,47 @@ def resum(cart: Cart) -> None:
     cart.state[0].bills = bills
 
 
+@inline
+def is_held(market: Market, cart: Cart, offer: int) -> bool:
+    """At any of its prices. The offer must be no bundle."""
+    entry = market.offers[offer]
+    for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
+        if market.offers[cart.lots[slot]].origin == entry.origin:
+            return True
+    return False
+
+
+@inline
+def _fits(market: Market, cart: Cart, offer: int, units: int) -> bool:
+    """Whether the offer sells such a lot, and the cart has a slot for it."""
+    entry = market.offers[offer]
+    if entry.in_lots and (
+        units < entry.least or units % entry.step or is_held(market, cart, offer)
+    ):
+        return False
+    if units > entry.stock or is_bundle(market, offer):
+        return units <= entry.stock
+    return cart.missing[entry.product] + market.spares[entry.product] > 0
+
+
 @kernel
 def load(market: Market, cart: Cart, offers: Integers, units: Integers) -> float:
-    """Replace the cart's content, and return its cost."""
+    """Replace the cart's content, and return its cost. Lots that cannot be are left out, which
+    adds the penalty."""
     market, cart = by_pointer(market), by_pointer(cart)
     for product in range(len(cart.spans)):
         span = cart.spans[product]
         while span.end > span.first:
             offer = cart.lots[span.first]
             change(market, cart, offer, -cart.bought[offer])
+    left_out = 0
     for k in range(len(offers)):
-        change(market, cart, offers[k], units[k])
+        if _fits(market, cart, offers[k], units[k]):
+            change(market, cart, offers[k], units[k])
+        else:
+            left_out += 1
     resum(cart)
-    return cost_of(market, cart)
+    return cost_of(market, cart) + left_out * market.penalty
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Local search under every rule: move lots, or parts of them, and close stores.
+"""Local search under every rule: move lots, or parts of them, buy products again, close stores.
 
 Only stores whose orders have changed are looked at again, so a small change costs little work.
 """
@@ -7,6 +7,7 @@ import numpy as np
 
 from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Market
+from heuristics.search.buying import force, rebuy, refill
 from heuristics.search.cart import (
     NONE,
     Cart,
@@ -14,9 +15,14 @@ from heuristics.search.cart import (
     bills_to_beat,
     can_undo,
     change,
+    content,
+    contents_range,
     cost_after_move,
     cost_of,
     improves,
+    is_bundle,
+    is_loose,
+    is_spent,
     move,
     undo,
 )
@@ -25,7 +31,7 @@ from heuristics.search.cart import (
 @inline
 def basket_reach(market: Market, cart: Cart) -> float:
     """How far the bills could rise with the total still falling, thanks to a basket tier."""
-    if cart.state[0].stores > market.max_stores:
+    if cart.state[0].stores > market.max_stores or cart.state[0].wrong:
         return market.penalty
     reach = bills_to_beat(market, cost_of(market, cart)) - cart.state[0].bills
     return reach if reach > 0.5 else 0.0
@@ -37,9 +43,13 @@ def _units_to_cover(amount: int, price: int) -> int:
 
 
 @inline
-def _full_cost(market: Market, offer: int) -> float:
-    entry = market.offers[offer]
-    return entry.cost + entry.carriage * market.stores[entry.store].scale
+def _full_cost(market: Market, cart: Cart, lot: int) -> float:
+    """Of each unit of a lot in the cart."""
+    entry = market.offers[lot]
+    if not (entry.carriage or entry.fee):
+        return entry.cost
+    each = entry.price + entry.carriage + entry.fee / cart.bought[lot]
+    return each * market.stores[entry.store].scale
 
 
 @helper
@@ -105,20 +115,22 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     product, held = market.offers[source].product, cart.bought[source]
     saved = -added_bill(market, cart, source, -held)
     # Per unit, the dearest offer that could still pay.
-    worth = max(saved / held, _full_cost(market, source)) + market.largest_drop + reach
+    worth = max(saved / held, _full_cost(market, cart, source)) + market.largest_drop + reach
     best, best_units, best_cost = NONE, 0, cost_of(market, cart)
-    for target in range(market.product_start[product], market.product_start[product + 1]):
-        entry = market.offers[target]
+    first = last = market.product_start[product]
+    for target in range(first, market.product_start[product + 1]):
+        entry, last = market.offers[target], target
         if market.least_rate * entry.cost > worth:
             break
         if cart.orders[entry.store].items == 0:
             least = market.least_rate * entry.cost + market.stores[entry.store].opening
             if least > saved + reach or entry.store == cart.state[0].banned:
                 continue
-        if target != source and cart.bought[target] < entry.stock:
+        if target != source and cart.bought[target] < entry.stock and not entry.in_lots:
             units, cost = _best_move(market, cart, source, target)
             if improves(cost, best_cost):
                 best, best_units, best_cost = target, units, cost
+    cart.state[0].work += (last - first) // 8
     if best != NONE:
         move(market, cart, source, best, best_units)
 
@@ -128,12 +140,14 @@ def _attract(market: Market, cart: Cart, target: int, reach: float) -> None:
     """Move another lot of the same product to this offer, if that lowers the cost."""
     entry = market.offers[target]
     least = market.least_rate * entry.cost - market.largest_drop - reach
+    cart.state[0].work += (cart.spans[entry.product].end - cart.spans[entry.product].first) // 8
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
         source = cart.lots[slot]
         old = market.offers[source]
         if (
-            _full_cost(market, source) > least
+            _full_cost(market, cart, source) > least
             and source != target
+            and not old.in_lots
             and old.store != cart.state[0].kept
         ):
             units, cost = _best_move(market, cart, source, target)
@@ -143,59 +157,108 @@ def _attract(market: Market, cart: Cart, target: int, reach: float) -> None:
 
 
 @helper
-def place(market: Market, cart: Cart, product: int, units: int, avoided: int) -> None:
-    """Buy units of a product greedily; from the avoided store only if there is no other way."""
-    while units > 0:
-        best, best_units, best_added = NONE, 0, np.inf
-        is_full = cart.state[0].stores >= market.max_stores
-        for offer in range(market.product_start[product], market.product_start[product + 1]):
-            entry = market.offers[offer]
-            least = market.least_rate * entry.cost
-            if least - market.largest_drop >= best_added:
-                break
-            amount = min(units, entry.stock - cart.bought[offer])
-            is_new = cart.orders[entry.store].items == 0
-            opening = market.stores[entry.store].opening
-            if amount == 0 or (is_new and opening > (best_added - least) * amount):
-                continue
-            added = added_bill(market, cart, offer, amount)
-            if is_new:
-                added += market.penalty * (is_full + (entry.store == cart.state[0].banned))
-            added = added / amount + 4 * market.penalty * (entry.store == avoided)
-            if added < best_added:
-                best, best_units, best_added = offer, amount, added
-        change(market, cart, best, best_units)
-        units -= best_units
+def _keep_if_cheaper(market: Market, cart: Cart, mark: int, cost: float) -> bool:
+    is_cheaper = improves(cost_of(market, cart), cost)
+    if not is_cheaper:
+        undo(market, cart, mark)
+    return is_cheaper
+
+
+@embedded
+def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
+    """All that this lot can do without, or else one step."""
+    entry = market.offers[lot]
+    surplus = min(-cart.missing[entry.product], cart.bought[lot])
+    kept = max(cart.bought[lot] - surplus // entry.step * entry.step, entry.least)
+    most = surplus if surplus == cart.bought[lot] else cart.bought[lot] - kept
+    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    for units in (most, np.int64(entry.step)):
+        if 0 < units <= most and not 0 < cart.bought[lot] - units < entry.least:
+            change(market, cart, lot, -units)
+            if _keep_if_cheaper(market, cart, mark, cost):
+                return
+
+
+@helper
+def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
+    """About the most that the cart pays for a unit of a product, spares counted in."""
+    span, terms, dearest = cart.spans[product], market.products[product], 0.0
+    for slot in range(span.first, span.end):
+        dearest = max(dearest, _full_cost(market, cart, cart.lots[slot]))
+    for k in range(terms.first_holder, terms.end_holder):
+        bundle = market.offers[market.holders[k]]
+        dearest = max(dearest, bundle.cost) if cart.bought[market.holders[k]] else dearest
+    return dearest * (1 - min(0, cart.missing[product]) / market.quantity[product])
+
+
+@embedded
+def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
+    """Buy none of it, or as many as the list can use."""
+    first, end = contents_range(market, bundle)
+    worth, count = market.largest_drop + reach, market.offers[bundle].stock
+    for k in range(first, end):
+        product, each = content(market, bundle, k)
+        worth += each * _dearest_unit(market, cart, product)
+        count = min(count, max(1, market.quantity[product] // each))
+    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    may_pay = market.least_rate * market.offers[bundle].cost < worth
+    may_drop = market.offers[bundle].store != cart.state[0].kept
+    for units in (0, np.int64(count)):
+        if units != cart.bought[bundle] and (may_pay if units else may_drop):
+            force(market, cart, bundle, units)
+            if _keep_if_cheaper(market, cart, mark, cost):
+                return
+
+
+@embedded
+def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
+    """Buy the offer's product again, if the offer could be a reason to. Returns whether it was."""
+    entry, span = market.offers[offer], cart.spans[market.offers[offer].product]
+    for slot in range(span.first, span.end):
+        if market.offers[cart.lots[slot]].store == cart.state[0].kept != entry.store:
+            return True
+    worth = _dearest_unit(market, cart, entry.product) + reach
+    if not cart.bought[offer] and entry.cost * market.least_rate >= worth:
+        return False
+    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    rebuy(market, cart, entry.product)
+    _keep_if_cheaper(market, cart, mark, cost)
+    return True
 
 
 @helper
 def close(market: Market, cart: Cart, store: int, give_up: float) -> None:
     """Buy a store's order elsewhere. Stops early once the bills have clearly passed `give_up`."""
-    state, mark = cart.state[0], cart.state[0].changes
+    mark = cart.state[0].changes
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         offer = market.by_store[position]
         if cart.bought[offer]:
             change(market, cart, offer, -cart.bought[offer])
-    for step in range(mark, state.changes):
-        removed = cart.journal[step % len(cart.journal)]
-        place(market, cart, market.offers[removed.offer].product, -removed.units, store)
-        if state.bills > give_up:
-            return
+    refill(market, cart, mark, store, give_up)
 
 
 @embedded
 def _improve_store(market: Market, cart: Cart, store: int) -> None:
     state, order = cart.state[0], cart.orders[store]
-    reach, start = basket_reach(market, cart), state.changes
+    reach, start, rebought = basket_reach(market, cart), state.changes, NONE
     state.work += market.stores[store].end_offer - market.stores[store].first_offer
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
-        if state.changes - start > 2 * len(cart.lots):
-            break  # one step must fit the journal; the store is queued again
+        if state.changes - start > state.step_size:
+            break  # it must fit the journal; the store is queued again
         offer = market.by_store[position]
-        if cart.bought[offer] and store != state.kept:
-            _relocate(market, cart, offer, reach)
-        if order.items and cart.bought[offer] < market.offers[offer].stock:
-            _attract(market, cart, offer, reach)
+        product = market.offers[offer].product
+        if is_bundle(market, offer):
+            _try_bundle(market, cart, offer, reach)
+            continue
+        if cart.bought[offer] and cart.missing[product] < 0 and store != state.kept:
+            _drop_spares(market, cart, offer)
+        if is_loose(market, offer):
+            if cart.bought[offer] and store != state.kept:
+                _relocate(market, cart, offer, reach)
+            if order.items and cart.bought[offer] < market.offers[offer].stock:
+                _attract(market, cart, offer, reach)
+        if market.products[product].has_lots and product != rebought:
+            rebought = product if _try_lots(market, cart, offer, reach) else NONE
     if order.items > 1 and order.has_shrunk and store != state.kept:
         order.has_shrunk = False
         mark, cost, give_up = state.changes, cost_of(market, cart), state.bills + reach
@@ -212,7 +275,11 @@ def descend(market: Market, cart: Cart, mark: int) -> None:
         state.queued -= 1
         store = cart.queue[state.queued]
         cart.orders[store].is_queued = False
-        if cart.orders[store].items and not cart.halt[0] and (mark == NONE or can_undo(cart, mark)):
+        if (
+            cart.orders[store].items
+            and not is_spent(cart)
+            and (mark == NONE or can_undo(cart, mark))
+        ):
             before = state.changes
             _improve_store(market, cart, store)
             enqueue_changed(market, cart, before)

@@ -5,6 +5,7 @@ import numpy as np
 from heuristics.core.jit import below, embedded, helper, kernel, uniform
 from heuristics.core.market import Integers, Market
 from heuristics.core.pointer import by_pointer
+from heuristics.search.buying import clear, impose, place
 from heuristics.search.cart import (
     NONE,
     Cart,
@@ -12,47 +13,57 @@ from heuristics.search.cart import (
     copy_lots,
     cost_of,
     improves,
+    is_bundle,
+    is_loose,
+    is_spent,
     move,
     resum,
     undo,
 )
 from heuristics.search.frrmab import Bandit, choose, reward
-from heuristics.search.local_search import descend, enqueue, enqueue_changed, place
+from heuristics.search.local_search import descend, enqueue, enqueue_changed
 from heuristics.search.store_moves import MOVES, close_surplus, perturb
 
 _KINDS = len(MOVES)
 
 
 @kernel
-def complete(market: Market, cart: Cart, products: Integers) -> None:
-    """Buy whatever is still missing, greedily and in the given order of products."""
-    market, cart = by_pointer(market), by_pointer(cart)
-    for product in products:
-        missing = market.quantity[product]
-        for slot in range(cart.spans[product].first, cart.spans[product].end):
-            missing -= cart.bought[cart.lots[slot]]
-        place(market, cart, product, missing, NONE)
+def adopt(
+    market: Market, cart: Cart, offers: Integers, units: Integers, products: Integers
+) -> None:
+    """Buy these lots too, as far as the list allows; other lots of their products make way.
 
-
-@kernel
-def adopt(market: Market, cart: Cart, offers: Integers, units: Integers) -> None:
-    """Buy these lots too, as far as the list allows; other lots of their products make way."""
+    Then buy whatever is still missing, greedily and in the given order of products.
+    """
     market, cart = by_pointer(market), by_pointer(cart)
     for k in range(len(offers)):
-        target, product = offers[k], market.offers[offers[k]].product
-        span, missing = cart.spans[product], market.quantity[product]
-        wanted = min(units[k], market.offers[target].stock)
+        _take_over(market, cart, offers[k], min(units[k], market.offers[offers[k]].stock))
+    for product in products:
+        for _ in range(2):
+            if cart.missing[product] > 0:
+                place(market, cart, product, NONE)
+            if cart.missing[product] > 0 and market.products[product].has_lots:
+                clear(market, cart, product, NONE)  # no lot fits what these have left
+
+
+@embedded
+def _take_over(market: Market, cart: Cart, target: int, wanted: int) -> None:
+    product = market.offers[target].product
+    while cart.bought[target] < wanted and is_loose(market, target):
+        span, source = cart.spans[product], NONE
         for slot in range(span.first, span.end):
-            missing -= cart.bought[cart.lots[slot]]
-        if min(missing, wanted - cart.bought[target]) > 0:
-            change(market, cart, target, min(missing, wanted - cart.bought[target]))
-        while cart.bought[target] < wanted:
-            source = NONE
-            for slot in range(span.first, span.end):
-                if cart.lots[slot] != target:
-                    source = max(source, cart.lots[slot])
+            if cart.lots[slot] != target and is_loose(market, cart.lots[slot]):
+                source = max(source, cart.lots[slot])
+        if cart.missing[product] > 0:
+            change(market, cart, target, min(cart.missing[product], wanted - cart.bought[target]))
+        elif source != NONE:
             amount = min(cart.bought[source], wanted - cart.bought[target])
             move(market, cart, source, target, amount)
+        else:
+            break
+    if cart.bought[target] < wanted:
+        replaces = not is_bundle(market, target) and cart.missing[product] <= 0
+        impose(market, cart, target, wanted, replaces)
 
 
 @helper
@@ -93,15 +104,19 @@ def explore(
     mutations: int,
     trials: int,
     temperature: float,
+    most_work: int,
     best_offers: Integers,
     best_units: Integers,
 ) -> int:
     """Force some moves, then anneal over store-level moves of the bandit's choice.
 
-    `temperature` is a share of the median loss of a move, and falls to zero over the trials.
+    `temperature` is a share of the median loss of a move, and falls to zero over the trials, or
+    over `most_work` if that ends first.
     Writes out the best plan seen, and returns how many lots it has.
     """
     market, cart = by_pointer(market), by_pointer(cart)
+    began = cart.state[0].work
+    cart.state[0].most_work = began + most_work
     close_surplus(market, cart, NONE)
     for store in range(len(cart.orders)):
         if cart.orders[store].items:
@@ -110,16 +125,18 @@ def explore(
     resum(cart)
     cost, best_cost, count = cost_of(market, cart), np.inf, 0
     if cart.state[0].usual_loss == 0:
-        cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.spans)
+        cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.missing)
     for trial in range(-mutations, trials + 1):
-        if (trial >= 0 or cart.halt[0]) and improves(cost, best_cost):
+        is_over = is_spent(cart)
+        if (trial >= 0 or is_over) and improves(cost, best_cost):
             best_cost, count = cost, copy_lots(cart, best_offers, best_units)
-        if trial == trials or cart.halt[0]:
+        if trial == trials or is_over:
             break
         if trial < 0:
             kind, ceiling = below(cart.random, _KINDS), max(cost, market.penalty)
         else:
-            heat = temperature * (1.0 - trial / trials) * cart.state[0].usual_loss
+            progress = max(trial / trials, (cart.state[0].work - began) / most_work)
+            heat = temperature * (1.0 - progress) * cart.state[0].usual_loss
             kind, ceiling = choose(bandit), cost - heat * np.log(1.0 - uniform(cart.random))
         before, cost = cost, _try_move(market, cart, kind, ceiling)
         if trial >= 0:

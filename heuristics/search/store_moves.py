@@ -2,35 +2,69 @@
 
 import numpy as np
 
-from heuristics.core.jit import below, helper, inline, uniform
+from heuristics.core.jit import below, embedded, helper, inline, uniform
 from heuristics.core.market import Market
-from heuristics.search.cart import NONE, Cart, added_bill, bill_of, can_undo, cost_of, move, undo
+from heuristics.search.buying import force, rebuy, spare_room, transfer
+from heuristics.search.cart import (
+    NONE,
+    Cart,
+    added_bill,
+    can_undo,
+    change,
+    content,
+    contents_range,
+    cost_of,
+    is_bundle,
+    is_loose,
+    undo,
+)
 from heuristics.search.local_search import basket_reach, close
 
 MOVES = ("open", "close", "swap", "fill", "shift")
 _OPEN, _CLOSE, _SWAP, _FILL, _SHIFT = range(len(MOVES))
+_SPARES = NONE - 1  # in place of a source
 _TOURNAMENT = 8
 _CLIMBING_STEPS = 30
 
 
-@inline
-def _random_lot(cart: Cart) -> int:
-    span = cart.spans[below(cart.random, len(cart.spans))]
+@helper
+def _random_lot(market: Market, cart: Cart) -> int:
+    """Any offer will do where the cart has none of the product drawn, and no bundle."""
+    span = cart.spans[below(cart.random, len(cart.missing))]
+    span = span if span.first < span.end else cart.spans[len(cart.missing)]
+    if span.first == span.end:
+        return below(cart.random, len(market.offers))
     return cart.lots[span.first + below(cart.random, span.end - span.first)]
 
 
 @inline
+def _random_product(market: Market, cart: Cart, offer: int) -> int:
+    first, end = contents_range(market, offer)
+    return content(market, offer, first if first < 0 else first + below(cart.random, end - first))[
+        0
+    ]
+
+
+@helper
 def _random_cheap_offer(market: Market, cart: Cart, product: int) -> int:
-    """Log-uniform in the price rank: mostly cheap ones, but every offer has a chance."""
+    """Log-uniform in the price rank: mostly cheap ones, but every offer and bundle has a chance."""
     first, end = market.product_start[product], market.product_start[product + 1]
-    rank = int(2.0 * (0.5 * (end - first) + 1.0) ** uniform(cart.random)) - 2
-    return min(first + rank, end - 1)
+    terms = market.products[product]
+    bundles = terms.end_holder - terms.first_holder
+    is_bundled = bundles > 0 and below(cart.random, bundles + end - first) < bundles
+    count = bundles if is_bundled else end - first
+    if count == 0:
+        return below(cart.random, len(market.offers))
+    rank = min(int(2.0 * (0.5 * count + 1.0) ** uniform(cart.random)) - 2, count - 1)
+    return market.holders[terms.first_holder + rank] if is_bundled else first + rank
 
 
 @inline
 def dearest_lot(market: Market, cart: Cart, target: int) -> int:
-    """The dearest lot of an offer's product from another store, or NONE."""
+    """The dearest lot of an offer's product from another store, or NONE, as for any bundle."""
     entry, dearest = market.offers[target], NONE
+    if is_bundle(market, target):
+        return NONE
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
         if market.offers[cart.lots[slot]].store != entry.store:
             dearest = max(dearest, cart.lots[slot])
@@ -45,13 +79,27 @@ def _movable(market: Market, cart: Cart, source: int, target: int) -> int:
 
 
 @helper
+def _random_units(market: Market, cart: Cart, offer: int) -> int:
+    """For a lot that is forced: as many as the list can use, or any number."""
+    first, end = contents_range(market, offer)
+    stock = wanted = market.offers[offer].stock
+    for k in range(first, end):
+        product, each = content(market, offer, k)
+        wanted = min(wanted, -(-market.quantity[product] // each))
+    draw = uniform(cart.random)
+    units = wanted if draw < 0.4 else 1 + below(cart.random, wanted if draw < 0.7 else stock)
+    return 0 if units == cart.bought[offer] else units
+
+
+@helper
 def _appeal(market: Market, cart: Cart, store: int) -> float:
     """What a store's lower prices would save, less its shipping."""
     terms = market.stores[store]
     if terms.first_piece == terms.end_piece or cart.orders[store].items:
         return -np.inf
     saving = -market.pieces[terms.first_piece].fixed
-    cart.state[0].work += terms.end_offer - terms.first_offer
+    lots = cart.spans[0].end - cart.spans[0].first  # of a usual product
+    cart.state[0].work += (terms.end_offer - terms.first_offer) * (1 + lots // 8)
     for position in range(terms.first_offer, terms.end_offer):
         target = market.by_store[position]
         source = dearest_lot(market, cart, target)
@@ -66,7 +114,7 @@ def _promising_offer(market: Market, cart: Cart, product: int) -> int:
     """The winner of a small tournament of closed stores. With NONE, any product will do."""
     best, best_appeal = NONE, -np.inf
     for _ in range(1 + below(cart.random, _TOURNAMENT)):
-        wanted = below(cart.random, len(cart.spans)) if product == NONE else product
+        wanted = below(cart.random, len(cart.missing)) if product == NONE else product
         offer = _random_cheap_offer(market, cart, wanted)
         appeal = _appeal(market, cart, market.offers[offer].store)
         if best == NONE or appeal > best_appeal:
@@ -75,61 +123,109 @@ def _promising_offer(market: Market, cart: Cart, product: int) -> int:
 
 
 @helper
-def _open(market: Market, cart: Cart, first: int) -> None:
+def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
     """Buy one offer, and then all that its store sells cheaper."""
-    store = market.offers[first].store
+    store, rebought = market.offers[first].store, NONE
+    cart.state[0].kept = store
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         target = market.by_store[position]
-        source = dearest_lot(market, cart, target)
+        source, product = dearest_lot(market, cart, target), market.offers[target].product
         units = _movable(market, cart, source, target)
-        if units and (source > target or target == first):
-            move(market, cart, source, target, units)
-    cart.state[0].kept = store
+        if not can_undo(cart, mark):
+            return
+        if units and is_loose(market, source) and is_loose(market, target):
+            if source > target or target == first:
+                transfer(market, cart, source, target, units)
+        elif target == first:
+            force(market, cart, target, _random_units(market, cart, target))
+            rebought = product
+        elif units and product != rebought:
+            rebuy(market, cart, product)
+            rebought = product
+
+
+@embedded
+def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
+    """The goods and the items that an order is to reach: those of the next piece by one of them."""
+    terms, order = market.stores[store], cart.orders[store]
+    goods = items = 2**62
+    for k in range(terms.first_piece, terms.end_piece):
+        piece = market.pieces[k]
+        goods = min(goods, piece.low) if piece.low > order.goods else goods
+        is_cheaper = (
+            piece.fewest > order.items and piece.rate < market.pieces[terms.first_piece].rate
+        )
+        is_cheaper |= (
+            piece.fewest > order.items and piece.fixed < market.pieces[terms.first_piece].fixed
+        )
+        items = min(items, piece.fewest) if is_cheaper else items
+    if items < 2**62 and (goods == 2**62 or uniform(cart.random) < 0.5):
+        return 0, items
+    return (goods if goods < 2**62 else 0), 0
 
 
 @helper
 def _fill(market: Market, cart: Cart, store: int, mark: int) -> None:
     """Bring in the goods that lose least, until the order reaches its next threshold."""
-    terms, order, goal = market.stores[store], cart.orders[store], 2**62
-    for k in range(terms.first_piece, terms.end_piece):
-        if market.pieces[k].low > order.goods:
-            goal = min(goal, market.pieces[k].low)
-    while order.goods < goal < 2**62 and can_undo(cart, mark) and not cart.halt[0]:
+    terms, order = market.stores[store], cart.orders[store]
+    goods, items = _next_threshold(market, cart, store)
+    cart.state[0].kept = store
+    missing = goods - order.goods if goods else items - order.items
+    while missing > 0:
         best, best_source, best_units, least_loss = NONE, NONE, 0, np.inf
-        missing = goal - order.goods
         for position in range(terms.first_offer, terms.end_offer):
             target = market.by_store[position]
-            source, price = dearest_lot(market, cart, target), market.offers[target].price
-            units = min(_movable(market, cart, source, target), -(-missing // max(1, price)))
-            if units and price:
+            entry, source = market.offers[target], dearest_lot(market, cart, target)
+            weight = entry.price if goods else entry.items
+            needed = -(-missing // max(1, weight))
+            units, saved = min(_movable(market, cart, source, target), needed), 0.0
+            if units and weight:
                 saved = min(-added_bill(market, cart, source, -units), market.penalty)
-                loss = (
-                    market.least_rate * units * market.offers[target].cost - saved
-                ) / terms.scale
-                loss /= min(missing, price * units)
+            spares = min(spare_room(market, cart, target), -(-needed // entry.step) * entry.step)
+            if spares and (not units or saved < 0 or uniform(cart.random) < 0.05):
+                source, units, saved = _SPARES, spares, 0.0
+            elif is_bundle(market, target):
+                units = min(needed, entry.stock - cart.bought[target])
+                saved = 0.5 * units * entry.cost  # a guess at what its contents cost elsewhere
+            if units and weight:
+                paid = max(units, entry.least - cart.bought[target])
+                loss = (market.least_rate * paid * entry.cost - saved) / terms.scale
+                loss /= min(missing, weight * paid) * (1 if goods else max(1, entry.price))
                 loss += 0.2 * uniform(cart.random)
                 if loss < least_loss:
                     best, best_source, best_units, least_loss = target, source, units, loss
-        if best == NONE:
-            break
-        move(market, cart, best_source, best, best_units)
-    cart.state[0].kept = store
+        if best == NONE or cart.halt[0] or not can_undo(cart, mark):
+            return
+        if best_source == _SPARES:
+            change(market, cart, best, best_units)
+        else:
+            transfer(market, cart, best_source, best, best_units)
+        before, missing = missing, goods - order.goods if goods else items - order.items
+        if missing >= before:
+            return  # a forced lot has pushed out as much as it brought
 
 
 @helper
 def _shift(market: Market, cart: Cart) -> None:
     """Move a random lot, or a part of it, to a random offer; to an open store if one turns up."""
-    source = target = _random_lot(cart)
+    source = target = _random_lot(market, cart)
+    product = _random_product(market, cart, source)
     for _ in range(1 + below(cart.random, 16)):
-        target = _random_cheap_offer(market, cart, market.offers[source].product)
+        target = _random_cheap_offer(market, cart, product)
         if target != source and cart.orders[market.offers[target].store].items:
             break
+    is_same = market.offers[source].product == market.offers[target].product
+    is_move = is_same and is_loose(market, source) and is_loose(market, target)
     units = _movable(market, cart, source, target)
-    if units and target != source:
+    if not is_move or (market.spares[product] and (target == source or uniform(cart.random) < 0.2)):
+        force(market, cart, target, _random_units(market, cart, target))
+    elif target != source and units:
         if uniform(cart.random) < 0.5:
             units = int((units + 1.0) ** uniform(cart.random))
-        move(market, cart, source, target, units)
-        cart.state[0].kept = market.offers[target].store
+        transfer(market, cart, source, target, units)
+    else:
+        return
+    cart.state[0].kept = market.offers[target].store
 
 
 @helper
@@ -170,14 +266,12 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
 def perturb(market: Market, cart: Cart, kind: int) -> None:
     """Make one random move of a kind in MOVES. It sets `kept` or `banned` to protect itself."""
     state, mark = cart.state[0], cart.state[0].changes
-    lot = market.offers[_random_lot(cart)]
-    store = lot.store
+    lot = _random_lot(market, cart)
+    store = market.offers[lot].store
     if kind in (_OPEN, _SWAP):
-        product = lot.product if kind == _SWAP else NONE
-        _open(market, cart, _promising_offer(market, cart, product))
-        order = cart.orders[state.kept]
-        is_refused = bill_of(market, state.kept, order.goods, order.items, 0) >= market.penalty
-        if is_refused or uniform(cart.random) < 0.3:
+        product = _random_product(market, cart, lot) if kind == _SWAP else NONE
+        _open(market, cart, _promising_offer(market, cart, product), mark)
+        if cart.orders[state.kept].bill >= market.penalty or uniform(cart.random) < 0.3:
             _fill(market, cart, state.kept, mark)
     if kind in (_CLOSE, _SWAP) and store != state.kept:
         close(market, cart, store, np.inf)
@@ -188,4 +282,6 @@ def perturb(market: Market, cart: Cart, kind: int) -> None:
         _fill(market, cart, store, mark)
     if kind == _SHIFT:
         _shift(market, cart)
+        if state.kept != NONE and state.wrong and can_undo(cart, mark):
+            _shift(market, cart)  # one forced lot often leaves a rest that only another one fits
     close_surplus(market, cart, mark)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from heuristics.core import speeds
 from heuristics.core.market import Candidate, Integers, Market
-from heuristics.search.searcher import UnitSearcher
+from heuristics.search.searcher import ENDLESS, Searcher
 from heuristics.search.swaps import Opening, Tables, search
 
 __all__ = ["SwapSearcher", "Tables"]
 
 _TRIALS_PER_STEP = 8  # a step looks at every swap, where a trial looks at one move
-_SECONDS_PER_LOOK = 1.2e-8
 
 
-class SwapSearcher(UnitSearcher):
+class SwapSearcher(Searcher):
     def __init__(
         self,
         market: Market,
@@ -26,15 +26,20 @@ class SwapSearcher(UnitSearcher):
 
     @property
     def work(self) -> float:
-        return super().work + int(self._opening.state["work"][0]) * _SECONDS_PER_LOOK
+        return super().work + int(self._opening.state["work"][0]) * speeds.SWAP_LOOK
 
-    def explore(self, trials: int, temperature: float = 0.0, mutations: int = 0) -> Candidate:
+    def explore(
+        self, trials: int, temperature: float = 0.0, mutations: int = 0, most_work: float = ENDLESS
+    ) -> Candidate:
         market, offers = self.market, np.zeros(len(self.market.quantity), np.int64)
         stores = np.flatnonzero(self._cart.orders["items"])[: len(offers)]
+        self._opening.state["most_work"] = self._opening.state["work"] + int(
+            most_work / speeds.SWAP_LOOK
+        )
         bills = search(
             self._tables, self._opening, stores, mutations, trials // _TRIALS_PER_STEP, offers
         )
         # Below the basket's top tier, the lowest bills need not give the lowest total.
         if market.basket["low"][-1] <= bills < market.penalty - 0.5:
             return self.load(offers, market.quantity.copy())
-        return super().explore(trials, temperature, mutations)
+        return super().explore(trials, temperature, mutations, most_work)

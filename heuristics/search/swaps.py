@@ -16,7 +16,7 @@ from heuristics.core.pointer import by_pointer
 
 _ENTRY = record_type(cost="f8", index="u4", offer="u4")
 _SERVICE = record_type(first="i8", second="i8", cost="f8", fallback="f8", offer="i8")
-_STATE = record_type(open="i8", bills="f8", work="i8")
+_STATE = record_type(open="i8", bills="f8", work="i8", most_work="i8")
 _NONE, _NEVER = -1, -1e300
 
 
@@ -231,7 +231,8 @@ def search(
             best, last_gain = state.bills, step
             for product in range(len(best_offers)):
                 best_offers[product] = opening.service[product].offer
-        if (is_allowed and step > last_gain + steps) or opening.halt[0]:
+        is_done = step > last_gain + steps or (step >= 0 and state.work > state.most_work)
+        if (is_allowed and is_done) or opening.halt[0]:
             return best
         if step < 0 and is_allowed:
             joining = below(opening.random, count)

@@ -8,9 +8,10 @@ import numpy as np
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.core.threads import Mapper
 from heuristics.parameters import MemeticParameters, SwarmParameters
-from heuristics.search.searcher import Hire, Searcher, searchers_for
+from heuristics.search.factory import SearcherFactory, searcher_factory
+from heuristics.search.searcher import ENDLESS, Searcher
 
-_FEWEST_TRIALS = 40
+_FEWEST_PRODUCTS = 20  # a shorter list gets as many trials as one of this length
 
 
 class Team:
@@ -24,23 +25,23 @@ class Team:
         halt: Integers,
         record: Callable[[Candidate], object],
         mapper: Mapper,
-        hire: Hire | None = None,
+        make_searcher: SearcherFactory | None = None,
+        most_work: float = ENDLESS,
     ) -> None:
-        """`hire` saves building the market's tables again."""
-        self.market, self.rng, self.trials = market, rng, self.trials_for(market, parameters)
-        hire = hire or searchers_for(market)
+        """`make_searcher` saves building the market's tables again. `most_work` is per plan."""
+        self._most_work = most_work
+        self.market, self.rng = market, rng
+        products = max(len(market.quantity), _FEWEST_PRODUCTS)
+        self._trials = max(2 * _FEWEST_PRODUCTS, round(parameters.trials * products))
+        make_searcher = make_searcher or searcher_factory(market)
         self._searchers = [
-            hire(stream, halt, parameters.adapt) for stream in rng.spawn(parameters.size)
+            make_searcher(stream, halt, parameters.adapt) for stream in rng.spawn(parameters.size)
         ]
         self._temperature, self._record, self._map = parameters.temperature, record, mapper
 
     @property
     def work(self) -> float:
         return sum(searcher.work for searcher in self._searchers)
-
-    @staticmethod
-    def trials_for(market: Market, parameters: MemeticParameters | SwarmParameters) -> int:
-        return max(_FEWEST_TRIALS, round(parameters.trials * len(market.quantity)))
 
     def each(self, work: Callable[..., Candidate], *arguments: Iterable[Any]) -> list[Candidate]:
         """Call `work(searcher, ...)` for every member, and record the plans in order."""
@@ -57,8 +58,10 @@ class Team:
 
     def _restart(self, searcher: Searcher, lots: tuple[Any, ...]) -> Candidate:
         searcher.build(*lots)
-        return searcher.explore(self.trials, self._temperature)
+        return self.anneal(searcher, self._temperature)
 
-    def forced_moves(self, searcher: Searcher, per_product: float) -> int:
-        expected = max(per_product * len(self.market.quantity), 20 * per_product)
-        return int(searcher.rng.poisson(expected))
+    def anneal(self, searcher: Searcher, temperature: float, forced: float = 0.0) -> Candidate:
+        """After about so many `forced` moves for each product."""
+        products = max(len(self.market.quantity), _FEWEST_PRODUCTS)
+        mutations = int(searcher.rng.poisson(forced * products)) if forced else 0
+        return searcher.explore(self._trials, temperature, mutations, self._most_work)

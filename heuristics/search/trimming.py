@@ -10,7 +10,6 @@ import numpy as np
 
 from heuristics.core.market import Candidate, Floats, Integers, Market, Record
 
-SECONDS_PER_TRIM = 1e-3
 _HALF = 2048  # the most combinations of trades in each half
 _WINDOW = 8  # partners tried for each combination, from the one that just reaches the threshold
 _REACH = 3  # units of one product that may move either way
@@ -20,7 +19,7 @@ Units = dict[int, int]  # by offer
 
 
 class _Order(NamedTuple):
-    offers: Integers  # all that its store has
+    offers: Integers  # all of its store's whose units can move freely
     units: Integers
     goods: int
     items: int
@@ -44,7 +43,7 @@ class _Trade(NamedTuple):
 
 
 def can_trim(market: Market) -> bool:
-    return bool(market.pieces["low"].any()) and not (market.has_lots or market.has_many_units)
+    return bool(market.pieces["low"].any()) and not market.has_many_units
 
 
 def trimmed(
@@ -76,7 +75,10 @@ def _order(market: Market, units: Units, position: int) -> _Order:
     store = market.stores[position]
     offers = market.by_store[store["first_offer"] : store["end_offer"]]
     held = np.array([units.get(offer, 0) for offer in offers.tolist()])
-    goods, items = int(market.offers["price"][offers] @ held), int(held.sum())
+    sold = market.offers[offers]
+    goods, items = int(sold["price"] @ held + sold["fee"] @ (held > 0)), int(sold["items"] @ held)
+    is_loose = ~sold["in_lots"] & (sold["fee"] == 0)  # bundles match no other store's product
+    offers, held = offers[is_loose], held[is_loose]
     pieces = market.pieces[store["first_piece"] : store["end_piece"]]
     orders = (_Order(offers, held, goods, items, piece) for piece in pieces)
     return next(order for order in orders if order.holds(0, 0))

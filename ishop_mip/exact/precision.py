@@ -111,7 +111,8 @@ def _leaves_doubt(market: Market) -> bool:
         or market.pieces["low"].any()
         or not market.stores["is_plain"][market.pieces["store"]].all()
     ):
-        numbers += [market.offers["price"] * market.offers["step"], market.offers["carriage"]]
+        numbers += [market.offers["price"] * market.offers["step"]]
+        numbers += [market.offers["carriage"], market.offers["fee"]]
     if len(market.basket) > 1:
         numbers.append(np.abs(market.pieces["fixed"]))
     largest = max(column.max(initial=0) for column in numbers)

@@ -1,47 +1,46 @@
-"""What both trees have in common: their open subtrees as plain data, and how they are driven."""
+"""What an engine of proof offers: a root, and explorers that turn a subtree into smaller ones."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import NDArray
 
 from heuristics.core.market import Floats, Integers, Records
-from heuristics.core.threads import Mapper
 
 Lots = tuple[Integers, Integers]  # offers of the market, and units of each
 Survivors = tuple[Integers, Integers, Records]  # offers, the most units of each, and pieces
 
 
 class Subtree(NamedTuple):
+    """An open node, as plain data."""
+
     bound: float  # on the sum of the bills
-    limits: NDArray[Any]  # which plans it holds, in its tree's own code
+    limits: NDArray[Any]  # which plans it holds, in its engine's own code
     multipliers: Floats
+    # The split that made it: where its pseudocosts are, and how much of the plan it ruled out.
+    column: int = -1
+    side: int = 0
+    mass: float = 1.0
 
 
-MEMORY = 400 * 2**20
+class Expansion(NamedTuple):
+    children: list[Subtree]  # the likeliest last
+    plan: Lots | None = None  # to be priced as it is
+    seed: Lots | None = None  # for the search to complete
 
 
-class Tree(Protocol):
+class Explorer(Protocol):
+    """Each thread has one of its own."""
+
     nodes: int
-    memory: int  # in bytes; once its open subtrees take more, it goes depth first
-    pseudocosts: Floats  # what it has learnt about branching
-
-    @property
-    def bound(self) -> float:
-        """Infinite once the search is over."""
+    pseudocosts: Floats
+    plunge: float  # a child whose bound is within this share of the gap is taken next
 
     @property
     def work(self) -> float:
-        """Counted, in units that take about a second on each thread."""
+        """Counted, in units that take about a second."""
 
-    def step(self, cutoff: float, record: Callable[[Lots], object]) -> Lots | None:
-        """Work off some nodes. Now and then, returns a seed for the search."""
-
-    def subtrees(self, cutoff: float) -> list[Subtree]:
-        """Those still open."""
-
-    def survivors(self, cutoff: float) -> Survivors | None:
-        """What any open subtree still holds. None if that is all that the root holds."""
+    def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
+        """Bound and split its top node. It may go on below that for about so much `work`."""
 
 
 class Root(Protocol):
@@ -50,16 +49,22 @@ class Root(Protocol):
     @property
     def bound(self) -> float: ...
 
+    @property
+    def multipliers(self) -> Floats:
+        """For a unit of each product."""
+
     def ascend(self, cutoff: float) -> Lots:
         """One round of raising the bound. Returns a seed for the search."""
 
     def reduce(self, cutoff: float) -> None:
         """Call right after `ascend`, with the same or a lower cutoff."""
 
-    def survivors(self, cutoff: float) -> Survivors:
-        """What reduction has left."""
+    def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
+        """What reduction has left, in the root or in these subtrees of it."""
 
     def shortlist(self, cutoff: float, size: int) -> Integers | None:
         """About `size` offers where good plans may lie, or None if the search does best on all."""
 
-    def tree(self, threads: int, mapper: Mapper) -> Tree: ...
+    def subtree(self) -> Subtree: ...
+
+    def explorer(self) -> Explorer: ...

@@ -7,11 +7,12 @@ import numpy as np
 from ishop_mip import limits
 from ishop_mip.errors import InputError, unknown
 from ishop_mip.generate.shapes import SHAPES
+from ishop_mip.generate.twists import TWISTS
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.offers import Offers
 
-__all__ = ["SHAPES", "marketplace", "paper_like", "shaped"]
+__all__ = ["SHAPES", "TWISTS", "marketplace", "paper_like", "shaped", "twisted"]
 
 _CENT = MICROS // 100
 
@@ -68,6 +69,14 @@ def shaped(shape: str, products: int, stores: int, *, seed: int = 0) -> Instance
     rng = _generator(products, stores, products * stores, seed)
     instance = SHAPES[shape](rng, products, stores)
     return replace(instance, name=f"{shape}-{products}x{stores}-{seed}")
+
+
+def twisted(instance: Instance, twist: str, *, seed: int = 0) -> Instance:
+    """The same market with one of the `TWISTS` laid over it: one more rule."""
+    if twist not in TWISTS:
+        raise unknown("twist", twist, TWISTS)
+    changed = TWISTS[twist](instance, np.random.default_rng(seed))
+    return replace(changed, name=instance.name and f"{instance.name}+{twist}")
 
 
 def _generator(products: int, stores: int, offers: int, seed: int) -> np.random.Generator:

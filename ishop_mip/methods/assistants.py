@@ -1,74 +1,85 @@
-"""What takes turns with the hybrid's tree: the search, trimming, and HiGHS on the reduced model."""
+"""What takes turns with the hybrid's tree: the search, trimming, basis exchanges, the root's
+linear program, and HiGHS on the reduced model."""
 
 import math
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from heuristics.core import speeds
 from heuristics.core.threads import Mapper
-from heuristics.search.trimming import SECONDS_PER_TRIM, can_trim, trimmed
+from heuristics.search.exchange import can_exchange, exchanged
+from heuristics.search.trimming import can_trim, trimmed
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.exact.mip.process import has_ready_worker
-from ishop_mip.exact.subtree import Tree
+from ishop_mip.exact.subtree import Lots
+from ishop_mip.exact.tree import Tree
 from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.mip import solve_mip
+from ishop_mip.methods.mip import Resume, mip_in_turns
 from ishop_mip.methods.population import Parameters, Search, start_on_shortlist
+from ishop_mip.methods.tuning import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
-_MOST_TRIALS = 64  # per product
-_SHORTEST_TURN = 0.002
-_FIRST_TURN = 0.5  # at most, as the tree may need no help: the annealing is shortened to fit
-_DOWN_PAYMENT = 1 / 16  # of the search's first turn: the rest is earned afterwards
-_FEWEST_TRIMS, _MOST_TRIMS = 8, 256
-_START_SECONDS = 0.1  # that HiGHS must have earned before its process is started
-_OFFERS_PER_SECOND = 1_500  # a turn shorter than that would end before HiGHS' cuts take hold
+
+def _once_stalled(outlook: float) -> float:
+    """For an assistant whose turns often show no gain until one of them ends the proof."""
+    return TUNING.stalled_share * (outlook >= TUNING.stalled_outlook)
 
 
 class Searching:
     """Steps of `ma` or `pso` on the offers that the bound favours."""
 
-    patience = math.inf
-
     def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
         self._run, self._guide, self._mapper = run, guide, mapper
         self._search: Search | None = None
+        self._parameters, self._most_work = parameters, TUNING.first_search
         # A turn takes about as long as rounding off one plan for each product.
-        expected = guide.work_per_plan * len(run.market.quantity)
-        scale = _FIRST_TURN / max(expected, _FIRST_TURN)
-        self._parameters = replace(parameters, trials=scale * parameters.trials)
-        self._price = _SHORTEST_TURN + _DOWN_PAYMENT * scale * expected
+        expected = min(guide.work_per_plan * len(run.market.quantity), self._most_work)
+        self._price = TUNING.shortest_search + TUNING.down_payment * expected
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.stalled_share * (outlook == math.inf)
 
     def price(self) -> float:
         return self._price
 
-    def take_turn(self) -> float:
+    def take_turn(self, earned: float) -> float:
         run, cost = self._run, self._run.scoreboard.best_cost
         before = self._search.team.work if self._search else 0.0
         with run.stage("heuristics"):
             self._search = self._search or start_on_shortlist(
-                run, self._guide, self._parameters, self._mapper
+                run,
+                self._guide,
+                self._parameters,
+                self._mapper,
+                self._most_work / (2 * self._parameters.size),
             )
             self._search.step()
-        work = _SHORTEST_TURN + self._search.team.work - before
+        work = TUNING.shortest_search + self._search.team.work - before
         self._price = work / 4
         if run.scoreboard.best_cost >= cost:
             # Start again, on a fresh shortlist and with longer annealing.
-            trials = min(2 * self._parameters.trials, _MOST_TRIALS)
+            trials = min(2 * self._parameters.trials, TUNING.most_trials)
             self._search, self._parameters = None, replace(self._parameters, trials=trials)
+            self._most_work = min(2 * self._most_work, max(self._most_work, 2 * work))
         return work
 
 
 class Trimming:
     """Walks from the best plan that trim its orders to their thresholds."""
 
-    patience = 20.0
+    least_share = staticmethod(_once_stalled)
 
     def __init__(self, run: Run, guide: Guide) -> None:
-        self._run, self._guide, self._trims = run, guide, _FEWEST_TRIMS
+        self._run, self._guide, self._trims = run, guide, TUNING.fewest_trims
         self._is_possible = can_trim(run.market)
 
     def price(self) -> float:
-        return self._trims * SECONDS_PER_TRIM if self._is_possible else math.inf
+        return self._trims * speeds.TRIM if self._is_possible else math.inf
 
-    def take_turn(self) -> float | None:
+    def take_turn(self, earned: float) -> float | None:
         run, work = self._run, self.price()
         if not (best := run.scoreboard.best):
             return None
@@ -76,51 +87,139 @@ class Trimming:
             if lots := trimmed(run.market, best, self._trims, run.rng, run.scoreboard.halt):
                 self._guide.record(lots)
             else:
-                self._trims = min(2 * self._trims, _MOST_TRIMS)
+                self._trims = min(2 * self._trims, TUNING.most_trims)
         return work
 
 
-class ReducedModel:
-    """HiGHS starts afresh each time, so each turn is twice as long as the last."""
+class RootProgram:
+    """Where the root's linear program is all but whole, the ascent ends just short of it, and no
+    split can mend that. If the program gains about as much as the whole tree has, the tree starts
+    again from it."""
 
-    patience = 20.0  # its turns often gain nothing until one of them ends the proof
-
-    def __init__(self, run: Run, guide: Guide, tree: Tree | None = None) -> None:
+    def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
         self._run, self._guide, self._tree = run, guide, tree
-        self._price, self._seconds = _START_SECONDS, 2 * _START_SECONDS
-        self._cutoff, self._size = math.inf, 0
+        self._root: LagrangianRoot | None = None
+        self._steps: Iterator[Lots | None] = iter(())
+        self._price = TUNING.program_turn + len(run.market.offers) * 30 * speeds.BOUND_LOOK
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.program_share * (outlook >= TUNING.stalled_outlook)
 
     def price(self) -> float:
         return self._price
 
-    def take_turn(self) -> float | None:
-        run = self._run
-        if not run.precision.trusts_highs:
-            self._price = math.inf
-            return None
-        seconds = max(self._seconds, self._reduced_size() / _OFFERS_PER_SECOND)
-        if seconds > 2 * self._price:
-            self._price = seconds / 2
-            return None
-        if not has_ready_worker():
-            return None
-        self.solve(seconds)
-        self._seconds, self._price = 2 * seconds, seconds
-        return seconds
+    def take_turn(self, earned: float) -> float | None:
+        run, guide, tree = self._run, self._guide, self._tree
+        if not self._root:
+            with run.stage("bound"):
+                self._root = guide.lagrangian_root()
+            self._steps, self._price = self._root.solve_program(run.cutoff), TUNING.program_turn
+        root, before = self._root, self._root.bounder.work_done
+        while root.bounder.work_done < before + earned and not run.is_over:
+            with run.stage("bound"):
+                seed = next(self._steps, ())
+            if seed:
+                guide.round_off(seed)
+            elif seed is not None:
+                self._price = math.inf
+                break
+        has_paid = root.bound - guide.root.bound > TUNING.program_gain * (
+            tree.bound - guide.root.bound
+        )
+        if self._price == math.inf and has_paid:
+            guide.move_to(root)
+            guide.program_work = root.bounder.work_done
+            tree.restart([root.explorer() for _ in tree.explorers], [root.subtree()])
+        return max(root.bounder.work_done - before, TUNING.program_turn)
 
-    def solve(self, seconds: float) -> None:
-        run, root = self._run, self._guide.root
-        self._reduced_size()
-        if not run.is_over and root.bound <= run.cutoff():
-            cutoff = run.cutoff()
-            left = (self._tree and self._tree.survivors(cutoff)) or root.survivors(cutoff)
-            solve_mip(run, Submarket.reduced(run.market, *left, run.scoreboard.best), seconds)
 
-    def _reduced_size(self) -> int:
-        """Reduce again if there is a better plan."""
-        run = self._run
-        if run.cutoff() < self._cutoff:
-            self._guide.tighten()
-            run.statistics |= (counts := self._guide.reduction())
-            self._cutoff, self._size = run.cutoff(), counts["offers"] - counts["offers_dropped"]
-        return self._size
+class Exchanging:
+    """Annealing by basis exchanges, where bundles tie large quantities together."""
+
+    def __init__(self, run: Run, guide: Guide) -> None:
+        self._run, self._guide = run, guide
+        self._price = TUNING.first_exchange if can_exchange(run.market) else math.inf
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.most_share * (outlook >= TUNING.stalled_outlook)
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float | None:
+        run, work = self._run, self._price
+        if not (best := run.scoreboard.best):
+            return None
+        with run.stage("heuristics"):
+            shortlist = self._guide.root.shortlist(
+                run.cutoff(), TUNING.exchange_shortlist * len(best.offers)
+            )
+            part = Submarket.of(
+                run.market,
+                np.append(() if shortlist is None else shortlist, best.offers).astype(np.int64),
+            )
+            offers, units = exchanged(
+                part.market, part.narrow(best), work, run.rng, run.scoreboard.halt
+            )
+            self._guide.record((part.offers[offers], units))
+        self._price = min(2 * work, TUNING.longest_exchange)
+        return work
+
+
+class ReducedModel:
+    """HiGHS on what the open nodes still hold. It pauses between its turns."""
+
+    def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
+        self._run, self._guide, self._tree = run, guide, tree
+        self._price = TUNING.highs_turn if run.precision.trusts_highs else math.inf
+        self._turns: Generator[Resume, None, None] | None = None
+        self._resume: Resume | None = None
+        self._size_at_start = 0
+
+    def least_share(self, outlook: float) -> float:
+        if self._guide.offers_left <= TUNING.small_model:
+            return TUNING.small_share
+        # A market on which the linear program beats the ascent suits HiGHS.
+        return (
+            TUNING.program_share if self._guide.program_work < math.inf else _once_stalled(outlook)
+        )
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float | None:
+        run, guide = self._run, self._guide
+        guide.tighten_if_improved()
+        if run.is_over:
+            return None
+        if guide.offers_left <= TUNING.restart_shrink * self._size_at_start:
+            self.close()
+        began = run.clock.elapsed()
+        if self._resume:
+            self._resume(earned)
+        else:
+            # A shorter turn would end before HiGHS' cuts take hold.
+            by_size = guide.offers_left * speeds.MIP_OFFER / 2
+            first_turn = min(by_size, TUNING.programs_in_a_turn * guide.program_work)
+            first_turn = max(first_turn, TUNING.first_highs_turn)
+            if earned < first_turn - TUNING.highs_lead:
+                return None
+            if not has_ready_worker() or earned < first_turn:
+                return None
+            submarket = guide.submarket(self._tree.subtrees(run.cutoff()))
+            self._turns, self._size_at_start = (
+                mip_in_turns(run, submarket, earned),
+                guide.offers_left,
+            )
+        assert self._turns
+        with run.stage("mip"):
+            self._resume = next(self._turns, None)
+        self._price = TUNING.highs_turn if self._resume else math.inf
+        return max(earned, run.clock.elapsed() - began)
+
+    def close(self) -> None:
+        """Tell a paused HiGHS to finish, which keeps its process for another model."""
+        if self._turns and self._resume:
+            self._resume(0)
+            next(self._turns, None)
+        self._turns, self._resume, self._size_at_start = None, None, 0

@@ -36,13 +36,15 @@ class Evaluator:
         pairs, first = np.unique(pair, return_index=True)
         entries = np.zeros(len(pairs), vector_costs.PURCHASE)
         entries["store"] = pairs % max(1, stores)
-        amounts: dict[str, Any] = {
-            "goods": micros // instance.unit,
-            "carriage": carriage[offer] // instance.unit,
-            "items": 1,
+        fees = np.zeros(len(offers), np.int64)
+        fees[list(offers.lot_fee)] = list(map(to_micros, offers.lot_fee.values()))
+        amounts = {
+            "goods": micros // instance.unit * units + fees[offer] // instance.unit,
+            "carriage": carriage[offer] // instance.unit * units,
+            "items": units,
         }
-        for name, each in amounts.items() if len(pairs) else ():
-            entries[name] = np.add.reduceat(each * units, first)
+        for name, of_lots in amounts.items() if len(pairs) else ():
+            entries[name] = np.add.reduceat(of_lots, first)
         is_whole = entries["items"] >= instance.quantities[pairs // max(1, stores)]
         is_whole[np.searchsorted(pairs, pair[self._breaks_lot_rules(offer, units)])] = False
         products = pairs[is_whole] // max(1, stores)
@@ -74,10 +76,10 @@ class Evaluator:
 
     @cached_property
     def _searcher(self) -> Any:
-        from heuristics.search.searcher import searchers_for
+        from heuristics.search.factory import searcher_factory
 
-        hire = searchers_for(self._translation.market)
-        return hire(np.random.default_rng(0), np.zeros(1, np.int64), True)
+        make_searcher = searcher_factory(self._translation.market)
+        return make_searcher(np.random.default_rng(0), np.zeros(1, np.int64), True)
 
     def _breaks_lot_rules(self, offer: Any, units: Any) -> Any:
         fewest, step = np.ones((2, len(self.instance.offers)), np.int64)

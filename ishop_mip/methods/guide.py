@@ -1,48 +1,51 @@
 """The bound as a guide to the search: each improves the other, round by round."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
-from heuristics.core.location import is_dense_and_flat
+from heuristics.core.location import is_dense_location
 from heuristics.core.market import Candidate
-from heuristics.search.searcher import searchers_for
-from ishop_mip.exact.lagrangian.bounder import first_multipliers
-from ishop_mip.exact.lagrangian.root import LagrangianRoot
-from ishop_mip.exact.subtree import Lots, Root
+from heuristics.search.factory import searcher_factory
+from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
+from ishop_mip.exact.subtree import Lots, Root, Subtree
+from ishop_mip.methods.tuning import TUNING
 from ishop_mip.solving.run import Run
+from ishop_mip.solving.submarket import Submarket
 
-_OF_THE_GAP, _OF_THE_BOUND = 0.03, 1e-4  # a round that gains either share earns another
-_POLISHING_MOVES = 3
-_SEEDS = 5
+_MOST_UNITED = 5000  # subtrees; more than that hold about all that the root does
 
 
 class Guide:
-    """The market must have no bundles."""
-
     def __init__(self, run: Run) -> None:
         self._run = run
         self._roundings: list[Candidate] = []
-        self._rounded = 0
+        self._rounded, self._counted_at = 0, math.inf
+        self.offers_left = len(run.market.offers)  # at the latest count
+        self.program_work = math.inf  # of the root's linear program, if that has beaten the ascent
         with run.stage("heuristics"):
-            self.hire = searchers_for(run.market)
-            self._searcher = self.hire(run.rng, run.scoreboard.halt, True)
+            self.make_searcher = searcher_factory(run.market)
+            self._searcher = self.make_searcher(run.rng, run.scoreboard.halt, True)
         self._first_plan = self.round_off(run.seeds[0][1:] if run.seeds else (), moves=0)
 
     @cached_property
     def root(self) -> Root:
         """A flat market has a root of its own, as long as lower bills mean a lower total."""
-        run, market, plan = self._run, self._run.market, self._first_plan
-        top_tier = market.basket["low"][-1]
-        if is_dense_and_flat(market) and run.cutoff() >= 1.05 * top_tier:
-            from ishop_mip.exact.location.tree import LocationRoot
+        run, market = self._run, self._run.market
+        top_tier, multipliers = (
+            market.basket["low"][-1],
+            first_multipliers(market, self._first_plan),
+        )
+        if is_dense_location(market) and run.cutoff() >= 1.05 * top_tier:
+            from ishop_mip.exact.location.root import LocationRoot
 
             with run.stage("bound"):
-                root = LocationRoot(market, plan, run.scoreboard.halt)
+                root = LocationRoot(market, multipliers, run.scoreboard.halt)
             if not top_tier or self._tighten(root) >= top_tier or run.is_over:
                 return root
         with run.stage("bound"):
-            return LagrangianRoot(market, first_multipliers(market, plan), run.scoreboard.halt)
+            return LagrangianRoot(market, multipliers, run.scoreboard.halt)
 
     @property
     def work(self) -> float:
@@ -62,6 +65,12 @@ class Guide:
         """Raise the bound, round its fractional plan and reduce, for as long as that pays."""
         self._tighten(self.root)
 
+    def tighten_if_improved(self) -> None:
+        """If there is a better plan than at the latest count of what is left."""
+        if self._run.cutoff() < self._counted_at:
+            self.tighten()
+            self.count_reduction()
+
     def _tighten(self, root: Root) -> float:
         run, idle_rounds = self._run, 0
         run.raise_bound_on_bills(root.bound)
@@ -76,30 +85,52 @@ class Guide:
                 root.reduce(run.cutoff())
                 run.raise_bound_on_bills(root.bound)
             gain = gap - (run.cutoff() - root.bound)
-            is_paying = gain > min(_OF_THE_GAP * gap, _OF_THE_BOUND * before)
+            is_paying = gain > min(TUNING.of_the_gap * gap, TUNING.of_the_bound * before)
             idle_rounds = 0 if is_paying else idle_rounds + 1
         return root.bound
 
-    def round_off(self, lots: Lots | tuple[()], moves: int = _POLISHING_MOVES) -> Candidate:
+    def lagrangian_root(self) -> LagrangianRoot:
+        """A new one on the offers that are left, whichever engine has the present root."""
+        run, root = self._run, self.root
+        offers = root.survivors(run.cutoff())[0]
+        return LagrangianRoot(run.market, root.multipliers, run.scoreboard.halt, offers)
+
+    def move_to(self, root: Root) -> None:
+        """Its ascent must be fresh."""
+        self.root = root
+        root.reduce(self._run.cutoff())
+        self._run.raise_bound_on_bills(root.bound)
+        self.count_reduction()
+
+    def round_off(self, lots: Lots | tuple[()], moves: int = TUNING.polishing_moves) -> Candidate:
         """Complete some lots to a plan, improve it briefly and record it."""
         with self._run.stage("heuristics"):
             self._searcher.build(*lots)
-            plan = self._searcher.explore(moves)
+            most_work = TUNING.polishing + TUNING.polishing_per_offer * len(self._run.market.offers)
+            plan = self._searcher.explore(moves, most_work=most_work)
         self._run.scoreboard.record(plan)
-        self._roundings, self._rounded = [plan, *self._roundings][:_SEEDS], self._rounded + 1
+        self._roundings = [plan, *self._roundings][: TUNING.seeds_kept]
+        self._rounded += 1
         return plan
 
     def record(self, lots: Lots) -> None:
         self._run.scoreboard.record(self._searcher.load(*lots))
 
-    def reduction(self) -> dict[str, int]:
+    def submarket(self, subtrees: list[Subtree]) -> Submarket:
+        """The best plan, and what is left in these subtrees, or with none in the root."""
+        run = self._run
+        left = self.root.survivors(
+            run.cutoff(), subtrees if len(subtrees) <= _MOST_UNITED else None
+        )
+        return Submarket.reduced(run.market, *left, run.scoreboard.best)
+
+    def count_reduction(self) -> None:
         """How many offers, stores and pieces there are, and how many cannot be in a better plan."""
-        market, kept = self._run.market, (0, 0, 0)
-        if self.root.bound <= self._run.cutoff():
-            offers, _, pieces = self.root.survivors(self._run.cutoff())
+        run, kept = self._run, (0, 0, 0)
+        if self.root.bound <= run.cutoff():
+            offers, _, pieces = self.root.survivors(run.cutoff())
             kept = (len(offers), len(np.unique(pieces["store"])), len(pieces))
-        counts = {}
         for name, left in zip(("offers", "stores", "pieces"), kept, strict=True):
-            counts[name] = len(getattr(market, name))
-            counts[f"{name}_dropped"] = counts[name] - left
-        return counts
+            count = len(getattr(run.market, name))
+            run.statistics |= {name: count, f"{name}_dropped": count - left}
+        self._counted_at, self.offers_left = run.cutoff(), kept[0]

@@ -1,59 +1,66 @@
 """The hybrid: a quick plan, the bound and reduction, then search and proof on what is left."""
 
 import math
-from collections.abc import Callable
+from contextlib import closing
 
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.parameters import MemeticParameters, SwarmParameters
-from ishop_mip.exact.subtree import Tree
-from ishop_mip.methods.assistants import ReducedModel, Searching, Trimming
+from ishop_mip.exact.tree import Tree
+from ishop_mip.methods.assistants import Exchanging, ReducedModel, RootProgram, Searching, Trimming
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.mip import solve_mip
 from ishop_mip.methods.own_heuristic import follow
 from ishop_mip.methods.population import Parameters, population_search
+from ishop_mip.methods.tuning import TUNING
 from ishop_mip.methods.turns import Assistant, take_turns
 from ishop_mip.solving.options import HybridParameters
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
-Grower = Callable[[Run, Guide, Tree, Parameters, Mapper], None]
 SEARCHES: dict[str, Parameters] = {
     "ma": MemeticParameters(population=3),
     "pso": SwarmParameters(particles=3),
 }
-_SEEDS_SHARE, _FREE_SEEDS = 0.2, 0.02  # the work that polishing the tree's plans may take
-_OWN_SHARE = 0.25  # of the time limit, at most, for a user's warm start
 
 
-def hybrid(run: Run, parameters: HybridParameters, grower: Grower | None = None) -> None:
-    """A proof in legs has its own `grower`, which keeps what is left of the tree."""
+def hybrid(run: Run, parameters: HybridParameters) -> None:
     if isinstance(parameters.warm_start, str):
         search = SEARCHES[parameters.warm_start]
     else:
         search = SEARCHES["ma"]
-        follow(run, parameters.warm_start, _OWN_SHARE * run.clock.remaining())
+        follow(run, parameters.warm_start, TUNING.own_share * run.clock.remaining())
         run.seeds[:0] = [run.scoreboard.best] if run.scoreboard.best else []
 
-    # A bundle ties products together, which neither bound allows for.
-    if not parameters.reduce or len(run.market.bundles):
+    if not parameters.reduce:
         if isinstance(parameters.warm_start, str):
             population_search(run, type(search)(iterations=3, guided=False))
         if not run.is_over:
             solve_mip(run, Submarket.whole(run.market))
         return
 
-    guide = Guide(run)
-    guide.tighten()
-    run.statistics |= guide.reduction()
+    guide = settle_root(run)
     if run.is_over:
         return
     with parallel_map(run.options.thread_count) as mapper:
         if parameters.branch:
-            tree = guide.root.tree(run.options.thread_count, mapper)
-            (grower or branch)(run, guide, tree, search, mapper)
+            branch(run, guide, plant(run, guide, mapper), search, mapper)
         else:
-            Searching(run, guide, search, mapper).take_turn()
-            ReducedModel(run, guide).solve(math.inf)
+            Searching(run, guide, search, mapper).take_turn(math.inf)
+            guide.tighten_if_improved()
+            if not run.is_over:
+                solve_mip(run, guide.submarket([]))
+
+
+def settle_root(run: Run) -> Guide:
+    guide = Guide(run)
+    guide.tighten()
+    guide.count_reduction()
+    return guide
+
+
+def plant(run: Run, guide: Guide, mapper: Mapper) -> Tree:
+    explorers = [guide.root.explorer() for _ in range(run.options.thread_count)]
+    return Tree(explorers, [guide.root.subtree()], run.scoreboard.halt, mapper)
 
 
 def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mapper) -> None:
@@ -61,24 +68,30 @@ def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mappe
 
     def grow_by(work: float) -> float | None:
         before = tree.work
-        while not run.is_over and tree.bound < math.inf:
+        while not run.is_over and tree.queue:
             if tree.work >= before + work:
                 return tree.work - before
             grow(run, guide, tree)
             run.raise_bound_on_bills(tree.bound)
         return None
 
-    assistants: list[Assistant] = [
-        Searching(run, guide, search, mapper),
-        Trimming(run, guide),
-        ReducedModel(run, guide, tree),
-    ]
-    take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)
+    with closing(ReducedModel(run, guide, tree)) as reduced_model:
+        assistants: list[Assistant] = [
+            Searching(run, guide, search, mapper),
+            Trimming(run, guide),
+            Exchanging(run, guide),
+            RootProgram(run, guide, tree),
+            reduced_model,
+        ]
+        take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)
 
 
 def grow(run: Run, guide: Guide, tree: Tree) -> None:
     with run.stage("tree"):
-        seed = tree.step(run.cutoff(), guide.record)
+        plans, seeds = tree.step(run.cutoff())
         run.statistics["nodes"] = tree.nodes
-    if seed and guide.work <= _SEEDS_SHARE * tree.work + _FREE_SEEDS:
-        guide.round_off(seed)
+        for plan in plans:
+            guide.record(plan)
+    for seed in seeds:
+        if guide.work <= TUNING.seeds_share * tree.work + TUNING.free_seeds:
+            guide.round_off(seed)

@@ -2,21 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from heuristics.core.market import Floats
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
-from ishop_mip.exact.lagrangian.subproblems import unpacked
-from ishop_mip.exact.lagrangian.tree import LagrangianTree
-from ishop_mip.exact.location.tree import LocationTree, Places
-from ishop_mip.exact.subtree import Subtree, Tree
+from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
+from ishop_mip.exact.location.cost_matrix import CostMatrix
+from ishop_mip.exact.location.root import LocationExplorer
+from ishop_mip.exact.subtree import Explorer, Subtree
+from ishop_mip.exact.tree import Tree
 from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.hybrid import branch, grow, hybrid
+from ishop_mip.methods.hybrid import SEARCHES, branch, grow, plant, settle_root
 from ishop_mip.methods.preload import preload
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
-from ishop_mip.solving.options import HybridParameters, Options
+from ishop_mip.solving.options import Options
 from ishop_mip.solving.outcome import run_method
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
@@ -40,22 +40,20 @@ def first_leg(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
     """The whole hybrid. There is no frontier if it has ended, or has not reached its tree."""
     frontiers = []
 
-    def grow_and_keep(run: Run, guide: Guide, tree: Tree, *rest: Any) -> None:
-        least_bills, tree.memory = guide.root.bound, FRONTIER_BYTES
-        branch(run, guide, tree, *rest)
+    def grow_and_keep(run: Run) -> None:
+        guide = settle_root(run)
+        if run.is_over:
+            return
+        tree = plant(run, guide, map)
+        tree.queue.memory = FRONTIER_BYTES
+        branch(run, guide, tree, SEARCHES["ma"], map)
         # A step that floats cannot resolve is passed over, which no later leg would know.
         if run.precision.unexamined_from == math.inf:
-            frontiers.append(_frontier(run, tree, least_bills))
+            frontiers.append(_frontier(run, tree, min(guide.root.bound, run.cutoff())))
 
     preload("hybrid", instance)
     options = Options(time_limit=seconds, threads=1)
-    result = run_method(
-        instance,
-        "hybrid",
-        lambda run: hybrid(run, HybridParameters(), grow_and_keep),
-        options,
-        start,
-    )
+    result = run_method(instance, "hybrid", grow_and_keep, options, start)
     return result, frontiers[0] if frontiers and result.status in ("feasible", "unknown") else None
 
 
@@ -65,7 +63,7 @@ def next_leg(instance: Instance, frontier: Frontier, seconds: float, memory: int
     clock = Clock(math.inf)
     run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
     guide, tree = Guide(run), _tree(run, frontier)
-    tree.pseudocosts, tree.memory = frontier.pseudocosts, memory
+    tree.pseudocosts[:], tree.queue.memory = frontier.pseudocosts, memory
     _grow_for(run, guide, tree, max(seconds, 10 * clock.elapsed()))
     left = _frontier(run, tree, frontier.least_bills)
     return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
@@ -88,21 +86,23 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
 
 
 def _grow_for(run: Run, guide: Guide, tree: Tree, seconds: float) -> None:
-    while run.clock.elapsed() < seconds and tree.bound < math.inf:
+    while run.clock.elapsed() < seconds and tree.queue:
         grow(run, guide, tree)
 
 
 def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
     best = run.scoreboard.best
     plan = run.translation.plan(best) if best else {}
-    subtrees, is_flat = tree.subtrees(run.cutoff()), isinstance(tree, LocationTree)
+    subtrees, is_flat = tree.subtrees(run.cutoff()), isinstance(tree.explorers[0], LocationExplorer)
     return Frontier(plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes)
 
 
 def _tree(run: Run, frontier: Frontier) -> Tree:
     halt = run.scoreboard.halt
+    explorer: Explorer
     if frontier.is_flat:
-        return LocationTree(Places(run.market, halt), frontier.subtrees, 1, map)
-    catalogue = Catalogue.of(run.market)
-    roots = [(subtree.bound, unpacked(catalogue, subtree)) for subtree in frontier.subtrees]
-    return LagrangianTree(catalogue, roots, frontier.least_bills, halt, 1, map)
+        explorer = LocationExplorer(CostMatrix.of(run.market), halt)
+    else:
+        lines = max(int(subtree.limits[0]) for subtree in frontier.subtrees)
+        explorer = LagrangianExplorer(Catalogue.of(run.market), lines, frontier.least_bills, halt)
+    return Tree([explorer], frontier.subtrees, halt, map)

@@ -1,39 +1,53 @@
 """Solve the whole market, or a part of it, as a MIP."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from ishop_mip.errors import SolverError
-from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Settings, Solution
+from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Paused, Settings, Solution
 from ishop_mip.exact.mip.process import borrowed_worker
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
+
+Resume = Callable[[float], None]
 
 
 def whole_model(run: Run, _: object) -> None:
     solve_mip(run, Submarket.whole(run.market))
 
 
-def solve_mip(run: Run, submarket: Submarket, seconds: float = math.inf) -> None:
+def solve_mip(run: Run, submarket: Submarket) -> None:
     """`submarket` must hold the run's best plan, and a cheapest plan of all."""
+    with run.stage("mip"):
+        for _ in mip_in_turns(run, submarket, math.inf):
+            pass
+
+
+def mip_in_turns(
+    run: Run, submarket: Submarket, first_turn: float
+) -> Generator[Resume, None, None]:
+    """As `solve_mip`, but HiGHS pauses after each turn. It then yields what must be called, with
+    the seconds of the next turn or with 0 for none, before it is asked for more."""
     start = run.scoreboard.best and submarket.narrow(run.scoreboard.best)
     job = MarketJob(submarket.market, run.translation.money_per_unit, start)
-    with run.stage("mip"):
-        try:
-            for solution in run_highs(run, job, seconds, is_doubtful=run.precision.doubts_highs):
-                _take_in_plan(run, submarket, solution)
-        except SolverError:
-            # HiGHS can crash on numbers beyond its range, where it was only asked for plans.
-            if run.precision.trusts_highs:
-                raise
+    try:
+        for event in run_highs(run, job, first_turn, is_doubtful=run.precision.doubts_highs):
+            if isinstance(event, Solution):
+                _take_in_plan(run, submarket, event)
+            else:
+                yield event
+    except SolverError:
+        # HiGHS can crash on numbers beyond its range, where it was only asked for plans.
+        if run.precision.trusts_highs:
+            raise
 
 
 def run_highs(
-    run: Run, job: MarketJob | MatrixJob, seconds: float, *, is_doubtful: bool
-) -> Iterator[Solution]:
-    """Yield HiGHS' verified solutions. Its bounds and reasons go to the run."""
+    run: Run, job: MarketJob | MatrixJob, first_turn: float, *, is_doubtful: bool
+) -> Iterator[Solution | Resume]:
+    """Yield HiGHS' verified solutions, and its pauses. Its bounds and reasons go to the run."""
 
     def is_stopped() -> bool:
         return run.scoreboard.is_stopped
@@ -41,13 +55,14 @@ def run_highs(
     options = run.options
     gap = run.precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2
     with borrowed_worker(is_stopped) as worker:
-        seconds = min(seconds, run.clock.remaining())
-        settings = Settings(
-            seconds, options.thread_count, options.seed, options.gap, gap, is_doubtful
-        )
-        for message in worker.solve(job, settings, is_stopped) if worker else ():
+        if not worker:
+            return
+        limits = run.clock.remaining(), options.thread_count, options.seed, options.gap, gap
+        for message in worker.solve(job, Settings(*limits, is_doubtful, first_turn), is_stopped):
             if isinstance(message, Solution):
                 yield message
+            elif isinstance(message, Paused):
+                yield worker.resume
             else:
                 _take_in_proof(run, message)
 

@@ -14,7 +14,7 @@ from heuristics.core.market import Floats
 from ishop_mip import files
 from ishop_mip.errors import InputError, SolverError
 from ishop_mip.exact.mip.faithfulness import faithful_matrix
-from ishop_mip.exact.mip.jobs import MatrixJob
+from ishop_mip.exact.mip.jobs import MatrixJob, Solution
 from ishop_mip.exact.mip.model import formulate
 from ishop_mip.exact.mip.model.data import Data, Model
 from ishop_mip.methods.mip import run_highs
@@ -92,6 +92,7 @@ def _solve(run: Run, model: Model) -> None:
             return
         matrix, columns = form
         for solution in run_highs(run, MatrixJob(matrix), np.inf, is_doubtful=True):
+            assert isinstance(solution, Solution)
             values = np.zeros(len(columns))
             values[solution.positions] = solution.values
             _assign(columns, values)

@@ -6,24 +6,23 @@ from heuristics.core.market import Candidate
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.memetic import Memetic
 from heuristics.parameters import MemeticParameters, SwarmParameters
-from heuristics.search.searcher import Hire
+from heuristics.search.factory import SearcherFactory
+from heuristics.search.searcher import ENDLESS
 from heuristics.search.team import Team
 from heuristics.swarm import Swarm
 from ishop_mip.methods.guide import Guide
+from ishop_mip.methods.tuning import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
 Parameters = MemeticParameters | SwarmParameters
 Search = Memetic | Swarm
 
-_SHORTLIST = 6  # offers per lot of the best plan
-_SHORTLIST_PATIENCE = 20
-
 
 def population_search(run: Run, parameters: Parameters) -> None:
     """A guided search keeps to the bound's shortlist until that is exhausted."""
     guide = None
-    if parameters.guided and not len(run.market.bundles):
+    if parameters.guided:
         guide = Guide(run)
         guide.tighten()
         run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
@@ -34,19 +33,29 @@ def population_search(run: Run, parameters: Parameters) -> None:
         else:
             search = _start(run, whole, run.seeds, parameters, mapper)
         for stale in run.scoreboard.iterations(parameters):
-            if guide and stale == _SHORTLIST_PATIENCE:
+            if guide and stale == TUNING.shortlist_patience:
                 search, guide = _start(run, whole, guide.seeds, parameters, mapper), None
             search.step()
 
 
-def start_on_shortlist(run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> Search:
+def start_on_shortlist(
+    run: Run, guide: Guide, parameters: Parameters, mapper: Mapper, most_work: float = ENDLESS
+) -> Search:
     """Search the offers of lowest reduced cost, from the guide's plans."""
     seeds, best = guide.seeds, run.scoreboard.best
-    shortlist = best and guide.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
+    shortlist = best and guide.root.shortlist(run.cutoff(), TUNING.shortlist * len(best.offers))
     if shortlist is None:
-        return _start(run, Submarket.whole(run.market), seeds, parameters, mapper, guide.hire)
+        return _start(
+            run,
+            Submarket.whole(run.market),
+            seeds,
+            parameters,
+            mapper,
+            guide.make_searcher,
+            most_work,
+        )
     offers = np.concatenate([shortlist, *(seed.offers for seed in seeds)])
-    return _start(run, Submarket.of(run.market, offers), seeds, parameters, mapper)
+    return _start(run, Submarket.of(run.market, offers), seeds, parameters, mapper, None, most_work)
 
 
 def _start(
@@ -55,12 +64,22 @@ def _start(
     seeds: list[Candidate],
     parameters: Parameters,
     mapper: Mapper,
-    hire: Hire | None = None,
+    make_searcher: SearcherFactory | None = None,
+    most_work: float = ENDLESS,
 ) -> Search:
     def record(plan: Candidate) -> None:
         run.scoreboard.record(submarket.widen(plan))
 
-    team = Team(submarket.market, parameters, run.rng, run.scoreboard.halt, record, mapper, hire)
+    team = Team(
+        submarket.market,
+        parameters,
+        run.rng,
+        run.scoreboard.halt,
+        record,
+        mapper,
+        make_searcher,
+        most_work,
+    )
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):
         return Memetic(team, parameters, seeds)

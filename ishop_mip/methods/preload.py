@@ -29,17 +29,17 @@ _loaded: set[Step] = set()
 def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
     """Without an instance, for any instance."""
     wants_model = not getattr(parameters, "reduce", True) or not getattr(parameters, "branch", True)
-    if method == "mip" or wants_model or (method == "hybrid" and instance and instance.bundles):
+    if method == "mip" or wants_model:
         from ishop_mip.exact.mip.process import borrowed_worker
 
         with borrowed_worker(lambda: False):
             pass
     if method in _USES_THE_BOUND:
-        has_lots = instance is None or instance.has_lot_rules
-        has_units = instance is None or not instance.has_lot_rules
-        has_flat_fees = has_units and (instance is None or instance.has_flat_fees)
-        searches = [load_unit_search] * has_units + [load_lot_search] * has_lots
-        searches += [load_flat_market] * has_flat_fees
+        has_lots = instance is None or bool(instance.offers.with_lot_rules)
+        has_flat_fees = instance is None or instance.has_flat_fees
+        searches = [load_search] + [load_flat_market] * has_flat_fees
+        has_bundles = method == "hybrid" and (instance is None or bool(instance.bundles))
+        searches += [load_exchange] * has_bundles
         _load(str(method), searches, [load_bound] + [load_lot_bound] * has_lots)
     elif method in METHODS and method != "mip":
         _load(str(method), [_brief_run(str(method))], [])
@@ -94,25 +94,24 @@ def _load(method: str, first: list[Step], later: list[Step]) -> None:
             _loaded.add(step)
 
 
-def load_unit_search() -> None:
-    from heuristics.search.searcher import UnitSearcher
-
-    _exercise(UnitSearcher, _small_run())
-
-
-def load_lot_search() -> None:
-    from heuristics.search.lot_searcher import LotSearcher
-
-    _exercise(LotSearcher, _small_run(spares=1))
-
-
-def _exercise(kind: Any, run: Run) -> None:
+def load_search() -> None:
     from heuristics.search.rate_control import SteeredRates
+    from heuristics.search.searcher import Searcher
 
-    searcher = kind(run.market, run.rng, run.clock.halt)
+    run = _small_run()
+    searcher = Searcher(run.market, run.rng, run.clock.halt)
     searcher.build()
     searcher.explore(1)
     SteeredRates([1.0], adapt=True).next(1)
+
+
+def load_exchange() -> None:
+    from heuristics.search.exchange import exchanged
+    from heuristics.search.searcher import Searcher
+
+    run = _small_run()
+    plan = Searcher(run.market, run.rng, run.clock.halt).load(np.array([0]), np.array([1]))
+    exchanged(run.market, plan, 0.0, run.rng, run.clock.halt)
 
 
 def load_bound() -> None:
@@ -120,24 +119,25 @@ def load_bound() -> None:
 
     run = _small_run()
     root = LagrangianRoot(run.market, np.zeros(3), run.clock.halt)
-    root.ascend(run.cutoff())
-    root.reduce(run.cutoff())
+    root.explorer().expand(root.subtree(), run.cutoff(), 0.0)
 
 
 def load_lot_bound() -> None:
+    from ishop_mip.exact.lagrangian.kernels.by_product import Ledger, bound_by_product
     from ishop_mip.exact.lagrangian.root import LagrangianRoot
 
-    run = _small_run(spares=1)
-    LagrangianRoot(run.market, np.zeros(3), run.clock.halt).ascend(run.cutoff())
+    run = _small_run()
+    work = LagrangianRoot(run.market, np.zeros(3), run.clock.halt).bounder.work
+    bound_by_product(work, Ledger.for_work(work, len(work.lines)), run.cutoff())
 
 
 def load_flat_market() -> None:
     from heuristics.search.swap_searcher import SwapSearcher, Tables
-    from ishop_mip.exact.location.tree import LocationRoot
+    from ishop_mip.exact.location.root import LocationRoot
 
     run = _small_run()
-    plan = SwapSearcher(run.market, Tables.of(run.market), run.rng, run.clock.halt).explore(0)
-    LocationRoot(run.market, plan, run.clock.halt).ascend(run.cutoff())
+    SwapSearcher(run.market, Tables.of(run.market), run.rng, run.clock.halt).explore(0)
+    LocationRoot(run.market, np.zeros(3), run.clock.halt).ascend(run.cutoff())
 
 
 @cache
@@ -147,8 +147,8 @@ def _brief_run(method: str) -> Step:
     return lambda: METHODS[method].load()(_small_run(), make_settings(kind, short))
 
 
-def _small_run(spares: int | None = None) -> Run:
+def _small_run() -> Run:
     # Here the relaxation is fractional and the greedy plan is not the best, so no step is skipped.
     prices = np.array([[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]])
-    instance = Instance.from_arrays(prices, shipping=10).with_rules(spares=spares)
+    instance = Instance.from_arrays(prices, shipping=10)
     return Run(instance, Options(time_limit=inf, threads=1), Clock(inf), None)

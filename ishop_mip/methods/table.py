@@ -29,6 +29,7 @@ _USES_RULE: dict[str, Callable[[Instance], Any]] = {
     "minimum quantities": lambda i: i.offers.minimum_quantity,
     "multiples": lambda i: i.offers.multiple,
     "price breaks": lambda i: i.offers.breaks,
+    "lot fees": lambda i: i.offers.lot_fee,
     "spares": lambda i: i.spares.any(),
     "bundles": lambda i: i.bundles,
 }

@@ -43,6 +43,7 @@ class _Purchase(BaseModel):
     url: Text | None = None
     note: Text | None = None
     shipping: Amount | None = None
+    lot_fee: Amount | None = None
 
 
 class _BundlePurchase(BaseModel):
@@ -166,6 +167,7 @@ def _match_lots(
             1e9 * (purchase.price not in (None, price(offer, purchase.quantity)))
             + 1e6 * bool(lot_faults(instance, offer, purchase.quantity))
             + 1e3 * (carriage != (purchase.shipping or 0))
+            + 1e3 * (offers.lot_fee.get(offer, 0) != (purchase.lot_fee or 0))
             + ((offers.url.get(offer), offers.note.get(offer)) != (purchase.url, purchase.note))
         )
 

@@ -237,7 +237,7 @@ class Instance:
         """Whether every store takes any order for one fee, and every offer in stock has enough."""
         stock, wanted = self.usable_stock, self.quantities[self.offers.product]
         is_flat = all(store.is_flat(self.discount_of(store)) for store in self.stores)
-        return is_flat and not self.has_lot_rules and bool(((stock == 0) | (stock == wanted)).all())
+        return is_flat and bool(((stock == 0) | (stock == wanted)).all())
 
     @cached_property
     def unit(self) -> int:
@@ -245,6 +245,7 @@ class Instance:
         amounts = {amount for store in self.stores for amount in store.amounts()}
         amounts.update(self.discount.amounts() if self.discount else ())
         amounts.update(self.offers.shipping.values(), (bundle.price for bundle in self.bundles))
+        amounts.update(self.offers.lot_fee.values())
         amounts.update(entry.price for breaks in self.offers.breaks.values() for entry in breaks)
         terms = [money.MICROS, *map(money.to_micros, amounts)]
         divisor = int(np.gcd.reduce(np.append(self.offers.micros, terms)))

@@ -31,7 +31,7 @@ from ishop_mip.problem.records import (
 
 UNLIMITED = np.iinfo(np.int64).max
 # What an offer may say of its lots, and the value that says nothing.
-LOT_TERMS = {"minimum_quantity": 1, "multiple": 1, "breaks": (), "shipping": 0}
+LOT_TERMS = {"minimum_quantity": 1, "multiple": 1, "breaks": (), "shipping": 0, "lot_fee": 0}
 _DETAILS = {"expires": None, "url": None, "note": None, **LOT_TERMS}
 
 
@@ -70,6 +70,7 @@ class Offer(Record):
         tuple[Break, ...], Field(max_length=limits.TERMS), AfterValidator(require_rising)
     ] = ()
     shipping: Amount = Decimal(0)
+    lot_fee: Amount = Decimal(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,7 @@ class Offers:
     multiple: dict[int, int] = field(default_factory=dict)
     breaks: dict[int, tuple[Break, ...]] = field(default_factory=dict)
     shipping: dict[int, Decimal] = field(default_factory=dict)  # for each unit
+    lot_fee: dict[int, Decimal] = field(default_factory=dict)  # once for a lot; it counts as goods
 
     def __post_init__(self) -> None:
         for column in (self.product, self.store, self.micros, self.stock):
@@ -102,7 +104,7 @@ class Offers:
     @cached_property
     def with_lot_rules(self) -> set[int]:
         """The offers that do not sell any number of units at one price."""
-        return {*self.minimum_quantity, *self.multiple, *self.breaks}
+        return {*self.minimum_quantity, *self.multiple, *self.breaks, *self.lot_fee}
 
     def break_of(self, offer: int, units: int) -> Break | None:
         """The highest break that a lot reaches."""
@@ -111,6 +113,13 @@ class Offers:
     def unit_micros(self, offer: int, units: int) -> int:
         reached = self.break_of(offer, units)
         return money.to_micros(reached.price) if reached else int(self.micros[offer])
+
+    def fee_micros(self, offer: int) -> int:
+        return money.to_micros(self.lot_fee[offer]) if offer in self.lot_fee else 0
+
+    def lot_micros(self, offer: int, units: int) -> int:
+        """What a lot of one unit or more adds to its store's goods."""
+        return self.unit_micros(offer, units) * units + self.fee_micros(offer)
 
     def rungs(self, offer: int, most: int) -> list[Rung]:
         """Every lot of up to `most` units that the offer sells."""
@@ -131,8 +140,9 @@ class Offers:
                 terms[row][key] = count
         for row, breaks in self.breaks.items():
             terms[row]["breaks"] = [entry.model_dump() for entry in breaks]
-        for row, cost in self.shipping.items():
-            terms[row]["shipping"] = money.to_json_number(cost)
+        for key in ("shipping", "lot_fee"):
+            for row, cost in getattr(self, key).items():
+                terms[row][key] = money.to_json_number(cost)
         return terms
 
     @classmethod

@@ -23,6 +23,7 @@ class Purchase:
     url: str | None = None
     note: str | None = None
     shipping: float | None = None  # for each unit, unless the order ships for free
+    lot_fee: float | None = None  # once, on top of the price of the units
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,7 @@ def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
             offers.url.get(offer),
             offers.note.get(offer),
             float(offers.shipping[offer]) if offer in offers.shipping else None,
+            float(offers.lot_fee[offer]) if offer in offers.lot_fee else None,
         )
         for offer in in_order(instance, plan)
     ]
@@ -189,7 +191,7 @@ def lot_faults(instance: Instance, offer: int, units: int) -> list[tuple[str, st
 
 def _bill(instance: Instance, store: Store, order: Plan) -> Bill:
     offers, lots, bundles = instance.offers, lots_of(instance, order), bundles_of(instance, order)
-    goods = money.from_micros(sum(offers.unit_micros(k, n) * n for k, n in lots.items()))
+    goods = money.from_micros(sum(offers.lot_micros(k, n) for k, n in lots.items()))
     goods += sum(bundle.price * count for bundle, count in bundles)
     items = sum(lots.values()) + sum(bundle.items * count for bundle, count in bundles)
     shipping = ZERO

@@ -98,7 +98,7 @@ def covering_lots(
     wanted = wanted or product.quantity
     carriage = to_micros(offers.shipping[offer]) if offer in offers.shipping else 0
     return [
-        ((rung.micros + carriage) * units, units)
+        ((rung.micros + carriage) * units + offers.fee_micros(offer), units)
         for rung in offers.rungs(offer, wanted + product.spares)
         if (units := max(rung.least, -(-wanted // rung.step) * rung.step)) <= rung.most
     ]

@@ -144,7 +144,7 @@ def _obstacle(instance: Instance, index: int) -> str | None:
         units = min(wanted[offers.product[offer]], int(offers.stock[offer]))
         wanted[offers.product[offer]] -= units
         most += units * int(offers.micros[offer])
-    is_known = not (offers.breaks or instance.bundles)
+    is_known = not (offers.breaks or offers.lot_fee or instance.bundles)
     if is_known and most < money.to_micros(store.minimum_order):
         return (
             f"the minimum order of {store.minimum_order} at {name} is out of reach, as all that "

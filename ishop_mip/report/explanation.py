@@ -31,7 +31,7 @@ class Item:
     purchase: Purchase
     price: Decimal
     amount: Decimal
-    remark: str = ""  # the break that applied, shipping per unit, or what a bundle holds
+    remark: str = ""  # the break that applied, shipping per unit, a lot fee, or what a bundle holds
     kind: str = "item"
 
 
@@ -190,7 +190,9 @@ def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
             remarks.append(f"price from {reached.from_:,} units")
         if offer in offers.shipping:
             remarks.append(f"shipping {rounding(offers.shipping[offer]):,f} each")
-        items.append(Item(purchase, price, price * purchase.quantity, ", ".join(remarks)))
+        if fee := rounding(offers.lot_fee.get(offer, ZERO)):
+            remarks.append(f"with a lot fee of {fee:,f}")
+        items.append(Item(purchase, price, price * purchase.quantity + fee, ", ".join(remarks)))
     for bundle, count in bundles_of(instance, bill.plan):
         purchase, price = (
             Purchase(bundle.name, bundle.store, float(bundle.price), count),

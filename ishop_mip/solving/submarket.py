@@ -52,7 +52,9 @@ class Submarket(NamedTuple):
 
 def _pieces_of(market: Market, plan: Candidate) -> Records:
     offers, pieces, count = market.offers[plan.offers], market.pieces, len(market.stores)
-    goods = np.bincount(offers["store"], offers["price"] * plan.units, count)[pieces["store"]]
-    items = np.bincount(offers["store"], plan.units, count)[pieces["store"]]
+    goods = np.bincount(offers["store"], offers["price"] * plan.units + offers["fee"], count)[
+        pieces["store"]
+    ]
+    items = np.bincount(offers["store"], offers["items"] * plan.units, count)[pieces["store"]]
     holds_goods = (pieces["low"] <= goods) & (goods <= pieces["high"])
     return pieces[holds_goods & (pieces["fewest"] <= items) & (items <= pieces["most"])]

@@ -1,9 +1,11 @@
 """An instance as the flat arrays that the search, the bounds and the model all read, and back."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +67,7 @@ class Translation:
         offers = np.flatnonzero(np.isin(self.origin, list(plan)))
         records = self.market.offers[offers]
         units = np.array([plan[offer] for offer in records["origin"].tolist()], np.int64)
-        if not self.market.has_lots:
+        if not self.instance.has_lot_rules:
             return self.priced(offers, units)
         # Of an offer's prices, the one with the largest first lot that the units reach applies.
         reached = np.flatnonzero(units >= records["least"])
@@ -103,21 +105,15 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     if instance.spares.any() and not all_spares:
         thresholds = Thresholds.of(pieces, basket, count)
         offers["stock"] = useful_stock(offers, instance.quantities, thresholds)
-        enough = np.maximum(
-            [p.covering for p in packed], thresholds.units_to_pass(bundle_offers, bundles["items"])
-        )
+        enough = np.maximum([p.covering for p in packed], thresholds.units_to_pass(bundle_offers))
         bundle_offers["stock"] = np.minimum(bundle_offers["stock"], enough)
     offers = np.concatenate([offers, bundle_offers]) if packed else offers
     cap = min(instance.max_stores or count, count)
-    demand = Demand(
-        instance.quantities,
-        instance.spares,
-        cap,
-        bundles,
-        contents,
-        instance.has_lot_rules,
-        instance.has_flat_fees,
-    )
+    is_flat = instance.has_flat_fees and not packed
+    if is_flat and instance.has_lot_rules:  # such a rule may well leave one lot that has enough
+        is_flat = bool((offers["stock"] == instance.quantities[offers["product"]]).all())
+        is_flat &= len(np.unique(offers["product"])) == len(instance.products)
+    demand = Demand(instance.quantities, instance.spares, cap, bundles, contents, is_flat)
 
     goods, items = largest_orders(demand, offers, count)
     pieces["high"] = np.minimum(pieces["high"], goods[pieces["store"]])
@@ -150,6 +146,32 @@ def _store_pieces(instance: Instance) -> Iterator[tuple[int, Piece]]:
 
 def _sorted_offers(instance: Instance, scales: Floats) -> Records:
     """The offers in stock, once for each of their prices, by product and then by cost."""
+    source, columns = instance.offers, _rung_columns(instance)
+    if len(columns["origin"]) == len(source):
+        product, store = source.product, source.store
+    else:
+        product, store = source.product[columns["origin"]], source.store[columns["origin"]]
+    if source.shipping:
+        columns["carriage"] = _in_units(instance, source.shipping)[columns["origin"]]
+    cost = columns["price"]
+    if source.lot_fee:
+        fee = _in_units(instance, source.lot_fee)[columns["origin"]]
+        cost = cost + fee / np.clip(columns["stock"], 1, instance.quantities[product])
+        is_single = columns["stock"] == 1  # then the fee is just a part of the price
+        columns["price"], columns["fee"] = columns["price"] + fee * is_single, fee * ~is_single
+    cost = cost * scales[store] if (scales != 1).any() else cost
+    order = np.lexsort((cost, product)) if cost.dtype.kind == "f" else _order_by(product, cost)
+    order = order[columns["stock"][order] > 0]
+
+    offers = np.zeros(len(order), OFFER)
+    offers["least"] = offers["step"] = offers["items"] = 1
+    for name, column in (columns | {"product": product, "store": store, "cost": cost}).items():
+        offers[name] = column[order]
+    return offers
+
+
+def _rung_columns(instance: Instance) -> dict[str, Any]:
+    """A row for each offer. Those with rules get no stock there, and a row for each rung."""
     source, unit = instance.offers, instance.unit
     allowed = (instance.quantities + instance.spares)[source.product]
     columns = {
@@ -157,34 +179,23 @@ def _sorted_offers(instance: Instance, scales: Floats) -> Records:
         "price": source.micros // unit,
         "stock": np.minimum(source.stock, allowed),
     }
-    if ruled := sorted(source.with_lot_rules):
-        columns["least"] = columns["step"] = np.ones(len(source), np.int64)
-        columns["stock"][ruled] = 0
-        rungs = [
-            (offer, rung.micros // unit, rung.most, rung.least, rung.step)
-            for offer in ruled
-            for rung in source.rungs(offer, int(allowed[offer]))
-        ]
-        added = np.array(rungs, np.int64).reshape(-1, len(columns)).T
-        columns = {
-            key: np.append(columns[key], new) for key, new in zip(columns, added, strict=True)
-        }
-    product, store = (c[columns["origin"]] if ruled else c for c in (source.product, source.store))
-    is_scaled = (scales != 1).any()
-    cost = columns["price"] * scales[store] if is_scaled else columns["price"]
-    order = np.lexsort((cost, product)) if is_scaled else _order_by(product, columns["price"])
-    order = order[columns["stock"][order] > 0]
+    if not (ruled := sorted({*source.minimum_quantity, *source.multiple, *source.breaks})):
+        return columns
+    columns["least"] = columns["step"] = np.ones(len(source), np.int64)
+    columns["in_lots"], columns["stock"][ruled] = np.zeros(len(source), np.int64), 0
+    rows = []
+    for offer in ruled:
+        rungs = source.rungs(offer, int(allowed[offer]))
+        for least, most, step, micros in rungs:
+            rows.append((offer, micros // unit, most, least, step, least > 1 or len(rungs) > 1))
+    added = np.array(rows, np.int64).reshape(-1, len(columns)).T
+    return {key: np.append(columns[key], new) for key, new in zip(columns, added, strict=True)}
 
-    offers = np.zeros(len(order), OFFER)
-    offers["least"] = offers["step"] = 1
-    for name, column in (columns | {"product": product, "store": store}).items():
-        offers[name] = column[order]
-    offers["cost"] = cost[order] if is_scaled else offers["price"]
-    if source.shipping:
-        carriage = np.zeros(len(source), np.int64)
-        carriage[list(source.shipping)] = [to_micros(c) // unit for c in source.shipping.values()]
-        offers["carriage"] = carriage[offers["origin"]]
-    return offers
+
+def _in_units(instance: Instance, amounts: Mapping[int, Decimal]) -> Integers:
+    column = np.zeros(len(instance.offers), np.int64)
+    column[list(amounts)] = [to_micros(amount) // instance.unit for amount in amounts.values()]
+    return column
 
 
 def _order_by(product: Integers, price: Integers) -> Integers:
@@ -199,32 +210,35 @@ def _order_by(product: Integers, price: Integers) -> Integers:
 def _bundle_records(
     packed: list[Packing], products: int, scales: Floats
 ) -> tuple[Records, Records, Records]:
-    offers = [
-        (products, p.store, p.price, p.price * scales[p.store], 0, p.stock, 1, 1, p.origin)
-        for p in packed
-    ]
-    ends = np.cumsum([len(p.contents) for p in packed])
-    bundles = [
-        (end - len(p.contents), end, sum(p.contents.values()))
-        for p, end in zip(packed, ends, strict=True)
-    ]
-    contents = [content for p in packed for content in p.contents.items()]
-    return np.array(offers, OFFER), np.array(bundles, BUNDLE), np.array(contents, CONTENT)
+    offers, bundles = np.zeros(len(packed), OFFER), np.zeros(len(packed), BUNDLE)
+    for name in ("origin", "store", "price", "stock"):
+        offers[name] = [getattr(packing, name) for packing in packed]
+    offers["product"], offers["least"], offers["step"] = products + np.arange(len(packed)), 1, 1
+    offers["cost"] = offers["price"] * scales[offers["store"]]
+    offers["items"] = [sum(packing.contents.values()) for packing in packed]
+    bundles["end"] = np.cumsum([len(packing.contents) for packing in packed])
+    bundles["first"][1:] = bundles["end"][:-1]
+    contents = [content for packing in packed for content in packing.contents.items()]
+    return offers, bundles, np.array(contents, CONTENT)
 
 
 def _dearest_bills(
     instance: Instance, offers: Records, pieces: Records, scales: Floats | None
 ) -> int:
     """No plan's bills add up to more. Without `scales`, likewise for its goods as listed."""
-    count, cost = len(instance.products), offers["price" if scales is None else "cost"]
-    if instance.offers.shipping and scales is not None:
-        cost = cost + offers["carriage"] * scales[offers["store"]]
-    dearest = np.zeros(count + 1)
-    np.maximum.at(dearest, offers["product"], cost)
+    count, product = len(instance.products), offers["product"].astype(np.intp)
+    # A lot fee is counted with every unit where that is less than the fees of all the lots.
+    cost, lot_fees = offers["price"].astype(float), offers["fee"].astype(float)
+    if scales is not None and instance.offers.shipping:
+        cost += offers["carriage"]
+    if scales is not None and (scales != 1).any():
+        cost, lot_fees = (column * scales[offers["store"]] for column in (cost, lot_fees))
+    dearest = np.zeros(count + len(instance.bundles))
+    np.maximum.at(dearest, product, cost + lot_fees)
     goods = dearest[:count] * (instance.quantities + instance.spares)
     if instance.has_lot_rules or scales is None:
-        in_stock = np.bincount(offers["product"], cost * offers["stock"].astype(float), count + 1)
-        goods = np.append(np.minimum(goods, in_stock[:count]), in_stock[count])
+        in_stock = np.bincount(product, cost * offers["stock"] + lot_fees, count)
+        goods = np.append(np.minimum(goods, in_stock[:count]), in_stock[count:])
     fees = np.zeros(len(instance.stores))
     np.maximum.at(fees, pieces["store"], pieces["fixed"])
     return math.ceil(math.fsum(np.ceil(goods).tolist())) + math.ceil(fees.sum())

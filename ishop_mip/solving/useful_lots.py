@@ -40,13 +40,13 @@ class Thresholds(NamedTuple):
             goods, items, billed, np.bincount(pieces["store"], pieces["rate"] == 0, stores) > 0
         )
 
-    def units_to_pass(self, offers: Records, items_each: Integers | int = 1) -> Integers:
+    def units_to_pass(self, offers: Records) -> Integers:
         store, price, carriage = offers["store"], offers["price"], offers["carriage"]
         # Under a basket discount, a piece bills goods and carriage each in full or not at all.
         by_carriage = carriage * (self.waives_goods[store] | (price == 0))
         needs = [
             _units_worth(self.goods[store], price),
-            _units_worth(self.items[store], np.broadcast_to(items_each, len(offers))),
+            _units_worth(self.items[store], offers["items"]),
             _units_worth(self.billed[store], price),
             _units_worth(self.billed[store], by_carriage),
         ]

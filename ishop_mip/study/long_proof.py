@@ -17,7 +17,8 @@ from ishop_mip.solving.result import Result
 from ishop_mip.study import checkpoint
 from ishop_mip.study.executors import Call, Crash
 
-_FIRST_SECONDS, _LEG_SECONDS = 2.0, 1.0
+_FIRST_SECONDS, _LEG_SECONDS, _HYBRID_SECONDS = 2.0, 1.0, 5.0
+_FIRST_HYBRID = 1  # calls before the whole hybrid has another turn
 _SPLITTING_SECONDS = 0.1  # of a leg while other workers wait for subtrees
 _SAVE_SECONDS, _SAVE_SHARE = 2.0, 0.03
 _MOST_SUBTREES, _MOST_CRASHES = 300, 3
@@ -54,8 +55,9 @@ class LongProof:
         self._result: Result | None = None
         self._lent: dict[int, list[Subtree]] = {}
         self._calls = self._crashes = 0
+        self._next_hybrid = _FIRST_HYBRID
         self._began, self._next_save = time.monotonic(), 0.0
-        self._first_seconds = time_limit if instance.bundles else _FIRST_SECONDS
+        self._first_seconds = _FIRST_SECONDS
         # The file may have been renamed since.
         for saved in sorted(path.parent.glob(f"*{path.suffixes[-2]}.checkpoint"))[:1]:
             self._offer(checkpoint.plan_in(saved, instance))
@@ -80,10 +82,15 @@ class LongProof:
                 return None
             seconds = min(self._first_seconds, left if self._result else self._limit)
             call = partial(first_leg, self.instance, self._plan, seconds)
-        elif left <= 0 or not frontier.subtrees:
+        elif left <= 0 or not frontier.subtrees or self._is_proven:
             return None
-        elif self._calls >= 8 and self._calls.bit_count() == 1:  # the search, ever more seldom
-            call = partial(_search, self.instance, self._plan, min(left, _LEG_SECONDS), self._calls)
+        elif self._calls >= self._next_hybrid:
+            # Legs are the tree alone. Ever more seldom, the search and HiGHS get a turn too.
+            seconds, self._next_hybrid = (
+                min(left, _HYBRID_SECONDS + self._calls / 8),
+                8 * self._calls,
+            )
+            call = partial(_hybrid, self.instance, self._plan, seconds, self._calls)
         else:
             size = sum(s.limits.nbytes + s.multipliers.nbytes for s in frontier.subtrees)
             idle = max(1, slots - len(self._lent))
@@ -124,7 +131,10 @@ class LongProof:
                 frontier, pseudocosts=learnt, nodes=frontier.nodes + outcome.nodes
             )
         else:
-            self._offer(outcome)
+            self._offer(outcome.plan)
+            self._floor = max(self._floor, outcome.lower_bound or 0.0)
+            if outcome.status in ("optimal", "infeasible"):
+                self._result = outcome
         del self._lent[ticket.number]
         if self._frontier and (now := time.monotonic()) >= self._next_save:
             self.save()
@@ -133,7 +143,7 @@ class LongProof:
     def save(self) -> None:
         """The reference as it stands, and the checkpoint unless it is proven."""
         frontier = self._frontier
-        if frontier:
+        if frontier and not self._is_proven:
             lent = [subtree for subtrees in self._lent.values() for subtree in subtrees]
             frontier = replace(frontier, plan=self._plan, subtrees=frontier.subtrees + lent)
             self._result = conclusion(self.instance, frontier, self._floor)
@@ -179,5 +189,5 @@ def _share(subtrees: list[Subtree], slots: int) -> list[Subtree]:
     return sorted(subtrees, key=lambda subtree: subtree.bound)[: _MOST_SUBTREES * slots : slots]
 
 
-def _search(instance: Instance, start: Plan, seconds: float, seed: int) -> Plan:
-    return solve(instance, "ma", seconds, seed, threads=1, start=start or None).plan
+def _hybrid(instance: Instance, start: Plan, seconds: float, seed: int) -> Result:
+    return solve(instance, "hybrid", seconds, seed, threads=1, start=start or None)

@@ -6,20 +6,19 @@ import numpy as np
 import pytest
 
 from ishop_mip import Instance, generate, solve
-from ishop_mip.exact.lagrangian import tree as tree_module
-from ishop_mip.exact.lagrangian.bounder import first_multipliers
-from ishop_mip.exact.lagrangian.root import LagrangianRoot
+from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers, unpacked
+from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.precision import Precision
 from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
+from tests.exact.bare_tree import barely_above, cheapest_by_tree, tree_of
 from tests.support import slow
 
 
 class Case:
     def __init__(self, seed):
         self.data = samples.any_tiny(seed)
-        self.data.pop("bundles", None)
         self.plans = sorted(oracle.plans(self.data), key=lambda entry: entry[0])
         self.translation = translate(Instance.from_dict(self.data))
         self.money = self.translation.money_per_unit
@@ -31,16 +30,19 @@ class Case:
         return LagrangianRoot(self.translation.market, multipliers, np.zeros(1, np.int64))
 
     def keeps(self, root, plan):
-        lines, lots = root.problem.lines, self.translation.candidate(plan)
+        lots = self.translation.candidate(plan)
         if self.translation.plan(lots) != plan:
             return False  # it has spares that can be of no use
         held = dict(zip(lots.offers.tolist(), lots.units.tolist(), strict=True))
-        offers = lines["offer"].tolist()
-        units = np.array([held.get(offer, 0) for offer in offers])
-        fits = (lines["forced"] <= units) & (units <= lines["forced"] + lines["room"])
-        pieces = root.catalogue.pieces[root.problem.options]
-        goods = np.bincount(lines["store"], lines["price"] * units, 9)[pieces["store"]]
-        items = np.bincount(lines["store"], units, 9)[pieces["store"]]
+        offers, forced, room, options = unpacked(root.subtree())
+        lines, units = root.market.offers[offers], np.array([held.get(k, 0) for k in offers])
+        fits = (forced <= units) & (units <= forced + room)
+        pieces, paid = (
+            root.catalogue.pieces[options],
+            lines["price"] * units + lines["fee"] * (units > 0),
+        )
+        goods = np.bincount(lines["store"], paid, 9)[pieces["store"]]
+        items = np.bincount(lines["store"], lines["items"] * units, 9)[pieces["store"]]
         holds = (pieces["low"] <= goods) & (goods <= pieces["high"])
         holds &= (pieces["fewest"] <= items) & (items <= pieces["most"])
         has_pieces = set(pieces["store"][holds]) == set(pieces["store"])
@@ -68,29 +70,20 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
             assert root.bound <= cutoff, seed
             assert any(case.keeps(root, plan) for plan in optimal_plans), seed
         tight += bound > float(optimum) - 0.01
-        dropped += len(root.problem.lines) < len(case.translation.market.offers)
+        dropped += root.bounder.work.sizes[0] < len(case.translation.market.offers)
     assert min(tight, dropped) > 200
 
 
-@pytest.mark.parametrize("memory", [10**9, 0], ids=["best first", "depth first"])
-def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, monkeypatch):
-    monkeypatch.setattr(tree_module, "MEMORY", memory)
+@pytest.mark.parametrize(("memory", "threads"), [(10**9, 1), (0, 1), (10**9, 3)])
+def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, threads):
     for seed in range(10_000, 10_600):
         instance = (case := Case(seed)).translation.instance
         if (instance.supply < instance.quantities).any():
             continue
-        costs = [math.inf]
-
-        def record(lots, case=case, costs=costs):
-            if case.translation.market.allows(plan := case.translation.priced(*lots)):
-                costs.append(plan.cost)
-
-        root = case.root()
-        tree = root.tree(1, map)
-        while tree.bound < math.inf:
-            tree.step(case.precision.cutoff(min(costs)), record)
         optimum = float(case.plans[0][0]) if case.plans else math.inf
-        assert min(costs) * case.money == pytest.approx(optimum, abs=1e-4), seed
+        above = barely_above(case.translation, optimum) if seed % 3 else math.inf
+        found = cheapest_by_tree(case.translation, above, memory=memory, threads=threads)
+        assert found == pytest.approx(optimum, abs=1e-4), seed
 
 
 def test_the_open_subtrees_together_keep_an_optimum_and_less_than_the_root():
@@ -100,10 +93,10 @@ def test_the_open_subtrees_together_keep_an_optimum_and_less_than_the_root():
         optimum, translation = solve(instance, threads=1), translate(instance)
         market, best = translation.market, translation.candidate(optimum.plan)
         root = LagrangianRoot(market, first_multipliers(market, best), np.zeros(1, np.int64))
-        tree, cutoff = root.tree(1, map), best.cost * (1 + 1e-4)
+        tree, cutoff = tree_of(root), best.cost * (1 + 1e-4)
         for _ in range(25):
-            tree.step(cutoff, lambda _: None)
-        offers, most, pieces = tree.survivors(cutoff)
+            tree.step(cutoff)
+        offers, most, pieces = root.survivors(cutoff, tree.subtrees(cutoff))
         alone = Submarket.reduced(market, offers, most, pieces.copy(), None).market
         with_plan = Submarket.reduced(market, offers, most, pieces, best).market
         assert np.array_equal(alone.offers, with_plan.offers), seed
@@ -133,8 +126,8 @@ def test_one_multiplier_that_is_far_off_catches_up_within_the_steps_of_a_node():
         settled.ascend(400 / translation.money_per_unit)
 
     shares_regained = []
-    for product in np.argsort(settled.problem.multipliers)[-8:]:
-        multipliers = settled.problem.multipliers
+    for product in np.argsort(settled.multipliers)[-8:]:
+        multipliers = settled.multipliers.copy()
         multipliers[product] *= 0.03
         bounder = LagrangianRoot(translation.market, multipliers, halt).bounder
         bounder.ascend(1.02 * settled.bound, 0)
@@ -152,8 +145,8 @@ def test_the_linear_program_lifts_a_bound_that_rests_on_the_minimum_orders():
     translation = translate(Instance.from_dict(data))
     money = translation.money_per_unit
     bounder = LagrangianRoot(translation.market, np.zeros(5), np.zeros(1, np.int64)).bounder
-    bounder.bound = 0.0
+    bounder.state["bound"] = 0.0
     bounder.ascend(50 / money, 0)
     assert bounder.bound * money < 35
-    bounder.look_closer(50 / money)
+    SecondBounds(bounder).by_program(50 / money)
     assert bounder.bound * money == pytest.approx(5 + 5 + 10 + 11 + 12)

@@ -3,7 +3,9 @@
 import pytest
 
 from ishop_mip import Instance, generate, solve
+from ishop_mip.solving.translation import translate
 from tests import samples
+from tests.exact.bare_tree import barely_above, cheapest_by_tree
 
 pytestmark = pytest.mark.slow
 
@@ -19,6 +21,10 @@ def test_hybrid_agrees_with_a_separate_model_on_scip(draw, block):
         result, expected = solve(Instance.from_dict(data), threads=1), scip_model.optimum(data)
         assert result.status == ("infeasible" if expected is None else "optimal"), seed
         assert result.total == pytest.approx(expected, abs=1e-4), seed
+        if expected is not None:
+            translation = translate(Instance.from_dict(data))
+            found = cheapest_by_tree(translation, barely_above(translation, result.total))
+            assert found == pytest.approx(expected, abs=1e-4), seed
 
 
 @pytest.mark.parametrize("seed", range(300, 340))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ishop_mip import Instance, generate, solve
-from ishop_mip.exact.lagrangian import tree
+from ishop_mip.exact.lagrangian import explorer
 from ishop_mip.methods.turns import take_turns
 from tests.support import ishop, slow
 
@@ -53,7 +53,7 @@ def test_tiers_that_need_a_little_more_than_the_list_are_ruled_out_without_split
 def test_trying_out_splits_gives_the_same_optima_in_fewer_nodes(monkeypatch):
     instances = [generate.shaped("wholesale", 40, 16, seed=seed) for seed in (1, 2, 3, 4)]
     tried = [solve(instance, threads=1) for instance in instances]
-    monkeypatch.setattr(tree, "_TRIALS_SHARE", -1)
+    monkeypatch.setattr(explorer, "TUNING", explorer.TUNING._replace(trials_share=-1))
     untried = [solve(instance, threads=1) for instance in instances]
     assert [result.total for result in tried] == [result.total for result in untried]
     with_trials, without = (sum(r.statistics["nodes"] for r in rs) for rs in (tried, untried))
@@ -68,15 +68,16 @@ def test_a_short_list_with_every_order_on_a_threshold_is_proven_by_the_tree_and_
 
 def turns_taken(trees_pace):
     class Assistant:
-        patience = 20
-
         def __init__(self, gain):
             self.gain, self.turns = gain, 0
+
+        def least_share(self, outlook):
+            return 0.25 * (outlook >= 20)
 
         def price(self):
             return 0.01
 
-        def take_turn(self):
+        def take_turn(self, earned):
             self.turns += 1
             state["gap"] -= self.gain
             return 0.01

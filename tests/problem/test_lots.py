@@ -210,6 +210,17 @@ def test_every_view_shows_spares_breaks_bundles_and_both_currencies(tmp_path):
     assert sums == {"EUR": explain(solve(read(WORKSHOP))).total, "USD": 0}
 
 
+def test_every_view_shows_a_lot_fee_beside_the_unit_price(tmp_path, file):
+    path = file(json.dumps(document({"lot_fee": 2.5}, {"free_shipping_from": 9.5, "shipping": 4})))
+    outputs = [tmp_path / f"plan.{suffix}" for suffix in ("html", "csv", "json")]
+    shown = ishop("solve", path, *(word for out in outputs for word in ("--out", out))).stdout
+    for view in (shown, outputs[0].read_text(), outputs[1].read_text()):
+        assert "with a lot fee of 2.50" in view
+        assert "9.50" in view
+    (purchase,) = json.loads(outputs[2].read_text())["purchases"]
+    assert (purchase["price"], purchase["lot_fee"], purchase["quantity"]) == (1, 2.5, 7)
+
+
 def test_a_comparison_is_a_plan_that_can_be_ordered():
     data = document({"minimum_quantity": 50}, product={"spares": 43})
     data["stores"].append({"name": "y", "shipping": 1})

@@ -16,6 +16,7 @@ MARKETS = {
     "flat": generate.shaped("depots", 100, 100, seed=1),
     "tiers": generate.shaped("bookshops", 50, 14, seed=2),
     "lots": generate.shaped("components", 25, 6, seed=1),
+    "bundles": generate.twisted(generate.shaped("bookshops", 30, 10, seed=2), "pairs"),
 }
 
 
@@ -24,7 +25,7 @@ def legs_of_one_step(monkeypatch):
     """The first leg ends at the root, and each later one after a step, whatever the clock says."""
     monkeypatch.setattr(legs, "branch", lambda *_: None)
     monkeypatch.setattr(long_proof, "_FIRST_SECONDS", 1000)
-    monkeypatch.setattr(long_proof, "_search", lambda *_: {})
+    monkeypatch.setattr(long_proof, "_FIRST_HYBRID", 10**9)
     monkeypatch.setattr(
         legs, "_grow_for", lambda run, guide, tree, _: hybrid.grow(run, guide, tree)
     )
@@ -161,3 +162,14 @@ def test_a_checkpoint_of_another_version_still_gives_its_plan(tmp_path, monkeypa
     monkeypatch.setattr(checkpoint, "_engine", lambda: "later")
     with pytest.warns(InputWarning, match="another version"):
         assert begin(instance, tmp_path).next_call(1)[1].args[1] == plan
+
+
+def test_the_whole_hybrid_gets_a_turn_and_may_end_the_proof(tmp_path, monkeypatch):
+    monkeypatch.setattr(long_proof, "_FIRST_HYBRID", 1)
+    monkeypatch.setattr(long_proof, "_HYBRID_SECONDS", 1000)
+    proof = begin(MARKETS["tiers"], tmp_path)
+    work(proof, 2)
+    assert proof.next_call(1) is None
+    proof.save()
+    assert References(tmp_path).find(MARKETS["tiers"]).is_proven
+    assert list(tmp_path.glob("*.checkpoint")) == []

@@ -10,7 +10,7 @@ from heuristics.core.market import PIECE, Market, Records, record_type
 # `earlier` is the last store before this one with the same offers and terms, or -1. The others are
 # for `propagate`: where its options begin, and the range of those that are left.
 TWIN = record_type(earlier="i8", first_option="i8", lowest="i8", highest="i8")
-_TERMS = ("product", "price", "carriage", "stock")
+_TERMS = ("product", "price", "carriage", "fee", "stock", "least", "step")
 
 
 class Catalogue(NamedTuple):
@@ -22,14 +22,14 @@ class Catalogue(NamedTuple):
     @property
     def is_nearly_linear(self) -> bool:
         """Once each store's piece is chosen."""
-        return self.market.has_many_units and not self.market.has_lots
+        return self.market.has_many_units and 2 * self.market.products["has_lots"].mean() < 1
 
     @classmethod
     def of(cls, market: Market) -> "Catalogue":
         empty = np.zeros(len(market.stores), PIECE)
         empty["store"] = np.arange(len(empty))
         pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
-        is_plain = market.stores["is_plain"] & (not market.has_lots)
+        is_plain = market.stores["is_plain"].copy()
         is_plain[market.pieces["store"][market.pieces["rate"] != 1]] = False
         is_plain[market.offers["store"][market.offers["carriage"] > 0]] = False
         return cls(market, pieces, is_plain, _twins(market))
@@ -43,13 +43,14 @@ def _twins(market: Market) -> Records:
     sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
     _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
     latest: dict[bytes, int] = {}
-    for store in np.flatnonzero(sizes[group] > 1).tolist() if not market.has_lots else ():
+    for store in np.flatnonzero(sizes[group] > 1).tolist():
         first_offer, end_offer, first_piece, end_piece = stores[store].item()[:4]
         sold, pieces = (
             offers[market.by_store[first_offer:end_offer]],
             market.pieces[first_piece:end_piece],
         )
         columns = [sold[name] for name in _TERMS] + [pieces[name] for name in PIECE.names[1:]]  # type: ignore[index]
+        columns.append(np.unique(sold["origin"], return_inverse=True)[1])  # which prices are rivals
         key = len(sold).to_bytes(8) + b"".join(column.tobytes() for column in columns)
         twins["earlier"][store], latest[key] = latest.get(key, -1), store
     return twins if (twins["earlier"] >= 0).any() else twins[:0]

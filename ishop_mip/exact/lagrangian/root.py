@@ -1,94 +1,169 @@
 """The root of the search: the whole problem, bounded and reduced in rounds."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Market, Records
-from heuristics.core.threads import Mapper
+from heuristics.core.market import Candidate, Floats, Integers, Market, contents_of
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
-from ishop_mip.exact.lagrangian.kernels.workspace import Subproblem
-from ishop_mip.exact.lagrangian.subproblems import whole_problem
-from ishop_mip.exact.lagrangian.tree import LagrangianTree
-from ishop_mip.exact.subtree import Lots
-
-_STEPS, _FIRST_STEP = 40, 0.1
+from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE
+from ishop_mip.exact.lagrangian.program import Relaxation
+from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
+from ishop_mip.exact.subtree import Lots, Subtree, Survivors
 
 
 class LagrangianRoot:
-    """If any plan has bills under the cutoff, `problem` holds a cheapest plan of all."""
+    """If any plan has bills under the cutoff, its subtree holds a cheapest plan of all."""
 
-    def __init__(self, market: Market, multipliers: Floats, halt: Integers) -> None:
-        self.market = market
-        self.catalogue = Catalogue.of(market)
-        problem = whole_problem(self.catalogue, multipliers)
-        self.bounder = Bounder(self.catalogue, len(problem.lines), halt)
-        self.bounder.load(problem, _least_bills(market), _FIRST_STEP)
-        self._simplify()
+    def __init__(
+        self, market: Market, multipliers: Floats, halt: Integers, offers: Integers | None = None
+    ) -> None:
+        """With `offers`, such a plan must need no others."""
+        self.market, self.catalogue, self._halt = market, Catalogue.of(market), halt
+        lines = (
+            market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
+        )
+        columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
+        options = np.arange(len(self.catalogue.pieces))
+        limits = np.concatenate([[len(lines)], *columns, options], dtype=np.int32, casting="unsafe")
+        self._load(Subtree(_least_bills(market), limits, multipliers), TUNING.root_step_size)
+
+    def _load(self, subtree: Subtree, step_size: float) -> None:
+        self.bounder = Bounder(self.catalogue, int(subtree.limits[0]), self._halt)
+        self._second = SecondBounds(self.bounder)
+        self.bounder.load(subtree, step_size)
+        self.bounder.simplify(self.bound)
 
     @property
     def bound(self) -> float:
         return self.bounder.bound
 
     @property
-    def problem(self) -> Subproblem:
-        return self.bounder.work.save()
+    def multipliers(self) -> Floats:
+        return self.bounder.work.multipliers
 
     def ascend(self, cutoff: float) -> Lots:
-        """One round of raising the bound. Returns a seed for the heuristics."""
-        self.bounder.ascend(cutoff, _STEPS)
-        seed = self.bounder.look_closer(cutoff) if self.market.has_lots else None
-        return seed or self.bounder.relaxed_plan() or self.bounder.rounded_plan()
+        self.bounder.ascend(cutoff, TUNING.root_steps)
+        if self.bound > cutoff:
+            return self.bounder.forced_plan()
+        return (
+            self._second.by_product(cutoff)
+            or self.bounder.relaxed_plan()
+            or self._second.seed(cutoff)
+        )
 
     def reduce(self, cutoff: float) -> None:
-        """Call right after `ascend`, with the same or a lower cutoff."""
-        if self.bound <= cutoff:
-            self.bounder.reduce(self.bounder.slack(cutoff))
-            self._simplify()
-
-    def _simplify(self) -> None:
-        has_plans = self.bounder.simplify(self.bound)
-        if has_plans and 8 * self.bounder.work.sizes[0] + 100_000 < len(self.bounder.work.lines):
+        bounder = self.bounder
+        has_plans = self.bound <= cutoff and bounder.reduce(cutoff, self.bound)
+        if has_plans and 8 * bounder.work.sizes[0] + 100_000 < len(bounder.work.lines):
             # Give back the memory of a large problem that has shrunk.
-            old, problem = self.bounder, self.problem
-            self.bounder = Bounder(self.catalogue, len(problem.lines), old.work.halt)
-            self.bounder.load(problem, old.bound, old.work.state["step"][0])
-            self.bounder.simplify(self.bound)
+            self._load(self.subtree(), bounder.state["step"])
+            self.bounder.state["work"] += bounder.state["work"]
 
-    def survivors(self, cutoff: float) -> tuple[Integers, Integers, Records]:
-        """The offers left, the most units of each, and the pieces left."""
-        lines, options, _ = self.problem
-        pieces = self.catalogue.pieces[options]
-        offers = lines["offer"].astype(np.int64)
-        return offers, lines["forced"] + lines["room"], pieces[pieces["most"] > 0]
+    def solve_program(self, cutoff: Callable[[], float]) -> Iterator[Lots | None]:
+        """In place of `ascend`: take the multipliers of the linear program, if they are better.
+
+        It holds only what could pay while they stay near the present ones, and is widened for as
+        long as that holds them back. Yields now and then, with each solution as a seed.
+        """
+        sizes = np.abs(self.multipliers)
+        reach = TUNING.program_reach * (sizes + sizes.mean() + 1)
+        self.bounder.ascend(cutoff(), 0)
+        self.reduce(cutoff())
+        for _ in range(TUNING.program_rounds):
+            self.bounder.ascend(cutoff(), 0)
+            if self.bound > cutoff():
+                return
+            bounder, work, optimum = self.bounder, self.bounder.work, None
+            known, latest = self.multipliers.copy(), bounder.state["latest"]
+            for outcome in Relaxation(work, reach=known + reach).solving(
+                known - reach, known + reach
+            ):
+                optimum = outcome
+                yield None
+            if not optimum:
+                return
+            work.line_mean[: len(optimum.units)] = optimum.units
+            yield bounder.rounded_plan()
+            work.multipliers[:] = optimum.multipliers
+            bounder.ascend(cutoff(), 0)
+            if is_worse := bounder.state["latest"] < latest:
+                work.multipliers[:] = known
+                bounder.ascend(cutoff(), 0)
+            if is_worse or not optimum.is_boxed.any():
+                return
+            reach[optimum.is_boxed] *= 3
+
+    def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
+        most, pieces = np.zeros(len(self.market.offers), np.int64), self.catalogue.pieces
+        is_left = np.zeros(len(pieces), bool)
+        for subtree in subtrees or [self.subtree()]:
+            offers, forced, room, options = unpacked(subtree)
+            most[offers] = np.maximum(most[offers], forced + room)
+            is_left[options] = True
+        return np.flatnonzero(most), most[most > 0], pieces[is_left & (pieces["most"] > 0)]
 
     def shortlist(self, cutoff: float, size: int) -> Integers | None:
         """About `size` offers of the lowest reduced cost: a guess at where good plans lie."""
-        if self.market.has_lots:
-            return None
         if self.bound > cutoff:
             return np.empty(0, np.int64)
-        problem = self.problem
-        offers = problem.lines["offer"]
-        scratch = Bounder(self.catalogue, len(problem.lines), self.bounder.work.halt)
+        subtree = self.subtree()
+        offers = unpacked(subtree)[0]
+        scratch = Bounder(self.catalogue, len(offers), self._halt)
         for share in 0.7 ** np.arange(1, 20):
-            scratch.load(problem, self.bound, _FIRST_STEP)
+            scratch.load(subtree, TUNING.root_step_size)
             if len(offers) <= size or not scratch.simplify(0.0):
                 break
             scratch.ascend(cutoff, 0)
-            scratch.reduce(share * max(0.0, scratch.slack(cutoff)))
-            lines = scratch.work.save().lines
-            offers = lines["offer"][lines["forced"] + lines["room"] > 0]
+            latest = scratch.state["latest"]
+            if not scratch.reduce(latest + share * max(0.0, cutoff - latest), 0.0):
+                break
+            offers = unpacked(scratch.subtree())[0]
         return offers.astype(np.int64)
 
-    def tree(self, threads: int, mapper: Mapper) -> LagrangianTree:
-        roots, halt = [(self.bound, self.problem)], self.bounder.work.halt
-        return LagrangianTree(self.catalogue, roots, self.bound, halt, threads, mapper)
+    def subtree(self) -> Subtree:
+        return self.bounder.subtree()
+
+    def explorer(self) -> LagrangianExplorer:
+        return LagrangianExplorer(
+            self.catalogue, self.bounder.work.sizes[0], self.bound, self._halt
+        )
+
+
+def unpacked(subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
+    """Its lines' offers, forced units and rooms, and its options."""
+    count = int(subtree.limits[0])
+    offers, forced, room = subtree.limits[1 : 1 + 3 * count].reshape(3, count)
+    options = subtree.limits[1 + 3 * count :]
+    return offers, forced, room, options[options != NONE]
+
+
+def first_multipliers(market: Market, plan: Candidate) -> Floats:
+    """What a plan pays for a unit of each product, with most of a share of the shipping."""
+    offers, count = market.offers[plan.offers], len(market.quantity)
+    stores, multipliers = offers["store"], np.zeros(count + len(market.bundles))
+    fees = np.append(market.pieces["fixed"], 0)[market.stores["first_piece"][stores]]
+    items = np.bincount(stores, plan.units * offers["items"])[stores]
+    paid = offers["cost"] / offers["items"] * max(market.least_rate, 0.5) + 0.7 * fees / items
+    np.maximum.at(multipliers, offers["product"], paid)
+    if len(market.bundles):
+        owner, contents = contents_of(market.bundles, market.contents)
+        np.maximum.at(multipliers, contents["product"], multipliers[count:][owner])
+    return multipliers[:count].copy()
 
 
 def _least_bills(market: Market) -> float:
     """A bound that needs no search: the cheapest prices at the lowest rate, less any rebates."""
-    if not np.diff(market.product_start).all():
+    offers, start, products = market.offers, market.product_start, market.products
+    cheapest, is_sold = np.full(len(products), np.inf), np.diff(start) > 0
+    cheapest[is_sold] = offers["cost"][start[:-1][is_sold]]
+    is_bundled = products["end_holder"] > products["first_holder"]
+    bundles = offers[market.holders[products["first_holder"][is_bundled]]]
+    cheapest[is_bundled] = np.minimum(cheapest[is_bundled], bundles["cost"] / bundles["items"])
+    if np.isinf(cheapest).any():
         return np.inf  # no lot of some product fits its quantity
-    cheapest = market.offers["cost"][market.product_start[:-1]]
     rebates = np.minimum(market.pieces["fixed"], 0).sum()
     return max(0.0, market.least_rate * float(cheapest @ market.quantity) * (1 - 1e-12) + rebates)

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from heuristics.core.jit import helper, inline, vectorised
 from heuristics.core.market import Floats
 from heuristics.core.ranks import sort_ranks
-from ishop_mip.exact.location.grid import CLOSED, FREE, OPEN, Desk, Grid, Singles
+from ishop_mip.exact.compiled.volume import next_step_size, squared_length, turn
+from ishop_mip.exact.location.cost_matrix import CLOSED, FREE, OPEN, CostMatrix, Singles, Workspace
+from ishop_mip.exact.location.tuning import TUNING, VOLUME
 
 _EPSILON = 2.0**-52
 _ZERO, _ONE = np.float32(0), np.float32(1)
-_LEAST_SHARE, _MOST_SHARE = 0.03, 0.2  # of a new subgradient in the direction
-_GROWTH, _DECAY = 1.2, 0.87
 _FAR = 1e30  # a cap where no open store sells the product
 
 
@@ -23,14 +23,6 @@ def _savings(costs: Floats | Singles, multipliers: Floats | Singles) -> Any:
     for product in range(len(costs)):
         saving = multipliers[product] - costs[product]
         total += saving if saving > _ZERO else _ZERO
-    return total
-
-
-@vectorised
-def _dot(first: Singles, second: Singles) -> Any:
-    total = _ZERO
-    for product in range(len(first)):
-        total += first[product] * second[product]
     return total
 
 
@@ -49,61 +41,61 @@ def lower_to(least: Floats, costs: Floats) -> None:
 
 
 @helper
-def index_stores(grid: Grid, desk: Desk, status: NDArray[np.int8]) -> None:
+def index_stores(matrix: CostMatrix, work: Workspace, status: NDArray[np.int8]) -> None:
     """List the free stores, and fold the open ones into the caps."""
-    state, cap = desk.state[0], desk.cap
-    state.free, state.spare, state.fees = 0, grid.max_stores, 0.0
+    state, cap = work.state[0], work.cap
+    state.free, state.spare, state.fees = 0, matrix.max_stores, 0.0
     for product in range(len(cap)):
-        cap[product] = _FAR if product < grid.products else 0.0
+        cap[product] = _FAR if product < matrix.products else 0.0
     for store in range(len(status)):
         if status[store] == OPEN:
             state.spare -= 1
-            state.fees += grid.fees[store]
-            lower_to(cap, grid.costs[store])
+            state.fees += matrix.fees[store]
+            lower_to(cap, matrix.costs[store])
         elif status[store] == FREE:
-            desk.free[state.free] = store
+            work.free[state.free] = store
             state.free += 1
     if state.spare <= 0:
         state.free = 0
 
 
 @helper
-def _choose_stores(desk: Desk) -> float:
+def _choose_stores(work: Workspace) -> float:
     """Choose those that pay, as far as max_stores allows. Returns their value."""
-    state, count, total = desk.state[0], 0, 0.0
+    state, count, total = work.state[0], 0, 0.0
     for k in range(state.free):
-        store = desk.free[k]
-        desk.is_chosen[store] = desk.value[store] < 0
-        if desk.value[store] < 0:
-            desk.ranks[count].key, desk.ranks[count].index = desk.value[store], store
-            total += desk.value[store]
+        store = work.free[k]
+        work.is_chosen[store] = work.value[store] < 0
+        if work.value[store] < 0:
+            work.ranks[count].key, work.ranks[count].index = work.value[store], store
+            total += work.value[store]
             count += 1
     state.price = 0.0
     if count > state.spare:
-        sort_ranks(desk.ranks, count)
-        state.price, total = -desk.ranks[state.spare].key, 0.0
+        sort_ranks(work.ranks, count)
+        state.price, total = -work.ranks[state.spare].key, 0.0
         for rank in range(count):
-            desk.is_chosen[desk.ranks[rank].index] = rank < state.spare
-            total += desk.ranks[rank].key if rank < state.spare else 0.0
+            work.is_chosen[work.ranks[rank].index] = rank < state.spare
+            total += work.ranks[rank].key if rank < state.spare else 0.0
     return total
 
 
 @helper
-def _rough_bound(grid: Grid, desk: Desk) -> float:
+def _rough_bound(matrix: CostMatrix, work: Workspace) -> float:
     """At the probe. Leaves the subgradient behind."""
-    state, probe, shortfall = desk.state[0], desk.probe, desk.shortfall
+    state, probe, shortfall = work.state[0], work.probe, work.shortfall
     for k in range(state.free):
-        store = desk.free[k]
-        desk.value[store] = grid.fees[store] - _savings(grid.rough[store], probe)
-    bound = state.fees + _sum(probe) + _choose_stores(desk)
+        store = work.free[k]
+        work.value[store] = matrix.fees[store] - _savings(matrix.rough[store], probe)
+    bound = state.fees + _sum(probe) + _choose_stores(work)
     for product in range(len(probe)):
         shortfall[product] = _ONE
     for k in range(state.free):
-        if desk.is_chosen[desk.free[k]]:
-            costs = grid.rough[desk.free[k]]
+        if work.is_chosen[work.free[k]]:
+            costs = matrix.rough[work.free[k]]
             for product in range(len(probe)):
                 shortfall[product] -= _ONE if costs[product] < probe[product] else _ZERO
-    cap = desk.cap
+    cap = work.cap
     for product in range(len(probe)):
         is_capped = (probe[product] >= np.float32(cap[product])) & (shortfall[product] > _ZERO)
         shortfall[product] = _ZERO if is_capped else shortfall[product]
@@ -112,89 +104,80 @@ def _rough_bound(grid: Grid, desk: Desk) -> float:
 
 
 @inline
-def _step(desk: Desk, gap: float) -> None:
-    probe, multipliers, direction, cap = desk.probe, desk.multipliers, desk.direction, desk.cap
-    length = np.float32(desk.state[0].step * gap / (_dot(direction, direction) + 1e-3))
+def _step(work: Workspace, gap: float) -> None:
+    probe, multipliers, direction, cap = work.probe, work.multipliers, work.direction, work.cap
+    length = np.float32(work.state[0].step * gap / (squared_length(direction, work.stride) + 1e-3))
     for product in range(len(probe)):
         moved, most = multipliers[product] + length * direction[product], np.float32(cap[product])
         probe[product] = moved if moved < most else most
 
 
 @helper
-def ascend(grid: Grid, desk: Desk, start: Floats, cutoff: float, steps: int, is_new: bool) -> None:
+def ascend(
+    matrix: CostMatrix, work: Workspace, start: Floats, cutoff: float, steps: int, is_new: bool
+) -> None:
     """The volume algorithm, from `start` and back into it. `is_new` resets its direction."""
-    state, probe, direction, shortfall = desk.state[0], desk.probe, desk.direction, desk.shortfall
-    multipliers, best = desk.multipliers, -np.inf
+    state, probe, direction, shortfall = work.state[0], work.probe, work.direction, work.shortfall
+    multipliers, best = work.multipliers, -np.inf
     for product in range(len(probe)):
-        probe[product] = min(start[product], desk.cap[product])
+        probe[product] = min(start[product], work.cap[product])
     for step in range(steps + 1):
         if step:
-            _step(desk, min(abs(cutoff - best), abs(best) / 4) + 1e-5 * abs(best))
-        bound = _rough_bound(grid, desk)
-        new, mixed, old = (
-            _dot(shortfall, shortfall),
-            _dot(shortfall, direction),
-            _dot(direction, direction),
-        )
-        share = min(
-            max((old - mixed) / max(old + new - 2 * mixed, 1e-9), _LEAST_SHARE), _MOST_SHARE
-        )
-        share = np.float32(1.0 if is_new and step == 0 else share)
-        for product in range(len(probe)):
-            direction[product] += share * (shortfall[product] - direction[product])
+            _step(work, min(abs(cutoff - best), abs(best) / 4) + TUNING.overshoot * abs(best))
+        bound = _rough_bound(matrix, work)
+        is_first = is_new and step == 0
+        share, agreement, is_solved = turn(VOLUME, shortfall, direction, work.stride, is_first)
         for k in range(state.free):
-            store = desk.free[k]
-            desk.mean[store] += share * (desk.is_chosen[store] - desk.mean[store])
-        if bound > best or new == 0:
+            store = work.free[k]
+            work.mean[store] += share * (work.is_chosen[store] - work.mean[store])
+        has_gained = bound > best or is_solved
+        state.step = next_step_size(VOLUME, state.step, has_gained, agreement * (step > 0))
+        if has_gained:
             best = bound
             for product in range(len(probe)):
                 multipliers[product] = probe[product]
-            if step and mixed > 0:
-                state.step = min(2.0, state.step * _GROWTH)
-        else:
-            state.step *= _DECAY
-        if best > cutoff * (1 + 1e-6) or new == 0 or desk.halt[0]:
+        if best > cutoff * (1 + 1e-6) or is_solved or work.halt[0]:
             break
     for product in range(len(probe)):
-        is_capped = multipliers[product] >= np.float32(desk.cap[product])
-        start[product] = desk.cap[product] if is_capped else multipliers[product]
+        is_capped = multipliers[product] >= np.float32(work.cap[product])
+        start[product] = work.cap[product] if is_capped else multipliers[product]
 
 
 @helper
-def exact_bound(grid: Grid, desk: Desk, multipliers: Floats) -> float:
+def exact_bound(matrix: CostMatrix, work: Workspace, multipliers: Floats) -> float:
     """Less a margin for float error: a sum of n terms errs by under n ε Σ|term|."""
-    state, total, size = desk.state[0], 0.0, 0.0
+    state, total, size = work.state[0], 0.0, 0.0
     if state.spare < 0:
         return np.inf
     for product in range(len(multipliers)):
         # With no store left to choose, the caps are the best multipliers.
-        worth = min(multipliers[product], desk.cap[product]) if state.free else desk.cap[product]
+        worth = min(multipliers[product], work.cap[product]) if state.free else work.cap[product]
         if worth == _FAR:
             return np.inf
         multipliers[product] = worth
         total, size = total + worth, size + abs(worth)
     for k in range(state.free):
-        store = desk.free[k]
-        savings = _savings(grid.costs[store], multipliers)
-        desk.value[store] = grid.fees[store] - savings
+        store = work.free[k]
+        savings = _savings(matrix.costs[store], multipliers)
+        work.value[store] = matrix.fees[store] - savings
         size += savings
     state.work += 2 * (state.free + 24) * (len(multipliers) + 32)
-    margin = _EPSILON * (grid.products + len(grid.fees) + 8) * (size + state.fees)
-    return state.fees + total + _choose_stores(desk) - margin
+    margin = _EPSILON * (matrix.products + len(matrix.fees) + 8) * (size + state.fees)
+    return state.fees + total + _choose_stores(work) - margin
 
 
 @helper
-def fix_stores(desk: Desk, status: NDArray[np.int8], gap: float) -> bool:
+def fix_stores(work: Workspace, status: NDArray[np.int8], gap: float) -> bool:
     """Settle each store whose other choice would cost more than `gap`. Needs `exact_bound`."""
-    state, weakest, chosen, has_fixed = desk.state[0], -np.inf, 0, False
+    state, weakest, chosen, has_fixed = work.state[0], -np.inf, 0, False
     for k in range(state.free):
-        if desk.is_chosen[desk.free[k]]:
-            weakest, chosen = max(weakest, desk.value[desk.free[k]]), chosen + 1
+        if work.is_chosen[work.free[k]]:
+            weakest, chosen = max(weakest, work.value[work.free[k]]), chosen + 1
     displaced = weakest if chosen == state.spare else 0.0
     for k in range(state.free):
-        store = desk.free[k]
-        if desk.is_chosen[store] and -desk.value[store] - state.price > gap:
+        store = work.free[k]
+        if work.is_chosen[store] and -work.value[store] - state.price > gap:
             status[store], has_fixed = OPEN, True
-        elif not desk.is_chosen[store] and desk.value[store] - displaced > gap:
+        elif not work.is_chosen[store] and work.value[store] - displaced > gap:
             status[store], has_fixed = CLOSED, True
     return has_fixed

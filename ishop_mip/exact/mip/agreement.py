@@ -59,7 +59,10 @@ class Agreement:
         settings: Settings,
         on_plan: Callable[[float, Floats], None],
         on_bound: Callable[[float], None],
+        goes_on: Callable[[], bool] = lambda: True,
     ) -> None:
+        """`goes_on` is asked many times a second, and may take its time to answer."""
+        self._goes_on = goes_on
         # Tolerances are absolute, so a row of tiny coefficients would not bind.
         self._matrix = matrix.with_rows_near(np.maximum(1.0, matrix.largest_in_rows()))
         self._settings, self._on_plan, self._on_bound = settings, on_plan, on_bound
@@ -84,7 +87,8 @@ class Agreement:
             status = self._run(variant, number, share * (deadline - time.monotonic()))
             if status is None:
                 return Finish("HiGHS refuses the model: its coefficients are too large.")
-            if self._is_closed() or (status == Status.kTimeLimit and share == 1):
+            is_out_of_time = status == Status.kTimeLimit and share == 1
+            if self._is_closed() or is_out_of_time or not self._goes_on():
                 return Finish(start_accepted=self._is_start_accepted)
             self._is_doubtful = True
         return Finish(_DISAGREEMENT, self._is_start_accepted)
@@ -108,8 +112,13 @@ class Agreement:
             if self._claims[-1].bound < bound / self._scale < math.inf:
                 self._claim(bound / self._scale)
 
+        def look_in(event: Any) -> None:
+            take_bound(event.data_out.mip_dual_bound)
+            if not self._goes_on():
+                event.interrupt()
+
         self._claims.append(_Claim(-math.inf, variant.presolve))
-        highs.cbMipInterrupt += lambda event: take_bound(event.data_out.mip_dual_bound)
+        highs.cbMipInterrupt += look_in
         highs.cbMipImprovingSolution += lambda event: take_solution(event.data_out.mip_solution)
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()

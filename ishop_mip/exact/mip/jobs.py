@@ -1,5 +1,6 @@
 """What passes between a solve and the process that runs HiGHS for it."""
 
+import math
 from typing import NamedTuple
 
 from heuristics.core.market import Candidate, Floats, Integers, Market
@@ -13,6 +14,7 @@ class Settings(NamedTuple):
     relative_gap: float
     absolute_gap: float  # in money
     is_doubtful: bool = False  # a bound needs two runs that agree
+    first_turn: float = math.inf  # seconds until it pauses
 
 
 class MarketJob(NamedTuple):
@@ -37,6 +39,10 @@ class Solution(NamedTuple):
 
 class Bound(NamedTuple):
     value: float  # infinite if there is no plan
+
+
+class Paused(NamedTuple):
+    """The process waits to be told the seconds of its next turn. With 0, it finishes."""
 
 
 class Finish(NamedTuple):

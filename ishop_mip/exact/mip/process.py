@@ -24,6 +24,7 @@ from ishop_mip.exact.mip.jobs import (
     Finish,
     MarketJob,
     MatrixJob,
+    Paused,
     Settings,
     Solution,
 )
@@ -57,7 +58,7 @@ class Worker:
 
     def solve(
         self, job: MarketJob | MatrixJob, settings: Settings, is_stopped: Callable[[], bool]
-    ) -> Iterator[Solution | Bound | Finish]:
+    ) -> Iterator[Solution | Bound | Paused | Finish]:
         """Yield HiGHS' progress, ending with a Finish. If it will not end in time, kill it."""
         last_moment = time.monotonic() + settings.seconds + _OVERRUN_SECONDS
         message = None
@@ -74,6 +75,10 @@ class Worker:
                 self.kill()
         if message is None:
             yield Finish()
+
+    def resume(self, seconds: float) -> None:
+        """Answer a Paused."""
+        self._send(seconds)
 
     def kill(self) -> None:
         stop_child(self._process)

@@ -21,6 +21,7 @@ from ishop_mip.exact.mip.jobs import (
     Finish,
     MarketJob,
     MatrixJob,
+    Paused,
     Settings,
     Solution,
 )
@@ -32,7 +33,24 @@ from ishop_mip.exact.mip.model.start import set_start
 Send = Callable[[object], None]
 
 
-def solve(job: MarketJob | MatrixJob, settings: Settings, send: Send) -> Finish:
+class Turns:
+    """Lets HiGHS run for as long as the parent has allowed, and then asks for more."""
+
+    def __init__(self, seconds: float, send: Send, receive: Callable[[], Any]) -> None:
+        self._seconds, self._send, self._receive = seconds, send, receive
+        self._began = time.monotonic()
+
+    def goes_on(self) -> bool:
+        if self._seconds and time.monotonic() > self._began + self._seconds:
+            self._send(Paused())
+            self._seconds, self._began = self._receive(), time.monotonic()
+        return self._seconds > 0
+
+
+def solve(
+    job: MarketJob | MatrixJob, settings: Settings, send: Send, receive: Callable[[], Any]
+) -> Finish:
+    turns = Turns(settings.first_turn, send, receive)
     deadline, start = time.monotonic() + settings.seconds, None
     if isinstance(job, MatrixJob):
         matrix = job.matrix
@@ -56,7 +74,9 @@ def solve(job: MarketJob | MatrixJob, settings: Settings, send: Send) -> Finish:
         values = values[reported] * steps
         send(Solution(objective, np.flatnonzero(values), values[values != 0]))
 
-    agreement = Agreement(matrix, settings, send_plan, lambda bound: send(Bound(bound)))
+    agreement = Agreement(
+        matrix, settings, send_plan, lambda bound: send(Bound(bound)), turns.goes_on
+    )
     return agreement.solve(start, deadline)
 
 
@@ -96,7 +116,8 @@ def main() -> None:
     send("ready")
     while True:
         try:
-            send(solve(*jobs.get(), send=send))  # type: ignore[misc]
+            job, settings = jobs.get()
+            send(solve(job, settings, send, jobs.get))
         except Exception as error:
             send(Failure(f"{type(error).__name__}: {error}"))
 

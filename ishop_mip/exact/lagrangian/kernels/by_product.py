@@ -2,35 +2,40 @@
 
 The first bound lets a product be covered by parts of lots. With hundreds of products those small
 gaps add up to more than any tree can close. Here a store instead gives a `rebate` on its goods, and
-takes it back on the lowest goods of its piece.
+takes it back on the lowest goods of its piece. A store that may stay closed shares out its fee
+among its lines. Products that a bundle could cover keep their multipliers from the first bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from heuristics.core.jit import helper, kernel
-from heuristics.core.market import Floats, Integers, Records, record_type
+from heuristics.core.jit import helper, inline, kernel
+from heuristics.core.market import Floats, Integers, Record, Records, record_type
 from heuristics.core.pointer import by_pointer
 from heuristics.core.ranks import RANK
 from heuristics.core.ways import SOURCE, cheapest_way
+from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, smallest_lot
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _ORDER = record_type(rebate="f8", carry="f8", goods="i8", items="i8", choice="i8", slope="f8")
-_STEPS = 12
 
 
 class Ledger(NamedTuple):
     orders: Records  # by store of the subproblem
     owner: Integers  # by line: its store among those
     by_product: Integers  # lines
-    ends: Integers  # by product
+    ends: Integers  # by demand
     sources: Records
     ranks: Records
     units: Integers  # by line, at the present rebates
     best: Integers  # and at the best ones
     rival: Integers  # and at the latest that gave other lots than those
     option_mean: Floats
+    fee_share: Floats  # by line
+    is_bundled: NDArray[np.bool_]  # by demand
 
     @classmethod
     def for_work(cls, work: Workspace, longest: int) -> "Ledger":
@@ -46,17 +51,20 @@ class Ledger(NamedTuple):
             best,
             rival,
             np.zeros(len(work.options)),
+            np.zeros(len(work.lines)),
+            np.zeros(len(work.need), bool),
         )
 
 
 @kernel
 def bound_by_product(work: Workspace, ledger: Ledger, cutoff: float) -> float:
-    """Needs `propagate`. In `option_mean`, a store whose order does not lie in the piece that it
+    """Needs `ascend`. In `option_mean`, a store whose order does not lie in the piece that it
     was billed by has half of its mass on each."""
     work, ledger = by_pointer(work), by_pointer(ledger)
     state, best, length = work.state[0], -np.inf, 1.0
     _index(work, ledger)
-    for _ in range(_STEPS):
+    for _ in range(TUNING.rebate_steps):
+        _share_fees(work, ledger)
         bound = _buy_products(work, ledger) + _bill_stores(work, ledger)
         differs = False
         for k in range(state.lines):
@@ -73,7 +81,8 @@ def bound_by_product(work: Workspace, ledger: Ledger, cutoff: float) -> float:
         norm = 0.0
         for index in range(state.stores):
             norm += ledger.orders[index].slope ** 2
-        if best > cutoff or norm == 0 or work.halt[0]:
+        is_hopeless = state.latest - best > 2 * (cutoff - state.latest)
+        if best > cutoff or norm == 0 or is_hopeless or work.halt[0]:
             break
         for index in range(state.stores):
             order = ledger.orders[index]
@@ -88,7 +97,10 @@ def bound_by_product(work: Workspace, ledger: Ledger, cutoff: float) -> float:
 def _index(work: Workspace, ledger: Ledger) -> None:
     state, start = work.state[0], 0
     for product in range(len(ledger.ends)):
-        ledger.ends[product] = 0
+        ledger.ends[product], ledger.is_bundled[product] = 0, product >= len(work.quantity)
+    for bundle in work.live_bundles[: state.bundles]:
+        for position in range(*contents_range(work, bundle)):
+            ledger.is_bundled[work.contents[position].product] = True
     for k in range(state.lines):
         ledger.ends[work.lines[k].product] += 1
     for product in range(len(ledger.ends)):
@@ -103,31 +115,83 @@ def _index(work: Workspace, ledger: Ledger) -> None:
             ledger.ends[work.lines[k].product] += 1
 
 
+@inline
+def _costs(work: Workspace, ledger: Ledger, k: int) -> tuple[float, float]:
+    """Of a unit of line k, and of its lot fee."""
+    line, order = work.lines[k], ledger.orders[ledger.owner[k]]
+    rate = work.stores[ledger.owner[k]].least_rate - order.rebate
+    return rate * line.price + order.carry * line.carriage, rate * line.fee
+
+
+@inline
+def _constant(store: Record, order: Record, piece: Record) -> float:
+    """The least that an order in this piece is billed beyond the cost of its lines."""
+    return piece.fixed + (piece.rate - store.least_rate + order.rebate) * max(
+        piece.low, store.goods
+    )
+
+
+@helper
+def _share_fees(work: Workspace, ledger: Ledger) -> None:
+    """In proportion to what each line gains at the first bound's multipliers."""
+    for index in range(work.state[0].stores):
+        store, fee, gains = work.stores[index], np.inf, 0.0
+        for option in range(store.first_option + store.may_close, store.end_option):
+            fee = min(
+                fee, _constant(store, ledger.orders[index], work.pieces[work.options[option]])
+            )
+        for k in range(store.first_line, store.end_line):
+            line, gain = work.lines[k], 0.0
+            covered = min(line.room, work.need[line.product])
+            if store.may_close and fee > 0 and covered:
+                cost, lot_fee = _costs(work, ledger, k)
+                gain = (
+                    work.worth[line.product] * covered - cost * max(covered, line.least) - lot_fee
+                )
+            ledger.fee_share[k], gains = max(0.0, gain), gains + max(0.0, gain)
+        for k in range(store.first_line, store.end_line if gains else 0):
+            ledger.fee_share[k] *= fee / gains * (1 - 2.0**-40)
+
+
 @helper
 def _buy_products(work: Workspace, ledger: Ledger) -> float:
-    total, first = 0.0, 0
+    total, size, first = 0.0, 0.0, 0
     for product in range(len(ledger.ends)):
-        count = 0
-        for position in range(first, ledger.ends[product]):
+        count, need, end = 0, work.need[product], ledger.ends[product]
+        for position in range(first, end):
             k = ledger.by_product[position]
-            line, order = work.lines[k], ledger.orders[ledger.owner[k]]
-            rate = work.stores[ledger.owner[k]].least_rate - order.rebate
-            cost = rate * line.price + order.carry * line.carriage
-            total, ledger.units[k] = total + cost * line.forced, 0
+            line, (cost, fee) = work.lines[k], _costs(work, ledger, k)
+            total, ledger.units[k] = total + (cost * line.forced + fee) * (line.forced > 0), 0
             if line.room:
                 source = ledger.sources[count]
-                source.index, source.origin, source.cost, source.fixed = k, line.origin, cost, 0.0
-                source.least = line.step if line.forced else line.least
-                source.most, source.step, count = line.room, line.step, count + 1
-        first, need = ledger.ends[product], work.need[product]
-        if need:
-            total += cheapest_way(
-                ledger.sources, ledger.ranks, count, need, work.allowed[product] - need
-            )[0]
-            for k in range(count):
-                ledger.units[ledger.sources[k].index] = ledger.sources[k].units
+                source.index, source.origin, source.cost = k, line.origin, cost
+                source.fixed = 0.0 if line.forced else fee + ledger.fee_share[k]
+                source.least, source.most, source.step = smallest_lot(line), line.room, line.step
+                source.units, count = 0, count + 1
+        first = end
+        if ledger.is_bundled[product]:
+            worth = work.worth[product]
+            total += worth * need * (product < len(work.quantity))
+            total += _buy_what_pays(ledger.sources, count, need, worth)
+            size += 2 * abs(worth) * need * (count + 1)
+        elif need:
+            spares = work.allowed[product] - need
+            total += cheapest_way(ledger.sources, ledger.ranks, count, need, spares)[0]
+        for k in range(count):
+            ledger.units[ledger.sources[k].index] = ledger.sources[k].units
     work.state[0].work += 60 * work.state[0].lines
-    return total * (1 - 2.0**-52 * (len(ledger.ends) + 16))
+    error = 2.0**-52 * (work.state[0].lines + len(work.quantity) + 16)
+    return total - error * (abs(total) + size) if total < np.inf else total
+
+
+@inline
+def _buy_what_pays(sources: Records, count: int, need: int, worth: float) -> float:
+    total = 0.0
+    for k in range(count):
+        source, covered = sources[k], min(sources[k].most, need)
+        value = source.fixed + (source.cost - worth) * covered
+        total, source.units = total + min(0.0, value), covered * (value < 0)
+    return total
 
 
 @helper
@@ -137,12 +201,12 @@ def _bill_stores(work: Workspace, ledger: Ledger) -> float:
         store, order, least, lowest = work.stores[index], ledger.orders[index], np.inf, 0
         order.goods, order.items = store.goods, store.items
         for k in range(store.first_line, store.end_line):
-            order.goods += work.lines[k].price * ledger.units[k]
-            order.items += ledger.units[k]
+            line, units = work.lines[k], ledger.units[k]
+            order.goods += line.price * units + line.fee * (units > 0 and not line.forced)
+            order.items += line.items * units
         for option in range(store.first_option, store.end_option):
             piece = work.pieces[work.options[option]]
-            goods = max(piece.low, store.goods)
-            value = piece.fixed + (piece.rate - store.least_rate + order.rebate) * goods
+            goods, value = max(piece.low, store.goods), _constant(store, order, piece)
             size += abs(piece.fixed) + piece.rate * goods
             if value < least or (value == least and _holds(piece, order)):
                 least, lowest, order.choice = value, goods, option
@@ -154,7 +218,7 @@ def _bill_stores(work: Workspace, ledger: Ledger) -> float:
 
 
 @helper
-def _holds(piece: Records, order: Records) -> bool:
+def _holds(piece: Record, order: Record) -> bool:
     return piece.low <= order.goods <= piece.high and piece.fewest <= order.items <= piece.most
 
 

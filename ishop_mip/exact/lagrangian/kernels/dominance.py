@@ -3,28 +3,28 @@
 Between *plain* stores (goods plus one fee, no limits) moving units to a lower price saves the
 difference, and costs at most the fees of the stores that it opens. That is only a gain where the
 total rises with the sum of the bills: below the top basket tier, a dearer offer may be the point.
+Lines that sell in lots, and bundles, take no part.
 """
 
 import numpy as np
 
-from heuristics.core.jit import inline, kernel
+from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
-from heuristics.core.pointer import by_pointer
-from ishop_mip.exact.lagrangian.kernels.workspace import RIVALS, Workspace
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 
-@kernel
+@helper
 def drop_dominated(work: Workspace) -> int:
     """Needs `propagate` before and after it. Returns how many lines it narrowed."""
-    work = by_pointer(work)
     _find_rivals(work)
     narrowed = 0
     for k in range(work.state[0].lines):
         line = work.lines[k]
-        if line.room == 0 or not work.is_plain[line.store]:
+        if not (_is_loose(work, line) and work.is_plain[line.store]):
             continue
         room, uncovered, fees, dearest = line.room, work.need[line.product], 0.0, 0
-        for rank in range(RIVALS):
+        for rank in range(TUNING.rivals):
             rival = work.rivals[line.product, rank]
             dearest = max(dearest, rival.price)
             if rival.unit_cost == np.inf or dearest >= line.price:
@@ -37,27 +37,33 @@ def drop_dominated(work: Workspace) -> int:
 
 
 @inline
+def _is_loose(work: Workspace, line: Record) -> bool:
+    return line.room > 0 and not line.in_lots and line.product < len(work.quantity)
+
+
+@inline
 def _find_rivals(work: Workspace) -> None:
     """For each product, the lines of plain stores with the lowest price, fee included."""
-    for product in range(len(work.need)):
-        for rank in range(RIVALS):
+    for product in range(len(work.quantity)):
+        for rank in range(TUNING.rivals):
             work.rivals[product, rank].unit_cost = np.inf
     may_open = work.max_stores >= len(work.is_plain)
     for index in range(work.state[0].stores):
         store = work.stores[index]
         if work.is_plain[work.lines[store.first_line].store] and (may_open or not store.may_close):
             for k in range(store.first_line, store.end_line):
-                if work.lines[k].room:
+                if _is_loose(work, work.lines[k]):
                     _insert(work, work.lines[k], store.least_fixed if store.may_close else 0.0)
 
 
 @inline
 def _insert(work: Workspace, line: Record, fee: float) -> None:
-    unit_cost, rank = line.price + fee / line.room, RIVALS
+    fee += 0 if line.forced else line.fee
+    unit_cost, rank = line.price + fee / line.room, TUNING.rivals
     while rank and unit_cost < work.rivals[line.product, rank - 1].unit_cost:
         rank -= 1
-        if rank + 1 < RIVALS:
+        if rank + 1 < TUNING.rivals:
             work.rivals[line.product, rank + 1] = work.rivals[line.product, rank]
-    if rank < RIVALS:
+    if rank < TUNING.rivals:
         rival = work.rivals[line.product, rank]
         rival.unit_cost, rival.price, rival.room, rival.fee = unit_cost, line.price, line.room, fee

@@ -5,10 +5,8 @@ import numpy as np
 from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
-from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
-
-_PADDING = -1  # in place of a line
-_HASTIER, _CALMER, _FEWEST_STEPS = 1.05, 0.995, 100
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 
 @helper
@@ -18,62 +16,68 @@ def cover(
     rate: float,
     sign: int,
     by_count: bool,
-    deficit: int,
+    deficit: float,
     budget: float,
 ) -> float:
     """A lower bound on the cost of adding (`sign` 1) or removing (-1) `deficit` goods or items.
 
     Exact unless the search runs out of steps; infinite if not below `budget`. Updates `trial`.
     """
-    count = _gather(work, store, sign, by_count, deficit, budget)
-    if store.padding and sign > 0 and not by_count:
-        _add_item(work, count, _PADDING, 1, store.padding, rate)
-        count += 1
-    sort_ranks(work.ranks, count)
+    state, count = work.state[0], _gather(work, store, sign, by_count, deficit, budget)
+    padding = (store.item_padding if by_count else store.padding * (1 + store.blur)) * (sign > 0)
+    padding_cost = np.inf if not padding else rate * store.item_price if by_count else rate
+    if padding:
+        _add_item(work, count, NONE, 1.0, padding, padding_cost)
+    sort_ranks(work.ranks, count + (padding > 0))
     fractional, left, edge = 0.0, deficit, 0
-    while edge < count:
+    while edge < count + (padding > 0):
         item = work.items[work.ranks[edge].index]
         if item.weight * item.room >= left:
             break
         fractional, left = fractional + item.cost * item.room, left - item.weight * item.room
         item.best, edge = item.room, edge + 1
-    if edge == count:
+    if edge == count + (padding > 0):
         return np.inf
     ratio = work.ranks[edge].key
     fractional += left * ratio
-    if not by_count:
+    if by_count:
+        state.charge = -sign * ratio
+    else:
         store.worth_rate = rate - sign * ratio
-    elif sign < 0:
-        work.state[0].charge = ratio
     if fractional >= budget:
         return np.inf
-    item.best = left // item.weight
-    loss, is_exact, excess = 0.0, True, item.best * item.weight - left
-    if excess:
-        loss, is_exact = _search(work, count, edge, excess, budget - fractional)
+    item.best = np.floor(left / item.weight)
+    loss, excess = 0.0, item.best * item.weight - left
+    if padding_cost <= ratio:
+        state.is_padded = True  # padding comes in any amount, so nothing is left to round
+    elif excess < 0:
+        if padding:
+            _unrank_padding(work, count, edge)
+        loss = _search(work, count, edge, excess, budget - fractional, padding, padding_cost)
     for k in range(count):
-        if work.items[k].line != _PADDING:
-            work.trial[work.items[k].line] += sign * work.items[k].best
-    if not is_exact:
-        return fractional
+        units = sign * work.items[k].best
+        if units:
+            segment = work.segments[work.items[k].segment]
+            work.trial[work.items[k].segment] += units
+            state.goods += units * segment.price
+            state.items += units * segment.items
     return fractional + loss if fractional + loss < budget else np.inf
 
 
 @helper
 def _gather(
-    work: Workspace, store: Record, sign: int, by_count: bool, deficit: int, budget: float
+    work: Workspace, store: Record, sign: int, by_count: bool, deficit: float, budget: float
 ) -> int:
-    """List the lines worth a look. None dearer than a unit that covers the deficit alone is."""
-    count, dearest, length = 0, budget, store.end_line - store.first_line
+    """List the segments worth a look. None dearer than a unit that covers the deficit alone is."""
+    count, dearest, length = 0, budget, store.end_segment - store.first_segment
     for rank in range(length):
         # In this order the list comes out all but sorted.
-        k = work.by_worth[store.first_line + rank if sign > 0 else store.end_line - 1 - rank].index
-        cost, line = sign * work.cost[k], work.lines[k]
+        place = store.first_segment + rank if sign > 0 else store.end_segment - 1 - rank
+        k = work.by_worth[place].index
+        cost, segment = sign * work.cost[k], work.segments[k]
         if cost <= dearest:
-            room = line.room - work.trial[k] if sign > 0 else work.trial[k]
-            if store.padding and sign > 0 and not by_count and work.spares[line.product]:
-                room = min(room, work.fresh[k])  # the rest is padding
-            weight = 1 if by_count else line.price
+            room = segment.room - work.trial[k] if sign > 0 else work.trial[k]
+            weight = segment.items if by_count else segment.price
             if room and weight:
                 _add_item(work, count, k, weight, room, cost)
                 count += 1
@@ -85,36 +89,56 @@ def _gather(
 
 @inline
 def _add_item(
-    work: Workspace, position: int, line: int, weight: int, room: int, cost: float
+    work: Workspace, position: int, segment: int, weight: float, room: float, cost: float
 ) -> None:
     item = work.items[position]
-    item.line, item.weight, item.room, item.cost, item.best = line, weight, room, cost, 0
+    item.segment, item.weight, item.room, item.cost, item.best = segment, weight, room, cost, 0.0
     work.ranks[position].key, work.ranks[position].index = cost / weight, position
 
 
+@inline
+def _unrank_padding(work: Workspace, count: int, edge: int) -> None:
+    """It is the last item, and ranks after the edge."""
+    ranks, is_past = work.ranks, False
+    for rank in range(edge, count):
+        is_past |= ranks[rank].index == count
+        if is_past:
+            ranks[rank].key, ranks[rank].index = ranks[rank + 1].key, ranks[rank + 1].index
+
+
 @helper
-def _search(work: Workspace, count: int, edge: int, excess: int, best: float) -> tuple[float, bool]:
+def _search(
+    work: Workspace,
+    count: int,
+    edge: int,
+    excess: float,
+    best: float,
+    padding: float,
+    padding_cost: float,
+) -> float:
     """Change the linear solution outwards from its `edge` item (Pisinger 1995): add a unit while
-    short, and drop one while over. Returns the least loss against it, and whether that is proven.
+    short, and drop one while over. Returns a lower bound on the loss against it: the least loss if
+    that is below `best`, or zero if the steps run out.
     """
     ranks, items, path, state = work.ranks, work.items, work.path, work.state[0]
     ratio, edge_units = ranks[edge].key, items[ranks[edge].index].best
     for rank in range(count):
         item = items[ranks[rank].index]
         item.count, item.loss = item.best, abs(ranks[rank].key - ratio) * item.weight
-    best_depth, is_exact = 0, True
+    best_depth, is_exact, is_padded = NONE, True, False
     if ratio * (excess + items[ranks[edge].index].weight) < best:
         best, best_depth = ratio * (excess + items[ranks[edge].index].weight), 1
-        path[0].best = edge
-        path[0].best_units = 1
+        path[0].best, path[0].best_units = edge, 1
+    if -excess <= padding and excess * (ratio - padding_cost) < best:
+        best, best_depth, is_padded = excess * (ratio - padding_cost), 0, True
     depth, loss, down, up, steps = 0, 0.0, edge, edge, 0
-    most_steps = work.knapsack_steps / (1 + state.haste)
+    most_steps = work.knapsack_steps / (1 + state.step_divisor)
     while True:
         # The next change that could still lead to something better.
         rank, units = (up, 1) if excess < 0 else (down, -1)
         while 0 <= rank < count:
-            if loss + excess * (ratio - ranks[rank].key) >= best:
-                rank = -1
+            if loss + excess * (ratio - min(ranks[rank].key, padding_cost)) >= best:
+                rank = NONE
                 break
             item = items[ranks[rank].index]
             is_free = item.count < item.room if units > 0 else item.count > 0
@@ -127,7 +151,7 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
             is_exact = False
             break
         if 0 <= rank < count and depth == len(path):
-            rank, is_exact = -1, False
+            rank, is_exact = NONE, False
         if 0 <= rank < count:
             item, change = items[ranks[rank].index], path[depth]
             change.rank, change.units, change.loss = rank, units, loss
@@ -135,8 +159,9 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
             item.count += units
             loss, excess, depth = loss + item.loss, excess + units * item.weight, depth + 1
             down, up = (down, rank) if units > 0 else (rank, up)
-            if excess >= 0 and loss + ratio * excess < best:
-                best, best_depth = loss + ratio * excess, depth
+            total = loss + excess * (ratio if excess >= 0 else ratio - padding_cost)
+            if total < best and -excess <= padding:
+                best, best_depth, is_padded = total, depth, excess < 0
                 for k in range(depth):
                     path[k].best, path[k].best_units = path[k].rank, path[k].units
         elif depth:
@@ -149,10 +174,12 @@ def _search(work: Workspace, count: int, edge: int, excess: int, best: float) ->
             down, up = (change.other, following) if change.units > 0 else (following, change.other)
         else:
             break
-    state.work += 10 * steps
+    state.work, state.is_padded = state.work + 10 * steps, is_padded
     # A search that runs out of steps gains nothing, and where one does, most will.
-    hastier = min((1 + state.haste) * _HASTIER, work.knapsack_steps / _FEWEST_STEPS) - 1
-    state.haste = state.haste * _CALMER if is_exact else max(0.0, hastier)
+    divisor = (1 + state.step_divisor) * TUNING.step_limit_cut
+    divisor = min(divisor, work.knapsack_steps / TUNING.fewest_knapsack_steps) - 1
+    relieved = state.step_divisor * TUNING.step_limit_relief
+    state.step_divisor = relieved if is_exact else max(0.0, divisor)
     for k in range(best_depth):
         items[ranks[path[k].best].index].best += path[k].best_units
-    return best if best_depth else np.inf, is_exact
+    return 0.0 if not is_exact else best if best_depth != NONE else np.inf

@@ -2,72 +2,112 @@
 
 import numpy as np
 
-from heuristics.core.jit import helper, kernel
-from heuristics.core.pointer import by_pointer
+from heuristics.core.jit import embedded, helper, inline
+from heuristics.core.market import Record
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
-_ROUNDS = 8
+_HUGE = 2**60
 
 
-@kernel
+@helper
 def propagate(work: Workspace) -> bool:
     """Tighten and compact the subproblem in place. False if it holds no plan."""
-    work = by_pointer(work)
-    for round_ in range(_ROUNDS):
-        lines = work.state[0].lines
-        if not (_meet_demand(work) and _order_twins(work) and _index_stores(work)):
+    state = work.state[0]
+    for round_ in range(TUNING.propagation_rounds):
+        lines = state.lines
+        if not _count_needs(work):
             return False
-        if round_ and work.state[0].lines == lines:
+        _meet_demand(work)
+        if not (_order_twins(work) and _index_stores(work)):
+            return False
+        has_narrowed = _fit_orders(work)
+        if round_ and state.lines == lines and not has_narrowed:
             break
     # Rounding to lots can force more units, which the stores' sums must hold.
-    return _count_needs(work) and (not work.has_lots or _index_stores(work))
+    return _count_needs(work) and (not state.lot_lines or _index_stores(work))
+
+
+@inline
+def contents_range(work: Workspace, bundle: int) -> tuple[int, int]:
+    """`bundle` is a position by demand."""
+    entry = work.bundles[bundle - len(work.quantity)]
+    return entry.first, entry.end
+
+
+@inline
+def smallest_lot(line: Record) -> int:
+    """Of the units that may still be bought."""
+    return line.step if line.forced else line.least
 
 
 @helper
 def _count_needs(work: Workspace) -> bool:
-    for product in range(len(work.need)):
+    state, products = work.state[0], len(work.quantity)
+    for product in range(products):
         work.need[product], work.supply[product] = work.quantity[product], 0
-    if work.has_lots and not _keep_to_lots(work):
-        return False
-    for k in range(work.state[0].lines):
-        work.need[work.lines[k].product] -= work.lines[k].forced
-    for product in range(len(work.need)):
+    state.lot_lines = 0
+    for k in range(state.lines):
+        line = work.lines[k]
+        state.lot_lines += line.in_lots or line.fee > 0
+        if line.forced and line.in_lots and not _keep_to_lot(work, k):
+            return False
+        if line.forced and line.product < products:
+            work.need[line.product] -= line.forced
+        elif line.forced:
+            for position in range(*contents_range(work, line.product)):
+                content = work.contents[position]
+                work.need[content.product] -= content.units * line.forced
+    for product in range(products):
         work.allowed[product] = work.need[product] + work.spares[product]
         work.need[product] = max(0, work.need[product])
-    for k in range(work.state[0].lines):
+        if work.allowed[product] < 0:
+            return False
+    for k in range(state.lines):
         line = work.lines[k]
+        if line.product >= products:
+            _fit_bundle(work, line)
+            continue
         line.room = max(0, min(line.room, work.allowed[line.product]))
-        if work.has_lots:
-            line.room = line.room // line.step * line.step
-            fewest = line.step if line.forced else line.least
-            line.room *= line.room >= fewest
-            line.share = min(1.0, max(1, work.need[line.product]) / fewest)
+        if line.in_lots:
+            line.room = line.room // line.step * line.step * (line.room >= smallest_lot(line))
         work.supply[line.product] += line.room
-    for product in range(len(work.need)):
-        if work.allowed[product] < 0 or work.need[product] > work.supply[product]:
+    for product in range(products):  # noqa: SIM110 (Numba has no `all`)
+        if work.need[product] > work.supply[product]:
             return False
     return True
 
 
-@helper
-def _keep_to_lots(work: Workspace) -> bool:
-    """Round forced units up to a lot that is sold. It rules out the offer's other prices."""
-    lines, count = work.lines, work.state[0].lines
-    for k in range(count):
-        line = lines[k]
-        if line.forced:
-            added = max(line.least, -(-line.forced // line.step) * line.step) - line.forced
-            line.forced, line.room = line.forced + added, line.room - added
-            if line.room < 0:
-                return False
-            for direction in (-1, 1):
-                other = k + direction
-                while 0 <= other < count and lines[other].product == line.product:
-                    if lines[other].origin == line.origin:
-                        if lines[other].forced:
-                            return False
-                        lines[other].room = 0
-                    other += direction
+@embedded
+def _fit_bundle(work: Workspace, line: Record) -> None:
+    """Its need is the count that covers all its contents, and it is allowed as often as all fit."""
+    first, end = contents_range(work, line.product)
+    covering = 0
+    for position in range(first, end):
+        content = work.contents[position]
+        line.room = max(0, min(line.room, work.allowed[content.product] // content.units))
+        covering = max(covering, -(-work.need[content.product] // content.units))
+    work.need[line.product], work.allowed[line.product] = min(covering, line.room), line.room
+    for position in range(first, end):
+        work.supply[work.contents[position].product] += work.contents[position].units * line.room
+
+
+@embedded
+def _keep_to_lot(work: Workspace, k: int) -> bool:
+    """Round a line's forced units up to a lot that is sold. It rules out its other prices."""
+    lines, line = work.lines, work.lines[k]
+    added = max(line.least, -(-line.forced // line.step) * line.step) - line.forced
+    if added > line.room:
+        return False
+    line.forced, line.room = line.forced + added, line.room - added
+    for direction in (-1, 1):
+        other = k + direction
+        while 0 <= other < work.state[0].lines and lines[other].product == line.product:
+            if lines[other].origin == line.origin:
+                if lines[other].forced:
+                    return False
+                lines[other].room = 0
+            other += direction
     return True
 
 
@@ -106,17 +146,21 @@ def _order_twins(work: Workspace) -> bool:
     return True
 
 
-@helper
-def _meet_demand(work: Workspace) -> bool:
+@embedded
+def _meet_demand(work: Workspace) -> None:
     """Force the units that the other lines of a product cannot supply."""
-    if not _count_needs(work):
-        return False
     for k in range(work.state[0].lines):
-        line = work.lines[k]
-        units = max(0, work.need[line.product] - (work.supply[line.product] - line.room))
-        line.forced += units
-        line.room -= units
-    return True
+        line, units = work.lines[k], 0
+        if line.product < len(work.quantity):
+            units = line.room - (work.supply[line.product] - work.need[line.product])
+        else:
+            for position in range(*contents_range(work, line.product)):
+                content = work.contents[position]
+                surplus = work.supply[content.product] - work.need[content.product]
+                units = max(units, line.room - surplus // content.units)
+        if units > 0:
+            line.forced += units
+            line.room -= units
 
 
 @helper
@@ -129,40 +173,26 @@ def _index_stores(work: Workspace) -> bool:
     while next_option < option_count:
         index, store = work.pieces[work.options[next_option]].store, work.stores[state.stores]
         store.first_line, store.first_option = state.lines, state.options
-        store.goods = store.items = store.carriage = store.padding = 0
-        has_carriage = False
-        store.has_copies = store.may_close = False
-        store.least_rate = store.least_fixed = np.inf
+        store.goods = store.items = store.carriage = 0
         most_goods = most_items = 0
         while next_line < line_count and work.lines[next_line].store == index:
             line = work.lines[next_line]
             next_line += 1
-            if line.forced + line.room:
-                store.goods = min(store.goods + line.price * line.forced, 2**60)
-                store.items += line.forced
+            if line.forced:
+                store.goods = min(store.goods + line.price * line.forced + line.fee, _HUGE)
+                store.items += line.items * line.forced
                 store.carriage += line.carriage * line.forced
-                has_carriage |= line.carriage > 0
-                if work.spares[line.product]:
-                    store.padding = min(store.padding + line.price * line.room, 2**60)
-                    store.has_copies = True
-                most_goods = min(most_goods + line.price * (line.forced + line.room), 2**60)
-                most_items += line.forced + line.room
-                if state.lines > store.first_line:
-                    store.has_copies |= work.lines[state.lines - 1].product == line.product
+            units = line.forced + line.room
+            if units:
+                most_goods = min(most_goods + line.price * units + line.fee, _HUGE)
+                most_items = min(most_items + line.items * units, _HUGE)
                 work.lines[state.lines] = line
                 state.lines += 1
+        store.may_close, store.has_item_limits, store.is_capped = False, False, True
+        store.least_rate = store.least_fixed = np.inf
         while next_option < option_count and work.pieces[work.options[next_option]].store == index:
-            piece = work.pieces[work.options[next_option]]
-            holds_goods = store.goods <= piece.high and piece.low <= most_goods
-            if holds_goods and store.items <= piece.most and piece.fewest <= most_items:
-                work.options[state.options] = work.options[next_option]
-                state.options += 1
-                store.may_close |= piece.most == 0
-                if piece.most:
-                    store.least_rate = min(store.least_rate, piece.rate)
-                    store.least_fixed = min(store.least_fixed, piece.fixed)
+            _keep_if_reachable(work, store, work.options[next_option], most_goods, most_items)
             next_option += 1
-        store.padding *= not has_carriage
         store.end_line, store.end_option = state.lines, state.options
         if store.first_option == store.end_option:
             return False
@@ -173,3 +203,38 @@ def _index_stores(work: Workspace) -> bool:
             state.stores += 1
             state.spare_stores -= not store.may_close
     return state.spare_stores >= 0
+
+
+@embedded
+def _fit_orders(work: Workspace) -> bool:
+    """No line has more room than the largest order of its store. Returns whether any had."""
+    has_narrowed = False
+    for index in range(work.state[0].stores):
+        store, goods, items = work.stores[index], 0, 0
+        for option in range(store.first_option, store.end_option):
+            goods = max(goods, work.pieces[work.options[option]].high - store.goods)
+            items = max(items, work.pieces[work.options[option]].most - store.items)
+        for k in range(store.first_line, store.end_line if store.is_capped else 0):
+            line = work.lines[k]
+            left = max(0, goods - (0 if line.forced else line.fee))
+            room = min(items // line.items, left // line.price if line.price else line.room)
+            if room < line.room:
+                line.room, has_narrowed = room, True
+    return has_narrowed
+
+
+@inline
+def _keep_if_reachable(
+    work: Workspace, store: Record, option: int, most_goods: int, most_items: int
+) -> None:
+    piece, state = work.pieces[option], work.state[0]
+    holds_goods = store.goods <= piece.high and piece.low <= most_goods
+    if holds_goods and store.items <= piece.most and piece.fewest <= most_items:
+        work.options[state.options] = option
+        state.options += 1
+        store.may_close |= piece.most == 0
+        if piece.most:
+            store.least_rate = min(store.least_rate, piece.rate)
+            store.least_fixed = min(store.least_fixed, piece.fixed)
+            store.is_capped &= piece.high < most_goods or piece.most < most_items
+            store.has_item_limits |= piece.fewest > max(1, store.items) or piece.most < most_items

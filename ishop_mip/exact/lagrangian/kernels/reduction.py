@@ -2,38 +2,30 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, inline, kernel
+from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
-from heuristics.core.pointer import by_pointer
-from ishop_mip.exact.lagrangian.kernels.relaxation import (
-    is_open,
-    least_value,
-    order_value,
-    piece_floor,
-)
-from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
-
-# Probing costs the square of a store's length.
-_LONGEST_PROBED = 64
+from ishop_mip.exact.lagrangian.kernels.orders import order_value, reduced_cost
+from ishop_mip.exact.lagrangian.kernels.relaxation import is_open, least_value, piece_floor
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 
-@kernel
+@helper
 def reduce(work: Workspace, gap: float) -> None:
     """Needs the relaxation as `ascend` left it, and `propagate` after it.
 
     Stores are independent in the relaxation, so a plan whose order at one store is more than `gap`
     worse than that store's best order lies over the cutoff.
     """
-    work = by_pointer(work)
     state, kept = work.state[0], 0
     for index in range(state.stores):
         store = work.stores[index]
         # The worst value that an order here may have.
         ceiling = gap + (store.value if is_open(store) else -state.store_price)
         store.is_ranked = False
-        least, first_kept = least_value(work, store, work.multipliers), kept
+        least, first_kept = least_value(work, store, 0.0), kept
         for k in range(store.first_line, store.end_line):
-            work.take[k], work.fewest[k] = 0, work.lines[k].room
+            work.most[k], work.fewest[k] = 0, work.lines[k].room
         for option in range(store.first_option, store.end_option):
             piece = work.pieces[work.options[option]]
             survives = piece.most == 0 and ceiling + state.store_price >= 0
@@ -47,51 +39,84 @@ def reduce(work: Workspace, gap: float) -> None:
             kept += 1
         may_close = work.pieces[work.options[first_kept]].most == 0
         for k in range(store.first_line, store.end_line):
-            fewest = 0 if may_close else min(work.fewest[k], work.take[k])
+            fewest = 0 if may_close else min(work.fewest[k], work.most[k])
             work.lines[k].forced += fewest
-            work.lines[k].room = work.take[k] - fewest
+            work.lines[k].room = work.most[k] - fewest
     state.options = kept
 
 
 @embedded
 def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> bool:
-    """Widen each line's range, `fewest` to `take`, to what this piece allows. False if nothing."""
+    """Widen each line's range, `fewest` to `most`, to what this piece allows. False if nothing."""
     limit = np.nextafter(ceiling, np.inf)
-    value = order_value(work, store, piece, work.multipliers, limit)
+    value = order_value(work, store, piece, limit)
     if value > ceiling:
         return False
-    spare = ceiling - work.state[0].unconstrained
-    probes = 0
+    spare, probes = ceiling - work.state[0].unconstrained, 0
+    may_probe = store.end_line - store.first_line <= TUNING.longest_probed
     for k in range(store.first_line, store.end_line):
-        room, cost = work.lines[k].room, work.cost[k]
-        movable = room if abs(cost) * room <= spare else int(spare / abs(cost))
-        work.fewest[k] = min(work.fewest[k], room - movable if cost < 0 else 0)
-        most = movable if cost > 0 else room
-        is_doubtful = work.take[k] == 0 and work.trial[k] == 0 and value + cost > ceiling
-        if most and is_doubtful and store.end_line - store.first_line <= _LONGEST_PROBED:
-            work.take[k], probes = -most, probes + 1
-        else:
-            work.take[k] = max(work.take[k], most)
+        own, fewest, is_doubtful = work.links[k].own, 0, False
+        if not work.lines[k].room:
+            continue
+        if own != NONE:
+            cost = reduced_cost(work, work.segments[own], piece.rate, piece.carry)
+            if -cost * work.segments[own].room > spare:
+                fewest = int(work.segments[own].room) - int(spare / -cost)
+            is_doubtful = work.most[k] == 0 and work.trial[own] == 0 and value + cost > ceiling
+        work.fewest[k] = min(work.fewest[k], fewest)
+        if work.most[k] < work.lines[k].room:
+            most = _largest_lot(work, piece, k, spare)
+            if most and is_doubtful and may_probe and _is_whole(work, k):
+                work.most[k], probes = -most, probes + 1
+            else:
+                work.most[k] = max(work.most[k], most)
     for k in range(store.first_line, store.end_line if probes else 0):
-        if work.take[k] < 0:
-            work.take[k] = -work.take[k] if _value_with(work, store, piece, k, limit) < limit else 0
+        if work.most[k] < 0:
+            is_possible = _value_with(work, store, piece, work.links[k].own, limit) < limit
+            work.most[k] = -work.most[k] * is_possible
     return True
+
+
+@inline
+def _is_whole(work: Workspace, k: int) -> bool:
+    """Whether a unit of the line's own segment is just a unit of the line."""
+    line, segment = work.lines[k], work.segments[work.links[k].own]
+    return segment.price == line.price and segment.items == line.items
+
+
+@inline
+def _largest_lot(work: Workspace, piece: Record, k: int, spare: float) -> int:
+    """The most units of line k that add no more than `spare` to the unconstrained order."""
+    line, link = work.lines[k], work.links[k]
+    # Where the order has all that is needed, each unit of the line pushes out one that paid.
+    worth, pushed_out = work.worth[line.product], np.inf if link.fills_need else 0.0
+    for segment in range(link.first, link.end if link.fills_need else 0):
+        gain = -reduced_cost(work, work.segments[segment], piece.rate, piece.carry)
+        pushed_out = max(0.0, min(pushed_out, gain))
+    covered = min(line.room, work.need[line.product])
+    worth = worth - pushed_out if covered else 0.0
+    cost = piece.rate * line.price + piece.carry * line.carriage
+    spare -= 0.0 if line.forced else piece.rate * line.fee
+    if (cost - worth) * covered > spare:
+        return int(spare / (cost - worth)) if spare > 0 else 0
+    spare -= (cost - worth) * covered
+    return line.room if cost * (line.room - covered) <= spare else covered + int(spare / cost)
 
 
 @embedded
 def _value_with(work: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
-    """`order_value` for the orders that hold a unit of line k."""
-    line = work.lines[k]
-    worth = work.multipliers[line.product] * line.share
-    _force(store, line, 1)
-    value = order_value(work, store, piece, work.multipliers, limit + worth) - worth
-    _force(store, line, -1)
+    """`order_value` for the orders that hold a unit of segment k."""
+    segment = work.segments[k]
+    worth = work.worth[segment.product]
+    _force(store, segment, 1)
+    value = order_value(work, store, piece, limit + worth) - worth
+    _force(store, segment, -1)
     return value
 
 
 @inline
-def _force(store: Record, line: Record, units: int) -> None:
-    store.goods += line.price * units
-    store.carriage += line.carriage * units
-    store.items += units
-    line.room -= units
+def _force(store: Record, segment: Record, units: int) -> None:
+    store.goods += int(segment.price) * units
+    store.carriage += int(segment.carriage) * units
+    store.items += int(segment.items) * units
+    segment.room -= units

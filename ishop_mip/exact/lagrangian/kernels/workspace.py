@@ -3,6 +3,9 @@
 A subproblem is a list of *lines* (offers, each with units that must and units that may be bought)
 and of *options* (tariff pieces; "buy nothing here" is a piece too). Both are sorted by store.
 Reduction and branching only ever delete options and narrow lines.
+
+Arrays "by demand" have an entry for each product, then one for each bundle, which is worth what it
+holds, and a last one for spares, which are worth nothing.
 """
 
 from typing import NamedTuple
@@ -13,8 +16,9 @@ from numpy.typing import NDArray
 from heuristics.core.market import Floats, Integers, Records, record_type
 from heuristics.core.ranks import RANK
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 
-# A unit covers `share` of a wanted one: less than 1 where the smallest lot is more than needed.
+NONE = -1
 LINE = record_type(
     offer="i4",
     store="i4",
@@ -22,12 +26,19 @@ LINE = record_type(
     origin="i4",
     least="i4",
     step="i4",
+    items="i4",
+    in_lots="?",
+    forced="i4",
+    room="i4",
     price="i8",
     carriage="i8",
-    forced="i8",
-    room="i8",
-    share="f8",
+    fee="i8",
 )
+# See segments.py. The amounts are those of one wanted unit, of which it covers up to `room`.
+SEGMENT = record_type(price="f8", carriage="f8", items="f8", room="f8", product="u4", line="i4")
+# A line's way to the segments: the range of those that cover its product at its store, whether
+# they cover all of the need, and its own first one, unless that also stands for other lines.
+LINK = record_type(first="i4", end="i4", own="i4", fills_need="?")
 NEAR = record_type(cost="f8", room="u4", product="u4")
 # A store as the subproblem has it. `goods`, `items` and `carriage` are those of its forced units.
 STORE = record_type(
@@ -35,52 +46,67 @@ STORE = record_type(
     end_line="i8",
     first_option="i8",
     end_option="i8",
+    first_segment="i8",
+    end_segment="i8",
+    end_near="i8",
     goods="i8",
     items="i8",
     carriage="i8",
-    padding="i8",  # goods that spares could add, where those cost just their price
-    end_near="i8",
-    is_ranked="?",
+    padding="f8",  # goods that an order can hold beyond those of its segments
+    item_padding="f8",  # likewise for items,
+    item_price="f8",  # each of which adds at least these goods
+    blur="f8",  # the relative error of a sum of its segments; zero if they are all whole
     least_rate="f8",
     least_fixed="f8",
     worth_rate="f8",  # what its last knapsack found goods to cost at the margin
-    may_close="?",
-    has_copies="?",
     value="f8",
     choice="i8",
+    may_close="?",
+    has_item_limits="?",
+    is_capped="?",  # no option holds all that it has
+    is_ranked="?",
+    is_padded="?",  # its best order is
 )
-ITEM = record_type(line="i8", weight="i8", room="i8", cost="f8", count="i8", best="i8", loss="f8")
+ITEM = record_type(
+    segment="i8", weight="f8", room="f8", cost="f8", count="f8", best="f8", loss="f8"
+)
 # A step of a knapsack's search, what it must restore on the way back, and the best path's step.
 CHANGE = record_type(rank="i8", units="i8", other="i8", loss="f8", best="i8", best_units="i8")
-_LONGEST_PATH = 48
-_MANY_STEPS, _FEW_STEPS = 20_000, 20  # few where a single unit hardly matters
 RIVAL = record_type(unit_cost="f8", price="i8", room="i8", fee="f8")
-RIVALS = 4
+# A split of a store's options, `start` to `end`, before the one at `cut`. `before` is the share of
+# the fractional plan on the first side, and `piece` that side's last one.
+SPLIT = record_type(start="i8", cut="i8", end="i8", piece="i8", before="f8", score="f8")
 STATE = record_type(
     lines="i8",
     options="i8",
     stores="i8",
+    segments="i8",
+    bundles="i8",
+    lot_lines="i8",  # free ones that sell in lots or have a fee to pay
+    free_lines="i8",
     spare_stores="i8",  # how many more stores may open, beyond those that must
     store_price="f8",  # the multiplier of max_stores
-    unconstrained="f8",  # the last order's value before its piece's limits were enforced
-    charge="f8",  # what the last order would have paid for room for one more item
+    bound="f8",  # the best for this subproblem so far
+    latest="f8",  # that at the present multipliers,
+    margin="f8",  # which has had this taken off for float error
     step="f8",
-    haste="f8",  # grows while knapsacks run out of steps, and cuts the next ones short
     work="i8",
     meets_demand="?",
+    # Of the order looked at last.
+    unconstrained="f8",  # its value before its piece's limits were enforced
+    goods="f8",
+    items="f8",
+    charge="f8",  # what it would have paid for room for one more item
+    is_padded="?",
+    step_divisor="f8",  # grows while knapsacks run out of steps, and cuts the next ones short
 )
-
-
-class Subproblem(NamedTuple):
-    lines: Records
-    options: Integers  # positions in Workspace.pieces
-    multipliers: Floats
 
 
 class Workspace(NamedTuple):
     quantity: Integers
     spares: Integers
-    has_lots: bool
+    bundles: Records
+    contents: Records
     twins: Records
     pieces: Records
     is_plain: NDArray[np.bool_]  # by store: its bill is always goods plus one fee
@@ -92,93 +118,98 @@ class Workspace(NamedTuple):
     items: Records  # of a knapsack
     path: Records
     ranks: Records  # for sorting
+    live_bundles: Integers  # those that can still be bought, as positions by demand
     # By option.
     options: Integers
     option_mean: Floats  # the fractional plan, a running mean of the relaxation's solutions
     charges: Floats  # by piece: the last such charge
+    splits: Records
     # By line.
     lines: Records
-    cost: Floats  # reduced cost of a unit, in the piece looked at last
-    trial: Integers  # units in that piece's best order
-    take: Integers  # units in the store's best order
-    fewest: Integers
-    fresh: Integers  # units that would still cover a need, in the piece looked at last
+    links: Records
     line_mean: Floats
-    near: Records  # the lines that cost less than their product's `reach`
-    by_worth: Records  # each store's lines, by what they are worth for their price
-    # By product.
+    fewest: Integers  # the free units that reduction leaves
+    most: Integers
+    # By segment.
+    segments: Records
+    cost: Floats  # reduced cost of a unit, in the piece looked at last
+    trial: Floats  # units in that piece's best order
+    take: Floats  # units in the store's best order
+    segment_mean: Floats
+    saved: Floats  # room for one store's `trial`
+    near: Records  # those that cost less than their product's `reach`
+    by_worth: Records  # each store's, by what they are worth for their price
+    # By demand.
     need: Integers  # quantity less forced units
     allowed: Integers  # likewise, with the spares
-    supply: Integers
+    worth: Floats  # the multipliers under trial
     reach: Floats
-    stride: Floats  # how readily a step moves its multiplier
-    multipliers: Floats
-    probe: Floats  # the multipliers under trial
     shortfall: Floats  # the subgradient
+    # By product.
+    supply: Integers
+    stride: Floats
+    multipliers: Floats
     direction: Floats
-    rivals: Records  # RIVALS per product, for the dominance test
+    rivals: Records  # for the dominance test
 
     @classmethod
     def sized_for(cls, catalogue: Catalogue, lines: int, halt: Integers) -> "Workspace":
-        market, pieces, twins = catalogue.market, catalogue.pieces, catalogue.twins.copy()
+        market, pieces = catalogue.market, catalogue.pieces
         options, products = len(pieces), len(market.quantity)
-        longest = int((market.stores["end_offer"] - market.stores["first_offer"]).max(initial=0))
+        demands = products + len(market.bundles) + 1
+        each = 2 if market.spares.any() else 1  # the most segments of a line
+        segments = each * lines
+        longest = each * int(
+            (market.stores["end_offer"] - market.stores["first_offer"]).max(initial=0)
+        )
+        is_bulk = catalogue.is_nearly_linear
         return cls(
             market.quantity,
             market.spares,
-            market.has_lots,
-            twins,
+            market.bundles,
+            market.contents,
+            catalogue.twins.copy(),
             pieces,
             catalogue.is_plain,
             market.max_stores,
-            _FEW_STEPS if catalogue.is_nearly_linear else _MANY_STEPS,
+            TUNING.knapsack_steps_in_bulk if is_bulk else TUNING.knapsack_steps,
             halt,
             state=np.zeros(1, STATE),
             stores=np.zeros(len(market.stores) + 1, STORE),
             items=np.zeros(longest + 2, ITEM),
-            path=np.zeros(_LONGEST_PATH, CHANGE),
+            path=np.zeros(TUNING.knapsack_depth, CHANGE),
             ranks=np.zeros(longest + options + 2, RANK),
+            live_bundles=np.zeros(len(market.bundles), np.int64),
             options=np.zeros(options, np.int64),
             option_mean=np.zeros(options),
             charges=np.zeros(options),
+            splits=np.zeros(options, SPLIT),
             lines=np.zeros(lines, LINE),
-            cost=np.zeros(lines),
-            trial=np.zeros(lines, np.int64),
-            take=np.zeros(lines, np.int64),
-            fresh=np.zeros(lines, np.int64),
-            fewest=np.zeros(lines, np.int64),
+            links=np.zeros(lines, LINK),
             line_mean=np.zeros(lines),
-            need=np.zeros(products, np.int64),
-            near=np.zeros(lines, NEAR),
-            by_worth=np.zeros(lines, RANK),
-            allowed=np.zeros(products, np.int64),
-            reach=np.zeros(products),
-            stride=np.zeros(products),
+            fewest=np.zeros(lines, np.int64),
+            most=np.zeros(lines, np.int64),
+            segments=np.zeros(segments, SEGMENT),
+            cost=np.zeros(segments),
+            trial=np.zeros(segments),
+            take=np.zeros(segments),
+            segment_mean=np.zeros(segments),
+            saved=np.zeros(longest),
+            near=np.zeros(segments, NEAR),
+            by_worth=np.zeros(segments, RANK),
+            need=np.zeros(demands, np.int64),
+            allowed=np.zeros(demands, np.int64),
+            worth=np.zeros(demands),
+            reach=np.zeros(demands),
+            shortfall=np.zeros(demands),
             supply=np.zeros(products, np.int64),
+            stride=np.zeros(products),
             multipliers=np.zeros(products),
-            probe=np.zeros(products),
-            shortfall=np.zeros(products),
             direction=np.zeros(products),
-            rivals=np.zeros((products, RIVALS), RIVAL),
+            rivals=np.zeros((products, TUNING.rivals), RIVAL),
         )
 
     @property
-    def sizes(self) -> tuple[int, int]:
-        """How many lines and options are in use."""
-        return self.state.item()[:2]
-
-    def load(self, problem: Subproblem) -> None:
-        self.state["lines"], self.state["options"] = len(problem.lines), len(problem.options)
-        as_bytes(self.lines[: len(problem.lines)])[:] = as_bytes(problem.lines)
-        self.options[: len(problem.options)] = problem.options
-        self.multipliers[:] = problem.multipliers
-
-    def save(self) -> Subproblem:
-        lines, options = self.sizes
-        copied = as_bytes(self.lines[:lines]).copy().view(LINE)
-        return Subproblem(copied, self.options[:options].copy(), self.multipliers.copy())
-
-
-def as_bytes(records: Records) -> Records:
-    # NumPy copies padded records field by field, ten times slower than their bytes.
-    return records.view(np.uint8)
+    def sizes(self) -> tuple[int, int, int, int]:
+        """How many lines, options, stores and segments are in use."""
+        return self.state.item()[:4]

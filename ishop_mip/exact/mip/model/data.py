@@ -1,9 +1,9 @@
 """A market as plain Python values, under the indices that the model uses."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from heuristics.core.market import Market, Records, largest_orders
@@ -29,6 +29,8 @@ class Sale:
     __slots__ = (
         "carriage",
         "contents",
+        "fee",
+        "is_bought",
         "items",
         "least",
         "origin",
@@ -43,10 +45,12 @@ class Sale:
 
     def __init__(self, product: Index, store: Index, terms: Sequence[int]) -> None:
         self.product, self.store = product, store
-        self.price, self.carriage, self.stock, self.least, self.step, self.origin = terms
-        self.items, self.contents = 1, dict[Index, int]()  # others only for a bundle
+        self.price, self.carriage, self.stock, self.least, self.step, self.origin = terms[:6]
+        self.fee, self.items = terms[6:]
+        self.contents = dict[Index, int]()  # of a bundle
         self.rung: tuple[int, int] | None = None  # its index in `packs`, if it has lot rules
         self.variable: Any = None
+        self.is_bought: Any = None  # its binary in `at_price`
 
 
 class Data:
@@ -64,29 +68,26 @@ class Data:
             zip(self.products, (market.quantity + market.spares).tolist(), strict=True)
         )
         self.has_many_units = market.has_many_units
-        goods, items = largest_orders(market.demand, market.offers, len(self.stores))
-        self.most_goods = dict(zip(self.stores, goods.tolist(), strict=True))
+        most_goods, items = largest_orders(market.demand, market.offers, len(self.stores))
+        self.most_goods = dict(zip(self.stores, most_goods.tolist(), strict=True))
         self.most_items = dict(zip(self.stores, items.tolist(), strict=True))
         self.tariff: dict[Index, list[Piece]] = {store: [] for store in self.stores}
         for piece in _pieces(market.pieces):
             self.tariff[self.stores[piece.store]].append(piece)
 
-        fields = ["product", "store", "price", "carriage", "stock", "least", "step", "origin"]
-        names = [*self.products, None]
+        terms = ["price", "carriage", "stock", "least", "step", "origin", "fee", "items"]
+        names = [*self.products, *[None] * len(market.bundles)]
         self.sales = [
             Sale(names[row[0]], self.stores[row[1]], row[2:])
-            for row in market.offers[fields].tolist()
+            for row in market.offers[["product", "store", *terms]].tolist()
         ]
         first_bundle = market.product_start[-1]
         self.offers, self.bundles = self.sales[:first_bundle], self.sales[first_bundle:]
-        for sale, (first, end, count) in zip(self.bundles, market.bundles.tolist(), strict=True):
-            sale.items = count
-            sale.contents = {names[i]: units for i, units in market.contents[first:end].tolist()}
-        if market.has_lots:
-            prices = Counter(sale.origin for sale in self.offers)
-            for sale in self.offers:
-                if sale.least > 1 or prices[sale.origin] > 1:
-                    sale.rung = (sale.origin, sale.least)
+        owners, contents = market.bundle_contents()
+        for owner, (product, count) in zip(owners.tolist(), contents.tolist(), strict=True):
+            self.bundles[owner].contents[names[product]] = count
+        for k in np.flatnonzero(market.offers["in_lots"] | (market.offers["fee"] > 0)).tolist():
+            self.sales[k].rung = (self.sales[k].origin, self.sales[k].least)
         self.of_product = grouped(self.offers, "product", self.products)
         self.at_store = grouped(self.sales, "store", self.stores)
 
@@ -106,10 +107,15 @@ def dot(terms: Iterable[tuple[float, Any]]) -> Any:
 
 
 def units(sales: Iterable[Sale], each: str | None = None) -> Any:
-    """The units bought, or the sum of their "price", "carriage" or "items"."""
+    """The units bought, or the sum of their "carriage" or "items"."""
     if each is None:
         return dot((sale.step, sale.variable) for sale in sales)
     return dot((sale.step * getattr(sale, each), sale.variable) for sale in sales)
+
+
+def goods(sales: Sequence[Sale]) -> Any:
+    prices = [(sale.step * sale.price, sale.variable) for sale in sales]
+    return dot(prices + [(sale.fee, sale.is_bought) for sale in sales if sale.fee])
 
 
 def _pieces(records: Records) -> list[Piece]:

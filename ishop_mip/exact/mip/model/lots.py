@@ -1,4 +1,4 @@
-"""Minimum quantities, multiples and price breaks: a lot is some packs at one price."""
+"""Minimum quantities, multiples, price breaks and lot fees: a lot is some packs at one price."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ def add_lots(m: Model, data: Data) -> None:
         m.rungs, domain=pyo.Integers, bounds=lambda _, *r: (0, rungs[r].stock // rungs[r].step)
     )
     for rung, sale in rungs.items():
-        sale.variable = m.packs[rung]
+        sale.variable, sale.is_bought = m.packs[rung], m.at_price[rung]
 
     @m.Constraint(list(of_offer))
     def packs_add_up(m: Model, o: int) -> Any:

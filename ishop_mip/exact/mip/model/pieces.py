@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ishop_mip.exact.mip.model.data import Data, Index, Model, dot, units
+from ishop_mip.exact.mip.model.data import Data, Index, Model, dot, goods, units
 from ishop_mip.exact.mip.model.shares import add_shares, is_shared, share_of
 
 
@@ -30,7 +30,7 @@ def add_pieces(m: Model, data: Data) -> dict[Index, Any]:
 
     @m.Constraint(list(rated))
     def goods_add_up(m: Model, j: Index) -> Any:
-        return sum(m.goods[j, k] for k in range(len(tariff[j]))) == units(sold[j], "price")
+        return sum(m.goods[j, k] for k in range(len(tariff[j]))) == goods(sold[j])
 
     @m.Constraint(m.goods.index_set())
     def goods_reach_piece(m: Model, j: Index, k: int) -> Any:
@@ -42,11 +42,11 @@ def add_pieces(m: Model, data: Data) -> dict[Index, Any]:
 
     @m.Constraint([j for j in one_rate if any(piece.low for piece in tariff[j])])
     def order_reaches_piece(m: Model, j: Index) -> Any:
-        return units(sold[j], "price") >= of_chosen(j, "low")
+        return goods(sold[j]) >= of_chosen(j, "low")
 
     @m.Constraint([j for j in one_rate if any(p.high < data.most_goods[j] for p in tariff[j])])
     def order_stays_in_piece(m: Model, j: Index) -> Any:
-        return units(sold[j], "price") <= of_chosen(j, "high")
+        return goods(sold[j]) <= of_chosen(j, "high")
 
     # This also keeps an unused store's shipping out of the total.
     @m.Constraint([j for j in m.stores if tariff[j]])
@@ -65,7 +65,7 @@ def add_pieces(m: Model, data: Data) -> dict[Index, Any]:
         if j in rated:
             amount = dot((piece.rate, m.goods[j, k]) for k, piece in enumerate(pieces))
         else:
-            amount = pieces[0].rate * units(sold[j], "price") if pieces else 0
+            amount = pieces[0].rate * goods(sold[j]) if pieces else 0
         if pieces and any(sale.carriage for sale in sold[j]):
             if j in shared:
                 amount += sum(

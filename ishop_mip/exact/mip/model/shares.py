@@ -41,7 +41,9 @@ def add_shares(m: Model, data: Data, stores: list[Index]) -> None:
 
     @m.Constraint([pair for pair in pieces if pair in m.goods])
     def shares_make_goods(m: Model, j: Index, k: int) -> Any:
-        return share_of(m, data, j, k, "price") == m.goods[j, k]
+        shares = share_of(m, data, j, k, "price")
+        has_fees = any(sale.fee for sale in sold[j])  # which make up the rest of the chosen piece
+        return shares <= m.goods[j, k] if has_fees else shares == m.goods[j, k]
 
     @m.Constraint([(j, k) for j, k in pieces if tariff[j][k].fewest > 1])
     def shares_reach_band(m: Model, j: Index, k: int) -> Any:

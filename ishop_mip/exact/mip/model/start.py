@@ -25,6 +25,7 @@ def set_start(m: Model, data: Data, plan: Candidate) -> None:
             sum(getattr(sale, each) * bought[sale] for sale in sales)
             for each in ("price", "carriage", "items")
         )
+        goods += sum(sale.fee for sale in sales)
         k, piece = _holding(data.tariff[j], goods, items)
         bills += piece.rate * goods + piece.carry * carriage + piece.fixed
         m.used[j].value = 1

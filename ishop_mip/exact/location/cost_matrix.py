@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from heuristics.core.location import cheapest_of_pairs, fees_and_costs
 from heuristics.core.market import Floats, Integers, Market, Records, record_type
 from heuristics.core.ranks import RANK
+from ishop_mip.exact.compiled.pseudocosts import fresh_pseudocosts
+from ishop_mip.exact.location.tuning import TUNING
 from ishop_mip.exact.subtree import Lots
 
 CLOSED, FREE, OPEN = range(3)
@@ -25,29 +27,30 @@ _STATE = record_type(
     work="i8",
     depth="i8",
 )
-_LANES = 32  # rows are padded to whole rounds of vector instructions
-_DEPTH = 64
 
 
-class Grid(NamedTuple):
+class CostMatrix(NamedTuple):
     costs: Floats  # infinite where there is no offer
     rough: Singles  # the same, for the steps: twice as many fit a vector
     fees: Floats
     max_stores: int
     products: int
+    offers: NDArray[np.int32]  # the one in each cell
+    quantity: Integers
 
     @classmethod
-    def of(cls, market: Market) -> tuple["Grid", NDArray[np.int32]]:
-        """Also the offer in each cell."""
+    def of(cls, market: Market) -> "CostMatrix":
         (fees, costs), count = fees_and_costs(market), len(market.quantity)
         useful = np.flatnonzero(cheapest_of_pairs(market, costs))
-        shape = len(fees), -(-count // _LANES) * _LANES
+        shape = len(fees), -(-count // TUNING.lanes) * TUNING.lanes
         cells = (market.offers["store"].astype(np.int64) * shape[1] + market.offers["product"])[
             useful
         ]
         table, offers = np.full(shape, np.inf), np.zeros(shape, np.int32)
         table.ravel()[cells], offers.ravel()[cells] = costs[useful], useful
-        return cls(table, table.astype(np.float32), fees, market.max_stores, count), offers
+        return cls(
+            table, table.astype(np.float32), fees, market.max_stores, count, offers, market.quantity
+        )
 
     def first_status(self) -> NDArray[np.int8]:
         """Of stores with the same costs, only one with the lowest fee can be needed."""
@@ -58,19 +61,21 @@ class Grid(NamedTuple):
                 status[store] = FREE
         return status
 
-    def lots(self, offers: NDArray[np.int32], quantity: Integers, stores: Integers) -> Lots:
+    def lots(self, is_open: NDArray[np.bool_]) -> Lots:
         """Each product at the cheapest of these stores, if any sells it."""
+        stores = np.flatnonzero(is_open)
         if not len(stores):
             return stores, stores
         costs = self.costs[stores, : self.products]
         sold = np.flatnonzero(costs.min(axis=0) < np.inf)
-        return offers[stores[costs.argmin(axis=0)[sold]], sold].astype(np.int64), quantity[sold]
+        offers = self.offers[stores[costs.argmin(axis=0)[sold]], sold]
+        return offers.astype(np.int64), self.quantity[sold]
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     halt: Integers
     state: Records
-    pseudocosts: Floats  # by gain or tries, side and store; the last column sums all stores
+    pseudocosts: Floats  # by store
     # The stack of open nodes. The top one is worked on in place.
     nodes: Records
     statuses: NDArray[np.int8]
@@ -89,20 +94,19 @@ class Desk(NamedTuple):
     probe: Singles
     shortfall: Singles
     direction: Singles
+    stride: Singles
 
     @classmethod
-    def for_grid(cls, grid: Grid, halt: Integers) -> "Desk":
-        stores, width = grid.costs.shape
-        pseudocosts = np.zeros((2, 2, stores + 1))
-        pseudocosts[:, :, -1] = 1.0
+    def sized_for(cls, matrix: CostMatrix, halt: Integers) -> "Workspace":
+        stores, width = matrix.costs.shape
         multipliers, probe, shortfall, direction = np.zeros((4, width), np.float32)
         return cls(
             halt,
             np.zeros(1, _STATE),
-            pseudocosts,
-            np.zeros(_DEPTH, NODE),
-            np.zeros((_DEPTH, stores), np.int8),
-            np.zeros((_DEPTH, width)),
+            fresh_pseudocosts(stores),
+            np.zeros(TUNING.depth, NODE),
+            np.zeros((TUNING.depth, stores), np.int8),
+            np.zeros((TUNING.depth, width)),
             np.zeros(stores, np.int64),
             np.zeros(stores),
             np.zeros(stores, bool),
@@ -115,4 +119,5 @@ class Desk(NamedTuple):
             probe,
             shortfall,
             direction,
+            np.ones(width, np.float32),
         )

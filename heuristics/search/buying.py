@@ -1,0 +1,246 @@
+"""Buy what a cart lacks, and force lots into it.
+
+Units of a product move freely between loose offers. Where an offer sells in lots, or a bundle
+takes part, a change is forced and the products that it touches are bought again.
+"""
+
+import numpy as np
+
+from heuristics.core.jit import embedded, helper, inline
+from heuristics.core.market import Market
+from heuristics.core.ways import cheapest_way
+from heuristics.search.cart import (
+    NONE,
+    Cart,
+    added_bill,
+    change,
+    content,
+    contents_range,
+    is_bundle,
+    is_held,
+    is_loose,
+    move,
+)
+
+
+@inline
+def _surcharge(market: Market, cart: Cart, store: int) -> float:
+    """For opening a store that should stay closed."""
+    state = cart.state[0]
+    return market.penalty * ((state.stores >= market.max_stores) + (store == state.banned))
+
+
+@embedded
+def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None:
+    """Greedily, at the true change in each bill."""
+    while cart.missing[product] > 0:
+        best, best_units, best_added = NONE, 0, np.inf
+        first = last = market.product_start[product]
+        for offer in range(first, market.product_start[product + 1]):
+            entry, last = market.offers[offer], offer
+            least = market.least_rate * entry.cost
+            if least - market.largest_drop >= best_added:
+                break
+            amount = min(cart.missing[product], entry.stock - cart.bought[offer])
+            is_new = cart.orders[entry.store].items == 0
+            opening = market.stores[entry.store].opening
+            if amount == 0 or (is_new and opening > (best_added - least) * amount):
+                continue
+            added = added_bill(market, cart, offer, amount)
+            added += _surcharge(market, cart, entry.store) if is_new else 0.0
+            added = added / amount + 4 * market.penalty * (entry.store == avoided)
+            if added < best_added:
+                best, best_units, best_added = offer, amount, added
+        cart.state[0].work += (last - first) // 8
+        if best == NONE:
+            return
+        change(market, cart, best, best_units)
+
+
+@inline
+def _present_piece(market: Market, cart: Cart, store: int) -> int:
+    """The piece that holds the order, or else the store's first."""
+    order, terms = cart.orders[store], market.stores[store]
+    for k in range(terms.first_piece, terms.end_piece):
+        piece = market.pieces[k]
+        if piece.low <= order.goods <= piece.high and piece.fewest <= order.items <= piece.most:
+            return k
+    return terms.first_piece
+
+
+@embedded
+def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
+    """In the cheapest combination of new lots, at each store's present rates."""
+    state, need, count = cart.state[0], cart.missing[product], 0
+    uncovered, dearest = need, 0.0  # by loose offers at open stores, which no dearer one can beat
+    for offer in range(market.product_start[product], market.product_start[product + 1]):
+        entry = market.offers[offer]
+        if uncovered <= 0 and market.least_rate * entry.cost > dearest:
+            break
+        terms = market.stores[entry.store]
+        if terms.first_piece == terms.end_piece or is_held(market, cart, offer):
+            continue
+        piece = market.pieces[_present_piece(market, cart, entry.store)]
+        source = cart.sources[count]
+        source.index, source.origin, source.step = offer, entry.origin, entry.step
+        source.least, source.most = entry.least, entry.stock
+        source.cost = piece.rate * entry.price + piece.carry * entry.carriage
+        source.fixed = piece.rate * entry.fee + 2 * market.penalty * (entry.store == avoided)
+        if cart.orders[entry.store].items == 0 and entry.store != state.kept:
+            short = piece.low - entry.price * max(entry.least, min(need, entry.stock))
+            source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
+            source.fixed += _surcharge(market, cart, entry.store)
+        elif uncovered > 0 and not (entry.in_lots or source.fixed):
+            uncovered, dearest = uncovered - entry.stock, max(dearest, source.cost)
+        count += 1
+    kept = 0
+    for k in range(count):
+        source = cart.sources[k]
+        if uncovered > 0 or source.cost + source.fixed / min(need, source.most) <= dearest:
+            cart.sources[kept], kept = source, kept + 1
+    state.work += count + 6 * kept
+    cheapest_way(cart.sources, cart.ranks, kept, need, market.spares[product])
+    for k in range(kept):
+        if cart.sources[k].units:
+            change(market, cart, cart.sources[k].index, cart.sources[k].units)
+
+
+@embedded
+def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> None:
+    """Greedily, by the cost of each unit that they cover, and as far as their contents fit."""
+    while cart.missing[product] > 0:
+        best, best_count, best_added = NONE, 0, np.inf
+        for k in range(market.products[product].first_holder, market.products[product].end_holder):
+            offer = market.holders[k]
+            entry, count = market.offers[offer], market.offers[offer].stock - cart.bought[offer]
+            first, end = contents_range(market, offer)
+            for position in range(first, end):
+                held, each = content(market, offer, position)
+                count = min(count, (cart.missing[held] + market.spares[held]) // each)
+                count = min(count, -(-cart.missing[held] // each)) if held == product else count
+            cart.state[0].work += 1
+            if count > 0:
+                added, covered = added_bill(market, cart, offer, count), 0
+                added += (
+                    0.0 if cart.orders[entry.store].items else _surcharge(market, cart, entry.store)
+                )
+                for position in range(first, end):
+                    held, each = content(market, offer, position)
+                    covered += max(0, min(cart.missing[held], each * count))
+                added = added / covered + 4 * market.penalty * (entry.store == avoided)
+                if added < best_added:
+                    best, best_count, best_added = offer, count, added
+        if best == NONE:
+            return
+        change(market, cart, best, best_count)
+
+
+@helper
+def place(market: Market, cart: Cart, product: int, avoided: int) -> None:
+    """Buy what is missing of a product, as far as can be; at the avoided store only if need be."""
+    if not market.products[product].has_lots:
+        _place_units(market, cart, product, avoided)
+    elif cart.missing[product] > 0:
+        _place_lots(market, cart, product, avoided)
+    _place_bundles(market, cart, product, avoided)
+
+
+@helper
+def refill(market: Market, cart: Cart, mark: int, avoided: int, give_up: float) -> None:
+    """Complete the products that have changed since `mark`, until the bills pass `give_up`."""
+    for step in range(mark, cart.state[0].changes):
+        offer = cart.journal[step % len(cart.journal)].offer
+        first, end = contents_range(market, offer)
+        for k in range(first, end):
+            product = content(market, offer, k)[0]
+            if cart.missing[product] > 0:
+                place(market, cart, product, avoided)
+        if cart.state[0].bills > give_up:
+            return
+
+
+@helper
+def clear(market: Market, cart: Cart, product: int, kept: int) -> None:
+    """Drop all of a product's lots but one. Its bundles stay."""
+    span = cart.spans[product]
+    for slot in range(span.end - 1, span.first - 1, -1):
+        if cart.lots[slot] != kept:
+            change(market, cart, cart.lots[slot], -cart.bought[cart.lots[slot]])
+
+
+@inline
+def _units_of(market: Market, bundle: int, product: int) -> int:
+    first, end = contents_range(market, bundle)
+    for k in range(first, end):
+        if market.contents[k].product == product:
+            return market.contents[k].units
+    return 0
+
+
+@embedded
+def _drop_bundles(market: Market, cart: Cart, product: int, kept: int) -> None:
+    """The dearest first, until no more than the quantity of the product is bought."""
+    terms = market.products[product]
+    for k in range(terms.end_holder - 1, terms.first_holder - 1, -1):
+        bundle = market.holders[k]
+        if cart.bought[bundle] and bundle != kept and cart.missing[product] < 0:
+            count = -(cart.missing[product] // _units_of(market, bundle, product))
+            change(market, cart, bundle, -min(count, cart.bought[bundle]))
+    cart.state[0].work += (terms.end_holder - terms.first_holder) // 8
+
+
+@helper
+def impose(market: Market, cart: Cart, offer: int, units: int, is_alone: bool) -> None:
+    """Buy the nearest lot that the offer sells, and drop what it leaves no room for.
+
+    With `is_alone`, all other lots of its products go.
+    """
+    entry = market.offers[offer]
+    if units > 0:
+        units = min(max(-(-units // entry.step) * entry.step, entry.least), entry.stock)
+    if units != cart.bought[offer]:
+        change(market, cart, offer, units - cart.bought[offer])
+    first, end = contents_range(market, offer)
+    for k in range(first, end):
+        product = content(market, offer, k)[0]
+        span = cart.spans[product]
+        is_crowded = is_alone or cart.missing[product] < -market.spares[product]
+        for slot in range(span.first, span.end):
+            other = cart.lots[slot]
+            is_crowded |= other != offer and market.offers[other].origin == entry.origin
+        if is_crowded:
+            clear(market, cart, product, offer)
+            _drop_bundles(market, cart, product, offer)
+
+
+@helper
+def force(market: Market, cart: Cart, offer: int, units: int) -> None:
+    """Buy about so many units of an offer or bundle, and all that it touches again."""
+    mark = cart.state[0].changes
+    impose(market, cart, offer, units, True)
+    refill(market, cart, mark, NONE if units else market.offers[offer].store, np.inf)
+
+
+@helper
+def rebuy(market: Market, cart: Cart, product: int) -> None:
+    clear(market, cart, product, NONE)
+    place(market, cart, product, NONE)
+
+
+@helper
+def transfer(market: Market, cart: Cart, source: int, target: int, units: int) -> None:
+    """Buy more of `target`, in place of units of `source`. With NONE, of whatever is in the way."""
+    if source != NONE and is_loose(market, source) and is_loose(market, target):
+        move(market, cart, source, target, units)
+    else:
+        force(market, cart, target, cart.bought[target] + units)
+
+
+@inline
+def spare_room(market: Market, cart: Cart, offer: int) -> int:
+    """How many more units of an offer that is no bundle could simply be added, as spares."""
+    entry = market.offers[offer]
+    if is_bundle(market, offer) or (entry.in_lots and not cart.bought[offer]):
+        return 0
+    room = cart.missing[entry.product] + market.spares[entry.product]
+    return max(0, min(room, entry.stock - cart.bought[offer])) // entry.step * entry.step

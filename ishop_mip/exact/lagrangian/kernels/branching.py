@@ -1,0 +1,99 @@
+"""How to split a subproblem in two: by a store's options where possible, else by a line's units."""
+
+from heuristics.core.jit import embedded, inline, kernel
+from heuristics.core.market import Floats, Record
+from heuristics.core.pointer import by_pointer
+from ishop_mip.exact.compiled.pseudocosts import expected_gain
+from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+
+_LOTS_FIRST = 1e6  # a broken lot or a part of a bundle goes before any loose line
+
+
+@kernel
+def choose_split(work: Workspace, pseudocosts: Floats, few_cuts: int) -> tuple[int, int, int, int]:
+    """Returns the number of `splits` and the best of them, then a line and the most free units on
+    its first side. The best or the line is NONE, and both are if only one plan is left.
+
+    While there are at most `few_cuts` splits, they go first even if no store is in doubt.
+    """
+    work = by_pointer(work)
+    count, best, doubt = _list_splits(work, pseudocosts)
+    if count and (doubt > TUNING.settled or count <= few_cuts):
+        return count, best, NONE, 0
+    line, most, is_fractional = _choose_line(work)
+    return (count, best, NONE, 0) if count and not is_fractional else (count, NONE, line, most)
+
+
+@embedded
+def _list_splits(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float]:
+    count, best, doubt = 0, NONE, 0.0
+    for index in range(work.state[0].stores):
+        store, before = work.stores[index], 0.0
+        for cut in range(store.first_option + 1, store.end_option):
+            before = min(1.0, before + work.option_mean[cut - 1])
+            split, piece = work.splits[count], work.options[cut - 1]
+            split.start, split.cut, split.end = store.first_option, cut, store.end_option
+            split.piece, split.before = piece, before
+            gains = expected_gain(pseudocosts, piece, 0) * expected_gain(pseudocosts, piece, 1)
+            weight = TUNING.tier_weight if work.pieces[piece].most else 1.0
+            split.score = gains * (before * (1 - before) + 1e-9) * weight
+            best = count if best == NONE or split.score > work.splits[best].score else best
+            count, doubt = count + 1, max(doubt, min(before, 1 - before))
+    return count, best, doubt
+
+
+@embedded
+def _choose_line(work: Workspace) -> tuple[int, int, bool]:
+    """The one with the most goods in doubt. Also returns whether any is clearly in doubt."""
+    best, best_most, best_score, is_any_fractional = NONE, 0, -1.0, False
+    for index in range(work.state[0].stores):
+        store = work.stores[index]
+        for k in range(store.first_line, store.end_line):
+            line = work.lines[k]
+            if not line.room:
+                continue
+            most, doubt, size = _doubt(work, store, k)
+            is_loose = not (line.in_lots or line.fee) and line.product < len(work.quantity)
+            is_fractional = doubt > 2 * TUNING.fractional
+            # Where the means show nothing, the bound is short by some store's padding, if any.
+            is_suspect = store.is_padded and (not is_loose or work.links[k].own == NONE)
+            score = (doubt + (1e-2 if is_suspect else 1e-6)) * (size + 1.0)
+            score *= _LOTS_FIRST if is_fractional and not is_loose else 1.0
+            is_any_fractional |= is_fractional
+            if score > best_score:
+                best, best_most, best_score = k, most, score
+    return best, best_most, is_any_fractional
+
+
+@inline
+def _doubt(work: Workspace, store: Record, k: int) -> tuple[int, float, float]:
+    """Where to split a line, the lesser share of the mean on either side, and the goods between."""
+    line = work.lines[k]
+    mean, smallest = min(work.line_mean[k], line.room), smallest_lot(line)
+    if not line.forced and (line.in_lots or line.fee):
+        whole = max(smallest, min(line.room, work.need[line.product])) if line.fee else smallest
+        share, rivals = min(1.0, mean / whole), _at_other_prices(work, store, k)
+        doubt = max(min(share, 1 - share), min(mean, rivals) / (mean + rivals + 1e-9))
+        if doubt > 2 * TUNING.fractional or mean < smallest or line.room == smallest:
+            return 0, doubt, line.price * max(smallest, mean) + line.fee
+    below = min(int(mean) // line.step * line.step, line.room - line.step)
+    share = (mean - below) / line.step
+    # Cutting well inside a long range keeps the depth logarithmic in the quantity.
+    most = min(max(below, line.room // 8), line.room - 1 - line.room // 8)
+    return most, min(share, 1 - share), line.price * line.step
+
+
+@inline
+def _at_other_prices(work: Workspace, store: Record, k: int) -> float:
+    """The mean units of the same offer in other lines."""
+    units, line = 0.0, work.lines[k]
+    for direction in (-1, 1):
+        other = k + direction
+        while (
+            store.first_line <= other < store.end_line and work.lines[other].product == line.product
+        ):
+            units += work.line_mean[other] * (work.lines[other].origin == line.origin)
+            other += direction
+    return units

@@ -1,0 +1,100 @@
+"""The work on one node: unpack it, bound and reduce it in rounds, and pack what is left.
+
+Packed, a subproblem is an array: the number of lines; their offers, forced units and rooms; and
+its options, of which those that a split has ruled out are NONE.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.core.jit import embedded, kernel
+from heuristics.core.market import Records
+from heuristics.core.pointer import by_pointer
+from ishop_mip.exact.lagrangian.kernels.ascent import ascend
+from ishop_mip.exact.lagrangian.kernels.dominance import drop_dominated
+from ishop_mip.exact.lagrangian.kernels.propagation import propagate
+from ishop_mip.exact.lagrangian.kernels.reduction import reduce
+from ishop_mip.exact.lagrangian.kernels.segments import build_segments
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+
+Packed = NDArray[np.int32]
+# What `tighten` begins with. Each stage leads on to the next, and the last to the first.
+REDUCE, SIMPLIFY, ASCEND = range(3)
+
+
+@kernel
+def unpack(
+    offers: Records, packed: Packed, lines: Records, options: Records, state: Records
+) -> None:
+    count, kept = packed[0], 0
+    for k in range(count):
+        line, offer = lines[k], offers[packed[1 + k]]
+        line.offer, line.forced, line.room = (
+            packed[1 + k],
+            packed[1 + count + k],
+            packed[1 + 2 * count + k],
+        )
+        line.store, line.product, line.origin = offer.store, offer.product, offer.origin
+        line.least, line.step, line.in_lots = offer.least, offer.step, offer.in_lots
+        line.price, line.carriage, line.fee, line.items = (
+            offer.price,
+            offer.carriage,
+            offer.fee,
+            offer.items,
+        )
+    for k in range(1 + 3 * count, len(packed)):
+        if packed[k] != NONE:
+            options[kept], kept = packed[k], kept + 1
+    state[0].lines, state[0].options = count, kept
+
+
+@kernel
+def pack(lines: Records, count: int, options: Records, packed: Packed) -> None:
+    packed[0] = count
+    for k in range(count):
+        line = lines[k]
+        packed[1 + k], packed[1 + count + k], packed[1 + 2 * count + k] = (
+            line.offer,
+            line.forced,
+            line.room,
+        )
+    for k in range(1 + 3 * count, len(packed)):
+        packed[k] = options[k - 1 - 3 * count]
+
+
+@kernel
+def tighten(
+    work: Workspace, stage: int, cutoff: float, steps: int, rounds: int, may_dominate: bool
+) -> None:
+    """From `stage` on, until there have been `rounds` ascents or one more would not pay.
+
+    It ends after an ascent, or with no rounds just before one. The result is `state.bound`.
+    """
+    work = by_pointer(work)
+    state, before = work.state[0], np.inf
+    for round_ in range(max(1, rounds)):
+        if round_ or stage == REDUCE:
+            reduce(work, cutoff - state.latest + state.margin)
+        if (round_ or stage != ASCEND) and not _simplify(work, may_dominate):
+            state.bound = np.inf
+        if state.bound == np.inf or not rounds:
+            return
+        ascend(work, cutoff, steps)
+        if state.bound > cutoff or state.lines > TUNING.worthwhile_shrink * before:
+            return
+        before = state.lines
+
+
+@embedded
+def _simplify(work: Workspace, may_dominate: bool) -> bool:
+    state = work.state[0]
+    while True:
+        state.work += 6 * state.lines
+        if not propagate(work):
+            return False
+        narrowed = drop_dominated(work) if may_dominate else 0
+        if not narrowed:
+            build_segments(work)
+            return True
+        may_dominate = 100 * narrowed >= state.lines and not work.halt[0]

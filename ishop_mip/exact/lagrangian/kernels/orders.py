@@ -1,0 +1,151 @@
+"""The best order at one store in one piece of its tariff, at the multipliers."""
+
+import numpy as np
+
+from heuristics.core.jit import embedded, helper, inline
+from heuristics.core.market import Record
+from heuristics.core.ranks import sort_ranks
+from ishop_mip.exact.lagrangian.kernels.knapsack import cover
+from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+
+
+@inline
+def reduced_cost(work: Workspace, segment: Record, rate: float, carry: float) -> float:
+    return rate * segment.price + carry * segment.carriage - work.worth[segment.product]
+
+
+@helper
+def order_value(work: Workspace, store: Record, piece: Record, limit: float) -> float:
+    """A lower bound on bill less worth for an order in this piece, if that is below `limit`.
+
+    The order takes every unit that pays, and a knapsack then brings it within the limit of the
+    piece that it breaks. Where that breaks the other, goods keep their knapsack and items get a
+    charge. Leaves the order in `trial`.
+    """
+    state = work.state[0]
+    state.charge = 0.0
+    state.unconstrained = value = _take_what_pays(work, store, piece, 0.0)
+    if value >= limit:
+        return value
+    off = _items_off(state, store, piece)
+    by_count = off != 0
+    off = off if by_count else _goods_off(state, store, piece)
+    if not off:
+        return value
+    value += _mend(work, store, piece.rate, by_count, off, limit - value)
+    off = _goods_off(state, store, piece) if by_count else _items_off(state, store, piece)
+    if value >= limit or not off:
+        return value
+    return _with_items_charged(work, store, piece, by_count, value, limit)
+
+
+@helper
+def _with_items_charged(
+    work: Workspace, store: Record, piece: Record, by_count: bool, best: float, limit: float
+) -> float:
+    """Search for the charge on each item that gives the highest bound, by cutting planes.
+
+    The bound is concave in the charge, and its slope is the number of items too many.
+    """
+    state, guess = work.state[0], abs(work.state[0].charge)
+    value, slope = best, -_items_off(state, store, piece)
+    was_padded = _keep_trial(work, store)
+    # Below this, padding would be a gain.
+    least = -piece.rate * store.item_price if store.item_padding else -np.inf
+    charge = near = near_value = near_slope = far = far_value = far_slope = 0.0
+    for round_ in range(TUNING.charge_rounds):
+        if round_ or by_count:
+            value = _at_charge(work, store, piece, charge, limit)
+            slope = state.items - (piece.most if charge > 0 else piece.fewest)
+            slope = slope if charge else -_items_off(state, store, piece)
+            if value >= best:
+                best, was_padded = value, _keep_trial(work, store)
+        if best >= limit or not slope or charge == least:
+            break
+        if slope * near_slope >= 0:
+            near, near_value, near_slope = charge, value, slope
+        else:
+            far, far_value, far_slope = charge, value, slope
+        if far_slope:
+            crossing = far_value - near_value + near * near_slope - far * far_slope
+            charge = min(max(crossing / (near_slope - far_slope), min(near, far)), max(near, far))
+        else:
+            guess = guess or 0.1 * (abs(state.unconstrained) + state.goods) / max(1.0, state.items)
+            charge = max(least, 4 * charge if charge else np.sign(slope) * guess)
+    for k in range(store.first_segment, store.end_segment):
+        work.trial[k] = work.saved[k - store.first_segment]
+    state.is_padded = was_padded
+    return best
+
+
+@inline
+def _keep_trial(work: Workspace, store: Record) -> bool:
+    for k in range(store.first_segment, store.end_segment):
+        work.saved[k - store.first_segment] = work.trial[k]
+    return work.state[0].is_padded
+
+
+@embedded
+def _at_charge(work: Workspace, store: Record, piece: Record, charge: float, limit: float) -> float:
+    rebate = charge * (piece.most if charge > 0 else piece.fewest)
+    value = _take_what_pays(work, store, piece, charge) - rebate
+    value -= 2.0**-48 * (store.end_segment - store.first_segment + 8) * abs(rebate)  # they cancel
+    off = _goods_off(work.state[0], store, piece)
+    if off and value < limit:
+        # Under a charge below zero, the items in the padding make its goods cheaper.
+        padding_rate = 0.0 if charge < 0 and store.item_padding else piece.rate
+        value += _mend(work, store, padding_rate, False, off, limit - value)
+    return value
+
+
+@helper
+def _take_what_pays(work: Workspace, store: Record, piece: Record, charge: float) -> float:
+    """With a charge on each item."""
+    state, segments, costs, trial = work.state[0], work.segments, work.cost, work.trial
+    goods, items, rate, carry = float(store.goods), float(store.items), piece.rate, piece.carry
+    value = piece.fixed + rate * goods + carry * store.carriage + charge * items
+    for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
+        segment = segments[k]
+        costs[k] = cost = reduced_cost(work, segment, rate, carry) + charge * segment.items
+        trial[k] = units = segment.room * (cost < 0)
+        value += cost * units
+        goods += segment.price * units
+        items += segment.items * units
+    state.is_padded = False
+    state.goods, state.items = goods, items
+    state.work += 8 + 2 * (store.end_segment - store.first_segment)
+    return value
+
+
+@inline
+def _off(amount: float, low: int, high: int, blur: float) -> float:
+    """What must be added, or if negative taken away, to bring an amount within its limits."""
+    error = blur * max(amount, low)
+    return max(0.0, low - amount - error) - max(0.0, amount - high - error)
+
+
+@inline
+def _goods_off(state: Record, store: Record, piece: Record) -> float:
+    return _off(state.goods, piece.low, piece.high, store.blur)
+
+
+@inline
+def _items_off(state: Record, store: Record, piece: Record) -> float:
+    off = _off(state.items, piece.fewest, piece.most, store.blur)
+    return off if store.has_item_limits else max(0.0, off)
+
+
+@helper
+def _mend(
+    work: Workspace, store: Record, rate: float, by_count: bool, off: float, budget: float
+) -> float:
+    if not (store.is_ranked or by_count):
+        # One order serves all of a store's pieces, and changes little from step to step.
+        ranks = work.by_worth[store.first_segment : store.end_segment]
+        for rank in range(len(ranks)):
+            segment = work.segments[ranks[rank].index]
+            ranks[rank].key = -work.worth[segment.product] / (segment.price + 1e-9)
+        sort_ranks(ranks, len(ranks))
+        store.is_ranked = True
+    return cover(work, store, rate, 1 if off > 0 else -1, by_count, abs(off), budget)

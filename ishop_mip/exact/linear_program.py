@@ -1,0 +1,97 @@
+"""A linear program put together block by block, and solved by HiGHS in this process.
+
+Its duals are only ever used as multipliers, so no proof rests on it.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heuristics.core import speeds
+from heuristics.core.market import Floats, Integers, starts
+
+_PIVOTS_AT_A_TIME = 500
+
+
+class LinearSolution(NamedTuple):
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    def __init__(self) -> None:
+        self.solution: LinearSolution | None = None
+        self.row_work = speeds.LP_PIVOT_ROW
+        self._columns: list[list[Any]] = []
+        self._rows: list[list[Any]] = []
+        self._entries: list[list[Any]] = []
+        self._column_count = self._row_count = 0
+
+    def add_columns(self, cost: Floats, lower: ArrayLike, upper: ArrayLike) -> Integers:
+        self._columns.append([cost, _spread(lower, len(cost)), _spread(upper, len(cost))])
+        self._column_count += len(cost)
+        return np.arange(self._column_count - len(cost), self._column_count)
+
+    def add_rows(self, count: int, lower: ArrayLike, upper: ArrayLike) -> Integers:
+        self._rows.append([_spread(lower, count), _spread(upper, count)])
+        self._row_count += count
+        return np.arange(self._row_count - count, self._row_count)
+
+    def add_entries(self, rows: Integers, columns: Integers, values: ArrayLike) -> None:
+        """Those in one place add up."""
+        self._entries.append([rows, columns, _spread(values, len(rows))])
+
+    def solving(self) -> Iterator[float]:
+        """Yields the work of each short stretch. At its end `solution` is set, if there is one."""
+        try:
+            import highspy
+        except ImportError:  # it can clash with another package's copy of HiGHS
+            return
+
+        highs, statuses = self._loaded(highspy), highspy.HighsModelStatus
+        yield speeds.LP_CALL + sum(len(rows) for rows, _, _ in self._entries) * speeds.LP_ENTRY
+        status = statuses.kIterationLimit
+        while status == statuses.kIterationLimit:
+            highs.run()
+            status, pivots = (
+                highs.getModelStatus(),
+                highs.getInfoValue("simplex_iteration_count")[1],
+            )
+            yield max(0, pivots) * (speeds.LP_PIVOT + self._row_count * self.row_work)
+        if status == statuses.kOptimal:
+            solution = highs.getSolution()
+            self.solution = LinearSolution(
+                np.array(solution.col_value), np.array(solution.row_dual)
+            )
+
+    def _loaded(self, highspy: Any) -> Any:
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        cells, cell_of = np.unique(columns * self._row_count + rows, return_inverse=True)
+        (columns, rows), values = np.divmod(cells, self._row_count), np.bincount(cell_of, values)
+        highs = highspy.Highs()
+        settings = {"output_flag": False, "presolve": "off"}
+        for name, value in (settings | {"simplex_iteration_limit": _PIVOTS_AT_A_TIME}).items():
+            highs.setOptionValue(name, value)
+        highs.passModel(
+            self._column_count,
+            self._row_count,
+            len(values),
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            *map(np.concatenate, zip(*self._columns, strict=True)),
+            *map(np.concatenate, zip(*self._rows, strict=True)),
+            starts(columns, self._column_count).astype(np.int32),
+            rows.astype(np.int32),
+            values,
+            np.zeros(self._column_count, np.int32),
+        )
+        return highs
+
+
+def _spread(values: ArrayLike, count: int) -> Floats:
+    spread = np.empty(count)
+    spread[:] = values
+    return spread
