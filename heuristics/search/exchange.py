@@ -30,7 +30,7 @@ from heuristics.search.cart import (
 )
 
 _MOST_PRODUCTS = 1000  # the inverse is dense
-_FIRST_HEAT, _LAST_HEAT = 0.15, 0.04  # of what a lot of the first plan costs on average
+_FIRST_HEAT, _LAST_HEAT = 0.2, 0.05  # of what a lot of the first plan costs on average
 
 
 class Basis(NamedTuple):
@@ -52,7 +52,7 @@ def can_exchange(market: Market) -> bool:
 def exchanged(
     market: Market, plan: Candidate, work: float, rng: np.random.Generator, halt: Integers
 ) -> tuple[Integers, Integers]:
-    """The best lots seen in about so much work, from a valid plan."""
+    """From a valid plan, the best lots seen in the later half of about so much work."""
     count, cart = len(market.quantity), Cart.empty(market, halt)
     cart.random[0], cart.state["most_work"] = rng.integers(2**63), work / speeds.EXCHANGE_LOOK
     load(market, cart, plan.offers, plan.units)
@@ -75,14 +75,15 @@ def _anneal(
     units: Integers,
 ) -> int:
     market, cart, basis = by_pointer(market), by_pointer(cart), by_pointer(basis)
-    state, best, count = cart.state[0], cost_of(market, cart), copy_lots(cart, offers, units)
+    state, best, count = cart.state[0], np.inf, copy_lots(cart, offers, units)
     for lot in offers[:count]:
         _try_pivot(market, cart, basis, lot, -np.inf)
     while state.work < state.most_work and not cart.halt[0]:
         heat = first_heat * (last_heat / first_heat) ** (state.work / state.most_work)
         ceiling = cost_of(market, cart) - heat * np.log(1.0 - uniform(cart.random))
         _try_pivot(market, cart, basis, below(cart.random, len(market.offers)), ceiling)
-        if improves(cost_of(market, cart), best):
+        # Early plans are still the first one's kin, and would hide what the cooling finds.
+        if 2 * state.work > state.most_work and improves(cost_of(market, cart), best):
             resum(cart)
             best, count = cost_of(market, cart), copy_lots(cart, offers, units)
     return count
@@ -107,7 +108,8 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
         if abs(basis.cycle[row] - sign * less) > 1e-6:
             return  # it would need parts of units
         room = cart.bought[other] if less > 0 else market.offers[other].stock - cart.bought[other]
-        if room // abs(less) <= step:
+        # On a tie an empty lot leaves, not a full one, or most later cycles would be blocked.
+        if room // abs(less) < step + (less > 0):
             step, leaving = room // abs(less), row
     # Bill by bill is exact unless two lots share a store, and spares most cycles a real try.
     mark, bills = state.changes, state.bills

@@ -3,8 +3,6 @@
 Only stores whose orders have changed are looked at again, so a small change costs little work.
 """
 
-import numpy as np
-
 from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Market
 from heuristics.search.buying import force, rebuy, refill
@@ -172,7 +170,8 @@ def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
     kept = max(cart.bought[lot] - surplus // entry.step * entry.step, entry.least)
     most = surplus if surplus == cart.bought[lot] else cart.bought[lot] - kept
     mark, cost = cart.state[0].changes, cost_of(market, cart)
-    for units in (most, np.int64(entry.step)):
+    for attempt in range(2):
+        units = entry.step if attempt else most
         if 0 < units <= most and not 0 < cart.bought[lot] - units < entry.least:
             change(market, cart, lot, -units)
             if _keep_if_cheaper(market, cart, mark, cost):
@@ -203,7 +202,7 @@ def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     mark, cost = cart.state[0].changes, cost_of(market, cart)
     may_pay = market.least_rate * market.offers[bundle].cost < worth
     may_drop = market.offers[bundle].store != cart.state[0].kept
-    for units in (0, np.int64(count)):
+    for units in (0, count):
         if units != cart.bought[bundle] and (may_pay if units else may_drop):
             force(market, cart, bundle, units)
             if _keep_if_cheaper(market, cart, mark, cost):

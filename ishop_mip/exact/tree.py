@@ -71,7 +71,7 @@ class Tree:
         if len(self.explorers) == 1 or len(self.queue) == 1:
             findings = self._work_off(cutoff, dive, 0.0, self.explorers[0], self.queue)
         else:
-            findings = self._step_in_parallel(cutoff, dive)
+            findings = self._step_in_parallel(cutoff, dive * len(self.explorers))
         done = [(e.nodes - n, e.work - w) for e, (n, w) in zip(self.explorers, before, strict=True)]
         self.nodes += sum(nodes for nodes, _ in done)
         self.work += max(work for _, work in done)

@@ -4,10 +4,12 @@ linear program, and HiGHS on the reduced model."""
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from heuristics.core import speeds
+from heuristics.core.market import Integers
 from heuristics.core.threads import Mapper
 from heuristics.search.exchange import can_exchange, exchanged
 from heuristics.search.trimming import can_trim, trimmed
@@ -110,6 +112,8 @@ class RootProgram:
 
     def take_turn(self, earned: float) -> float | None:
         run, guide, tree = self._run, self._guide, self._tree
+        if not self._root and not guide.suits_lagrangian_tree():
+            return None
         if not self._root:
             with run.stage("bound"):
                 self._root = guide.lagrangian_root()
@@ -123,47 +127,57 @@ class RootProgram:
             elif seed is not None:
                 self._price = math.inf
                 break
-        has_paid = root.bound - guide.root.bound > TUNING.program_gain * (
-            tree.bound - guide.root.bound
-        )
-        if self._price == math.inf and has_paid:
+        if self._price == math.inf and self._has_paid(root):
             guide.move_to(root)
             guide.program_work = root.bounder.work_done
             tree.restart([root.explorer() for _ in tree.explorers], [root.subtree()])
         return max(root.bounder.work_done - before, TUNING.program_turn)
 
+    def _has_paid(self, root: LagrangianRoot) -> bool:
+        before = self._guide.root.bound
+        gains = root.bound - before, self._tree.bound - before, self._run.cutoff() - before
+        return gains[0] > max(
+            TUNING.of_the_trees_gain * gains[1], TUNING.of_the_roots_gap * gains[2]
+        )
+
 
 class Exchanging:
-    """Annealing by basis exchanges, where bundles tie large quantities together."""
+    """Annealing by basis exchanges, where bundles tie large quantities together. A turn is several
+    short runs on the bound's shortlist, and a long one on the offers that such runs agree on."""
 
     def __init__(self, run: Run, guide: Guide) -> None:
         self._run, self._guide = run, guide
         self._price = TUNING.first_exchange if can_exchange(run.market) else math.inf
+        self._votes = np.zeros(len(run.market.offers) * (self._price < math.inf))
 
     def least_share(self, outlook: float) -> float:
-        return TUNING.most_share * (outlook >= TUNING.stalled_outlook)
+        return TUNING.exchange_share * min(1.0, outlook / TUNING.stalled_outlook)
 
     def price(self) -> float:
         return self._price
 
     def take_turn(self, earned: float) -> float | None:
-        run, work = self._run, self._price
+        run, work, runs = self._run, self._price, TUNING.short_exchanges
         if not (best := run.scoreboard.best):
             return None
         with run.stage("heuristics"):
-            shortlist = self._guide.root.shortlist(
-                run.cutoff(), TUNING.exchange_shortlist * len(best.offers)
-            )
-            part = Submarket.of(
-                run.market,
-                np.append(() if shortlist is None else shortlist, best.offers).astype(np.int64),
-            )
-            offers, units = exchanged(
-                part.market, part.narrow(best), work, run.rng, run.scoreboard.halt
-            )
-            self._guide.record((part.offers[offers], units))
+            size = TUNING.exchange_shortlist * len(best.offers)
+            shortlist = self._guide.root.shortlist(run.cutoff(), size)
+            self._votes /= 2
+            for _ in range(runs if shortlist is not None else 0):
+                self._votes[self._anneal(shortlist, work / 3 / runs)] += 1
+            favourites = np.argsort(-self._votes, stable=True)[: size // 2]
+            self._votes[self._anneal(favourites, work * 2 / 3)] += 2
         self._price = min(2 * work, TUNING.longest_exchange)
         return work
+
+    def _anneal(self, offers: Any, work: float) -> Integers:
+        run, best = self._run, self._run.scoreboard.best
+        assert best
+        part = Submarket.of(run.market, np.append(offers, best.offers))
+        found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.scoreboard.halt)
+        self._guide.record((part.offers[found], units))
+        return part.offers[found]
 
 
 class ReducedModel:

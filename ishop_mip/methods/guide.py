@@ -89,6 +89,15 @@ class Guide:
             idle_rounds = 0 if is_paying else idle_rounds + 1
         return root.bound
 
+    def suits_lagrangian_tree(self) -> bool:
+        """A flat tree looks at every cell of a store, however few of its offers are left."""
+        market = self._run.market
+        if isinstance(self.root, LagrangianRoot):
+            return True
+        cells = len(market.stores) * len(market.quantity)
+        self.tighten_if_improved()
+        return cells > TUNING.cells_per_line * self.offers_left
+
     def lagrangian_root(self) -> LagrangianRoot:
         """A new one on the offers that are left, whichever engine has the present root."""
         run, root = self._run, self.root

@@ -33,13 +33,17 @@ class HybridTuning(NamedTuple):
     down_payment: float = 1 / 16  # of the first turn; the rest is earned afterwards
     first_exchange: float = 0.05  # each later turn is twice as long
     exchange_shortlist: int = 5  # offers for each lot of the best plan
-    longest_exchange: float = 6.0
+    longest_exchange: float = 12.0
+    short_exchanges: int = 8
+    exchange_share: float = 8.0  # the least while the tree has stalled, as it then always does
     fewest_trims: int = 8
     most_trims: int = 256
 
     # The root's linear program.
     program_turn: float = 0.05
-    program_gain: float = 0.25  # of the tree's gain, at which the tree starts again
+    of_the_trees_gain: float = 0.25  # if it gains both these shares, the tree starts again
+    of_the_roots_gap: float = 0.15
+    cells_per_line: int = 30  # a flat tree's cells that take as long as a Lagrangian tree's line
     program_share: float = 1.0  # the least while the tree has stalled
 
     # HiGHS.

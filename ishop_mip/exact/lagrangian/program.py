@@ -103,7 +103,7 @@ class Relaxation:
         each = segments["items"] / work.lines["items"][segments["line"]]
         yield Optimum(
             solution.duals[:products] * scale,
-            np.bincount(segments["line"], values[bought] * units * each, lines),
+            np.bincount(segments["line"], values[bought] * units * each, lines).astype(float),
             values[too_few] + values[too_many] > 1e-6,
         )
 

@@ -28,7 +28,7 @@ class LagrangianRoot:
         )
         columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
         options = np.arange(len(self.catalogue.pieces))
-        limits = np.concatenate([[len(lines)], *columns, options], dtype=np.int32, casting="unsafe")
+        limits = np.concatenate([np.array([len(lines)]), *columns, options]).astype(np.int32)
         self._load(Subtree(_least_bills(market), limits, multipliers), TUNING.root_step_size)
 
     def _load(self, subtree: Subtree, step_size: float) -> None:
