@@ -6,6 +6,7 @@ from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
 from ishop_mip.exact.lagrangian.kernels.knapsack import cover
+from ishop_mip.exact.lagrangian.kernels.overlaps import overlap_loss
 from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
@@ -28,10 +29,14 @@ def order_value(work: Workspace, store: Record, piece: Record, limit: float) -> 
     state.unconstrained = value = _take_what_pays(work, store, piece, 0.0)
     if value >= limit:
         return value
+    # An order that must reach a threshold does better without these charges. Deciding that by the
+    # order and not by the piece would make the bound jump, and the ascent could not follow it.
+    if store.has_bundles and piece.low <= store.goods:
+        value += overlap_loss(work, store)
     off = _items_off(state, store, piece)
     by_count = off != 0
     off = off if by_count else _goods_off(state, store, piece)
-    if not off:
+    if value >= limit or not off:
         return value
     value += _mend(work, store, piece.rate, by_count, off, limit - value)
     off = _goods_off(state, store, piece) if by_count else _items_off(state, store, piece)
@@ -81,6 +86,7 @@ def _with_items_charged(
 
 @inline
 def _keep_trial(work: Workspace, store: Record) -> bool:
+    """Returns whether the order is padded."""
     for k in range(store.first_segment, store.end_segment):
         work.saved[k - store.first_segment] = work.trial[k]
     return work.state[0].is_padded

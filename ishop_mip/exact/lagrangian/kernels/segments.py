@@ -31,7 +31,7 @@ def build_segments(work: Workspace) -> None:
         store = work.stores[index]
         store.first_segment, first = state.segments, store.first_line
         store.padding = store.item_padding = store.blur = 0.0
-        store.item_price = np.inf
+        store.item_price, bundles = np.inf, state.bundles
         while first < store.end_line:
             line, end = lines[first], first + 1
             while end < store.end_line and lines[end].product == line.product:
@@ -50,6 +50,7 @@ def build_segments(work: Workspace) -> None:
                 state.bundles += 1
             first = end
         store.end_segment = state.segments
+        store.has_bundles = state.bundles > bundles and store.end_line > store.first_line + 1
         store.blur *= 2.0**-50 * (store.end_segment - store.first_segment + 8)
 
 

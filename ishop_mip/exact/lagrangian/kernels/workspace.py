@@ -64,6 +64,7 @@ STORE = record_type(
     may_close="?",
     has_item_limits="?",
     is_capped="?",  # no option holds all that it has
+    has_bundles="?",  # beside something else
     is_ranked="?",
     is_padded="?",  # its best order is
 )
@@ -98,6 +99,7 @@ STATE = record_type(
     items="f8",
     charge="f8",  # what it would have paid for room for one more item
     is_padded="?",
+    charge_round="i8",  # see overlaps.py
     step_divisor="f8",  # grows while knapsacks run out of steps, and cuts the next ones short
 )
 
@@ -147,6 +149,7 @@ class Workspace(NamedTuple):
     shortfall: Floats  # the subgradient
     # By product.
     supply: Integers
+    charged: Integers  # the latest `charge_round` in which it was
     stride: Floats
     multipliers: Floats
     direction: Floats
@@ -203,6 +206,7 @@ class Workspace(NamedTuple):
             reach=np.zeros(demands),
             shortfall=np.zeros(demands),
             supply=np.zeros(products, np.int64),
+            charged=np.zeros(products, np.int64),
             stride=np.zeros(products),
             multipliers=np.zeros(products),
             direction=np.zeros(products),
