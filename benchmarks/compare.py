@@ -1,4 +1,4 @@
-"""Time to proof beside three general solvers and release 1, each run in a fresh process."""
+"""Time to proof beside three general solvers and release 2, each run in a fresh process."""
 
 import argparse
 import json
@@ -13,7 +13,7 @@ from benchmarks.cases import COMPARED, Case, cases_in
 from benchmarks.release import BUILD, environment, evaluated
 
 PEERS = ("HiGHS", "SCIP", "CP-SAT")
-SOLVERS = (*PEERS, "mip", "release 1", "hybrid")
+SOLVERS = (*PEERS, "mip", "release 2", "hybrid")
 LOG = BUILD / "compare.jsonl"
 _OURS = """
 try:
@@ -30,12 +30,12 @@ print(json.dumps(PEERS[{solver!r}](best_model(ishop_mip.read({path!r})), {limit}
 
 
 def run_one(solver: str, path: Path, limit: float) -> dict[str, Any]:
-    """Release 1 cannot read every instance. Such a run has no seconds."""
+    """Release 2 cannot read every instance. Such a run has no seconds."""
     values = {"solver": solver, "method": "mip" if solver == "mip" else "hybrid"}
     code = (_PEER if solver in PEERS else _OURS).format(path=str(path), limit=limit, **values)
     outcome = [False, None, limit]
     with suppress(subprocess.TimeoutExpired):
-        outcome = evaluated(solver if solver == "release 1" else "now", code, limit + 90)
+        outcome = evaluated(solver if solver == "release 2" else "now", code, limit + 90)
     return dict(zip(("proven", "total", "seconds"), outcome or [False, None, None], strict=True))
 
 
@@ -44,7 +44,7 @@ def run_all(cases: list[Case], args: argparse.Namespace) -> None:
     args.log.parent.mkdir(parents=True, exist_ok=True)
     args.log.touch()
     done = [json.loads(line) for line in args.log.read_text().splitlines()]
-    environment("release 1")
+    environment("release 2")
 
     def run_case(number: int, case: Case) -> None:
         case.load(args.data).write(path := args.log.with_suffix(f".{number}.json"))

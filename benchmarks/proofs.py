@@ -1,4 +1,4 @@
-"""The hybrid's time to proof on the public instances that release 1 reads, beside its time."""
+"""The hybrid's time to proof on the public instances that release 2 reads, beside its time."""
 
 import argparse
 from collections import defaultdict
@@ -61,7 +61,7 @@ def rows(data: Path) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    header = ["instances", "proven", "geometric mean s", "slowest s", "of release 1's time"]
+    header = ["instances", "proven", "geometric mean s", "slowest s", "of release 2's time"]
     print_table(header, rows(parser.parse_args().data))
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import json
 import signal
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from openpyxl import Workbook
 
 from benchmarks.release import VERSIONS, environment, evaluated
 from benchmarks.table import print_table
-from ishop_mip import Evaluator, check, generate, solve, tradeoff
+from ishop_mip import Evaluator, check, generate, read, solve, tradeoff
 from ishop_mip.methods.table import METHODS
 from ishop_mip.study import run_study
 
@@ -40,7 +41,7 @@ def against_release(measure: Callable[[str], float], repeats: int) -> str:
     """The versions alternate, so that a busy spell hits both."""
     pairs = [[measure(version) for version in VERSIONS] for _ in range(repeats)]
     now, ratio = np.median([(now, now / before) for before, now in pairs], axis=0)
-    return f"{now:.2f} s, {ratio:.2f} of release 1's"
+    return f"{now:.2f} s, {ratio:.2f} of release 2's"
 
 
 def starting(folder: Path) -> Rows:
@@ -69,6 +70,9 @@ def loading(folder: Path) -> Rows:
         code = f"read = ishop_mip.read; {reading}; start = time.perf_counter(); {reading}"
         return evaluated(version, f"{code}; print(time.perf_counter() - start)")
 
+    generate.paper_like(250, 1000).write(path := folder / "offers.json")
+    ours, parsing = timed(partial(read, path), 3), timed(lambda: json.loads(path.read_text()), 3)
+    yield "loading 250,000 offers of JSON", f"{ours:.2f} s, {ours / parsing:.1f} times `json.load`"
     with (folder / "offers.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows(100_000))
     yield "loading 100,000 rows of CSV", against_release(partial(load, "offers.csv"), 5)
@@ -113,10 +117,14 @@ def more_cores(folder: Path) -> Rows:
         for count in (1, 2)
     )
     yield "a study of 100 runs, two workers against one", f"{one / two:.2f} times as fast"
-    hard = generate.shaped("depots", 160, 160)
-    for method, parameters in (("hybrid", None), ("ma", {"iterations": 30})):
-        one, two = (solve(hard, method, threads=t, parameters=parameters).seconds for t in (1, 2))
-        yield f"`{method}`, two threads against one", f"{one / two:.2f} times as fast"
+    for name, method, instance, parameters in (
+        ("`hybrid` on a flat market", "hybrid", generate.shaped("depots", 220, 220), None),
+        ("`hybrid` on tiers", "hybrid", generate.shaped("bookshops", 160, 60), None),
+        ("`ma`", "ma", generate.shaped("depots", 160, 160), {"iterations": 30}),
+    ):
+        one, two = (solve(instance, method, threads=t, parameters=parameters) for t in (1, 2))
+        ratio = f"{one.seconds / two.seconds:.2f} times as fast as {one.seconds:.1f} s"
+        yield f"{name}, two threads against one", ratio
 
 
 def published(_: Path) -> Rows:

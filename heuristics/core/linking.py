@@ -2,7 +2,7 @@
 
 Numba optimises each function together with all that it calls, and makes machine code of it. For a
 helper that is wasted, since every kernel links in the helper's source and does both again. Leaving
-the two steps out halves the time that a first run takes.
+these steps out saves about a third of the time that a first run takes.
 """
 
 from typing import Any
@@ -10,10 +10,18 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
+_STEPS = (
+    "_optimize_functions",
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_finalize_dynamic_globals",
+)
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 

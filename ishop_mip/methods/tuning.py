@@ -33,7 +33,7 @@ class HybridTuning(NamedTuple):
     down_payment: float = 1 / 16  # of the first turn; the rest is earned afterwards
     first_exchange: float = 0.05  # each later turn is twice as long
     exchange_shortlist: int = 5  # offers for each lot of the best plan
-    longest_exchange: float = 12.0
+    longest_exchange: float = 14.0
     short_exchanges: int = 8
     exchange_share: float = 8.0  # the least while the tree has stalled, as it then always does
     fewest_trims: int = 8
