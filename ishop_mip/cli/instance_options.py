@@ -56,8 +56,13 @@ class Input:
     rates: Annotated[
         Texts, option("CODE=VALUE", "What one unit is worth. Repeatable.", "--rate", panel="Rules")
     ] = None
+    within: Annotated[
+        int | None,
+        option("DAYS", "Leave out what takes longer to arrive.", "--within", panel="Rules"),
+    ] = None
 
     def load(self, *, keep_excluded: bool = False) -> "Instance":
+        """With `keep_excluded`, late offers stay in too."""
         hints = {
             flag: grouped(entries, f"--{flag}")
             for flag, entries in (
@@ -67,10 +72,13 @@ class Input:
             )
         }
         instance = asking(lambda: self._read(hints), hints)
-        excluded = () if keep_excluded else self.excluded or ()
+        excluded, within = ((), None) if keep_excluded else (self.excluded or (), self.within)
         with located(file=self.file):
             return instance.with_rules(
-                discount=self.discount, max_stores=self.max_stores, exclude_stores=excluded
+                discount=self.discount,
+                max_stores=self.max_stores,
+                exclude_stores=excluded,
+                within=within,
             )
 
     def _read(self, hints: Answers) -> "Instance":

@@ -28,7 +28,13 @@ def solve(
     ] = None,
     as_json: o.AsJson = False,
     partial: o.Partial = False,
+    budget: Annotated[
+        o.Text, o.option("AMOUNT", "Buy as many units as this pays for.", panel="Rules")
+    ] = None,
     at: o.At = None,
+    solver: Annotated[
+        o.Text, o.option("NAME", "For --method mip: any that Pyomo drives.", panel=_TUNING)
+    ] = None,
     warm_start: Annotated[
         o.Text,
         o.option(
@@ -77,6 +83,9 @@ def solve(
             target=target,
             parameters=parameters | o.parameters(param),
             progress=progress,
+            within=source.within,
+            budget=budget,
+            solver=solver,
         )
     # Files first: they must not be lost if the reader of standard output has gone.
     try:

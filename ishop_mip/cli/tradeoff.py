@@ -12,6 +12,7 @@ from ishop_mip.errors import import_extra
 @takes_input
 def tradeoff(
     source: Input,
+    by: Annotated[str, o.option("WHAT", "stores, or days until delivery.")] = "stores",
     time_limit: Annotated[float, o.option("SECONDS", "For all the steps together.")] = 60,
     gap: o.Gap = 0,
     seed: o.Seed = 0,
@@ -22,7 +23,7 @@ def tradeoff(
     as_json: o.AsJson = False,
     at: o.At = None,
 ) -> None:
-    """Show the best total for at most 1, 2, ... stores."""
+    """Show the best total for at most 1, 2, ... stores, or for each delivery time."""
     from ishop_mip.questions.tradeoff import tradeoff as solve_steps
     from ishop_mip.report import figures, require_output
     from ishop_mip.report import tradeoff as view
@@ -34,14 +35,14 @@ def tradeoff(
     instance = source.load()
     with console.solve_progress() as progress:
         steps = solve_steps(
-            instance, time_limit, seed, gap=gap, threads=threads, at=at, progress=progress
+            instance, time_limit, seed, gap=gap, threads=threads, at=at, progress=progress, by=by
         )
     if as_json:
-        print(view.to_json(steps), end="")
+        print(view.to_json(steps, by), end="")
     else:
-        console.output.print(view.render(steps, ascii_only=console.output.options.ascii_only))
+        console.output.print(view.render(steps, by, ascii_only=console.output.options.ascii_only))
     for path in out or ():
-        view.write(steps, path)
+        view.write(steps, path, by)
         console.say(f"Wrote {path}")
     if (loosest := steps[max(steps)]).total is None:
         for reason in loosest.reasons:

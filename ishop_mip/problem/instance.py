@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
 from ishop_mip import files, limits
-from ishop_mip.errors import InputError, located, quoted, suggestion, unknown
+from ishop_mip.errors import InputError, InputWarning, located, quoted, suggestion, unknown
 from ishop_mip.problem import money
 from ishop_mip.problem.consistency import require_consistent
 from ishop_mip.problem.dense import dense_records
@@ -142,8 +144,10 @@ class Instance:
         spares: int | None = None,
         currency: str | None = None,
         rates: Mapping[str, Any] | None = None,
+        within: int | None = None,
     ) -> "Instance":
-        """A copy under other rules, or with nothing on sale at some stores."""
+        """A copy under other rules, with nothing on sale at some stores, or with only what is
+        known to arrive `within` so many days."""
         changes: dict[str, Any] = {}
         if currency or rates:
             stated = {"currency": self.currency, "rates": self.rates, "stores": self.stores}
@@ -166,7 +170,20 @@ class Instance:
             changes["offers"] = self.offers.where(~np.isin(self.offers.store, excluded))
             gone = {self.store_names[store] for store in excluded}
             changes["bundles"] = tuple(b for b in self.bundles if b.store not in gone)
-        return replace(self, **changes) if changes else self
+        changed = replace(self, **changes) if changes else self
+        return changed if within is None else changed._arriving_within(within)
+
+    def _arriving_within(self, within: object) -> "Instance":
+        with located("within"):
+            limit = money.to_count(within)
+        days, count = self.delivery_days, len(self.offers)
+        if unknown_times := np.count_nonzero(days < 0):
+            counts = f"{unknown_times:,} of {len(days):,} offers"
+            message = f"left out, as no delivery time is stated: {counts}"
+            warnings.warn(message, InputWarning, stacklevel=3)
+        keep = (days >= 0) & (days <= limit)
+        bundles = tuple(compress(self.bundles, keep[count:]))
+        return replace(self, offers=self.offers.where(keep[:count]), bundles=bundles)
 
     def available_at(self, time: datetime | str | None = None) -> "Instance":
         """The instance as it stands at `time` (default: now): no offer in it expires any more."""
@@ -179,13 +196,15 @@ class Instance:
 
     def fingerprint(self) -> str:
         """A hash of all that bears on a plan or its price; file name and layout play no part."""
-        offers = self.offers
+        offers, terms = self.offers, self._terms()
+        for store in terms["stores"]:  # a limit on it acts by leaving offers out
+            store.pop("delivery_days", None)
         expiries = sorted((row, time.isoformat()) for row, time in offers.expires.items())
-        digest = hashlib.sha256(json.dumps([self._terms(), expiries], sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps([terms, expiries], sort_keys=True).encode())
         for column in (offers.product, offers.store, offers.micros, offers.stock):
             digest.update(column.astype("<i8").tobytes())
-        if terms := offers.lot_terms():
-            digest.update(json.dumps(terms, sort_keys=True).encode())
+        if lot_terms := offers.lot_terms():
+            digest.update(json.dumps(lot_terms, sort_keys=True).encode())
         return digest.hexdigest()
 
     @cached_property
@@ -226,6 +245,17 @@ class Instance:
                 count = limits.QUANTITY if bundle.stock is None else bundle.stock
                 stock[self.product_positions[content.product]] += count * content.quantity
         return np.minimum(stock, self.quantities).astype(np.int64)
+
+    @cached_property
+    def delivery_days(self) -> money.Integers:
+        """For each offer, and then each bundle; -1 where no time is stated."""
+        stated = [
+            -1 if store.delivery_days is None else store.delivery_days for store in self.stores
+        ]
+        sellers = [self.store_positions[bundle.store] for bundle in self.bundles]
+        days = np.array(stated, np.int64)[np.append(self.offers.store, np.array(sellers, np.int64))]
+        days[list(self.offers.delivery_days)] = list(self.offers.delivery_days.values())
+        return days
 
     @cached_property
     def has_lot_rules(self) -> bool:

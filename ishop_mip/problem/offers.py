@@ -32,7 +32,7 @@ from ishop_mip.problem.records import (
 UNLIMITED = np.iinfo(np.int64).max
 # What an offer may say of its lots, and the value that says nothing.
 LOT_TERMS = {"minimum_quantity": 1, "multiple": 1, "breaks": (), "shipping": 0, "lot_fee": 0}
-_DETAILS = {"expires": None, "url": None, "note": None, **LOT_TERMS}
+_DETAILS = {"expires": None, "url": None, "note": None, "delivery_days": None, **LOT_TERMS}
 
 
 class Break(Record):
@@ -71,6 +71,7 @@ class Offer(Record):
     ] = ()
     shipping: Amount = Decimal(0)
     lot_fee: Amount = Decimal(0)
+    delivery_days: Count | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,7 @@ class Offers:
     breaks: dict[int, tuple[Break, ...]] = field(default_factory=dict)
     shipping: dict[int, Decimal] = field(default_factory=dict)  # for each unit
     lot_fee: dict[int, Decimal] = field(default_factory=dict)  # once for a lot; it counts as goods
+    delivery_days: dict[int, int] = field(default_factory=dict)  # in place of its store's
 
     def __post_init__(self) -> None:
         for column in (self.product, self.store, self.micros, self.stock):
@@ -187,7 +189,7 @@ class Offers:
             records[row]["stock"] = int(self.stock[row])
         for row, time in self.expires.items():
             records[row]["expires"] = time.isoformat().replace("+00:00", "Z")
-        for key in ("url", "note"):
+        for key in ("url", "note", "delivery_days"):
             for row, text in getattr(self, key).items():
                 records[row][key] = text
         for row, terms in self.lot_terms().items():

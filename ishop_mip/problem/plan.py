@@ -99,6 +99,12 @@ def store_of(instance: Instance, position: int) -> int:
     return instance.store_positions[instance.bundles[position - len(instance.offers)].store]
 
 
+def last_arrival(instance: Instance, plan: Plan) -> int | None:
+    """In days. None if the plan is empty, or some purchase has no stated time."""
+    days = instance.delivery_days[[position for position, units in plan.items() if units]]
+    return int(days.max()) if len(days) and days.min() >= 0 else None
+
+
 def lots_of(instance: Instance, plan: Plan) -> dict[int, int]:
     """The plan without its bundles."""
     count = len(instance.offers)

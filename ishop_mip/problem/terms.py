@@ -139,6 +139,7 @@ class Store(Record):
 
     tax: Percent = ZERO
     currency: Name | None = None
+    delivery_days: Count | None = None
 
     @property
     def bands(self) -> tuple[Band, ...]:

@@ -4,17 +4,20 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
-from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.errors import InputError, InputWarning, located
 from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.table import find_method, require_supported
 from ishop_mip.problem.check import PlanLike, match_purchases
 from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.money import to_amount
 from ishop_mip.problem.plan import Plan, price_plan
-from ishop_mip.questions.budget import Budget
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.partial import solve_partially
+from ishop_mip.questions.spending import solve_within_budget
+from ishop_mip.questions.time_budget import TimeBudget
 from ishop_mip.solving.options import HybridParameters, Options, make_settings
 from ishop_mip.solving.outcome import Progress
 from ishop_mip.solving.result import Result
@@ -38,6 +41,9 @@ def solve(
     target: float | None = None,
     parameters: Mapping[str, Any] | Any = None,
     progress: Callable[[Progress], Any] | None = None,
+    within: int | None = None,
+    budget: float | Decimal | str | None = None,
+    solver: Any = None,
 ) -> Result:
     """Find the cheapest plan. docs/python.md describes the arguments.
 
@@ -45,19 +51,35 @@ def solve(
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)
-    budget = make_budget(method, parameters, options | {"target": target}, progress)
+    if solver is not None:
+        if method != "mip":
+            raise InputError("only the method mip takes another solver", "solver")
+        parameters = {**(parameters or {}), "solver": solver}
+    time = make_budget(method, parameters, options | {"target": target}, progress)
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
-    rules = instance.with_rules(
-        discount=discount, max_stores=max_stores, exclude_stores=exclude_stores, spares=spares
-    ).available_at(at)
+    rules = (
+        instance.with_rules(
+            discount=discount, max_stores=max_stores, exclude_stores=exclude_stores, spares=spares
+        )
+        .available_at(at)
+        .with_rules(within=within)
+    )
     require_supported(method, rules)
-    start_plan = None if start is None else _start_plan(rules, instance, method, start, partial)
+    start_plan = (
+        None
+        if start is None
+        else _start_plan(rules, instance, method, start, partial or budget is not None)
+    )
+    if budget is not None:
+        with located("budget"):
+            cap = to_amount(budget)
+        return solve_within_budget(time, rules, cap)
     if partial:
-        return solve_partially(budget, rules, start_plan)
-    result = budget.solve(rules, start_plan)
+        return solve_partially(time, rules, start_plan)
+    result = time.solve(rules, start_plan)
     if result.status == "infeasible":
-        result = replace(result, reasons=explain_no_plan(budget, rules, instance))
+        result = replace(result, reasons=explain_no_plan(time, rules, instance))
     return result
 
 
@@ -66,7 +88,7 @@ def make_budget(
     parameters: Mapping[str, Any] | Any,
     options: Mapping[str, Any],
     progress: Callable[[Progress], Any] | None = None,
-) -> Budget:
+) -> TimeBudget:
     kind = find_method(method).parameters
     if parameters is None or isinstance(parameters, Mapping):
         parameters = make_settings(kind, parameters or {})
@@ -76,7 +98,7 @@ def make_budget(
         )
     if isinstance(parameters, HybridParameters):
         parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
-    return Budget(method, parameters, make_settings(Options, options), progress)
+    return TimeBudget(method, parameters, make_settings(Options, options), progress)
 
 
 def _start_plan(

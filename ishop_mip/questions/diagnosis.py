@@ -11,15 +11,15 @@ from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import Rung
 from ishop_mip.problem.plan import units_bought
-from ishop_mip.questions.budget import Budget
 from ishop_mip.questions.partial import fewest_missing, without_charges
+from ishop_mip.questions.time_budget import TimeBudget
 
 _SECONDS = 5.0  # for each side question, within the time limit
 _MOST_NAMED = 5
 _MOST_COUNTED = 10**6  # units of one product
 
 
-def explain_no_plan(budget: Budget, instance: Instance, as_read: Instance) -> tuple[str, ...]:
+def explain_no_plan(budget: TimeBudget, instance: Instance, as_read: Instance) -> tuple[str, ...]:
     """`as_read` is the instance before expired and excluded offers were left out."""
     reasons = (
         _stock_reasons(instance, as_read)
@@ -35,9 +35,15 @@ def _stock_reasons(instance: Instance, as_read: Instance) -> list[str]:
         name, supply = quoted(instance.product_names[k]), instance.supply[k]
         reason = f"{name}: {instance.quantities[k]} wanted, {supply} in stock"
         reason = reason if supply else f"Nobody sells {name}"
-        left_out = " (expired and excluded offers aside)" if as_read.supply[k] > supply else ""
+        left_out = f" ({_left_out(as_read)} offers aside)" if as_read.supply[k] > supply else ""
         reasons.append(f"{reason}{left_out}.")
     return reasons
+
+
+def _left_out(as_read: Instance) -> str:
+    return (
+        "expired, excluded and late" if as_read.delivery_days.max() >= 0 else "expired and excluded"
+    )
 
 
 def _lot_reasons(instance: Instance) -> list[str]:
@@ -102,7 +108,7 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
     return smallest
 
 
-def _cap_reasons(budget: Budget, instance: Instance) -> list[str]:
+def _cap_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
     """Count the stores needed: with free goods and a fee of 1, the total is that count."""
     if instance.max_stores is None:
         return []
@@ -116,7 +122,7 @@ def _cap_reasons(budget: Budget, instance: Instance) -> list[str]:
     return [f"The list needs at least {needed} stores, and the limit is {instance.max_stores}."]
 
 
-def _order_reasons(budget: Budget, instance: Instance) -> list[str]:
+def _order_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
     result, lots = fewest_missing(budget, instance, _SECONDS)
     if result.status != "optimal":
         return ["The stores' minimum orders, lots and limits on an order cannot all be met."]

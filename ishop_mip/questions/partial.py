@@ -14,13 +14,13 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.plan import Plan, price_plan, units_bought
 from ishop_mip.problem.terms import Band, Discount, Product, Store
-from ishop_mip.questions.budget import Budget
+from ishop_mip.questions.time_budget import TimeBudget
 from ishop_mip.solving.result import Result
 
 _UNPROVEN = "The time ran out before it was proven that no more units can be bought."
 
 
-def solve_partially(budget: Budget, instance: Instance, start: Plan | None) -> Result:
+def solve_partially(budget: TimeBudget, instance: Instance, start: Plan | None) -> Result:
     if not instance.supply.any():
         return Result("optimal", name_of(budget.method), 0.0, instance, {}, Decimal(0), 0.0)
     if instance.has_lot_rules:
@@ -69,13 +69,13 @@ def without_charges(instance: Instance, fee: int) -> Instance:
     return replace(instance, stores=stores, offers=offers, discount=None)
 
 
-def fewest_missing(budget: Budget, instance: Instance, seconds: float) -> tuple[Result, Plan]:
+def fewest_missing(budget: TimeBudget, instance: Instance, seconds: float) -> tuple[Result, Plan]:
     """A result whose total is the number of units that cannot be bought, and its real lots."""
-    result = budget.solve_exactly(_with_void(without_charges(instance, 0), MICROS, None), seconds)
-    return result, _real(instance, result.plan)
+    result = budget.solve_exactly(with_void(without_charges(instance, 0), MICROS, None), seconds)
+    return result, real_lots(instance, result.plan)
 
 
-def _real(instance: Instance, plan: Plan) -> Plan:
+def real_lots(instance: Instance, plan: Plan) -> Plan:
     """Without the void's offers, which stand between the real ones and the bundles."""
     first, count = len(instance.offers), len(instance.products) + 1
     return {
@@ -83,14 +83,14 @@ def _real(instance: Instance, plan: Plan) -> Plan:
     }
 
 
-def _solve_under_hard_rules(budget: Budget, instance: Instance, start: Plan | None) -> Result:
+def _solve_under_hard_rules(budget: TimeBudget, instance: Instance, start: Plan | None) -> Result:
     count, lots = fewest_missing(budget, instance, budget.remaining / 2)
     bought = units_bought(instance, lots)
     missing = sum(max(0, p.quantity - bought[k]) for k, p in enumerate(instance.products))
     result = Result("unknown", name_of(budget.method), 0.0, instance, interrupted=count.interrupted)
     if not count.interrupted and missing:
-        result = budget.solve(_with_void(instance, 0, missing), count.plan)
-        result = replace(result, plan=_real(instance, result.plan))
+        result = budget.solve(with_void(instance, 0, missing), count.plan)
+        result = replace(result, plan=real_lots(instance, result.plan))
     elif not count.interrupted:
         result = budget.solve(instance, start or lots)
     if result.exact_total is None:
@@ -102,7 +102,7 @@ def _solve_under_hard_rules(budget: Budget, instance: Instance, start: Plan | No
     return replace(result, seconds=count.seconds + result.seconds, trace=trace)
 
 
-def _with_void(instance: Instance, micros: int, most_units: int | None) -> Instance:
+def with_void(instance: Instance, micros: int, most_units: int | None) -> Instance:
     """Add a store that has everything at one price, and ships at most `most_units`.
 
     It alone has one extra, free product. So it is always used, and max_stores can allow for it.

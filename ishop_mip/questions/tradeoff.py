@@ -1,13 +1,18 @@
-"""The best total for at most 1, 2, ... stores."""
+"""The best total against the number of stores, or against the delivery time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
+from ishop_mip.errors import InputError, unknown
 from ishop_mip.problem.instance import Instance
 from ishop_mip.questions.cheapest import make_budget
 from ishop_mip.questions.diagnosis import explain_no_plan
+from ishop_mip.questions.time_budget import TimeBudget
 from ishop_mip.solving.outcome import Progress
 from ishop_mip.solving.result import Result
 
@@ -21,13 +26,48 @@ def tradeoff(
     threads: int | None = None,
     at: datetime | str | None = None,
     progress: Callable[[Progress], Any] | None = None,
+    by: str = "stores",
 ) -> dict[int, Result]:
     """A result for each cap on stores, from 1 up to the number that the cheapest plan uses.
+    With `by="days"`, one for each delivery time at which the best total falls.
 
     The time limit is for all the steps together. After Ctrl-C, the steps so far are returned.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
-    budget, available = make_budget("hybrid", None, options, progress), instance.available_at(at)
+    if by not in _STEPS:
+        raise unknown("trade-off", by, _STEPS)
+    return _STEPS[by](
+        make_budget("hybrid", None, options, progress), instance.available_at(at), instance
+    )
+
+
+def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dict[int, Result]:
+    """From the slowest down. Each step rules out the last arrival of the one before."""
+    if (within := int(available.delivery_days.max(initial=-1))) < 0:
+        raise InputError("no store and no offer states its delivery_days")
+    timed, steps = available.with_rules(within=within), dict[int, Result]()
+    while within >= 0:
+        left = len(np.unique(timed.delivery_days[timed.delivery_days <= within]))
+        seconds = budget.remaining / min(max(1, left), 1 + left / 3)
+        result = budget.solve(timed.with_rules(within=within), seconds=seconds)
+        if result.status == "infeasible" and not steps:
+            return {
+                within: replace(result, reasons=explain_no_plan(budget, result.instance, instance))
+            }
+        if result.delivery_days is None:
+            steps |= {within: result} if result.status == "unknown" else {}
+            break
+        steps[result.delivery_days], within = result, result.delivery_days - 1
+        if result.interrupted:
+            break
+    front, lowest = {}, math.inf
+    for days, result in sorted(steps.items()):
+        if result.total is None or result.total < lowest:
+            front[days], lowest = result, math.inf if result.total is None else result.total
+    return front
+
+
+def _by_stores(budget: TimeBudget, available: Instance, instance: Instance) -> dict[int, Result]:
     result = budget.solve(available, seconds=budget.remaining / 3)
     if result.total is None:
         if result.status == "infeasible":
@@ -62,3 +102,6 @@ def _never_rising(steps: dict[int, Result]) -> dict[int, Result]:
             )
         best = steps[cap]
     return steps
+
+
+_STEPS = {"stores": _by_stores, "days": _by_days}

@@ -13,6 +13,7 @@ from ishop_mip.problem.plan import (
     coupon_saving,
     discount_base,
     in_order,
+    last_arrival,
     price_plan,
     purchases_of,
 )
@@ -73,6 +74,7 @@ class Explanation:
     shortfall: dict[str, int] = field(default_factory=dict)
     spares: dict[str, int] = field(default_factory=dict)
     reading: tuple[str, ...] = ()  # how a table was understood
+    arrival: str | None = None
 
     @property
     def orders_total(self) -> Decimal:
@@ -122,8 +124,11 @@ def explain(result: Result) -> Explanation:
             label = _tier_label(instance.basket_discount, pricing.basket_tier)
             basket = Charge(f"Basket discount, {label}", basket_amount)
         subtotal = pricing.total + pricing.basket_saving
+        days = result.delivery_days
+        arrival = None if days is None else f"All of it arrives {_within(days)}."
         notes = [
             *result.reasons,
+            *filter(None, [_budget_left(result, rounding), arrival]),
             *_comparisons(result, pricing, rounding),
             *(f"Basket: {h}." for h in _next_tier(instance.basket_discount, subtotal, rounding)),
         ]
@@ -143,12 +148,28 @@ def explain(result: Result) -> Explanation:
         result.shortfall,
         result.spares,
         instance.reading,
+        arrival,
     )
 
 
+def _budget_left(result: Result, rounding: Rounding) -> str | None:
+    if result.budget is None or result.exact_total is None:
+        return None
+    left = rounding(result.budget - result.exact_total, ROUND_FLOOR)
+    return f"{left:,f} of the budget of {result.budget:,f} is left."
+
+
+def _within(days: int) -> str:
+    return f"within {days:,} day{'s' * (days != 1)}" if days else "on the same day"
+
+
 def _verdict(result: Result, total: Decimal, rounding: Rounding) -> str:
+    if result.objective not in (None, result.total):
+        proof = "proven best" if result.status == "optimal" else "the best found"
+        return f"{proof} for the model's objective, at {result.objective:,.10g}"
     if result.status == "optimal":
-        return "proven cheapest" + (" for as much as can be bought" if result.shortfall else "")
+        limit = "can be bought" if result.budget is None else "the budget buys"
+        return "proven cheapest" + (f" for as much as {limit}" if result.shortfall else "")
     if result.lower_bound is None:
         return "the cheapest found, with no proof"
     excess = rounding(max(ZERO, total - Decimal(repr(result.lower_bound))), ROUND_CEILING)
@@ -171,6 +192,8 @@ def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) 
     if store.tax:
         charges.append(Charge(f"Tax, {store.tax}%", tax, "tax"))
     items, hints = _items(instance, bill, rounding), _hints(instance, bill, rounding)
+    if (days := last_arrival(instance, bill.plan)) is not None:
+        hints.insert(0, f"Arrives {_within(days)}")
     if not is_foreign:
         return Order(store.name, items, subtotal, charges, total, hints)
     label = f"In {instance.currency or 'the currency of the total'}, at {bill.rate}"
@@ -192,6 +215,8 @@ def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
             remarks.append(f"shipping {rounding(offers.shipping[offer]):,f} each")
         if fee := rounding(offers.lot_fee.get(offer, ZERO)):
             remarks.append(f"with a lot fee of {fee:,f}")
+        if offer in offers.delivery_days:
+            remarks.append(f"arrives {_within(offers.delivery_days[offer])}")
         items.append(Item(purchase, price, price * purchase.quantity + fee, ", ".join(remarks)))
     for bundle, count in bundles_of(instance, bill.plan):
         purchase, price = (

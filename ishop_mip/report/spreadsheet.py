@@ -77,6 +77,8 @@ def _rows(plan: Explanation) -> Rows:
         yield None, product, spare, None, None, "spare", None, "among the units above", None
     if plan.basket:
         yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label, None
+    if plan.arrival:
+        yield None, None, None, None, None, "delivery", None, plan.arrival, None
     for product, missing in plan.shortfall.items():
         yield None, product, missing, None, None, "not bought", None, None, None
     for reason in [plan.verdict, *plan.notes] if plan.total is None else ():

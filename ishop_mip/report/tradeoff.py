@@ -23,6 +23,32 @@ _REMARKS = {
 _BAR = 30
 
 
+class _Words(NamedTuple):
+    key: str
+    column: str
+    axis: str
+    title: str
+    meaning: str
+
+
+_WORDS = {
+    "stores": _Words(
+        "max_stores",
+        "At most stores",
+        "at most this many stores",
+        "fewer stores cost",
+        "with at most that many stores",
+    ),
+    "days": _Words(
+        "within",
+        "Within days",
+        "delivered within this many days",
+        "faster delivery costs",
+        "that arrives within that many days",
+    ),
+}
+
+
 class _Step(NamedTuple):
     cap: int
     total: Decimal | None
@@ -31,8 +57,8 @@ class _Step(NamedTuple):
     remark: str
 
 
-def render(results: Mapping[int, Result], *, ascii_only: bool = False) -> Table:
-    numbers = [Column(name, justify="right") for name in ("At most stores", "Total", "Extra")]
+def render(results: Mapping[int, Result], by: str = "stores", *, ascii_only: bool = False) -> Table:
+    numbers = [Column(name, justify="right") for name in (_WORDS[by].column, "Total", "Extra")]
     table = Table(*numbers, "", box=None, pad_edge=False)
     for step in _steps(results):
         bar = ("#" if ascii_only else "█") * max(round(_BAR * step.share), step.share > 0)
@@ -43,16 +69,21 @@ def render(results: Mapping[int, Result], *, ascii_only: bool = False) -> Table:
     return table
 
 
-def to_json(results: Mapping[int, Result]) -> str:
-    steps = [{"max_stores": cap, **result.to_dict()} for cap, result in results.items()]
+def to_json(results: Mapping[int, Result], by: str = "stores") -> str:
+    steps = [{_WORDS[by].key: cap, **result.to_dict()} for cap, result in results.items()]
     return dump_json({"format": 1, "steps": steps}, ascii_only=True)
 
 
-def chart(results: Mapping[int, Result]) -> figures.Figure:
+def chart(results: Mapping[int, Result], by: str = "stores") -> figures.Figure:
     currency = next(iter(results.values())).instance.currency
-    figure, axes = figures.new_axes("at most this many stores", f"total {currency or ''}")
+    figure, axes = figures.new_axes(_WORDS[by].axis, f"total {currency or ''}")
     steps = [step for step in _steps(results) if step.total is not None]
-    axes.plot([step.cap for step in steps], [step.total for step in steps], "o-")
+    axes.plot(
+        [step.cap for step in steps],
+        [step.total for step in steps],
+        "o-",
+        drawstyle="steps-post" if by == "days" else "default",
+    )
     for step in steps if len(steps) <= 15 else ():
         label = f"{step.total:,f}{'?' if step.remark else ''}"
         place = (step.cap, float(step.total or 0))
@@ -62,19 +93,21 @@ def chart(results: Mapping[int, Result]) -> figures.Figure:
     return figure
 
 
-def write(results: Mapping[int, Result], path: files.PathLike) -> None:
+def write(results: Mapping[int, Result], path: files.PathLike, by: str = "stores") -> None:
     match require_output(path, SUFFIXES):
         case ".json":
-            files.write_text(path, to_json(results))
+            files.write_text(path, to_json(results, by))
         case ".csv":
             rows = [(s.cap, s.total, s.extra, results[s.cap].status) for s in _steps(results)]
-            spreadsheet.write_csv(path, [("max_stores", "total", "extra", "status"), *rows])
+            spreadsheet.write_csv(path, [(_WORDS[by].key, "total", "extra", "status"), *rows])
         case ".html":
             title = next(iter(results.values())).instance.name or "Trade-off"
-            body = html.render("tradeoff.html", title=title, steps=_steps(results))
+            body = html.render(
+                "tradeoff.html", title=title, steps=_steps(results), words=_WORDS[by]
+            )
             files.write_text(path, html.wrap(title, body))
         case _:
-            figures.save(chart(results), path)
+            figures.save(chart(results, by), path)
 
 
 def _steps(results: Mapping[int, Result]) -> list[_Step]:

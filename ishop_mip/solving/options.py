@@ -20,6 +20,7 @@ class Options:
     seed: Annotated[int, Field(ge=0)] = 0
     threads: Annotated[int, Field(ge=1)] | None = None
     target: float | None = None
+    ceiling: float | None = None  # stop once it is proven that no plan costs this or less
 
     @property
     def thread_count(self) -> int:

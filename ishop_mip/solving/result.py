@@ -13,6 +13,7 @@ from ishop_mip.problem.plan import (
     Plan,
     Purchase,
     bundle_purchases_of,
+    last_arrival,
     purchases_of,
     store_of,
     units_bought,
@@ -35,6 +36,9 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
     reasons: tuple[str, ...] = ()  # why there is no plan, or no proof
     interrupted: bool = False
+    # The value of a user's model. Where there is one, the status, bound and gap refer to it.
+    objective: float | None = None
+    budget: Decimal | None = None  # the cap on the total that the plan was bought within
 
     @property
     def total(self) -> float | None:
@@ -42,10 +46,17 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """(total - lower_bound) / total."""
-        if self.total is None or self.lower_bound is None:
+        """(total - lower_bound) / total, or the same distance for the `objective`."""
+        value = self.total if self.objective is None else self.objective
+        if value is None or self.lower_bound is None:
             return None
-        return (self.total - self.lower_bound) / self.total if self.total else 0.0
+        distance = abs(value - self.lower_bound)
+        return distance / (abs(value) or abs(self.lower_bound)) if distance else 0.0
+
+    @property
+    def delivery_days(self) -> int | None:
+        """Until the last arrival. None if some purchase has no stated time."""
+        return last_arrival(self.instance, self.plan)
 
     @property
     def seconds_to_best(self) -> float | None:
@@ -72,7 +83,7 @@ class Result:
 
     @property
     def shortfall(self) -> dict[str, int]:
-        """Units not bought, by product. Only a `partial` solve leaves any."""
+        """Units not bought, by product. Only a `partial` solve, a budget or a model leaves any."""
         if self.exact_total is None:
             return {}
         bought = units_bought(self.instance, self.plan)
@@ -89,6 +100,9 @@ class Result:
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "seconds": self.seconds,
+            "delivery_days": self.delivery_days,
+            **({} if self.objective is None else {"objective": self.objective}),
+            **({} if self.budget is None else {"budget": float(self.budget)}),
             "purchases": [
                 {key: value for key, value in asdict(purchase).items() if value is not None}
                 for purchase in self.purchases
@@ -107,7 +121,7 @@ class Result:
     def to_json(self, **extra: Any) -> str:
         """As `to_dict`, with every digit of the total."""
         exact: dict[str, Any] = {"total": self.exact_total}
-        if self.status == "optimal":
+        if self.status == "optimal" and self.objective in (None, self.total):
             exact["lower_bound"] = self.exact_total
         return dump_json(self.to_dict() | exact | extra, ascii_only=True)
 

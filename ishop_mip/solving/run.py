@@ -50,7 +50,12 @@ class Run:
     @property
     def is_over(self) -> bool:
         if self.bound is not None and not self.scoreboard.is_stopped:
-            cost = self.scoreboard.best_cost
+            cost, ceiling = self.scoreboard.best_cost, self.options.ceiling
+            if (
+                ceiling is not None
+                and self.bound > ceiling / self.translation.money_per_unit * (1 + 1e-9) + 1
+            ):
+                return True
             if cost == math.inf:
                 return self.bound == math.inf
             is_near_enough = self.bound >= cost * (1 - self.options.gap)

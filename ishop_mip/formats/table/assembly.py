@@ -150,7 +150,7 @@ class Assembly:
             most = [wish.quantity + (self.rules.spares or wish.spares or 0) for wish in sharing]
             has_lots = any(
                 k in listing.details.get(key, ())
-                for key in ("minimum_quantity", "multiple", "breaks")
+                for key in ("minimum_quantity", "multiple", "breaks", "lot_fee")
             )
             if has_lots or 0 < listing.stock[k] < sum(most):
                 lines = " and ".join(str(wish.row + 1) for wish in sharing)

@@ -17,7 +17,15 @@ from ishop_mip.problem.money import Integers
 NO_OFFER = -1  # in place of a price
 OFFER_KINDS = (
     *("store", "price", "stock", "url", "expires", "minimum_quantity", "multiple", "pack", "per"),
-    *("break", "breaks", "shipping_per_unit", "offer_discount", "availability", *STORE_TERMS),
+    *(
+        "break",
+        "breaks",
+        "shipping_per_unit",
+        "lot_fee",
+        "offer_discount",
+        "availability",
+        *STORE_TERMS,
+    ),
 )
 
 

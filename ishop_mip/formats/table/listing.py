@@ -9,6 +9,7 @@ import numpy as np
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.table import words
 from ishop_mip.formats.table.cells import is_nothing, is_sold_out, sign_in, text_of, word_of
+from ishop_mip.formats.table.durations import days_in
 from ishop_mip.formats.table.grid import Cell
 from ishop_mip.formats.table.hints import Choice, UndecidedError, placed
 from ishop_mip.formats.table.layout import NO_OFFER, Block, Layout, Listing
@@ -145,10 +146,14 @@ def _read_terms(listing: Listing, terms: StoreTerms) -> None:
     if (column := columns.get("discount")) and _is_by_offer(listing, column):
         columns["offer_discount"] = columns.pop("discount")
     for kind in words.STORE_TERMS:
-        if column := columns.get(kind):
+        if (column := columns.get(kind)) and kind != "delivery_days":  # that is each offer's own
             if kind in ("shipping", "free_shipping_from", "minimum_order", "coupons"):
                 _see_currencies(listing, column, terms)
             terms.add_column(listing.stores, kind, sheet, column)
+    if column := columns.get("lot_fee"):
+        _see_currencies(listing, column, terms)
+        fees = sheet.read(column, lambda c: None if is_nothing(c) else sheet.numbers.amount(c))
+        listing.details["lot_fee"] = {k: fee for k, fee in enumerate(fees) if fee}
     if column := columns.get("shipping_per_unit"):
         _see_currencies(listing, column, terms)
         costs = sheet.read(column, lambda c: None if is_nothing(c) else sheet.numbers.amount(c))
@@ -195,6 +200,9 @@ def _read_details(listing: Listing) -> None:
     if column := columns.get("expires"):
         times = sheet.read(column, lambda cell: None if is_nothing(cell) else to_time(cell))
         details["expires"] = {k: time for k, time in enumerate(times) if time}
+    if timed := columns.get("delivery_days"):
+        days = sheet.read(timed, lambda cell: days_in(cell, timed.header.text))
+        details["delivery_days"] = {k: count for k, count in enumerate(days) if count is not None}
     if column := columns.get("url"):
         details["url"] = {k: text for k, text in enumerate(sheet.read(column, text_of)) if text}
     if links := sheet.grid.links:

@@ -162,8 +162,12 @@ def _add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_u
     """They become bundles, which cannot share a stock or have the terms of an offer."""
     if 0 < listing.stock[k] < UNLIMITED and len(packs) + has_units > 1:
         raise InputError("these prices share one stock; give each a row and a stock of its own")
-    if any(k in listing.details[key] for key in ("minimum_quantity", "multiple", "shipping")):
-        raise InputError("a price for several units cannot have a minimum, multiple or shipping")
+    if any(
+        k in listing.details[key] for key in ("minimum_quantity", "multiple", "shipping", "lot_fee")
+    ):
+        raise InputError(
+            "a price for several units cannot have a minimum, multiple, fee or shipping"
+        )
     listing.packs += [(k, units, money.to_amount(amount)) for units, amount in packs]
 
 

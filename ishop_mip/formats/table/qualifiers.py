@@ -19,6 +19,7 @@ _ALLOWED = {
     "shipping": {"order", "taxed", "untaxed"},
     "shipping_per_unit": {"each", "taxed", "untaxed"},
     "free_shipping_from": {"order", "taxed", "untaxed"},
+    "lot_fee": {"taxed", "untaxed"},
     "free_shipping": set(),
     "minimum_order": {"order", "taxed", "untaxed"},
     "discount": {"percent", "order"},

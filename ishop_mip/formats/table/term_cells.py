@@ -16,6 +16,7 @@ from ishop_mip.formats.table.cells import (
     text_of,
     word_of,
 )
+from ishop_mip.formats.table.durations import days_in
 from ishop_mip.formats.table.grid import Cell
 from ishop_mip.formats.table.headers import Header
 from ishop_mip.formats.table.hints import Hints, UndecidedError
@@ -215,6 +216,11 @@ def _tax(cell: Cell, context: Context) -> Terms:
     return {"tax": percent}
 
 
+def _delivery_days(cell: Cell, context: Context) -> Terms:
+    days = days_in(cell, context.header.text)
+    return {} if days is None else {"delivery_days": days}
+
+
 _PARSERS: dict[str, Callable[[Cell, Context], Terms]] = {
     "shipping": _shipping,
     "shipping_per_unit": lambda cell, context: {"shipping_per_unit": context.numbers.amount(cell)},
@@ -224,5 +230,6 @@ _PARSERS: dict[str, Callable[[Cell, Context], Terms]] = {
     "free_shipping": _free_shipping,
     "minimum_order": _minimum_order,
     "tax": _tax,
+    "delivery_days": _delivery_days,
     "rate": lambda cell, context: {"rate": money.to_rate(context.numbers.amount(cell))},
 }

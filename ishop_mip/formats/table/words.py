@@ -75,6 +75,12 @@ _NAMES = {
     "currency": "ccy, währung, devise, moneda, moeda, valuta, munteenheid",
     "rate": "exchange rate, fx rate, wechselkurs, taux de change, tipo de cambio, câmbio, "
     "tasso di cambio, wisselkoers",
+    "delivery_days": "delivery time, days to deliver, days to delivery, shipping days, "
+    "shipping time, transit days, transit time, lead time, lead time days, lead days, lieferzeit, "
+    "liefertage, délai, délai de livraison, plazo, plazo de entrega, prazo, prazo de entrega, "
+    "tempo di consegna, levertijd",
+    "lot_fee": "lot charge, setup fee, setup cost, setup charge, reeling fee, line fee, "
+    "line charge, rüstkosten, frais de mise en route, instelkosten",
     "minimum_quantity": "moq, min qty, min quantity, minimum qty, min order qty, "
     "minimum order qty, min order quantity, minimum order quantity, mindestmenge, "
     "mindestbestellmenge, mindestabnahme, quantité minimum, quantité minimale, qté min, "
@@ -123,10 +129,10 @@ _NAMES = {
     # What describes a product or an offer, and bears on no price.
     "detail": "id, no, nr, n, number, code, ref, reference, pos, position, line, row, index, isbn, "
     "ean, upc, gtin, asin, year, released, date, weight, rating, ratings, stars, reviews, "
-    "feedback, score, distance, lead time, eta, brand, manufacturer, category, type, author, "
-    "artist, rarity, country, spec, section, jahr, datum, gewicht, bewertung, lieferzeit, marke, "
-    "kategorie, année, poids, délai, marque, catégorie, año, fecha, peso, plazo, marca, "
-    "categoría, ano, data, prazo, avaliação, anno, valutazione, jaar, beoordeling, levertijd, merk",
+    "feedback, score, distance, eta, brand, manufacturer, category, type, author, "
+    "artist, rarity, country, spec, section, jahr, datum, gewicht, bewertung, marke, "
+    "kategorie, année, poids, marque, catégorie, año, fecha, peso, marca, "
+    "categoría, ano, data, avaliação, anno, valutazione, jaar, beoordeling, merk",
 }
 # These count only where no column has one of the names above; the earlier, the better.
 _WEAK = {
@@ -139,7 +145,7 @@ _WEAK = {
 KINDS = (*_NAMES, "store_prices", "availability", "date", "match", "ignore")
 STORE_TERMS = (
     *("shipping", "free_shipping_from", "free_shipping", "minimum_order"),
-    *("discount", "coupons", "tax", "currency", "rate"),
+    *("discount", "coupons", "tax", "currency", "rate", "delivery_days"),
 )
 ATTRIBUTES = ("colour", "size", "language", "set", "foil")
 OWN_NAME, SYNONYM, PADDED, NUMBERED, WEAK = range(1, 6)  # how surely a name tells a kind

@@ -19,7 +19,7 @@ _MOMENT = 1e-3
 
 
 @dataclass
-class Budget:
+class TimeBudget:
     method: str | Heuristic
     parameters: Any
     options: Options
@@ -38,9 +38,15 @@ class Budget:
         options = replace(self.options, time_limit=min(seconds, self.remaining))
         return self._attempt(instance, self.method, self.parameters, options, start)
 
-    def solve_exactly(self, instance: Instance, seconds: float) -> Result:
-        """For a side question, which always goes to the hybrid."""
-        options = replace(self.options, time_limit=min(seconds, self.remaining), gap=0, target=None)
+    def solve_exactly(
+        self, instance: Instance, seconds: float, line: float | None = None
+    ) -> Result:
+        """For a side question, which always goes to the hybrid. With a `line`, it only needs to
+        know on which side of that the lowest total lies."""
+        limit = min(seconds, self.remaining)
+        options = replace(
+            self.options, time_limit=limit, gap=0, target=line and line * (1 - 1e-11), ceiling=line
+        )
         return self._attempt(instance, "hybrid", HybridParameters(), options, None)
 
     def _attempt(
