@@ -110,3 +110,10 @@ def test_basis_exchanges_reach_the_optimum_of_a_small_transport_problem(seed):
     found = translation.priced(*exchanged(translation.market, first, 0.05, rng, halt))
     assert can_exchange(translation.market)
     assert first.cost > found.cost == optimum == solve(instance).total
+
+
+@pytest.mark.parametrize("seed", [10160, 10321, 10061])
+def test_a_coupon_that_makes_a_bundle_free_leaves_the_bound_close(seed, without_highs):
+    result = solve(Instance.from_dict(small_mixed(seed)), threads=1)
+    assert result.status == "optimal"
+    assert result.statistics.get("nodes", 0) < 100

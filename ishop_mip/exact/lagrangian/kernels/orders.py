@@ -29,10 +29,26 @@ def order_value(work: Workspace, store: Record, piece: Record, limit: float) -> 
     state.unconstrained = value = _take_what_pays(work, store, piece, 0.0)
     if value >= limit:
         return value
-    # An order that must reach a threshold does better without these charges. Deciding that by the
-    # order and not by the piece would make the bound jump, and the ascent could not follow it.
-    if store.has_bundles and piece.low <= store.goods:
-        value += overlap_loss(work, store)
+    # An order that must reach a threshold does better without charges for overlaps. Deciding that
+    # by the order and not by the piece would make the bound jump, which the ascent cannot follow.
+    if not store.has_bundles or piece.low > store.goods:
+        return _within_limits(work, store, piece, value, limit)
+    if state.goods > piece.high or state.items > piece.most:
+        # Those charges make units free to remove, so here the knapsack alone may do better.
+        charged = value + overlap_loss(work, store)
+        _take_what_pays(work, store, piece, 0.0)
+        uncharged = _within_limits(work, store, piece, value, limit)
+        if uncharged >= charged:
+            return uncharged
+        _take_what_pays(work, store, piece, 0.0)
+    return _within_limits(work, store, piece, value + overlap_loss(work, store), limit)
+
+
+@helper
+def _within_limits(
+    work: Workspace, store: Record, piece: Record, value: float, limit: float
+) -> float:
+    state = work.state[0]
     off = _items_off(state, store, piece)
     by_count = off != 0
     off = off if by_count else _goods_off(state, store, piece)
