@@ -13,7 +13,7 @@ from ishop_mip.version import __version__
 if TYPE_CHECKING:
     from ishop_mip.formats import read
     from ishop_mip.methods.evaluator import Evaluator
-    from ishop_mip.methods.own_model import build_model, solve_model
+    from ishop_mip.methods.own_model import build_model, result_of, solve_model
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
@@ -35,6 +35,7 @@ __all__ = [
     "build_model",
     "check",
     "read",
+    "result_of",
     "solve",
     "solve_model",
     "tradeoff",
@@ -48,6 +49,7 @@ _HOMES = {
     "build_model": "methods.own_model",
     "check": "problem.check",
     "read": "formats",
+    "result_of": "methods.own_model",
     "solve": "questions.cheapest",
     "solve_model": "methods.own_model",
     "tradeoff": "questions.tradeoff",

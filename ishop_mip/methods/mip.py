@@ -2,42 +2,77 @@
 
 import math
 from collections.abc import Callable, Generator, Iterator
+from typing import Any
 
 import numpy as np
 
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Paused, Settings, Solution
 from ishop_mip.exact.mip.process import borrowed_worker
+from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.options import MipParameters
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
 Resume = Callable[[float], None]
 
 
-def whole_model(run: Run, _: object) -> None:
-    solve_mip(run, Submarket.whole(run.market))
+def whole_model(run: Run, parameters: MipParameters) -> None:
+    if parameters.solver == "highs":
+        solve_mip(run, Submarket.whole(run.market))
+    else:
+        with run.stage("mip"):
+            _solve_by_other(run, parameters.solver)
+
+
+def _solve_by_other(run: Run, solver: Any) -> None:
+    from ishop_mip.exact.mip import other_solvers
+    from ishop_mip.exact.mip.market_matrix import market_matrix
+
+    solver, whole = other_solvers.find_solver(solver), Submarket.whole(run.market)
+    if not (built := market_matrix(MarketJob(run.market, run.translation.money_per_unit, None))):
+        return run.raise_bound(math.inf)
+    values, claim = other_solvers.run_solver(
+        solver, built.matrix, None, run.clock.remaining(), False
+    )
+    if values is not None:
+        _take_in_plan(run, whole, Solution(0.0, whole.offers, built.units(values)))
+    if claim is not None:
+        seconds = other_solvers.confirming_seconds(run.clock.elapsed())
+        for _ in mip_in_turns(run, whole, seconds=seconds, claim=claim):
+            pass
+        run.doubt = run.doubt or other_solvers.unconfirmed(solver)
+    return None
 
 
 def solve_mip(run: Run, submarket: Submarket) -> None:
     """`submarket` must hold the run's best plan, and a cheapest plan of all."""
     with run.stage("mip"):
-        for _ in mip_in_turns(run, submarket, math.inf):
+        for _ in mip_in_turns(run, submarket):
             pass
 
 
 def mip_in_turns(
-    run: Run, submarket: Submarket, first_turn: float
+    run: Run, submarket: Submarket, first_turn: float = math.inf, **changes: Any
 ) -> Generator[Resume, None, None]:
     """As `solve_mip`, but HiGHS pauses after each turn. It then yields what must be called, with
-    the seconds of the next turn or with 0 for none, before it is asked for more."""
+    the seconds of the next turn or with 0 for none, before it is asked for more. `changes` are
+    to the Settings."""
     start = run.scoreboard.best and submarket.narrow(run.scoreboard.best)
     job = MarketJob(submarket.market, run.translation.money_per_unit, start)
+    gap = run.precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2
+    options, is_doubtful = run.options, run.precision.doubts_highs
+    settings = Settings(
+        math.inf, options.thread_count, options.seed, options.gap, gap, is_doubtful, first_turn
+    )
     try:
-        for event in run_highs(run, job, first_turn, is_doubtful=run.precision.doubts_highs):
+        for event in run_highs(run.clock, job, settings._replace(**changes)):
             if isinstance(event, Solution):
                 _take_in_plan(run, submarket, event)
-            else:
+            elif callable(event):
                 yield event
+            else:
+                _take_in_proof(run, event)
     except SolverError:
         # HiGHS can crash on numbers beyond its range, where it was only asked for plans.
         if run.precision.trusts_highs:
@@ -45,26 +80,18 @@ def mip_in_turns(
 
 
 def run_highs(
-    run: Run, job: MarketJob | MatrixJob, first_turn: float, *, is_doubtful: bool
-) -> Iterator[Solution | Resume]:
-    """Yield HiGHS' verified solutions, and its pauses. Its bounds and reasons go to the run."""
+    clock: Clock, job: MarketJob | MatrixJob, settings: Settings
+) -> Iterator[Solution | Bound | Finish | Resume]:
+    """Yield HiGHS' verified solutions, its bounds and its pauses."""
 
     def is_stopped() -> bool:
-        return run.scoreboard.is_stopped
+        return bool(clock.halt[0])
 
-    options = run.options
-    gap = run.precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2
     with borrowed_worker(is_stopped) as worker:
-        if not worker:
-            return
-        limits = run.clock.remaining(), options.thread_count, options.seed, options.gap, gap
-        for message in worker.solve(job, Settings(*limits, is_doubtful, first_turn), is_stopped):
-            if isinstance(message, Solution):
-                yield message
-            elif isinstance(message, Paused):
-                yield worker.resume
-            else:
-                _take_in_proof(run, message)
+        if worker:
+            settings = settings._replace(seconds=min(settings.seconds, clock.remaining()))
+            for message in worker.solve(job, settings, is_stopped):
+                yield worker.resume if isinstance(message, Paused) else message
 
 
 def _take_in_proof(run: Run, message: Bound | Finish) -> None:

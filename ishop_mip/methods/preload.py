@@ -29,6 +29,10 @@ _loaded: set[Step] = set()
 def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
     """Without an instance, for any instance."""
     wants_model = not getattr(parameters, "reduce", True) or not getattr(parameters, "branch", True)
+    if getattr(parameters, "solver", "highs") != "highs":
+        from ishop_mip.exact.mip.other_solvers import find_solver
+
+        find_solver(parameters.solver)
     if method == "mip" or wants_model:
         from ishop_mip.exact.mip.process import borrowed_worker
 

@@ -9,7 +9,7 @@ from heuristics import parameters as tuned
 from ishop_mip.errors import UnsupportedRuleError, unknown
 from ishop_mip.methods.own_heuristic import Heuristic, follow
 from ishop_mip.problem.instance import Instance
-from ishop_mip.solving.options import HybridParameters, NoParameters
+from ishop_mip.solving.options import HybridParameters, MipParameters, NoParameters
 from ishop_mip.solving.run import Run
 
 _USES_RULE: dict[str, Callable[[Instance], Any]] = {
@@ -60,7 +60,7 @@ class OwnMethod(Method):
 
 METHODS = {
     "hybrid": Method("hybrid:hybrid", HybridParameters, takes_start=True),
-    "mip": Method("mip:whole_model"),
+    "mip": Method("mip:whole_model", MipParameters),
     "ma": Method("population:population_search", tuned.MemeticParameters, takes_start=True),
     "pso": Method("population:population_search", tuned.SwarmParameters, takes_start=True),
     "ma-paper": Method("literature:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),

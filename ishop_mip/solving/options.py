@@ -32,6 +32,11 @@ class NoParameters:
     pass
 
 
+@dataclass(frozen=True, kw_only=True, config=STRICT)
+class MipParameters:
+    solver: Any = "highs"  # or any name or object that Pyomo knows
+
+
 def _to_warm_start(value: Any) -> Any:
     if callable(value) or (isinstance(value, str) and (value in ("ma", "pso") or ":" in value)):
         return value

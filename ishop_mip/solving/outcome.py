@@ -15,13 +15,13 @@ from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.spares import without_idle_spares
 
-_BEYOND_PRECISION = (
+BEYOND_PRECISION = (
     "The amounts span too many digits for this method to prove the last 0.0001, "
     "so it does not claim to."
 )
 
 
-_REFUTED = "A plan turned up under a bound that had been claimed, so no bound is given."
+REFUTED = "A plan turned up under a bound that had been claimed, so no bound is given."
 
 
 class Progress(NamedTuple):
@@ -40,17 +40,14 @@ def run_method(
     options: Options,
     start: Plan | None = None,
     progress: Callable[[Progress], Any] | None = None,
-    *,
-    all_spares: bool = False,
 ) -> Result:
-    """With `all_spares`, the plan keeps every spare that the method put in it."""
     clock = Clock(options.time_limit)
     if (instance.supply < instance.quantities).any():
         return Result("infeasible", name, clock.elapsed(), instance)
     runs: list[Run] = []
 
     def work() -> None:
-        runs.append(Run(instance, options, clock, start, all_spares=all_spares))
+        runs.append(Run(instance, options, clock, start))
         if not runs[0].scoreboard.is_stopped:
             method(runs[0])
 
@@ -64,10 +61,10 @@ def run_method(
     if clock.was_interrupted:
         retire_idle_workers()
     result = _conclude(runs[0], name) if runs else Result("unknown", name, 0.0, instance)
-    if result.plan and instance.spares.any() and not all_spares:
+    if result.plan and instance.spares.any():
         result = _with_fewest_spares(result)
     if result.status == "unknown" and not result.reasons:
-        result = replace(result, reasons=(_why_unknown(clock, name),))
+        result = replace(result, reasons=(why_unknown(clock, name),))
     return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
 
 
@@ -79,7 +76,7 @@ def _with_fewest_spares(result: Result) -> Result:
     return replace(result, plan=plan, exact_total=total, lower_bound=bound, trace=trace)
 
 
-def _why_unknown(clock: Clock, name: str) -> str:
+def why_unknown(clock: Clock, name: str) -> str:
     if clock.was_interrupted:
         return "The run was interrupted before it had found a plan."
     if not clock.remaining():
@@ -97,7 +94,7 @@ def _conclude(run: Run, name: str) -> Result:
     )
     doubt = run.doubt
     if best and bound is not None and best.cost < bound - 2 * precision.slack(best.cost):
-        bound, doubt = None, _REFUTED
+        bound, doubt = None, REFUTED
     result = Result(
         "infeasible" if bound == math.inf else "unknown",
         name,
@@ -108,7 +105,7 @@ def _conclude(run: Run, name: str) -> Result:
         statistics=dict(run.statistics),
     )
     if "mip" in run.stages and not precision.trusts_highs:
-        doubt = _BEYOND_PRECISION
+        doubt = BEYOND_PRECISION
     if best is None:
         return replace(result, reasons=(doubt,) if doubt and bound != math.inf else ())
 
@@ -127,7 +124,7 @@ def _conclude(run: Run, name: str) -> Result:
     if bound is not None and not is_proven:
         bound = min(bound, precision.unexamined_from) - 2 * precision.error(bound)
         lower_bound = min(total, run.translation.bound_in_money(max(0.0, bound)))
-        doubt = doubt if precision.resolves(best.cost) else _BEYOND_PRECISION
+        doubt = doubt if precision.resolves(best.cost) else BEYOND_PRECISION
     trace = [(when, cost * money) for when, cost in run.scoreboard.trace if cost >= best.cost]
     return replace(
         result,

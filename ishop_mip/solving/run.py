@@ -14,7 +14,7 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
-from ishop_mip.solving.translation import translate
+from ishop_mip.solving.translation import Translation, translate
 
 
 class Run:
@@ -22,15 +22,13 @@ class Run:
 
     def __init__(
         self,
-        instance: Instance,
+        instance: Instance | Translation,
         options: Options,
         clock: Clock,
         start: Plan | None,
-        *,
-        all_spares: bool = False,
     ) -> None:
         self.options, self.clock = options, clock
-        self.translation = translate(instance, all_spares=all_spares)
+        self.translation = translate(instance) if isinstance(instance, Instance) else instance
         self.market, money = self.translation.market, self.translation.money_per_unit
         self.precision = Precision(self.market, self.translation.grain, money)
         self.scoreboard = Scoreboard(self.market, clock.halt, clock.elapsed)

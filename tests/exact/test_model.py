@@ -11,14 +11,13 @@ from heuristics.core.market import Candidate
 from ishop_mip import (
     InputError,
     Instance,
-    SolverError,
     build_model,
     generate,
     read,
     solve,
     solve_model,
 )
-from ishop_mip.exact.mip import worker
+from ishop_mip.exact.mip import market_matrix, worker
 from ishop_mip.exact.mip.jobs import MarketJob, Settings, Solution
 from ishop_mip.exact.mip.process import has_ready_worker
 from ishop_mip.methods.mip import mip_in_turns
@@ -54,7 +53,7 @@ def test_highs_takes_even_the_dearest_plan_as_its_start():
 
 def test_a_start_that_highs_drops_is_not_reported_as_accepted(monkeypatch):
     monkeypatch.setattr(
-        worker, "set_start", lambda m, *_: m.buy.set_values(dict.fromkeys(m.offers, 1))
+        market_matrix, "set_start", lambda m, *_: m.buy.set_values(dict.fromkeys(m.offers, 1))
     )
     translation = translate(generate.paper_like(5, 5))
     assert not run_from(translation, Candidate(0, np.arange(1), np.arange(1)))[0].start_accepted
@@ -97,11 +96,12 @@ def test_constraints_that_cannot_hold_are_infeasible(bookshelf):
     assert solve_model(build_model(market([("a", "x", 1)], wanted={"b": 1}))).status == "infeasible"
 
 
-def test_a_model_that_no_longer_prices_plans_is_an_error(bookshelf):
+def test_a_changed_objective_leaves_the_total_exact_and_must_be_linear(bookshelf):
     model = build_model(bookshelf)
     model.total.expr = model.total.expr - 5
-    with pytest.raises(SolverError, match="not the exact price"):
-        solve_model(model)
+    result = solve_model(model)
+    assert (result.status, result.total) == ("optimal", solve(bookshelf).total)
+    assert result.objective == result.lower_bound == pytest.approx(result.total - 5)
     model.total.expr = model.buy[0] * model.buy[1]
     with pytest.raises(InputError, match="cannot go to HiGHS"):
         solve_model(model)

@@ -25,13 +25,16 @@ class Catalogue(NamedTuple):
         return self.market.has_many_units and 2 * self.market.products["has_lots"].mean() < 1
 
     @classmethod
-    def of(cls, market: Market) -> "Catalogue":
+    def of(cls, market: Market, keeps_all: bool = False) -> "Catalogue":
+        """With `keeps_all`, no plan is dropped just because another is as cheap."""
         empty = np.zeros(len(market.stores), PIECE)
         empty["store"] = np.arange(len(empty))
         pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
         is_plain = market.stores["is_plain"].copy()
         is_plain[market.pieces["store"][market.pieces["rate"] != 1]] = False
         is_plain[market.offers["store"][market.offers["carriage"] > 0]] = False
+        if keeps_all:
+            return cls(market, pieces, np.zeros_like(is_plain), np.zeros(0, TWIN))
         return cls(market, pieces, is_plain, _twins(market))
 
 

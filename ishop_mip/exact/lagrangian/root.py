@@ -19,10 +19,16 @@ class LagrangianRoot:
     """If any plan has bills under the cutoff, its subtree holds a cheapest plan of all."""
 
     def __init__(
-        self, market: Market, multipliers: Floats, halt: Integers, offers: Integers | None = None
+        self,
+        market: Market,
+        multipliers: Floats,
+        halt: Integers,
+        offers: Integers | None = None,
+        keeps_all: bool = False,
     ) -> None:
-        """With `offers`, such a plan must need no others."""
-        self.market, self.catalogue, self._halt = market, Catalogue.of(market), halt
+        """With `offers`, such a plan must need no others. With `keeps_all`, the subtree holds
+        every plan under the cutoff, and not just a cheapest one."""
+        self.market, self.catalogue, self._halt = market, Catalogue.of(market, keeps_all), halt
         lines = (
             market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
         )

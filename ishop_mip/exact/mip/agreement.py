@@ -60,15 +60,16 @@ class Agreement:
         on_plan: Callable[[float, Floats], None],
         on_bound: Callable[[float], None],
         goes_on: Callable[[], bool] = lambda: True,
+        on_log: Callable[[str], None] = print,
     ) -> None:
         """`goes_on` is asked many times a second, and may take its time to answer."""
-        self._goes_on = goes_on
+        self._goes_on, self._on_log = goes_on, on_log
         # Tolerances are absolute, so a row of tiny coefficients would not bind.
         self._matrix = matrix.with_rows_near(np.maximum(1.0, matrix.largest_in_rows()))
         self._settings, self._on_plan, self._on_bound = settings, on_plan, on_bound
         self._scale = max(1.0, _SMALLEST_GAP / settings.absolute_gap)
-        self._is_doubtful = settings.is_doubtful
-        self._claims: list[_Claim] = []
+        self._is_doubtful = settings.is_doubtful or settings.claim is not None
+        self._claims = [] if settings.claim is None else [_Claim(settings.claim, True)]
         self._best: Floats | None = None
         self._objective, self._bound = math.inf, -math.inf
         self._is_start_accepted = False
@@ -81,9 +82,11 @@ class Agreement:
         if start is not None:
             self._consider(start)
         for number, variant in enumerate(_VARIANTS):
-            if number == 0 and len(self._matrix.cost) > _LARGEST_PRESOLVED:
+            is_large = len(self._matrix.cost) > _LARGEST_PRESOLVED
+            if number == 0 and (is_large or self._settings.claim is not None):
                 variant = variant._replace(presolve=False)
-            share = _FIRST_SHARE if number == 0 and self._is_doubtful else 1.0
+            needs_two = number == 0 and self._is_doubtful and self._settings.claim is None
+            share = _FIRST_SHARE if needs_two else 1.0
             status = self._run(variant, number, share * (deadline - time.monotonic()))
             if status is None:
                 return Finish("HiGHS refuses the model: its coefficients are too large.")
@@ -120,6 +123,10 @@ class Agreement:
         self._claims.append(_Claim(-math.inf, variant.presolve))
         highs.cbMipInterrupt += look_in
         highs.cbMipImprovingSolution += lambda event: take_solution(event.data_out.mip_solution)
+        if self._settings.log:
+            highs.setOptionValue("output_flag", True)
+            highs.setOptionValue("log_to_console", False)
+            highs.cbLogging += lambda event: self._on_log(event.message)
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:

@@ -11,29 +11,37 @@ from pyomo.repn import generate_standard_repn
 
 from ishop_mip.errors import InputError
 from ishop_mip.exact.mip.matrix import Matrix, to_matrix
+from ishop_mip.exact.mip.model import OUR_VARIABLES
 
 _LARGEST = 1e15  # HiGHS refuses larger coefficients, and takes bounds of 1e20 for none
 _WIDEST_RANGE = 1e11  # within a row; HiGHS drops what is smaller than that
 _NOISE = 1e-13
+_PLAIN_DOMAINS = set(map(id, (pyo.Integers, pyo.Binary, pyo.NonNegativeReals)))
 
 
-def faithful_matrix(model: Any) -> tuple[Matrix, list[Any]] | None:
-    """The matrix and the variable of each column, or None if fixed variables break the model."""
-    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-    for constraint in [*constraints, model.total]:
-        for variable in identify_variables(constraint.expr):
+def faithful_matrix(
+    model: Any, objective: Any, suspects: list[Any]
+) -> tuple[Matrix, list[Any], list[Any]] | None:
+    """As `to_matrix`, or None if fixed variables break the model. Of the constraints, only the
+    `suspects` are looked at closely."""
+    for component in [*suspects, objective]:
+        for variable in identify_variables(component.expr):
             _require_plain(variable)
-    if not all(_is_in_domain(v) for v in model.component_data_objects(pyo.Var) if v.fixed):
-        return None
-    settled = [c for c in constraints if _require_linear(c)]
-    _require_linear(model.total)
+    for variable in model.component_data_objects(pyo.Var):
+        is_odd = variable.fixed or id(variable.domain) not in _PLAIN_DOMAINS
+        if is_odd and variable.parent_component().local_name in OUR_VARIABLES:
+            _require_plain(variable)
+        if variable.fixed and not _is_in_domain(variable):
+            return None
+    settled = [c for c in suspects if _require_linear(c)]
+    _require_linear(objective)
     if not all(map(_holds, settled)):
         return None
     try:
         # Pyomo holds a row without free variables to a tolerance of its own.
         for constraint in settled:
             constraint.deactivate()
-        matrix, columns, _ = to_matrix(model)
+        matrix, columns, rows = to_matrix(model)
     except InfeasibleConstraintException:
         return None
     except (ValueError, PyomoException) as error:
@@ -41,7 +49,10 @@ def faithful_matrix(model: Any) -> tuple[Matrix, list[Any]] | None:
     finally:
         for constraint in settled:
             constraint.activate()
-    return matrix, columns
+    bounds = np.abs([matrix.lower, matrix.upper])
+    for column in np.flatnonzero(((bounds >= _LARGEST) & (bounds < np.inf)).any(axis=0)):
+        _require_plain(columns[column])
+    return matrix, columns, rows
 
 
 def _refusal(cause: str) -> InputError:

@@ -15,6 +15,8 @@ class Settings(NamedTuple):
     absolute_gap: float  # in money
     is_doubtful: bool = False  # a bound needs two runs that agree
     first_turn: float = math.inf  # seconds until it pauses
+    claim: float | None = None  # another solver's bound, which counts as one run's
+    log: bool = False
 
 
 class MarketJob(NamedTuple):
@@ -29,6 +31,7 @@ class MatrixJob(NamedTuple):
     """Solve a finished model. Solutions list the value of each column."""
 
     matrix: Matrix
+    start: Floats | None = None
 
 
 class Solution(NamedTuple):
@@ -39,6 +42,10 @@ class Solution(NamedTuple):
 
 class Bound(NamedTuple):
     value: float  # infinite if there is no plan
+
+
+class Log(NamedTuple):
+    text: str
 
 
 class Paused(NamedTuple):

@@ -26,6 +26,18 @@ class Matrix(NamedTuple):
         np.maximum.at(largest, self.coefficients.indices, np.abs(self.coefficients.data))
         return largest
 
+    def within(self, lower: Floats, upper: Floats) -> tuple["Matrix", Integers]:
+        """Under other bounds: without the columns that those hold at zero, or the rows that can no
+        longer bind. Also returns the columns that are left."""
+        columns = np.flatnonzero((lower != 0) | (upper != 0))
+        lower, upper, sparse = lower[columns], upper[columns], self.coefficients[:, columns]
+        least, most = activity_range(sparse, lower, upper)
+        rows = np.flatnonzero((least < self.row_lower) | (most > self.row_upper))
+        limits = self.row_lower[rows], self.row_upper[rows], sparse.tocsr()[rows].tocsc()
+        return Matrix(
+            self.cost[columns], self.offset, lower, upper, self.is_integer[columns], *limits
+        ), columns
+
     def loosened(self, share: float) -> "Matrix":
         """The limits of each row that has a fraction in it, moved outwards by this share."""
         sparse, limits = self.coefficients, np.array([self.row_lower, self.row_upper])
@@ -51,13 +63,21 @@ class Matrix(NamedTuple):
         )
 
 
+def activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row can come to."""
+    rising, falling = sparse.maximum(0), sparse.minimum(0)
+    return rising @ lower + falling @ upper, rising @ upper + falling @ lower
+
+
 def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
     """Also the variable of each column and the constraint of each row. Fixed variables get none."""
+    from pyomo.common.gc_manager import PauseGC
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([row.bound_type for row in form.rows])
-    lower, upper = np.array([v.bounds for v in form.columns], float).reshape(-1, 2).T
+    with PauseGC():
+        lower, upper = np.array([v.bounds for v in form.columns], float).reshape(-1, 2).T
     matrix = Matrix(
         cost=form.c.toarray()[0].astype(float),
         offset=float(form.c_offset[0]),
@@ -68,6 +88,7 @@ def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
         row_upper=np.where(sense >= 0, form.rhs, np.inf),
         coefficients=form.A.tocsc().astype(float),
     )
+    matrix.coefficients.eliminate_zeros()
     return matrix, form.columns, [row.constraint for row in form.rows]
 
 

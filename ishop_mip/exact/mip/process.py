@@ -22,6 +22,7 @@ from ishop_mip.exact.mip.jobs import (
     Bound,
     Failure,
     Finish,
+    Log,
     MarketJob,
     MatrixJob,
     Paused,
@@ -69,7 +70,10 @@ class Worker:
                 message = self._next(lambda: is_stopped() or time.monotonic() > last_moment)
                 if message is None:
                     break
-                yield message
+                if isinstance(message, Log):
+                    print(message.text, end="", flush=True)
+                else:
+                    yield message
         finally:
             if not isinstance(message, Finish):
                 self.kill()

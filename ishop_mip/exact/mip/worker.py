@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.common.gc_manager import PauseGC
 
 from heuristics.core.market import Floats
 from ishop_mip.exact.mip.agreement import Agreement
@@ -19,16 +17,15 @@ from ishop_mip.exact.mip.jobs import (
     Bound,
     Failure,
     Finish,
+    Log,
     MarketJob,
     MatrixJob,
     Paused,
     Settings,
     Solution,
 )
-from ishop_mip.exact.mip.matrix import columns_of, to_matrix
-from ishop_mip.exact.mip.model import formulate
-from ishop_mip.exact.mip.model.data import Data
-from ishop_mip.exact.mip.model.start import set_start
+from ishop_mip.exact.mip.market_matrix import MarketMatrix, market_matrix
+from ishop_mip.exact.mip.matrix import to_matrix
 
 Send = Callable[[object], None]
 
@@ -51,33 +48,25 @@ def solve(
     job: MarketJob | MatrixJob, settings: Settings, send: Send, receive: Callable[[], Any]
 ) -> Finish:
     turns = Turns(settings.first_turn, send, receive)
-    deadline, start = time.monotonic() + settings.seconds, None
-    if isinstance(job, MatrixJob):
-        matrix = job.matrix
-        reported, steps = np.arange(len(matrix.cost)), np.ones(len(matrix.cost))
-    else:
-        with PauseGC():
-            data = Data(job.market)
-            model = formulate(data, job.money_per_unit)
-            try:
-                matrix, columns, _ = to_matrix(model)
-            except InfeasibleConstraintException:  # no lot of some product fits its quantity
-                send(Bound(np.inf))
-                return Finish()
-        if job.start:
-            set_start(model, data, job.start)
-            start = np.array([variable.value for variable in columns], float)
-        reported = columns_of([sale.variable for sale in data.sales], columns)
-        steps = job.market.offers["step"]
+    deadline = time.monotonic() + settings.seconds
+    built = market_matrix(job) if isinstance(job, MarketJob) else job
+    if built is None:
+        send(Bound(np.inf))
+        return Finish()
 
     def send_plan(objective: float, values: Floats) -> None:
-        values = values[reported] * steps
+        values = built.units(values) if isinstance(built, MarketMatrix) else values
         send(Solution(objective, np.flatnonzero(values), values[values != 0]))
 
     agreement = Agreement(
-        matrix, settings, send_plan, lambda bound: send(Bound(bound)), turns.goes_on
+        built.matrix,
+        settings,
+        send_plan,
+        lambda bound: send(Bound(bound)),
+        turns.goes_on,
+        lambda text: send(Log(text)),
     )
-    return agreement.solve(start, deadline)
+    return agreement.solve(built.start, deadline)
 
 
 def _import_everything() -> None:

@@ -85,6 +85,6 @@ def _take_what_fits(work: Workspace, store: Record, k: int) -> None:
     segment, units = work.segments[k], work.segments[k].room
     first, end = contents_range(work, segment.product) if _is_bundle(work, k) else (NONE, 0)
     for position in range(first, end if segment.product < len(work.need) - 1 else first):
-        product = np.int64(segment.product) if position == NONE else work.contents[position].product
+        product = int(segment.product if position == NONE else work.contents[position].product)
         units = min(units, -_excess(work, store, product)[0] // max(1, _cover(work, k, product)))
     work.trial[k] = max(0.0, units)

@@ -13,6 +13,19 @@ from ishop_mip.exact.mip.model.pieces import add_pieces
 from ishop_mip.exact.mip.model.purchases import add_demand, add_purchases
 from ishop_mip.exact.mip.model.stores import add_stores
 
+OUR_VARIABLES = (
+    "buy",
+    "buy_bundle",
+    "packs",
+    "at_price",
+    "used",
+    "chosen",
+    "goods",
+    "share",
+    "tier",
+    "subtotal",
+)
+
 
 def formulate(data: Data, money_per_unit: float) -> Model:
     m = pyo.ConcreteModel("ishop")

@@ -59,7 +59,9 @@ class Data:
         market: Market,
         products: Sequence[Hashable] | None = None,
         stores: Sequence[Hashable] | None = None,
+        optional: Sequence[Hashable] = (),
     ) -> None:
+        self.optional = optional  # products of which fewer may be bought
         self.products = products or range(len(market.quantity))
         self.stores = stores or range(len(market.stores))
         self.max_stores, self.basket = market.max_stores, _pieces(market.basket)

@@ -20,10 +20,14 @@ def add_purchases(m: Model, data: Data) -> None:
     m.offers = pyo.Set(initialize=origins(data.offers))
     m.offers_of = pyo.Set(m.products, initialize=lambda _, i: origins(data.of_product[i]))
     m.offers_at = pyo.Set(m.stores, initialize=lambda _, j: origins(data.at_store[j]))
-    m.buy = pyo.Var(m.offers, domain=pyo.Integers, bounds=lambda _, o: (0, stock[o]))
+    m.buy = pyo.Var(m.offers, domain=pyo.Integers, bounds=(0, 1))  # a rule for each is far slower
+    buy = dict(m.buy.items())
+    for offer, variable in buy.items():
+        if stock[offer] != 1:
+            variable.ub = stock[offer]
     m.used = pyo.Var(m.stores, domain=pyo.Binary)
     for sale in data.offers:
-        sale.variable = m.buy[sale.origin]
+        sale.variable = buy[sale.origin]
 
     if data.bundles:
         positions = [sale.origin for sale in data.bundles]
@@ -33,10 +37,18 @@ def add_purchases(m: Model, data: Data) -> None:
 
 
 def add_demand(m: Model, data: Data) -> None:
+    # What counts towards a product beside its offers.
     bundled: dict[Index, list[tuple[int, Any]]] = {product: [] for product in data.products}
     for sale in data.bundles:
         for product, count in sale.contents.items():
             bundled[product].append((count, sale.variable))
+
+    if data.optional:
+        m.missing = pyo.Var(
+            data.optional, domain=pyo.Integers, bounds=lambda _, i: (0, data.quantity[i])
+        )
+        for product in data.optional:
+            bundled[product].append((1, m.missing[product]))
 
     @m.Constraint(m.products)
     def demand(m: Model, i: Index) -> Any:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import InequalityExpression, LinearExpression, MonomialTermExpression
 
-from ishop_mip.exact.mip.model.data import Data, Index, Model, dot, units
+from ishop_mip.exact.mip.model.data import Data, Index, Model, units
 
 
 def add_stores(m: Model, data: Data) -> None:
@@ -15,9 +16,14 @@ def add_stores(m: Model, data: Data) -> None:
     for sale in data.offers:
         copies[sale.product, sale.store].append(sale)
 
+    used = dict(m.used.items())
+
+    # There is one of these for each offer, and Pyomo's operators would take most of the time.
     @m.Constraint(list(plain))
     def only_from_used_stores(m: Model, o: int) -> Any:
-        return dot([(1, plain[o].variable), (-plain[o].stock, m.used[plain[o].store])]) <= 0
+        sale = plain[o]
+        allowed = MonomialTermExpression((-sale.stock, used[sale.store]))
+        return InequalityExpression((LinearExpression([sale.variable, allowed]), 0), False)
 
     @m.Constraint([pair for pair, sales in copies.items() if len(sales) > 1])
     def copies_share_the_quantity(m: Model, i: Index, j: Index) -> Any:

@@ -1,0 +1,225 @@
+"""The Pyomo model for users: get it, change it, solve it, or export it."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+import pyomo.repn.plugins
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import identify_variables
+
+from ishop_mip import files
+from ishop_mip.errors import InputError, unknown
+from ishop_mip.exact.mip.model import formulate
+from ishop_mip.exact.mip.model.data import Data, Model
+from ishop_mip.exact.mip.process import retire_idle_workers
+from ishop_mip.methods.own_heuristic import Heuristic, resolved
+from ishop_mip.methods.own_model.blueprint import Blueprint
+from ishop_mip.methods.own_model.conclusion import NO_PLAN, conclude, result_at, total_at
+from ishop_mip.methods.own_model.form import ModelForm, objective_of
+from ishop_mip.methods.own_model.model_run import ModelRun
+from ishop_mip.methods.preload import preload
+from ishop_mip.problem.check import PlanLike, match_purchases
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.offers import look_up
+from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.options import HybridParameters, Options, make_settings
+from ishop_mip.solving.outcome import Progress, why_unknown
+from ishop_mip.solving.result import Result
+from ishop_mip.solving.translation import translate
+
+_METHODS = ("hybrid", "mip")
+_NEARLY_WHOLE = 1e-4
+_NO_ANSWER = "The solver found no plan and no proof that there is none. Is the objective bounded?"
+
+
+def build_model(
+    instance: Instance, *, at: datetime | str | None = None, optional: bool | Iterable[str] = False
+) -> Model:
+    """A Pyomo ConcreteModel, indexed by names and by positions in `model.instance.offers`.
+
+    Args:
+        instance: What to buy, and from whom.
+        at: Offers that have expired by then are left out. By default, now.
+        optional: The products of which fewer may be bought, or True for all. For each,
+            `model.missing[product]` is the number of units that are not.
+    """
+    instance = instance.available_at(at)
+    names = (
+        instance.product_names
+        if optional is True
+        else [optional]
+        if isinstance(optional, str)
+        else list(optional or ())
+    )
+    for name in names:
+        look_up(name, instance.product_positions, "product", "optional")
+    # Beside a user's own constraints, a spare that lowers no total may be needed all the same.
+    translation = translate(instance, all_spares=True)
+    with PauseGC():
+        data = Data(
+            translation.market,
+            instance.product_names,
+            instance.store_names,
+            list(dict.fromkeys(names)),
+        )
+        model = formulate(data, translation.money_per_unit)
+        model.instance, model.blueprint = instance, Blueprint.of(model, data, translation)
+    return model
+
+
+def export_model(instance: Instance, path: files.PathLike) -> None:
+    """As LP or MPS. Indices are positions, as those formats cannot hold every name."""
+    if not instance.supply.all():
+        raise InputError("there is no model to export, as nobody sells one of the products")
+    pyomo.repn.plugins.load()
+    translation = translate(instance)
+    model = formulate(Data(translation.market), translation.money_per_unit)
+    if any(not list(identify_variables(row.expr)) for row in model.demand.values()):
+        raise InputError("there is no model to export, as no lot fits one of the quantities")
+    with files.replacing(path) as scratch:
+        model.write(
+            str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
+        )
+
+
+def solve_model(
+    model: Model,
+    time_limit: float = 60,
+    seed: int = 0,
+    *,
+    gap: float = 0.0,
+    threads: int | None = None,
+    method: str = "hybrid",
+    warm_start: str | Heuristic = "ma",
+    start: PlanLike | None = None,
+    solver: Any = "highs",
+    progress: Callable[[Progress], Any] | None = None,
+    log: bool = False,
+) -> Result:
+    """Solve a model from `build_model`, with any linear constraints, variables and objective.
+
+    The variables keep the values of the solution. The result's `total` is the exact price of its
+    plan, and `status`, `lower_bound` and `gap` refer to its `objective`.
+
+    Args:
+        model: It must have one active objective.
+        time_limit: In seconds. Ctrl-C also ends the solve with its best result.
+        seed: For the random choices.
+        gap: Stop once the objective is within this fraction of the bound.
+        threads: By default, every core.
+        method: "hybrid", or "mip" to solve the whole model as it stands.
+        warm_start: The hybrid's search: "ma", "pso", or a heuristic of your own.
+        start: A plan to begin from, in any form that `check` takes.
+        solver: Any name or object that Pyomo knows.
+        progress: Called about ten times a second with the stage, seconds, total and bound.
+        log: Whether to print the solver's log.
+    """
+    objective_of(model)
+    if method not in _METHODS:
+        raise unknown("method", str(method), _METHODS)
+    options = make_settings(
+        Options, {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    )
+    warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)
+    plan = None if start is None else match_purchases(model.instance, start)[0]
+    solver = _other_solver(solver)
+    preload("mip")
+    from ishop_mip.methods.own_model.hybrid import solve_hybrid, solve_whole
+
+    if method == "hybrid":
+        preload("ma", model.instance)
+    clock, runs = Clock(options.time_limit), list[ModelRun | None]()
+
+    def work() -> None:
+        with PauseGC():
+            form = ModelForm.of(model)
+        runs.append(run := ModelRun(form, options, clock, solver, log) if form else None)
+        if run and plan:
+            run.consider(model.blueprint.translation.candidate(plan))
+            run.complete()
+        if run and method == "hybrid":
+            solve_hybrid(run, warm_start)
+        elif run:
+            solve_whole(run)
+
+    def tick() -> None:
+        if progress:
+            progress(_progress_of(runs[0] if runs else None, clock))
+
+    clock.run(work, tick)
+    if clock.was_interrupted:
+        retire_idle_workers()
+    result = Result("unknown", method, 0.0, model.instance)
+    if runs:
+        result = (
+            conclude(runs[0], method)
+            if runs[0]
+            else replace(result, status="infeasible", reasons=(NO_PLAN,))
+        )
+    if result.status == "unknown" and not result.reasons:
+        is_cut_short = clock.was_interrupted or not clock.remaining()
+        result = replace(
+            result, reasons=(why_unknown(clock, method) if is_cut_short else _NO_ANSWER,)
+        )
+    tick()
+    return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
+
+
+def result_of(model: Model) -> Result:
+    """A checked Result from the values that any solver has left in a model from `build_model`.
+
+    Its status is "feasible", as the values do not show whether they were proven best.
+
+    Raises:
+        InputError: The model holds no values, or they break one of its constraints.
+    """
+    from ishop_mip.exact.mip.verification import verified
+
+    objective_of(model)
+    if not (form := ModelForm.of(model)):
+        raise InputError("the model's fixed variables break its constraints")
+    left, matrix = np.array([variable.value for variable in form.variables], float), form.matrix
+    if len(left) and np.isnan(left).all():
+        raise InputError("the model holds no values; solve it first")
+    left = np.where(np.isnan(left), np.clip(0, matrix.lower, matrix.upper), left)
+    for column in np.flatnonzero(
+        matrix.is_integer & (np.abs(left - np.rint(left)) > _NEARLY_WHOLE)
+    ):
+        raise InputError(f"{form.variables[column].name} is {left[column]:g}, which is not whole")
+    if (values := verified(matrix, left)) is None:
+        raise InputError(f"the values in the model break {_broken_constraint(model)}")
+    return result_at(form, values, "model")
+
+
+def _broken_constraint(model: Model) -> str:
+    def slack(row: Any) -> float:
+        try:
+            return float(row.slack())
+        except ValueError:  # one of its variables has no value
+            return math.inf
+
+    worst = min(model.component_data_objects(pyo.Constraint, active=True), key=slack)
+    return str(worst.name) if slack(worst) < 0 else "a bound, or a constraint once they are rounded"
+
+
+def _other_solver(solver: Any) -> Any:
+    """None for HiGHS, which ishop drives itself."""
+    if solver == "highs":
+        return None
+    from ishop_mip.exact.mip.other_solvers import find_solver
+
+    return find_solver(solver)
+
+
+def _progress_of(run: ModelRun | None, clock: Clock) -> Progress:
+    if not run:
+        return Progress("prepare", clock.elapsed(), None, None)
+    total = None if run.values is None else total_at(run.form, run.values)
+    bound = run.form.sign * run.bound if math.isfinite(run.bound) else None
+    return Progress(run.stage_name, clock.elapsed(), total, bound)

@@ -1,0 +1,245 @@
+"""A user's model as a matrix, and which of its columns and rows are ours."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.repn import generate_standard_repn
+
+from heuristics.core.market import Candidate, Floats, Integers
+from ishop_mip.errors import InputError
+from ishop_mip.exact.mip.faithfulness import faithful_matrix
+from ishop_mip.exact.mip.matrix import Matrix, activity_range
+from ishop_mip.exact.mip.model.data import Model
+from ishop_mip.methods.own_model.blueprint import Blueprint
+from ishop_mip.problem.plan import Plan
+
+NONE = -1  # in place of a column: the variable is fixed, or there is none
+_WHOLE = ("buy", "packs", "at_price", "used", "chosen", "tier")
+_NOISE = 1e-9  # a row is only said to be broken beyond this share of its terms
+
+
+def objective_of(model: Model) -> Any:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if not isinstance(getattr(model, "blueprint", None), Blueprint):
+        raise InputError("this needs a model from build_model")
+    if len(objectives) != 1:
+        raise InputError(
+            f"the model has {len(objectives)} active objectives, and needs one; "
+            "call model.total.deactivate() when you add your own"
+        )
+    return objectives[0]
+
+
+class ModelForm:
+    """The objective is minimised: `sign` turns it back into the model's."""
+
+    def __init__(
+        self, model: Model, matrix: Matrix, columns: list[Any], is_users: Any, has_all_rows: bool
+    ) -> None:
+        self.blueprint: Blueprint = model.blueprint
+        self.market, self.matrix, self.variables = (
+            self.blueprint.translation.market,
+            matrix,
+            columns,
+        )
+        objective = objective_of(model)
+        self.sign = 1 if objective.sense == pyo.minimize else -1
+        self.minimises_total = objective.expr is self.blueprint.total and self.sign == 1
+        self._position = {id(variable): k for k, variable in enumerate(columns)}
+        self.columns: dict[str, Integers] = {}
+        self._fixed: dict[str, Floats] = {}  # NaN where the variable is not fixed
+        for name, variables in self.blueprint.variables.items():
+            self.columns[name] = own = np.array(
+                [self._position.get(id(v), NONE) for v in variables], np.int64
+            )
+            self._fixed[name] = np.full(len(own), np.nan)
+            for k in np.flatnonzero(own == NONE).tolist():
+                if variables[k] is not None and variables[k].fixed:
+                    self._fixed[name][k] = variables[k].value
+        # The user's rows.
+        self.rows = matrix.coefficients.tocsr()[np.flatnonzero(is_users)]
+        self.row_lower, self.row_upper = matrix.row_lower[is_users], matrix.row_upper[is_users]
+        self.user_rows = np.flatnonzero(is_users)
+        self.lower, self.upper = matrix.lower.copy(), matrix.upper.copy()
+        # Whether each of its solutions is a plan that the instance allows, at its true total.
+        self.is_intact = (
+            has_all_rows and not self.blueprint.has_optional_products and self._keeps_domains()
+        )
+        self._tighten_bounds()
+
+    @classmethod
+    def of(cls, model: Model) -> "ModelForm | None":
+        """None if fixed variables break the model."""
+        ours = set(map(id, model.blueprint.rows))
+        constraints = [
+            row
+            for block in model.component_objects(pyo.Constraint, active=True)
+            for row in block.values()
+            if row.active
+        ]
+        users = [row for row in constraints if id(row.expr) not in ours]
+        amounts = (
+            v for name in ("goods", "share", "subtotal") for v in model.blueprint.variables[name]
+        )
+        has_fixed_amount = any(v is not None and v.fixed for v in amounts)
+        if not (
+            form := faithful_matrix(
+                model, objective_of(model), constraints if has_fixed_amount else users
+            )
+        ):
+            return None
+        matrix, columns, rows = form
+        user_ids = set(map(id, users))
+        has_all_rows = ours <= {id(row.expr) for row in constraints}
+        return cls(
+            model,
+            matrix,
+            columns,
+            np.array([id(row) in user_ids for row in rows], bool),
+            has_all_rows,
+        )
+
+    def limits(self, name: str) -> tuple[Floats, Floats]:
+        """The least and the most of each of our variables of one name."""
+        columns, fixed = self.columns[name], self._fixed[name]
+        lower, upper = np.append(self.lower, 0)[columns], np.append(self.upper, np.inf)[columns]
+        return np.where(np.isnan(fixed), lower, fixed), np.where(np.isnan(fixed), upper, fixed)
+
+    def _keeps_domains(self) -> bool:
+        offers = self.market.offers
+        stock = np.zeros(offers["origin"].max(initial=0) + 1)
+        np.maximum.at(stock, offers["origin"], offers["stock"])
+        largest = {"buy": stock[offers["origin"]], "packs": offers["stock"] // offers["step"]}
+        for name, variables in self.blueprint.variables.items():
+            (lower, upper), columns = self.limits(name), self.columns[name]
+            exists = np.array([variable is not None for variable in variables], bool)
+            if (lower < 0).any():
+                return False
+            if name in _WHOLE:
+                is_whole = self.matrix.is_integer[columns[columns != NONE]].all()
+                is_whole &= not (np.nan_to_num(self._fixed[name]) % 1).any()
+                if not is_whole or (upper > largest.get(name, 1))[exists].any():
+                    return False
+        return True
+
+    def _tighten_bounds(self) -> None:
+        """By the user's rows of one variable, and by the pieces that our amounts lie in."""
+        single = np.flatnonzero(np.diff(self.rows.indptr) == 1)
+        columns, factors = (
+            a[self.rows.indptr[single]] for a in (self.rows.indices, self.rows.data)
+        )
+        ends = np.array([self.row_lower[single], self.row_upper[single]]) / factors
+        is_whole, (low, high) = self.matrix.is_integer[columns], np.sort(ends, axis=0)
+        np.maximum.at(
+            self.lower, columns[is_whole], np.ceil(low - 1e-6 - 1e-9 * abs(low))[is_whole]
+        )
+        np.minimum.at(
+            self.upper, columns[is_whole], np.floor(high + 1e-6 + 1e-9 * abs(high))[is_whole]
+        )
+        for name, pieces in (("goods", self.market.pieces), ("subtotal", self.market.basket)):
+            if self.is_intact and len(own := self.columns[name]):
+                np.minimum.at(self.upper, own[own != NONE], pieces["high"][own != NONE])
+
+    def total_costs(self) -> tuple[Floats, float]:
+        """Our total, as a cost for each column and a constant."""
+        if self.minimises_total:
+            return self.matrix.cost, self.matrix.offset
+        terms, costs = generate_standard_repn(self.blueprint.total), np.zeros(len(self.lower))
+        costs[[self._position[id(v)] for v in terms.linear_vars]] = terms.linear_coefs
+        return costs, float(terms.constant)
+
+    def plan(self, values: Floats) -> Plan:
+        columns = self.columns["buy"]
+        units = np.where(
+            columns == NONE, np.nan_to_num(self._fixed["buy"]), np.append(values, 0)[columns]
+        )
+        bought = np.flatnonzero(np.rint(units))
+        origins = self.market.offers["origin"][bought].tolist()
+        return dict(zip(origins, np.rint(units[bought]).astype(np.int64).tolist(), strict=True))
+
+    def bounds_at(self, plan: Candidate) -> tuple[Floats, Floats] | None:
+        """With our variables held at the plan's values. None if their own bounds forbid that."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for name, values in self._values_at(plan).items():
+            least, most = self.limits(name)
+            noise = _NOISE * np.abs(values)
+            exists = (self.columns[name] != NONE) | ~np.isnan(self._fixed[name])
+            if ((values < least - noise) | (values > most + noise))[exists].any():
+                return None
+            columns = self.columns[name]
+            lower[columns[columns != NONE]] = upper[columns[columns != NONE]] = values[
+                columns != NONE
+            ]
+        return lower, upper
+
+    def least_objective(self, lower: Floats, upper: Floats) -> float:
+        """Within these bounds. It is infinite if they break one of the user's rows."""
+        least, most = activity_range(self.rows, lower, upper)
+        noise = (
+            _NOISE
+            * (abs(self.rows) @ np.where(np.isfinite(upper - lower), abs(lower) + abs(upper), 0))
+            + _NOISE
+        )
+        if ((least > self.row_upper + noise) | (most < self.row_lower - noise)).any():
+            return np.inf
+        return least_of(self.matrix.cost, lower, upper) + self.matrix.offset
+
+    def _values_at(self, plan: Candidate) -> dict[str, Floats]:
+        market, units = self.market, np.zeros(len(self.market.offers))
+        offers, pieces, lots = market.offers, market.pieces, market.offers[plan.offers]
+        units[plan.offers], by_origin = plan.units, np.zeros(offers["origin"].max(initial=0) + 1)
+        by_origin[lots["origin"]] = plan.units
+        goods, items, carriage = (
+            np.bincount(lots["store"], amounts, len(market.stores))
+            for amounts in (
+                lots["price"] * plan.units + lots["fee"],
+                lots["items"] * plan.units,
+                lots["carriage"] * plan.units,
+            )
+        )
+        owner = pieces["store"]
+        chosen = (pieces["low"] <= goods[owner]) & (goods[owner] <= pieces["high"])
+        chosen &= (pieces["fewest"] <= items[owner]) & (items[owner] <= pieces["most"])
+        values = {
+            "buy": by_origin[offers["origin"]],
+            "packs": units // offers["step"],
+            "at_price": 1.0 * (units > 0),
+            "used": 1.0 * (items > 0),
+            "chosen": 1.0 * chosen,
+            "goods": chosen * goods[owner],
+        }
+        if len(market.basket) > 1:
+            bills = (
+                pieces["rate"] * goods[owner] + pieces["carry"] * carriage[owner] + pieces["fixed"]
+            ) @ chosen
+            tier = (market.basket["low"] <= bills) & (bills <= market.basket["high"])
+            values |= {"tier": 1.0 * tier, "subtotal": tier * bills}
+        return values
+
+    def bounds_on(
+        self, offers: Integers, pieces: Integers, also: Integers
+    ) -> tuple[Floats, Floats]:
+        """Bounds that leave only these offers and pieces of the market, and `also` some columns."""
+        is_kept = np.ones(len(self.lower) + 1, bool)
+        stores = self.market.offers["store"][offers]
+        parts = {
+            "buy": offers,
+            "packs": offers,
+            "at_price": offers,
+            "used": stores,
+            "chosen": pieces,
+            "goods": pieces,
+        }
+        for name, kept in parts.items():
+            is_kept[self.columns[name]] = False
+            is_kept[self.columns[name][kept]] = True
+        is_kept[also] = True
+        return self.matrix.lower, np.where(
+            is_kept[:-1] | (self.matrix.lower > 0), self.matrix.upper, 0.0
+        )
+
+
+def least_of(costs: Floats, lower: Floats, upper: Floats) -> float:
+    rising, falling = costs > 0, costs < 0
+    return float((costs[rising] * lower[rising]).sum() + (costs[falling] * upper[falling]).sum())

@@ -1,0 +1,207 @@
+"""The hybrid for a user's model.
+
+Our tree runs on a relaxed market, and lists the plans that could beat the model's best solution.
+Each is held against the user's rows. What the tree cannot settle is a small *kernel* of the model,
+which goes to the MIP solver with that solution as its start.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.core.market import Floats, Integers
+from heuristics.core.threads import Mapper, parallel_map
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
+from ishop_mip.methods.assistants import Searching
+from ishop_mip.methods.guide import Guide
+from ishop_mip.methods.hybrid import SEARCHES
+from ishop_mip.methods.own_heuristic import follow
+from ishop_mip.methods.own_model.listing import Listing
+from ishop_mip.methods.own_model.model_run import ModelRun
+from ishop_mip.methods.own_model.relaxation import (
+    Objective,
+    RelaxedMarket,
+    relaxed_market,
+    row_multipliers,
+    split_objective,
+    whole_tolls,
+)
+from ishop_mip.methods.own_model.restrictions import Restrictions, restrictions_of
+from ishop_mip.methods.own_model.runs import Scout, SupplyingRun
+from ishop_mip.methods.own_model.tuning import TUNING
+from ishop_mip.methods.population import Parameters, population_search
+from ishop_mip.methods.tuning import TUNING as HYBRID
+
+
+class _Scouted(NamedTuple):
+    relaxed: RelaxedMarket
+    multipliers: Floats  # of the products
+    bound: float  # on the objective
+
+
+def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
+    form, is_ours = run.form, isinstance(warm_start, str)
+    search, plain = (
+        SEARCHES[warm_start if is_ours else "ma"],
+        SupplyingRun(run, form.blueprint.translation),
+    )
+    if not is_ours:
+        follow(plain, warm_start, HYBRID.own_share * run.clock.remaining())
+        run.complete()
+    with run.stage("bound"):
+        objective = split_objective(form) if form.is_intact else None
+        restrictions = objective and restrictions_of(form)
+    if objective and restrictions and (scouted := _best_relaxation(run, restrictions, objective)):
+        run.statistics["route"] = "reduced model"
+        _scout_cases(run, restrictions, objective)
+        with parallel_map(run.options.thread_count) as mapper:
+            _reduce_and_prove(run, scouted, restrictions, search, mapper)
+        return
+    instance = plain.translation.instance
+    if is_ours and (instance.supply == instance.quantities).all():
+        iterations = 1 if len(form.market.offers) <= TUNING.tiny_model else 3
+        population_search(plain, type(search)(iterations=iterations))
+        run.complete()
+    solve_whole(run)
+
+
+def solve_whole(run: ModelRun) -> None:
+    run.statistics["route"] = "whole model"
+    run.prove(run.form.matrix.lower, run.form.matrix.upper)
+
+
+def _scout(run: ModelRun, relaxed: RelaxedMarket) -> _Scouted:
+    scout = Scout(run, relaxed)
+    guide = Guide(scout)
+    guide.tighten()
+    # Its own proof passes over gains below the tolerance, which the model's must not do again.
+    bills = min(guide.root.bound, scout.cutoff())
+    is_empty = scout.bound == math.inf
+    run.complete()
+    run.raise_bound(math.inf if is_empty else relaxed.objective(bills))
+    return _Scouted(relaxed, guide.root.multipliers.copy(), relaxed.objective(bills))
+
+
+def _scout_cases(run: ModelRun, restrictions: Restrictions, objective: Objective) -> None:
+    """For plans only: without the stores that a case closes, they keep to its rows."""
+    closed = [
+        {store for store, is_used in case.items() if not is_used} for case in restrictions.cases
+    ]
+    fewest = [stores for stores in closed if stores and not any(other < stores for other in closed)]
+    for stores in fewest[: TUNING.scouted_cases]:
+        offers, no_tolls = restrictions.offers.copy(), np.zeros(len(run.form.row_lower))
+        offers["stock"][np.isin(offers["store"], list(stores))] = 0
+        narrowed = restrictions._replace(offers=offers)
+        if not run.is_over and (relaxed := relaxed_market(run.form, narrowed, objective, no_tolls)):
+            Guide(Scout(run, relaxed)).tighten()
+            run.complete()
+
+
+def _best_relaxation(
+    run: ModelRun, restrictions: Restrictions, objective: Objective
+) -> _Scouted | None:
+    """Where the user's rows cost much, the bound is only close once they have multipliers."""
+    form, rows = run.form, restrictions.open_rows
+    if not (
+        relaxed := relaxed_market(form, restrictions, objective, np.zeros(len(form.row_lower)))
+    ):
+        return None
+    best = _scout(run, relaxed)
+    if not len(rows) or len(form.market.offers) <= TUNING.tiny_model:
+        return best
+    multipliers = _program_multipliers(run, best, rows, objective)
+    # The model's LP is weaker than our bound, so its multipliers are off by a factor.
+    bounds, factor = {0.0: best.bound}, 1.0
+    while multipliers.any() and len(bounds) <= TUNING.pricing_rounds and not run.is_over:
+        tolls = whole_tolls(form, factor * multipliers, objective.scale)
+        if not (relaxed := relaxed_market(form, restrictions, objective, tolls)):
+            break
+        latest = _scout(run, relaxed)
+        best = max(best, latest, key=lambda scouted: scouted.bound)
+        bounds[factor] = latest.bound
+        factor = _next_factor(bounds)
+    return best
+
+
+def _next_factor(bounds: dict[float, float]) -> float:
+    """The bound is concave in the factor, so its peak lies beside the best one so far."""
+    best = max(bounds, key=bounds.__getitem__)
+    below = max((factor for factor in bounds if factor < best), default=best)
+    above = min((factor for factor in bounds if factor > best), default=1.5 * best)
+    return best + 0.38 * max(below - best, above - best, key=abs)
+
+
+def _program_multipliers(
+    run: ModelRun, scouted: _Scouted, rows: Integers, objective: Objective
+) -> Floats:
+    """From the LP of the model on a shortlist, which grows until that has a solution."""
+    form, size = run.form, TUNING.shortlist * len(run.form.market.quantity)
+    with run.stage("bound"):
+        while not run.is_over:
+            bounds = _shortlisted(run, scouted, size)
+            multipliers = row_multipliers(form, rows, bounds, objective.scale, run.clock.halt)
+            if multipliers is not None:
+                return multipliers
+            if size >= len(form.market.offers):
+                break
+            size *= 4
+    return np.zeros(len(form.row_lower))
+
+
+def _shortlisted(run: ModelRun, scouted: _Scouted, size: int) -> tuple[Floats, Floats]:
+    return _bounds_on(run, _shortlist(run, scouted, size), np.arange(len(run.form.market.pieces)))
+
+
+def _shortlist(run: ModelRun, scouted: _Scouted, size: int) -> Integers:
+    """Offers of the model's market, of about the lowest reduced cost."""
+    relaxed, halt = scouted.relaxed, run.clock.halt
+    if size >= len(relaxed.offers):
+        return relaxed.offers
+    root = LagrangianRoot(relaxed.market, scouted.multipliers, halt, keeps_all=True)
+    offers = root.shortlist(1.3 * relaxed.bills(scouted.bound) + 1, size)
+    return relaxed.offers if offers is None else relaxed.offers[offers]
+
+
+def _bounds_on(run: ModelRun, offers: Integers, pieces: Integers) -> tuple[Floats, Floats]:
+    """With all that the best solution and the prospects need."""
+    also = [np.zeros(0, np.int64), *(prospect.columns for prospect in run.prospects())]
+    also += [] if run.values is None else [np.flatnonzero(run.values)]
+    is_used = np.isin(
+        run.form.market.pieces["store"][pieces], run.form.market.offers["store"][offers]
+    )
+    return run.form.bounds_on(offers, pieces[is_used], np.concatenate(also))
+
+
+def _reduce_and_prove(
+    run: ModelRun, scouted: _Scouted, restrictions: Restrictions, search: Parameters, mapper: Mapper
+) -> None:
+    offers, size = len(run.form.market.offers), TUNING.shortlist * len(run.form.market.quantity)
+    if len(restrictions.open_rows) and offers > TUNING.tiny_model and not run.is_over:
+        # Our plans know of those rows only by their tolls, so the MIP solver repairs them.
+        run.search(*_shortlisted(run, scouted, size), TUNING.first_search)
+    if run.is_over:
+        return
+    listing = Listing(run, scouted.relaxed, scouted.multipliers, restrictions, mapper)
+    searching = Searching(listing.run, listing.guide, search, mapper)
+    work, next_search = TUNING.first_growth + TUNING.growth_per_offer * offers, 0.0
+    while not run.is_over:
+        before, is_stuck = run.objective, not listing.grow_by(work)
+        if run.is_over:
+            return
+        bounds = _bounds_on(run, *listing.survivors())
+        left = np.count_nonzero(np.append(bounds[1], 0)[run.form.columns["buy"]])
+        run.statistics |= {"offers": offers, "offers_dropped": offers - left}
+        is_late = size >= left and work > run.clock.remaining() / 8
+        if is_stuck or is_late or left <= TUNING.tiny_model:
+            run.prove(*bounds)
+            return
+        if left <= TUNING.kernel_per_second * work:
+            run.prove(*bounds, 2 * work)
+        elif run.values is None or (run.objective == before and work >= next_search):
+            size *= 2
+            run.search(*_shortlisted(run, scouted, size), 2 * work)
+            next_search = 4 * work * (run.objective == before)
+        if not run.is_over and searching.price() < work / 8 and work > 1:
+            searching.take_turn(work)
+        work *= 2

@@ -1,0 +1,170 @@
+"""A user's own model: its hybrid, other objectives and other solvers."""
+
+import json
+import shutil
+
+import pyomo.environ as pyo
+import pytest
+
+from ishop_mip import InputError, build_model, check, generate, result_of, solve, solve_model
+from ishop_mip.exact.mip import other_solvers
+from ishop_mip.methods.own_model import hybrid
+from tests.own_models import random_model
+from tests.support import INSTANCES, ishop_json, market, slow
+
+
+def installed(name, program):
+    return pytest.param(name, marks=pytest.mark.skipif(not shutil.which(program), reason="absent"))
+
+
+@pytest.fixture(params=["scip_direct", installed("cbc", "cbc"), installed("glpk", "glpsol")])
+def solver(request):
+    if request.param == "scip_direct":
+        pytest.importorskip("pyscipopt")
+    return request.param
+
+
+def without_favourite(instance):
+    """A model, and its optimum."""
+    model, favourite = build_model(instance), solve(instance).purchases[0].store
+    model.boycott = pyo.Constraint(expr=model.used[favourite] == 0)
+    return model, solve(instance, exclude_stores=[favourite]).total
+
+
+@pytest.mark.parametrize("block", [0, 1, *slow(range(2, 20))])
+def test_changed_models_agree_with_enumeration(block, monkeypatch):
+    if block % 2:  # as if they were large: with tolls, searches and reduction
+        monkeypatch.setattr(hybrid, "TUNING", hybrid.TUNING._replace(tiny_model=0))
+    for seed in range(50 * block, 50 * block + 50):
+        model, best = random_model(seed)
+        result = solve_model(model, threads=1)
+        assert result.status == ("infeasible" if best is None else "optimal"), seed
+        assert result.objective == pytest.approx(best, abs=1e-4), seed
+
+
+@pytest.mark.parametrize("scope", ["paper-basket", "paper-store"])
+@pytest.mark.parametrize("rule", ["rivals", "quota", "cap"])
+def test_the_hybrid_agrees_with_the_whole_model(scope, rule):
+    instance = generate.paper_like(15, 16, seed=2, discount=scope)
+    model, plain = build_model(instance), solve(instance)
+    if rule == "rivals":
+        stores = {purchase.store for purchase in plain.purchases}
+        model.rule = pyo.Constraint(expr=sum(model.used[s] for s in sorted(stores)[:3]) <= 1)
+    elif rule == "quota":
+        local = [o for store in instance.store_names[::4] for o in model.offers_at[store]]
+        model.rule = pyo.Constraint(expr=sum(model.buy[o] for o in local) >= 13)
+    else:
+        model.rule = pyo.Constraint(model.stores, rule=lambda m, s: m.bill[s] <= plain.total / 4)
+    ours, whole = solve_model(model, threads=1), solve_model(model, method="mip", threads=1)
+    assert ours.status == whole.status == "optimal"
+    assert ours.total == pytest.approx(whole.total)
+    assert ours.total > plain.total
+    assert (ours.statistics["route"], whole.statistics["route"]) == ("reduced model", "whole model")
+
+
+def test_a_row_can_tell_identical_stores_apart_and_make_a_spare_useful():
+    instance = market([("a", "x", 5), ("a", "y", 5)], wanted={"a": 2})
+    data = instance.to_dict()
+    data["products"][0]["spares"] = 1
+    model = build_model(type(instance).from_dict(data))
+    model.loyalty = pyo.Constraint(expr=model.buy[1] >= 3)
+    assert solve_model(model).plan == {1: 3}
+
+
+def test_optional_products_give_the_most_value_within_a_budget():
+    model = build_model(market([("a", "x", 6), ("b", "x", 5), ("c", "x", 5)]), optional=True)
+    model.budget = pyo.Constraint(expr=model.total.expr <= 10)
+    model.total.deactivate()
+    worth = {"a": 7, "b": 4, "c": 4}
+    value = sum(worth[name] * (1 - model.missing[name]) for name in worth)
+    model.value = pyo.Objective(expr=value, sense=pyo.maximize)
+    result = solve_model(model)
+    assert (result.status, result.objective, result.total) == ("optimal", 8, 10)
+    assert (result.plan, result.gap) == ({1: 1, 2: 1}, 0)
+    assert result.statistics["route"] == "whole model"
+
+
+def test_two_objectives_or_a_foreign_model_are_errors(bookshelf):
+    model = build_model(bookshelf)
+    model.second = pyo.Objective(expr=sum(model.used.values()))
+    with pytest.raises(InputError, match="2 active objectives"):
+        solve_model(model)
+    with pytest.raises(InputError, match="from build_model"):
+        solve_model(pyo.ConcreteModel())
+    with pytest.raises(InputError, match="Atlantis"):
+        build_model(bookshelf, optional=["Atlantis"])
+
+
+def test_a_cloned_model_is_solved_as_itself(bookshelf):
+    model, best = without_favourite(bookshelf)
+    twin = model.clone()
+    model.boycott.deactivate()
+    assert solve_model(twin).total == best
+    assert pyo.value(twin.total) == pytest.approx(best)
+
+
+def test_a_start_is_the_first_plan_unless_it_breaks_a_row(bookshelf):
+    model, best = without_favourite(bookshelf)
+    assert solve_model(model, start=solve(bookshelf)).total == best
+    start = solve_model(model)
+    model.boycott.deactivate()
+    result = solve_model(model, start=start, method="mip")
+    assert result.trace[0][1] == best > result.total
+
+
+def test_a_heuristic_of_ones_own_supplies_plans(bookshelf):
+    model, best = without_favourite(bookshelf)
+    plan = solve_model(model)
+    model.boycott.deactivate()
+    result = solve_model(model, warm_start=lambda instance, rng, time_limit: [plan.plan])
+    assert result.trace[0][1] == best
+    assert result.total == solve_model(model, warm_start="pso").total == solve(bookshelf).total
+
+
+def test_progress_and_the_log_are_passed_on(bookshelf, capfd):
+    seen, (model, best) = [], without_favourite(bookshelf)
+    solve_model(model, method="mip", progress=seen.append)
+    assert seen[-1].total == best
+    assert "HiGHS" not in capfd.readouterr().out
+    solve_model(model, method="mip", log=True)
+    assert "HiGHS" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("method", ["hybrid", "mip"])
+def test_another_solver_gives_the_same_optima(solver, method):
+    for seed in range(12):
+        model, best = random_model(seed)
+        result = solve_model(model, method=method, solver=solver, threads=1)
+        assert result.status == ("infeasible" if best is None else "optimal"), seed
+        assert result.objective == pytest.approx(best, abs=1e-4), seed
+
+
+def test_the_mip_method_takes_another_solver(solver, bookshelf):
+    result = ishop_json(
+        "solve", INSTANCES / "bookshelf.json", "--method", "mip", "--solver", solver
+    )
+    assert (result["status"], result["total"]) == ("optimal", solve(bookshelf).total)
+
+
+def test_a_false_claim_of_another_solver_is_not_believed(solver, bookshelf, monkeypatch):
+    model, best = without_favourite(bookshelf)
+    monkeypatch.setattr(other_solvers, "run_solver", lambda *_: (None, float("inf")))
+    assert solve_model(model, method="mip", solver=solver).total == best
+
+
+def test_an_unknown_solver_is_an_error(bookshelf):
+    with pytest.raises(InputError, match="no solver called"):
+        solve_model(build_model(bookshelf), solver="abacus")
+
+
+def test_result_of_checks_what_any_solver_left(solver, bookshelf):
+    model, best = without_favourite(bookshelf)
+    with pytest.raises(InputError, match="no values"):
+        result_of(model)
+    pyo.SolverFactory(solver).solve(model)
+    result = result_of(model)
+    assert (result.status, result.total) == ("feasible", best)
+    assert check(bookshelf, json.loads(result.to_json())).is_valid
+    model.buy[next(iter(result.plan))].value = 0
+    with pytest.raises(InputError, match="break"):
+        result_of(model)
