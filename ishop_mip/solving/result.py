@@ -100,9 +100,6 @@ class Result:
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "seconds": self.seconds,
-            "delivery_days": self.delivery_days,
-            **({} if self.objective is None else {"objective": self.objective}),
-            **({} if self.budget is None else {"budget": float(self.budget)}),
             "purchases": [
                 {key: value for key, value in asdict(purchase).items() if value is not None}
                 for purchase in self.purchases
@@ -110,6 +107,9 @@ class Result:
             "bundles": [asdict(bundle) for bundle in self.bundles],
             "spares": [{"product": p, "quantity": n} for p, n in self.spares.items()],
             "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
+            "delivery_days": self.delivery_days,
+            **({} if self.objective is None else {"objective": self.objective}),
+            **({} if self.budget is None else {"budget": float(self.budget)}),
             "reasons": list(self.reasons),
             "interrupted": self.interrupted,
             "seconds_to_best": self.seconds_to_best,

@@ -156,7 +156,7 @@ def test_a_billion_screws_are_one_lot(method):
         ({"method": "ma", "parameters": {"populaton": 5}}, "did you mean 'population'"),
         ({"method": "ma", "parameters": {"crossover": 2}}, "crossover"),
         ({"method": "pso", "parameters": MemeticParameters()}, "SwarmParameters"),
-        ({"method": "mip", "parameters": {"iterations": 1}}, "no parameters"),
+        ({"method": "greedy", "parameters": {"iterations": 1}}, "no parameters"),
         ({"method": "mip", "start": []}, "takes no starting plan"),
     ],
 )
