@@ -85,10 +85,8 @@ def loading(folder: Path) -> Rows:
 
 def evaluating(_: Path) -> Rows:
     instance = generate.paper_like(100, 400)
-    plans, evaluator = (
-        np.random.default_rng(0).integers(400, size=(10_000, 100)),
-        Evaluator(instance),
-    )
+    plans = np.random.default_rng(0).integers(400, size=(10_000, 100))
+    evaluator = Evaluator(instance)
     evaluator(plans)
     ours = timed(lambda: evaluator(plans), 5) / len(plans)
     exact = timed(lambda: [check(instance, plan) for plan in plans[:50]], 3) / 50

@@ -58,10 +58,8 @@ class Scip:
         value, before = cents(sale["price"]) * units, cents(sale["price"])
         for entry in sale.get("breaks", []):
             reached = self.at_least(units, entry["from"], self.items)
-            value, before = (
-                value + (cents(entry["price"]) - before) * self.times(reached, units),
-                cents(entry["price"]),
-            )
+            value = value + (cents(entry["price"]) - before) * self.times(reached, units)
+            before = cents(entry["price"])
         if "lot_fee" in sale:
             value = value + cents(sale["lot_fee"]) * self.at_least(units, 1, self.items)
         return value

@@ -87,11 +87,9 @@ def bill_of(market: Market, store: int, goods: int, items: int, carriage: int) -
         piece = market.pieces[k]
         if piece.low <= goods <= piece.high and piece.fewest <= items <= piece.most:
             return piece.rate * goods + piece.carry * carriage + piece.fixed
-        lowest, highest, most = (
-            min(lowest, piece.low),
-            max(highest, piece.high),
-            max(most, piece.most),
-        )
+        lowest = min(lowest, piece.low)
+        highest = max(highest, piece.high)
+        most = max(most, piece.most)
     missing = max(0, lowest - goods) / max(1, lowest) + max(0, goods - highest) / max(1, goods)
     return np.floor(market.penalty * (1.0 + 0.5 * missing + max(0, items - most))) + goods
 

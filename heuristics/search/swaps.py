@@ -140,11 +140,9 @@ def _take_slot(tables: Tables, opening: Opening, store: int) -> None:
 
 @helper
 def _flip(tables: Tables, opening: Opening, store: int) -> None:
-    first, end, slot = (
-        tables.column_start[store],
-        tables.column_start[store + 1],
-        opening.slot[store],
-    )
+    first = tables.column_start[store]
+    end = tables.column_start[store + 1]
+    slot = opening.slot[store]
     opening.state[0].work += (end - first) // 4
     if slot == _NONE:
         _take_slot(tables, opening, store)

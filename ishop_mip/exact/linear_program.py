@@ -55,10 +55,8 @@ class LinearProgram:
         status = statuses.kIterationLimit
         while status == statuses.kIterationLimit:
             highs.run()
-            status, pivots = (
-                highs.getModelStatus(),
-                highs.getInfoValue("simplex_iteration_count")[1],
-            )
+            status = highs.getModelStatus()
+            pivots = highs.getInfoValue("simplex_iteration_count")[1]
             yield max(0, pivots) * (speeds.LP_PIVOT + self._row_count * self.row_work)
         if status == statuses.kOptimal:
             solution = highs.getSolution()

@@ -221,10 +221,8 @@ class ReducedModel:
             if not has_ready_worker() or earned < first_turn:
                 return None
             submarket = guide.submarket(self._tree.subtrees(run.cutoff()))
-            self._turns, self._size_at_start = (
-                mip_in_turns(run, submarket, earned),
-                guide.offers_left,
-            )
+            self._turns = mip_in_turns(run, submarket, earned)
+            self._size_at_start = guide.offers_left
         assert self._turns
         with run.stage("mip"):
             self._resume = next(self._turns, None)

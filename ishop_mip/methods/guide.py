@@ -33,10 +33,8 @@ class Guide:
     def root(self) -> Root:
         """A flat market has a root of its own, as long as lower bills mean a lower total."""
         run, market = self._run, self._run.market
-        top_tier, multipliers = (
-            market.basket["low"][-1],
-            first_multipliers(market, self._first_plan),
-        )
+        top_tier = market.basket["low"][-1]
+        multipliers = first_multipliers(market, self._first_plan)
         if is_dense_location(market) and run.cutoff() >= 1.05 * top_tier:
             from ishop_mip.exact.location.root import LocationRoot
 

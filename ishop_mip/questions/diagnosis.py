@@ -96,11 +96,9 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
         held = np.flatnonzero(bits)
         lots = np.maximum(least, -((held - wanted) // step) * step)
         smallest = min([smallest, *(held + lots)[lots <= most].tolist()])
-        added, steps, size = (
-            (sums << min(least, wanted)) & mask,
-            (min(most, wanted) - least) // step,
-            1,
-        )
+        added = (sums << min(least, wanted)) & mask
+        steps = (min(most, wanted) - least) // step
+        size = 1
         while steps > 0:
             added |= (added << min(size, steps) * step) & mask
             steps, size = steps - size, 2 * size

@@ -32,10 +32,8 @@ def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -
             enough = _missing(instance, plan)
         else:
             is_beyond = result.lower_bound is not None and result.lower_bound > budget
-            too_few, is_proven = (
-                trial,
-                is_proven and (is_beyond or result.status in ("optimal", "infeasible")),
-            )
+            too_few = trial
+            is_proven = is_proven and (is_beyond or result.status in ("optimal", "infeasible"))
         trial = (enough + too_few) // 2
 
     total = price_plan(instance, plan, partial=True).total

@@ -219,10 +219,8 @@ def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
             remarks.append(f"arrives {_within(offers.delivery_days[offer])}")
         items.append(Item(purchase, price, price * purchase.quantity + fee, ", ".join(remarks)))
     for bundle, count in bundles_of(instance, bill.plan):
-        purchase, price = (
-            Purchase(bundle.name, bundle.store, float(bundle.price), count),
-            rounding(bundle.price),
-        )
+        purchase = Purchase(bundle.name, bundle.store, float(bundle.price), count)
+        price = rounding(bundle.price)
         contents = ", ".join(
             f"{content.quantity} x {content.product}" for content in bundle.contents
         )

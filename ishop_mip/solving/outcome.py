@@ -87,11 +87,9 @@ def why_unknown(clock: Clock, name: str) -> str:
 def _conclude(run: Run, name: str) -> Result:
     # The bound first: should the method still be running, a later plan cannot invalidate it.
     bound, best = run.bound, run.scoreboard.best
-    instance, money, precision = (
-        run.translation.instance,
-        run.translation.money_per_unit,
-        run.precision,
-    )
+    instance = run.translation.instance
+    money = run.translation.money_per_unit
+    precision = run.precision
     doubt = run.doubt
     if best and bound is not None and best.cost < bound - 2 * precision.slack(best.cost):
         bound, doubt = None, REFUTED

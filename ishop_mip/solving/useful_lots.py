@@ -89,8 +89,6 @@ def packings(instance: Instance) -> Iterator[Packing]:
         )
         if stock:
             covering = max(-(-p.quantity // units) for p, units in wanted)
-            store, price = (
-                instance.store_positions[bundle.store],
-                to_micros(bundle.price) // instance.unit,
-            )
+            store = instance.store_positions[bundle.store]
+            price = to_micros(bundle.price) // instance.unit
             yield Packing(len(instance.offers) + k, store, price, stock, covering, contents)

@@ -44,12 +44,10 @@ class LongProof:
         `earlier_seconds` the time that they took."""
         self._earlier_seconds = earlier_seconds
         self.name, self.instance, self.path = name, instance, path
-        self._key, self._limit, self._plan, self._floor = (
-            instance.fingerprint(),
-            time_limit,
-            start,
-            floor,
-        )
+        self._key = instance.fingerprint()
+        self._limit = time_limit
+        self._plan = start
+        self._floor = floor
         self._checkpoint = path.with_suffix(".checkpoint")
         self._frontier: Frontier | None = None  # with only the subtrees that no worker has
         self._result: Result | None = None
@@ -70,11 +68,9 @@ class LongProof:
 
     def next_call(self, slots: int) -> tuple[Ticket, Call] | None:
         """None if there is nothing to do, or nothing until a result is back."""
-        left, frontier, subtrees = (
-            self._limit - (time.monotonic() - self._began),
-            self._frontier,
-            [],
-        )
+        left = self._limit - (time.monotonic() - self._began)
+        frontier = self._frontier
+        subtrees = []
         call: Call
         if frontier is None:
             is_settled = self._result and (left <= 0 or self._result.reasons or self._is_proven)
@@ -86,10 +82,8 @@ class LongProof:
             return None
         elif self._calls >= self._next_hybrid:
             # Legs are the tree alone. Ever more seldom, the search and HiGHS get a turn too.
-            seconds, self._next_hybrid = (
-                min(left, _HYBRID_SECONDS + self._calls / 8),
-                8 * self._calls,
-            )
+            seconds = min(left, _HYBRID_SECONDS + self._calls / 8)
+            self._next_hybrid = 8 * self._calls
             call = partial(_hybrid, self.instance, self._plan, seconds, self._calls)
         else:
             size = sum(s.limits.nbytes + s.multipliers.nbytes for s in frontier.subtrees)

@@ -92,10 +92,8 @@ def test_bad_usage_is_status_2(arguments):
 
 
 def test_parameters_come_from_the_command_line():
-    path, given = (
-        INSTANCES / "paper-like.json",
-        {"population": 4, "iterations": 1, "patience": None},
-    )
+    path = INSTANCES / "paper-like.json"
+    given = {"population": 4, "iterations": 1, "patience": None}
     flags = ["--param", "population=4", "--iterations", 1, "--param", "patience=none", "--seed", 3]
     expected = solve(read(path), "ma-paper", seed=3, parameters=given).total
     assert ishop_json("solve", path, "--method", "ma-paper", *flags)["total"] == expected

@@ -37,10 +37,8 @@ class Case:
         offers, forced, room, options = unpacked(root.subtree())
         lines, units = root.market.offers[offers], np.array([held.get(k, 0) for k in offers])
         fits = (forced <= units) & (units <= forced + room)
-        pieces, paid = (
-            root.catalogue.pieces[options],
-            lines["price"] * units + lines["fee"] * (units > 0),
-        )
+        pieces = root.catalogue.pieces[options]
+        paid = lines["price"] * units + lines["fee"] * (units > 0)
         goods = np.bincount(lines["store"], paid, 9)[pieces["store"]]
         items = np.bincount(lines["store"], lines["items"] * units, 9)[pieces["store"]]
         holds = (pieces["low"] <= goods) & (goods <= pieces["high"])

@@ -174,10 +174,8 @@ def test_any_value_anywhere_in_an_instance_file(scratch, steps, value):
     node = document
     for step in steps:
         if isinstance(node, dict | list):
-            parent, key = (
-                node,
-                list(node)[step % len(node)] if isinstance(node, dict) else step % len(node),
-            )
+            parent = node
+            key = list(node)[step % len(node)] if isinstance(node, dict) else step % len(node)
             node = parent[key]
     parent[key] = value
     assert_instance_or_our_error(scratch, json.dumps(document).encode())

@@ -48,10 +48,8 @@ def _twins(market: Market) -> Records:
     latest: dict[bytes, int] = {}
     for store in np.flatnonzero(sizes[group] > 1).tolist():
         first_offer, end_offer, first_piece, end_piece = stores[store].item()[:4]
-        sold, pieces = (
-            offers[market.by_store[first_offer:end_offer]],
-            market.pieces[first_piece:end_piece],
-        )
+        sold = offers[market.by_store[first_offer:end_offer]]
+        pieces = market.pieces[first_piece:end_piece]
         columns = [sold[name] for name in _TERMS] + [pieces[name] for name in PIECE.names[1:]]  # type: ignore[index]
         columns.append(np.unique(sold["origin"], return_inverse=True)[1])  # which prices are rivals
         key = len(sold).to_bytes(8) + b"".join(column.tobytes() for column in columns)

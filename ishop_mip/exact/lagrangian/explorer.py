@@ -46,10 +46,8 @@ class LagrangianExplorer:
         self.nodes += 1
         if bounder.bound <= cutoff and bounder.state["free_lines"]:
             if self.nodes > self._next_seed:
-                seed, self._next_seed = (
-                    second.seed(cutoff),
-                    self.nodes + TUNING.nodes_per_seed + self.nodes // 50,
-                )
+                seed = second.seed(cutoff)
+                self._next_seed = self.nodes + TUNING.nodes_per_seed + self.nodes // 50
             plan = bounder.relaxed_plan()
             plan = second.by_product(cutoff) or plan
             plan = second.by_program(cutoff) or plan

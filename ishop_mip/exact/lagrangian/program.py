@@ -124,11 +124,9 @@ class Relaxation:
 
     def _within(self, reach: Floats, seller: Integers) -> tuple[Integers, Any]:
         """The segments that could pay, and by store whether those could make up for its fee."""
-        stores, segments, worth = (
-            self._stores,
-            self._work.segments[: len(seller)],
-            self._worth(reach),
-        )
+        stores = self._stores
+        segments = self._work.segments[: len(seller)]
+        worth = self._worth(reach)
         gain = worth[segments["product"]] - stores["least_rate"][seller] * segments["price"]
         gains = np.bincount(seller, gain.clip(min=0) * segments["room"], len(stores))
         return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
@@ -167,12 +165,10 @@ class Relaxation:
         self, program: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
     ) -> None:
         """Only those limits of a piece that could bind."""
-        pieces, stores, segments, option_of = (
-            self._pieces,
-            self._stores[self._owner],
-            self._segments,
-            self._option_of,
-        )
+        pieces = self._pieces
+        stores = self._stores[self._owner]
+        segments = self._segments
+        option_of = self._option_of
         for kind, each, low, high, padding, padding_price in (
             ("goods", "price", "low", "high", "padding", 1.0),
             (

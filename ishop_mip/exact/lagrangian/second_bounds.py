@@ -100,10 +100,8 @@ class SecondBounds:
         if (
             optimum.is_boxed.any() or is_behind
         ):  # the penalty's multipliers are no start for a child
-            work.multipliers[:], (work.line_mean[:lines], work.option_mean[:options]) = (
-                multipliers,
-                means,
-            )
+            work.multipliers[:] = multipliers
+            work.line_mean[:lines], work.option_mean[:options] = means
         else:
             work.line_mean[:lines] = optimum.units
         is_whole = np.allclose(optimum.units, np.rint(optimum.units), 0, 1e-6)

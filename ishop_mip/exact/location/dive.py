@@ -45,11 +45,9 @@ def dive(matrix: CostMatrix, work: Workspace, cutoff: float, budget: int, root_s
 @embedded
 def _bound_node(matrix: CostMatrix, work: Workspace, cutoff: float, root_steps: int) -> None:
     state = work.state[0]
-    node, status, start = (
-        work.nodes[state.depth - 1],
-        work.statuses[state.depth - 1],
-        work.starts[state.depth - 1],
-    )
+    node = work.nodes[state.depth - 1]
+    status = work.statuses[state.depth - 1]
+    start = work.starts[state.depth - 1]
     is_new = not root_steps or state.step == 0
     state.step = TUNING.step_size if is_new else max(state.step, TUNING.shortest_step_size)
     steps = root_steps or TUNING.node_steps + matrix.products // TUNING.products_per_step

@@ -91,11 +91,9 @@ class LocationExplorer:
     def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
         _load(self._work, subtree)
         dive(self._matrix, self._work, cutoff, int(work / speeds.MATRIX_CELL), 0)
-        self.nodes, self._dives, best = (
-            int(self._state["nodes"]),
-            self._dives + 1,
-            self._state["best"],
-        )
+        self.nodes = int(self._state["nodes"])
+        self._dives = self._dives + 1
+        best = self._state["best"]
         wants_seed = best < math.inf and self._dives % (1 + self._dives // TUNING.dives_seeded) == 0
         lots = self._matrix.lots(self._work.best) if best <= cutoff or wants_seed else None
         children = _stacked(self._work, self._state["depth"])

@@ -107,10 +107,8 @@ def _as_model(matrix: Matrix, start: Floats | None) -> Any:
     rows, model = matrix.coefficients.tocsr(), pyo.ConcreteModel("ishop")
     with PauseGC():
         model.x = pyo.Var(range(len(matrix.cost)))
-        x, bounds = (
-            list(model.x.values()),
-            zip(finite(matrix.lower), finite(matrix.upper), strict=True),
-        )
+        x = list(model.x.values())
+        bounds = zip(finite(matrix.lower), finite(matrix.upper), strict=True)
         for k, (variable, limits) in enumerate(zip(x, bounds, strict=True)):
             variable.domain = pyo.Integers if matrix.is_integer[k] else pyo.Reals
             variable.bounds = limits

@@ -38,11 +38,9 @@ class ModelForm:
         self, model: Model, matrix: Matrix, columns: list[Any], is_users: Any, has_all_rows: bool
     ) -> None:
         self.blueprint: Blueprint = model.blueprint
-        self.market, self.matrix, self.variables = (
-            self.blueprint.translation.market,
-            matrix,
-            columns,
-        )
+        self.market = self.blueprint.translation.market
+        self.matrix = matrix
+        self.variables = columns
         objective = objective_of(model)
         self.sign = 1 if objective.sense == pyo.minimize else -1
         self.minimises_total = objective.expr is self.blueprint.total and self.sign == 1

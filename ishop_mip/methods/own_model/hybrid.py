@@ -42,10 +42,8 @@ class _Scouted(NamedTuple):
 
 def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
     form, is_ours = run.form, isinstance(warm_start, str)
-    search, plain = (
-        SEARCHES[warm_start if is_ours else "ma"],
-        SupplyingRun(run, form.blueprint.translation),
-    )
+    search = SEARCHES[warm_start if is_ours else "ma"]
+    plain = SupplyingRun(run, form.blueprint.translation)
     if not is_ours:
         follow(plain, warm_start, HYBRID.own_share * run.clock.remaining())
         run.complete()

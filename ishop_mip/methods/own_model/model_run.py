@@ -34,13 +34,11 @@ class ModelRun:
         self, form: ModelForm, options: Options, clock: Clock, solver: Any, log: bool
     ) -> None:
         """`solver` is None for HiGHS."""
-        self.form, self.options, self.clock, self._solver, self._log = (
-            form,
-            options,
-            clock,
-            solver,
-            log,
-        )
+        self.form = form
+        self.options = options
+        self.clock = clock
+        self._solver = solver
+        self._log = log
         translation = form.blueprint.translation
         self.money = translation.money_per_unit
         self.precision = Precision(form.market, translation.grain, self.money)

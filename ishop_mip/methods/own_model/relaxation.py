@@ -76,11 +76,9 @@ def relaxed_market(
     sizes = abs(form.rows).T @ np.abs(multipliers) + np.abs(objective.rest)
     tolls = _without_noise(objective.rest + form.rows.T @ multipliers, sizes) / objective.scale
     limits = -least_of(-multipliers, form.row_lower, form.row_upper)
-    offers, pieces, left = (
-        restrictions.offers.copy(),
-        restrictions.pieces.copy(),
-        np.append(tolls, 0.0),
-    )
+    offers = restrictions.offers.copy()
+    pieces = restrictions.pieces.copy()
+    left = np.append(tolls, 0.0)
     shift = _toll_offers(form, offers, pieces, left) if left[form.columns["buy"]].any() else 0.0
     _toll_pieces(form, pieces, left)
     floor = least_of(left[:-1], form.lower, form.upper)
@@ -151,13 +149,11 @@ def row_multipliers(
     if that has no optimum."""
     is_marked = np.zeros(len(form.matrix.row_lower), bool)
     is_marked[form.user_rows[rows]] = True
-    program, (others, columns) = (
-        LinearProgram(),
-        form.matrix._replace(
-            row_lower=np.where(is_marked, -np.inf, form.matrix.row_lower),
-            row_upper=np.where(is_marked, np.inf, form.matrix.row_upper),
-        ).within(*bounds),
-    )
+    program = LinearProgram()
+    others, columns = form.matrix._replace(
+        row_lower=np.where(is_marked, -np.inf, form.matrix.row_lower),
+        row_upper=np.where(is_marked, np.inf, form.matrix.row_upper),
+    ).within(*bounds)
     program.add_columns(others.cost, others.lower, others.upper)
     for sparse, lower, upper in (
         (form.rows[rows][:, columns].tocoo(), form.row_lower[rows], form.row_upper[rows]),

@@ -131,10 +131,8 @@ def _cases(form: ModelForm, is_open: Any, is_required: Any) -> list[dict[int, bo
     factors, cases = rows[taken][:, listed].toarray() if taken else np.zeros((0, 0)), []
     noise = _NOISE * (1 + np.abs(factors).sum(axis=1))
     for uses in product((False, True), repeat=len(listed)):
-        activity, case = (
-            factors @ np.array(uses),
-            dict(zip(store_of[listed].tolist(), uses, strict=True)),
-        )
+        activity = factors @ np.array(uses)
+        case = dict(zip(store_of[listed].tolist(), uses, strict=True))
         holds = (
             (form.row_lower[taken] - noise <= activity)
             & (activity <= form.row_upper[taken] + noise)

@@ -30,19 +30,15 @@ def unpack(
     count, kept = packed[0], 0
     for k in range(count):
         line, offer = lines[k], offers[packed[1 + k]]
-        line.offer, line.forced, line.room = (
-            packed[1 + k],
-            packed[1 + count + k],
-            packed[1 + 2 * count + k],
-        )
+        line.offer = packed[1 + k]
+        line.forced = packed[1 + count + k]
+        line.room = packed[1 + 2 * count + k]
         line.store, line.product, line.origin = offer.store, offer.product, offer.origin
         line.least, line.step, line.in_lots = offer.least, offer.step, offer.in_lots
-        line.price, line.carriage, line.fee, line.items = (
-            offer.price,
-            offer.carriage,
-            offer.fee,
-            offer.items,
-        )
+        line.price = offer.price
+        line.carriage = offer.carriage
+        line.fee = offer.fee
+        line.items = offer.items
     for k in range(1 + 3 * count, len(packed)):
         if packed[k] != NONE:
             options[kept], kept = packed[k], kept + 1
