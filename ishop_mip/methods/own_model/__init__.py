@@ -50,27 +50,23 @@ def build_model(
             `model.missing[product]` is the number of units that are not.
     """
     instance = instance.available_at(at)
-    names = (
-        instance.product_names
-        if optional is True
-        else [optional]
-        if isinstance(optional, str)
-        else list(optional or ())
-    )
-    for name in names:
-        look_up(name, instance.product_positions, "product", "optional")
+    names = _optional_products(instance, optional)
     # Beside a user's own constraints, a spare that lowers no total may be needed all the same.
     translation = translate(instance, all_spares=True)
     with PauseGC():
-        data = Data(
-            translation.market,
-            instance.product_names,
-            instance.store_names,
-            list(dict.fromkeys(names)),
-        )
+        data = Data(translation.market, instance.product_names, instance.store_names, names)
         model = formulate(data, translation.money_per_unit)
         model.instance, model.blueprint = instance, Blueprint.of(model, data, translation)
     return model
+
+
+def _optional_products(instance: Instance, optional: bool | Iterable[str]) -> list[str]:
+    if isinstance(optional, bool):
+        return list(instance.product_names) if optional else []
+    names = [optional] if isinstance(optional, str) else list(dict.fromkeys(optional))
+    for name in names:
+        look_up(name, instance.product_positions, "product", "optional")
+    return names
 
 
 def export_model(instance: Instance, path: files.PathLike) -> None:
@@ -155,18 +151,16 @@ def solve_model(
     clock.run(work, tick)
     if clock.was_interrupted:
         retire_idle_workers()
-    result = Result("unknown", method, 0.0, model.instance)
-    if runs:
-        result = (
-            conclude(runs[0], method)
-            if runs[0]
-            else replace(result, status="infeasible", reasons=(NO_PLAN,))
-        )
+    if not runs:
+        result = Result("unknown", method, 0.0, model.instance)
+    elif runs[0]:
+        result = conclude(runs[0], method)
+    else:  # fixed variables break the model
+        result = Result("infeasible", method, 0.0, model.instance, reasons=(NO_PLAN,))
     if result.status == "unknown" and not result.reasons:
         is_cut_short = clock.was_interrupted or not clock.remaining()
-        result = replace(
-            result, reasons=(why_unknown(clock, method) if is_cut_short else _NO_ANSWER,)
-        )
+        reason = why_unknown(clock, method) if is_cut_short else _NO_ANSWER
+        result = replace(result, reasons=(reason,))
     tick()
     return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
 
@@ -188,9 +182,8 @@ def result_of(model: Model) -> Result:
     if len(left) and np.isnan(left).all():
         raise InputError("the model holds no values; solve it first")
     left = np.where(np.isnan(left), np.clip(0, matrix.lower, matrix.upper), left)
-    for column in np.flatnonzero(
-        matrix.is_integer & (np.abs(left - np.rint(left)) > _NEARLY_WHOLE)
-    ):
+    is_fraction = matrix.is_integer & (np.abs(left - np.rint(left)) > _NEARLY_WHOLE)
+    for column in np.flatnonzero(is_fraction):
         raise InputError(f"{form.variables[column].name} is {left[column]:g}, which is not whole")
     if (values := verified(matrix, left)) is None:
         raise InputError(f"the values in the model break {_broken_constraint(model)}")

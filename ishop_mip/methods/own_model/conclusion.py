@@ -51,16 +51,8 @@ def conclude(run: ModelRun, method: str) -> Result:
         instance = form.blueprint.translation.instance
         if bound == math.inf:
             return Result("infeasible", method, 0.0, instance, reasons=(NO_PLAN,), **facts)
-        known = _shown(form, bound, math.inf)
-        return Result(
-            "unknown",
-            method,
-            0.0,
-            instance,
-            lower_bound=known,
-            reasons=(doubt,) if doubt else (),
-            **facts,
-        )
+        facts |= {"lower_bound": _shown(form, bound, math.inf), "reasons": (doubt,) * bool(doubt)}
+        return Result("unknown", method, 0.0, instance, **facts)
 
     values = trace[-1][1]
     result, objective = result_at(form, values, method), form.matrix.objective(values)

@@ -81,22 +81,14 @@ class ModelForm:
             v for name in ("goods", "share", "subtotal") for v in model.blueprint.variables[name]
         )
         has_fixed_amount = any(v is not None and v.fixed for v in amounts)
-        if not (
-            form := faithful_matrix(
-                model, objective_of(model), constraints if has_fixed_amount else users
-            )
-        ):
+        checked = constraints if has_fixed_amount else users
+        if not (form := faithful_matrix(model, objective_of(model), checked)):
             return None
         matrix, columns, rows = form
         user_ids = set(map(id, users))
         has_all_rows = ours <= {id(row.expr) for row in constraints}
-        return cls(
-            model,
-            matrix,
-            columns,
-            np.array([id(row) in user_ids for row in rows], bool),
-            has_all_rows,
-        )
+        is_users = np.array([id(row) in user_ids for row in rows], bool)
+        return cls(model, matrix, columns, is_users, has_all_rows)
 
     def limits(self, name: str) -> tuple[Floats, Floats]:
         """The least and the most of each of our variables of one name."""
@@ -166,19 +158,15 @@ class ModelForm:
             if ((values < least - noise) | (values > most + noise))[exists].any():
                 return None
             columns = self.columns[name]
-            lower[columns[columns != NONE]] = upper[columns[columns != NONE]] = values[
-                columns != NONE
-            ]
+            is_free = columns != NONE
+            lower[columns[is_free]] = upper[columns[is_free]] = values[is_free]
         return lower, upper
 
     def least_objective(self, lower: Floats, upper: Floats) -> float:
         """Within these bounds. It is infinite if they break one of the user's rows."""
         least, most = activity_range(self.rows, lower, upper)
-        noise = (
-            _NOISE
-            * (abs(self.rows) @ np.where(np.isfinite(upper - lower), abs(lower) + abs(upper), 0))
-            + _NOISE
-        )
+        sizes = np.where(np.isfinite(upper - lower), abs(lower) + abs(upper), 0)
+        noise = _NOISE * (abs(self.rows) @ sizes) + _NOISE
         if ((least > self.row_upper + noise) | (most < self.row_lower - noise)).any():
             return np.inf
         return least_of(self.matrix.cost, lower, upper) + self.matrix.offset

@@ -101,9 +101,8 @@ def _best_relaxation(
 ) -> _Scouted | None:
     """Where the user's rows cost much, the bound is only close once they have multipliers."""
     form, rows = run.form, restrictions.open_rows
-    if not (
-        relaxed := relaxed_market(form, restrictions, objective, np.zeros(len(form.row_lower)))
-    ):
+    no_tolls = np.zeros(len(form.row_lower))
+    if not (relaxed := relaxed_market(form, restrictions, objective, no_tolls)):
         return None
     best = _scout(run, relaxed)
     if not len(rows) or len(form.market.offers) <= TUNING.tiny_model:

@@ -82,9 +82,8 @@ class ModelRun:
 
     @property
     def is_over(self) -> bool:
-        is_near = self.values is not None and self.objective - self.bound <= self.options.gap * abs(
-            self.objective
-        )
+        gap = self.objective - self.bound
+        is_near = self.values is not None and gap <= self.options.gap * abs(self.objective)
         return bool(self.clock.halt[0]) or self.is_closed or is_near
 
     def raise_bound(self, bound: float) -> None:
@@ -123,9 +122,8 @@ class ModelRun:
         """Let HiGHS find the other variables for the most promising of the new prospects."""
         untried, self._untried = sorted(self._untried, key=lambda p: p.least_objective), []
         for prospect in untried[:_COMPLETIONS]:
-            if prospect.least_objective <= self.cutoff and (
-                bounds := self.form.bounds_at(prospect.plan)
-            ):
+            bounds = self.form.bounds_at(prospect.plan)
+            if bounds and prospect.least_objective <= self.cutoff:
                 # Amounts keep their own bounds, so that their rounding cannot break a row.
                 is_held = self.form.matrix.is_integer | (bounds[1] == 0)
                 own = self.form.matrix.lower, self.form.matrix.upper
@@ -156,11 +154,11 @@ class ModelRun:
                 self._run_highs(matrix, columns, settings)
 
     def _start(self, matrix: Matrix, columns: Integers) -> Floats | None:
-        if self.values is None or np.count_nonzero(self.values[columns]) < np.count_nonzero(
-            self.values
-        ):
+        if self.values is None:
             return None
         start = self.values[columns]
+        if np.count_nonzero(start) < np.count_nonzero(self.values):
+            return None
         return start if ((matrix.lower <= start) & (start <= matrix.upper)).all() else None
 
     def _run_other(
