@@ -14,13 +14,14 @@ _LIMIT = 60.0
 _RUN = """
 from collections import Counter
 import pyomo.environ as pyo
+from ishop_mip import generate
 
 instance, spend = {making}, Counter()
 for purchase in ishop_mip.solve(instance, threads=1).purchases:
     spend[purchase.store] += purchase.price * purchase.quantity
 main, units = [store for store, _ in spend.most_common(3)], int(instance.quantities.sum())
 odd, cap = instance.store_names[::2], round(0.6 * max(spend.values()), 2)
-ishop_mip.build_model(ishop_mip.generate.paper_like(2, 2))
+ishop_mip.build_model(generate.paper_like(2, 2))
 start = time.perf_counter()
 m = ishop_mip.build_model(instance)
 building = time.perf_counter() - start
@@ -48,7 +49,7 @@ def markets(data: Path) -> dict[str, list[str]]:
     return {
         "paper, basket": [paper(name, "basket") for name in LARGE_CLASSES],
         "paper, store": [paper(name, "store") for name in LARGE_CLASSES],
-        "marketplace 100 × 400": ["ishop_mip.generate.marketplace(100, 400, seed=1)"],
+        "marketplace 100 × 400": ["generate.marketplace(100, 400, seed=1)"],
     }
 
 
@@ -76,7 +77,7 @@ def rows(data: Path) -> Iterator[list[str]]:
             everything += (pairs := [_both(making, rule) for making in makings])
             yield _row(market, name, pairs)
     yield _row("all of these", "", everything)
-    small = [f"ishop_mip.generate.marketplace(5, 8, seed={seed})" for seed in range(3)]
+    small = [f"generate.marketplace(5, 8, seed={seed})" for seed in range(3)]
     yield _row("marketplace 5 × 8", "each", [_both(m, r) for m in small for r in RULES.values()])
 
 
