@@ -1,6 +1,8 @@
 """A market as plain Python values, under the indices that the model uses."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,11 +45,13 @@ class Sale:
         "variable",
     )
 
-    def __init__(self, product: Index, store: Index, terms: Sequence[int]) -> None:
+    def __init__(
+        self, product: Index, store: Index, prices: Sequence[int], lots: Sequence[int]
+    ) -> None:
         self.product, self.store = product, store
-        self.price, self.carriage, self.stock, self.least, self.step, self.origin = terms[:6]
-        self.fee, self.items = terms[6:]
-        self.contents = dict[Index, int]()  # of a bundle
+        self.price, self.carriage, self.fee, self.items = prices
+        self.stock, self.least, self.step, self.origin = lots
+        self.contents: dict[Index, int] = {}  # of a bundle
         self.rung: tuple[int, int] | None = None  # its index in `packs`, if it has lot rules
         self.variable: Any = None
         self.is_bought: Any = None  # its binary in `at_price`
@@ -77,12 +81,16 @@ class Data:
         for piece in _pieces(market.pieces):
             self.tariff[self.stores[piece.store]].append(piece)
 
-        terms = ["price", "carriage", "stock", "least", "step", "origin", "fee", "items"]
-        names = [*self.products, *[None] * len(market.bundles)]
-        self.sales = [
-            Sale(names[row[0]], self.stores[row[1]], row[2:])
-            for row in market.offers[["product", "store", *terms]].tolist()
-        ]
+        names, offers = [*self.products, *[None] * len(market.bundles)], market.offers
+        self.sales = list(
+            map(
+                Sale,
+                [names[product] for product in offers["product"].tolist()],
+                [self.stores[store] for store in offers["store"].tolist()],
+                offers[["price", "carriage", "fee", "items"]].tolist(),
+                offers[["stock", "least", "step", "origin"]].tolist(),
+            )
+        )
         first_bundle = market.product_start[-1]
         self.offers, self.bundles = self.sales[:first_bundle], self.sales[first_bundle:]
         owners, contents = market.bundle_contents()
@@ -97,10 +105,10 @@ class Data:
 def grouped(
     sales: Iterable[Sale], field: str, keys: Iterable[Index] = ()
 ) -> dict[Index, list[Sale]]:
-    groups: dict[Index, list[Sale]] = {key: [] for key in keys}
+    groups, key_of = defaultdict(list, {key: list[Sale]() for key in keys}), attrgetter(field)
     for sale in sales:
-        groups.setdefault(getattr(sale, field), []).append(sale)
-    return groups
+        groups[key_of(sale)].append(sale)
+    return dict(groups)
 
 
 def dot(terms: Iterable[tuple[float, Any]]) -> Any:
@@ -111,7 +119,7 @@ def dot(terms: Iterable[tuple[float, Any]]) -> Any:
 def units(sales: Iterable[Sale], each: str | None = None) -> Any:
     """The units bought, or the sum of their "carriage" or "items"."""
     if each is None:
-        return dot((sale.step, sale.variable) for sale in sales)
+        return dot([(sale.step, sale.variable) for sale in sales])
     return dot((sale.step * getattr(sale, each), sale.variable) for sale in sales)
 
 

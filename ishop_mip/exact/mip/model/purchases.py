@@ -11,9 +11,10 @@ def add_purchases(m: Model, data: Data) -> None:
     def origins(sales: list[Sale]) -> list[int]:
         return list({sale.origin: None for sale in sales if not sale.contents})
 
-    stock: dict[int, int] = {}
+    stock = {sale.origin: sale.stock for sale in data.sales}
     for sale in data.sales:
-        stock[sale.origin] = max(sale.stock, stock.get(sale.origin, 0))
+        if sale.rung:
+            stock[sale.origin] = max(sale.stock, stock[sale.origin])
 
     m.products = pyo.Set(initialize=data.products)
     m.stores = pyo.Set(initialize=data.stores)
