@@ -68,6 +68,20 @@ def _present_piece(market: Market, cart: Cart, store: int) -> int:
     return terms.first_piece
 
 
+@inline
+def _room(market: Market, cart: Cart, offer: int) -> int:
+    """The most units of an offer with which its store would still take the order."""
+    entry, units = market.offers[offer], 0
+    order, terms = cart.orders[entry.store], market.stores[entry.store]
+    for k in range(terms.first_piece, terms.end_piece):
+        piece = market.pieces[k]
+        fitting, goods = min(entry.stock, piece.most - order.items), piece.high - order.goods
+        if entry.price and entry.price * fitting + entry.fee > goods:
+            fitting = (goods - entry.fee) // entry.price
+        units = max(units, fitting)
+    return units if units == entry.stock else units // entry.step * entry.step
+
+
 @embedded
 def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """In the cheapest combination of new lots, at each store's present rates."""
@@ -83,15 +97,17 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
         piece = market.pieces[_present_piece(market, cart, entry.store)]
         source = cart.sources[count]
         source.index, source.origin, source.step = offer, entry.origin, entry.step
-        source.least, source.most = entry.least, entry.stock
+        room = _room(market, cart, offer)
+        source.least, source.most = entry.least, room if room >= entry.least else entry.stock
         source.cost = piece.rate * entry.price + piece.carry * entry.carriage
         source.fixed = piece.rate * entry.fee + 2 * market.penalty * (entry.store == avoided)
+        source.fixed += market.penalty * (room < entry.least)
         if cart.orders[entry.store].items == 0 and entry.store != state.kept:
             short = piece.low - entry.price * max(entry.least, min(need, entry.stock))
             source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
             source.fixed += _surcharge(market, cart, entry.store)
         elif uncovered > 0 and not (entry.in_lots or source.fixed):
-            uncovered, dearest = uncovered - entry.stock, max(dearest, source.cost)
+            uncovered, dearest = uncovered - source.most, max(dearest, source.cost)
         count += 1
     kept = 0
     for k in range(count):

@@ -117,3 +117,28 @@ def test_a_coupon_that_makes_a_bundle_free_leaves_the_bound_close(seed, without_
     result = solve(Instance.from_dict(small_mixed(seed)), threads=1)
     assert result.status == "optimal"
     assert result.statistics.get("nodes", 0) < 100
+
+
+@pytest.mark.parametrize("method", ["ma", "pso"])
+def test_the_search_buys_lots_elsewhere_when_a_bundle_fills_a_parcel(method):
+    breaks = [{"from": 3, "price": 9}]
+    instance = Instance.from_records(
+        [{"name": "a", "quantity": 4}, {"name": "b"}, {"name": "c", "quantity": 2}],
+        [{"name": "x", "shipping": [{"up_to_items": 4, "cost": 5}]}, {"name": "y"}],
+        [
+            {"product": "a", "store": "x", "price": 8, "stock": 1},
+            {"product": "a", "store": "y", "price": 10, "breaks": breaks},
+            {"product": "b", "store": "x", "price": 2},
+            {"product": "b", "store": "y", "price": 5},
+            {"product": "c", "store": "y", "price": 20},
+        ],
+        bundles=[
+            {
+                "name": "kit",
+                "store": "x",
+                "price": 10,
+                "contents": [{"product": name, "quantity": 2} for name in "ac"],
+            }
+        ],
+    )
+    assert solve(instance, method, threads=1, parameters={"guided": False}).total == 40
