@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import Any
 
 from benchmarks.cases import LARGE_CLASSES
@@ -21,15 +21,12 @@ for purchase in ishop_mip.solve(instance, threads=1).purchases:
     spend[purchase.store] += purchase.price * purchase.quantity
 main, units = [store for store, _ in spend.most_common(3)], int(instance.quantities.sum())
 odd, cap = instance.store_names[::2], round(0.6 * max(spend.values()), 2)
-ishop_mip.build_model(generate.paper_like(2, 2))
-start = time.perf_counter()
 m = ishop_mip.build_model(instance)
-building = time.perf_counter() - start
 m.rule = {rule}
 result = ishop_mip.solve_model(m, threads=1)
 first = result.trace[0][0] if result.trace else 0
 is_proven = result.status in ("optimal", "infeasible")
-print(json.dumps([is_proven, result.seconds, result.total, first, building]))
+print(json.dumps([is_proven, result.seconds, result.total, first]))
 """
 RULES = {
     "one of the three main stores": "pyo.Constraint(expr=sum(m.used[s] for s in main) <= 1)",
@@ -66,8 +63,7 @@ def _row(market: str, rule: str, pairs: list[Any]) -> list[str]:
         unproven = sum(not run[0] for run in runs)
         cells.append(f"{means[-1]:.2f}" + (f" ({unproven})" if unproven else ""))
     first = max(now[3] for _, now in pairs)
-    building = median(now[4] / before[4] for before, now in pairs)
-    return [*cells, f"{means[0] / means[1]:.1f}×", f"{first:.1f}", f"{building:.2f}"]
+    return [*cells, f"{means[0] / means[1]:.1f}×", f"{first:.1f}"]
 
 
 def rows(data: Path) -> Iterator[list[str]]:
@@ -85,7 +81,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     header = ["market", "rule", "release 2, s", "now, s", "speed-up", "latest first plan, s"]
-    print_table([*header, "`build_model`, of release 2's"], rows(parser.parse_args().data))
+    print_table(header, rows(parser.parse_args().data))
 
 
 if __name__ == "__main__":

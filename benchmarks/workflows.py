@@ -115,14 +115,35 @@ def more_cores(folder: Path) -> Rows:
         for count in (1, 2)
     )
     yield "a study of 100 runs, two workers against one", f"{one / two:.2f} times as fast"
-    for name, method, instance, parameters in (
-        ("`hybrid` on a flat market", "hybrid", generate.shaped("depots", 220, 220), None),
-        ("`hybrid` on tiers", "hybrid", generate.shaped("bookshops", 160, 60), None),
-        ("`ma`", "ma", generate.shaped("depots", 160, 160), {"iterations": 30}),
-    ):
-        one, two = (solve(instance, method, threads=t, parameters=parameters) for t in (1, 2))
-        ratio = f"{one.seconds / two.seconds:.2f} times as fast as {one.seconds:.1f} s"
-        yield f"{name}, two threads against one", ratio
+    depots, parameters = generate.shaped("depots", 160, 160), {"iterations": 30}
+    one, two = (solve(depots, "ma", threads=t, parameters=parameters).seconds for t in (1, 2))
+    yield "`ma`, two threads against one", f"{one / two:.2f} times as fast as {one:.1f} s"
+
+
+def long_trees(_: Path) -> Rows:
+    """For each engine, the first seed whose proof takes from 5 to 20 s."""
+    for shape, products, stores in (("depots", 260, 260), ("bookshops", 200, 70)):
+        for seed in range(100):
+            instance = generate.shaped(shape, products, stores, seed=seed)
+            one = solve(instance, time_limit=20, threads=1)
+            if one.status == "optimal" and one.seconds > 5:
+                ratio = one.seconds / solve(instance, threads=2).seconds
+                name = f"`hybrid` on {shape} {products} × {stores}, two threads against one"
+                yield name, f"{ratio:.2f} times as fast as {one.seconds:.1f} s"
+                break
+
+
+def building(_: Path) -> Rows:
+    code = """
+from ishop_mip import build_model, generate
+gc.set_threshold(700)  # Python's own, as in a user's script
+build_model(generate.paper_like(2, 2))
+instance = generate.paper_like(100, 400)
+start = time.perf_counter()
+model = build_model(instance)
+print(time.perf_counter() - start)
+"""
+    yield "`build_model` on 100 × 400", against_release(partial(evaluated, code=code), 5)
 
 
 def published(_: Path) -> Rows:
@@ -162,7 +183,8 @@ def repeating(_: Path) -> Rows:
     yield "memory growth over the second 150 of 300 solves", f"{sizes[1] - sizes[0]:.1f} MiB"
 
 
-PARTS = [starting, repeating, loading, evaluating, tradeoffs, more_cores, published, limits]
+PARTS = [starting, repeating, loading, building, evaluating, tradeoffs]
+PARTS += [more_cores, long_trees, published, limits]
 
 
 def rows(names: list[str]) -> Rows:
