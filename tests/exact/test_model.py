@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from scipy.sparse import csc_array
 
 from heuristics.core.market import Candidate
 from ishop_mip import (
@@ -19,6 +20,7 @@ from ishop_mip import (
 )
 from ishop_mip.exact.mip import market_matrix, worker
 from ishop_mip.exact.mip.jobs import MarketJob, Settings, Solution
+from ishop_mip.exact.mip.matrix import Matrix
 from ishop_mip.exact.mip.process import has_ready_worker
 from ishop_mip.methods.mip import mip_in_turns
 from ishop_mip.solving.clock import Clock
@@ -130,3 +132,11 @@ def test_highs_pauses_after_each_turn_and_can_be_told_to_finish(turns):
     assert taken == 2 if turns == 2 else taken > 2
     assert run.is_over == (turns > 2)
     assert has_ready_worker()
+
+
+def test_a_row_on_an_unbounded_column_is_kept_while_it_can_bind():
+    rows, endless = csc_array([[1.0, -1.0], [1.0, 0.0]]), np.full(2, np.inf)
+    limits = -endless, np.array([0.0, 5.0])
+    matrix = Matrix(np.zeros(2), 0.0, np.zeros(2), endless, np.zeros(2, bool), *limits, rows)
+    assert matrix.within(matrix.lower, endless)[0].row_upper.tolist() == [0, 5]
+    assert matrix.within(matrix.lower, np.array([5, np.inf]))[0].row_upper.tolist() == [0]

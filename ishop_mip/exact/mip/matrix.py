@@ -32,7 +32,7 @@ class Matrix(NamedTuple):
         columns = np.flatnonzero((lower != 0) | (upper != 0))
         lower, upper, sparse = lower[columns], upper[columns], self.coefficients[:, columns]
         least, most = activity_range(sparse, lower, upper)
-        rows = np.flatnonzero((least < self.row_lower) | (most > self.row_upper))
+        rows = np.flatnonzero(~((self.row_lower <= least) & (most <= self.row_upper)))
         limits = self.row_lower[rows], self.row_upper[rows], sparse.tocsr()[rows].tocsc()
         return Matrix(
             self.cost[columns], self.offset, lower, upper, self.is_integer[columns], *limits
@@ -65,7 +65,10 @@ class Matrix(NamedTuple):
 
 def activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """The least and the most that each row can come to."""
-    rising, falling = sparse.maximum(0), sparse.minimum(0)
+    rising, falling = sparse.copy(), sparse.copy()
+    for part, sign in ((rising, 1), (falling, -1)):
+        part.data[sign * part.data < 0] = 0
+        part.eliminate_zeros()  # a stored zero times an infinite bound would be NaN
     return rising @ lower + falling @ upper, rising @ upper + falling @ lower
 
 
