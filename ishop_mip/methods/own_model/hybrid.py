@@ -189,8 +189,9 @@ def _reduce_and_prove(
         bounds = _bounds_on(run, *listing.survivors())
         left = np.count_nonzero(np.append(bounds[1], 0)[run.form.columns["buy"]])
         run.statistics |= {"offers": offers, "offers_dropped": offers - left}
-        is_late = size >= left and work > run.clock.remaining() / 8
-        if is_stuck or is_late or left <= TUNING.tiny_model:
+        # Once the shortlist holds all that is left, a search of it is the proof.
+        is_last = size >= left and (run.values is None or work > run.clock.remaining() / 8)
+        if is_stuck or is_last or left <= TUNING.tiny_model:
             run.prove(*bounds)
             return
         if left <= TUNING.kernel_per_second * work:
