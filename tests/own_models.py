@@ -10,6 +10,7 @@ from itertools import product
 from types import SimpleNamespace
 
 import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
 
 from ishop_mip import Instance, build_model
 from tests import oracle, samples
@@ -88,7 +89,10 @@ def _loosened_model(data, loosening):
         model.max_stores.deactivate()
     if loosening == "demand":
         row = model.demand[first]
-        row.set_value((0, row.body, row.upper))
+        if list(identify_variables(row.expr)):
+            row.set_value((0, row.body, row.upper))
+        else:
+            row.deactivate()
         if first in (again := getattr(model, "a_lot_covers_once", {})):
             again[first].deactivate()
     return model
@@ -145,7 +149,7 @@ def _sum(rng, data):
 def _rule(rng, data, sample):
     """A function that must be at most zero. Its limit is near the value of a sample plan."""
     amount, switch = _sum(rng, data), rng.randrange(2)
-    limit = round(amount(sample), 9) + rng.choice([0, 0, 0, 0.5, 1, -1])
+    limit = amount(sample) + rng.choice([0, 0, 0, 0.5, 1, -1])
     relief = rng.choice([0, 0, 0, 2])
     # The switch is always there, as Pyomo refuses a row without any variable.
     return lambda at: amount(at) - relief * at.switch[switch] + 0 * at.switch[0] - limit
