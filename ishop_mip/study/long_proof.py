@@ -16,6 +16,7 @@ from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.result import Result
 from ishop_mip.study import checkpoint
 from ishop_mip.study.executors import Call, Crash
+from ishop_mip.version import __version__
 
 _FIRST_SECONDS, _LEG_SECONDS, _HYBRID_SECONDS = 2.0, 1.0, 5.0
 _FIRST_HYBRID = 1  # calls before the whole hybrid has another turn
@@ -147,7 +148,7 @@ class LongProof:
             nodes = {"nodes": frontier.nodes} if frontier else {}
             seconds = self._earlier_seconds + time.monotonic() - self._began
             bare = replace(self._result, trace=(), stages={}, statistics=nodes, seconds=seconds)
-            files.write_text(self.path, bare.to_json(fingerprint=self._key))
+            files.write_text(self.path, bare.to_json(fingerprint=self._key, version=__version__))
             if self._is_proven:
                 self._checkpoint.unlink(missing_ok=True)
 
