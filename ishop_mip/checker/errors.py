@@ -1,0 +1,6 @@
+class UnreadableError(Exception):
+    """A file is not what it should be, so nothing was decided."""
+
+
+class RefusedError(Exception):
+    """The certificate does not prove its claim about this instance."""

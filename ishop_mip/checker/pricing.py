@@ -1,0 +1,75 @@
+"""The price of an order and of a plan. No other file of the checker knows a pricing rule's sum."""
+
+from collections import defaultdict
+
+from .errors import RefusedError
+from .terms import FINE, MILLION, WHOLE, Discount, Instance, Line, Store
+
+
+def goods_of(line: Line, units: int) -> int | None:
+    """What a lot adds to its store's goods. None if it is not on sale."""
+    for first, last, price in line.rungs:
+        if first <= units <= last and units % line.step == 0:
+            return price * units + line.lot_fee
+    return None
+
+
+def tier_saving(discount: Discount, base: int, items: int) -> int:
+    """In millionths times `WHOLE`."""
+    measure = items * MILLION if discount.is_by_items else base
+    reached = [tier for tier in discount.tiers if measure >= tier.threshold + tier.is_strict]
+    if not reached:
+        return 0
+    if not discount.is_incremental:
+        return base * reached[-1].percent
+    ends = [tier.threshold for tier in reached[1:]] + [base]
+    return sum((end - t.threshold) * t.percent for t, end in zip(reached, ends, strict=True))
+
+
+def bill(store: Store, goods: int, items: int, carriage: int = 0) -> int | None:
+    """In millionths times `FINE`. None if the store does not take the order."""
+    fees = [b.fee for b in store.bands if items <= b.most_items and goods <= b.most_goods]
+    if goods < store.minimum or not fees:
+        return None
+    shipping = 0 if goods >= store.free_from else fees[0] + carriage
+    base = goods if store.discount.is_on_goods else goods + shipping
+    saving = tier_saving(store.discount, base, items)
+    for coupon in store.coupons:
+        if goods >= coupon.threshold:
+            saving = max(saving, WHOLE * min(coupon.amount, goods), coupon.percent * goods)
+    return (WHOLE * (goods + shipping) - saving) * store.factor
+
+
+def total_of(instance: Instance, plan: dict[int, int]) -> int:
+    """In millionths times `FINE`, of the units bought by line."""
+    bought = [0] * len(instance.wanted)
+    orders: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0])
+    for number, units in plan.items():
+        line = instance.lines[number]
+        if (goods := goods_of(line, units)) is None:
+            raise RefusedError(f"the plan has a lot of {units}, which store {line.store} lacks")
+        order = orders[line.store]
+        order[0] += goods
+        order[1] += line.items * units
+        order[2] += line.carriage * units
+        for product, count in line.contents:
+            bought[product] += count * units
+    for product, count in enumerate(bought):
+        if not instance.wanted[product] <= count <= instance.allowed[product]:
+            raise RefusedError(f"the plan buys a wrong quantity of product {product}: {count}")
+    if len(orders) > instance.max_stores:
+        raise RefusedError("the plan uses too many stores")
+    bills = 0
+    for number, order in orders.items():
+        if (amount := bill(instance.stores[number], *order)) is None:
+            raise RefusedError(f"store {number} does not take the plan's order")
+        bills += amount
+    if instance.basket is None:
+        return bills
+    # Under a basket discount no bill has a percent in it, so this division is exact.
+    return bills - tier_saving(instance.basket, bills // FINE, 0) * (FINE // WHOLE)
+
+
+def as_money(total: int) -> str:
+    whole, parts = divmod(total, MILLION * FINE)
+    return f"{whole}.{parts:020}".rstrip("0").rstrip(".")

@@ -1,0 +1,135 @@
+"""Reads a certificate a line at a time, and follows its steps."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .bound import Multipliers, apply
+from .errors import RefusedError, UnreadableError
+from .pricing import as_money, total_of
+from .region import Region, split_region, split_sums, whole_region
+from .tariff import cheaper_sums
+from .terms import FINE, Instance
+
+LONGEST_LINE = 2**28  # bytes
+MOST_OPEN_REGIONS = 10_000
+_SPLIT_LENGTHS = {"goods": 2, "items": 2, "offer": 3, "bundle": 3}
+Progress = Callable[[int, int], object]  # is told the bytes read, and the bytes in all
+
+
+class Verdict(NamedTuple):
+    total: str | None  # every digit of it; None if there is no plan
+    steps: int
+
+    def __str__(self) -> str:
+        if self.total is None:
+            return "The certificate holds: no plan buys the whole list."
+        return f"The certificate holds: the total is {self.total}, and no plan is 0.0001 cheaper."
+
+
+def verify(instance: Instance, path: Path, progress: Progress | None = None) -> Verdict:
+    """Raises `RefusedError` at the first step that fails, or `UnreadableError`."""
+    number = 1
+    try:
+        entries = _entries(path, progress)
+        total = _total(instance, next(entries, None))
+        waiting: list[Region | None] = [whole_region(instance, cheaper_sums(instance, total))]
+        for step in entries:
+            if not waiting:
+                raise RefusedError("the steps go on after every branch is closed")
+            waiting += reversed(_follow(instance, waiting.pop(), step))
+            _expect(len(waiting) <= MOST_OPEN_REGIONS, "at most 10,000 open branches")
+            number += 1
+        if waiting:
+            raise RefusedError(f"the file ends with {len(waiting)} of its branches open")
+    except RefusedError as error:
+        raise RefusedError(f"step {number}: {error}") from None
+    except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
+        raise UnreadableError(f"step {number}: {getattr(error, 'strerror', 0) or error}") from None
+    return Verdict(None if total is None else as_money(total), number - 1)
+
+
+def _entries(path: Path, progress: Progress | None) -> Iterator[Any]:
+    with path.open("rb") as file:
+        lines = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+        size = path.stat().st_size
+        while line := lines.readline(LONGEST_LINE + 1):
+            _expect(len(line) <= LONGEST_LINE, "a line of at most 256 MiB")
+            yield json.loads(line, parse_float=_no_float, parse_constant=_no_float)
+            if progress and size:
+                progress(file.tell(), size)
+
+
+def _no_float(text: str) -> None:
+    _expect(False, f"a whole number, not {text:.30}")
+
+
+def _expect(holds: object, what: str) -> None:
+    if not holds:
+        raise ValueError(f"expected {what}")
+
+
+def _is_whole(numbers: Any) -> bool:
+    return isinstance(numbers, list) and all(type(number) is int for number in numbers)
+
+
+def _is_split(entry: Any) -> bool:
+    kind = entry[0] if isinstance(entry, list) and entry and isinstance(entry[0], str) else ""
+    return (
+        kind in _SPLIT_LENGTHS
+        and len(entry) == _SPLIT_LENGTHS[kind]
+        and _is_whole(entry[1:])
+        and min(entry[1:]) >= 0
+    )
+
+
+def _is_rates(entry: Any) -> bool:
+    return _is_whole(entry) and (len(entry) == 1 or (len(entry) > 0 and len(entry) % 2 == 0))
+
+
+def _total(instance: Instance, header: Any) -> int | None:
+    """Of the certificate's plan, if it has one."""
+    _expect(isinstance(header, dict) and "certificate" in header, "the first line of a certificate")
+    _expect(header["certificate"] == 1, "a certificate of format 1")
+    if header.get("plan") is None:
+        return None
+    _expect(isinstance(header["plan"], list), "a list of lots as the plan")
+    plan = {}
+    for lot in header["plan"]:
+        _expect(_is_split(lot) and len(lot) == 3, "an offer or a bundle, its number and its units")
+        if (number := instance.line_number(*lot[:2])) is None or number in plan:
+            raise RefusedError(
+                f"the plan's {lot[0]} {lot[1]} is not in the instance, or is twice in the plan"
+            )
+        plan[number] = lot[2]
+    return total_of(instance, plan)
+
+
+def _follow(instance: Instance, region: Region | None, step: Any) -> list[Region | None]:
+    """The regions that are left of one after a step. None stands for one that holds no plan."""
+    match step:
+        case ["split", "bills", int(value)]:
+            return [*split_sums(region, value * FINE)] if region else [None, None]
+        case ["split", int(store), *split] if store >= 0 and _is_split(split):
+            if store >= len(instance.stores):
+                raise RefusedError(f"the instance has no store {store}")
+            return [*split_region(instance, region, [store, *split])] if region else [None, None]
+        case ["reduce" | "close" as kind, int(weight), int(price), list(worth), dict(hints)]:
+            _expect(
+                price >= 0 and _is_whole(worth), "whole multipliers, and a store's not negative"
+            )
+            for hint in hints.values():
+                is_tree = isinstance(hint, list) and all(_is_rates(e) or _is_split(e) for e in hint)
+                _expect(is_tree, "splits and rates in a hint")
+            worth = (worth + [0] * len(instance.wanted))[: len(instance.wanted)]
+            by_store = {int(store): hint for store, hint in hints.items()}
+            bound = region and apply(instance, region, Multipliers(weight, price, worth), by_store)
+            if kind == "reduce":
+                return [bound.reduced() if bound else None]
+            if bound:
+                raise RefusedError("the bound does not rule out a cheaper plan in this branch")
+            return []
+    raise ValueError("expected a step: split, reduce or close")

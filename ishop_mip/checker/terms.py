@@ -1,0 +1,83 @@
+"""What an instance says. Money is in millionths, and a percent is in parts of `WHOLE`."""
+
+from typing import NamedTuple
+
+MILLION = 10**6
+WHOLE = 10**4
+# A discount, a tax and a rate of exchange each add decimals, so bills are in finer parts.
+FINE = WHOLE * WHOLE * MILLION  # in a millionth
+ENDLESS = 10**40  # above any sum that the limits on an instance allow
+
+
+class Tier(NamedTuple):
+    threshold: int  # in millionths, also where it counts items
+    is_strict: bool
+    percent: int
+
+
+class Discount(NamedTuple):
+    tiers: tuple[Tier, ...] = ()
+    is_incremental: bool = False
+    is_on_goods: bool = False
+    is_by_items: bool = False
+
+
+class Coupon(NamedTuple):
+    """One of `amount` and `percent` is zero."""
+
+    threshold: int
+    amount: int
+    percent: int
+
+
+class Band(NamedTuple):
+    most_items: int
+    most_goods: int
+    fee: int
+
+
+class Store(NamedTuple):
+    bands: tuple[Band, ...] = (Band(ENDLESS, ENDLESS, 0),)
+    free_from: int = ENDLESS
+    minimum: int = 0
+    discount: Discount = Discount()
+    coupons: tuple[Coupon, ...] = ()
+    factor: int = WHOLE * MILLION  # its tax and rate of exchange in one
+
+
+class Rung(NamedTuple):
+    """The lots from `first` to `last` units, which all have one unit price."""
+
+    first: int
+    last: int
+    price: int
+
+
+class Line(NamedTuple):
+    """An offer or a bundle. `items`, `carriage` and `contents` are those of one unit."""
+
+    store: int
+    contents: tuple[tuple[int, int], ...]  # (product, units)
+    items: int
+    rungs: tuple[Rung, ...]  # every lot above zero, if it is also a multiple of `step`
+    dearest: int  # unit price
+    step: int = 1
+    lot_fee: int = 0
+    carriage: int = 0  # shipping per unit
+
+
+class Instance(NamedTuple):
+    wanted: list[int]  # by product
+    allowed: list[int]  # with the spares
+    stores: list[Store]
+    lines: list[Line]  # the offers, and then the bundles
+    offer_count: int
+    basket: Discount | None
+    max_stores: int
+    unit: int  # divides every amount of money in the instance
+
+    def line_number(self, kind: str, number: int) -> int | None:
+        """None if the instance has no such offer or bundle."""
+        first = self.offer_count if kind == "bundle" else 0
+        end = len(self.lines) if kind == "bundle" else self.offer_count
+        return first + number if 0 <= number < end - first else None
