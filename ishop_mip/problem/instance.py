@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -34,6 +35,7 @@ from ishop_mip.problem.terms import (
 )
 
 DiscountLike = str | Mapping[str, Any] | ScopedDiscount
+_ONE = Fraction(1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -285,6 +287,14 @@ class Instance:
     def basket_discount(self) -> Discount | None:
         return self.discount if self.discount and self.discount.scope == "basket" else None
 
+    @property
+    def scope_in_words(self) -> str:
+        return (
+            f"the discount in {self.discount.scope} scope"
+            if self.discount
+            else "no common discount"
+        )
+
     def discount_of(self, store: Store) -> Discount | None:
         """The tier discount that applies to a store's own bill."""
         return store.discount or (None if self.basket_discount else self.discount)
@@ -292,6 +302,12 @@ class Instance:
     def rate_of(self, store: Store) -> Decimal:
         """What one unit of the store's currency is worth in that of the total."""
         return self.rates.get(store.currency or "", Decimal(1))
+
+    def factor_of(self, store: Store) -> Fraction:
+        """What its tax and rate of exchange multiply a store's bill by."""
+        if not (store.tax or store.currency):
+            return _ONE
+        return (1 + Fraction(store.tax) / 100) * Fraction(self.rate_of(store))
 
     def _terms(self) -> dict[str, Any]:
         optional = {

@@ -89,9 +89,7 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     """With `all_spares`, lots that cannot lower the total stay possible."""
     count = len(instance.stores)
     exact_scales = [
-        (1 + Fraction(store.tax) / 100) * Fraction(instance.rate_of(store))
-        if store.tax or store.currency
-        else 1
+        instance.factor_of(store) if store.tax or store.currency else 1  # a Fraction is slower
         for store in instance.stores
     ]
     scales = np.array(exact_scales, float)

@@ -1,6 +1,7 @@
 """The public Pyomo model, and the way to HiGHS."""
 
 import math
+from decimal import Decimal
 
 import highspy
 import numpy as np
@@ -140,3 +141,13 @@ def test_a_row_on_an_unbounded_column_is_kept_while_it_can_bind():
     matrix = Matrix(np.zeros(2), 0.0, np.zeros(2), endless, np.zeros(2, bool), *limits, rows)
     assert matrix.within(matrix.lower, endless)[0].row_upper.tolist() == [0, 5]
     assert matrix.within(matrix.lower, np.array([5, np.inf]))[0].row_upper.tolist() == [0]
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_an_exported_model_has_every_digit_and_no_more(tmp_path, suffix):
+    stores = {"a": {"shipping": 9.99}, "b": {"tax": 8.25, "currency": "USD"}}
+    rules = {"currency": "EUR", "rates": {"USD": 0.923417}}
+    market([("p", "a", 0.07), ("p", "b", 123456789.01)], stores, **rules).write(tmp_path / "i.json")
+    ishop("export", tmp_path / "i.json", "--out", path := tmp_path / f"model.{suffix}")
+    exact = Decimal("123456789.01") * Decimal("1.0825") * Decimal("0.923417")
+    assert {"9.99", "0.07", str(exact)} <= set(path.read_text().replace("+", "").split())

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-import pyomo.repn.plugins
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import identify_variables
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, unknown
+from ishop_mip.exact.mip.export import model_text
 from ishop_mip.exact.mip.model import formulate
 from ishop_mip.exact.mip.model.data import Data, Model
 from ishop_mip.exact.mip.process import retire_idle_workers
@@ -73,15 +72,8 @@ def export_model(instance: Instance, path: files.PathLike) -> None:
     """As LP or MPS. Indices are positions, as those formats cannot hold every name."""
     if not instance.supply.all():
         raise InputError("there is no model to export, as nobody sells one of the products")
-    pyomo.repn.plugins.load()
-    translation = translate(instance)
-    model = formulate(Data(translation.market), translation.money_per_unit)
-    if any(not list(identify_variables(row.expr)) for row in model.demand.values()):
-        raise InputError("there is no model to export, as no lot fits one of the quantities")
-    with files.replacing(path) as scratch:
-        model.write(
-            str(scratch), Path(path).suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
-        )
+    text = model_text(instance, translate(instance).market, Path(path).suffix.lower())
+    files.write_text(path, text)
 
 
 def solve_model(

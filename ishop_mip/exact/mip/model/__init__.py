@@ -4,6 +4,8 @@ Constraints count money in whole units of the instance's finest decimal; `bill` 
 are in money.
 """
 
+from fractions import Fraction
+
 import pyomo.core as pyo
 
 from ishop_mip.exact.mip.model.basket import add_total
@@ -27,7 +29,7 @@ OUR_VARIABLES = (
 )
 
 
-def formulate(data: Data, money_per_unit: float) -> Model:
+def formulate(data: Data, money_per_unit: float | Fraction) -> Model:
     m = pyo.ConcreteModel("ishop")
     add_purchases(m, data)
     add_lots(m, data)

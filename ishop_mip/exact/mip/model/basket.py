@@ -1,5 +1,6 @@
 """The total: one more tariff, on the sum of the bills."""
 
+from fractions import Fraction
 from typing import Any
 
 import pyomo.core as pyo
@@ -7,7 +8,7 @@ import pyomo.core as pyo
 from ishop_mip.exact.mip.model.data import Data, Model
 
 
-def add_total(m: Model, data: Data, bills: Any, money_per_unit: float) -> None:
+def add_total(m: Model, data: Data, bills: Any, money_per_unit: float | Fraction) -> None:
     basket = data.basket
     if len(basket) == 1:
         m.total = pyo.Objective(expr=money_per_unit * (basket[0].rate * bills + basket[0].fixed))

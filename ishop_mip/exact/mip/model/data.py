@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -20,9 +21,9 @@ class Piece(NamedTuple):
     high: int
     fewest: int
     most: int
-    rate: float
-    carry: float
-    fixed: float
+    rate: float | Fraction
+    carry: float | Fraction
+    fixed: float | Fraction
 
 
 class Sale:
@@ -111,7 +112,7 @@ def grouped(
     return dict(groups)
 
 
-def dot(terms: Iterable[tuple[float, Any]]) -> Any:
+def dot(terms: Iterable[tuple[float | Fraction, Any]]) -> Any:
     """A sum of products, built several times faster than with operators."""
     return LinearExpression([t[1] if t[0] == 1 else MonomialTermExpression(t) for t in terms])
 
