@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
+    from ishop_mip.questions.certificates import verify
     from ishop_mip.questions.cheapest import solve
     from ishop_mip.questions.tradeoff import tradeoff
     from ishop_mip.solving.result import Result
@@ -39,6 +40,7 @@ __all__ = [
     "solve",
     "solve_model",
     "tradeoff",
+    "verify",
 ]
 
 _HOMES = {
@@ -53,6 +55,7 @@ _HOMES = {
     "solve": "questions.cheapest",
     "solve_model": "methods.own_model",
     "tradeoff": "questions.tradeoff",
+    "verify": "questions.certificates",
 }
 
 

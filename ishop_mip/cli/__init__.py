@@ -21,6 +21,7 @@ from ishop_mip.cli.solve import solve
 from ishop_mip.cli.study import study
 from ishop_mip.cli.template import template
 from ishop_mip.cli.tradeoff import tradeoff
+from ishop_mip.cli.verify import verify
 from ishop_mip.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -28,6 +29,7 @@ for command in (
     solve,
     tradeoff,
     check,
+    verify,
     template,
     convert,
     generate,

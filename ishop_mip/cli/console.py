@@ -102,10 +102,10 @@ def solve_progress() -> Iterator[Callable[[Any], None] | None]:
 
 
 @contextmanager
-def progress_bar(what: str) -> Iterator[Callable[[int, int], object]]:
+def progress_bar(what: str, *, is_counted: bool = True) -> Iterator[Callable[[int, int], object]]:
     from rich.progress import MofNCompleteColumn, Progress
 
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * is_counted)
     with Progress(*columns, console=messages, disable=not messages.is_terminal) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -26,6 +26,9 @@ def solve(
     out: Annotated[
         list[Path] | None, o.option("FILE", "Also save as .html, .csv, .xlsx or .json. Repeatable.")
     ] = None,
+    certificate: Annotated[
+        Path | None, o.option("PROOF", "Also write a proof that anyone can check.")
+    ] = None,
     as_json: o.AsJson = False,
     partial: o.Partial = False,
     budget: Annotated[
@@ -64,6 +67,8 @@ def solve(
     for path in out or ():
         report.require_output(path, report.RESULT_SUFFIXES)
         source.require_not_overwritten_by(path)
+    if certificate:
+        source.require_not_overwritten_by(certificate)
     search = warm_start if warm_start and _is_search(warm_start) else None
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
@@ -86,6 +91,7 @@ def solve(
             within=source.within,
             budget=budget,
             solver=solver,
+            certificate=certificate,
         )
     # Files first: they must not be lost if the reader of standard output has gone.
     try:
@@ -96,7 +102,7 @@ def solve(
             print(result.to_json(), end="")
         else:
             console.output.print(terminal.render(result))
-    for path in out or ():
+    for path in filter(None, [*(out or ()), result.certificate]):
         console.say(f"Wrote {path}")
     if result.total is None:
         if result.status == "infeasible" and not as_json:

@@ -16,6 +16,7 @@ from ishop_mip.child import start_child, stop_child, wait_for_child
 from ishop_mip.errors import InputError
 from ishop_mip.methods.table import METHODS
 from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.plan import price_plan
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options, available_cores, make_settings
 from ishop_mip.solving.run import Run
@@ -47,6 +48,10 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
         _load(str(method), searches, [load_bound] + [load_lot_bound] * has_lots)
     elif method in METHODS and method != "mip":
         _load(str(method), [_brief_run(str(method))], [])
+
+
+def preload_certifier() -> None:
+    _load("the certifier", [load_certifier], [])
 
 
 def require_compiler() -> None:
@@ -144,6 +149,13 @@ def load_flat_market() -> None:
     LocationRoot(run.market, np.zeros(3), run.clock.halt).ascend(run.cutoff())
 
 
+def load_certifier() -> None:
+    from ishop_mip.exact.certifier.tree import Certifier
+
+    instance = _small_instance()
+    list(Certifier(instance, price_plan(instance, dict.fromkeys(range(6, 9), 1))).steps())
+
+
 @cache
 def _brief_run(method: str) -> Step:
     kind = METHODS[method].parameters
@@ -152,7 +164,10 @@ def _brief_run(method: str) -> Step:
 
 
 def _small_run() -> Run:
+    return Run(_small_instance(), Options(time_limit=inf, threads=1), Clock(inf), None)
+
+
+def _small_instance() -> Instance:
     # Here the relaxation is fractional and the greedy plan is not the best, so no step is skipped.
     prices = np.array([[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]])
-    instance = Instance.from_arrays(prices, shipping=10)
-    return Run(instance, Options(time_limit=inf, threads=1), Clock(inf), None)
+    return Instance.from_arrays(prices, shipping=10)

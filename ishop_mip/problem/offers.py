@@ -91,6 +91,7 @@ class Offers:
     shipping: dict[int, Decimal] = field(default_factory=dict)  # for each unit
     lot_fee: dict[int, Decimal] = field(default_factory=dict)  # once for a lot; it counts as goods
     delivery_days: dict[int, int] = field(default_factory=dict)  # in place of its store's
+    origins: Any = None  # where offers have been left out: the positions that the rest had before
 
     def __post_init__(self) -> None:
         for column in (self.product, self.store, self.micros, self.stock):
@@ -202,9 +203,17 @@ class Offers:
             key: {int(new_row[row]): v for row, v in getattr(self, key).items() if keep[row]}
             for key in _DETAILS
         }
+        product, store, micros, stock = self.product, self.store, self.micros, self.stock
+        origins = np.flatnonzero(keep) if self.origins is None else self.origins[keep]
         return Offers(
-            self.product[keep], self.store[keep], self.micros[keep], self.stock[keep], **details
+            product[keep], store[keep], micros[keep], stock[keep], **details, origins=origins
         )
+
+    def positions_in(self, more: "Offers") -> Integers:
+        """`more` are the offers that these were selected from."""
+        if self.origins is None:
+            return np.arange(len(self))
+        return self.origins if more.origins is None else np.searchsorted(more.origins, self.origins)
 
 
 def _checked(

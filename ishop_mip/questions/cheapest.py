@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from ishop_mip.errors import InputError, InputWarning, located
+from ishop_mip.files import PathLike, require_writable
 from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.table import find_method, require_supported
 from ishop_mip.problem.check import PlanLike, match_purchases
@@ -44,6 +47,7 @@ def solve(
     within: int | None = None,
     budget: float | Decimal | str | None = None,
     solver: Any = None,
+    certificate: PathLike | None = None,
 ) -> Result:
     """Find the cheapest plan. docs/python.md describes the arguments.
 
@@ -66,6 +70,11 @@ def solve(
         .with_rules(within=within)
     )
     require_supported(method, rules)
+    if certificate is not None:
+        if partial or budget is not None:
+            cause = "it is about the whole list, so it cannot go with a partial plan or a budget"
+            raise InputError(cause, "certificate")
+        require_writable(certificate)
     start_plan = (
         None
         if start is None
@@ -78,8 +87,35 @@ def solve(
     if partial:
         return solve_partially(time, rules, start_plan)
     result = time.solve(rules, start_plan)
+    if certificate is not None:
+        result = _certified(result, instance, certificate, time)
     if result.status == "infeasible":
         result = replace(result, reasons=explain_no_plan(time, rules, instance))
+    return result
+
+
+def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
+    from ishop_mip.methods.preload import preload_certifier
+    from ishop_mip.questions.certificates import Claim, NoCertificateError
+
+    cause = f"the result is {result.status}, and not proven"
+    if result.status in ("optimal", "infeasible"):
+        began = perf_counter()
+        try:
+            preload_certifier()
+            began, plan = perf_counter(), result.plan if result.status == "optimal" else None
+            Claim.about(result.instance, as_given).certify(plan, path, time.remaining)
+            result = replace(result, certificate=Path(path))
+        except NoCertificateError as error:
+            cause = str(error)
+        except KeyboardInterrupt:
+            cause, result = "it was interrupted", replace(result, interrupted=True)
+        seconds = perf_counter() - began
+        time.spent += seconds
+        stages = result.stages | {"certificate": seconds}
+        result = replace(result, seconds=result.seconds + seconds, stages=stages)
+    if not result.certificate:
+        warnings.warn(f"no certificate was written: {cause}", InputWarning, stacklevel=3)
     return result
 
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 from ishop_mip.files import PathLike
@@ -39,6 +40,7 @@ class Result:
     # The value of a user's model. Where there is one, the status, bound and gap refer to it.
     objective: float | None = None
     budget: Decimal | None = None  # the cap on the total that the plan was bought within
+    certificate: Path | None = None  # the file, if one was asked for and could be written
 
     @property
     def total(self) -> float | None:
@@ -110,6 +112,7 @@ class Result:
             "delivery_days": self.delivery_days,
             **({} if self.objective is None else {"objective": self.objective}),
             **({} if self.budget is None else {"budget": float(self.budget)}),
+            **({} if self.certificate is None else {"certificate": str(self.certificate)}),
             "reasons": list(self.reasons),
             "interrupted": self.interrupted,
             "seconds_to_best": self.seconds_to_best,
