@@ -1,14 +1,25 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from ishop_mip.cli import console
 from ishop_mip.cli import options as o
+
+if TYPE_CHECKING:
+    from ishop_mip.study import Reference
 
 
 def reference(
     files: o.Files,
     out: Annotated[Path, o.option("DIR", "The folder of references.")] = Path("references"),
     time_limit: Annotated[float, o.option("SECONDS", "For each instance.")] = 60,
+    certify: Annotated[
+        bool, o.option("", "Also store a certificate for each proven value.", "--certify")
+    ] = False,
+    verify: Annotated[
+        bool, o.option("", "Solve nothing, and check the folder's certificates.", "--verify")
+    ] = False,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     discount: o.Discount = None,
@@ -16,28 +27,51 @@ def reference(
     at: o.At = None,
 ) -> None:
     """Compute and store each instance's optimum. An unfinished proof is carried on."""
-    from rich.table import Column, Table
-
-    from ishop_mip.report.terminal import text
-    from ishop_mip.study import compute_references
+    from ishop_mip.study import compute_references, verify_references
 
     advice = f"what is done is saved in {out}, and the same command carries on from there"
     with console.on_interrupt(advice), console.progress_bar("references") as progress:
-        found = compute_references(
-            files,
-            out,
-            discount=discount,
-            max_stores=max_stores,
-            at=at,
-            time_limit=time_limit,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
-    amounts = [Column(name, justify="right") for name in ("Total", "Bound")]
-    table = Table(Column("Instance", overflow="fold"), "Status", *amounts, box=None, pad_edge=False)
+        if verify and not certify:
+            found = verify_references(
+                files,
+                out,
+                discount=discount,
+                max_stores=max_stores,
+                at=at,
+                workers=workers,
+                progress=progress,
+            )
+        else:
+            found = compute_references(
+                files,
+                out,
+                discount=discount,
+                max_stores=max_stores,
+                at=at,
+                time_limit=time_limit,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+                certify=certify,
+            )
+    _show(found, certify or verify)
+    count = sum(value.is_certified for value in found.values())
+    certified = f" {count} of {len(found)} are certified." if certify or verify else ""
+    console.say(f"The plans are in {out}.{certified}")
+    if verify and count < len(found):
+        raise typer.Exit(console.NO_PLAN)
+
+
+def _show(found: "dict[str, Reference]", is_checked: bool) -> None:
+    from rich.table import Column, Table
+
+    from ishop_mip.report.terminal import text
+
+    amounts = [Column(name, justify="right", no_wrap=True) for name in ("Total", "Bound")]
+    columns = [Column("Instance", overflow="fold"), Column("Status"), *amounts]
+    table = Table(*columns, *["Certificate"] * is_checked, box=None, pad_edge=False)
     for name, value in found.items():
-        shown = ("-" if x is None else f"{x:.15g}" for x in (value.total, value.lower_bound))
-        table.add_row(*map(text, (name, value.status, *shown)))
+        shown = ["-" if x is None else f"{x:.15g}" for x in (value.total, value.lower_bound)]
+        verdict = ["holds" if value.is_certified else value.objection or "none"] * is_checked
+        table.add_row(*map(text, (name, value.status, *shown, *verdict)))
     console.output.print(table)
-    console.say(f"The plans are in {out}")

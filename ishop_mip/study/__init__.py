@@ -6,9 +6,10 @@ require_own_heuristics()
 
 from ishop_mip.methods.own_heuristic import Heuristic
 from ishop_mip.study import plots, tables
+from ishop_mip.study.collection import compute_references, verify_references
 from ishop_mip.study.folder import RunRecord
 from ishop_mip.study.gaps import measure_gaps
-from ishop_mip.study.reference import Reference, References, compute_references
+from ishop_mip.study.reference import Reference, References
 from ishop_mip.study.runner import run_study
 from ishop_mip.study.study import Study
 
@@ -23,4 +24,5 @@ __all__ = [
     "plots",
     "run_study",
     "tables",
+    "verify_references",
 ]

@@ -44,12 +44,13 @@ class Entry(BaseModel):
     has_reference: bool = False
     reference: float | None = None
     reference_proven: bool = False
+    reference_certified: bool = False
     is_published: bool = False  # the reference is someone's best known value
 
     @property
     def source(self) -> str:
         if self.reference_proven:
-            return "proven"
+            return "certified" if self.reference_certified else "proven"
         return "published" if self.is_published else "best found"
 
 

@@ -1,21 +1,20 @@
 """Reference values: a folder of result files, each keyed by its instance's content and rules."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ishop_mip import files
-from ishop_mip.errors import InputError, located
+from ishop_mip.errors import InputError, located, quoted
 from ishop_mip.problem.check import check, match_purchases
-from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
-from ishop_mip.problem.records import to_time
-from ishop_mip.solving.options import Options, make_settings
+from ishop_mip.problem.terms import NAMED_DISCOUNTS
 from ishop_mip.study.executors import Pool, open_pool
-from ishop_mip.study.sources import Origin, Source, gather
+from ishop_mip.study.sources import Source
 
 if TYPE_CHECKING:  # it needs the compiler, which looking up a reference does not
     from ishop_mip.study.long_proof import LongProof
@@ -30,6 +29,14 @@ class Reference:
     lower_bound: float | None
     path: Path  # a result file, with the plan
     seconds: float = 0.0  # of all the runs that led to it
+    version: str | None = None  # of ishop, when it stored the value; early files do not say
+    is_certified: bool = False  # the checker has just accepted a certificate for this total
+    objection: str | None = None  # why it has not, if it was asked to
+
+    @property
+    def certificate(self) -> Path:
+        """Where its certificate belongs."""
+        return self.path.with_suffix(".certificate")
 
     @property
     def is_proven(self) -> bool:
@@ -47,35 +54,21 @@ class References:
         found = [reference for path in paths if (reference := _read(path, instance, key))]
         return min(found, key=lambda r: (not r.is_proven, r.total is None, r.total), default=None)
 
+    def require(self, instance: Instance, name: str) -> Reference:
+        """As `find`, with an error that says if there is one for another discount scope."""
+        if found := self.find(instance):
+            return found
+        cause = f"it holds no reference for {quoted(name)} with {instance.scope_in_words}"
+        for other in NAMED_DISCOUNTS:
+            with suppress(InputError):
+                if self.find(instance.with_rules(discount=other)):
+                    cause += f"; it has one for --discount {other}"
+        raise InputError(cause, file=str(self.folder))
+
     def path_for(self, name: str, instance: Instance) -> Path:
         stem = re.sub(r"[^\w-]", "_", Path(name).stem)[:80]
         scope = instance.discount.scope if instance.discount else "none"
         return self.folder / f"{stem}.{scope}.{instance.fingerprint()[:_KEY_DIGITS]}.json"
-
-
-def compute_references(
-    instances: Iterable[Origin],
-    out: files.PathLike,
-    *,
-    discount: DiscountLike | None = None,
-    max_stores: int | None = None,
-    at: datetime | str | None = None,
-    time_limit: float = 60,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Callable[[int, int], object] | None = None,
-) -> dict[str, Reference]:
-    """A value for each instance, by name. Proven ones in `out` are kept; others are carried on."""
-    make_settings(Options, {"time_limit": time_limit})
-    moment = to_time(at or datetime.now(UTC))
-    sources = gather(instances, {"discount": discount, "max_stores": max_stores}, moment)
-    store = References(files.make_folder(out))
-    found: dict[str, Reference] = {}
-    for name, reference in fill(store, sources, time_limit, workers, scheduler, retry=True):
-        found[name] = reference
-        if progress:
-            progress(len(found), len(sources))
-    return {source.name: found[source.name] for source in sources}
 
 
 def fill(
@@ -155,4 +148,5 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
                 raise InputError(f"the stored plan is wrong: {pricing.violations[0]}")
             total = float(pricing.total)
         bound, seconds = data.get("lower_bound"), float(data.get("seconds") or 0)
-        return Reference(str(data.get("status")), total, bound and float(bound), path, seconds)
+        status, version = str(data.get("status")), data.get("version")
+        return Reference(status, total, bound and float(bound), path, seconds, version)

@@ -62,6 +62,12 @@ def _facts(study: Study) -> list[str]:
         for source, what in (("published", "published, not proven"), ("best found", "unproven"))
         if sources[source]
     ] or ["Every reference value is proven."]
+    references.append(
+        f"{sources['certified']} of the {len(study.instances)} reference values are certified: "
+        "the checker has accepted a certificate for each. runs.csv says which they are."
+        if sources["certified"]
+        else "None has a certificate, which `ishop reference --certify` would store."
+    )
     runs = f"{len(study.runs):,} runs: {len(study.instances)} instances"
     if totals := study.manifest.totals:
         return [f"{runs}, from {totals}. Their plans were not seen, so not checked.", *references]

@@ -15,6 +15,7 @@ from ishop_mip.errors import InputError, InputWarning, located, quoted
 from ishop_mip.files import PathLike, reporting
 from ishop_mip.formats import read
 from ishop_mip.problem.instance import Instance
+from ishop_mip.questions.certificates import Claim
 
 Origin = PathLike | Instance
 _SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx")
@@ -45,10 +46,19 @@ class Source:
             raise InputError("the file changed while it was in use", file=self.name)
         return instance
 
+    def claim(self) -> Claim:
+        """The instance as a certificate sees it, with its expired offers in their places."""
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            as_given = self._with_rules()
+        return Claim.about(as_given.available_at(self.at), as_given)
+
     def _read(self) -> Instance:
+        return self._with_rules().available_at(self.at)
+
+    def _with_rules(self) -> Instance:
         instance = self.origin if isinstance(self.origin, Instance) else read(self.origin)
         with located(file=self.name):
-            return instance.with_rules(**self.rules).available_at(self.at)
+            return instance.with_rules(**self.rules)
 
 
 def gather(

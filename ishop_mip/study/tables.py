@@ -11,7 +11,12 @@ from ishop_mip.study.table import Table
 
 __all__ = ["Table", "failures", "friedman", "runs", "summary", "wilcoxon"]
 
-_SOURCES = {"best found": "UNPROVEN", "published": "published", "proven": "proven"}
+_SOURCES = {
+    "best found": "UNPROVEN",
+    "published": "published",
+    "proven": "proven",
+    "certified": "certified",
+}
 _MEASURES = {"gap": "gap", "seconds_to_best": "time to best"}
 
 

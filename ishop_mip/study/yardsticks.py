@@ -1,11 +1,13 @@
 """Give each instance of a study its reference value: stored, published or computed."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from ishop_mip import files
-from ishop_mip.errors import InputError
+from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.study.certification import checked
 from ishop_mip.study.folder import Entry
 from ishop_mip.study.reference import Reference, References, fill
 from ishop_mip.study.sources import Source
@@ -39,9 +41,16 @@ class Yardsticks:
         """A published value stands unless ours is proven, or lower."""
         lacking = {entry.name for entry in entries if not entry.has_reference}
         found = self.find([source for source in sources if source.name in lacking], published)
+        found = dict(checked([s for s in sources if s.name in found], found, self.workers))
         for entry in entries:
             if reference := found.get(entry.name):
                 entry.reference, entry.reference_proven = reference.total, reference.is_proven
+                entry.reference_certified = reference.is_certified
+                if reference.objection:
+                    message = (
+                        f"the certificate of {entry.name} does not count: {reference.objection}"
+                    )
+                    warnings.warn(message, InputWarning, stacklevel=2)
             value, entry.has_reference = published.get(entry.name), True
             is_lowest = value is not None and (entry.reference is None or value <= entry.reference)
             if is_lowest and not entry.reference_proven:
