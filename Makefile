@@ -7,7 +7,7 @@ LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or 
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-all lint test-lowest notebooks bench bench-compare
+.PHONY: demo test test-all lint test-lowest notebooks certificates bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
@@ -37,7 +37,11 @@ test-lowest: .venv/.has-dev
 notebooks: .venv/.has-dev
 	$(BIN)/python -m tests.notebooks notebooks/*.ipynb
 
-bench: bench-compare
+# Certifies and verifies the public instances, and fails unless every certificate holds.
+certificates: .venv/.has-base
+	$(BIN)/python -m benchmarks.certificates $(DATA) --jobs $(JOBS)
+
+bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.proofs $(DATA)
 	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.relatives $(DATA)
