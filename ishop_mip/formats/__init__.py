@@ -21,7 +21,7 @@ from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.money import to_count
 
 if TYPE_CHECKING:  # the table reader is large, and is only loaded for a table
-    from ishop_mip.formats.table.grid import Grid
+    from ishop_mip.formats.table.source.grid import Grid
 
 Names = Mapping[str, str | Iterable[str]]
 Source = PathLike | Any  # a file, or a pandas DataFrame
@@ -126,12 +126,12 @@ def _spares(spares: int | None) -> int | None:
 
 def _content(source: Source, encoding: str | None) -> "str | list[Grid]":
     if not _is_path(source):
-        from ishop_mip.formats.table.grid import frame_grid
+        from ishop_mip.formats.table.source.grid import frame_grid
 
         return [frame_grid(source)]
     data = read_bytes(source)
     if data.startswith(_WORKBOOK_STARTS):
-        from ishop_mip.formats.table.workbook import workbook_grids
+        from ishop_mip.formats.table.source.workbook import workbook_grids
 
         return workbook_grids(data, str(source))
     return decode(data, encoding, str(source))
@@ -143,7 +143,7 @@ def _side_file(source: Source, encoding: str | None) -> "tuple[str, str | list[G
 
 
 def _grids(content: "str | list[Grid]", name: str) -> "list[Grid]":
-    from ishop_mip.formats.table.grid import text_grid
+    from ishop_mip.formats.table.source.grid import text_grid
 
     with located(file=name):
         return [text_grid(content, name)] if isinstance(content, str) else content

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from ishop_mip.errors import InputError, located, quoted, suggestion, unknown
 from ishop_mip.formats import Source, first_grid
-from ishop_mip.formats.table import words
-from ishop_mip.formats.table.cells import is_nothing, key_of, text_of, word_of
 from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of, word_of
 from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
 from ishop_mip.study.folder import RunRecord
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from ishop_mip import InputError, InputWarning, Instance, check, read, solve, tradeoff
-from ishop_mip.formats.table.durations import days_in
+from ishop_mip.formats.table.parse.times import days_in
 from tests import oracle, samples
 from tests.support import FIXTURES, ishop, ishop_json, market, slow
 

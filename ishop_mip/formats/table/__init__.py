@@ -8,25 +8,25 @@ import re
 from dataclasses import replace
 
 from ishop_mip.errors import quoted
-from ishop_mip.formats.table.assembly import Assembly, Rules
-from ishop_mip.formats.table.cells import key_of, text_of
-from ishop_mip.formats.table.grid import Grid
+from ishop_mip.formats.table.build.assembly import Assembly, Rules
+from ishop_mip.formats.table.build.listing import read_block
+from ishop_mip.formats.table.build.qualifiers import require_comparable, require_one_measure
+from ishop_mip.formats.table.build.side_tables import read_bundles, read_stores
+from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.infer.rows import refuse_sums_of_other_sheets
+from ishop_mip.formats.table.infer.shapes import work_out
+from ishop_mip.formats.table.infer.sheets import named, sort_sheets
 from ishop_mip.formats.table.layout import Layout, Listing
-from ishop_mip.formats.table.list_table import read_list
-from ishop_mip.formats.table.listing import read_block
-from ishop_mip.formats.table.matching import distinct_wishes, match
-from ishop_mip.formats.table.near_misses import refuse_near_misses
-from ishop_mip.formats.table.own_list import wishes_beside_offers
-from ishop_mip.formats.table.qualifiers import require_comparable, require_one_measure
-from ishop_mip.formats.table.rows import refuse_sums_of_other_sheets
-from ishop_mip.formats.table.shapes import work_out
+from ishop_mip.formats.table.lists.list_table import read_list
+from ishop_mip.formats.table.lists.matching import distinct_wishes, match
+from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
+from ishop_mip.formats.table.lists.own_list import wishes_beside_offers
+from ishop_mip.formats.table.lists.wishes import WishList
+from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.sheet import top_rows
-from ishop_mip.formats.table.sheets import named, sort_sheets
-from ishop_mip.formats.table.side_tables import read_bundles, read_stores
-from ishop_mip.formats.table.store_terms import StoreTerms
+from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.formats.table.summary import reading, some
-from ishop_mip.formats.table.wishes import WishList
 from ishop_mip.problem.instance import Instance
 
 __all__ = ["Hints", "Rules", "read_table"]

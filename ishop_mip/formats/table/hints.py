@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ishop_mip.errors import InputError, quoted, unknown
-from ishop_mip.formats.table.cells import key_of, text_of
-from ishop_mip.formats.table.words import KINDS, STORE_TERMS
+from ishop_mip.formats.table.parse.cells import key_of, text_of
+from ishop_mip.formats.table.parse.words import KINDS, STORE_TERMS
 
 Names = Mapping[str, str | Iterable[str]]
 ROW_KINDS = ("product", "ignore", "shipping_per_unit", *STORE_TERMS)

@@ -6,12 +6,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from ishop_mip.formats.table.cells import text_of
-from ishop_mip.formats.table.grid import Cell
-from ishop_mip.formats.table.headers import Header, parse_header
-from ishop_mip.formats.table.price_cells import Quote
+from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.parse.headers import Header, parse_header
+from ishop_mip.formats.table.parse.price_cells import Quote
+from ishop_mip.formats.table.parse.words import STORE_TERMS
 from ishop_mip.formats.table.sheet import Column, Sheet
-from ishop_mip.formats.table.words import STORE_TERMS
+from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem.money import Integers
 
 NO_OFFER = -1  # in place of a price

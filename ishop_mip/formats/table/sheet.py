@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.cells import Numbers, key_of, text_of
-from ishop_mip.formats.table.grid import HEADER_ROWS, Cell, Grid
-from ishop_mip.formats.table.headers import Header, parse_header
 from ishop_mip.formats.table.hints import Choice, DoubtError, Hints, placed
+from ishop_mip.formats.table.parse.cells import Numbers, key_of, text_of
+from ishop_mip.formats.table.parse.headers import Header, parse_header
+from ishop_mip.formats.table.source.grid import HEADER_ROWS, Cell, Grid
 
 T = TypeVar("T")
 SAMPLE = 300  # rows that are weighed as evidence

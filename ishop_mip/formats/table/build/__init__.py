@@ -1,0 +1,1 @@
+"""From a settled layout to an instance."""

@@ -1,0 +1,212 @@
+"""Put listings, the list and the stores' terms together as an instance."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, located, quoted
+from ishop_mip.formats.table.build.store_terms import StoreTerms
+from ishop_mip.formats.table.layout import Listing
+from ishop_mip.formats.table.lists.matching import Matches, product_names
+from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.currency import codes_of, settle
+from ishop_mip.problem import money
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.offers import UNLIMITED, Offers
+
+_NOT_A_STORES = ("shipping_per_unit", "rate")
+
+
+class Rules(NamedTuple):
+    """What the caller sets for any input, and a table needs to know while it is read."""
+
+    spares: int | None
+    currency: str | None
+    rates: Mapping[str, Any]
+
+
+@dataclass
+class Assembly:
+    wanted: WishList
+    wishes: list[Wish]
+    terms: StoreTerms
+    rules: Rules
+    stores: dict[str, str] = field(default_factory=dict)  # the first spelling, by key
+    bundles: list[dict[str, Any]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.names = product_names(self.wishes)
+        self._columns: list[money.Integers] = []
+        self._details: dict[str, dict[int, Any]] = defaultdict(dict)
+        self._count, self._positions = 0, dict[str, int]()
+        self._has_packs = False
+        caps = [UNLIMITED if wish.max_micros is None else wish.max_micros for wish in self.wishes]
+        self._caps = np.array(caps, np.int64)
+
+    def position_of(self, store: str) -> int:
+        self.stores.setdefault(key := key_of(store), store)
+        return self._positions.setdefault(key, len(self._positions))
+
+    def add(self, listing: Listing, matches: Matches) -> None:
+        rows, wishes = matches
+        self._add_packs(listing, matches)
+        self._require_one_side_of_cap(listing, matches)
+        micros = listing.micros[rows]
+        keep = (micros >= 0) & (micros <= self._caps[wishes])
+        rows, wishes = rows[keep], wishes[keep]
+        stock = self._shared_stock(listing, rows, wishes)
+        position = {name: self.position_of(name) for name in dict.fromkeys(listing.stores) if name}
+        if "" in listing.stores and any(not listing.stores[k] for k in rows.tolist()):
+            k = next(k for k in rows.tolist() if not listing.stores[k])
+            raise listing.sheet.error("the store has no name", k, listing.block.columns["store"])
+        stores = np.array([position.get(name, -1) for name in listing.stores], np.int64)[rows]
+        self._columns.append(np.stack([wishes, stores, listing.micros[rows], stock, rows]))
+        for key, values in listing.details.items():
+            if values:
+                numbered = enumerate(rows.tolist(), self._count)
+                self._details[key] |= {new: values[k] for new, k in numbered if k in values}
+        self._count += len(rows)
+
+    def instance(self, is_wide: bool) -> Instance:
+        for bundle in self.bundles:
+            self.position_of(bundle["store"])
+            bundle["store"] = self.stores[key_of(bundle["store"])]
+        columns = np.concatenate(self._columns, axis=1)
+        self._add_shipping_per_unit(columns[1])
+        details = {key: values for key, values in self._details.items() if values}
+        if is_wide:  # by row, as the eye reads it
+            order = np.argsort(columns[4], stable=True)
+            columns, new = columns[:, order], np.argsort(order).tolist()
+            details = {
+                key: {new[k]: v for k, v in values.items()} for key, values in details.items()
+            }
+        offers = Offers(columns[0], columns[1], columns[2], columns[3], **details)
+        spares = self.rules.spares
+        if spares is None and (offers.with_lot_rules or self._has_packs):
+            spares = limits.QUANTITY
+            self.remarks.append(
+                "Spares are allowed, as some offers come in lots; --spares 0 forbids them."
+            )
+        currency, foreign, rates = self._currencies()
+        products = [
+            {
+                "name": name,
+                "quantity": wish.quantity,
+                "spares": (spares or 0)
+                if wish.spares is None or self.rules.spares is not None
+                else wish.spares,
+            }
+            for name, wish in zip(self.names, self.wishes, strict=True)
+        ]
+        stores = [
+            {"name": name, "currency": foreign.get(name)}
+            | {term: v for term, v in self.terms.terms[key].items() if term not in _NOT_A_STORES}
+            for key, name in self.stores.items()
+        ]
+        rules: dict[str, Any] = {"currency": currency, "rates": rates, "bundles": self.bundles}
+        return Instance.from_records(products, stores, offers, **rules)
+
+    def _add_packs(self, listing: Listing, matches: Matches) -> None:
+        for k, units, amount in listing.packs:
+            fitting = matches.wishes[matches.rows == k].tolist()
+            stock, store = int(listing.stock[k]), listing.stores[k]
+            if len(fitting) > 1 or "expires" in listing.block.columns:
+                cause = "a price for several units cannot expire, or fit two rows of the list"
+                raise listing.sheet.error(cause, k, listing.block.prices[0])
+            for wish in (w for w in fitting if money.to_micros(amount) / units <= self._caps[w]):
+                name = f"{units} × {self.names[wish]} (row {listing.sheet.rows[k] + 1})"
+                self._has_packs = True
+                self.bundles.append(
+                    {"name": name, "store": store, "price": amount}
+                    | {"contents": [{"product": self.names[wish], "quantity": units}]}
+                    | ({} if stock == UNLIMITED else {"stock": stock // units})
+                )
+
+    def _require_one_side_of_cap(self, listing: Listing, matches: Matches) -> None:
+        if (breaks := listing.details.get("breaks")) and (self._caps < UNLIMITED).any():
+            for k, wish in zip(matches.rows.tolist(), matches.wishes.tolist(), strict=True):
+                prices = [listing.micros[k], *(money.to_micros(b.price) for b in breaks.get(k, ()))]
+                if min(prices) <= self._caps[wish] < max(prices):
+                    cause = (
+                        f"the maximum price of {quoted(self.names[wish])} lies between these "
+                        "breaks; raise it, or remove the dearer ones"
+                    )
+                    raise listing.sheet.error(cause, k)
+
+    def _shared_stock(
+        self, listing: Listing, rows: money.Integers, wishes: money.Integers
+    ) -> money.Integers:
+        """An offer that fits several rows of the list is copied, if that loses nothing."""
+        stock = listing.stock[rows]
+        for k in np.unique(rows[1:][rows[1:] == rows[:-1]]).tolist():
+            copies = np.arange(*np.searchsorted(rows, [k, k + 1]))
+            sharing = [self.wishes[wish] for wish in wishes[copies]]
+            most = [wish.quantity + (self.rules.spares or wish.spares or 0) for wish in sharing]
+            has_lots = any(
+                k in listing.details.get(key, ())
+                for key in ("minimum_quantity", "multiple", "breaks", "lot_fee")
+            )
+            if has_lots or 0 < listing.stock[k] < sum(most):
+                lines = " and ".join(str(wish.row + 1) for wish in sharing)
+                what = "lot rules" if has_lots else f"stock of {listing.stock[k]}"
+                cause = (
+                    f"this offer fits rows {lines} of {self.wanted.grid.file}, which would share "
+                    f"its {what}; make those rows ask for different things, or join them"
+                )
+                raise listing.sheet.error(cause, k)
+            if 0 < listing.stock[k] < UNLIMITED:
+                stock[copies] = most
+        return stock
+
+    def _add_shipping_per_unit(self, stores: money.Integers) -> None:
+        for key, name in self.stores.items():
+            if cost := self.terms.terms[key].get("shipping_per_unit"):
+                offers = np.flatnonzero(stores == self._positions[key]).tolist()
+                own = self._details["shipping"]
+                if any(b["store"] == name for b in self.bundles) or any(k in own for k in offers):
+                    cause = "shipping for each unit cannot go with bundles, or be stated twice"
+                    raise InputError(cause, f"store {quoted(name)}")
+                own |= dict.fromkeys(offers, cost)
+
+    def _currencies(self) -> tuple[str | None, dict[str, str], dict[str, Any]]:
+        seen = {name: self.terms.currencies[key] for key, name in self.stores.items()}
+        rates: dict[str, Any] = {}
+        for key, name in self.stores.items():
+            if (rate := self.terms.terms[key].get("rate", 1)) != 1:
+                with located(f"store {quoted(name)}"):
+                    if not seen[name].name or rates.setdefault(str(seen[name].name), rate) != rate:
+                        raise InputError("a rate needs a currency, and each currency one rate")
+        if (
+            self.rules.currency
+            and rates
+            and not any(
+                seen[name].codes & codes_of(self.rules.currency) or not seen[name].sign
+                for name in seen
+            )
+        ):
+            rates = {}  # they are into another currency
+        rates |= self.rules.rates
+        bare = [name for name, currency in seen.items() if not currency.sign]
+        if bare and self.terms.headed and not self.rules.currency:
+            raise InputError(
+                f"{quoted(min(self.terms.headed))} names its currency and {quoted(bare[0])} does "
+                "not; name that of the total with --currency CODE, and any other's worth with "
+                "--rate CODE=VALUE"
+            )
+        currency, foreign = settle(seen, self.rules.currency, rates)
+        if (self._caps < UNLIMITED).any() and (
+            foreign
+            or (
+                self.wanted.currency
+                and currency
+                and not codes_of(self.wanted.currency) & codes_of(currency)
+            )
+        ):
+            raise self.wanted.grid.error("a maximum price needs all prices in one currency")
+        return currency, foreign, rates

@@ -1,0 +1,218 @@
+"""Turn what a table says of packs, minimums, breaks and discounts into each offer's terms."""
+
+from collections import defaultdict
+from decimal import Decimal
+from itertools import pairwise
+from math import lcm
+
+import numpy as np
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.table.build.qualifiers import scale_of
+from ishop_mip.formats.table.hints import placed
+from ishop_mip.formats.table.layout import NO_OFFER, Listing
+from ishop_mip.formats.table.parse.cells import is_nothing, is_sold_out, text_of
+from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
+from ishop_mip.formats.table.sheet import Column
+from ishop_mip.formats.table.source.grid import Cell
+from ishop_mip.problem import money
+from ishop_mip.problem.offers import UNLIMITED, Break
+
+Ladder = dict[int, Decimal]  # unit prices, by the quantity from which each holds
+_KINDS = ("pack", "per", "break", "breaks", "offer_discount")
+
+
+def add_lot_rules(listing: Listing) -> None:
+    columns = listing.block.columns
+    for kind in ("minimum_quantity", "multiple"):
+        listing.details[kind] = {k: n for k, n in _counts(listing, kind).items() if n > 1}
+    if not (listing.quotes or listing.block.breaks or columns.keys() & set(_KINDS)):
+        if "minimum_quantity" in columns:
+            _join_rows(listing, {}, _counts(listing, "minimum_quantity"), is_certain=False)
+        return
+    packs, pers, percents = _packs(listing), _counts(listing, "per"), _percents(listing)
+    listed = _listed_breaks(listing)
+    ladders = {}
+    for k in range(len(listing.micros)):
+        try:
+            ladders[k] = _ladder(
+                listing, k, listed[k], packs.get(k, 1), pers.get(k, 1), percents.get(k, Decimal(0))
+            )
+        except InputError as error:
+            raise placed(error, listing.sheet.error("", k, listing.block.prices[0])) from None
+        _set_ladder(listing, k, ladders[k])
+    if "break" in columns:
+        _join_rows(listing, ladders, _counts(listing, "break"), is_certain=True)
+    elif "minimum_quantity" in columns:
+        _join_rows(listing, ladders, _counts(listing, "minimum_quantity"), is_certain=False)
+
+
+def _counts(listing: Listing, kind: str) -> dict[int, int]:
+    def count(cell: Cell) -> int | None:
+        if is_nothing(cell):
+            return None
+        if kind == "break" and isinstance(cell, str):  # 10+, 10-99
+            cell = text_of(cell).replace("–", "-").partition("-")[0].strip("+≥>= ")
+        return max(1, listing.sheet.numbers.count(cell))
+
+    column = listing.block.columns.get(kind)
+    counts = listing.sheet.read(column, count) if column else []
+    return {k: n for k, n in enumerate(counts) if n}
+
+
+def _packs(listing: Listing) -> dict[int, int]:
+    packs, column = _counts(listing, "pack"), listing.block.columns.get("pack")
+    if column and not column.is_stated and max(packs.values(), default=1) > 1:
+        raise listing.sheet.doubt(
+            f"with {column.label!r}, a price could be for the pack or for one unit",
+            column.choice("pack", "for the pack"),
+            column.choice("multiple", "for one unit, sold in whole packs"),
+            column.choice("note", "you count in packs"),
+            column=column,
+        )
+    return packs
+
+
+def _percents(listing: Listing) -> dict[int, Decimal]:
+    sheet, column = listing.sheet, listing.block.columns.get("offer_discount")
+
+    def percent(cell: Cell) -> Decimal:
+        text = text_of(cell).lstrip("-−")
+        if is_nothing(cell) or text == "0":
+            return Decimal(0)
+        if not text.endswith("%") and column and "percent" not in column.header.marks:
+            raise InputError(f"{quoted(text)} is not a percentage; write it like '5%'")
+        return sheet.numbers.percent(text)
+
+    return dict(enumerate(sheet.read(column, percent))) if column else {}
+
+
+def _listed_breaks(listing: Listing) -> dict[int, list[tuple[int, Decimal, int]]]:
+    """By row: each break's quantity, its amount, and how many units that amount is for."""
+    sheet, found = listing.sheet, defaultdict(list)
+
+    def quotes(column: Column) -> list[Quote | None]:
+        def quote(cell: Cell) -> Quote | None:
+            is_none = is_nothing(cell) or is_sold_out(cell)
+            return None if is_none else parse_quote(cell, sheet.numbers)
+
+        return sheet.read(column, quote)
+
+    for column in listing.block.breaks:
+        for k, quote in enumerate(quotes(column)):
+            if quote and (quote.amount is None or quote.breaks or quote.packs or not quote.amount):
+                raise sheet.error("under a quantity, expected one price above 0", k, column)
+            if quote and quote.amount:
+                amount = quote.amount * scale_of(column.header)
+                found[k].append((column.header.start, amount, max(quote.per, column.header.per)))
+    if column_ := listing.block.columns.get("breaks"):
+        for k, quote in enumerate(quotes(column_)):
+            if quote and (quote.amount is not None or quote.packs):
+                raise sheet.error("write breaks like '0.05 from 10; 0.01 from 100'", k, column_)
+            found[k] += [(start, amount, 1) for start, amount in (quote.breaks if quote else ())]
+    return found
+
+
+def _ladder(
+    listing: Listing,
+    k: int,
+    listed: list[tuple[int, Decimal, int]],
+    pack: int,
+    per: int,
+    percent: Decimal,
+) -> Ladder:
+    header, micros = listing.block.prices[0].header, int(listing.micros[k])
+    quote = listing.quotes.get(k) or Quote(None if micros < 0 else money.from_micros(micros))
+    factor, per = scale_of(header) * (100 - percent) / 100, max(per, pack, header.per)
+    if quote.per > 1 and per not in (1, quote.per):
+        raise InputError(f"the price is for {quote.per} here, and for {per} by its column")
+    per = max(per, quote.per)
+    rungs = [(start, amount * factor, per) for start, amount in quote.breaks]
+    rungs += [(start, amount * (100 - percent) / 100, max(n, pack)) for start, amount, n in listed]
+    packs = [(units, amount * factor) for units, amount in quote.packs]
+    if quote.amount is not None:
+        rungs.append((1, quote.amount * factor, per))
+    elif len(packs) == 1 and not rungs:
+        pack, amount = packs.pop()
+        rungs = [(1, amount, pack)]
+    if (
+        len(rungs) == 1
+        and rungs[0][0] == 1
+        and not _is_exact(rungs[0][1] / rungs[0][2])
+        and rungs[0][2] > 1
+    ):
+        packs, rungs = [*packs, (rungs[0][2], rungs[0][1])], []  # 3 for 10 has no unit price
+    if packs:
+        _add_packs(listing, k, packs, has_units=bool(rungs))
+    if pack > 1 and rungs:
+        listing.details["multiple"][k] = lcm(pack, listing.details["multiple"].get(k, 1))
+    ladder: Ladder = {}
+    for start, amount, units in sorted(rungs):
+        if ladder.setdefault(start, price := money.to_amount(amount / units)) != price:
+            raise InputError(f"there are two prices from {start}")
+    return ladder
+
+
+def _is_exact(amount: Decimal) -> bool:
+    return amount.scaleb(money.DECIMALS) % 1 == 0
+
+
+def _add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_units: bool) -> None:
+    """They become bundles, which cannot share a stock or have the terms of an offer."""
+    if 0 < listing.stock[k] < UNLIMITED and len(packs) + has_units > 1:
+        raise InputError("these prices share one stock; give each a row and a stock of its own")
+    if any(
+        k in listing.details[key] for key in ("minimum_quantity", "multiple", "shipping", "lot_fee")
+    ):
+        raise InputError(
+            "a price for several units cannot have a minimum, multiple, fee or shipping"
+        )
+    listing.packs += [(k, units, money.to_amount(amount)) for units, amount in packs]
+
+
+def _set_ladder(listing: Listing, k: int, ladder: Ladder) -> None:
+    listing.details["breaks"].pop(k, None)
+    if not ladder:
+        listing.micros[k] = NO_OFFER
+        return
+    limits.require_at_most(len(ladder), limits.TERMS, "breaks")
+    first, *later = sorted(ladder)
+    listing.micros[k] = money.to_micros(ladder[first])
+    if first > listing.details["minimum_quantity"].get(k, 1):
+        listing.details["minimum_quantity"][k] = first
+    if later:
+        breaks = (Break.model_validate({"from": start, "price": ladder[start]}) for start in later)
+        listing.details["breaks"][k] = tuple(breaks)
+
+
+def _join_rows(
+    listing: Listing, ladders: dict[int, Ladder], starts: dict[int, int], *, is_certain: bool
+) -> None:
+    """Rows that differ only in quantity and price are one offer, with one stock."""
+    layout, groups = listing.layout, defaultdict(list)
+    variants = [c.cells for c in layout.notes if c.header.kind not in ("note", None)]
+    for k in np.flatnonzero(listing.micros >= 0).tolist():
+        key = [layout.products[k], listing.stores[k], *(text_of(cells[k]) for cells in variants)]
+        groups[tuple(key)].append(k)
+    for rows in groups.values():
+        rungs = sorted((starts.get(k, 1), k) for k in rows)
+        stocks = {int(listing.stock[k]) for k in rows} - {UNLIMITED}
+        multiples = {listing.details["multiple"].get(k, 1) for k in rows}
+        is_ladder = (
+            len(stocks) < 2
+            and len(multiples) < 2
+            and all(
+                a < b and (is_certain or listing.micros[low] > listing.micros[high])
+                for (a, low), (b, high) in pairwise(rungs)
+            )
+            and not any(len(ladders.get(k, ())) > 1 for k in rows)
+        )
+        if not is_ladder and is_certain and len(rows) > 1:
+            cause = "these breaks repeat a quantity, or differ in stock or multiple"
+            raise listing.sheet.error(cause, rungs[-1][1], listing.block.columns["break"])
+        if is_ladder and (is_certain or len(rows) > 1):
+            ladder = {start: money.from_micros(listing.micros[k]) for start, k in rungs}
+            listing.micros[rows], first = NO_OFFER, rungs[0][1]
+            listing.stock[first] = min(stocks, default=UNLIMITED)
+            _set_ladder(listing, first, ladder)

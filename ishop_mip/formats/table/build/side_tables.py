@@ -1,0 +1,140 @@
+"""The table of stores, and the table of bundles."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ishop_mip.errors import InputError, quoted, suggestion
+from ishop_mip.formats.table.build.qualifiers import require_understood
+from ishop_mip.formats.table.build.store_terms import StoreTerms
+from ishop_mip.formats.table.infer.header_row import stated_kinds
+from ishop_mip.formats.table.infer.profile import profile_of
+from ishop_mip.formats.table.infer.rows import TERMS
+from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, sign_in, text_of
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
+from ishop_mip.formats.table.source.grid import Cell, Grid
+
+_COUNTED = re.compile(r"([0-9]{1,9}) ?[x×]? (.+)")
+
+
+def _side_sheet(grid: Grid, evidence: Sheet, heeds: Iterable[str]) -> Sheet:
+    if not (rows := top_rows(grid)):
+        raise grid.error("the table is empty")
+    header = max(rows, key=lambda entry: len(stated_kinds(entry[1], evidence.hints)))[0]
+    sheet = Sheet(grid, header, evidence.hints, heeds=(*heeds, "store", "ignore", "note"))
+    sheet.numbers.lean_on(evidence.numbers)
+    return sheet
+
+
+def _required(sheet: Sheet, *kinds: str) -> Column:
+    for kind in kinds:
+        if column := sheet.best(kind):
+            return column
+    found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
+    raise sheet.error(f"no {kinds[0]} column among {found}; name it with --column {kinds[0]}=NAME")
+
+
+def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: Sheet) -> str:
+    """Returns what its columns gave."""
+    sheet = _side_sheet(grid, evidence, TERMS)
+    seller = _required(sheet, "store", "product")  # or a column called "name"
+    names = sheet.read(seller, text_of)
+    if "" in names:
+        raise sheet.error("the store has no name", names.index(""), seller)
+    # A wide table may head a store "Alba (USD)".
+    full = {key_of(parse_header(name).bare): name for name in selling} | {
+        key_of(n): n for n in selling
+    }
+    names = [full.get(key_of(name), name) for name in names]
+    used = {kind: column for kind in TERMS if (column := sheet.best(kind))}
+    sheet.number_columns = list(used.values())
+    for kind, column in used.items():
+        require_understood(sheet, column, kind)
+        terms.add_column(names, kind, sheet, column)
+    unused = [c for c in sheet.filled_columns() if c is not seller and c not in used.values()]
+    for column in unused:
+        profile, kind = profile_of(column), column.header.kind or ""
+        is_money = profile.signs or profile.percents or (profile.numbers and "shipping" not in used)
+        if kind in (*TERMS, "minimum_quantity") or (not kind and is_money):
+            likely = kind if kind in TERMS else "shipping"
+            choices = column.ignoring(), column.choice(likely, f"the {likely.replace('_', ' ')}")
+            raise sheet.doubt(f"{column.label!r} may bear on the price", *choices, column=column)
+    labels = ", ".join(repr(column.label) for column in unused)
+    if unused:
+        grid.warn(f"not used: column {labels}")
+    fix = "correct it, or if they do differ, give the other a row too"
+    refuse_near_misses(grid, list(zip(names, sheet.rows, strict=True)), selling, "store", fix)
+    gave = ", ".join(kind.replace("_", " ") for kind in used) or "nothing"
+    return f"The table of stores gave {gave}" + (f", and not {labels}." if unused else ".")
+
+
+def read_bundles(
+    grid: Grid, products: dict[str, str], terms: StoreTerms, evidence: Sheet
+) -> list[dict[str, Any]]:
+    """A row per bundle with its contents, or a row per product in it. `products` are by key."""
+    sheet = _side_sheet(grid, evidence, ("bundle", "contents", "price", "stock"))
+    contents = _required(sheet, "contents", "product")
+    name = (
+        sheet.best("bundle")
+        or next((c for c in sheet.columns if c.kind == "product" and c is not contents), None)
+        or _required(sheet, "bundle")
+    )
+    store, price = _required(sheet, "store"), _required(sheet, "price")
+    quantity, stock = sheet.best("quantity"), sheet.best("stock")
+    sheet.number_columns = [price]
+    require_understood(sheet, price, "bundle price")
+    for column in sheet.filled_columns():
+        if column not in (name, contents, store, price, quantity, stock) and column.kind not in (
+            "note",
+            "url",
+            "ignore",
+            "detail",
+        ):
+            raise sheet.doubt(
+                f"a bundle cannot have {column.label!r}", column.ignoring(), column=column
+            )
+
+    def values(column: Column | None, parse: Any) -> list[Any]:
+        if column is None:
+            return [None] * len(sheet.rows)
+        return sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
+
+    bundles: dict[tuple[str, str], dict[str, Any]] = {}
+    key = "", ""
+    rows = zip(
+        values(name, text_of), values(store, text_of), values(price, sheet.numbers.amount),
+        values(stock, sheet.numbers.count), values(quantity, sheet.numbers.count),
+        values(contents, lambda cell: _contents(cell, products)), strict=True,
+    )  # fmt: skip
+    for k, (title, seller, amount, most, units, parts) in enumerate(rows):
+        key = title or key[0], seller or key[1]
+        bundle = bundles.setdefault(key, {"name": key[0], "store": key[1], "contents": []})
+        for field, value, source in (("price", amount, price), ("stock", most, stock)):
+            if value is not None and bundle.setdefault(field, value) != value:
+                raise sheet.error(f"two values of {field} for {quoted(key[0])}", k, source)
+        if not (all(key) and parts and "price" in bundle) or units == 0:
+            raise sheet.error("a bundle needs a name, a store, a price and contents", k)
+        formatted = grid.currencies.get((sheet.rows[k], price.position))
+        for sign in filter(None, (price.header.currency, sign_in(price.cells[k]), formatted)):
+            terms.see(key[1], sign)
+        bundle["contents"] += [{"product": p, "quantity": n * (units or 1)} for p, n in parts]
+    return list(bundles.values())
+
+
+def _contents(cell: Cell, products: dict[str, str]) -> list[tuple[str, int]]:
+    """`Camera; 2 x Card`."""
+    text, found = text_of(str(cell).replace("\n", ";") if isinstance(cell, str) else cell), []
+    for part in (
+        [text]
+        if key_of(text) in products
+        else re.split(r" ?; ?| \+ " + "|, " * (";" not in text), text)
+    ):
+        counted = key_of(part) not in products and _COUNTED.fullmatch(part)
+        name, units = (counted[2], int(counted[1])) if counted else (part, 1)
+        if name and key_of(name) not in products:
+            hint = suggestion(name, products.values()) or "; list it, or take it out of the bundle"
+            raise InputError(f"{quoted(name)} is not one wanted product{hint}")
+        found += [(products[key_of(name)], units)] if name else []
+    return found

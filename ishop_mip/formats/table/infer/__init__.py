@@ -1,0 +1,1 @@
+"""Small rules report findings on rows and columns, and one resolver settles them."""

@@ -1,0 +1,128 @@
+"""Find the header of a table of offers. It may be two rows: stores above repeated names."""
+
+from collections import Counter
+from dataclasses import replace
+
+from ishop_mip.formats.table.hints import Choice, DoubtError, Hints
+from ishop_mip.formats.table.parse.cells import key_of, looks_numeric, text_of
+from ishop_mip.formats.table.parse.headers import Header, kinds_in, parse_header
+from ishop_mip.formats.table.sheet import Sheet, top_rows
+from ishop_mip.formats.table.source.grid import Cell, Grid
+
+_CORE = {"product", "store", "price"}
+_ROWS_ABOVE = 8  # a bidder's address may stand between its name and the header
+_NOT_FOUND = (
+    "no header found: expected the columns product, store and price, "
+    "or product and a column per store; for another format, use --format"
+)
+
+
+def find_sheet(grid: Grid, hints: Hints) -> Sheet:
+    row = _header_row(grid, hints)
+    width = max(len(cells) for cells in grid.rows[max(0, row - 1) : row + 1])
+    texts = [text_of(cell) for cell in grid.rows[row]] + [""] * (width - len(grid.rows[row]))
+    headers = _under_owners(grid, row, texts)
+    return Sheet(grid, row, hints, headers or list(map(parse_header, texts[: len(grid.rows[row])])))
+
+
+def stated_kinds(row: list[Cell], hints: Hints) -> set[str]:
+    stated = {hints.columns.get(key_of(text_of(cell))) for cell in row} if hints.columns else ()
+    return kinds_in(map(text_of, row[:200])) | {kind for kind in stated if kind}
+
+
+def _header_row(grid: Grid, hints: Hints) -> int:
+    """The row with the known names, or else the first that is as wide as the table."""
+    if stated := hints.assumes("header"):
+        if not 0 < int(stated) <= len(grid.rows) or not grid.rows[int(stated) - 1]:
+            raise grid.error(f"there is no row {stated} to be the header")
+        return int(stated) - 1
+    rows = top_rows(grid)
+    widths = [max(c for c, cell in enumerate(row) if text_of(cell)) for _, row in rows]
+    best, most = None, 1
+    for position, row in rows:
+        if (known := len(stated_kinds(row, hints) & _CORE)) > most and (
+            best is None or not any(map(looks_numeric, row))
+        ):
+            best, most = position, known
+        if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
+            break
+    if best is not None:
+        return best
+    for index, ((position, row), width) in enumerate(zip(rows, widths, strict=True)):
+        is_data = any(map(looks_numeric, row)) and width == max(widths)
+        is_named = stated_kinds(row, hints) & {"product", "store"}
+        if width and (is_named or (width == max(widths) and not is_data)):
+            below = rows[index + 1 : index + 2]
+            return below[0][0] if below and _is_second_header(below[0][1]) else position
+        if is_data and (index + 1 == len(rows) or _has_numbers(row, rows[index + 1][1])):
+            break
+    raise grid.error(_NOT_FOUND, rows[0][0])
+
+
+def _has_numbers(row: list[Cell], following: list[Cell]) -> bool:
+    return bool(text_of(row[0])) or not _is_second_header(following)
+
+
+def _is_second_header(row: list[Cell]) -> bool:
+    texts = [text for cell in row if (text := text_of(cell))]
+    if any(map(looks_numeric, texts)) or len(set(texts)) == len(texts):
+        return False
+    repeated = [text for text, count in Counter(texts).items() if count > 1]
+    return len(repeated) > 1 or "price" in kinds_in(repeated)
+
+
+def _under_owners(grid: Grid, row: int, texts: list[str]) -> list[Header] | None:
+    spans = _spans(texts)
+    above = [
+        (position, [text_of(cell) for cell in cells] + [""] * len(texts))
+        for position, cells in enumerate(grid.rows[:row])
+        if position >= row - _ROWS_ABOVE
+    ]
+    named = [
+        (position, names)
+        for position, cells in above
+        if spans and (names := _owners([cells[start:end] for start, end in spans]))
+    ]
+    if not named:
+        if spans and "store" not in kinds_in(texts):
+            cause = "the header repeats itself, but no row above it names a store for each repeat"
+            if "price" in kinds_in(texts[start] for start, _ in spans) and row:
+                choice = Choice("assume", "header", str(row), "the row above is the header")
+                raise DoubtError(grid.error(cause, row), [choice])
+        return None
+    # Of several rows, the one with a name for every store, and of those the top one.
+    _, names = max(named, key=lambda entry: (sum(map(bool, entry[1])), -entry[0]))
+    headers = [parse_header(text or above[-1][1][c]) for c, text in enumerate(texts)]
+    for (start, end), name in zip(spans, names, strict=True):
+        owner = parse_header(name)
+        for c in range(start, end) if name else ():
+            own = parse_header(texts[c])
+            headers[c] = replace(
+                own,
+                text=f"{name} {texts[c]}".strip(),
+                kind=own.whole_kind or "unnamed",
+                rank=own.rank or 99,
+                owner=name,
+                currency=own.currency or owner.currency,
+                marks=own.marks | owner.marks | {"under owner"},
+            )
+    return headers
+
+
+def _spans(texts: list[str]) -> list[tuple[int, int]]:
+    """The columns of each repeat, from one occurrence of the first repeated name to the next."""
+    keys = [key_of(text) for text in texts]
+    uses = Counter(filter(None, keys))
+    most = max(uses.values(), default=0)
+    if most < 2:
+        return []
+    anchor = next(key for key in keys if uses[key] == most)
+    starts = [c for c, key in enumerate(keys) if key == anchor]
+    ends = [*starts[1:], min(len(keys), 2 * starts[-1] - starts[-2])]
+    return list(zip(starts, ends, strict=True))
+
+
+def _owners(spans: list[list[str]]) -> list[str] | None:
+    names = [next((t for t in span if t and not looks_numeric(t)), "") for span in spans]
+    given = list(filter(None, names))
+    return names if len(set(given)) == len(given) >= max(2, len(names) - 1) else None

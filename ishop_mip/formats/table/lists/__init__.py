@@ -1,0 +1,1 @@
+"""Shopping lists in all their forms, and which offers fit them."""

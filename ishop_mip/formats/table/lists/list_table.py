@@ -1,0 +1,212 @@
+"""The shopping list as a table, and the choice between that and plain lines."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ishop_mip.errors import InputError
+from ishop_mip.formats.table.build.qualifiers import require_understood
+from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.header_row import stated_kinds
+from ishop_mip.formats.table.infer.profile import numbers_in, profile_of
+from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.lists.list_text import is_wanted_list, read_lines, read_wanted_list
+from ishop_mip.formats.table.lists.wishes import Wish, WishList, grade_of
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, sign_in, text_of
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, top_rows
+from ishop_mip.formats.table.source.grid import Cell, Grid, text_grid
+
+_NAMING = {"product", "quantity", "wanted"}
+_HEEDED = (
+    *(*_NAMING, "ignore", "note", "match", "spares", "max_price"),
+    *("minimum_condition", "condition", *words.ATTRIBUTES),
+)
+_ANY = words.phrases("any, *, egal, beliebig, tous, cualquiera, qualquer, qualsiasi, alle")
+_YEARS = (1400, 2200)
+
+
+def attribute_key(column: Column) -> str:
+    """Columns of a list and of the offers go together if they have the same."""
+    kind = (
+        parse_header(column.header.text).whole_kind
+        if column.kind in ("match", "note")
+        else column.kind
+    )
+    return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
+
+
+def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]) -> WishList:
+    offered = {key_of(name) for layout in layouts for name in set(layout.products)}
+    shared = {
+        attribute_key(c): c
+        for layout in layouts
+        for c in layout.notes
+        if c.kind != "note" or c.is_stated
+    }
+    grid = source if isinstance(source, Grid) else Grid([], file)
+    if isinstance(source, str):
+        if is_wanted_list(source):
+            colours = set(map(text_of, shared["colour"].cells)) if "colour" in shared else set()
+            return read_wanted_list(grid, source, colours)
+        try:
+            grid = text_grid(source, file)
+        except InputError:
+            return read_lines(grid, source, offered)
+    sheet = _sheet(grid, hints, offered)
+    if sheet is None:
+        if not isinstance(source, str):
+            if any(sum(bool(text_of(cell)) for cell in row) > 1 for row in grid.rows):
+                raise grid.error("expected the columns product and quantity", top_rows(grid)[0][0])
+            source = "\n".join(" ".join(map(text_of, row)) for row in grid.rows)
+        return read_lines(grid, source, offered)
+    sheet.numbers.lean_on(layouts[0].sheet.numbers)
+    return _read_table(sheet, offered, shared)
+
+
+def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
+    rows = top_rows(grid)
+    if not rows:
+        raise grid.error("the list is empty")
+    for position, row in rows:
+        if any(key_of(text_of(cell)) in offered for cell in row) or any(map(looks_numeric, row)):
+            break
+        if stated_kinds(row, hints) & _NAMING:
+            sheet = Sheet(grid, position, hints, heeds=_HEEDED)
+            if not sheet.rows:
+                raise sheet.error("the list is empty")
+            return sheet
+    # No known header: names, with quantities before or after them.
+    filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
+    for header_row, body in ((-1, filled), (rows[0][0], filled[1:])):
+        pairs = [cells for cells in body if len(cells) == 2]
+        counted = [sum(looks_numeric(pair[side]) for pair in pairs) for side in (0, 1)]
+        is_table = pairs and max(counted) == len(pairs) > len(body) / 2
+        if is_table and (header_row >= 0 or len(filled[0]) == 2 or len(body) == len(pairs)):
+            is_count_first = counted[1] < len(pairs) or (
+                counted[0] == len(pairs)
+                and key_of(text_of(pairs[0][1])) in offered
+                and key_of(text_of(pairs[0][0])) not in offered
+            )
+            names = ["product", "quantity"][:: -1 if is_count_first else 1]
+            return Sheet(grid, header_row, hints, list(map(parse_header, names)), ())
+    if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
+        is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])
+        if is_named:
+            raise grid.error("expected a header with the columns product and quantity", rows[0][0])
+        return Sheet(grid, rows[0][0], hints, heeds=_HEEDED)
+    return None
+
+
+def _read_table(sheet: Sheet, offered: set[str], shared: dict[str, Column]) -> WishList:
+    product, found = _product_column(sheet, offered), WishList(sheet.grid, [])
+    names = sheet.read(product, text_of)
+    sums = [
+        k
+        for k, name in enumerate(names)
+        if parse_header(name).whole_kind == "sum" and key_of(name) not in offered
+    ]
+    sheet.drop(sums)
+    quantity = sheet.best("wanted") or sheet.best("quantity")
+    sheet.number_columns = list(filter(None, [quantity, sheet.best("max_price")]))
+    found.wishes = [
+        Wish(name, 1, row) for name, row in zip(sheet.read(product, _name), sheet.rows, strict=True)
+    ]
+    unused = []
+    for column in sheet.filled_columns():
+        if column is not product and not _apply(sheet, column, column is quantity, found, shared):
+            unused.append(column)
+            if quantity is None and _may_be_quantity(column):
+                choices = column.choice("quantity", "how many you want"), column.ignoring()
+                raise sheet.doubt(
+                    f"{column.label!r} could be the quantity", *choices, column=column
+                )
+    if unused:
+        labels = ", ".join(repr(column.label) for column in unused)
+        found.remarks.append(f"Left out of the list: column {labels}.")
+    if quantity is None:
+        found.remarks.append("The list has no quantities, so one of each is wanted.")
+    return found
+
+
+def _name(cell: Cell) -> str:
+    if text := text_of(cell):
+        return text
+    raise InputError("the product has no name")
+
+
+def _product_column(sheet: Sheet, offered: set[str]) -> Column:
+    """The one that names the most offered products."""
+    columns = [c for c in sheet.filled_columns() if c.kind not in ("quantity", "wanted", "ignore")]
+    if stated := [column for column in columns if column.is_stated and column.kind == "product"]:
+        return stated[0]
+    hits = [
+        sum(key_of(text_of(cell)) in offered for cell in c.cells[:SAMPLE])
+        + (c.kind == "product") / 2
+        for c in columns
+    ]
+    if columns and (max(hits) >= 1 or len(columns) == 1):
+        return columns[hits.index(max(hits))]
+    if named := sheet.best("product"):
+        return named
+    raise sheet.error("no product column in the list; name it with --column product=NAME")
+
+
+def _apply(
+    sheet: Sheet, column: Column, is_quantity: bool, found: WishList, shared: dict[str, Column]
+) -> bool:
+    """Whether the column has a use."""
+    numbers, kind, key = sheet.numbers, column.kind, attribute_key(column)
+
+    def each(parse: Callable[[Cell], Any]) -> list[tuple[Wish, Any]]:
+        values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
+        return [pair for pair in zip(found.wishes, values, strict=True) if pair[1] is not None]
+
+    if is_quantity:
+        require_understood(sheet, column, "quantity")
+        for wish, count in (stated := each(numbers.count)):
+            wish.quantity = count
+        if len(stated) < len(found.wishes):
+            row = next(k for k, cell in enumerate(column.cells) if is_nothing(cell))
+            sheet.grid.warn("a blank quantity counts as 1", sheet.rows[row])
+    elif kind == "spares":
+        for wish, count in each(numbers.count):
+            wish.spares = count
+    elif kind == "max_price":
+        found.currency = column.header.currency or next(
+            filter(None, map(sign_in, column.cells)), ""
+        )
+        for wish, micros in each(numbers.micros):
+            wish.max_micros = micros
+    elif kind == "minimum_condition" or (key == "condition" and key in shared and kind != "note"):
+        for wish, text in each(_condition):
+            wish.condition = text
+    elif key in shared and kind not in ("note", "ignore") and _is_attribute(column):
+        for wish, text in each(text_of):
+            wish.attributes |= {key: text} if words.folded(text) not in _ANY else {}
+    else:
+        return False
+    return True
+
+
+def _is_attribute(column: Column) -> bool:
+    return column.header.kind not in ("url", "store", "price", "unit") and bool(column.header.text)
+
+
+def _condition(cell: Cell) -> str:
+    if words.folded(text_of(cell)) in _ANY:
+        return ""
+    grade_of(text_of(cell))
+    return text_of(cell)
+
+
+def _may_be_quantity(column: Column) -> bool:
+    if column.kind or not profile_of(column).is_numeric:
+        return False
+    values = numbers_in([column], list(range(len(column.cells)))[:SAMPLE])[:, 0]
+    known = values[~np.isnan(values)]
+    are_years = len(known) and known.min() >= _YEARS[0] and known.max() <= _YEARS[1]
+    return evidence.is_whole(values) and not are_years

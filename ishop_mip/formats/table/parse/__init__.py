@@ -1,0 +1,1 @@
+"""What one cell or one header says: amounts, terms, qualifiers and words."""

@@ -1,0 +1,178 @@
+"""Names and numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from functools import cached_property
+from math import nan
+from numbers import Real
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.currency import CURRENCY
+from ishop_mip.formats.table.source.grid import Cell
+from ishop_mip.problem import money
+
+_PLAIN = re.compile(r"[0-9]{1,9}(\.[0-9]{1,2})?")
+_NUMBER = re.compile(r"[0-9][0-9.,'’]{0,30}[0-9]")
+_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_BY_MARK = {
+    mark: re.compile(
+        rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{2,3}})*[{group} '’][0-9]{{3}})"
+        rf"(?:[{mark}](?P<part>[0-9]*))?(?P<exponent>[eE][+-]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_COUNT_WORD = re.compile(rf"(?i)(?<=[0-9]) ?(?:x|×|stück|{words.EACH})\.?$|^[x×] ?(?=[0-9])")
+_TYPEWRITER = str.maketrans("‘’“”–—", "''\"\"--")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def text_of(cell: Cell) -> str:
+    """With stray white space gone. A workbook holds part number 3001 as 3001.0."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
+    # Exports write ="007" to keep a spreadsheet from dropping the zeros.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and len(text) > 2 else text
+
+
+def key_of(name: str) -> str:
+    """Names that differ only in letter case, or in the shape of a quote or dash, are the same."""
+    return name.lower() if name.isascii() else name.casefold().translate(_TYPEWRITER)
+
+
+def word_of(cell: Cell) -> str:
+    return words.folded(text_of(cell)[:40])
+
+
+def is_nothing(cell: Cell) -> bool:
+    return word_of(cell) in words.NOTHING
+
+
+def is_sold_out(cell: Cell) -> bool:
+    return word_of(cell) in words.SOLD_OUT
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return bool(_readings(_digits(text_of(cell)))) or word_of(cell) in words.FREE
+
+
+def sign_in(cell: Cell) -> str:
+    found = CURRENCY.search(cell) if isinstance(cell, str) else None
+    return found[0] if found else ""
+
+
+def rough_number(cell: Cell) -> float:
+    """For weighing evidence only: any sign, a percentage, or a guess at `1,234`. Else NaN."""
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, Real | Decimal) and type(cell) is not bool else nan
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    digits = _digits(text_of(cell)).removesuffix("%").strip()
+    sign = -1 if digits.startswith(("-", "−", "(")) else 1
+    readings = _readings(digits.strip("-−() "))
+    value = sign * float(next(iter(readings.values()), nan))
+    return value if abs(value) < 1e30 else nan
+
+
+class Numbers:
+    """Reads one table's numbers. `1,234` is read the way that its other numbers show."""
+
+    def __init__(
+        self,
+        evidence: Callable[[], Iterable[Cell]],
+        mark: str | None,
+        delimiter: str | None,
+    ) -> None:
+        self._evidence = evidence
+        self._stated_mark, self._delimiter = mark, delimiter
+        self._fallback: Numbers | None = None
+
+    def micros(self, cell: Cell) -> int:
+        if type(cell) is str and _PLAIN.fullmatch(cell):
+            return round(float(cell) * 100) * (money.MICROS // 100)
+        return money.to_micros(self.amount(cell))
+
+    def amount(self, cell: Cell) -> Decimal:
+        if word_of(cell) in words.FREE:
+            return Decimal(0)
+        return money.to_amount(self._plain(cell))
+
+    def percent(self, cell: Cell) -> Decimal:
+        bare = text_of(cell).removesuffix("%") if isinstance(cell, str) else cell
+        return money.to_percent(self._plain(bare))
+
+    def count(self, cell: Cell) -> int:
+        if isinstance(cell, str):
+            cell = re.sub(_COUNT_WORD, "", text_of(cell))
+        return money.to_count(self._plain(cell))
+
+    def real(self, cell: Cell) -> Decimal:
+        """With any number of decimals, as another program prints its floats."""
+        plain = self._plain(cell)
+        if isinstance(plain, bool) or not isinstance(plain, str | Real):
+            raise InputError(f"{quoted(cell)} is not a number")
+        if not 0 <= float(plain) < 1e300:
+            raise InputError(f"{quoted(cell)} is out of range")
+        return Decimal(str(plain))
+
+    def lean_on(self, other: "Numbers") -> None:
+        """Where this table shows no decimal mark of its own, take the other's."""
+        self._fallback = other
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the table's unambiguous numbers."""
+        if self._stated_mark:
+            return {self._stated_mark}
+        marks: set[str] = set()
+        for cell in set(self._evidence()):
+            for number in _NUMBER.findall(cell) if isinstance(cell, str) else ():
+                if len(readings := _readings(number)) == 1:
+                    marks.update(readings)
+        return marks or (self._fallback._marks if self._fallback else marks)
+
+    def _plain(self, cell: Cell) -> Cell:
+        if not isinstance(cell, str):
+            return cell
+        text = text_of(cell)
+        digits = _digits(text)
+        if digits.startswith(("-", "−", "(")) and _readings(digits.strip("-−() ")):
+            raise InputError(f"{quoted(text)} is negative")
+        if not (readings := _readings(digits)):
+            raise InputError(f"{quoted(text)} is not a number")
+        if not (either := _EITHER.fullmatch(digits)):
+            return next(iter(readings.values()))
+        # A bare 1.234 is plain notation, except in the kind of file that decimal commas come in.
+        is_plain = either[1] == "." and self._delimiter != ";" and text.endswith(digits)
+        if len(marks := self._marks or ({"."} if is_plain else set())) == 1:
+            return readings[min(marks)]
+        small, large = sorted(readings.values(), key=Decimal)
+        raise InputError(
+            f"{quoted(text)} could mean {small} or {large}; "
+            "name the decimal mark with --decimal . or --decimal ,"
+        )
+
+
+def _digits(text: str) -> str:
+    text = text[: 2 * limits.NUMBER_CHARACTERS].translate(_FULL_WIDTH)
+    text = CURRENCY.sub("", text).strip().lstrip("'+")
+    return re.sub(r"[.,][-–—]{1,2}$", "", text)  # "12,-" is a whole 12
+
+
+def _readings(digits: str) -> dict[str, str]:
+    """In plain notation, for each decimal mark under which this is a number."""
+    readings = {}
+    for mark, pattern in _BY_MARK.items():
+        if (found := pattern.fullmatch(digits)) and (found["whole"] or found["part"]):
+            whole = re.sub(r"\D", "", found["whole"])
+            fraction = f".{found['part']}" if found["part"] else ""
+            readings[mark] = whole + fraction + (found["exponent"] or "")
+    return readings

@@ -1,0 +1,181 @@
+"""What a header says: a kind of column, perhaps whose it is, and what qualifies its numbers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.currency import CURRENCY
+from ishop_mip.formats.table.parse.words import EACH, KIND_OF, MEASURES
+
+_PER = r"(?:\b(?:per|pro|je|par|por|for|pour|al)\s+|/\s*)"
+_TAX = r"(?:sales )?(?:vat|tax(?:es)?|gst|mwst|ust|tva|iva|btw)\b\.?"
+_QUALIFIERS = {
+    "time": r"\b(?:(?:business|working|lead|lead time|time)(?: in)? )?"
+    r"(?:days?|weeks?|hours?|time|(?:werk)?tagen?|wochen|"
+    r"jours?|semaines|dias|semanas|giorni|(?:werk)?dagen|weken)\b",
+    "per": rf"{_PER}([0-9][0-9.,]{{0,8}}+|dozen|hundred|thousand)(?!\s*(?:{MEASURES})\b)"
+    rf"(?:\s*(?:{EACH})\b)?",
+    "measure": rf"{_PER}((?:[0-9]+\s*)?(?:{MEASURES}|kilo|lit(?:re|er|ro)|met(?:re|er|ro)))\b",
+    "each": rf"{_PER}(?:{EACH})\b|\b(?:each|ea)\b",
+    "order": rf"{_PER}(?:order|parcel|bestellung|commande|pedido|ordine|bestelling)\b",
+    "untaxed": rf"\b(?:(?:ex(?:[ck]l\w*)?|before|plus|without|zzgl|ohne|hors|sin|sem|senza)\b\.? ?"
+    rf"{_TAX}|net(?:to)?\b(?! w)|ht\b|iva (?:esclusa|no incluido))",
+    "taxed": rf"\b(?:(?:in[ck](?:l\w*)?|with|mit|con|com)\b\.? ?{_TAX}|(?:gross|brutto|ttc)\b|"
+    rf"{_TAX} in[ck]l\w*)",
+    "cents": r"\b(?:cents?|pence|centavos|centimes)\b",
+    "count": r"[(\[]\s*(?:pcs?|pieces|units|items|qty|stuck|stk|unidades|pezzi|stuks)\.?\s*[)\]]",
+    "percent": r"(?<![0-9])(?<![0-9] )%",
+    "break": r"(?<![\w.,])([0-9][0-9.,]{0,8}+k?)\s*(?:\+|(?:-|–|to)\s*[0-9][0-9.,]*+)"
+    rf"(?:\s*(?:{EACH})\b)?|(?:@|>=|≥|\b(?:from|ab|des|desde|vanaf|at)\b)\s*([0-9][0-9.,]{{0,8}}+k?)"
+    rf"(?:\s*(?:{EACH})\b)?",
+}
+_PATTERNS = {name: re.compile(pattern) for name, pattern in _QUALIFIERS.items()}
+_BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
+_WORD = re.compile(r"[^\W_]+")
+_COUNTS = {"dozen": 12, "hundred": 100, "thousand": 1000}
+_LONGEST_NAME = 5  # words
+
+
+@dataclass(frozen=True)
+class Header:
+    text: str
+    kind: str | None = None
+    rank: int = 0  # how surely the name tells the kind; 0 if the user said so
+    owner: str = ""  # what is left of a name that holds a kind's: Alba in "Alba shipping"
+    currency: str = ""
+    per: int = 1  # units that a price is for
+    measure: str = ""  # kg in "price per kg"
+    start: int = 0  # of a price break
+    marks: frozenset[str] = frozenset()  # the other qualifiers
+    unknown: str = ""  # a remark in brackets that was not understood
+
+    @property
+    def whole_kind(self) -> str | None:
+        """The kind, if the name says nothing else."""
+        return None if self.owner else self.kind
+
+    @property
+    def bare(self) -> str:
+        return " ".join(_BRACKETS.sub(" ", self.text).split())
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    short = text[:200].replace("_", " ")
+    if found := KIND_OF.get("".join(_WORD.findall(words.folded(short)))):
+        marks = frozenset({"percent"} if "%" in short else ())
+        return Header(text, *found, currency=_currency_in(short, True), marks=marks)
+    rest, said = _take_out_qualifiers(short)
+    remarks = [CURRENCY.sub(" ", remark[1:-1]) for remark in _BRACKETS.findall(rest)]
+    remark = " ".join(
+        word for word in _WORD.findall(" ".join(remarks)) if word.lower() not in words.PADDING
+    )
+    name = _BRACKETS.sub(" ", rest)
+    kind, rank, owner = _kind_in(CURRENCY.sub(" ", name))
+    if kind is None and name.strip() and (inner := _kind_in(remark))[0] and not inner[2]:
+        kind, rank, owner, remark = inner[0], inner[1], name.strip(), ""  # "Alba (shipping)"
+    if owner and not _currency_in(short, False):
+        owner = _kind_in(name)[2]  # Euro in "Euro Shop price" is a name
+    header = Header(
+        text,
+        kind,
+        rank,
+        owner,
+        _currency_in(short, bool(kind and not owner)),
+        _count(said.get("per", "1")),
+        said.get("measure", "").replace(" ", ""),
+        _count(said.get("break", "0")),
+        frozenset(said),
+        remark,
+    )
+    return _as_qualified(header, name)
+
+
+def kinds_in(row: Iterable[object]) -> set[str]:
+    return {kind for cell in row if (kind := parse_header(str(cell).strip()).whole_kind)}
+
+
+def _as_qualified(header: Header, name: str) -> Header:
+    """A qualifier can change the kind: shipping in days is no fee."""
+    kind, marks = header.kind, header.marks
+    if kind is None and marks & {"break", "per", "measure", "each", "taxed", "untaxed"}:
+        if not _WORD.search(CURRENCY.sub("", name)):
+            return replace(header, kind="price", rank=words.PADDED)
+        if "break" in marks:
+            return replace(header, kind="price", rank=words.PADDED, owner=name.strip(" -:/"))
+    if "time" in marks and (kind not in (None, "price", "store") or not name.strip(" ()")):
+        kind = "detail"
+    elif kind == "shipping" and "each" in marks:
+        kind = "shipping_per_unit"
+    elif kind == "minimum_order" and "count" in marks:
+        kind = "minimum_quantity"
+    elif kind == "quantity" and header.start:
+        kind = "price"
+    return replace(header, kind=kind)
+
+
+def _take_out_qualifiers(text: str) -> tuple[str, dict[str, str]]:
+    plain, said = words.folded(text), {}
+    for name, pattern in _PATTERNS.items():
+        if found := pattern.search(plain):
+            said[name] = next(filter(None, found.groups()), "")
+            start, end = found.span()
+            text, plain = (whole[:start] + " " + whole[end:] for whole in (text, plain))
+    return text, said
+
+
+def _count(text: str) -> int:
+    digits = re.sub(r"\D", "", text)
+    return _COUNTS.get(text) or int(digits or 1) * (1000 if text.endswith("k") else 1)
+
+
+def _currency_in(text: str, is_known_name: bool) -> str:
+    """In a store's name, only a sign, a closing code or one in brackets is a currency."""
+    for found in CURRENCY.finditer(text):
+        before, sign = text[: found.start()], found[0]
+        is_bracketed = before.count("(") + before.count("[") > before.count(")") + before.count("]")
+        is_code = len(sign) == 3 and sign.isupper() and before.strip()
+        if is_known_name or is_bracketed or is_code or not sign[0].isalpha():
+            return sign
+    return ""
+
+
+def _kind_in(name: str) -> tuple[str | None, int, str]:
+    """The kind, its rank, and the rest of the name, if the kind's words only begin or end it."""
+    found = list(_WORD.finditer(name))
+    tokens = [words.folded(word[0]) for word in found]
+    if whole := _whole_kind(tokens):
+        return *whole, ""
+    for length in range(min(len(tokens) - 1, _LONGEST_NAME), 0, -1):
+        for part, rest in (
+            (tokens[-length:], name[: found[-length].start()]),
+            (tokens[:length], name[found[length - 1].end() :]),
+        ):
+            if (entry := KIND_OF.get("".join(part))) or (
+                length == 2 and part[1] in words.PADDING and (entry := _whole_kind(part))
+            ):
+                rest = re.sub(r"(?i)^(?:at|bei|chez|en|bij) ", "", rest.strip(" -–:/,.|"))
+                return entry[0], entry[1], " ".join(rest.split())
+    return None, 0, ""
+
+
+def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
+    if entry := KIND_OF.get("".join(tokens)):
+        return entry
+    bare = [token for token in tokens if token not in words.PADDING]
+    if entry := KIND_OF.get("".join(bare)):
+        return entry[0], max(entry[1], words.PADDED)
+    unnumbered = [token for token in bare if token not in words.NUMBERING]
+    if entry := KIND_OF.get("".join(unnumbered)):
+        is_name = entry[0] in ("product", "store", "colour", "set")
+        return (entry[0], words.NUMBERED) if is_name else ("detail", words.PADDED)
+    kinds = [KIND_OF.get(token, (None,))[0] for token in bare if token not in words.LINKS]
+    if kinds and None not in kinds:  # "lowest price", "total with shipping", "seller rating"
+        for kind in ("comparison", "sum", "detail"):
+            if kind in kinds and (kind != "sum" or "quantity" not in kinds):
+                return kind, words.PADDED
+        if set(kinds) == {"sum", "quantity"}:
+            return "quantity", words.PADDED
+    return None

@@ -1,0 +1,74 @@
+"""A price as a person types it: `2.20 ea`, `4 per 100`, `2 for 5`, `0.10; 0.05 from 10`."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import Numbers, looks_numeric, text_of
+from ishop_mip.formats.table.parse.words import EACH, MEASURES
+from ishop_mip.formats.table.source.grid import Cell
+
+_PER = r" ?(?:/ ?|(?:per|pro|je|par|por) )"
+_EACH = re.compile(rf"(?:{_PER}| ?)(?<![a-z])(?:{EACH})\.?$")
+_FORMS = {
+    "per": rf"(?P<amount>.+?){_PER}(?P<count>[0-9][0-9., ]*)",
+    "measure": rf"(?P<amount>.+?){_PER}(?P<measure>(?:[0-9]+ ?)?(?:{MEASURES}))",
+    "pack": r"(?P<count>[0-9]+) ?(?:for|fur|pour|por|voor) ?(?P<amount>.+)",
+    "pack, amount first": r"(?P<amount>.+?) (?:for|fur|pour|voor) (?P<count>[0-9]+)",
+    "break": r"(?P<amount>.+?) ?(?:\b(?:from|ab|des|desde|da|vanaf)\b|@) ?"
+    r"(?P<count>[0-9][0-9.,]*)\+?",
+    "break, count first": r"(?P<count>[0-9][0-9.,]*) ?\+? ?[:=] ?(?P<amount>.+)",
+}
+_PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
+
+
+class Quote(NamedTuple):
+    amount: Decimal | None  # None if only packs are sold
+    per: int = 1
+    measure: str = ""
+    breaks: tuple[tuple[int, Decimal], ...] = ()
+    packs: tuple[tuple[int, Decimal], ...] = ()  # so many units for an amount
+
+
+def without_suffix(cell: Cell) -> Cell:
+    """The first amount of a price cell, or the cell itself."""
+    parts = _parts(cell) if isinstance(cell, str) else []
+    found = next((m for p in _PATTERNS.values() if parts and (m := p.fullmatch(parts[0]))), None)
+    return found["amount"] if found else parts[0] if parts else cell
+
+
+def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
+    if not isinstance(cell, str) or looks_numeric(cell):
+        return Quote(numbers.amount(cell))
+    quote = Quote(None)
+    for part in _parts(cell):
+        form, found = next(
+            ((name, m) for name, p in _PATTERNS.items() if (m := p.fullmatch(part))), ("", None)
+        )
+        text = _EACH.sub("", found["amount"]) if found else part
+        is_second = quote.amount is not None and not form.startswith(("pack", "break"))
+        if not looks_numeric(text) or is_second:
+            numbers.amount(cell)  # it says best what is wrong
+        amount = numbers.amount(text)
+        count = numbers.count(found["count"]) if found and form != "measure" else 1
+        if not count:
+            raise InputError(f"{quoted(text_of(cell))} is a price for no units")
+        if form.startswith("pack"):
+            quote = quote._replace(packs=(*quote.packs, (count, amount)))
+        elif form.startswith("break"):
+            quote = quote._replace(breaks=(*quote.breaks, (count, amount)))
+        else:
+            measure = found["measure"].replace(" ", "") if found and form == "measure" else ""
+            quote = quote._replace(amount=amount, per=count, measure=measure)
+    if quote == Quote(None):
+        numbers.amount(cell)
+    return quote
+
+
+def _parts(cell: str) -> list[str]:
+    text = words.folded(text_of(cell[:1000].replace("\n", ";")))
+    parts = [part.strip() for part in re.split(r"[;|()]|, | or ", text)][: limits.TERMS]
+    return [_EACH.sub("", part) for part in parts if part]

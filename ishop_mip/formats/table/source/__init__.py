@@ -1,0 +1,1 @@
+"""The cells of CSV files, workbooks and DataFrames, with what is hidden or merged."""

@@ -1,0 +1,99 @@
+"""A table as rows of cells, from delimited text or a DataFrame."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from itertools import islice, zip_longest
+from typing import Any
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.formats.table.parse.headers import kinds_in
+
+Cell = Any  # text, with "" for a blank; from a workbook or DataFrame also a number or a time
+HEADER_ROWS = 50  # how far down a header is looked for
+_DELIMITERS = "\t;,|"
+
+
+@dataclass
+class Grid:
+    rows: list[list[Cell]]
+    file: str
+    sheet: str | None = None
+    delimiter: str | None = None
+    is_turned: bool = False  # the file's rows are the columns here
+    # What a workbook keeps beside its values, by (row, column).
+    links: dict[tuple[int, int], str] = field(default_factory=dict)
+    currencies: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def place(self, row: int | None, column: str | None = None) -> str:
+        parts = [
+            self.sheet and f"sheet {self.sheet!r}",
+            row is not None and f"{'column' if self.is_turned else 'row'} {row + 1}",
+            column and f"{'row' if self.is_turned else 'column'} {column!r}",
+        ]
+        return ", ".join(part for part in parts if part)
+
+    def turned(self) -> "Grid":
+        width = max(map(len, self.rows))
+        limits.require_at_most(width * len(self.rows), limits.TABLE_CELLS, "cells")
+        return replace(
+            self,
+            rows=[list(column) for column in zip_longest(*self.rows, fillvalue="")],
+            is_turned=not self.is_turned,
+            links={(c, r): link for (r, c), link in self.links.items()},
+            currencies={(c, r): sign for (r, c), sign in self.currencies.items()},
+        )
+
+    def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
+        return InputError(cause, self.place(row, column), self.file)
+
+    def warn(self, message: str, row: int | None = None) -> None:
+        warnings.warn(str(self.error(message, row)), InputWarning, stacklevel=2)
+
+
+def text_grid(text: str, file: str) -> Grid:
+    if declared := re.match(r'"?sep=([^\w\s"]|\t)"?[^\w\n]*+\n', text):  # Excel's own hint
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:100_000], mark))
+    limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")
+    # Spaces after a closing quote are harmless, and would otherwise be refused.
+    if '" ' in text:
+        text = re.sub(rf'" ++(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    grid = Grid([], file, delimiter=delimiter)
+    try:
+        grid.rows.extend(_rows(text, delimiter, strict=True))
+    except csv.Error as error:
+        is_long = "limit" in str(error)
+        cause = "a cell is too long, or" if is_long else "a quoted cell is malformed:"
+        raise grid.error(f"{cause} a quote is not closed or not doubled", len(grid.rows)) from None
+    return grid
+
+
+def frame_grid(frame: Any) -> Grid:
+    if not hasattr(frame, "reset_index"):
+        raise TypeError(f"expected a path or a pandas DataFrame, not {type(frame).__name__}")
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index()
+    elif frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(names="product")
+    for name in frame.select_dtypes("float32"):
+        frame = frame.assign(**{name: frame[name].astype(str).astype(float)})
+    cells = frame.astype(object).where(frame.notna(), "")
+    return Grid([list(cells.columns), *cells.to_numpy().tolist()], "DataFrame")
+
+
+def _rows(text: str, delimiter: str, *, strict: bool = False) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+    """The right delimiter brings out known headers, and gives rows of one width."""
+    rows = list(islice(filter(None, _rows(sample, delimiter)), HEADER_ROWS))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    known = max((len(kinds_in(row[:50])) for row in rows if len(row) > 1), default=0)
+    return known, max(widths.values(), default=0)
