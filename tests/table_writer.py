@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 import openpyxl
 
 from ishop_mip import InputError, read
+from ishop_mip.formats.table.source.grid import letters
 
 # product, store, price, quantity, stock, shipping
 LANGUAGES = [
@@ -34,6 +36,7 @@ COLUMN_HELPERS = (
     "count",
 )
 ROW_HELPERS = ("sum", "sum with shipping", "mean", "ratings")
+RIGHT_ROLES = ("product", "store", "price", "quantity", "stock", "shipping")
 
 
 class Market(NamedTuple):
@@ -88,11 +91,12 @@ def helper_column(rng, kind, rows, quantities):
     return [word(rng), *(value and round(value, 2) for value in columns[kind])]
 
 
-def helper_row(rng, kind, columns, fees):
+def helper_row(rng, kind, columns, fees, counts):
+    sums = [sum(n * (price or 0) for n, price in zip(counts, own, strict=True)) for own in columns]
     known = [[price for price in column if price] for column in columns]
     rows = {
-        "sum": list(map(sum, known)),
-        "sum with shipping": [sum(own) + fee for own, fee in zip(known, fees, strict=True)],
+        "sum": sums,
+        "sum with shipping": [own + fee for own, fee in zip(sums, fees, strict=True)],
         "mean": [fmean(own or [0]) for own in known],
         "ratings": (rng.integers(30, 51, len(columns)) / 10).tolist(),
     }
@@ -125,7 +129,9 @@ def wide_sheets(rng, market, names, layout, column_kind, row_kind):
     if row_kind:
         row = [word(rng)] + [None] * (len(columns) - 1)
         for c, value in zip(
-            priced, helper_row(rng, row_kind, list(zip(*grid, strict=True)), fees), strict=True
+            priced,
+            helper_row(rng, row_kind, list(zip(*grid, strict=True)), fees, counts),
+            strict=True,
         ):
             row[c] = value
         rows.insert(len(rows) - (row_kind == "sum"), row)
@@ -189,8 +195,11 @@ def market_of(instance):
     )
 
 
-def write_table(seed, path, has_helpers):
-    """Returns the market, and how it is written."""
+def write_table(seed, path, has_helpers=True, *, is_foreign=False):
+    """Returns the market, and the true role of every row and column as arguments of `read`.
+
+    A foreign table has no header that ishop knows.
+    """
     rng = np.random.default_rng(seed)
     layout = LAYOUTS[seed % len(LAYOUTS)]
     is_long = layout in ("long", "blanks", "sheets")
@@ -199,20 +208,49 @@ def write_table(seed, path, has_helpers):
     row = rng.choice(ROW_HELPERS) if has_helpers and (not column or rng.random() < 0.4) else None
     if column == "line" and max(market.quantities.values()) == 1:
         column = "sum"  # else it would be a copy of a store
-    write = long_sheets if is_long else wide_sheets
-    sheets = write(rng, market, LANGUAGES[rng.integers(len(LANGUAGES))], layout, column, row)
+    write, names = long_sheets if is_long else wide_sheets, LANGUAGES[rng.integers(len(LANGUAGES))]
+    names = (
+        [word(rng) for _ in names] if is_foreign and layout not in ("pairs", "two rows") else names
+    )
+    sheets = write(rng, market, names, layout, column, row)
     path.write_bytes(saved(rng, sheets))
-    return market, (layout, column, row)
+    return market, true_roles(market, sheets, dict(zip(names, RIGHT_ROLES, strict=True)), layout)
+
+
+def true_roles(market, sheets, roles, layout):
+    """Columns by their letters and rows by their numbers."""
+    shape = {"long": "long", "blanks": "long", "sheets": "sheet-per-store"}.get(layout, "wide")
+    flags = {"columns": defaultdict(list), "rows": defaultdict(list), "assume": {"layout": shape}}
+    across, down = (flags["columns"], letters), (flags["rows"], lambda k: f"#{k + 1}")
+    if layout == "turned":
+        across, down, flags["assume"]["layout"] = down, across, "stores-in-rows"
+    for name, rows in sheets.items():
+        rows = list(zip(*rows, strict=True)) if layout == "turned" else rows
+        first, prefix = layout == "two rows", f"{name}!" * (len(sheets) > 1)
+        flags["assume"]["header"] = 1 + first
+        for c, text in enumerate(rows[first]):
+            role = roles.get(text) or roles.get(text.partition(" ")[2], "ignore")
+            role = "store-prices" if text in market.shipping else role
+            if not (layout == "turned" and c == 0):
+                across[0][role].append(prefix + across[1](c))
+        for k, row in list(enumerate(rows))[1 + first :]:
+            role = (
+                "product" if row[0] in (None, *market.quantities) else roles.get(row[0], "ignore")
+            )
+            down[0][role].append(prefix + down[1](k))
+    return flags
+
+
+def is_right(instance, market):
+    found = market_of(instance)
+    for store in market.shipping.keys() - {store for _, store in market.prices}:
+        found.shipping.setdefault(store, market.shipping[store])  # a long table cannot name it
+    return found == market and len(instance.offers) == len(market.prices)
 
 
 def verdict(seed, path, has_helpers=True):
     market, _ = write_table(seed, path, has_helpers)
     try:
-        instance = read(path)
+        return "same" if is_right(read(path), market) else "misread"
     except InputError:
         return "refused"
-    found = market_of(instance)
-    for store in market.shipping.keys() - {store for _, store in market.prices}:
-        found.shipping.setdefault(store, market.shipping[store])  # a long table cannot name it
-    is_same = found == market and len(instance.offers) == len(market.prices)
-    return "same" if is_same else "misread"

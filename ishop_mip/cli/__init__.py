@@ -10,11 +10,12 @@ from typing import Annotated
 import typer
 
 from ishop_mip.cli.check import check
-from ishop_mip.cli.console import guarded, prepare_streams
+from ishop_mip.cli.console import arguments, guarded, prepare_streams
 from ishop_mip.cli.convert import convert
 from ishop_mip.cli.export import export
 from ishop_mip.cli.gaps import gaps
 from ishop_mip.cli.generate import generate
+from ishop_mip.cli.read import read
 from ishop_mip.cli.reference import reference
 from ishop_mip.cli.schema import schema
 from ishop_mip.cli.solve import solve
@@ -30,6 +31,7 @@ for command in (
     tradeoff,
     check,
     verify,
+    read,
     template,
     convert,
     generate,
@@ -60,6 +62,7 @@ def _ishop(
 
 def main() -> None:
     prepare_streams()
+    arguments[:] = sys.argv[1:]
     # Imports and readers make a million objects and no garbage: by default, looking through them
     # again and again takes a quarter of a short run.
     gc.set_threshold(200_000)

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ishop_mip.cli import console
 from ishop_mip.cli.asking import Answers, asking
 from ishop_mip.cli.options import Discount, MaxStores, Text, Texts, grouped, option, pairs
 from ishop_mip.errors import InputError, located
 
 if TYPE_CHECKING:
+    from ishop_mip.formats.reading import Reading
     from ishop_mip.problem.instance import Instance
 
 
@@ -63,15 +65,18 @@ class Input:
 
     def load(self, *, keep_excluded: bool = False) -> "Instance":
         """With `keep_excluded`, late offers stay in too."""
-        hints = {
-            flag: grouped(entries, f"--{flag}")
-            for flag, entries in (
-                ("column", self.columns),
-                ("row", self.rows),
-                ("assume", self.assume),
-            )
-        }
-        instance = asking(lambda: self._read(hints), hints)
+        answers = self._answers()
+        reading = asking(lambda: self.examine(answers), answers)
+        if reading.doubts:
+            for doubt in reading.doubts:
+                console.say(doubt, "error: ", "bold red")
+            if reading.fault:
+                console.say(f"after that: {reading.fault}", "error: ", "bold red")
+            console.say(f"With the likeliest answers: {self.command_for(reading)}")
+            raise typer.Exit(console.BAD_INPUT)
+        return self.ruled(reading.settled(), keep_excluded=keep_excluded)
+
+    def ruled(self, instance: "Instance", *, keep_excluded: bool = False) -> "Instance":
         excluded, within = ((), None) if keep_excluded else (self.excluded or (), self.within)
         with located(file=self.file):
             return instance.with_rules(
@@ -81,23 +86,25 @@ class Input:
                 within=within,
             )
 
-    def _read(self, hints: Answers) -> "Instance":
-        from ishop_mip.formats import read
+    def examine(self, answers: Answers | None = None) -> "Reading":
+        from ishop_mip.formats import examine
 
-        return read(
-            self.file,
-            self.format,
-            shopping_list=self.wanted,
-            stores=self.stores,
-            columns=hints["column"],
-            rows=hints["row"],
-            assume=hints["assume"],
-            encoding=self.encoding,
-            decimal=self.decimal,
-            spares=self.spares,
-            currency=self.currency,
-            rates=pairs(self.rates, "--rate"),
-        )
+        given = answers or self._answers()
+        hints = {"columns": given["column"], "rows": given["row"], "assume": given["assume"]}
+        settings = self.encoding, self.decimal, self.spares, self.currency
+        tables, rates = (self.wanted, self.stores), pairs(self.rates, "--rate")
+        return examine(self.file, self.format, tables, hints, *settings, rates)
+
+    def command_for(self, reading: "Reading") -> str:
+        """The command as it was typed, with the likeliest answer to each doubt."""
+        from ishop_mip.formats.doubts import typed
+
+        answers = [part for doubt in reading.doubts for part in doubt.choices[0].arguments]
+        return typed(["ishop", *(console.arguments or ["solve", str(self.file)]), *answers])
+
+    def _answers(self) -> Answers:
+        flags = {"column": self.columns, "row": self.rows, "assume": self.assume}
+        return {flag: grouped(entries, f"--{flag}") for flag, entries in flags.items()}
 
     def require_not_overwritten_by(self, out: Path) -> None:
         inputs = [path for path in (self.file, self.wanted, self.stores) if path and path.exists()]

@@ -14,6 +14,7 @@ from ishop_mip.formats.detect import detect_format
 from ishop_mip.formats.ishop_u import read_ishop_u
 from ishop_mip.formats.orlib import read_orlib
 from ishop_mip.formats.paper import read_paper
+from ishop_mip.formats.reading import Reading
 from ishop_mip.formats.text import decode
 from ishop_mip.formats.ufllib import read_ufllib
 from ishop_mip.problem.instance import Instance, in_currency
@@ -51,7 +52,49 @@ def read(
     currency: str | None = None,
     rates: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """Read an instance in any format. docs/tables.md describes the arguments for tables."""
+    """Read an instance in any format.
+
+    Args:
+        path: A file, or a pandas DataFrame of offers.
+        format: "json", "paper", "orlib", "ufllib", "ishop-u" or "table". By default it is told
+            from the content.
+        shopping_list: For a table: a file or a DataFrame of what is wanted.
+        stores: For a table: a file or a DataFrame of the stores' terms.
+        columns: For a table: what columns are, such as `{"price": "Cost", "ignore": ["C", "D"]}`.
+        rows: Likewise for rows, such as `{"shipping": "Frakt", "ignore": "#7"}`.
+        assume: For a table: answers to its doubts, such as `{"zero": "no-offer"}`.
+        encoding: Of a text file, such as "cp1252". By default it is told from the content.
+        decimal: A table's decimal mark, "." or ",", where its numbers do not show it.
+        spares: How many units may be bought beyond each product's quantity.
+        currency: The code of the currency that the total is in.
+        rates: What one unit of each other currency is worth, by its code.
+
+    Returns:
+        The instance. For a table, its `reading` says how that was understood.
+
+    Raises:
+        InputError: The file has a fault, or a table leaves doubts. The message lists all of those.
+    """
+    hints = {"columns": columns or {}, "rows": rows or {}, "assume": assume or {}}
+    tables = shopping_list, stores
+    return examine(
+        path, format, tables, hints, encoding, decimal, spares, currency, rates
+    ).settled()
+
+
+def examine(
+    path: Source,
+    format: str | None,
+    tables: tuple[Source | None, Source | None],
+    hints: Mapping[str, Names],
+    encoding: str | None,
+    decimal: str | None,
+    spares: int | None,
+    currency: str | None,
+    rates: Mapping[str, Any] | None,
+) -> Reading:
+    """As `read`, but a table's doubts and faults are returned. `tables` are the list and stores."""
+    shopping_list, stores = tables
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
     if decimal not in (None, ".", ","):
@@ -63,26 +106,27 @@ def read(
         if format == "table":
             from ishop_mip.formats.table import Hints, Rules, read_table
 
-            instance = read_table(
+            found = read_table(
                 _grids(content, name),
                 None if shopping_list is None else _side_file(shopping_list, encoding),
                 [] if stores is None else _grids(*_side_file(stores, encoding)[::-1]),
-                Hints.of(columns or {}, rows or {}, assume or {}, decimal),
+                Hints.of(**hints, decimal=decimal),
                 Rules(_spares(spares), currency, rates or {}),
             )
         elif not isinstance(content, str):
             raise InputError(f"this is a table, not a {format} file")
-        elif columns or rows or assume or shopping_list is not None or stores is not None:
+        elif any(hints.values()) or shopping_list is not None or stores is not None:
             flags = "--list, --stores, --column, --row and --assume"
             raise InputError(f"{flags} are for tables, and this is {format}")
         elif format == "json":
-            instance = _read_json(content, currency, rates).with_rules(spares=spares)
+            found = Reading(_read_json(content, currency, rates).with_rules(spares=spares))
         else:
             instance = _READERS[format](content, name)
-            instance = instance.with_rules(spares=spares, currency=currency, rates=rates)
-    if instance.name is None and _is_path(path):
-        return replace(instance, name=os.fsencode(Path(path).stem).decode(errors="replace"))
-    return instance
+            found = Reading(instance.with_rules(spares=spares, currency=currency, rates=rates))
+    if found.instance and found.instance.name is None and _is_path(path):
+        stem = os.fsencode(Path(path).stem).decode(errors="replace")
+        found.instance = replace(found.instance, name=stem)
+    return found
 
 
 def first_grid(source: Source, encoding: str | None = None) -> "Grid":

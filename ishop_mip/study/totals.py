@@ -141,7 +141,7 @@ def _open(
             raise grid.error("the table is empty")
         claims = [(_claims(row, reading.columns), position) for position, row in rows]
         positions, header = max(claims, key=lambda entry: len(entry[0]))
-        sheet = Sheet(grid, header, Hints({}, {}, {}, reading.decimal))
+        sheet = Sheet(grid, header, Hints(reading.decimal))
     for kind in (kind for kind in (*needed, *reading.columns) if kind not in positions):
         found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
         remedy = f"name it with --column {kind}=NAME" if "method" in needed else f"head it {kind}"

@@ -75,3 +75,27 @@ def test_columns_of_the_list_filter_the_offers(file, text, total):
 def test_a_list_that_cannot_be_honoured_is_refused(file, text, message):
     with pytest.raises(InputError, match=message):
         wanted(file, BRICKS, text)
+
+
+FOILS = "Card,Seller,Price,Finish,Condition\nFire // Ice,x,1,normal,MP\nFire // Ice,x,4,foil,LP\n"
+FOILS += "Fire // Ice,x,9,etched,NM\nSpark,x,20,normal,NM"
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("1x Fire // Ice (mh2) 290 *F* [Removal,Burn] ^Have,#37d67a^", 4),
+        ("1 Fire / Ice (MH2) 290 *E* #removal", 9),
+        ("1x Fire // Ice [Commander{top}]\n1x Spark (abc) 1 [Maybeboard{noDeck}{noPrice}]", 1),
+        ("About\nName Spark\n\nDeck\n2 Fire /// Ice (MH2) 290", 2),
+        ("Card,Min condition\nFire // Ice,EX", 4),
+        ("Card,Min condition\nFire // Ice,Light Played", 1),
+    ],
+)
+def test_decks_and_conditions_as_their_sources_mean_them(file, text, total):
+    assert solve(wanted(file, FOILS, text)).total == total
+
+
+def test_a_wanted_list_that_says_used_takes_nothing_new(file):
+    text = f"<INVENTORY>{item(ITEMTYPE='P', ITEMID=3001, MINQTY=1, CONDITION='U')}</INVENTORY>"
+    assert solve(wanted(file, BRICKS, text)).total == 0.2

@@ -24,8 +24,9 @@ def test_a_case_gives_its_total_or_a_remedy_that_does(name, monkeypatch):
     if outcome.exit_code == 2:
         assert case["may_refuse"], outcome.stderr
         if case["total"] is not None:
-            remedies = [part.split(" (")[0] for part in outcome.stderr.split(" --")[1:]]
-            totals = [solved(*case["arguments"], *shlex.split(f"--{r}"))[1] for r in remedies]
+            lines = [line.partition("; say ")[2] for line in outcome.stderr.splitlines()]
+            remedies = [part.rpartition(" (")[0] for line in lines for part in line.split(", or ")]
+            totals = [solved(*case["arguments"], *shlex.split(r))[1] for r in remedies]
             assert case["total"] in totals
     else:
         assert total is not None

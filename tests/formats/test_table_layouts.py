@@ -93,7 +93,7 @@ def test_a_doubt_is_raised_and_each_remedy_works(file, name):
     with pytest.raises(InputError, match=cause) as doubt:
         read(path := file(text))
     outcomes = [
-        ishop("convert", path, f"--{c.flag}", f"{c.key}={c.value}") for c in doubt.value.choices
+        ishop("convert", path, *choice.arguments) for choice in doubt.value.doubts[0].choices
     ]
     # An answer may bring up a further question, but never the same one or a dead end.
     for outcome in outcomes:

@@ -204,7 +204,7 @@ LONG = "product,store,price"
         (f"{LONG},discount\na,x,5,0.05", "row 2, column 'discount': '0.05' is not a percentage"),
         (f"{LONG},shipping\na,x,5,4; 2 up to 3 items", "can never apply"),
         (f"{LONG},seller,vendor\n".replace("store,", "") + "a,5,x,y", "both 'seller' and 'vendor'"),
-        ("product,store,dosh\na,x,5", "row 1: no price column"),
+        ("product,store,dosh\na,x,5", "row 1, column 'dosh': no price column"),
         ("thing,place,dosh\na,x,5\na,y,6", "cannot tell which columns are stores"),
         ("a,x,5\nb,y,6", "no header found"),
         ("product,x,y\na,1,oops\nb,2,3", "row 2, column 'y': 'oops' is not a number"),

@@ -1,23 +1,25 @@
 """Tables of offers, as buyers keep them: CSV, TSV, xlsx and DataFrames.
 
-Reading has two steps. `shapes` works out a Layout from names and numbers, and raises a DoubtError
-where they do not settle it. `listing` and `assembly` then apply it.
+`source` gets the cells, `infer` works out a Layout from names and numbers, and `build` applies it.
+Where a table leaves something open, a doubt is noted, and its likeliest answer is taken for now.
 """
 
 import re
 from dataclasses import replace
 
-from ishop_mip.errors import quoted
+from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.doubts import placed
+from ishop_mip.formats.reading import Reading
 from ishop_mip.formats.table.build.assembly import Assembly, Rules
 from ishop_mip.formats.table.build.listing import read_block
-from ishop_mip.formats.table.build.qualifiers import require_comparable, require_one_measure
+from ishop_mip.formats.table.build.qualifiers import count_in_parts, require_comparable
 from ishop_mip.formats.table.build.side_tables import read_bundles, read_stores
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.rows import refuse_sums_of_other_sheets
+from ishop_mip.formats.table.infer.arrangement import arrange
 from ishop_mip.formats.table.infer.shapes import work_out
 from ishop_mip.formats.table.infer.sheets import named, sort_sheets
-from ishop_mip.formats.table.layout import Layout, Listing
+from ishop_mip.formats.table.layout import Layout, Listing, Mark
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import distinct_wishes, match
 from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
@@ -40,24 +42,43 @@ def read_table(
     store_grids: list[Grid],
     hints: Hints,
     rules: Rules,
-) -> Instance:
+) -> Reading:
     """Files of the list and the stores take the place of sheets of their kind."""
-    for grid in grids:
-        if not top_rows(grid):
-            raise grid.error("the table is empty")
+    found = Reading(doubts=hints.doubts)
+    try:
+        for grid in grids:
+            if not top_rows(grid):
+                raise grid.error("the table is empty")
+        found.instance = _read(grids, list_file, store_grids, hints, rules, found.layouts)
+    except InputError as error:
+        found.fault = (
+            error if error.file else placed(error, InputError("", error.place, grids[0].file))
+        )
+    return found
+
+
+def _read(
+    grids: list[Grid],
+    list_file: ListFile | None,
+    store_grids: list[Grid],
+    hints: Hints,
+    rules: Rules,
+    layouts: list[Layout],
+) -> Instance:
+    """Fills `layouts` as early as it can, so that they can be shown whatever fails later."""
     sheets = sort_sheets(grids, hints)
     file, source = list_file or (grids[0].file, sheets.wanted)
     if isinstance(source, list):
         source = named(source, "list") or source[0]
-    listed = None if source is None else _keys_in(source)
-    layouts = [work_out(grid, hints, listed, len(sheets.offers) > 1) for grid in sheets.offers]
-    refuse_sums_of_other_sheets(layouts)
+    surveyed = work_out(sheets.offers, hints, None if source is None else _keys_in(source))
+    layouts += [layout for _, layout in surveyed]
+    for survey, layout in surveyed:
+        arrange(survey, layout)
     for grid in sheets.unused:
         grid.warn("this sheet is not used")
-        layouts[0].left_out.append(f"sheet {grid.sheet!r}")
+        layouts[0].remarks.append(f"Left out: sheet {grid.sheet!r}.")
     terms = StoreTerms()
     listings = [listing for layout in layouts for listing in _apply(layout, terms)]
-    require_one_measure(listings)
     wanted = (
         wishes_beside_offers(layouts)
         if source is None
@@ -65,6 +86,7 @@ def read_table(
     )
     if not (wishes := distinct_wishes(wanted, layouts, source is not None)):
         raise wanted.grid.error("nothing is wanted: there is no quantity above 0")
+    count_in_parts(wanted, wishes, listings)
     assembly = Assembly(wanted, wishes, terms, rules)
     for layout in layouts:
         matches = match(layout, wishes)
@@ -78,14 +100,23 @@ def read_table(
         assembly.bundles += (bundles := read_bundles(sheets.bundles, products, terms, first))
         remarks.append(f"Bundles: {some(bundle['name'] for bundle in bundles)}.")
     for layout in layouts:
-        require_comparable(
-            layout, {name for key, name in assembly.stores.items() if terms.terms[key].get("tax")}
-        )
-    for cause in hints.unused():
-        raise first.error(cause)
+        _review(layout, assembly)
+    hints.require_all_used(first.error(""))
     instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
     remarks += [*assembly.remarks, *_warn_of_free_shipping(assembly, first.grid)]
     return replace(instance, reading=reading(instance, layouts, remarks))
+
+
+def _review(layout: Layout, assembly: Assembly) -> None:
+    """What can only be told once the list and the stores are known."""
+    notes = [c for c in layout.notes if c.kind != "note" and layout.column_marks[c].role == "note"]
+    if notes:
+        labels = some(repr(column.label) for column in notes)
+        layout.sheet.grid.warn(f"not used for pricing, but kept as notes: column {labels}")
+    terms = assembly.terms.terms
+    require_comparable(
+        layout, {name for key, name in assembly.stores.items() if terms[key].get("tax")}
+    )
 
 
 def _keys_in(source: Grid | str) -> set[str]:
@@ -106,8 +137,9 @@ def _apply(layout: Layout, terms: StoreTerms) -> list[Listing]:
         if kind not in ("store", "price", "url", "note", "expires")
     ]
     sheet.other_numbers = [term.cell for term in layout.terms]
-    if unused := [repr(column.label) for column in layout.notes if column.kind != "note"]:
-        sheet.grid.warn(f"not used for pricing, but kept as notes: column {some(unused)}")
+    for column, mark in layout.column_marks.items():
+        if mark.role == "stock" and mark.reason and not (mark.is_doubtful or column.is_stated):
+            sheet.grid.warn(f"column {column.label!r} is {mark.reason}")
     listings = [read_block(layout, block, terms) for block in layout.blocks]
     for term in layout.terms:
         terms.add(term, sheet)
@@ -125,7 +157,7 @@ def _checked(wanted: WishList, layouts: list[Layout]) -> WishList:
         )
     for layout in layouts:
         if column := layout.shared.pop("quantity", None):
-            layout.leave_out(column, "the list says how many")
+            layout.column_marks[column] = Mark("ignore", "the list says how many")
     return wanted
 
 

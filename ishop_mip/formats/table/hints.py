@@ -1,121 +1,110 @@
-"""What the user says about a table, and the doubts that ask for it."""
+"""What the user says about a table, and what is left to ask."""
 
 import re
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TypeVar
 
 from ishop_mip.errors import InputError, quoted, unknown
+from ishop_mip.formats.doubts import Doubt, UndecidedError, assuming, placed
 from ishop_mip.formats.table.parse.cells import key_of, text_of
-from ishop_mip.formats.table.parse.words import KINDS, STORE_TERMS
+from ishop_mip.formats.table.parse.words import KINDS
 
+T = TypeVar("T")
 Names = Mapping[str, str | Iterable[str]]
-ROW_KINDS = ("product", "ignore", "shipping_per_unit", *STORE_TERMS)
-# The choices of each assumption; None takes any value.
-ASSUMPTIONS: dict[str, tuple[str, ...] | None] = {
-    "layout": ("long", "wide", "stores-in-rows", "sheet-per-store"),
-    "header": None,
-    "sheet": None,
-    "zero": ("no-offer", "free"),
-    "blank": ("no-offer",),
-    "dash": ("no-stock", "no-limit"),
-    "repeats": ("add", "once"),
-    "up-to": ("items", "goods"),
-    "free-from-zero": ("never", "always"),
-    "prices": ("comparable",),
+# The answers to each assumption, with the usual one first. Where there are none, any value goes.
+ASSUMPTIONS: dict[str, dict[str, str]] = {
+    "layout": {
+        "long": "each row is an offer",
+        "wide": "each row is a product",
+        "stores-in-rows": "each row is a store",
+        "sheet-per-store": "each sheet is a store",
+    },
+    "header": {},
+    "sheet": {},
+    "hidden": {"skip": "leave it out", "read": "read it too"},
+    "amounts": {"unit-prices": "each is for one unit", "line-totals": "each is for the quantity"},
+    "zero": {"no-offer": "the store does not sell it", "free": "it costs nothing"},
+    "blank": {"no-offer": "skip all such rows"},
+    "dash": {"no-stock": "it is sold out", "no-limit": "there is enough"},
+    "repeats": {"add": "you want each line", "once": "any one of them will do"},
+    "up-to": {"items": "it counts items", "goods": "it is the value of the goods"},
+    "free-from-zero": {"never": "there is none", "always": "every order ships free"},
+    "prices": {"comparable": "compare them as they stand"},
+    "decimals": {"2": "round to cents", "6": "round to millionths"},
+    "dates": {"day-first": "31/12/2026", "month-first": "12/31/2026"},
+    "conditions": {"us": "Lightly Played, above GD", "european": "Light Played, below GD"},
 }
-
-
-class Choice(NamedTuple):
-    flag: str  # column, row or assume; in Python: columns, rows, assume
-    key: str
-    value: str
-    meaning: str
-
-    def __str__(self) -> str:
-        return f"--{self.flag} {shlex.quote(self.key.replace('_', '-') + '=' + self.value)}"
-
-
-class DoubtError(InputError):
-    """The table can be read in several ways. Each choice settles it."""
-
-    def __init__(self, error: InputError, choices: Iterable[Choice]) -> None:
-        self.choices = list(choices)
-        self.question = re.sub(r"\. (Otherwise|If not|For all such rows)$", "", str(error))
-        lead = "; say" if self.question == str(error) else ", say"
-        remedies = ", or ".join(f"{choice} ({choice.meaning})" for choice in self.choices)
-        super().__init__(f"{error.cause}{lead} {remedies}", error.place, error.file)
-
-    def __reduce__(self) -> tuple[type, tuple[str | None, ...]]:
-        return InputError, (self.cause, self.place, self.file)
-
-
-class UndecidedError(InputError):
-    """A cell needs an assumption. Whoever knows its place turns this into a DoubtError."""
-
-    def __init__(self, cause: str, key: str, *meanings: str) -> None:
-        super().__init__(cause)
-        values = ASSUMPTIONS[key] or ()
-        self.choices = [Choice("assume", key, *pair) for pair in zip(values, meanings, strict=True)]
-
-
-def placed(error: InputError, place: InputError) -> InputError:
-    place.cause = error.cause
-    place.args = (error.cause,)
-    return DoubtError(place, error.choices) if isinstance(error, UndecidedError) else place
+_ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")
 
 
 @dataclass
 class Hints:
-    columns: dict[str, str]  # the kind, by `key_of` the name
-    rows: dict[str, str]
-    assumed: dict[str, list[str]]
     decimal: str | None = None
-    spellings: dict[str, str] = field(default_factory=dict)
-    used: set[tuple[str, str]] = field(default_factory=set)
+    stated: dict[tuple[str, str], str] = field(default_factory=dict)  # kinds, by flag and key
+    assumed: dict[str, list[str]] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    _unused: dict[tuple[str, str], str] = field(default_factory=dict)  # as they were spelt
 
     @classmethod
     def of(cls, columns: Names, rows: Names, assume: Names, decimal: str | None) -> "Hints":
-        hints = cls({}, {}, {}, decimal)
-        for what, given, kinds, known in (
-            ("column", columns, KINDS, hints.columns),
-            ("row", rows, ROW_KINDS, hints.rows),
-        ):
+        hints = cls(decimal)
+        for flag, given in (("column", columns), ("row", rows)):
             for word, name in _pairs(given):
-                if (kind := word.replace(" ", "_").replace("-", "_")) not in kinds:
-                    raise unknown(f"kind of {what}", word, kinds)
-                key = key_of(text_of(name))
-                known[key], hints.spellings[key] = kind, name
+                hints._state(flag, word, name)
         for word, value in _pairs(assume):
             if (key := word.replace("_", "-")) not in ASSUMPTIONS:
                 raise unknown("assumption", word, ASSUMPTIONS)
             if (choices := ASSUMPTIONS[key]) and value not in choices:
                 raise unknown(key, value, choices)
-            if key == "header" and not (value.isascii() and value.isdigit() and len(value) < 9):
-                raise InputError(f"the header is a row's number, not {quoted(value)}")
+            if key == "header" and not re.fullmatch("[0-9]{1,8}", value):
+                raise InputError(f"the header is a row's number, or 0, not {quoted(value)}")
             hints.assumed.setdefault(key, []).append(value)
         return hints
+
+    def _state(self, flag: str, word: str, name: str) -> None:
+        if (kind := word.replace(" ", "_").replace("-", "_")) not in KINDS:
+            raise unknown(f"kind of {flag}", word, KINDS)
+        names = [name]
+        if flag == "row" and (span := _ROW_RANGE.fullmatch(name)):
+            names = [f"{span[1]}{number}" for number in range(int(span[2]), int(span[3]) + 1)]
+        for key in ((flag, key_of(text_of(each))) for each in names or [name]):
+            if self.stated.setdefault(key, kind) != kind:
+                raise InputError(f"the {flag} {quoted(name)} is both {self.stated[key]} and {kind}")
+            self._unused[key] = name
+
+    def kind_of(self, keys: Iterable[tuple[str, str]], among: Iterable[str] = KINDS) -> str | None:
+        """What is stated for a row or a column, under any of its flags and names."""
+        found = [key for flag, name in keys if (key := (flag, key_of(name))) in self.stated]
+        found = [key for key in found if self.stated[key] in among]
+        for key in found:
+            self._unused.pop(key, None)
+        return self.stated[found[0]] if found else None
+
+    def require_all_used(self, place: InputError) -> None:
+        for (flag, _), name in self._unused.items():
+            raise placed(InputError(f"no {flag} is called {quoted(name)}"), place)
 
     def assumes(self, key: str) -> str | None:
         return self.assumed.get(key, [None])[-1]
 
-    def kind_of(self, what: str, *names: str) -> str | None:
-        """Of the row or column that goes by any of these names."""
-        known = self.columns if what == "column" else self.rows
-        for key in map(key_of, names) if known else ():
-            if key in known:
-                self.used.add((what, key))
-                return known[key]
-        return None
+    def settle(self, key: str, question: InputError, likeliest: str | None = None) -> str:
+        """The user's assumption. Without one, it notes a doubt and goes on with the likeliest."""
+        if key not in self.assumed:
+            answers = sorted(ASSUMPTIONS[key].items(), key=lambda answer: answer[0] != likeliest)
+            self.doubts.append(Doubt(question, [assuming(key, *answer) for answer in answers]))
+            self.assumed[key] = [answers[0][0]]
+        return self.assumed[key][-1]
 
-    def unused(self) -> list[str]:
-        return [
-            f"no {what} is called {quoted(self.spellings[key])}"
-            for what, known in (("column", self.columns), ("row", self.rows))
-            for key in known
-            if (what, key) not in self.used
-        ]
+    def parsed(self, parse: Callable[[], T], place: Callable[[], InputError]) -> T:
+        """Gives a fault in a cell its place, and settles what the cell leaves open."""
+        try:
+            return parse()
+        except UndecidedError as error:
+            self.settle(error.key, placed(error, place()))
+            return self.parsed(parse, place)
+        except InputError as error:
+            raise placed(error, place()) from None
 
 
 def _pairs(given: Names) -> list[tuple[str, str]]:

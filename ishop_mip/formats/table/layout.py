@@ -1,32 +1,26 @@
-"""What each row and column of a sheet is. `long` and `wide` work it out; `listing` applies it."""
+"""What each row and column of a sheet is. `infer` works it out, and `build` applies it."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from ishop_mip.formats.table.parse.cells import text_of
-from ishop_mip.formats.table.parse.headers import Header, parse_header
+from ishop_mip.formats.table.parse.cells import Cell, text_of
+from ishop_mip.formats.table.parse.headers import Header
 from ishop_mip.formats.table.parse.price_cells import Quote
-from ishop_mip.formats.table.parse.words import STORE_TERMS
 from ishop_mip.formats.table.sheet import Column, Sheet
-from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem.money import Integers
 
 NO_OFFER = -1  # in place of a price
-OFFER_KINDS = (
-    *("store", "price", "stock", "url", "expires", "minimum_quantity", "multiple", "pack", "per"),
-    *(
-        "break",
-        "breaks",
-        "shipping_per_unit",
-        "lot_fee",
-        "offer_discount",
-        "availability",
-        *STORE_TERMS,
-    ),
-)
+
+
+class Mark(NamedTuple):
+    """The role of a row or a column, for the user to see."""
+
+    role: str
+    reason: str = ""
+    is_doubtful: bool = False
 
 
 @dataclass
@@ -34,7 +28,7 @@ class Block:
     """Columns that make one offer of each row. A long table is one block; a wide one has many."""
 
     store: str | None  # None if a column names it
-    columns: dict[str, Column]  # by kind
+    columns: dict[str, Column] = field(default_factory=dict)  # by kind
     breaks: list[Column] = field(default_factory=list)  # prices from a quantity on
 
     @property
@@ -42,40 +36,31 @@ class Block:
         return [*filter(None, [self.columns.get("price")]), *self.breaks]
 
 
-@dataclass
-class TermCell:
-    """A store's term that stands in a row of its own."""
+class TermCell(NamedTuple):
+    """A store's term, and where it stands."""
 
     store: str
     kind: str
     cell: Cell
-    header: Header  # the row's name, for its qualifiers
+    header: Header  # of its row or column, for the qualifiers
     row: int  # of the grid
     column: Column
-
-    @classmethod
-    def at(cls, layout: "Layout", k: int, column: Column, store: str, kind: str) -> "TermCell":
-        header, row = parse_header(layout.products[k]), layout.sheet.rows[k]
-        if layout.sheet.hints.kind_of("row", layout.products[k], f"#{row + 1}"):
-            header = replace(header, rank=0, unknown="")
-        return cls(store, kind, column.cells[k], header, row, column)
 
 
 @dataclass
 class Layout:
     sheet: Sheet  # with only the rows of products left
     shape: str
-    products: list[str]  # by row
+    is_wide: bool
+    products: list[str] = field(default_factory=list)  # by row
     blocks: list[Block] = field(default_factory=list)
     shared: dict[str, Column] = field(default_factory=dict)  # by kind: what is about the product
     notes: list[Column] = field(default_factory=list)
     terms: list[TermCell] = field(default_factory=list)
-    term_rows: dict[str, str] = field(default_factory=dict)  # the kind, by label
-    left_out: list[str] = field(default_factory=list)
-    sum_names: set[str] = field(default_factory=set)  # of sums that only their numbers gave away
+    column_marks: dict[Column, Mark] = field(default_factory=dict)
+    row_marks: dict[int, tuple[str, Mark]] = field(default_factory=dict)  # by row of the grid
     remarks: list[str] = field(default_factory=list)
     repeats: set[int] = field(default_factory=set)  # rows whose offers an earlier row has made
-    is_wide: bool = False
 
     @cached_property
     def note_texts(self) -> dict[int, str]:
@@ -89,18 +74,8 @@ class Layout:
         notes = ("; ".join(filter(None, row)) for row in zip(*parts, strict=True))
         return {k: note for k, note in enumerate(notes) if note}
 
-    def leave_out(self, column: Column, why: str) -> None:
-        what = "row" if self.sheet.grid.is_turned else "column"
-        self.left_out.append(f"{what} {column.label!r} ({why})")
-
-    def leave_out_rows(self, reasons: dict[int, str]) -> None:
-        what = "column" if self.sheet.grid.is_turned else "row"
-        for k, why in sorted(reasons.items()):
-            name = repr(self.products[k]) if self.products[k] else self.sheet.rows[k] + 1
-            self.left_out += [f"{what} {name} ({why})"] * bool(why)
-        self.sheet.drop(reasons)
-        if reasons:
-            self.products = [name for k, name in enumerate(self.products) if k not in reasons]
+    def mark_rows(self, rows: list[int], mark: Mark) -> None:
+        self.row_marks |= {self.sheet.rows[k]: ("", mark) for k in rows}
 
 
 @dataclass

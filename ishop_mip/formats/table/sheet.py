@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, islice
 from operator import itemgetter
 from typing import TypeVar
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.hints import Choice, DoubtError, Hints, placed
-from ishop_mip.formats.table.parse.cells import Numbers, key_of, text_of
-from ishop_mip.formats.table.parse.headers import Header, parse_header
-from ishop_mip.formats.table.source.grid import HEADER_ROWS, Cell, Grid
+from ishop_mip.formats.doubts import Choice, Doubt
+from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.parse.cells import Cell, Numbers, key_of, text_of
+from ishop_mip.formats.table.parse.headers import Header, lost_in, parse_header
+from ishop_mip.formats.table.parse.words import KINDS, OFFER_KINDS, meaning_of
+from ishop_mip.formats.table.source.grid import HEADER_ROWS, Grid
 
 T = TypeVar("T")
 SAMPLE = 300  # rows that are weighed as evidence
@@ -24,15 +26,16 @@ class Column:
     position: int
     header: Header
     cells: list[Cell]
-    name: str  # that a flag can call it by: its header, or its letter if that is not unique
+    name: str  # that a flag can call it by: its header, or its address if that is not unique
+    is_hidden: bool = False
 
     @property
     def kind(self) -> str | None:
+        """What its name, or the user, says that it is."""
         return self.header.whole_kind
 
     @property
     def is_stated(self) -> bool:
-        """Whether the user has said what it is."""
         return self.header.kind is not None and self.header.rank == 0
 
     @property
@@ -43,25 +46,15 @@ class Column:
     def is_empty(self) -> bool:
         return not any(map(text_of, self.cells))
 
-    def choice(self, kind: str, meaning: str) -> Choice:
-        return Choice("column", kind, self.name, meaning)
-
-    def ignoring(self) -> Choice:
-        return self.choice("ignore", "leave it out")
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map({cell: text_of(cell) for cell in set(self.cells)}.__getitem__, self.cells))
 
 
 def top_rows(grid: Grid) -> list[tuple[int, list[Cell]]]:
     """The rows in which a header may stand, with their positions."""
     filled = ((k, row) for k, row in enumerate(grid.rows) if any(map(text_of, row)))
     return list(islice(filled, HEADER_ROWS))
-
-
-def letters(position: int) -> str:
-    name, rest = "", position + 1
-    while rest:
-        rest, letter = divmod(rest - 1, 26)
-        name = chr(ord("A") + letter) + name
-    return name
 
 
 class Sheet:
@@ -76,63 +69,68 @@ class Sheet:
         heeds: Iterable[str] | None = None,
     ) -> None:
         """A grid without a header has a `header_row` of -1. A side table only `heeds` the hints
-        of some kinds, and no column letters."""
+        of some kinds, and no column letters. It has no use for its hidden rows."""
         self.grid, self.header_row, self.hints = grid, header_row, hints
         own = grid.rows[header_row] if header_row >= 0 else None
         headers = headers or [parse_header(text_of(cell)) for cell in own or ()]
-        # Pasted-together exports repeat their header.
+        self.skips_hidden = hints.assumes("hidden") != "read"
+        skipped = grid.hidden_rows if self.skips_hidden and heeds is not None else ()
+        first = 0 if grid.is_turned else header_row + 1  # the stores' names may stand anywhere
         self.rows = [
             position
-            for position, row in enumerate(grid.rows[header_row + 1 :], header_row + 1)
-            if ((row and str(row[0])[:1].isalnum()) or any(map(text_of, row))) and row != own
+            for position, row in enumerate(grid.rows[first:], first)
+            if ((row and str(row[0])[:1].isalnum()) or any(map(text_of, row)))
+            and row != own  # pasted-together exports repeat their header
+            and position not in skipped
         ]
         width = len(headers)
         limits.require_at_most(width * len(self.rows), limits.TABLE_CELLS, "cells")
         body = [grid.rows[position] for position in self.rows]
         if set(map(len, body)) != {width}:
             body = [self._fitted(position, width) for position in self.rows]
-        uses = Counter(key_of(header.text) for header in headers)
-        self.columns = []
-        for position, header in enumerate(headers):
-            is_unique = header.text and uses[key_of(header.text)] == 1
-            name = header.text if is_unique else letters(position)
-            if name != header.text and key_of(name) in uses:
-                name = f"#{position + 1}"
-            column = Column(position, header, list(map(itemgetter(position), body)), name)
-            self._heed(column, heeds)
-            self.columns.append(column)
+        self._uses = Counter(key_of(header.text) for header in headers)
+        self.columns = [
+            self._column(position, header, list(map(itemgetter(position), body)), heeds)
+            for position, header in enumerate(headers)
+        ]
         self.number_columns: list[Column] = []
         self.other_numbers: list[Cell] = []
-        self.numbers = Numbers(self._evidence, hints.decimal, grid.delimiter)
+        self.numbers = Numbers(self._evidence, hints.decimal, grid.delimiter, hints.assumes)
 
     def error(self, cause: str, k: int | None = None, column: Column | None = None) -> InputError:
         row = max(0, self.header_row) if k is None else self.rows[k]
         return self.grid.error(cause, row, column.label if column else None)
 
-    def doubt(
-        self, cause: str, *choices: Choice, k: int | None = None, column: Column | None = None
-    ) -> DoubtError:
-        return DoubtError(self.error(cause, k, column), choices)
+    def choice(self, column: Column, role: str) -> Choice:
+        return Choice(self.grid.column_word, role, (column.name,), meaning_of(role))
+
+    def ask(self, column: Column, cause: str, *roles: str) -> None:
+        """A doubt that arises once the layout is settled, or in a side table."""
+        choices = [self.choice(column, role) for role in roles]
+        self.hints.doubts.append(Doubt(self.error(cause, column=column), choices))
+
+    def require_understood(self, column: Column, kind: str) -> None:
+        if fault := lost_in(column.header, kind):
+            self.ask(column, fault, kind.split()[-1], "ignore")
 
     def filled_columns(self) -> list[Column]:
-        return [column for column in self.columns if not column.is_empty]
+        return [column for column in self.columns if not (column.is_empty or column.is_hidden)]
 
-    def best(self, kind: str, among: Iterable[Column] | None = None) -> Column | None:
-        """The column that is most surely of a kind. A tie is a doubt."""
-        claims = [c for c in (self.columns if among is None else among) if c.header.kind == kind]
-        claims = [c for c in claims if among is not None or c.kind]
-        claims.sort(key=lambda column: (column.is_empty, column.header.rank))
-        if len(claims) > 1 and kind != "note":
-            first, second = claims[:2]
-            if first.header.rank == second.header.rank and not second.is_empty:
-                if first.is_stated:
-                    raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
-                raise self.doubt(
-                    f"both {first.label!r} and {second.label!r} could be the {kind}",
-                    first.choice(kind, "the first"),
-                    second.choice(kind, "the second"),
-                )
-        return claims[0] if claims else None
+    def claims(self, kind: str) -> list[Column]:
+        """The columns whose names say that they are of a kind, with the surest first."""
+        found = [column for column in self.columns if column.kind == kind]
+        return sorted(found, key=lambda column: (column.is_empty, column.header.rank))
+
+    def best(self, kind: str) -> Column | None:
+        """For a side table. A tie is a doubt."""
+        first, second, *_ = *self.claims(kind), None, None
+        if first and second and first.header.rank == second.header.rank and not second.is_empty:
+            if first.is_stated:
+                raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
+            cause = f"both {first.label!r} and {second.label!r} could be the {kind}"
+            choices = [self.choice(column, kind) for column in (first, second)]
+            self.hints.doubts.append(Doubt(self.error(cause), choices))
+        return first
 
     def distinct(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
         """Each distinct cell is parsed once, which makes long tables fast."""
@@ -140,38 +138,39 @@ class Sheet:
         for cell in dict.fromkeys(column.cells):
             try:
                 parsed[cell] = parse(cell)
-            except InputError as error:
-                raise placed(error, self.error("", column.cells.index(cell), column)) from None
+            except InputError:
+                place = partial(self.error, "", column.cells.index(cell), column)
+                parsed[cell] = self.hints.parsed(partial(parse, cell), place)
         return parsed
 
     def read(self, column: Column, parse: Callable[[Cell], T]) -> list[T]:
         return list(map(self.distinct(column, parse).__getitem__, column.cells))
 
-    def drop(self, positions: Iterable[int]) -> None:
-        if gone := set(positions):
-            kept = [k for k in range(len(self.rows)) if k not in gone]
+    def keep(self, kept: list[int]) -> None:
+        if len(kept) < len(self.rows):
             self.rows = [self.rows[k] for k in kept]
             for column in self.columns:
                 column.cells = [column.cells[k] for k in kept]
+                vars(column).pop("texts", None)
 
-    def _heed(self, column: Column, heeds: Iterable[str] | None) -> None:
-        header, names = column.header, [column.name, column.header.text]
-        if header.owner and header.text.startswith(header.owner):
-            names.append(header.text.removeprefix(header.owner).strip())
-        if heeds is None and not any(key_of(n) in self.hints.columns for n in names):
-            headers = map(text_of, self.grid.rows[self.header_row])
-            is_name = letters(column.position).casefold() in self.hints.columns and any(
-                key_of(text) == letters(column.position).casefold() for text in headers
-            )
-            names += [] if is_name else [letters(column.position)]
-        for name in filter(None, names):
-            kind = self.hints.columns.get(key_of(name))
-            if kind and (heeds is None or kind in heeds):
-                self.hints.kind_of("column", name)
-                column.header = replace(header, kind=kind, rank=0, unknown="")
-                if kind in ("product", "store", "quantity", "wanted", "ignore", "note", "match"):
-                    column.header = replace(column.header, owner="")
-                return
+    def _column(
+        self, position: int, header: Header, cells: list[Cell], heeds: Iterable[str] | None
+    ) -> Column:
+        grid, flag = self.grid, self.grid.column_word
+        address = grid.column_address(position)
+        address = f"#{position + 1}" if key_of(address) in self._uses else address
+        is_unique = header.text and self._uses[key_of(header.text)] == 1
+        names = [header.text, header.text.removeprefix(header.owner).strip()]
+        keys = grid.keys(flag, address) if heeds is None or not is_unique else []
+        keys += [(each, name) for name in names if name for each in {flag, "column"}]
+        kind = self.hints.kind_of(keys, KINDS if heeds is None else heeds)
+        is_hidden = not kind and self.skips_hidden and position in grid.hidden_columns
+        if kind or is_hidden:
+            owner = header.owner if kind in (*OFFER_KINDS, "sum") and kind != "store" else ""
+            header = replace(header, kind=kind or "ignore", rank=0, unknown="", owner=owner)
+        return Column(
+            position, header, cells, header.text if is_unique else grid.prefix + address, is_hidden
+        )
 
     def _evidence(self) -> Iterator[Cell]:
         return chain(self.other_numbers, *(column.cells for column in self.number_columns))

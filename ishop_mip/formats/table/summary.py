@@ -1,12 +1,16 @@
 """The reading: a few lines that say how a table was understood."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.parse.words import TERMS
 from ishop_mip.problem.instance import Instance
 
 _SHOWN = 12
+_LEFT_OUT = ("ignore", "sum", "comparison")
+_BEARING = {"match": "Tells the products apart", "date": "Only the latest holds, by"}
 
 
 def some(names: Iterable[str], separator: str = ", ") -> str:
@@ -26,17 +30,50 @@ def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tu
         f"{_count(len(instance.products), 'product')} and {_count(len(instance.offers), 'offer')}"
         + (f", in {currency}." if currency else "."),
         f"{_count(len(instance.stores), 'store')}: {some(stores)}.",
-        f"{'Rows' if first.sheet.grid.is_turned else 'Columns'}: {_sources(layouts)}.",
+        f"{first.sheet.grid.column_word.title()}s: {_sources(layouts)}.",
     ]
-    if rows := [
-        f"{_plain(kind)} from {name!r}" for one in layouts for name, kind in one.term_rows.items()
-    ]:
-        lines.append(f"{'Columns' if first.sheet.grid.is_turned else 'Rows'}: {some(rows, '; ')}.")
-    if notes := [repr(column.label) for layout in layouts for column in layout.notes]:
-        lines.append(f"Kept as notes, with no bearing on the price: {some(notes)}.")
-    if left_out := [entry for layout in layouts for entry in layout.left_out]:
-        lines.append(f"Left out: {some(left_out, '; ')}.")
+    rows = [
+        f"{_plain(mark.role)} from {name!r}"
+        for layout in layouts
+        for name, mark in layout.row_marks.values()
+        if mark.role in TERMS
+    ]
+    marks = [
+        (repr(c.label), layout.column_marks[c].role) for layout in layouts for c in layout.notes
+    ]
+    notes = [label for label, role in marks if role not in _BEARING]
+    for lead, entries, separator in (
+        (f"{first.sheet.grid.row_word.title()}s", rows, "; "),
+        *(
+            (lead, [label for label, own in marks if own == role], ", ")
+            for role, lead in _BEARING.items()
+        ),
+        ("Kept as notes, with no bearing on the price", notes, ", "),
+        ("Left out", [entry for layout in layouts for entry in left_out(layout)], "; "),
+    ):
+        lines += [f"{lead}: {some(entries, separator)}."] * bool(entries)
     return (*lines, *dict.fromkeys([*(r for layout in layouts for r in layout.remarks), *remarks]))
+
+
+def left_out(layout: Layout) -> list[str]:
+    grid, used = layout.sheet.grid, {c for block in layout.blocks for c in block.columns.values()}
+    entries = [
+        f"{grid.column_word} {column.label!r} ({mark.reason})"
+        for column, mark in layout.column_marks.items()
+        if mark.role in _LEFT_OUT and column not in used and not column.is_empty
+    ]
+    by_reason = defaultdict(list)
+    for row, (name, mark) in sorted(layout.row_marks.items()):
+        if mark.role in (*_LEFT_OUT, "note") and mark.reason:
+            is_named = name and name not in layout.products[:1000]
+            by_reason[mark.reason].append(
+                repr(name) if is_named else grid.row_address(row).lstrip("#")
+            )
+    where = f" of {grid.sheet!r}" * bool(grid.prefix)
+    return entries + [
+        f"{grid.row_word}{'s' * (len(rows) > 1)} {some(rows)}{where} ({why})"
+        for why, rows in by_reason.items()
+    ]
 
 
 def _sources(layouts: list[Layout]) -> str:

@@ -48,6 +48,7 @@ class Assembly:
         self._has_packs = False
         caps = [UNLIMITED if wish.max_micros is None else wish.max_micros for wish in self.wishes]
         self._caps = np.array(caps, np.int64)
+        self._parts = np.array([wish.parts for wish in self.wishes], np.int64)
 
     def position_of(self, store: str) -> int:
         self.stores.setdefault(key := key_of(store), store)
@@ -66,7 +67,10 @@ class Assembly:
             k = next(k for k in rows.tolist() if not listing.stores[k])
             raise listing.sheet.error("the store has no name", k, listing.block.columns["store"])
         stores = np.array([position.get(name, -1) for name in listing.stores], np.int64)[rows]
-        self._columns.append(np.stack([wishes, stores, listing.micros[rows], stock, rows]))
+        micros, parts = listing.micros[rows], self._parts[wishes]
+        self._require_divisible(listing, rows[parts > 1], parts[parts > 1])
+        stock = np.where(stock == UNLIMITED, stock, stock * parts)
+        self._columns.append(np.stack([wishes, stores, micros // parts, stock, rows]))
         for key, values in listing.details.items():
             if values:
                 numbered = enumerate(rows.tolist(), self._count)
@@ -112,12 +116,27 @@ class Assembly:
         rules: dict[str, Any] = {"currency": currency, "rates": rates, "bundles": self.bundles}
         return Instance.from_records(products, stores, offers, **rules)
 
+    def _require_divisible(
+        self, listing: Listing, rows: money.Integers, parts: money.Integers
+    ) -> None:
+        for k, count in zip(rows.tolist(), parts.tolist(), strict=True):
+            rules = ("minimum_quantity", "multiple", "breaks", "shipping")
+            if listing.micros[k] % count or any(k in listing.details.get(key, ()) for key in rules):
+                cause = "this offer cannot be bought by a fraction; make the quantity whole"
+                raise listing.sheet.error(cause, k, listing.block.prices[0])
+
     def _add_packs(self, listing: Listing, matches: Matches) -> None:
         for k, units, amount in listing.packs:
             fitting = matches.wishes[matches.rows == k].tolist()
             stock, store = int(listing.stock[k]), listing.stores[k]
-            if len(fitting) > 1 or "expires" in listing.block.columns:
-                cause = "a price for several units cannot expire, or fit two rows of the list"
+            if (
+                len(fitting) > 1
+                or "expires" in listing.block.columns
+                or self._parts[fitting].sum() > 1
+            ):
+                cause = (
+                    "a price for several units cannot expire, be split, or fit two rows of the list"
+                )
                 raise listing.sheet.error(cause, k, listing.block.prices[0])
             for wish in (w for w in fitting if money.to_micros(amount) / units <= self._caps[w]):
                 name = f"{units} × {self.names[wish]} (row {listing.sheet.rows[k] + 1})"

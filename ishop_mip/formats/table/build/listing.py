@@ -1,26 +1,30 @@
 """Apply a layout: the offers that it holds, as columns."""
 
 import re
-from collections import defaultdict
+from datetime import datetime, timedelta
 from itertools import compress
 
 import numpy as np
 
 from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.doubts import UndecidedError, placed
 from ishop_mip.formats.table.build.lots import add_lot_rules
-from ishop_mip.formats.table.build.qualifiers import require_understood, scale_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
-from ishop_mip.formats.table.hints import Choice, UndecidedError, placed
-from ishop_mip.formats.table.layout import NO_OFFER, Block, Layout, Listing
+from ishop_mip.formats.table.layout import NO_OFFER, Block, Layout, Listing, Mark
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, is_sold_out, sign_in, text_of, word_of
+from ishop_mip.formats.table.parse.cells import (
+    Cell,
+    is_nothing,
+    is_sold_out,
+    sign_in,
+    text_of,
+    word_of,
+)
 from ishop_mip.formats.table.parse.price_cells import parse_quote
-from ishop_mip.formats.table.parse.times import days_in
+from ishop_mip.formats.table.parse.times import date_order, days_in, moment_in
 from ishop_mip.formats.table.sheet import Column, Sheet
-from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED
-from ishop_mip.problem.records import to_time
 
 QUOTED = -2  # in place of a price that is more than an amount
 _AT_LEAST = re.compile(r"^(?:>=?|≥|over|more than) ?| ?\+$| (?:in stock|available|left)$")
@@ -28,8 +32,6 @@ _AT_LEAST = re.compile(r"^(?:>=?|≥|over|more than) ?| ?\+$| (?:in stock|availa
 
 def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
     sheet, columns = layout.sheet, block.columns
-    for kind, column in [*columns.items(), *(("price", column) for column in block.breaks)]:
-        require_understood(sheet, column, kind)
     count = len(sheet.rows)
     stores = sheet.read(columns["store"], text_of) if block.store is None else [block.store] * count
     listing = Listing(layout, block, stores, np.full(count, NO_OFFER), _stock(sheet, block))
@@ -46,7 +48,7 @@ def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
 
 def _read_prices(listing: Listing, column: Column) -> None:
     sheet, header, quotes = listing.sheet, column.header, {}
-    is_plain = header.per == 1 and scale_of(header) == 1
+    is_plain = header.per == 1 and header.scale == 1
 
     def price(cell: Cell) -> int:
         if cell == "":
@@ -54,6 +56,8 @@ def _read_prices(listing: Listing, column: Column) -> None:
         try:
             if is_plain:
                 return sheet.numbers.micros(cell)
+        except UndecidedError:
+            raise
         except InputError:
             pass
         if is_nothing(cell) or is_sold_out(cell):
@@ -64,22 +68,22 @@ def _read_prices(listing: Listing, column: Column) -> None:
     listing.micros = np.array(sheet.read(column, price), np.int64)
     for k in np.flatnonzero(listing.micros == QUOTED).tolist():
         listing.quotes[k] = quotes[column.cells[k]]
-    is_long = not listing.layout.is_wide and listing.block.store is None
-    total = listing.block.columns.get("sum")
+    if not listing.block.breaks:
+        _account_for_unpriced(listing, column)
+
+
+def _account_for_unpriced(listing: Listing, column: Column) -> None:
+    sheet, total = listing.sheet, listing.block.columns.get("sum")
+    is_long = not listing.layout.is_wide
     unpriced = np.flatnonzero(listing.micros == NO_OFFER).tolist() if is_long or total else []
-    for k in unpriced if not listing.block.breaks else ():
+    for k in unpriced:
         if total and not is_nothing(total.cells[k]) and re.search("[1-9]", text_of(total.cells[k])):
-            raise sheet.error("there is a total but no unit price; fill that in", k, column)
-        is_blank = is_long and not text_of(column.cells[k])
-        if is_blank and listing.stock[k] and not sheet.hints.assumes("blank"):
-            cause = "the price is missing; write n/a if there is no offer. For all such rows"
-            choice = Choice("assume", "blank", "no-offer", "skip them")
-            raise sheet.doubt(cause, choice, k=k, column=column)
-    if unpriced and is_long and not listing.block.breaks:
-        rows = ", ".join(str(sheet.rows[k] + 1) for k in unpriced[:5]) + ", ..." * (
-            len(unpriced) > 5
-        )
-        listing.layout.left_out.append(f"{'rows' if unpriced[1:] else 'row'} {rows} (no price)")
+            cause = "there is a total but no unit price; fill that in, or do without the offer"
+            sheet.hints.settle("blank", sheet.error(cause, k, column))
+        elif is_long and not (listing.block.store or text_of(column.cells[k])) and listing.stock[k]:
+            cause = "the price is missing; write n/a if there is no offer"
+            sheet.hints.settle("blank", sheet.error(cause, k, column))
+    listing.layout.mark_rows(unpriced * is_long, Mark("ignore", "no price"))
 
 
 def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None:
@@ -112,7 +116,7 @@ def _stock(sheet: Sheet, block: Block) -> money.Integers:
         if word in words.DASHES or word == "none":
             if not (meaning := sheet.hints.assumes("dash")):
                 cause = f"{quoted(word)} could mean no stock or no limit"
-                raise UndecidedError(cause, "dash", "it is sold out", "there is enough")
+                raise UndecidedError(cause, "dash")
             return 0 if meaning == "no-stock" else UNLIMITED
         if word in words.NOTHING or word in words.PLENTY or word in words.YES:
             return UNLIMITED
@@ -126,25 +130,16 @@ def _stock(sheet: Sheet, block: Block) -> money.Integers:
     stock = np.full(len(sheet.rows), UNLIMITED)
     if column := block.columns.get("stock"):
         stock = np.array(sheet.read(column, units), np.int64)
-        if not column.is_stated and column.header.rank > words.OWN_NAME and _is_flag(column, stock):
-            choices = column.choice("stock", "units"), column.choice("availability", "yes or no")
-            cause = f"the 1 in {column.label!r} could mean yes or one unit"
-            raise sheet.doubt(cause, *choices, column=column)
     if column := block.columns.get("availability"):
-        gone = words.SOLD_OUT | ({"0", *words.NO} if column.is_stated else set())
+        gone = words.SOLD_OUT | (
+            {"0", *words.NO} if column.header.kind in ("availability", "stock") else set()
+        )
         stock[np.array(sheet.read(column, lambda cell: word_of(cell) in gone), bool)] = 0
     return stock
 
 
-def _is_flag(column: Column, stock: money.Integers) -> bool:
-    is_zero_or_one = set(np.unique(stock).tolist()) == {0, 1}
-    return is_zero_or_one and column.header.kind == "stock" and "q" not in column.label.lower()
-
-
 def _read_terms(listing: Listing, terms: StoreTerms) -> None:
     sheet, columns = listing.sheet, listing.block.columns
-    if (column := columns.get("discount")) and _is_by_offer(listing, column):
-        columns["offer_discount"] = columns.pop("discount")
     for kind in words.STORE_TERMS:
         if (column := columns.get(kind)) and kind != "delivery_days":  # that is each offer's own
             if kind in ("shipping", "free_shipping_from", "minimum_order", "coupons"):
@@ -161,45 +156,34 @@ def _read_terms(listing: Listing, terms: StoreTerms) -> None:
         terms.has_shipping.update(compress(listing.stores, (cost is not None for cost in costs)))
 
 
-def _is_by_offer(listing: Listing, column: Column) -> bool:
-    """A bare percentage that differs between a store's rows is each offer's own."""
-    if column.is_stated:
-        return False
-    by_store: dict[str, set[str]] = defaultdict(set)
-    for store, cell in set(zip(listing.stores, column.cells, strict=True)):
-        by_store[store].add("" if is_nothing(cell) else text_of(cell))
-    stated = {text for texts in by_store.values() for text in texts} - {""}
-    if not all(re.fullmatch(r"-?[0-9.,]+ ?%?", text) for text in stated):
-        return False
-    if any(len(texts - {""}) > 1 for texts in by_store.values()):
-        return True
-    if any(len(texts) > 1 for texts in by_store.values()):
-        raise listing.sheet.doubt(
-            f"{column.label!r} is on some of a store's rows only",
-            column.choice("offer_discount", "off that offer's price"),
-            column.choice("discount", "off the store's whole bill"),
-            column=column,
-        )
-    return False
-
-
 def _doubt_zeros(listing: Listing) -> None:
     sheet, column = listing.sheet, listing.block.prices[0]
     zeros = np.flatnonzero((listing.micros == 0) & (listing.stock > 0)).tolist()
     zeros = [k for k in zeros if word_of(column.cells[k]) not in words.FREE]
-    if zeros and not sheet.hints.assumes("zero"):
-        meanings = "the store does not sell it", "it costs nothing"
-        error = UndecidedError("a price of 0 may mean that there is no offer", "zero", *meanings)
-        raise placed(error, sheet.error("", zeros[0], column))
-    if zeros and sheet.hints.assumes("zero") == "no-offer":
+    cause = "a price of 0 may mean that there is no offer"
+    if zeros and sheet.hints.settle("zero", sheet.error(cause, zeros[0], column)) == "no-offer":
+        listing.layout.mark_rows(
+            zeros * (not listing.layout.is_wide), Mark("ignore", "a price of 0")
+        )
         listing.micros[zeros] = NO_OFFER
+
+
+def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
+    """An offer that is "valid until" a day holds on that day. One that "expires" then does not."""
+    order, lasts_the_day = date_order(column.cells), "expir" not in column.label.lower()
+
+    def end(cell: Cell) -> datetime:
+        moment, is_day = moment_in(cell, sheet.hints.assumes("dates") or order)
+        return moment + timedelta(days=is_day and lasts_the_day and moment.year < 9999)
+
+    times = sheet.read(column, lambda cell: None if is_nothing(cell) else end(cell))
+    return {k: time for k, time in enumerate(times) if time}
 
 
 def _read_details(listing: Listing) -> None:
     sheet, columns, details = listing.sheet, listing.block.columns, listing.details
     if column := columns.get("expires"):
-        times = sheet.read(column, lambda cell: None if is_nothing(cell) else to_time(cell))
-        details["expires"] = {k: time for k, time in enumerate(times) if time}
+        details["expires"] = _expiries(sheet, column)
     if timed := columns.get("delivery_days"):
         days = sheet.read(timed, lambda cell: days_in(cell, timed.header.text))
         details["delivery_days"] = {k: count for k, count in enumerate(days) if count is not None}

@@ -9,13 +9,12 @@ import numpy as np
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.build.qualifiers import scale_of
-from ishop_mip.formats.table.hints import placed
+from ishop_mip.formats.doubts import placed
 from ishop_mip.formats.table.layout import NO_OFFER, Listing
-from ishop_mip.formats.table.parse.cells import is_nothing, is_sold_out, text_of
+from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of
 from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
+from ishop_mip.formats.table.parse.quantities import parse_quantity
 from ishop_mip.formats.table.sheet import Column
-from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED, Break
 
@@ -27,11 +26,12 @@ def add_lot_rules(listing: Listing) -> None:
     columns = listing.block.columns
     for kind in ("minimum_quantity", "multiple"):
         listing.details[kind] = {k: n for k, n in _counts(listing, kind).items() if n > 1}
-    if not (listing.quotes or listing.block.breaks or columns.keys() & set(_KINDS)):
+    pers = _counts(listing, "per") | _line_quantities(listing)
+    if not (pers or listing.quotes or listing.block.breaks or columns.keys() & set(_KINDS)):
         if "minimum_quantity" in columns:
             _join_rows(listing, {}, _counts(listing, "minimum_quantity"), is_certain=False)
         return
-    packs, pers, percents = _packs(listing), _counts(listing, "per"), _percents(listing)
+    packs, percents = _counts(listing, "pack"), _percents(listing)
     listed = _listed_breaks(listing)
     ladders = {}
     for k in range(len(listing.micros)):
@@ -61,17 +61,16 @@ def _counts(listing: Listing, kind: str) -> dict[int, int]:
     return {k: n for k, n in enumerate(counts) if n}
 
 
-def _packs(listing: Listing) -> dict[int, int]:
-    packs, column = _counts(listing, "pack"), listing.block.columns.get("pack")
-    if column and not column.is_stated and max(packs.values(), default=1) > 1:
-        raise listing.sheet.doubt(
-            f"with {column.label!r}, a price could be for the pack or for one unit",
-            column.choice("pack", "for the pack"),
-            column.choice("multiple", "for one unit, sold in whole packs"),
-            column.choice("note", "you count in packs"),
-            column=column,
-        )
-    return packs
+def _line_quantities(listing: Listing) -> dict[int, int]:
+    """If the amounts are line totals, the units that each is for."""
+    sheet = listing.sheet
+    column = listing.layout.shared.get("quantity") or listing.block.columns.get("stock")
+    if sheet.hints.assumes("amounts") != "line-totals" or not column:
+        return {}
+    sizes = sheet.read(
+        column, lambda c: None if is_nothing(c) else parse_quantity(c, sheet.numbers).size
+    )
+    return {k: size for k, size in enumerate(sizes) if isinstance(size, int) and size}
 
 
 def _percents(listing: Listing) -> dict[int, Decimal]:
@@ -104,7 +103,7 @@ def _listed_breaks(listing: Listing) -> dict[int, list[tuple[int, Decimal, int]]
             if quote and (quote.amount is None or quote.breaks or quote.packs or not quote.amount):
                 raise sheet.error("under a quantity, expected one price above 0", k, column)
             if quote and quote.amount:
-                amount = quote.amount * scale_of(column.header)
+                amount = quote.amount * column.header.scale
                 found[k].append((column.header.start, amount, max(quote.per, column.header.per)))
     if column_ := listing.block.columns.get("breaks"):
         for k, quote in enumerate(quotes(column_)):
@@ -124,7 +123,7 @@ def _ladder(
 ) -> Ladder:
     header, micros = listing.block.prices[0].header, int(listing.micros[k])
     quote = listing.quotes.get(k) or Quote(None if micros < 0 else money.from_micros(micros))
-    factor, per = scale_of(header) * (100 - percent) / 100, max(per, pack, header.per)
+    factor, per = header.scale * (100 - percent) / 100, max(per, pack, header.per)
     if quote.per > 1 and per not in (1, quote.per):
         raise InputError(f"the price is for {quote.per} here, and for {per} by its column")
     per = max(per, quote.per)

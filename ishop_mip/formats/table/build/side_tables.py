@@ -5,16 +5,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from ishop_mip.errors import InputError, quoted, suggestion
-from ishop_mip.formats.table.build.qualifiers import require_understood
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.infer.header_row import stated_kinds
 from ishop_mip.formats.table.infer.profile import profile_of
-from ishop_mip.formats.table.infer.rows import TERMS
 from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, sign_in, text_of
+from ishop_mip.formats.table.parse.cells import Cell, is_nothing, key_of, sign_in, text_of
 from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.parse.words import TERMS
 from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
-from ishop_mip.formats.table.source.grid import Cell, Grid
+from ishop_mip.formats.table.source.grid import Grid
 
 _COUNTED = re.compile(r"([0-9]{1,9}) ?[x×]? (.+)")
 
@@ -51,7 +50,7 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
     used = {kind: column for kind in TERMS if (column := sheet.best(kind))}
     sheet.number_columns = list(used.values())
     for kind, column in used.items():
-        require_understood(sheet, column, kind)
+        sheet.require_understood(column, kind)
         terms.add_column(names, kind, sheet, column)
     unused = [c for c in sheet.filled_columns() if c is not seller and c not in used.values()]
     for column in unused:
@@ -59,8 +58,7 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
         is_money = profile.signs or profile.percents or (profile.numbers and "shipping" not in used)
         if kind in (*TERMS, "minimum_quantity") or (not kind and is_money):
             likely = kind if kind in TERMS else "shipping"
-            choices = column.ignoring(), column.choice(likely, f"the {likely.replace('_', ' ')}")
-            raise sheet.doubt(f"{column.label!r} may bear on the price", *choices, column=column)
+            sheet.ask(column, f"{column.label!r} may bear on the price", "ignore", likely)
     labels = ", ".join(repr(column.label) for column in unused)
     if unused:
         grid.warn(f"not used: column {labels}")
@@ -84,17 +82,11 @@ def read_bundles(
     store, price = _required(sheet, "store"), _required(sheet, "price")
     quantity, stock = sheet.best("quantity"), sheet.best("stock")
     sheet.number_columns = [price]
-    require_understood(sheet, price, "bundle price")
+    sheet.require_understood(price, "bundle price")
     for column in sheet.filled_columns():
-        if column not in (name, contents, store, price, quantity, stock) and column.kind not in (
-            "note",
-            "url",
-            "ignore",
-            "detail",
-        ):
-            raise sheet.doubt(
-                f"a bundle cannot have {column.label!r}", column.ignoring(), column=column
-            )
+        is_harmless = column.kind in ("note", "url", "ignore", "detail")
+        if column not in (name, contents, store, price, quantity, stock) and not is_harmless:
+            sheet.ask(column, f"a bundle cannot have {column.label!r}", "ignore")
 
     def values(column: Column | None, parse: Any) -> list[Any]:
         if column is None:

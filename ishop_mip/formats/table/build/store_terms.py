@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.build.qualifiers import fault_in
-from ishop_mip.formats.table.hints import Choice, DoubtError, placed
+from ishop_mip.formats.doubts import placed
 from ishop_mip.formats.table.layout import TermCell
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
 from ishop_mip.formats.table.parse.currency import CURRENCY, Currency
@@ -34,17 +33,7 @@ class StoreTerms:
             return
         if not term.store:
             raise placed(InputError(f"no store is named for this {term.kind}"), place)
-        if term.header is not term.column.header and (fault := fault_in(term.header, term.kind)):
-            name = term.header.text
-            choices = (
-                Choice("row", term.kind, name, "it does not"),
-                Choice("row", "ignore", name, "leave it out"),
-            )
-            raise DoubtError(placed(InputError(fault), place), choices)
-        try:
-            stated = self._parse(term, sheet)
-        except InputError as error:
-            raise placed(error, place) from None
+        stated = sheet.hints.parsed(lambda: self._parse(term, sheet), lambda: place)
         terms = self.terms[key_of(term.store)]
         for key, value in stated.items():
             earlier = self._sources.setdefault((key_of(term.store), key), (term, sheet))
@@ -69,7 +58,7 @@ class StoreTerms:
             self.see(term.store, sign)
         key = term.kind, term.cell, term.header.text, id(sheet)
         if key not in self._parsed:
-            context = Context(sheet.numbers, sheet.hints, term.header)
+            context = Context(sheet.numbers, sheet.hints.assumes, term.header)
             self._parsed[key] = parse_term(term.kind, term.cell, context)
         return self._parsed[key]
 
@@ -81,12 +70,4 @@ def _conflict(
         f"two values of {key} for {quoted(term.store)}: {quoted(text_of(term.cell))} here and "
         f"{quoted(text_of(earlier.cell))} in {sheet.grid.file}, {sheet.grid.place(earlier.row)}"
     )
-    error, column = placed(InputError(cause), place), term.column
-    if column is not earlier.column or term.header is not column.header:
-        return error
-    choices = [column.choice("shipping_per_unit", "it is charged for each unit")] * (
-        key == "shipping"
-    )
-    return DoubtError(
-        placed(InputError(f"{cause}; keep one. Otherwise"), place), [*choices, column.ignoring()]
-    )
+    return placed(InputError(f"{cause}; keep one"), place)

@@ -19,7 +19,7 @@ _FAR = np.log(3)
 _MOST_ROWS = 5000
 
 
-class Finding(NamedTuple):
+class Formula(NamedTuple):
     bits: float
     what: str  # a phrase, with {0} and {1} for the operands
     operands: tuple[int, ...] = ()
@@ -53,7 +53,14 @@ def counts_up(column: Numbers) -> bool:
     return len(steps) >= 2 and is_whole(column) and steps[0] > 0 and (steps == steps[0]).all()
 
 
-def formula_for(values: Numbers, target: int, quantity: Numbers | None) -> Finding | None:
+def is_product(count: Numbers, price: Numbers, total: Numbers) -> bool:
+    """Whether most totals are the price times the count, and not only where that is 1."""
+    errors = np.abs(count * price - total)
+    is_telling = ((errors < 0.011) & (count != 1) & (total > 0)).any()
+    return bool(is_telling and (errors < 0.011).sum() > 2 * (errors >= 0.011).sum())
+
+
+def formula_for(values: Numbers, target: int, quantity: Numbers | None) -> Formula | None:
     """The likeliest way in which a column was worked out from the others."""
     rows = ~np.isnan(values[:, target])
     column, step = values[rows, target], grain(values[:, target])
@@ -75,7 +82,7 @@ def formula_for(values: Numbers, target: int, quantity: Numbers | None) -> Findi
                 telling = agrees[k] & (differs | (len(operands[k]) == 1))
                 gain = float((np.minimum(bits, _TIE_BITS) if is_tie else bits)[telling].sum())
                 if best is None or gain > best.bits:
-                    best = Finding(gain, what, tuple(operands[k]))
+                    best = Formula(gain, what, tuple(operands[k]))
     return best and best._replace(bits=best.bits - float(np.log2(tried)) / 2)
 
 

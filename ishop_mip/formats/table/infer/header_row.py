@@ -3,41 +3,45 @@
 from collections import Counter
 from dataclasses import replace
 
-from ishop_mip.formats.table.hints import Choice, DoubtError, Hints
-from ishop_mip.formats.table.parse.cells import key_of, looks_numeric, text_of
+from ishop_mip.formats.doubts import Doubt, assuming
+from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.parse.cells import Cell, key_of, looks_numeric, text_of
 from ishop_mip.formats.table.parse.headers import Header, kinds_in, parse_header
 from ishop_mip.formats.table.sheet import Sheet, top_rows
-from ishop_mip.formats.table.source.grid import Cell, Grid
+from ishop_mip.formats.table.source.grid import Grid
 
 _CORE = {"product", "store", "price"}
 _ROWS_ABOVE = 8  # a bidder's address may stand between its name and the header
-_NOT_FOUND = (
-    "no header found: expected the columns product, store and price, "
-    "or product and a column per store; for another format, use --format"
-)
+_NOT_FOUND = "no header found, such as product, store and price (for another format, use --format)"
 
 
 def find_sheet(grid: Grid, hints: Hints) -> Sheet:
-    row = _header_row(grid, hints)
+    if (row := _header_row(grid, hints)) < 0:
+        return Sheet(grid, row, hints, [parse_header("")] * max(map(len, grid.rows)))
     width = max(len(cells) for cells in grid.rows[max(0, row - 1) : row + 1])
     texts = [text_of(cell) for cell in grid.rows[row]] + [""] * (width - len(grid.rows[row]))
     headers = _under_owners(grid, row, texts)
+    is_repeated = row and not headers and "store" not in kinds_in(texts) and not hints.stated
+    if is_repeated and "price" in kinds_in(texts[start] for start, _ in _spans(texts, [])):
+        cause = "the header repeats itself, but no row above it names a store for each repeat"
+        raise grid.error(
+            f"{cause}; add one, or name the prices with --column store-prices=LETTER", row
+        )
     return Sheet(grid, row, hints, headers or list(map(parse_header, texts[: len(grid.rows[row])])))
 
 
 def stated_kinds(row: list[Cell], hints: Hints) -> set[str]:
-    stated = {hints.columns.get(key_of(text_of(cell))) for cell in row} if hints.columns else ()
+    stated = {hints.stated.get(("column", key_of(text_of(c)))) for c in row} if hints.stated else ()
     return kinds_in(map(text_of, row[:200])) | {kind for kind in stated if kind}
 
 
 def _header_row(grid: Grid, hints: Hints) -> int:
-    """The row with the known names, or else the first that is as wide as the table."""
+    """The row with the known names, or else the first that is as wide as the table; or -1."""
     if stated := hints.assumes("header"):
-        if not 0 < int(stated) <= len(grid.rows) or not grid.rows[int(stated) - 1]:
+        if int(stated) and (int(stated) > len(grid.rows) or not grid.rows[int(stated) - 1]):
             raise grid.error(f"there is no row {stated} to be the header")
         return int(stated) - 1
     rows = top_rows(grid)
-    widths = [max(c for c, cell in enumerate(row) if text_of(cell)) for _, row in rows]
     best, most = None, 1
     for position, row in rows:
         if (known := len(stated_kinds(row, hints) & _CORE)) > most and (
@@ -46,8 +50,20 @@ def _header_row(grid: Grid, hints: Hints) -> int:
             best, most = position, known
         if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
             break
-    if best is not None:
-        return best
+    best = _first_of_full_width(rows, hints) if best is None else best
+    if best is None and not hints.stated:
+        choice = assuming("header", 0, "there is none")
+        hints.doubts.append(
+            Doubt(
+                grid.error(_NOT_FOUND, rows[0][0]),
+                [choice, assuming("header", rows[0][0] + 1, "this is it")],
+            )
+        )
+    return -1 if best is None else best
+
+
+def _first_of_full_width(rows: list[tuple[int, list[Cell]]], hints: Hints) -> int | None:
+    widths = [max(c for c, cell in enumerate(row) if text_of(cell)) for _, row in rows]
     for index, ((position, row), width) in enumerate(zip(rows, widths, strict=True)):
         is_data = any(map(looks_numeric, row)) and width == max(widths)
         is_named = stated_kinds(row, hints) & {"product", "store"}
@@ -56,7 +72,7 @@ def _header_row(grid: Grid, hints: Hints) -> int:
             return below[0][0] if below and _is_second_header(below[0][1]) else position
         if is_data and (index + 1 == len(rows) or _has_numbers(row, rows[index + 1][1])):
             break
-    raise grid.error(_NOT_FOUND, rows[0][0])
+    return None
 
 
 def _has_numbers(row: list[Cell], following: list[Cell]) -> bool:
@@ -72,23 +88,18 @@ def _is_second_header(row: list[Cell]) -> bool:
 
 
 def _under_owners(grid: Grid, row: int, texts: list[str]) -> list[Header] | None:
-    spans = _spans(texts)
     above = [
         (position, [text_of(cell) for cell in cells] + [""] * len(texts))
         for position, cells in enumerate(grid.rows[:row])
         if position >= row - _ROWS_ABOVE
     ]
+    spans = _spans(texts, [cells for _, cells in above])
     named = [
         (position, names)
         for position, cells in above
         if spans and (names := _owners([cells[start:end] for start, end in spans]))
     ]
     if not named:
-        if spans and "store" not in kinds_in(texts):
-            cause = "the header repeats itself, but no row above it names a store for each repeat"
-            if "price" in kinds_in(texts[start] for start, _ in spans) and row:
-                choice = Choice("assume", "header", str(row), "the row above is the header")
-                raise DoubtError(grid.error(cause, row), [choice])
         return None
     # Of several rows, the one with a name for every store, and of those the top one.
     _, names = max(named, key=lambda entry: (sum(map(bool, entry[1])), -entry[0]))
@@ -109,15 +120,25 @@ def _under_owners(grid: Grid, row: int, texts: list[str]) -> list[Header] | None
     return headers
 
 
-def _spans(texts: list[str]) -> list[tuple[int, int]]:
-    """The columns of each repeat, from one occurrence of the first repeated name to the next."""
+def _spans(texts: list[str], above: list[list[str]]) -> list[tuple[int, int]]:
+    """The columns of each repeat. It begins with a repeated name, if possible under a store's."""
     keys = [key_of(text) for text in texts]
     uses = Counter(filter(None, keys))
     most = max(uses.values(), default=0)
-    if most < 2:
+    repeats = [
+        [c for c, other in enumerate(keys) if other == key]
+        for key, n in uses.items()
+        if n >= max(2, most - 1)
+    ]
+    if not repeats:
         return []
-    anchor = next(key for key in keys if uses[key] == most)
-    starts = [c for c, key in enumerate(keys) if key == anchor]
+    starts = max(
+        repeats,
+        key=lambda cs: (
+            any(all(row[c] and not looks_numeric(row[c]) for c in cs) for row in above),
+            len(cs),
+        ),
+    )
     ends = [*starts[1:], min(len(keys), 2 * starts[-1] - starts[-2])]
     return list(zip(starts, ends, strict=True))
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import rough_number, sign_in, text_of, word_of
+from ishop_mip.formats.table.parse.cells import Cell, rough_number, sign_in, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import without_suffix
 from ishop_mip.formats.table.sheet import SAMPLE, Column
-from ishop_mip.formats.table.source.grid import Cell
 
 _MEASURE = re.compile(rf"(?:[0-9]+ ?x ?)?[0-9][0-9.,]* ?(?:{words.MEASURES})\.?")
 _AMOUNT = re.compile(r"(?<![\w.,/-])[0-9]+[.,][0-9]{2}(?![\w.,/-])")
@@ -67,3 +66,10 @@ def numbers_in(columns: list[Column], rows: list[int]) -> Numbers:
     return np.array([[known[cell] for cell in row] for row in cells]).reshape(
         len(rows), len(columns)
     )
+
+
+def is_plain_text(text: str) -> bool:
+    """Whether it is neither a price, nor a way of saying that there is none."""
+    word = word_of(text)
+    is_said = word in words.NOTHING or word in words.SOLD_OUT or word in words.FREE
+    return not (is_said or sign_in(text) or _AMOUNT.search(text) or _ERROR.fullmatch(text))

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.hints import Choice, DoubtError, Hints
+from ishop_mip.formats.doubts import Choice, Doubt, assuming
+from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.infer.header_row import stated_kinds
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.cells import key_of, rough_number, text_of
+from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.sheet import top_rows
 from ishop_mip.formats.table.source.grid import Grid
 
@@ -51,6 +53,8 @@ def sort_sheets(grids: list[Grid], hints: Hints) -> Sheets:
     else:
         offers = _offers(grids, hints)
     rest = [grid for grid in grids if all(grid is not other for other in offers)]
+    for grid in offers if len(offers) > 1 else ():
+        grid.prefix = f"{grid.sheet}!"
     sides = [named(rest, kind) for kind in ("list", "stores", "bundles", "help")]
     unused = [grid for grid in rest if all(grid is not side for side in sides)]
     return Sheets(offers, sides[0], sides[1], sides[2], unused)
@@ -71,17 +75,50 @@ def _offers(grids: list[Grid], hints: Hints) -> list[Grid]:
     tables = [
         (grid, kinds)
         for grid, kinds in zip(rest, headers, strict=True)
-        if kinds & {"product", "price"}
+        if kinds & {"product", "price"} and not _is_blank_form(grid)
     ]
     are_stores = all("price" in kinds and "store" not in kinds for _, kinds in tables)
     if len(tables) == 1 or (tables and are_stores and not any(_is_unnamed(g) for g, _ in tables)):
         return [grid for grid, _ in tables]
     names = ", ".join(quoted(grid.sheet) for grid in grids)
-    choices = [Choice("assume", "sheet", str(grid.sheet), "that one") for grid in rest[:8]]
-    choices += [Choice("assume", "layout", "sheet-per-store", "each is a store")] * bool(
+    likely = [grid for grid, _ in tables if not (are_stores and _is_unnamed(grid))]
+    likely = (
+        likely
+        if are_stores and likely
+        else [max(likely or rest or grids, key=lambda grid: len(grid.rows))]
+    )
+    choices = [
+        Choice(
+            "assume",
+            "sheet",
+            tuple(str(grid.sheet) for grid in likely),
+            "those are stores" if likely[1:] else "that one",
+        )
+    ]
+    choices += [assuming("sheet", g.sheet, "that one") for g in rest[:8] if likely != [g]]
+    choices += [assuming("layout", "sheet-per-store", "each is a store")] * bool(
         tables and are_stores
     )
-    raise DoubtError(InputError(f"cannot tell which sheet of {names} holds the offers"), choices)
+    question = InputError(
+        f"cannot tell which sheet of {names} holds the offers", file=grids[0].file
+    )
+    hints.doubts.append(Doubt(question, choices))
+    return likely
+
+
+def _is_blank_form(grid: Grid) -> bool:
+    """Whether it has columns for prices, and nobody has filled them in."""
+    for position, row in top_rows(grid):
+        if columns := [
+            c for c, cell in enumerate(row) if parse_header(text_of(cell)).whole_kind == "price"
+        ]:
+            cells = (
+                cells[c] for cells in grid.rows[position + 1 :] for c in columns if c < len(cells)
+            )
+            return not any(
+                any(map(str.isdigit, str(cell))) and rough_number(cell) != 0 for cell in cells
+            )
+    return False
 
 
 def _is_unnamed(grid: Grid) -> bool:

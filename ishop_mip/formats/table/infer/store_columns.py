@@ -1,104 +1,163 @@
 """Which columns of numbers in a wide table are stores' prices, and which only look like it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.evidence import SURE, SUSPECT, Finding, Fit, Numbers
+from ishop_mip.formats.table.infer.evidence import SUSPECT, Fit, Formula, Numbers
+from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
+from ishop_mip.formats.table.infer.names import telling_rows
 from ishop_mip.formats.table.infer.profile import numbers_in
-from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.parse.words import TERMS, is_estimate
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MANY_ROWS = 6
 _ASTRAY = 1.0  # in the logarithm of a ratio of prices
 _LARGEST_QUANTITY, _BEST_RATING = 10_000, 10
-_LONG_HINT = "if each row is one offer, say --column store=NAME --column price=NAME"
 
 
 class _Table(NamedTuple):
-    layout: Layout
     columns: list[Column]
     values: Numbers
+    quantity: Numbers | None
     has_terms: list[bool]
     certain: set[Column]  # the user or the header says that they are prices
+
+    @classmethod
+    def of(cls, survey: Survey) -> "_Table":
+        named = {k: kind for k, (kind, _) in telling_rows(survey).items()} | survey.rows
+        rows = [
+            k
+            for k in survey.items[: 2 * SAMPLE]
+            if survey.labels[k] and named.get(k, "product") == "product"
+        ]
+        terms = [k for k, kind in named.items() if kind in TERMS]
+        columns, quantity = survey.prices, survey.column("wanted", "quantity")
+        return cls(
+            columns,
+            numbers_in(columns, rows[:SAMPLE]),
+            numbers_in([quantity], rows[:SAMPLE])[:, 0] if quantity else None,
+            [any(text_of(column.cells[k]) for k in terms) for column in columns],
+            {column for column in columns if survey.findings[column].strength > USUAL},
+        )
 
     def lacks_terms(self, c: int) -> bool:
         """Every other store has its shipping, say, and this one has none."""
         return not self.has_terms[c] and 2 * sum(self.has_terms) >= len(self.columns)
 
-    def without(self, c: int) -> "_Table":
-        return self._replace(
-            columns=self.columns[:c] + self.columns[c + 1 :],
-            values=np.delete(self.values, c, axis=1),
-            has_terms=self.has_terms[:c] + self.has_terms[c + 1 :],
+    def without(self, gone: list[int]) -> "_Table":
+        kept = [c for c in range(len(self.columns)) if c not in gone]
+        columns, has_terms = [self.columns[c] for c in kept], [self.has_terms[c] for c in kept]
+        return self._replace(columns=columns, values=self.values[:, kept], has_terms=has_terms)
+
+
+def helpers(survey: Survey) -> Iterator[Finding]:
+    """Columns named like Lowest or Target. Shops have such names too, so the numbers decide."""
+    table = _Table.of(survey)
+    suspects = [c for c, column in enumerate(table.columns) if _is_named_as_helper(survey, column)]
+    stores = table.without(suspects)
+    for c in suspects:
+        column, values = table.columns[c], np.column_stack([stores.values, table.values[:, c]])
+        last, own = len(stores.columns), table.values[:, c]
+        formula, fit = (
+            evidence.formula_for(values, last, table.quantity),
+            evidence.fits(values)[last],
         )
+        is_priced = (
+            not np.isnan(own).all()
+            and not (own < 0).any()
+            and not (fit and (fit.is_far or fit.is_astray))
+        )
+        is_ever_lowest = not (own >= np.fmin.reduce(stores.values, 1, initial=np.inf))[
+            ~np.isnan(own)
+        ].all()
+        if formula or not is_priced or is_estimate(column.label):
+            names = (
+                [repr(stores.columns[other].label) for other in formula.operands] if formula else []
+            )
+            yield Finding(
+                column, "ignore", SURE, formula.what.format(*names) if formula else "a comparison"
+            )
+        elif table.has_terms[c] or not last:
+            yield Finding(column, str(survey.role(column)), SURE)
+        elif not is_ever_lowest and last > 1:
+            yield Finding(column, "ignore", SURE, "a comparison, and never the lowest price")
+        else:
+            is_store = last == 1 or column in survey.owners
+            roles = (str(survey.role(column)), "ignore")[:: 1 if is_store else -1]
+            yield doubt(
+                column, f"{IT} is named like a comparison, but holds prices of its own", *roles
+            )
 
-    def ask(self, c: int, cause: str) -> Exception:
-        column = self.columns[c]
-        choices = [column.ignoring(), column.choice("store_prices", "a store's prices")]
-        if "quantity" not in self.layout.shared and evidence.is_whole(self.values[:, c]):
-            choices.append(column.choice("quantity", "how many you want"))
-        cause = f"{column.label!r} may be no store: {cause}"
-        return self.layout.sheet.doubt(cause, *choices, column=column)
+
+def _is_named_as_helper(survey: Survey, column: Column) -> bool:
+    header = parse_header(survey.owners[column]) if column in survey.owners else column.header
+    is_unowned_price = column.kind == "price" and column not in survey.owners
+    return not column.is_stated and (header.whole_kind in ("sum", "comparison") or is_unowned_price)
 
 
-def real_stores(
-    layout: Layout, columns: list[Column], named: set[Column], rows: list[int], terms: list[int]
-) -> list[Column]:
-    """`rows` are those of products. On sure evidence a helper is left out; else it is a doubt."""
-    has_terms = [any(text_of(column.cells[k]) for k in terms) for column in columns]
-    certain = named | {column for column in columns if column.is_stated}
-    table = _Table(layout, columns, numbers_in(columns, rows[:SAMPLE]), has_terms, certain)
-    doubts: dict[Column, str] = {}
-    while len(table.columns) > 1:
-        quantity = layout.shared.get("quantity")
-        amounts = numbers_in([quantity], rows[:SAMPLE])[:, 0] if quantity else None
-        fits = evidence.fits(table.values)
-        verdict = _computed(table, amounts, fits, doubts) or _unlike_prices(table, fits, doubts)
-        if not verdict:
-            break
-        layout.leave_out(table.columns[verdict[0]], verdict[1])
-        table = table.without(verdict[0])
-    for c, column in enumerate(table.columns):
-        if column in doubts:
-            raise table.ask(c, doubts[column])
-    return table.columns
+def unlike_stores(survey: Survey) -> Iterator[Finding]:
+    """One column is judged at a time, as each bends the evidence on the others."""
+    table = _Table.of(survey)
+    while len(table.columns) > 1 and set(table.columns) - table.certain:
+        fits, doubts = evidence.fits(table.values), dict[Column, str]()
+        if verdict := _computed(table, fits, doubts) or _unlike_prices(table, fits, doubts):
+            finding = Finding(table.columns[verdict[0]], "ignore", SURE, verdict[1])
+        elif doubts:
+            finding = _doubted(table, *next(iter(doubts.items())))
+        else:
+            return
+        yield finding
+        c = next(c for c, column in enumerate(table.columns) if column is finding.target)
+        if finding.role == "quantity":
+            table = table._replace(quantity=table.values[:, c])
+        table.certain.add(table.columns[c])
+        table = table if finding.role == "store_prices" else table.without([c])
+
+
+def _doubted(table: _Table, column: Column, why: str) -> Finding:
+    c = table.columns.index(column)
+    own, has_terms = table.values[:, c], table.has_terms[c]
+    roles = ["store_prices", "ignore"][:: 1 if has_terms else -1]
+    if table.quantity is None and evidence.is_whole(own) and 0 < np.nanmax(own) < 1000:
+        roles.insert(0 if "move" in why and not has_terms else 2, "quantity")
+    return doubt(column, f"{IT} may be no store: {why}", *roles)
 
 
 Verdict = tuple[int, str] | None
 
 
-def _computed(
-    table: _Table, quantity: Numbers | None, fits: list[Fit | None], doubts: dict[Column, str]
-) -> Verdict:
-    doubts.clear()
-    found: dict[int, Finding] = {}
+def _computed(table: _Table, fits: list[Fit | None], doubts: dict[Column, str]) -> Verdict:
+    found: dict[int, Formula] = {}
     for c in evidence.at_the_edges(len(table.columns)):
         if table.columns[c] in table.certain:
             continue
-        if finding := evidence.formula_for(table.values, c, quantity):
+        if formula := evidence.formula_for(table.values, c, table.quantity):
             # A store has terms of its own, and its prices are like the others'.
             is_odd = bool((fit := fits[c]) and (fit.is_far or fit.is_astray))
-            bits = finding.bits + 6 * table.lacks_terms(c) - 5 * table.has_terms[c] + 3 * is_odd
-            found[c] = finding._replace(bits=bits)
-    for c, finding in sorted(found.items(), reverse=True):
-        rivals = [other for other in finding.operands if other in found]
-        if finding.bits <= SUSPECT or any(
+            bits = formula.bits + 6 * table.lacks_terms(c) - 5 * table.has_terms[c] + 3 * is_odd
+            found[c] = formula._replace(bits=bits)
+    for c, formula in sorted(found.items(), reverse=True):
+        rivals = [other for other in formula.operands if other in found]
+        if formula.bits <= SUSPECT or any(
             _is_likelier_helper(table, fits, o, c, found) for o in rivals
         ):
             continue
-        names = [repr(table.columns[other].label) for other in finding.operands]
-        what = finding.what.format(*names)
-        if finding.bits >= SURE and not _has_twin(table.values, c):
+        names = [repr(table.columns[other].label) for other in formula.operands]
+        what = formula.what.format(*names)
+        if formula.bits >= evidence.SURE and not _has_twin(table.values, c):
             return c, what
         doubts[table.columns[c]] = f"it is {what}"
     return None
 
 
 def _is_likelier_helper(
-    table: _Table, fits: list[Fit | None], other: int, c: int, found: dict[int, Finding]
+    table: _Table, fits: list[Fit | None], other: int, c: int, found: dict[int, Formula]
 ) -> bool:
     """If a = b - c then b = a + c too. The helper is the one least like a price, or the last."""
     if c not in found[other].operands or found[other].bits <= SUSPECT:
@@ -131,34 +190,46 @@ def _unlike_prices(table: _Table, fits: list[Fit | None], doubts: dict[Column, s
         return table.lacks_terms(c), counting[c], count == 2 and wholes[c], away
 
     for c in sorted(range(count), key=strangeness, reverse=True):
-        column, fit, known = table.columns[c], fits[c], values[~np.isnan(values[:, c]), c]
-        if column in table.certain or not len(known) or column in doubts:
+        if table.columns[c] in table.certain or table.columns[c] in doubts:
             continue
-        is_lone_whole = wholes[c] and 2 * sum(wholes) <= count
-        is_odd = bool(fit and (fit.is_far or (fit.is_astray and (count > 2 or is_lone_whole))))
-        is_off = bool(fit and fit.scatter > max(0.2, 2 * fit.usual)) and is_lone_whole
-        if fit and table.lacks_terms(c):
-            is_coarse = evidence.grain(known) > evidence.grain(np.delete(values, c, axis=1))
-            is_off |= is_coarse or abs(fit.level) > 0.5 or fit.scatter > max(0.2, 2 * fit.usual)
-        if counting[c] and (is_odd or is_off or len(known) >= _MANY_ROWS) and not all(counting):
-            if known[1] - known[0] == 1 and len(known) > 3 and not table.has_terms[c]:
-                return c, "it counts up"
-            doubts[column] = "it counts up"
-        elif (known < 0).any() and len(known) > 1 and (known < 0).mean() > 0.3:
-            doubts[column] = "it holds negative numbers"
-        elif is_odd or is_off:
-            if fit and _is_surely_no_price(table, c, fit, wholes[c]):
-                return c, "its numbers do not move with the prices"
-            doubts[column] = f"its numbers do not move with the other prices ({_LONG_HINT})"
-        elif (
-            count > 2
-            and not table.has_terms[c]
-            and (base := evidence.constant_multiple(values, c)) is not None
-        ):
-            doubts[column] = f"it is a fixed multiple of {table.columns[base].label!r}"
-        if column in doubts:
-            break  # it has bent the evidence on the others
+        why, is_sure = _oddity(table, c, fits[c], wholes, counting[c] and not all(counting))
+        if why and is_sure:
+            return c, why
+        if why:
+            doubts[table.columns[c]] = why
+            break
     return None
+
+
+def _oddity(
+    table: _Table, c: int, fit: Fit | None, wholes: list[bool], counts_up: bool
+) -> tuple[str | None, bool]:
+    """Why a column may hold no prices, and whether that is sure."""
+    values, count = table.values, len(table.columns)
+    if not len(known := values[~np.isnan(values[:, c]), c]):
+        return None, False
+    is_lone_whole = wholes[c] and 2 * sum(wholes) <= count
+    is_scattered = bool(fit and fit.scatter > max(0.2, 2 * fit.usual))
+    is_odd = bool(fit and (fit.is_far or (fit.is_astray and (count > 2 or is_lone_whole))))
+    is_odd |= is_scattered and is_lone_whole
+    if fit and table.lacks_terms(c):
+        is_coarse = evidence.grain(known) > evidence.grain(np.delete(values, c, axis=1))
+        is_odd |= is_coarse or abs(fit.level) > 0.5 or is_scattered
+    if counts_up and (is_odd or len(known) >= _MANY_ROWS):
+        return "it counts up", known[1] - known[0] == 1 and len(known) > 3 and not table.has_terms[
+            c
+        ]
+    if len(known) > 1 and (known < 0).mean() > 0.3:
+        return "it holds negative numbers", False
+    if fit and is_odd:
+        return "its numbers do not move with the prices", _is_surely_no_price(
+            table, c, fit, wholes[c]
+        )
+    base = evidence.constant_multiple(values, c) if count > 2 and not table.has_terms[c] else None
+    return (
+        None if base is None else f"it is a fixed multiple of {table.columns[base].label!r}",
+        False,
+    )
 
 
 def _is_surely_no_price(table: _Table, c: int, fit: Fit, is_whole: bool) -> bool:
@@ -172,5 +243,5 @@ def _is_surely_no_price(table: _Table, c: int, fit: Fit, is_whole: bool) -> bool
     is_astray = fit.scatter > max(_ASTRAY / 2, 3 * fit.usual) and not np.isnan(fit.usual)
     has_weight = fit.rows >= _MANY_ROWS * (1 if table.lacks_terms(c) else 2)
     return bool(
-        is_astray and has_weight and (is_rating or (is_whole and "quantity" in table.layout.shared))
+        is_astray and has_weight and (is_rating or (is_whole and table.quantity is not None))
     )

@@ -1,24 +1,35 @@
 """The shopping list as a table, and the choice between that and plain lines."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.build.qualifiers import require_understood
 from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.header_row import stated_kinds
 from ishop_mip.formats.table.infer.profile import numbers_in, profile_of
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.lists.list_text import is_wanted_list, read_lines, read_wanted_list
-from ishop_mip.formats.table.lists.wishes import Wish, WishList, grade_of
+from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
+from ishop_mip.formats.table.lists.conditions import grade_of
+from ishop_mip.formats.table.lists.list_text import read_lines
+from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
+from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, sign_in, text_of
+from ishop_mip.formats.table.parse.cells import (
+    Cell,
+    is_nothing,
+    key_of,
+    looks_numeric,
+    sign_in,
+    text_of,
+)
 from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.parse.quantities import is_measured, parse_quantity
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, top_rows
-from ishop_mip.formats.table.source.grid import Cell, Grid, text_grid
+from ishop_mip.formats.table.source.grid import Grid, text_grid
 
 _NAMING = {"product", "quantity", "wanted"}
 _HEEDED = (
@@ -27,16 +38,6 @@ _HEEDED = (
 )
 _ANY = words.phrases("any, *, egal, beliebig, tous, cualquiera, qualquer, qualsiasi, alle")
 _YEARS = (1400, 2200)
-
-
-def attribute_key(column: Column) -> str:
-    """Columns of a list and of the offers go together if they have the same."""
-    kind = (
-        parse_header(column.header.text).whole_kind
-        if column.kind in ("match", "note")
-        else column.kind
-    )
-    return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
 
 
 def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]) -> WishList:
@@ -83,7 +84,10 @@ def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
     filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
     for header_row, body in ((-1, filled), (rows[0][0], filled[1:])):
         pairs = [cells for cells in body if len(cells) == 2]
-        counted = [sum(looks_numeric(pair[side]) for pair in pairs) for side in (0, 1)]
+        counted = [
+            sum(looks_numeric(pair[side]) or is_measured(pair[side]) for pair in pairs)
+            for side in (0, 1)
+        ]
         is_table = pairs and max(counted) == len(pairs) > len(body) / 2
         if is_table and (header_row >= 0 or len(filled[0]) == 2 or len(body) == len(pairs)):
             is_count_first = counted[1] < len(pairs) or (
@@ -103,33 +107,74 @@ def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
 
 def _read_table(sheet: Sheet, offered: set[str], shared: dict[str, Column]) -> WishList:
     product, found = _product_column(sheet, offered), WishList(sheet.grid, [])
-    names = sheet.read(product, text_of)
-    sums = [
-        k
-        for k, name in enumerate(names)
-        if parse_header(name).whole_kind == "sum" and key_of(name) not in offered
+    sheet.keep(_without_totals(product.texts, offered, found))
+    counts = [
+        c
+        for c in sheet.claims("wanted") + sheet.claims("quantity")
+        if c.is_stated or any(map(str.isdigit, "".join(c.texts)))
     ]
-    sheet.drop(sums)
-    quantity = sheet.best("wanted") or sheet.best("quantity")
+    quantity = (
+        next(iter(counts), None)
+        if len(counts) < 2
+        else sheet.best("wanted") or sheet.best("quantity")
+    )
+    attributes = _attributes(
+        [c for c in sheet.filled_columns() if c not in (product, quantity)], shared
+    )
     sheet.number_columns = list(filter(None, [quantity, sheet.best("max_price")]))
     found.wishes = [
         Wish(name, 1, row) for name, row in zip(sheet.read(product, _name), sheet.rows, strict=True)
     ]
     unused = []
     for column in sheet.filled_columns():
-        if column is not product and not _apply(sheet, column, column is quantity, found, shared):
+        if column is not product and not _apply(
+            sheet, column, column is quantity, found, attributes.get(column)
+        ):
             unused.append(column)
             if quantity is None and _may_be_quantity(column):
-                choices = column.choice("quantity", "how many you want"), column.ignoring()
-                raise sheet.doubt(
-                    f"{column.label!r} could be the quantity", *choices, column=column
-                )
+                sheet.ask(column, f"{column.label!r} could be the quantity", "quantity", "ignore")
     if unused:
         labels = ", ".join(repr(column.label) for column in unused)
         found.remarks.append(f"Left out of the list: column {labels}.")
     if quantity is None:
         found.remarks.append("The list has no quantities, so one of each is wanted.")
     return found
+
+
+def _without_totals(names: list[str], offered: set[str], found: WishList) -> list[int]:
+    """A row named like a sum goes, and with it the rest of a footer that names nothing on offer."""
+    last = max((k for k, name in enumerate(names) if key_of(name) in offered), default=len(names))
+    kinds = [
+        key_of(name) not in offered and parse_header(name.partition(" ")[0]).kind for name in names
+    ]
+    is_sum = [
+        kind == "sum" and parse_header(name).whole_kind
+        for kind, name in zip(kinds, names, strict=True)
+    ]
+    end = next((k for k in range(last + 1, len(names)) if is_sum[k]), len(names))
+    found.remarks += ["Left out of the list: its totals."] * any(is_sum)
+    return [k for k in range(end) if not is_sum[k]]
+
+
+def _attributes(columns: list[Column], shared: dict[str, Column]) -> dict[Column, str]:
+    """The columns that the offers have too, by name or else by their values, and their keys."""
+    offered = {
+        key: {plain_value(key, text) for text in c.texts} - {""} for key, c in shared.items()
+    }
+    best: dict[str, tuple[float, Column]] = {}
+    for column in (c for c in columns if c.kind not in ("note", "ignore") and _is_attribute(c)):
+        for key, values in offered.items():
+            own = {plain_value(key, text) for text in column.texts} - {""}
+            share, is_named = len(own & values) / max(1, len(own)), attribute_key(column) == key
+            is_alike = (
+                share > 0.5
+                and not column.kind
+                and not profile_of(column).numbers
+                and key in words.ATTRIBUTES
+            )
+            if (is_named or is_alike) and share + is_named / 2 > best.get(key, (0.0,))[0]:
+                best[key] = share + is_named / 2, column
+    return {column: key for key, (_, column) in best.items()}
 
 
 def _name(cell: Cell) -> str:
@@ -156,40 +201,42 @@ def _product_column(sheet: Sheet, offered: set[str]) -> Column:
 
 
 def _apply(
-    sheet: Sheet, column: Column, is_quantity: bool, found: WishList, shared: dict[str, Column]
+    sheet: Sheet, column: Column, is_quantity: bool, found: WishList, key: str | None
 ) -> bool:
-    """Whether the column has a use."""
-    numbers, kind, key = sheet.numbers, column.kind, attribute_key(column)
-
-    def each(parse: Callable[[Cell], Any]) -> list[tuple[Wish, Any]]:
-        values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
-        return [pair for pair in zip(found.wishes, values, strict=True) if pair[1] is not None]
-
+    """Whether the column has a use. `key` is that of the offers' column that it goes with."""
+    numbers, kind, give = sheet.numbers, column.kind, partial(_give, sheet, column, found.wishes)
     if is_quantity:
-        require_understood(sheet, column, "quantity")
-        for wish, count in (stated := each(numbers.count)):
-            wish.quantity = count
-        if len(stated) < len(found.wishes):
-            row = next(k for k, cell in enumerate(column.cells) if is_nothing(cell))
+        sheet.require_understood(column, "quantity")
+        give("quantity", lambda cell: parse_quantity(cell, numbers))
+        for row in [k for k, cell in enumerate(column.cells) if is_nothing(cell)][:1]:
             sheet.grid.warn("a blank quantity counts as 1", sheet.rows[row])
     elif kind == "spares":
-        for wish, count in each(numbers.count):
-            wish.spares = count
+        give("spares", numbers.count)
     elif kind == "max_price":
         found.currency = column.header.currency or next(
             filter(None, map(sign_in, column.cells)), ""
         )
-        for wish, micros in each(numbers.micros):
-            wish.max_micros = micros
-    elif kind == "minimum_condition" or (key == "condition" and key in shared and kind != "note"):
-        for wish, text in each(_condition):
-            wish.condition = text
-    elif key in shared and kind not in ("note", "ignore") and _is_attribute(column):
-        for wish, text in each(text_of):
-            wish.attributes |= {key: text} if words.folded(text) not in _ANY else {}
+        give("max_micros", numbers.micros)
+    elif kind == "minimum_condition" or key == "condition":
+        give("condition", _condition)
+    elif key:
+        give(
+            "attributes", lambda c: None if words.folded(text_of(c)) in _ANY else {key: text_of(c)}
+        )
     else:
         return False
     return True
+
+
+def _give(
+    sheet: Sheet, column: Column, wishes: list[Wish], field: str, parse: Callable[[Cell], Any]
+) -> None:
+    values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
+    for wish, value in zip(wishes, values, strict=True):
+        if value is not None and field == "quantity":
+            wish.quantity, wish.measure, wish.is_converted = value
+        elif value is not None:
+            setattr(wish, field, wish.attributes | value if field == "attributes" else value)
 
 
 def _is_attribute(column: Column) -> bool:

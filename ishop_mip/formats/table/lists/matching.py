@@ -1,18 +1,25 @@
 """Which offers fit which rows of the list."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.lists.list_table import attribute_key
-from ishop_mip.formats.table.lists.wishes import Wish, WishList, grade_of
+from ishop_mip.formats.table.layout import Layout, Mark
+from ishop_mip.formats.table.lists.bricklink import COLOURS, ITEM_TYPES
+from ishop_mip.formats.table.lists.conditions import ONLY_USED, grade_of, scale_of
+from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of, text_of
+from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.sheet import Column
 from ishop_mip.problem.money import Integers, from_micros, plain
+
+_FOILS = dict.fromkeys(("foil", "1", "x"), "yes")
+_FOILS |= dict.fromkeys(("0", "normal", "regular", "nonfoil", "non-foil", "non foil"), "no")
 
 
 class Matches(NamedTuple):
@@ -20,6 +27,16 @@ class Matches(NamedTuple):
 
     rows: Integers
     wishes: Integers
+
+
+def attribute_key(column: Column) -> str:
+    """Columns of a list and of the offers go together if they have the same."""
+    kind = (
+        parse_header(column.header.text).whole_kind
+        if column.kind in ("match", "note")
+        else column.kind
+    )
+    return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
 
 
 def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> list[Wish]:
@@ -33,8 +50,8 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> 
         if wish.condition and "condition" not in known:
             untold.add("condition")
             wish.condition = ""
-        asked = sorted((key, _plain(text)) for key, text in wish.attributes.items())
-        key = key_of(wish.name), *asked, wish.condition.casefold(), wish.max_micros
+        asked = sorted((key, plain_value(key, text)) for key, text in wish.attributes.items())
+        key = key_of(wish.name), *asked, wish.condition.casefold(), wish.max_micros, wish.measure
         if key in merged:
             wanted.grid.warn(
                 f"{quoted(wish.name)} is listed again, so its quantities are added", wish.row
@@ -42,7 +59,7 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> 
             merged[key].quantity += wish.quantity
         else:
             merged[key] = replace(wish)
-    if untold:
+    if untold := untold - {"item_type"}:  # a wanted list always names it
         what = " or ".join(sorted(untold))
         wanted.grid.warn(f"the offers do not tell their {what}, so any will do")
         wanted.remarks.append(f"The offers do not tell their {what}, so any will do.")
@@ -53,8 +70,11 @@ def product_names(wishes: list[Wish]) -> list[str]:
     uses, names = Counter(key_of(wish.name) for wish in wishes), []
     for wish in wishes:
         details = list(wish.attributes.values())
+        details += [f"by {1 / wish.parts:g} {wish.measure}".strip()] * (wish.parts > 1)
         if uses[key_of(wish.name)] > 1:
-            details += [f"{wish.condition} or better"] * bool(wish.condition)
+            details += [wish.condition + " or better" * (wish.condition != ONLY_USED)] * bool(
+                wish.condition
+            )
             details += (
                 [] if wish.max_micros is None else [f"up to {plain(from_micros(wish.max_micros))}"]
             )
@@ -77,21 +97,22 @@ def match(layout: Layout, wishes: list[Wish]) -> Matches:
         positions = np.array(list(map(only.__getitem__, layout.products)), np.int64)
         positions[list(layout.repeats)] = -1
         return Matches(np.flatnonzero(positions >= 0), positions[positions >= 0])
-    columns = {attribute_key(column): column for column in layout.notes}
+    asked = {key for wish in wishes for key in wish.attributes}
+    asked |= {"condition"} if any(wish.condition for wish in wishes) else set()
+    columns = {key: column for column in layout.notes if (key := attribute_key(column)) in asked}
+    layout.column_marks |= dict.fromkeys(columns.values(), Mark("match", "it must fit the list"))
     texts = {
-        key: layout.sheet.read(c, lambda cell: _plain(text_of(cell))) for key, c in columns.items()
+        key: [plain_value(key, text) for text in column.texts] for key, column in columns.items()
     }
+    is_good_enough = _condition_test(layout, columns.get("condition"), wishes)
 
     def fits(k: int, wish: Wish) -> bool:
         for key, text in wish.attributes.items():
-            if key in texts and texts[key][k] not in ("", _plain(text)):
+            # A blank fits any value, except that it is no foil.
+            own = key in texts and (texts[key][k] or "no" * (key == "foil"))
+            if own and own != plain_value(key, text):
                 return False
-        if not wish.condition or "condition" not in texts or not texts["condition"][k]:
-            return True
-        try:
-            return grade_of(texts["condition"][k]) >= grade_of(wish.condition)
-        except InputError as error:
-            raise layout.sheet.error(error.cause, k, columns["condition"]) from None
+        return not wish.condition or is_good_enough(k, wish.condition)
 
     pairs = [
         (k, position)
@@ -102,6 +123,40 @@ def match(layout: Layout, wishes: list[Wish]) -> Matches:
     return Matches(*np.array(pairs, np.int64).reshape(-1, 2).T)
 
 
-def _plain(text: str) -> str:
-    text = words.folded(key_of(text))
+def _condition_test(
+    layout: Layout, column: Column | None, wishes: list[Wish]
+) -> Callable[[int, str], bool]:
+    """Whether the offer in a row is in a condition, or a better one."""
+    if column is None:
+        return lambda *_: True
+    sheet = layout.sheet
+    theirs, ours = scale_of(set(column.texts)), scale_of(wish.condition for wish in wishes)
+
+    def offered_scale() -> str:
+        question = sheet.error("LP could be of the US scale or of the European one", column=column)
+        is_open = not theirs and ours == "european"
+        return (
+            sheet.hints.settle("conditions", question)
+            if is_open
+            else sheet.hints.assumes("conditions") or theirs or "us"
+        )
+
+    def is_good_enough(k: int, wanted: str) -> bool:
+        if not column.texts[k]:
+            return True
+        try:
+            grade = grade_of(column.texts[k], offered_scale)
+        except InputError as error:
+            raise sheet.error(error.cause, k, column) from None
+        is_too_new = wanted == ONLY_USED and grade == grade_of("new")
+        return grade >= grade_of(wanted, lambda: ours or offered_scale()) and not is_too_new
+
+    return is_good_enough
+
+
+def plain_value(key: str, text: str) -> str:
+    """One spelling for the several that mean the same."""
+    text = words.folded(key_of(COLOURS.get(text, text) if key == "colour" else text))
+    text = ITEM_TYPES.get(text.replace("_", " "), text) if key == "item_type" else text
+    text = _FOILS.get(text, text) if key == "foil" else text.replace("grey", "gray")
     return "yes" if text in words.YES else "no" if text in words.NO else text

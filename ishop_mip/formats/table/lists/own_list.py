@@ -1,25 +1,27 @@
 """With no shopping list, the table of offers says what is wanted."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from ishop_mip.formats.table.build.qualifiers import require_understood
-from ishop_mip.formats.table.hints import Choice
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
+from ishop_mip.formats.table.parse.quantities import Quantity, parse_quantity
 
 
 def name_variants(layout: Layout) -> None:
     """A `match` column is part of the product's name."""
     for column in layout.notes:
-        if column.kind == "match":
+        if layout.column_marks[column].role == "match":
             variants = zip(layout.products, layout.sheet.read(column, text_of), strict=True)
             layout.products = [f"{name} ({text})" if text else name for name, text in variants]
 
 
 def wishes_beside_offers(layouts: list[Layout]) -> WishList:
     wishes: dict[str, Wish] = {}
-    stated: dict[tuple[str, str], int] = {}
+    stated: dict[tuple[str, str], Any] = {}
     for layout in layouts:
         name_variants(layout)
         values = {kind: _values(layout, kind) for kind in ("quantity", "spares", "max_price")}
@@ -32,23 +34,31 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
             for (name, value), k in sorted(firsts.items(), key=lambda entry: entry[1]):
                 if (earlier := stated.setdefault((kind, key_of(name)), value)) != value:
                     what = "quantities" if kind == "quantity" else f"values of {kind}"
-                    cause = f"two {what} for {name!r}: {value} here and {earlier} before"
+                    shown = (getattr(each, "size", each) for each in (value, earlier))
+                    cause = "two {} for {!r}: {} here and {} before".format(what, name, *shown)
                     raise layout.sheet.error(cause, k, layout.shared[kind])
-                setattr(wishes[key_of(name)], kind.replace("price", "micros"), value)
+                wish = wishes[key_of(name)]
+                if kind == "quantity":
+                    wish.quantity, wish.measure, wish.is_converted = value
+                else:
+                    setattr(wish, kind.replace("price", "micros"), value)
     return WishList(layouts[0].sheet.grid, list(wishes.values()))
 
 
-def _values(layout: Layout, kind: str) -> dict[int, int]:
+def _values(layout: Layout, kind: str) -> dict[int, Any]:
     if not (column := layout.shared.get(kind)):
         return {}
     sheet = layout.sheet
-    require_understood(sheet, column, kind)
-    parse = sheet.numbers.micros if kind == "max_price" else sheet.numbers.count
+    parsers: dict[str, Callable[[Any], Any]] = {
+        "max_price": sheet.numbers.micros,
+        "spares": sheet.numbers.count,
+    }
+    parse = parsers.get(kind, partial(parse_quantity, numbers=sheet.numbers))
     values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
     return {k: value for k, value in enumerate(values) if value is not None}
 
 
-def _settle_repeats(layout: Layout, quantities: dict[int, int]) -> None:
+def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
     """In a wide table each line is a purchase, unless it only adds offers to the line above."""
     lines, sheet = defaultdict(list), layout.sheet
     for k, name in enumerate(layout.products):
@@ -64,19 +74,16 @@ def _settle_repeats(layout: Layout, quantities: dict[int, int]) -> None:
             len(prices) == 1 or len(set(counts)) > 1 or is_described
         ):
             meaning = meaning or "add"
-        if not meaning:
-            raise sheet.doubt(
-                f"{name!r} has {len(rows)} lines",
-                Choice("assume", "repeats", "add", "you want each line"),
-                Choice("assume", "repeats", "once", "any one of them will do"),
-                k=rows[1],
-            )
+        meaning = meaning or sheet.hints.settle(
+            "repeats", sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
+        )
         if meaning == "add":
             layout.remarks += [f"{name!r} has {len(rows)} lines, and each is wanted."] * (
                 len(layout.remarks) < 3
             )
             if len(prices) == 1:
-                quantities[rows[0]] = sum([quantities.pop(k, 1) for k in rows])
+                own = [quantities.pop(k, Quantity(1)) for k in rows]
+                quantities[rows[0]] = own[0]._replace(size=sum(each.size for each in own))
                 layout.repeats.update(rows[1:])
             for k in rows if len(prices) > 1 else ():
                 layout.products[k] = f"{name} (row {sheet.rows[k] + 1})"

@@ -3,18 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
 from math import nan
 from numbers import Real
+from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
+from ishop_mip.formats.doubts import UndecidedError
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.currency import CURRENCY
-from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem import money
 
+Cell = Any  # text, with "" for a blank; from a workbook or DataFrame also a number or a time
 _PLAIN = re.compile(r"[0-9]{1,9}(\.[0-9]{1,2})?")
 _NUMBER = re.compile(r"[0-9][0-9.,'’]{0,30}[0-9]")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -90,8 +92,9 @@ class Numbers:
         evidence: Callable[[], Iterable[Cell]],
         mark: str | None,
         delimiter: str | None,
+        assumes: Callable[[str], str | None],
     ) -> None:
-        self._evidence = evidence
+        self._evidence, self._assumes = evidence, assumes
         self._stated_mark, self._delimiter = mark, delimiter
         self._fallback: Numbers | None = None
 
@@ -103,7 +106,16 @@ class Numbers:
     def amount(self, cell: Cell) -> Decimal:
         if word_of(cell) in words.FREE:
             return Decimal(0)
-        return money.to_amount(self._plain(cell))
+        try:
+            return money.to_amount(plain := self._plain(cell))
+        except InputError as error:
+            if not error.cause.endswith("decimals"):
+                raise
+            if not (places := self._assumes("decimals")):
+                raise UndecidedError(error.cause, "decimals") from None
+        return money.to_amount(
+            Decimal(str(plain)).quantize(Decimal(10) ** -int(places), ROUND_HALF_UP)
+        )
 
     def percent(self, cell: Cell) -> Decimal:
         bare = text_of(cell).removesuffix("%") if isinstance(cell, str) else cell

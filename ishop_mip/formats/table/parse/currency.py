@@ -1,49 +1,56 @@
 """Currency signs, and which currency each store is in."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+from price_parser._currencies import CURRENCIES
 
 from ishop_mip.errors import InputError, quoted
 
-_CODES = (
-    "EUR USD GBP CHF JPY CNY CAD AUD NZD MXN BRL INR SEK NOK DKK ISK PLN CZK HUF RON TRY ZAR KRW "
-    "SGD HKD RUB UAH ILS ARS CLP COP PHP IDR MYR THB VND AED SAR EGP NGN KES TWD BGN"
-)
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "MXN", "SGD", "HKD"}
-_SIGNS = {
-    "€": {"EUR"},
-    "£": {"GBP"},
-    "$": _DOLLARS,
-    "US$": {"USD"},
-    "C$": {"CAD"},
-    "CA$": {"CAD"},
-    "A$": {"AUD"},
-    "AU$": {"AUD"},
-    "R$": {"BRL"},
-    "¥": {"JPY", "CNY"},
-    "₹": {"INR"},
-    "₩": {"KRW"},
-    "₽": {"RUB"},
-    "₺": {"TRY"},
-    "₴": {"UAH"},
-    "₪": {"ILS"},
-    "ZŁ": {"PLN"},
-    "KČ": {"CZK"},
-    "KR": {"SEK", "NOK", "DKK", "ISK"},
-    "FR": {"CHF"},
-    "EURO": {"EUR"},
-    "EUROS": {"EUR"},
-    "DOLLARS": _DOLLARS,
-    "REAIS": {"BRL"},
-    "RS": {"INR"},
-    "SOLES": {"PEN"},
-    **{code: {code} for code in _CODES.split()},
-}
-_WORDS = "|".join(sign for sign in _SIGNS if sign.isalpha())
-CURRENCY = re.compile(
-    rf"(?<![^\W\d_])(?:(?:US|CA?|AU?|R) ?\$|(?:{_WORDS})(?![^\W\d_])(?:\.(?!\d))?)|[€£$¥₹₩₽₺₴₪]",
-    re.IGNORECASE,
-)
+# Where the library gives a sign to several currencies, or lacks a spelling, people mean these.
+_USUAL = {"£": {"GBP"}, "$": _DOLLARS, "US$": {"USD"}, "C$": {"CAD"}, "A$": {"AUD"}}
+_USUAL |= {"¥": {"JPY", "CNY"}, "₽": {"RUB"}, "₺": {"TRY"}, "FR": {"CHF"}, "RS": {"INR"}}
+_USUAL |= {"EURO": {"EUR"}, "EUROS": {"EUR"}, "DOLLARS": _DOLLARS, "REAIS": {"BRL"}}
+_USUAL |= {"SOLES": {"PEN"}, "ZŁ": {"PLN"}, "KČ": {"CZK"}, "KR": {"SEK", "NOK", "DKK", "ISK"}}
+_ALSO_WORDS = {"ALL", "AMD", "BAM", "BOB", "CUP", "GEL", "MAD", "MOP", "PEN", "SIT", "SOS", "TOP"}
+
+
+def _known_signs() -> dict[str, set[str]]:
+    signs = defaultdict(set)
+    for code, entry in CURRENCIES.items():
+        for sign in (code, entry["s"], entry["sn"], *entry.get("sn2", ())):
+            # A single Latin letter is more likely a size or a unit.
+            if len(sign := sign.rstrip(".\u200f")) > 1 or sign == "$" or not sign.isascii():
+                signs[sign].add(code)
+    return signs
+
+
+def _any_of(signs: Iterable[str]) -> str:
+    ordered = sorted(signs, key=lambda sign: (-len(sign), sign))
+    return "|".join(re.sub(r"(?<=\w)\\\$", r" ?\\$", re.escape(sign)) for sign in ordered)
+
+
+def _pattern(signs: set[str]) -> re.Pattern[str]:
+    """A word that need not be a currency, such as TL or PEN, only counts beside a number."""
+    symbols = {sign for sign in signs | _USUAL.keys() if not sign.isalpha()}
+    words = {*_USUAL, *CURRENCIES} - _ALSO_WORDS - symbols
+    single, vague = {sign for sign in symbols if len(sign) == 1}, _any_of(signs - words - symbols)
+    end = r"(?![^\W\d_])(?:\.(?!\d))?"
+    forms = [
+        rf"(?i:{_any_of(symbols - single)}|(?:{_any_of(words)}){end})",
+        rf"(?:(?<=[\d(])|(?<=\d ))(?:{vague}){end}(?!\s*\w)",
+        rf"(?<!\w )(?:{vague})\.?(?= ?\d)",
+    ]
+    return re.compile(rf"(?<![^\W\d_])(?![\d\s.,])(?:{'|'.join(forms)})|{_any_of(single)}")
+
+
+_SIGNS: dict[str, set[str]] = defaultdict(set)
+for _sign, _codes in (_LISTED := _known_signs()).items():
+    _SIGNS[_sign.upper()] |= _codes
+_SIGNS |= _USUAL
+CURRENCY = _pattern(set(_LISTED))
 
 
 class Currency:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import lru_cache
 
 from ishop_mip.formats.table.parse import words
@@ -18,7 +19,8 @@ _QUALIFIERS = {
     "per": rf"{_PER}([0-9][0-9.,]{{0,8}}+|dozen|hundred|thousand)(?!\s*(?:{MEASURES})\b)"
     rf"(?:\s*(?:{EACH})\b)?",
     "measure": rf"{_PER}((?:[0-9]+\s*)?(?:{MEASURES}|kilo|lit(?:re|er|ro)|met(?:re|er|ro)))\b",
-    "each": rf"{_PER}(?:{EACH})\b|\b(?:each|ea)\b",
+    "line": rf"{_PER}(?:each )?(?:listing|line(?: item)?|lot|offer|position|angebot|annonce)\b",
+    "each": rf"{_PER}(?:each (?=\w))?(?:{EACH})\b|\b(?:each|ea)\b",
     "order": rf"{_PER}(?:order|parcel|bestellung|commande|pedido|ordine|bestelling)\b",
     "untaxed": rf"\b(?:(?:ex(?:[ck]l\w*)?|before|plus|without|zzgl|ohne|hors|sin|sem|senza)\b\.? ?"
     rf"{_TAX}|net(?:to)?\b(?! w)|ht\b|iva (?:esclusa|no incluido))",
@@ -32,8 +34,26 @@ _QUALIFIERS = {
     rf"(?:\s*(?:{EACH})\b)?",
 }
 _PATTERNS = {name: re.compile(pattern) for name, pattern in _QUALIFIERS.items()}
+_TAXED = {"taxed", "untaxed"}
+# The qualifiers that each kind of column can have.
+_ALLOWED = {
+    "price": {"per", "measure", "each", "cents", "break", "count", *_TAXED},
+    "store_prices": _QUALIFIERS.keys() - {"time"},
+    "bundle price": {"each", *_TAXED},
+    **{kind: {"order", *_TAXED} for kind in ("shipping", "free_shipping_from", "minimum_order")},
+    "shipping_per_unit": {"each", *_TAXED},
+    "lot_fee": {"line", *_TAXED},
+    "free_shipping": set(),
+    "discount": {"percent", "order"},
+    "offer_discount": {"percent", "each", "line"},
+    "coupons": {"order"},
+    "tax": {"percent"},
+    "quantity": {"count", "each"},
+    "stock": {"count", "each"},
+}
 _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
 _WORD = re.compile(r"[^\W_]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _COUNTS = {"dozen": 12, "hundred": 100, "thousand": 1000}
 _LONGEST_NAME = 5  # words
 
@@ -57,6 +77,10 @@ class Header:
         return None if self.owner else self.kind
 
     @property
+    def scale(self) -> Decimal:
+        return Decimal("0.01") if "cents" in self.marks else Decimal(1)
+
+    @property
     def bare(self) -> str:
         return " ".join(_BRACKETS.sub(" ", self.text).split())
 
@@ -64,7 +88,12 @@ class Header:
 @lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
     short = text[:200].replace("_", " ")
-    if found := KIND_OF.get("".join(_WORD.findall(words.folded(short)))):
+    found = KIND_OF.get("".join(_WORD.findall(words.folded(short))))
+    if not found and _CAMEL.search(short):  # ColorName
+        found = _whole_kind(_WORD.findall(words.folded(_CAMEL.sub(" ", short))))
+    if found and found[0] == "unit" and _currency_in(short, False):  # KiCost's Unit$
+        found = "price", words.SYNONYM
+    if found:
         marks = frozenset({"percent"} if "%" in short else ())
         return Header(text, *found, currency=_currency_in(short, True), marks=marks)
     rest, said = _take_out_qualifiers(short)
@@ -106,14 +135,16 @@ def _as_qualified(header: Header, name: str) -> Header:
         if "break" in marks:
             return replace(header, kind="price", rank=words.PADDED, owner=name.strip(" -:/"))
     if "time" in marks and (kind not in (None, "price", "store") or not name.strip(" ()")):
-        kind = "detail"
+        kind = "delivery_days" if kind in ("shipping", "delivery_days") else "detail"
+    elif kind in ("shipping", None) and "line" in marks:
+        kind = kind and "lot_fee"
     elif kind == "shipping" and "each" in marks:
         kind = "shipping_per_unit"
     elif kind == "minimum_order" and "count" in marks:
         kind = "minimum_quantity"
     elif kind == "quantity" and header.start:
         kind = "price"
-    return replace(header, kind=kind)
+    return replace(header, kind=kind, rank=header.rank or words.PADDED * bool(kind))
 
 
 def _take_out_qualifiers(text: str) -> tuple[str, dict[str, str]]:
@@ -179,3 +210,15 @@ def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
         if set(kinds) == {"sum", "quantity"}:
             return "quantity", words.PADDED
     return None
+
+
+def lost_in(header: Header, kind: str) -> str | None:
+    """What in a header would be lost if its cells were read as plain values of this kind."""
+    if kind not in _ALLOWED or (header.kind and header.rank == 0):
+        return None
+    is_harmless = kind in ("quantity", "stock", "store_prices")  # "Alba (online)"
+    is_remark = header.unknown and (not is_harmless or any(map(str.isdigit, header.unknown)))
+    is_odd = header.marks - _ALLOWED[kind] - {"under owner"}
+    remark = header.unknown or header.text
+    bears = "price" if kind == "store_prices" else kind.replace("_", " ")
+    return f"cannot tell how {remark!r} bears on the {bears}" if is_odd or is_remark else None

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import Numbers, looks_numeric, text_of
+from ishop_mip.formats.table.parse.cells import Cell, Numbers, looks_numeric, text_of
 from ishop_mip.formats.table.parse.words import EACH, MEASURES
-from ishop_mip.formats.table.source.grid import Cell
 
 _PER = r" ?(?:/ ?|(?:per|pro|je|par|por) )"
 _EACH = re.compile(rf"(?:{_PER}| ?)(?<![a-z])(?:{EACH})\.?$")

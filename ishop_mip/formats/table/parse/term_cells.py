@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.hints import Hints, UndecidedError
+from ishop_mip.formats.doubts import UndecidedError
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
+    Cell,
     Numbers,
     is_nothing,
     looks_numeric,
@@ -19,7 +20,6 @@ from ishop_mip.formats.table.parse.cells import (
 )
 from ishop_mip.formats.table.parse.headers import Header
 from ishop_mip.formats.table.parse.times import days_in
-from ishop_mip.formats.table.source.grid import Cell
 from ishop_mip.problem import money
 from ishop_mip.problem.records import validated
 from ishop_mip.problem.terms import Store
@@ -64,7 +64,7 @@ _EXAMPLES = {
 
 class Context(NamedTuple):
     numbers: Numbers
-    hints: Hints
+    assumes: Callable[[str], str | None]
     header: Header
 
 
@@ -134,14 +134,14 @@ def _band(part: str, context: Context) -> Terms:
     numbers, found = context.numbers, _match("band", part) or _match("band, limit first", part)
     if not found:
         return {"cost": numbers.amount(_match("last band", part)["cost"])}
-    most, meaning = found["most"], context.hints.assumes("up-to")
+    most, meaning = found["most"], context.assumes("up-to")
     if found["items"]:
         meaning = "items"
     elif sign_in(most) or re.search(r"[.,][0-9]{2}$", most):
         meaning = "goods"
     elif not meaning:
         cause = f"{quoted(part)} could count items or money"
-        raise UndecidedError(cause, "up-to", "it counts items", "it is the value of the goods")
+        raise UndecidedError(cause, "up-to")
     limit = numbers.count(most) if meaning == "items" else numbers.amount(most)
     return {f"up_to_{meaning}": limit, "cost": numbers.amount(found["cost"])}
 
@@ -193,9 +193,9 @@ def _free_shipping_from(cell: Cell, context: Context) -> Terms:
         return {}
     if start := context.numbers.amount(cell):
         return {"free_shipping_from": start}
-    if not (meaning := context.hints.assumes("free-from-zero")):
+    if not (meaning := context.assumes("free-from-zero")):
         cause = "free shipping from 0 could mean never or always"
-        raise UndecidedError(cause, "free-from-zero", "there is none", "every order ships free")
+        raise UndecidedError(cause, "free-from-zero")
     return {"free_shipping_from": start} if meaning == "always" else {}
 
 

@@ -1,12 +1,17 @@
-"""A delivery time as people write it: 3, 2-4 days, 1 week, next day."""
+"""Dates, and delivery times as people write them: 3, 2-4 days, 1 week, next day."""
 
 import math
 import re
+from collections.abc import Iterable
+from datetime import datetime, time
 
-from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.errors import quoted
+from ishop_mip.formats.doubts import UndecidedError
+from ishop_mip.formats.table.parse.cells import Cell, text_of
 from ishop_mip.formats.table.parse.words import folded
-from ishop_mip.formats.table.source.grid import Cell
+from ishop_mip.problem.records import to_time
 
+LOCAL_DATE = re.compile(r"([0-9]{1,2})[./-]([0-9]{1,2})[./-]([0-9]{4}|[0-9]{2})( [0-9:]+)?")
 _NUMBER = r"\d{1,4}(?:[.,]\d)?"
 _SPAN = re.compile(
     rf"(?:up to |within |max\.? )?(?:{_NUMBER} ?(?:-|–|to|bis|a) ?)?({_NUMBER}) ?(.*)"
@@ -36,3 +41,24 @@ def days_in(cell: Cell, header: str) -> int | None:
         ):
             return math.ceil(float(span[1].replace(",", ".")) * days - 1e-9)
     return None if span[2] else math.ceil(float(span[1].replace(",", ".")))
+
+
+def moment_in(cell: Cell, order: str | None) -> tuple[datetime, bool]:
+    """Also says whether the cell names only a day. `order` is "day-first" or "month-first"."""
+    text = text_of(cell)
+    if found := LOCAL_DATE.fullmatch(text):
+        first, second, year = map(int, found.groups()[:3])
+        if not order and first != second:
+            raise UndecidedError(f"{quoted(text)} could begin with the day or the month", "dates")
+        day, month = (second, first) if order == "month-first" else (first, second)
+        text = f"{year + 2000 * (year < 100)}-{month:02}-{day:02}{found[4] or ''}"
+    moment = to_time(text)
+    return moment, len(text) <= 10 or (isinstance(cell, datetime) and moment.time() == time())
+
+
+def date_order(cells: Iterable[Cell]) -> str | None:
+    """As a column's own dates show it. With dots, the day comes first."""
+    for found in filter(None, (LOCAL_DATE.fullmatch(text_of(cell)) for cell in set(cells))):
+        if int(found[1]) > 12 or int(found[2]) > 12 or "." in found[0][:3]:
+            return "month-first" if int(found[2]) > 12 else "day-first"
+    return None

@@ -1,6 +1,6 @@
 """The words that tables use, in English, German, French, Spanish, Portuguese, Italian and Dutch.
 
-They are only one kind of evidence: `evidence.py` judges by the numbers, whatever the names.
+They are only one kind of evidence: `infer` also judges by the numbers, whatever the names.
 """
 
 import unicodedata
@@ -25,8 +25,9 @@ def phrases(text: str) -> frozenset[str]:
 _NAMES = {
     "product": "item, product name, item name, article, part, card, card name, book, products, "
     "items, articles, artikel, produkt, produit, producto, artículo, produto, artigo, prodotto, "
-    "articolo, onderdeel, karte, carte, carta, kaart",
+    "ürün, towar, articolo, onderdeel, karte, carte, carta, kaart",
     "store": "seller, shop, vendor, supplier, merchant, retailer, dealer, distributor, bidder, "
+    "pharmacy, chemist, marketplace, wholesaler, bookstore, provider, outlet, apotheke, farmacia, "
     "contractor, supermarket, stores, shops, händler, verkäufer, anbieter, lieferant, laden, "
     "geschäft, vendeur, magasin, fournisseur, boutique, marchand, enseigne, tienda, proveedor, "
     "vendedor, supermercado, loja, fornecedor, mercado, negozio, fornitore, venditore, "
@@ -35,7 +36,8 @@ _NAMES = {
     "prices, preis, stückpreis, einzelpreis, einheitspreis, prix, prix unitaire, pu, precio, "
     "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "
     "stukprijs, stuksprijs, eenheidsprijs",
-    "stock": "in stock, available, availability, inventory, qty available, quantity available, "
+    "stock": "in stock, avail, available, availability, inventory, qty available, "
+    "quantity available, "
     "available quantity, available qty, stock qty, qty in stock, on hand, stock status, "
     "stock level, bestand, lagerbestand, lager, auf lager, verfügbar, verfügbarkeit, vorrat, "
     "disponible, disponibilité, dispo, existencias, disponibilidad, estoque, disponível, "
@@ -80,7 +82,8 @@ _NAMES = {
     "liefertage, délai, délai de livraison, plazo, plazo de entrega, prazo, prazo de entrega, "
     "tempo di consegna, levertijd",
     "lot_fee": "lot charge, setup fee, setup cost, setup charge, reeling fee, line fee, "
-    "line charge, rüstkosten, frais de mise en route, instelkosten",
+    "line charge, listing fee, cut fee, cutting fee, reel fee, rüstkosten, "
+    "frais de mise en route, instelkosten",
     "minimum_quantity": "moq, min qty, min quantity, minimum qty, min order qty, "
     "minimum order qty, min order quantity, minimum order quantity, mindestmenge, "
     "mindestbestellmenge, mindestabnahme, quantité minimum, quantité minimale, qté min, "
@@ -107,10 +110,12 @@ _NAMES = {
     "language": "lang, sprache, langue, idioma, lingua, taal",
     "set": "set code, edition, expansion",
     "foil": "finish, printing",
+    "item_type": "item type id, item type name",
     "unit": "uom, u m, unit of measure, measure, einheit, unité, unidad, unidade, unità, eenheid",
     "bundle": "kit, combo, paket, lot, paquete, pacote, pacchetto, bundel",
     "contents": "content, contains, inhalt, contenu, contenido, conteúdo, contenuto, inhoud",
-    "expires": "expiry, expires at, valid until, gültig bis, válido hasta, geldig tot",
+    "expires": "expiry, expires at, valid until, valid through, valid to, good until, offer ends, "
+    "valable jusqu au, válido até, valido fino al, gültig bis, válido hasta, geldig tot",
     "url": "link, product url, product link, web address, website, lien, enlace",
     "note": "notes, comment, comments, remark, remarks, notiz, bemerkung, anmerkung, remarque, "
     "commentaire, nota, notas, observaciones, observações, obs, opmerking, opmerkingen",
@@ -130,7 +135,9 @@ _NAMES = {
     "detail": "id, no, nr, n, number, code, ref, reference, pos, position, line, row, index, isbn, "
     "ean, upc, gtin, asin, year, released, date, weight, rating, ratings, stars, reviews, "
     "feedback, score, distance, eta, brand, manufacturer, category, type, author, "
-    "artist, rarity, country, spec, section, jahr, datum, gewicht, bewertung, marke, "
+    "latitude, longitude, lat, lon, lng, address, city, phone, zip, postcode, refs, designator, "
+    "footprint, purch, cat, artist, rarity, country, spec, section, jahr, datum, gewicht, "
+    "bewertung, marke, "
     "kategorie, année, poids, marque, catégorie, año, fecha, peso, marca, "
     "categoría, ano, data, avaliação, anno, valutazione, jaar, beoordeling, merk",
 }
@@ -138,7 +145,7 @@ _NAMES = {
 _WEAK = {
     "product": "name, title, description, bezeichnung, beschreibung, titel, désignation, nom, "
     "titre, libellé, nombre, descripción, título, nome, descrição, descrizione, titolo, naam, "
-    "omschrijving, ingredient, component, material, model, mpn, sku",
+    "omschrijving, ingredient, component, material, model, mpn, manf, sku",
     "price": "cost, each, kosten, coût, costo, coste, custo, valor, tarif",
     "store": "company, firma, empresa, source, site",
 }
@@ -147,7 +154,35 @@ STORE_TERMS = (
     *("shipping", "free_shipping_from", "free_shipping", "minimum_order"),
     *("discount", "coupons", "tax", "currency", "rate", "delivery_days"),
 )
-ATTRIBUTES = ("colour", "size", "language", "set", "foil")
+TERMS = (*STORE_TERMS, "shipping_per_unit")
+FEES = ("shipping", "lot_fee", "shipping_per_unit")
+OFFER_KINDS = (
+    *("store", "price", "stock", "url", "expires", "minimum_quantity", "multiple", "pack", "per"),
+    *("break", "breaks", "lot_fee", "offer_discount", "availability", *TERMS),
+)
+ATTRIBUTES = ("colour", "size", "language", "set", "foil", "item_type")
+_MEANINGS = {
+    "ignore": "leave it out",
+    "note": "it has no bearing",
+    "store_prices": "a store's prices",
+    "price": "the unit price",
+    "quantity": "how many you want",
+    "stock": "how many the store has",
+    "availability": "yes or no",
+    "break": "the quantity from which a price holds",
+    "match": "each value is a product of its own",
+    "expires": "when the offer ends",
+    "free_shipping_from": "the goods from which shipping is free",
+    "product": "it names or is a product",
+    "date": "only the latest holds",
+    "pack": "the price is for a pack of so many",
+    "multiple": "sold so many at a time",
+    "shipping": "once for an order",
+    "lot_fee": "once for each listing",
+    "shipping_per_unit": "for each unit",
+    "offer_discount": "off that offer's price",
+    "discount": "off the store's whole bill",
+}
 OWN_NAME, SYNONYM, PADDED, NUMBERED, WEAK = range(1, 6)  # how surely a name tells a kind
 
 KIND_OF: dict[str, tuple[str, int]] = {
@@ -163,6 +198,10 @@ KIND_OF: dict[str, tuple[str, int]] = {
     },
     **{kind.replace("_", ""): (kind, OWN_NAME) for kind in _NAMES if kind != "rate"},
 }
+
+
+def meaning_of(role: str) -> str:
+    return _MEANINGS.get(role) or f"the {role.replace('_', ' ')}"
 
 
 def words_of(kinds: Iterable[str]) -> set[str]:
@@ -197,7 +236,8 @@ NOTHING |= {""}
 DASHES = phrases("-, --, ---, –, —")
 SOLD_OUT = phrases(
     "out of stock, outofstock, out_of_stock, oos, sold out, soldout, unavailable, not available, "
-    "not in stock, no stock, no offer, no bid, no quote, not sold, not stocked, discontinued, "
+    "not in stock, nonstk, no stock, no offer, no bid, no quote, not sold, not stocked, "
+    "discontinued, "
     "ausverkauft, nicht verfügbar, nicht lieferbar, nicht auf lager, vergriffen, épuisé, rupture, "
     "rupture de stock, en rupture, indisponible, non disponible, agotado, sin stock, "
     "no disponible, esgotado, indisponível, sem estoque, esaurito, non disponibile, uitverkocht, "
@@ -217,3 +257,7 @@ FREE = phrases(
 EACH = "each|ea|apiece|items?|units?|pcs?|pieces?|copy|stuck|stk|st|artikel|unite|article|unidad|"
 EACH += "ud|un|unidade|cada|pezzo|pz|cad|stuk|c/u"
 MEASURES = "kg|g|mg|lbs?|oz|l|lt|ml|cl|gal|m|cm|mcg|iu|mm|ft|yd|m2|m3|sqft|ton|t|gb|tb|w|v"
+
+
+def is_estimate(name: str) -> bool:
+    return any(word in folded(name) for word in ("estimat", "engineer"))

@@ -11,9 +11,9 @@ from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.formats.table.parse.cells import Cell
 from ishop_mip.formats.table.parse.headers import kinds_in
 
-Cell = Any  # text, with "" for a blank; from a workbook or DataFrame also a number or a time
 HEADER_ROWS = 50  # how far down a header is looked for
 _DELIMITERS = "\t;,|"
 
@@ -28,12 +28,34 @@ class Grid:
     # What a workbook keeps beside its values, by (row, column).
     links: dict[tuple[int, int], str] = field(default_factory=dict)
     currencies: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    prefix: str = ""  # of an address, where several sheets hold offers
+
+    @property
+    def row_word(self) -> str:
+        """What a row here is in the file. It is also the flag that speaks of it."""
+        return "column" if self.is_turned else "row"
+
+    @property
+    def column_word(self) -> str:
+        return "row" if self.is_turned else "column"
+
+    def row_address(self, position: int) -> str:
+        return letters(position) if self.is_turned else f"#{position + 1}"
+
+    def column_address(self, position: int) -> str:
+        return f"#{position + 1}" if self.is_turned else letters(position)
+
+    def keys(self, flag: str, address: str) -> list[tuple[str, str]]:
+        """The ways in which a flag can spell an address."""
+        return [(flag, f"{self.sheet}!{address}"), (flag, address)]
 
     def place(self, row: int | None, column: str | None = None) -> str:
         parts = [
             self.sheet and f"sheet {self.sheet!r}",
-            row is not None and f"{'column' if self.is_turned else 'row'} {row + 1}",
-            column and f"{'row' if self.is_turned else 'column'} {column!r}",
+            row is not None and f"{self.row_word} {self.row_address(row).lstrip('#')}",
+            column and f"{self.column_word} {column!r}",
         ]
         return ", ".join(part for part in parts if part)
 
@@ -46,6 +68,8 @@ class Grid:
             is_turned=not self.is_turned,
             links={(c, r): link for (r, c), link in self.links.items()},
             currencies={(c, r): sign for (r, c), sign in self.currencies.items()},
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
         )
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
@@ -53,6 +77,14 @@ class Grid:
 
     def warn(self, message: str, row: int | None = None) -> None:
         warnings.warn(str(self.error(message, row)), InputWarning, stacklevel=2)
+
+
+def letters(position: int) -> str:
+    name, rest = "", position + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        name = chr(ord("A") + letter) + name
+    return name
 
 
 def text_grid(text: str, file: str) -> Grid:

@@ -20,6 +20,9 @@ _IS_ERROR = re.compile(rb"""\st\s*=\s*["'](?:e|&#(?:101|x65);)["']""")
 _FORMULA = re.compile(_TAG + rb"f(?:\s[^<>]*+)?/?>([^<]*+)")
 _VALUE = re.compile(_TAG + rb"[vt](?:\s[^<>]*+)?(?<!/)>\s*+([^<]++)")
 _ROW_OR_CELL = re.compile(_TAG + rb"(row|c)(?=[\s>/])([^<>]*+)>")
+_HIDDEN = re.compile(_TAG + rb"""(row|col)(?=[^<>]{0,400}?\shidden\s*=\s*["'][1t])(\s[^<>]*+)>""")
+_SPAN = re.compile(rb"""\s(r|min|max)\s*=\s*["']([0-9]{1,9})""")
+_LONG_NUMBER = re.compile(rb"\.[0-9]{2}(?!0{9}|9{9})[0-9]++(?:[Ee]-[0-9]+)?</(?:\w+:)?v>")
 _LINK = re.compile(_TAG + rb"hyperlink\s([^<>]*+)>")
 
 
@@ -27,6 +30,18 @@ class SheetXml:
     def __init__(self, xml: bytes) -> None:
         self._xml = xml
         self.has_links = b"hyperlink " in xml
+        self.has_long_numbers = bool(_LONG_NUMBER.search(xml))
+
+    def hidden(self) -> tuple[set[int], set[int]]:
+        """The rows, of which a filter may have hidden some, and the columns."""
+        rows, columns = set[int](), set[int]()
+        for tag, attributes in _HIDDEN.findall(self._xml) if b"hidden" in self._xml else ():
+            numbers = {key: int(number) for key, number in _SPAN.findall(attributes)}
+            if tag == b"row" and b"r" in numbers:
+                rows.add(numbers[b"r"] - 1)
+            elif b"min" in numbers:
+                columns.update(range(numbers[b"min"] - 1, min(numbers.get(b"max", 0), 2**14)))
+        return rows, columns
 
     def cell_count(self) -> int:
         """The area that the cells span, or a little more: reading the sheet will allocate it."""
@@ -60,10 +75,11 @@ class SheetXml:
             elif not value and (formula := _FORMULA.search(content)) and b"str" not in attributes:
                 yield position, "=" + html.unescape(formula[1].decode())
 
-    def styled_values(self) -> Iterator[tuple[Position, int]]:
-        for position, attributes, _ in self._cells():
-            if style := _STYLE.search(attributes):
-                yield position, int(style[1])
+    def styled_values(self) -> Iterator[tuple[Position, int, bool]]:
+        """Each cell's style, and whether it has a formula."""
+        for position, attributes, content in self._cells():
+            style = _STYLE.search(attributes)
+            yield position, int(style[1]) if style else 0, bool(_FORMULA.search(content))
 
     def _cells(self) -> Iterator[tuple[Position, bytes, bytes]]:
         """A row or a cell without an address follows the one before it."""

@@ -4,17 +4,22 @@ import io
 import posixpath
 import re
 import zipfile
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
+from ishop_mip.formats.table.parse.cells import looks_numeric
 from ishop_mip.formats.table.parse.currency import CURRENCY
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.formats.table.source.sheet_xml import SheetXml
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _LITERAL = re.compile(r'"([^"]*+)"|\\(.)')
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"} | dict.fromkeys(
+    ("1", "3", "5", "6", "37", "38", "41", "42"), "0"
+)
+_BUILT_IN_FORMATS |= dict.fromkeys(("2", "4", "7", "8", "39", "40", "43", "44"), "0.00")
 
 
 def workbook_grids(data: bytes, file: str) -> list[Grid]:
@@ -56,6 +61,8 @@ def _read(data: bytes, file: str) -> list[Grid]:
         sheet = workbook.get_sheet_by_name(entry.get("name"))
         grid = Grid(sheet.to_python(skip_empty_area=False), file, entry.get("name"))
         _restore_cells(grid, xml, formats)
+        _round_as_shown(grid, xml, formats)
+        grid.hidden_rows, grid.hidden_columns = xml.hidden()
         _fill_merged(grid, sheet.merged_cell_ranges or [])
         if xml.has_links:
             targets = _targets(archive, part)
@@ -73,7 +80,7 @@ def _restore_cells(grid: Grid, xml: SheetXml, formats: list[str]) -> None:
         grid.rows[row] += [""] * (column + 1 - len(grid.rows[row]))
         grid.rows[row][column] = text
     signs = {k: shown for k, code in enumerate(formats) if any((shown := _shown_by(code))[::2])}
-    for (row, column), style in xml.styled_values() if signs else ():
+    for (row, column), style, _ in xml.styled_values() if signs else ():
         cells = grid.rows[row] if row < len(grid.rows) else []
         if style in signs and column < len(cells) and isinstance(cells[column], float | int):
             sign, scale, suffix = signs[style]
@@ -87,7 +94,7 @@ def _shown_by(number_format: str) -> tuple[str, int, str]:
     """A format's currency, the factor that it applies, and any other text after the number."""
     # It spells a currency as "€", as \€, or with a locale as [$€-407].
     code = re.sub(r"\[\$([^\]-]*+)[^\]]*+\]", r' "\1" ', number_format[:255]).split(";")[0]
-    sign = CURRENCY.search(code.replace("\\", ""))
+    sign = CURRENCY.search(code.replace("\\", "").replace('"', "").replace("  ", " "))
     literal = "".join(a or b for a, b in _LITERAL.findall(code))
     if "%" in _LITERAL.sub("", code):  # only an unquoted one multiplies
         return "", 100, "%"
@@ -96,12 +103,44 @@ def _shown_by(number_format: str) -> tuple[str, int, str]:
     return sign[0] if sign else "", 1, ("" if text == "%" else " ") + text if is_unit else ""
 
 
+def _round_as_shown(grid: Grid, xml: SheetXml, formats: list[str]) -> None:
+    """A computed price costs what its cell shows. A typed one, such as 0.0375, keeps its digits."""
+    if not xml.has_long_numbers:
+        return
+    values = {}
+    for (row, column), style, has_formula in xml.styled_values():
+        cells = grid.rows[row] if row < len(grid.rows) else []
+        if column < len(cells) and isinstance(cells[column], float):
+            is_computed = has_formula or abs(round(cells[column], 6) - cells[column]) > 1e-9
+            values[row, column] = style, is_computed
+    # Pasted results have lost their formulas, and only some of them have many digits.
+    computed = {(at[1], style) for at, (style, is_computed) in values.items() if is_computed}
+    for (row, column), (style, _) in values.items():
+        if (column, style) in computed:
+            exact = Decimal(f"{grid.rows[row][column]:.15g}")
+            shown = (
+                re.search(
+                    r"0(?:\.([0#]+))?", _LITERAL.sub("", re.sub(r"\[.*?\]", "", formats[style]))
+                )
+                if style < len(formats)
+                else None
+            )
+            for places in (min(6, len(shown[1] or "")) if shown else 6, 6):
+                if abs(exact) < 10**15 and (
+                    rounded := exact.quantize(Decimal(10) ** -places, ROUND_HALF_UP)
+                ):
+                    grid.rows[row][column] = float(rounded)
+                    break
+
+
 def _fill_merged(grid: Grid, ranges: list[Any]) -> None:
-    """A name merged down over several rows belongs to each of them."""
-    for (top, left), (bottom, _) in ranges:
-        for row in grid.rows[top + 1 : bottom + 1]:
-            if left < min(len(row), len(grid.rows[top])):
-                row[left] = grid.rows[top][left]
+    """What is merged down belongs to each of its rows, and an amount to each column too."""
+    for (top, left), (bottom, right) in ranges:
+        cell = grid.rows[top][left] if top < len(grid.rows) and left < len(grid.rows[top]) else ""
+        is_amount = left > 0 and any(map(looks_numeric, [cell, *re.split(r"[ ;]", str(cell))[:1]]))
+        for row in grid.rows[top : bottom + 1]:
+            for column in range(left, min(len(row), (right if is_amount else left) + 1)):
+                row[column] = cell
 
 
 def _xml(archive: zipfile.ZipFile, part: str) -> Any:

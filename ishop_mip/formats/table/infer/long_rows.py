@@ -1,0 +1,120 @@
+"""Rules for the rows of a long table: terms, sums, remarks, and names left blank."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from ishop_mip.formats.doubts import Choice
+from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, Finding, doubt
+from ishop_mip.formats.table.infer.names import not_a_product, telling_rows, term_row
+from ishop_mip.formats.table.infer.profile import number_in
+from ishop_mip.formats.table.infer.survey import Survey
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.sheet import Column
+
+_ROWS_WEIGHED = 5000
+
+
+def named(survey: Survey) -> Iterator[Finding]:
+    """Among many offers a product may well be called Budget or Index, but not Total."""
+    for k, (kind, is_sure) in telling_rows(survey).items():
+        if is_sure and kind in words.TERMS:
+            yield term_row(survey, k, kind)
+        elif is_sure and kind == "sum":
+            yield Finding(k, "sum", SURE, "a sum")
+
+
+def incomplete(survey: Survey) -> Iterator[Finding]:
+    """Rows that lack a product or a store."""
+    sheet, products, seller = survey.sheet, survey.labels, survey.column("store")
+    stores = seller.texts if seller else [""] * len(products)
+    blanks = [k for k, pair in enumerate(zip(products, stores, strict=True)) if not all(pair)]
+    for k in blanks if survey.column("product") else ():
+        is_alone = sum(bool(text_of(column.cells[k])) for column in sheet.columns) == 1
+        if not any(text_of(column.cells[k]) for column in survey.columns("price")):
+            following = (products[k + 1], stores[k + 1]) if k + 1 < len(products) else ("x", "x")
+            if seller and not all(following) and bool(products[k]) != bool(following[0]):
+                yield Finding(k, "ignore", LIKELY)  # a heading, whose name the rows below repeat
+            elif seller or not products[k] or is_alone:
+                yield Finding(k, "note", LIKELY, "not an offer")
+        elif not products[k] and parse_header(stores[k]).whole_kind == "sum":
+            yield Finding(k, "sum", SURE, "a sum")
+        elif not (products[k] or stores[k] or _is_break(survey, k)):
+            yield not_a_product(k, "it holds a price, but has no name", "ignore", "product")
+
+
+def _is_break(survey: Survey, k: int) -> bool:
+    """A further price of the offer above."""
+    kinds = ("break", "minimum_quantity", "quantity")
+    return k > 0 and any(c.kind in kinds and text_of(c.cells[k]) for c in survey.sheet.columns)
+
+
+def contradicted_blanks(survey: Survey) -> Iterator[Finding]:
+    """A blank repeats the name above only if nothing else in its row says otherwise."""
+    grid = survey.sheet.grid
+    for role, names in (("product", survey.products), ("store", survey.stores)):
+        named = survey.column(role)
+        for column in survey.columns("note") if named and names is not named.texts else ():
+            if named and (rows := _contradicting(survey, role, named, names, column)):
+                numbers = tuple(grid.prefix + grid.row_address(survey.sheet.rows[k]) for k in rows)
+                skipping = Choice("row", "ignore", numbers, "leave those rows out")
+                is_whole = all(column.texts[k] for k in survey.items)
+                roles = (role, "note") if is_whole else ("note", role)
+                cause = f"{IT} differs where {named.label!r} is blank, as for another {role}"
+                yield doubt(column, cause, *roles, skipping, at=rows[0])
+                yield from [Finding(named, "note", SURE)] * is_whole
+                break
+
+
+def _contradicting(
+    survey: Survey, role: str, named: Column, names: list[str], column: Column
+) -> list[int]:
+    """The rows with a blank name that differ in a column which otherwise goes with the name."""
+    firsts: dict[str, str] = {}
+    differing, agreeing, blanks = [], 0, 0
+    for k in (k for k in survey.items if column.texts[k] and not column.is_stated):
+        blanks += not named.texts[k]
+        agreeing += firsts.get(names[k]) == column.texts[k]
+        if firsts.setdefault(names[k], column.texts[k]) != column.texts[k]:
+            if named.texts[k]:
+                return []
+            differing.append(k)
+    is_own = len(set(firsts.values())) == len(firsts)  # no two names share a value
+    is_a_name = column.header.kind == role and 3 * blanks <= len(survey.items)
+    return differing if is_own and (is_a_name or agreeing > len(differing)) else []
+
+
+def unnamed_sums(survey: Survey) -> Iterator[Finding]:
+    """A store's last row that is the sum of its others, under whatever name."""
+    rows: dict[str, list[int]] = defaultdict(list)
+    for k in survey.items if len(survey.items) <= _ROWS_WEIGHED and survey.prices else ():
+        rows[survey.stores[k]].append(k)
+    found: list[int] = []
+    bits = -3 - np.log2(max(1, len(rows)))  # among many stores, one such row turns up by chance
+    for own in sorted((own for own in rows.values() if len(own) > 1), key=len, reverse=True):
+        values = np.array([number_in(survey.prices[0].cells[k]) for k in own])
+        is_named_alike = any(survey.products[k] == survey.products[own[-1]] for k in found)
+        if abs(np.nansum(values[:-1]) - values[-1]) < 1e-6 and (len(own) > 2 or is_named_alike):
+            found.append(own[-1])
+            bits += np.log2(max(1, values[-1] / evidence.grain(values))) + len(own) - 3
+    why = "the sum of the store's other rows"
+    for k in found if bits > evidence.SURE / 3 else ():
+        is_sure = bits > evidence.SURE and len(found) == len(rows)
+        yield (
+            Finding(k, "sum", SURE, why)
+            if is_sure
+            else not_a_product(k, f"it is {why}", "ignore", "product")
+        )
+
+
+def sums_of_other_sheets(survey: Survey) -> Iterator[Finding]:
+    """A sheet can be too short for its own numbers to show that a row is a sum."""
+    for k, name in enumerate(survey.labels) if survey.sums_elsewhere else ():
+        if name in survey.sums_elsewhere:
+            yield not_a_product(
+                k, "on another sheet it is the sum of the rows", "ignore", "product"
+            )

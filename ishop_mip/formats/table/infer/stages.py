@@ -1,0 +1,67 @@
+"""The order in which the rules report. Each stage sees the roles that the earlier ones found."""
+
+from ishop_mip.formats.table.infer import (
+    groups,
+    long_columns,
+    long_rows,
+    names,
+    other_columns,
+    store_columns,
+    term_columns,
+    totals,
+    wide_columns,
+    wide_rows,
+)
+from ishop_mip.formats.table.infer.survey import Rule, Survey
+
+Stages = list[list[Rule]]
+
+_CHECKS: Stages = [
+    [
+        names.unclear_headers,
+        term_columns.differing_shipping,
+        term_columns.discounts_by_offer,
+        term_columns.stock_flags,
+        term_columns.packs,
+    ],
+    [totals.line_totals, totals.column_totals],
+]
+LONG: Stages = [
+    [names.stated_columns, long_columns.named],
+    [long_columns.missing_price],
+    [long_columns.missing_names],
+    [names.stated_rows, long_rows.named, long_rows.incomplete],
+    [long_rows.contradicted_blanks],
+    [long_rows.unnamed_sums, long_rows.sums_of_other_sheets],
+    [long_columns.bare_quantity],
+    [
+        other_columns.availability,
+        other_columns.histories,
+        other_columns.variants,
+        other_columns.pricing_names,
+        other_columns.unknown_numbers,
+    ],
+    *_CHECKS,
+]
+WIDE_COLUMNS: Stages = [
+    [names.stated_columns, wide_columns.products, wide_columns.about_the_product],
+    [names.stated_rows, groups.line_totals, groups.no_sellers],
+    [groups.prices],
+    [groups.other_columns],
+    [groups.only_totals, wide_columns.multipliers],
+    [wide_columns.notes, wide_columns.terms_of_no_store, wide_columns.no_prices],
+]
+WIDE_REST: Stages = [
+    [store_columns.helpers],
+    [store_columns.unlike_stores],
+    [wide_rows.named, wide_rows.without_prices],
+    [wide_rows.sums],
+    [wide_rows.out_of_place, wide_rows.odd_ends],
+    *_CHECKS,
+]
+
+
+def run(survey: Survey, stages: Stages) -> Survey:
+    for rules in stages:
+        survey = survey.after(rules)
+    return survey

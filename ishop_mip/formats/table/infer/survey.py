@@ -1,0 +1,119 @@
+"""A sheet as the rules see it: its cells, and the roles that earlier rules have found."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from ishop_mip.formats.table.infer.evidence import Numbers
+from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
+from ishop_mip.formats.table.infer.profile import Profile, numbers_in, profile_of
+from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Rules only read it. Each stage of rules gets a new one."""
+
+    sheet: Sheet
+    is_wide: bool
+    has_list: bool
+    seller: str | None = None  # of every offer, where no column names one
+    sums_elsewhere: frozenset[str] = frozenset()  # names of rows that add up other sheets
+    owners: dict[Column, str] = field(default_factory=dict)  # stores of several columns each
+    findings: dict[Target, Finding] = field(default_factory=dict)
+    _profiles: dict[Column, Profile] = field(default_factory=dict)
+
+    def after(self, rules: Iterable["Rule"]) -> "Survey":
+        reports = (finding for rule in rules for finding in rule(self))
+        return replace(self, findings=resolve(self.findings, reports))
+
+    def role(self, target: Target) -> str | None:
+        return self.findings[target].role if target in self.findings else None
+
+    def columns(self, *roles: str) -> list[Column]:
+        return [column for column in self.sheet.columns if self.role(column) in roles]
+
+    def column(self, *roles: str) -> Column | None:
+        """The first one, of the first of the roles that any has."""
+        return next((column for role in roles for column in self.columns(role)), None)
+
+    def profile(self, column: Column) -> Profile:
+        if column not in self._profiles:
+            self._profiles[column] = profile_of(column)
+        return self._profiles[column]
+
+    def values(self, *columns: Column) -> Numbers:
+        """Of the first products."""
+        return numbers_in(list(columns), self.items[:SAMPLE])
+
+    @cached_property
+    def prices(self) -> list[Column]:
+        """One column for each store of a wide table, and one for a long table."""
+        firsts: dict[object, Column] = {}
+        for column in sorted(self.columns("price", "store_prices"), key=lambda c: c.header.start):
+            firsts.setdefault(self.owners.get(column, column) if self.is_wide else None, column)
+        return sorted(firsts.values(), key=lambda column: column.position)
+
+    def beside(self, price: Column, role: str) -> Column | None:
+        """The column of a role that goes with a column of prices."""
+        own = (c for c in self.columns(role) if self.owners.get(c) == self.owners.get(price, ""))
+        return next(own, None) if self.is_wide else self.column(role)
+
+    @cached_property
+    def rows(self) -> dict[int, str]:
+        """The roles of the rows that are not simply products."""
+        return {k: finding.role for k, finding in self.findings.items() if isinstance(k, int)}
+
+    @cached_property
+    def items(self) -> list[int]:
+        others = {k for k, role in self.rows.items() if role != "product"}
+        rows = range(len(self.sheet.rows))
+        return [k for k in rows if k not in others] if others else list(rows)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """What each row has in the column of products."""
+        column = self.column("product")
+        return column.texts if column else [""] * len(self.sheet.rows)
+
+    @cached_property
+    def products(self) -> list[str]:
+        return self.labels if self.is_wide else self._filled_down(self.labels, (*TERMS, "sum"))
+
+    @cached_property
+    def stores(self) -> list[str]:
+        """By row of a long table."""
+        if column := self.column("store"):
+            return self._filled_down(column.texts, ("sum",))
+        return [self.seller or ""] * len(self.sheet.rows)
+
+    @cached_property
+    def quantities(self) -> Numbers:
+        """By row, with NaN where none is stated."""
+        rows, column = list(range(len(self.sheet.rows))), self.column("wanted", "quantity")
+        return numbers_in([column], rows)[:, 0] if column else np.full(len(rows), np.nan)
+
+    def groups(self, keys: list[str], column: Column) -> list[Counter[str]]:
+        """For each key, how often the first products have each text in a column."""
+        groups: dict[str, Counter[str]] = {}
+        for k in self.items[: 10 * SAMPLE]:
+            groups.setdefault(keys[k], Counter())[column.texts[k].casefold()] += 1
+        return list(groups.values())
+
+    def _filled_down(self, names: list[str], skipped: tuple[str, ...]) -> list[str]:
+        """A blank repeats the name above, which a hidden row or a heading can give."""
+        if all(names):
+            return names
+        own = (
+            "" if self.rows.get(k) in (*skipped, "note") else name for k, name in enumerate(names)
+        )
+        filled: Iterator[str] = accumulate(own, lambda above, name: name or above)
+        return [name or above for name, above in zip(names, filled, strict=True)]
+
+
+Rule = Callable[[Survey], Iterable[Finding]]

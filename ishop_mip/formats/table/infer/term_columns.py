@@ -1,0 +1,68 @@
+"""Rules for columns whose kind is known, while their cells may mean something else."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ishop_mip.errors import quoted
+from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
+from ishop_mip.formats.table.infer.profile import number_in
+from ishop_mip.formats.table.infer.survey import Survey
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, word_of
+from ishop_mip.formats.table.sheet import Column
+
+
+def _by_store(survey: Survey, column: Column) -> dict[str, dict[str, int]]:
+    """Each store's different texts in a column, with the first row of each."""
+    stores = (
+        survey.stores if not survey.is_wide else [survey.owners.get(column, "")] * len(column.cells)
+    )
+    if survey.is_wide and (named := survey.beside(column, "store")):
+        stores = named.texts
+    firsts = {(stores[k], column.texts[k]): k for k in reversed(survey.items)}
+    found: dict[str, dict[str, int]] = defaultdict(dict)
+    for (store, text), k in sorted(firsts.items(), key=lambda entry: entry[1]):
+        found[key_of(store)]["" if is_nothing(text) else text] = k
+    return found
+
+
+def differing_shipping(survey: Survey) -> Iterator[Finding]:
+    for column in survey.columns("shipping"):
+        for store, texts in _by_store(survey, column).items():
+            fees = {0 if word_of(t) in words.FREE else number_in(t): k for t, k in texts.items()}
+            if len(rows := [k for fee, k in fees.items() if fee == fee]) > 1:
+                cause = "two values of shipping for " + (
+                    "one store" if survey.is_wide else quoted(store)
+                )
+                yield doubt(column, cause, "lot_fee", "shipping_per_unit", "ignore", at=rows[1])
+                break
+
+
+def discounts_by_offer(survey: Survey) -> Iterator[Finding]:
+    """A bare percentage that differs between a store's rows is each offer's own."""
+    for column in survey.columns("discount"):
+        stores = _by_store(survey, column).values()
+        if all(re.fullmatch(r"(-?[0-9.,]+ ?%?)?", text) for texts in stores for text in texts):
+            if any(len(texts.keys() - {""}) > 1 for texts in stores):
+                yield Finding(column, "offer_discount", SURE)
+            elif any(len(texts) > 1 for texts in stores):
+                cause = f"{IT} is on some of a store's rows only"
+                yield doubt(column, cause, "offer_discount", "discount")
+
+
+def stock_flags(survey: Survey) -> Iterator[Finding]:
+    for column in survey.columns("stock"):
+        is_vague = column.header.kind == "stock" and column.header.rank > words.OWN_NAME
+        if is_vague and "q" not in column.label.lower() and set(column.texts) - {""} == {"0", "1"}:
+            yield doubt(
+                column, f"the 1 in {IT} could mean yes or one unit", "availability", "stock"
+            )
+
+
+def packs(survey: Survey) -> Iterator[Finding]:
+    for column in survey.columns("pack"):
+        if set(column.texts) - {"", "0", "1"}:
+            cause = f"with {IT}, a price could be for the pack or for one unit"
+            roles = ("pack", "multiple", "note")
+            yield doubt(column, cause, *(roles[::-1] if survey.profile(column).is_text else roles))
