@@ -91,7 +91,8 @@ def _put(layout: Layout, columns: dict[str, Column], kind: str, column: Column) 
     if (first := columns.setdefault(kind, column)) is not column:
         if column.is_stated:
             raise layout.sheet.error(f"{first.label!r} and {column.label!r} are both the {kind}")
-        layout.column_marks[column] = Mark("ignore", f"{first.label!r} is the {kind}")
+        reason = "a sum" if kind == "sum" else f"{first.label!r} is the {kind}"
+        layout.column_marks[column] = Mark("ignore", reason)
 
 
 def _take_out_rows(survey: Survey, layout: Layout) -> None:

@@ -74,13 +74,18 @@ def _kind_by_name(name: str) -> tuple[str | None, bool]:
 
 def telling_rows(survey: Survey) -> dict[int, tuple[str, bool]]:
     """The rows that are named like a term or a sum: the kind, and whether the name is only that."""
+    column = survey.column("product")
+    return survey.once(_telling_rows, column) if column else {}
+
+
+def _telling_rows(column: Column) -> dict[int, tuple[str, bool]]:
     by_name: dict[str, tuple[str, bool]] = {}
-    for name in set(survey.labels):
+    for name in set(column.texts):
         parts = _LETTERS.findall(words.folded(name)) if len(name) < 60 else []
         if not _TELLING.isdisjoint(parts) or "".join(parts) in _TELLING:
             kind, is_sure = _kind_by_name(name)
             by_name |= {name: (kind, is_sure)} if kind else {}
-    rows = enumerate(survey.labels) if by_name else ()
+    rows = enumerate(column.texts) if by_name else ()
     return {k: by_name[name] for k, name in rows if name in by_name}
 
 

@@ -68,6 +68,11 @@ def numbers_in(columns: list[Column], rows: list[int]) -> Numbers:
     )
 
 
+def all_numbers_in(column: Column) -> Numbers:
+    known = {cell: number_in(cell) for cell in set(column.cells)}
+    return np.array(list(map(known.__getitem__, column.cells)))
+
+
 def is_plain_text(text: str) -> bool:
     """Whether it is neither a price, nor a way of saying that there is none."""
     word = word_of(text)

@@ -5,14 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
-from ishop_mip.formats.table.infer.profile import Profile, numbers_in, profile_of
+from ishop_mip.formats.table.infer.profile import Profile, all_numbers_in, numbers_in, profile_of
 from ishop_mip.formats.table.parse.words import TERMS
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Survey:
     sums_elsewhere: frozenset[str] = frozenset()  # names of rows that add up other sheets
     owners: dict[Column, str] = field(default_factory=dict)  # stores of several columns each
     findings: dict[Target, Finding] = field(default_factory=dict)
-    _profiles: dict[Column, Profile] = field(default_factory=dict)
+    _known: dict[object, Any] = field(default_factory=dict)  # shared by all stages
 
     def after(self, rules: Iterable["Rule"]) -> "Survey":
         reports = (finding for rule in rules for finding in rule(self))
@@ -42,10 +45,13 @@ class Survey:
         """The first one, of the first of the roles that any has."""
         return next((column for role in roles for column in self.columns(role)), None)
 
+    def once(self, measure: Callable[[Column], T], column: Column) -> T:
+        if (measure, column) not in self._known:
+            self._known[measure, column] = measure(column)
+        return self._known[measure, column]
+
     def profile(self, column: Column) -> Profile:
-        if column not in self._profiles:
-            self._profiles[column] = profile_of(column)
-        return self._profiles[column]
+        return self.once(profile_of, column)
 
     def values(self, *columns: Column) -> Numbers:
         """Of the first products."""
@@ -95,8 +101,8 @@ class Survey:
     @cached_property
     def quantities(self) -> Numbers:
         """By row, with NaN where none is stated."""
-        rows, column = list(range(len(self.sheet.rows))), self.column("wanted", "quantity")
-        return numbers_in([column], rows)[:, 0] if column else np.full(len(rows), np.nan)
+        column = self.column("wanted", "quantity")
+        return self.once(all_numbers_in, column) if column else np.full(len(self.labels), np.nan)
 
     def groups(self, keys: list[str], column: Column) -> list[Counter[str]]:
         """For each key, how often the first products have each text in a column."""

@@ -8,7 +8,7 @@ from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.hints import ASSUMPTIONS
 from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.infer.findings import IT, Finding, doubt
-from ishop_mip.formats.table.infer.profile import numbers_in
+from ishop_mip.formats.table.infer.profile import all_numbers_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse.cells import looks_numeric
 from ishop_mip.formats.table.parse.words import FEES, TERMS
@@ -43,7 +43,7 @@ def _agrees(found: Numbers, expected: Numbers, lines: float | Numbers = 1) -> Nu
 def _counts(survey: Survey, price: Column) -> list[Numbers]:
     """By row, what the sheet may have multiplied its prices by. The quantity comes first."""
     others = filter(None, (survey.beside(price, role) for role in ("stock", "minimum_quantity")))
-    columns = numbers_in(list(others), list(range(len(survey.labels)))).T
+    columns = (survey.once(all_numbers_in, column) for column in others)
     return [np.nan_to_num(count, nan=1.0) for count in (survey.quantities, *columns)]
 
 
@@ -66,8 +66,7 @@ def column_totals(survey: Survey) -> Iterator[Finding]:
     """A plain sum of the cells, beside quantities, means that they may be line totals."""
     sums = sorted(k for k, role in survey.rows.items() if role == "sum")[-_MOST_SUMS:]
     for price in _checkable(survey) if sums else ():
-        rows = list(range(len(survey.labels)))
-        prices, totals = numbers_in([price, survey.beside(price, "sum") or price], rows).T
+        prices, totals = map(all_numbers_in, (price, survey.beside(price, "sum") or price))
         stated = np.where(np.isnan(prices), totals, prices)
         given = [k for k in sums if stated[k] > 0]
         lines = [prices * count for count in _counts(survey, price)]

@@ -7,7 +7,7 @@ import numpy as np
 from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.findings import LIKELY, SURE, Finding
 from ishop_mip.formats.table.infer.names import NO_PRODUCTS, not_a_product, telling_rows, term_row
-from ishop_mip.formats.table.infer.profile import is_plain_text, numbers_in
+from ishop_mip.formats.table.infer.profile import all_numbers_in, is_plain_text, numbers_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse.cells import text_of
 from ishop_mip.formats.table.parse.words import TERMS
@@ -101,7 +101,7 @@ def sums(survey: Survey) -> Iterator[Finding]:
     named = {position for position, role in roles.items() if role == "sum"}
     if len(rows) < len(survey.labels):  # a long middle is summed once, for the first store only
         middle = sorted(set(range(len(survey.labels))) - set(rows[1:]))
-        values[0], values[0, 0] = np.nan, np.nansum(numbers_in(survey.prices[:1], middle))
+        values[0], values[0, 0] = np.nan, np.nansum(all_numbers_in(survey.prices[0])[middle])
     for position, found in evidence.sum_rows(values, amounts, named, roles.keys() - named).items():
         k, role = rows[position], "sum" if "sum" in found.what else "ignore"
         if amounts[position] > 0 and has_quantities and found.bits < 2 * evidence.SURE:
