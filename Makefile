@@ -43,6 +43,7 @@ certificates: .venv/.has-base
 
 bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.proofs $(DATA)
+	$(BIN)/python -m benchmarks.parts $(DATA)
 	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.relatives $(DATA)
 	$(BIN)/python -m benchmarks.twists

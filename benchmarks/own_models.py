@@ -1,7 +1,7 @@
 """`solve_model` with one rule of the user's own, beside release 2's time."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -50,38 +50,42 @@ def markets(data: Path) -> dict[str, list[str]]:
     }
 
 
-def _both(making: str, rule: str) -> list[Any]:
-    before, now = (evaluated(v, _RUN.format(making=making, rule=rule)) for v in VERSIONS)
-    assert not (before[0] and now[0]) or abs((before[2] or 0) - (now[2] or 0)) < 1e-4
-    return [before, now]
+def _runs(making: str, rule: str, versions: Sequence[str]) -> list[Any]:
+    runs = [evaluated(version, _RUN.format(making=making, rule=rule)) for version in versions]
+    totals = [total or 0 for is_proven, _, total, _ in runs if is_proven]
+    assert max(totals, default=0) - min(totals, default=0) < 1e-4
+    return runs
 
 
-def _row(market: str, rule: str, pairs: list[Any]) -> list[str]:
-    cells, means = [market, rule], []
-    for runs in zip(*pairs, strict=True):
-        means.append(geometric_mean(run[1] if run[0] else _LIMIT for run in runs))
+def _row(market: str, rule: str, cases: list[Any]) -> list[str]:
+    cells = [market, rule]
+    for runs in zip(*cases, strict=True):
+        mean = geometric_mean(run[1] if run[0] else _LIMIT for run in runs)
         unproven = sum(not run[0] for run in runs)
-        cells.append(f"{means[-1]:.2f}" + (f" ({unproven})" if unproven else ""))
-    first = max(now[3] for _, now in pairs)
-    return [*cells, f"{means[0] / means[1]:.1f}×", f"{first:.1f}"]
+        cells.append(f"{mean:.2f}" + (f" ({unproven})" if unproven else ""))
+    return [*cells, f"{max(runs[-1][3] for runs in cases):.1f}"]
 
 
-def rows(data: Path) -> Iterator[list[str]]:
+def rows(data: Path, versions: Sequence[str]) -> Iterator[list[str]]:
     everything = []
     for market, makings in markets(data).items():
         for name, rule in RULES.items():
-            everything += (pairs := [_both(making, rule) for making in makings])
-            yield _row(market, name, pairs)
+            everything += (cases := [_runs(making, rule, versions) for making in makings])
+            yield _row(market, name, cases)
     yield _row("all of these", "", everything)
     small = [f"generate.marketplace(5, 8, seed={seed})" for seed in range(3)]
-    yield _row("marketplace 5 × 8", "each", [_both(m, r) for m in small for r in RULES.values()])
+    cases = [_runs(making, rule, versions) for making in small for rule in RULES.values()]
+    yield _row("marketplace 5 × 8", "each", cases)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    header = ["market", "rule", "release 2, s", "now, s", "speed-up", "latest first plan, s"]
-    print_table(header, rows(parser.parse_args().data))
+    parser.add_argument("--alone", action="store_true", help="leave release 2 out")
+    arguments = parser.parse_args()
+    versions = VERSIONS[arguments.alone :]
+    header = ["market", "rule", *(f"{version}, s" for version in versions), "latest first plan, s"]
+    print_table(header, rows(arguments.data, versions))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import psutil
 
 from benchmarks.table import print_table
 from ishop_mip import generate, solve
+from ishop_mip.solving.outcome import Progress
 
 SIZES = [
     *(("paper_like", (products, 4 * products)) for products in (125, 250, 500, 1000)),
@@ -22,20 +23,23 @@ SIZES = [
 
 def measure(kind: str, size: tuple[int, ...]) -> list[str]:
     instance, together = getattr(generate, kind)(*size, seed=1), [0]
+    near: list[float] = []  # the times at which the gap was 1% or less
 
-    def sample_memory(_: object) -> None:
+    def sample(progress: Progress) -> None:
+        if progress.total and (progress.lower_bound or 0) >= 0.99 * progress.total:
+            near.append(progress.seconds)
         with suppress(psutil.Error):
             family = [psutil.Process(), *psutil.Process().children()]
             together.append(sum(process.memory_info().rss for process in family))
 
-    early = solve(instance, threads=1, gap=0.01)
-    result = solve(instance, threads=1, progress=sample_memory)
+    result = solve(instance, threads=1, progress=sample)
+    near += [result.seconds] * (result.gap <= 0.01)
     # The samples add HiGHS' process; the kernel's count catches peaks between them.
     peak = max(*together, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     return [
         f"{kind} {size[0]:,} × {size[1]:,}",
         f"{len(instance.offers):,}",
-        f"{early.seconds:.2f}",
+        f"{min(near):.2f}" if near else "never",
         f"{result.seconds:.2f}",
         "proven" if result.status == "optimal" else f"{100 * result.gap:.2f}%",
         f"{peak / 2**20:.0f}",

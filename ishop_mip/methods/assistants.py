@@ -50,6 +50,7 @@ class Searching:
     def take_turn(self, earned: float) -> float:
         run, cost = self._run, self._run.scoreboard.best_cost
         before = self._search.team.work if self._search else 0.0
+        run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
         with run.stage("heuristics"):
             self._search = self._search or start_on_shortlist(
                 run,

@@ -33,7 +33,7 @@ def hybrid(run: Run, parameters: HybridParameters) -> None:
 
     if not parameters.reduce:
         if isinstance(parameters.warm_start, str):
-            population_search(run, type(search)(iterations=3, guided=False))
+            population_search(run, type(search)(iterations=2))
         if not run.is_over:
             solve_mip(run, Submarket.whole(run.market))
         return

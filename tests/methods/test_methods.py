@@ -187,3 +187,12 @@ def test_a_product_that_nobody_sells_is_proof_enough_for_any_method(method):
         None,
         ("Nobody sells 'b'.",),
     )
+
+
+@pytest.mark.parametrize("search", ["ma", "pso"])
+def test_the_whole_model_starts_from_a_plan_as_good_as_the_searchs_own(search):
+    instance = generate.paper_like(20, 30, seed=3, discount="paper-store")
+    alone = solve(instance, search, threads=1, parameters={"iterations": 2})
+    started = solve(instance, threads=1, parameters={"reduce": False, "warm_start": search})
+    assert started.statistics["start_accepted"]
+    assert pytest.approx(alone.total) in [total for _, total in started.trace]
