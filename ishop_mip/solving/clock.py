@@ -40,6 +40,7 @@ class Clock:
             finally:
                 done.set()
 
+        self.halt[0] = not self.remaining()  # or a quick method could outrun its watcher
         try:
             threading.Thread(target=guarded, name="ishop", daemon=True).start()
             while self.remaining() and not done.wait(min(_TICK_SECONDS, self.remaining())):
