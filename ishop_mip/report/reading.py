@@ -87,13 +87,21 @@ def page(reading: Reading, name: str, command: str) -> str:
     return html.wrap(f"How {name} is read", body)
 
 
+def _header_rows(layout: Layout) -> list[int]:
+    """With any row above the header that names its stores."""
+    sheet = layout.sheet
+    owners = {c.header.owner for c in sheet.columns if "under owner" in c.header.marks}
+    above = enumerate(sheet.grid.rows[: max(0, sheet.header_row)])
+    return [*(k for k, row in above if owners & set(map(text_of, row))), sheet.header_row]
+
+
 def _grid(layout: Layout) -> dict[str, object]:
     """The way that the file has it, even if it was turned to be read."""
     sheet, grid = layout.sheet, layout.sheet.grid
     across = {c.position: layout.column_marks.get(c, _UNUSED) for c in sheet.columns}
     down = dict.fromkeys(sheet.rows, Mark("product" if layout.is_wide else "offer"))
     down |= {row: mark for row, (_, mark) in layout.row_marks.items()}
-    down |= dict.fromkeys(range(sheet.header_row, sheet.header_row + 1), _HEADER)
+    down |= dict.fromkeys(_header_rows(layout), _HEADER)
     if grid.is_turned:
         across[layout.shared.get("product", sheet.columns[0]).position] = _HEADER
         grid, across, down = grid.turned(), down | {sheet.header_row: Mark("store")}, across
