@@ -126,6 +126,13 @@ def test_the_reading_is_shown_while_doubts_are_open(file, tmp_path):
     )
 
 
+def test_the_row_that_names_the_stores_is_not_shown_as_left_out(file, tmp_path):
+    table = "Tender\n,,Alba,,Brio,\nItem,Qty,Unit price,Total,Unit price,Total\nSand,10,3,30,2,20"
+    ishop("read", file(table), "--out", tmp_path / "reading.html")
+    page = html.unescape((tmp_path / "reading.html").read_text(encoding="utf-8"))
+    assert all(part in page for part in ("1 · left out", "2 · header", "3 · header"))
+
+
 def test_the_reading_does_not_call_a_column_that_filters_a_note(file):
     offers = file("Part,Colour,Weight,Store,Price\n1,Red,2,x,5\n1,Blue,2,x,3")
     lines = read(offers, shopping_list=file("Part,Shade\n1,Red", "list")).reading
@@ -156,6 +163,12 @@ BIDS = ",,Alba,,Brio,\nItem,Qty,Unit price,Total,Unit price,Total\n"
         ("Titel,Ort,Preis\na,x,5\na,y,6\nb,x,20\nb,y,19", None, 24),
         ("Item,Need,Store,Price (per kg)\na,500 g,x,8\nb,1.5 kg,x,2", None, 7),
         ("Item,Qty,A,B\na,250 g,8,9\nb,2 kg,3,2", "per kg, or for the whole", 6),
+        ("Item,Quantity,A,B\ntea,25 bags,3,4\nfoil,2 rolls,2,1", "holds sizes", 4),
+        (f"{LONG},Quantity\na,x,5,30 adet\nb,x,2,2 stuks each", "holds sizes", 7),
+        (f"{LONG},promised_delivery\na,x,5,2026-12-10", None, 5),
+        (f"{LONG},tax_percent\na,x,5,12", None, 5.6),
+        (f"{LONG},Need,multiple_qty,max_qty\na,x,1,9,2,4\na,y,2,9,1,50", None, 14),
+        (f"{LONG},minimum_order_units,lead_time_weeks\na,x,1,20,3\nb,x,2,20,3", None, 60),
         (f"{LONG}\na,x,Rp 5000\na,y,Rp4500\nb,y,12 Rp", None, 4512),
         (f"{LONG}\na,x,11.7563025210084", "more than 6 decimals", 11.76),
         (f"{LONG},Day\na,x,5,03/02/2026\na,x,6,14/01/2026", "several dates", 5),

@@ -54,6 +54,11 @@ def _follows(survey: Survey, keys: list[str], column: Column) -> bool:
     return set(_distinct(survey, keys, column)) == {1} and (repeats > 1 or is_stated_once)
 
 
+def _holds_dates(column: Column) -> bool:
+    text = next(filter(None, column.texts), "")
+    return bool(_DATE.fullmatch(text) or LOCAL_DATE.fullmatch(text))
+
+
 def availability(survey: Survey) -> Iterator[Finding]:
     for column in _undecided(survey):
         says = {word_of(cell) for cell in column.cells[:SAMPLE]}
@@ -66,8 +71,7 @@ def availability(survey: Survey) -> Iterator[Finding]:
 def histories(survey: Survey) -> Iterator[Finding]:
     """Last year's price is no offer."""
     for column in _undecided(survey) if not survey.column("date") else ():
-        text = next(filter(None, column.texts))
-        if _DATE.fullmatch(text) or LOCAL_DATE.fullmatch(text):
+        if _holds_dates(column):
             pairs = list(map("\n".join, zip(survey.products, survey.stores, strict=True)))
             if max(_distinct(survey, pairs, column), default=0) > 1:
                 cause = f"a store has one product under several dates in {IT}"
@@ -88,7 +92,7 @@ def variants(survey: Survey) -> Iterator[Finding]:
 def pricing_names(survey: Survey) -> Iterator[Finding]:
     for column in _undecided(survey):
         kind = str(column.header.kind)
-        is_text = kind == "price" and survey.profile(column).is_text
+        is_text = _holds_dates(column) or (kind == "price" and survey.profile(column).is_text)
         if kind in _PRICING and not is_text and not _is_worked_out(survey, column):
             roles = ("note", kind) if survey.column(kind) else (kind, "note")
             yield _may_bear(column, "its name suggests so", *roles)

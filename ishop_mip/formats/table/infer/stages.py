@@ -33,7 +33,7 @@ LONG: Stages = [
     [names.stated_rows, long_rows.named, long_rows.incomplete],
     [long_rows.contradicted_blanks],
     [long_rows.unnamed_sums, long_rows.sums_of_other_sheets],
-    [long_columns.bare_quantity],
+    [term_columns.sizes, long_columns.bare_quantity],
     [
         other_columns.availability,
         other_columns.histories,
@@ -45,6 +45,7 @@ LONG: Stages = [
 ]
 WIDE_COLUMNS: Stages = [
     [names.stated_columns, wide_columns.products, wide_columns.about_the_product],
+    [term_columns.sizes],
     [names.stated_rows, groups.line_totals, groups.no_sellers],
     [groups.prices],
     [groups.other_columns],

@@ -10,7 +10,10 @@ from ishop_mip.formats.table.infer.profile import number_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, word_of
-from ishop_mip.formats.table.sheet import Column
+from ishop_mip.formats.table.parse.quantities import is_unit
+from ishop_mip.formats.table.sheet import SAMPLE, Column
+
+_SIZE = re.compile(r"[0-9][0-9.,]* ?([^\W\d_][^0-9]*)")
 
 
 def _by_store(survey: Survey, column: Column) -> dict[str, dict[str, int]]:
@@ -66,3 +69,12 @@ def packs(survey: Survey) -> Iterator[Finding]:
             cause = f"with {IT}, a price could be for the pack or for one unit"
             roles = ("pack", "multiple", "note")
             yield doubt(column, cause, *(roles[::-1] if survey.profile(column).is_text else roles))
+
+
+def sizes(survey: Survey) -> Iterator[Finding]:
+    """Grocers head the size of a pack "quantity": 1 litre, 25 bags."""
+    for column in survey.sheet.claims("quantity"):
+        found = map(_SIZE.fullmatch, dict.fromkeys(column.texts[:SAMPLE]))
+        odd = [size[0] for size in found if size and not is_unit(size[1])]
+        if len(odd) > 1 and not column.is_stated:
+            yield doubt(column, f"{IT} holds sizes, such as {odd[0]!r}", "note", "match")

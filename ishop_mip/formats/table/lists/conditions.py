@@ -38,7 +38,7 @@ def _name(condition: str) -> str:
 
 
 def scale_of(conditions: Iterable[str]) -> str | None:
-    """ "us" or "european", if the words show it."""
+    """Either "us" or "european", if the words show it."""
     scales = {_SCALE_OF.get(_name(condition)) for condition in conditions} - {None}
     return scales.pop() if len(scales) == 1 else None
 

@@ -28,7 +28,7 @@ _QUALIFIERS = {
     rf"{_TAX} in[ck]l\w*)",
     "cents": r"\b(?:cents?|pence|centavos|centimes)\b",
     "count": r"[(\[]\s*(?:pcs?|pieces|units|items|qty|stuck|stk|unidades|pezzi|stuks)\.?\s*[)\]]",
-    "percent": r"(?<![0-9])(?<![0-9] )%",
+    "percent": r"(?<![0-9])(?<![0-9] )%|(?<=[a-z] )(?:percent|pct)$",
     "break": r"(?<![\w.,])([0-9][0-9.,]{0,8}+k?)\s*(?:\+|(?:-|–|to)\s*[0-9][0-9.,]*+)"
     rf"(?:\s*(?:{EACH})\b)?|(?:@|>=|≥|\b(?:from|ab|des|desde|vanaf|at)\b)\s*([0-9][0-9.,]{{0,8}}+k?)"
     rf"(?:\s*(?:{EACH})\b)?",

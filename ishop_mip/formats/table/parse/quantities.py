@@ -33,3 +33,12 @@ def parse_quantity(cell: Cell, numbers: Numbers) -> Quantity:
 def is_measured(cell: Cell) -> bool:
     found = _MEASURED.fullmatch(word_of(cell))
     return bool(found and found[1])
+
+
+def is_unit(word: str) -> bool:
+    """Whether a quantity may end in it."""
+    try:
+        parse_quantity(f"1 {word}", Numbers(list, ".", None, lambda _: None))
+    except InputError:
+        return False
+    return True

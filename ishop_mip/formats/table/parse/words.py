@@ -37,7 +37,7 @@ _NAMES = {
     "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "
     "stukprijs, stuksprijs, eenheidsprijs",
     "stock": "in stock, avail, available, availability, inventory, qty available, "
-    "quantity available, "
+    "quantity available, offered qty, max qty, max quantity, maximum quantity, max order qty, "
     "available quantity, available qty, stock qty, qty in stock, on hand, stock status, "
     "stock level, bestand, lagerbestand, lager, auf lager, verfügbar, verfügbarkeit, vorrat, "
     "disponible, disponibilité, dispo, existencias, disponibilidad, estoque, disponível, "
@@ -80,17 +80,18 @@ _NAMES = {
     "delivery_days": "delivery time, days to deliver, days to delivery, shipping days, "
     "shipping time, transit days, transit time, lead time, lead time days, lead days, lieferzeit, "
     "liefertage, délai, délai de livraison, plazo, plazo de entrega, prazo, prazo de entrega, "
-    "tempo di consegna, levertijd",
+    "tempo di consegna, levertijd, lead time weeks",
     "lot_fee": "lot charge, setup fee, setup cost, setup charge, reeling fee, line fee, "
     "line charge, listing fee, cut fee, cutting fee, reel fee, rüstkosten, "
     "frais de mise en route, instelkosten",
     "minimum_quantity": "moq, min qty, min quantity, minimum qty, min order qty, "
+    "min order units, minimum order units, "
     "minimum order qty, min order quantity, minimum order quantity, mindestmenge, "
     "mindestbestellmenge, mindestabnahme, quantité minimum, quantité minimale, qté min, "
     "cantidad mínima, quantidade mínima, qtd mínima, quantità minima, minimum aantal, "
     "minimale afname",
     "multiple": "multiples, mult, order multiple, increment, sold in multiples of, spq, bulk, "
-    "vielfaches, múltiplo, multiplo, veelvoud",
+    "multiple qty, qty multiple, vielfaches, múltiplo, multiplo, veelvoud",
     "pack": "pack size, pack qty, pack quantity, package size, case pack, case size, units per "
     "pack, qty per pack, vpe, verpackungseinheit, packungsgröße, conditionnement, confezione, "
     "embalagem, verpakking",
