@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +7,6 @@ import typer
 from ishop_mip.cli import console
 from ishop_mip.cli import options as o
 from ishop_mip.cli.instance_options import Input, takes_input
-from ishop_mip.errors import InputError
 from ishop_mip.safe_text import printable
 
 
@@ -22,15 +22,20 @@ def check(
     from ishop_mip.problem import check as checking
     from ishop_mip.problem import money
     from ishop_mip.problem.json_text import dump_json
+    from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
 
     instance = source.load()
     if result.is_dir():
         from ishop_mip.study import References
 
-        if not (reference := References(result).find(instance.available_at(at))):
-            raise InputError("it holds no reference for this instance and rules", file=str(result))
-        result = reference.path
+        result = References(result).require(instance.available_at(at), source.file.name).path
     pricing = checking.check(instance, result, partial=partial, at=at)
+    for scope, discount in other_scopes(instance).items() if not pricing.is_valid else ():
+        other = instance.with_rules(discount=discount)
+        if checking.check(other, result, partial=partial, at=at).is_valid:
+            own = in_words(scope_of(instance))
+            hint = f"scope: this check has {own}, but the plan is valid in {scope}"
+            pricing = replace(pricing, violations=(*pricing.violations, hint))
     if as_json:
         verdict = {"valid": pricing.is_valid, "violations": list(pricing.violations)}
         total = pricing.total if pricing.is_valid else None

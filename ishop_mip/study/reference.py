@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +11,7 @@ from ishop_mip.errors import InputError, located, quoted
 from ishop_mip.problem.check import check, match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
-from ishop_mip.problem.terms import NAMED_DISCOUNTS
+from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
 from ishop_mip.study.executors import Pool, open_pool
 from ishop_mip.study.sources import Source
 
@@ -24,6 +23,8 @@ _KEY_DIGITS = 16  # of the fingerprint, in a file's name; the file itself holds 
 
 @dataclass(frozen=True)
 class Reference:
+    """A stored value, with its `status`, `total`, `lower_bound` and the `path` of its plan."""
+
     status: str
     total: float | None
     lower_bound: float | None
@@ -44,31 +45,51 @@ class Reference:
 
 
 class References:
+    """A folder of reference values.
+
+    Args:
+        folder: Where they are stored.
+    """
+
     def __init__(self, folder: files.PathLike) -> None:
         self.folder = Path(folder)
 
     def find(self, instance: Instance) -> Reference | None:
-        """The best stored value for exactly this instance. Its plan is priced again first."""
+        """The best stored value for exactly this instance, or None. Its plan is priced again first.
+
+        Args:
+            instance: With the rules that the value is to hold under.
+        """
         key = instance.fingerprint()
         paths = sorted(self.folder.glob(f"*.{key[:_KEY_DIGITS]}.json"))
         found = [reference for path in paths if (reference := _read(path, instance, key))]
         return min(found, key=lambda r: (not r.is_proven, r.total is None, r.total), default=None)
 
     def require(self, instance: Instance, name: str) -> Reference:
-        """As `find`, with an error that says if there is one for another discount scope."""
+        """As `find`, with an error that says if there is a value for another discount scope.
+
+        Args:
+            instance: With the rules that the value is to hold under.
+            name: What the error calls it.
+        """
         if found := self.find(instance):
             return found
-        cause = f"it holds no reference for {quoted(name)} with {instance.scope_in_words}"
-        for other in NAMED_DISCOUNTS:
-            with suppress(InputError):
-                if self.find(instance.with_rules(discount=other)):
-                    cause += f"; it has one for --discount {other}"
+        cause = f"it holds no reference for {quoted(name)} with {in_words(scope_of(instance))}"
+        for scope, discount in other_scopes(instance).items():
+            if self.find(instance.with_rules(discount=discount)):
+                cause += f"; it has one for {scope}"
         raise InputError(cause, file=str(self.folder))
 
     def path_for(self, name: str, instance: Instance) -> Path:
+        """Where a new value is stored.
+
+        Args:
+            name: The start of the file's name.
+            instance: Its scope and fingerprint make up the rest.
+        """
         stem = re.sub(r"[^\w-]", "_", Path(name).stem)[:80]
-        scope = instance.discount.scope if instance.discount else "none"
-        return self.folder / f"{stem}.{scope}.{instance.fingerprint()[:_KEY_DIGITS]}.json"
+        key = instance.fingerprint()[:_KEY_DIGITS]
+        return self.folder / f"{stem}.{scope_of(instance)}.{key}.json"
 
 
 def fill(
