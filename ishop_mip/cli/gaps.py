@@ -8,7 +8,7 @@ from ishop_mip.cli.study import show_summary
 
 
 def gaps(
-    totals: Annotated[Path, typer.Argument(help="A row per run: instance, method and total.")],
+    totals: Annotated[Path, typer.Argument(help="A row per run, or columns for each method.")],
     instances: Annotated[list[Path], o.option("DIR", "The instance files. Repeatable.")],
     out: Annotated[Path, o.option("DIR", "For runs.csv and report.html.")],
     references: o.References = None,

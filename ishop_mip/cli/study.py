@@ -55,16 +55,17 @@ def show_summary(done: "Study", out: Path) -> None:
     from ishop_mip.report.terminal import text
     from ishop_mip.study import tables
 
-    summary = tables.summary(done).only(
-        "class", "method", "gap %", "hit %", "to best s", "reference"
-    )
+    for line in done.manifest.reading:
+        console.say(line)
+    gap = "best gap %" if done.manifest.statistic == "best" else "gap %"
+    summary = tables.summary(done).only("class", "method", gap, "hit %", "to best s", "reference")
     columns = [
         Column(name, justify="right" if spec else "left") for name, spec in summary.formats.items()
     ]
     table = Table(*columns, box=None, pad_edge=False)
     for row in summary.shown()[1:]:
         table.add_row(*map(text, row))
-    console.output.print(table)
+    console.output.print(table, text(summary.footnote))
     for method, count, error in tables.failures(done).rows:
         verb = "are" if error.startswith("impossible") else "failed:"
         console.say(f"{count} runs of {method} {verb} {error}", "warning: ", "yellow")

@@ -12,8 +12,11 @@ Figure = Any
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def new_axes(x_label: str, y_label: str) -> tuple[Figure, Any]:
-    figure = import_extra("matplotlib.figure", "plot").Figure((8.5, 4), layout="constrained")
+def new_axes(
+    x_label: str, y_label: str, size: tuple[float, float] = (8.5, 4)
+) -> tuple[Figure, Any]:
+    """`size` is in inches."""
+    figure = import_extra("matplotlib.figure", "plot").Figure(size, layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=label(x_label), ylabel=label(y_label), axisbelow=True)
     axes.spines[["top", "right"]].set_visible(False)

@@ -21,6 +21,8 @@ from ishop_mip.version import __version__
 
 
 class RunRecord(BaseModel):
+    """One run of a study: its instance, method and seed, and what it reached."""
+
     model_config = ConfigDict(frozen=True)
 
     instance: str
@@ -33,6 +35,9 @@ class RunRecord(BaseModel):
     seconds_to_best: float | None = None
     trace: list[tuple[float, float]] = []
     error: str | None = None
+    # Where another program's table only has a summary of its runs, `total` is their mean.
+    best: float | None = None
+    deviation: float | None = None
     claimed: float | None = None  # the total of an impossible run, which counts in no statistic
     machine: dict[str, Any] | None = None  # only where it differs from the study's own
 
@@ -41,6 +46,7 @@ class Entry(BaseModel):
     name: str
     group: str
     key: str
+    scope: str | None = None  # of the discount; early studies did not record it
     has_reference: bool = False
     reference: float | None = None
     reference_proven: bool = False
@@ -73,6 +79,8 @@ class Manifest(BaseModel):
     instances: list[Entry]
     totals: str | None = None  # the file, if the runs are another program's
     rounding: float = 0.0  # how far those totals may be from the true ones
+    statistic: Literal["run", "mean", "best"] = "run"  # what each of them is
+    reading: list[str] = []  # how their table was understood
 
 
 @cache

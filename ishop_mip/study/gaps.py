@@ -11,10 +11,10 @@ from typing import Any
 from ishop_mip import files
 from ishop_mip.errors import InputError
 from ishop_mip.formats import Source as TableSource
-from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.instance import DiscountLike
 from ishop_mip.problem.records import to_time
-from ishop_mip.problem.terms import NAMED_DISCOUNTS
-from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
+from ishop_mip.problem.scopes import other_scopes
+from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
 from ishop_mip.study.reference import Reference
 from ishop_mip.study.report import write_report, write_runs
 from ishop_mip.study.sources import Origin, Source, gather
@@ -41,12 +41,34 @@ def measure_gaps(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Study:
-    """`totals` is a file or a DataFrame with a row per run: instance, method and total."""
+    """Measure the gaps of totals that another program reached.
+
+    Args:
+        totals: A file or a DataFrame. It has a row per run with an instance, a method and a total;
+            or a row per instance, with one or more columns for each method.
+        instances: Files, folders of them, or `Instance` objects.
+        out: The folder for the report, its tables and its plots.
+        discount: Replaces each instance's top-level discount, as in `solve`.
+        max_stores: Use at most this many stores.
+        at: Offers that have expired by this time are left out. By default, now.
+        references: A folder of stored reference values. Those that it lacks are computed.
+        best_known: A table of `instance` and `total`, whose values stand in for computed ones.
+        columns: Headers that are not understood, such as `{"total": "Z"}`.
+        encoding: Of a text file, such as "cp1252".
+        decimal: The decimal mark, "." or ",", where the numbers do not show it.
+        workers: The number of local processes. By default, one for each core.
+        scheduler: The address of a Dask cluster to use instead.
+
+    Returns:
+        The study, for the functions in `tables` and `plots`.
+    """
     rules: dict[str, Any] = {"discount": discount, "max_stores": max_stores}
     moment = to_time(at or datetime.now(UTC))
     sources = gather(instances, rules, moment)
     names = [source.name for source in sources]
-    runs, rounding = read_totals(totals, names, Reading(columns or {}, encoding, decimal))
+    runs, rounding, statistic, reading = read_totals(
+        totals, names, Reading(columns or {}, encoding, decimal)
+    )
     published, used = read_best_known(best_known, names), {run.instance for run in runs}
     sources = [source for source in sources if source.name in used]
     settings = Settings(
@@ -60,9 +82,11 @@ def measure_gaps(
     manifest = Manifest(
         settings=settings,
         machine=describe_machine(),
-        instances=[Entry(name=s.name, group=s.group, key=s.key) for s in sources],
+        instances=[source.entry for source in sources],
         totals=Path(totals).name if isinstance(totals, str | os.PathLike) else "a DataFrame",
         rounding=rounding,
+        statistic=statistic,
+        reading=reading,
     )
     folder = Folder(out)
     with folder.locked():
@@ -102,11 +126,13 @@ def _mark_impossible(
     yardsticks: Yardsticks,
     rounding: float,
 ) -> list[RunRecord]:
-    too_low = [_is_impossible(run.total, found.get(run.instance), rounding) for run in runs]
+    too_low = [
+        _is_impossible(run.best or run.total, found.get(run.instance), rounding) for run in runs
+    ]
     affected = {run.instance for run, is_low in zip(runs, too_low, strict=True) if is_low}
     by_scope: dict[str, list[Source]] = {}
     for source in (source for source in sources if source.name in affected):
-        for scope, discount in _other_scopes(source.load()).items():
+        for scope, discount in other_scopes(source.load()).items():
             other = replace(source, rules={**source.rules, "discount": discount})
             by_scope.setdefault(scope, []).append(other)
     elsewhere = {scope: yardsticks.find(others, {}) for scope, others in by_scope.items()}
@@ -118,27 +144,11 @@ def _mark_impossible(
             scope
             for scope, others in elsewhere.items()
             if run.instance in others
-            and not _is_impossible(run.total, others[run.instance], rounding)
+            and not _is_impossible(run.best or run.total, others[run.instance], rounding)
         ]
         error = f"impossible: below {what.get(reference.status, 'the proven bound')}"
         error += f"; it would fit {' or '.join(fitting)}" if fitting else ", in any scope"
         fields = {"status": "impossible", "total": None, "claimed": run.total, "error": error}
-        return run.model_copy(update=fields | {"trace": [], "seconds_to_best": None})
+        return run.model_copy(update=fields | {"trace": [], "seconds_to_best": None, "best": None})
 
     return [marked(run) if is_low else run for run, is_low in zip(runs, too_low, strict=True)]
-
-
-def _other_scopes(instance: Instance) -> dict[str, Any]:
-    """The instance's own tiers, or else the paper's, in each scope that its stores allow."""
-    own, scopes = instance.discount, {}
-    for scope in ("basket", "store"):
-        paper = NAMED_DISCOUNTS[f"paper-{scope}"]
-        discount = own.model_dump(exclude_defaults=True) | {"scope": scope} if own else paper
-        try:
-            other = instance.with_rules(discount=discount).discount
-        except InputError:
-            continue
-        if other != own:
-            flag = f" (--discount paper-{scope})" if other == paper else ""
-            scopes[f"{scope} scope{flag}"] = other
-    return scopes

@@ -1,46 +1,138 @@
-"""The plots of a study. Each returns a matplotlib Figure."""
+"""The plots of a study. Each returns a matplotlib Figure that fits a journal's column."""
 
 from collections.abc import Mapping, Sequence
-from statistics import fmean
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 
-from ishop_mip.report.figures import Figure, label, new_axes
+from ishop_mip.errors import InputError
+from ishop_mip.report import figures
+from ishop_mip.report.figures import Figure, label
+from ishop_mip.study import significance
 from ishop_mip.study.folder import RunRecord
 from ishop_mip.study.study import Study
 
-__all__ = ["convergence", "gap_by_class", "performance_profile", "profile_of", "time_to_target"]
+__all__ = [
+    "convergence",
+    "critical_difference",
+    "gap_by_class",
+    "performance_profile",
+    "profile_of",
+    "time_to_target",
+]
 
+_WIDTH, _HEIGHT, _POINTS, _DOTS = 3.5, 2.5, 8, 180  # inches, the size of text, and dots per inch
+_LABEL_LENGTH = 26  # characters that fit beside the axes
 _SMALL_GAP = 0.01  # percent; the axis is linear below this, so that zero has a place
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^v<>PX*"
 _SLACK = 1e-9
 
 
+def new_axes(x_label: str, y_label: str, height: float = _HEIGHT) -> tuple[Figure, Any]:
+    figure, axes = figures.new_axes(x_label, fill(y_label, _LABEL_LENGTH), (_WIDTH, height))
+    figure.set_dpi(_DOTS)
+    axes.tick_params(labelsize=_POINTS - 1)
+    for text in (axes.xaxis.label, axes.yaxis.label):
+        text.set_size(_POINTS)
+    return figure, axes
+
+
 def gap_by_class(study: Study) -> Figure:
-    figure, axes = new_axes("class", f"mean gap to {_reference_name(study)} (%)")
+    """Each method's mean gap in each class, with the quartiles and range over its instances.
+
+    Args:
+        study: The runs and their reference values.
+    """
+    figure, axes = new_axes("", f"{study.gap_name} to {_reference_name(study)} (%)")
     for k, method in enumerate(study.methods):
-        gaps = []
-        for instances in study.groups.values():
-            means = [study.mean("gap", method, name) for name in instances]
-            known = [mean for mean in means if mean is not None]
-            gaps.append(100 * fmean(known) if known else np.nan)
-        offset = 0.6 * ((k + 0.5) / len(study.methods) - 0.5)
-        marker = _MARKERS[k % len(_MARKERS)]
-        axes.plot(np.arange(len(gaps)) + offset, gaps, marker, label=label(method), clip_on=False)
-    axes.set_xticks(range(len(study.groups)), list(map(label, study.groups)), rotation=20)
+        spreads = np.array([_spread(study, method, names) for names in study.groups.values()])
+        x = np.arange(len(spreads)) + 0.8 * ((k + 0.5) / len(study.methods) - 0.5)
+        mean, least, lower, upper, most = spreads.T
+        style = {
+            "markersize": 3,
+            "label": label(method),
+            "clip_on": False,
+            "markeredgecolor": "k",
+            "markeredgewidth": 0.3,
+        }
+        (points,) = axes.plot(x, mean, _MARKERS[k % len(_MARKERS)], **style)
+        axes.vlines(x, least, most, points.get_color(), linewidth=0.6)
+        axes.vlines(x, lower, upper, points.get_color(), linewidth=2.2, alpha=0.6)
+    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+    is_crowded = len(study.groups) * max(map(len, study.groups)) > 40
+    axes.set_xticks(
+        range(len(study.groups)), list(map(label, study.groups)), **(slant if is_crowded else {})
+    )
+    figure.set_figheight(_HEIGHT + 0.5 * is_crowded)
     axes.set_xlim(-0.5, len(study.groups) - 0.5)
     axes.grid(False, axis="x")
     for edge in range(1, len(study.groups)):
-        axes.axvline(edge - 0.5, color="0.9", zorder=0)
-    return _finish(figure, axes, has_gap_axis=True)
+        axes.axvline(edge - 0.5, color="0.9", zorder=0, linewidth=0.8)
+    return _finish(figure, axes, study.scope, has_gap_axis=True)
+
+
+def _spread(study: Study, method: str, instances: list[str]) -> list[float]:
+    """In percent, over the instances: the mean, the least, both quartiles and the most."""
+    gaps = [100 * row[0] for row in study.paired("gap", [method], instances)]
+    if not gaps:
+        return [np.nan] * 5
+    return [float(np.mean(gaps)), *np.quantile(gaps, [0, 0.25, 0.75, 1])]
+
+
+def critical_difference(study: Study) -> Figure:
+    """The methods' mean ranks by gap. Those that Nemenyi's test cannot tell apart are joined.
+
+    Args:
+        study: It needs three methods or more.
+    """
+    sample, count = study.paired("gap", study.methods, study.instances), len(study.methods)
+    ranking = significance.friedman(sample) if sample else None
+    if not ranking or ranking.p is None:
+        raise InputError("Friedman's test needs three methods, and two instances that all solved")
+    ranks, names = zip(*sorted(zip(ranking.mean_ranks, study.methods, strict=True)), strict=True)
+    difference = significance.critical_difference(count, len(sample))
+    # Unless Friedman's test finds some difference, no two methods count as different.
+    is_shown = ranking.p < significance.LEVEL
+    groups = significance.alike_groups(ranks, difference if is_shown else np.inf)
+    rows, first_row = (count + 1) // 2, 0.7 + 0.35 * len(groups)
+    test = f"Friedman p = {ranking.p:.2g}; CD = {difference:.2f}"
+    title = f"mean rank on {len(sample)} instances ({test})"
+    figure, axes = new_axes(title, "", 0.85 + 0.16 * (first_row + rows))
+    for k, (rank, name) in enumerate(zip(ranks, names, strict=True)):
+        is_left = k < rows
+        x, y = (1, -first_row - k) if is_left else (count, -first_row - (count - 1 - k))
+        axes.plot([rank, rank, x], [0, y, y], color="0.35", linewidth=0.7, clip_on=False)
+        place = {"ha": "right", "xytext": (-3, 0)} if is_left else {"ha": "left", "xytext": (3, 0)}
+        axes.annotate(
+            label(name), (x, y), textcoords="offset points", va="center", size=_POINTS - 1, **place
+        )
+    for k, (first, last) in enumerate(groups):
+        axes.plot(
+            [ranks[first], ranks[last]], [-0.4 - 0.35 * k] * 2, "k", linewidth=2, clip_on=False
+        )
+    axes.set(
+        xlim=(1, count), ylim=(-first_row - rows + 0.6, 0), xticks=range(1, count + 1), yticks=[]
+    )
+    axes.xaxis.set(ticks_position="top", label_position="top")
+    axes.xaxis.label.set_size(_POINTS - 1)
+    axes.spines[:].set_visible(False)
+    axes.spines["top"].set_visible(True)
+    axes.grid(False)
+    figure.supxlabel(f"discount scope: {study.scope}", size=_POINTS - 2)
+    return figure
 
 
 def convergence(study: Study, group: str | None = None) -> Figure:
-    """Mean gap over time in one class (default: the last), from when all runs have a plan."""
+    """The mean gap over time, from when all of a method's runs have a plan.
+
+    Args:
+        study: The runs and their reference values.
+        group: The class of instances to show. By default, the last.
+    """
     group = group or list(study.groups)[-1]
-    figure, axes = new_axes("seconds", f"mean gap to {_reference_name(study)} in {group} (%)")
+    figure, axes = new_axes("seconds", f"mean gap in {group} (%)")
     for k, method in enumerate(study.methods):
         runs = [r for r in study.runs_of(method, study.groups[group]) if r.trace]
         runs = [run for run in runs if study.gap(run) is not None]
@@ -52,42 +144,65 @@ def convergence(study: Study, group: str | None = None) -> Figure:
             )
             gaps = 100 * np.mean([_gaps_at(study, run, times) for run in runs], axis=0)
         _draw_steps(
-            axes, k, method, times, gaps, marker="o", markersize=4, markevery=[-1] if runs else None
+            axes,
+            k,
+            method,
+            times,
+            gaps,
+            marker="o",
+            markersize=2.5,
+            markevery=[-1] if runs else None,
         )
     axes.set_xscale("log")
-    return _finish(figure, axes, has_gap_axis=True)
+    return _finish(figure, axes, study.scope, has_gap_axis=True)
 
 
 def time_to_target(study: Study, gap: float = 0.01) -> Figure:
-    """The share of runs that have come within `gap` of the reference, over time."""
-    y_label = f"runs within {100 * gap:g}% of {_reference_name(study)} (%)"
+    """The share of runs that have come near the reference, over time.
+
+    Args:
+        study: The runs and their reference values.
+        gap: The target, as a fraction of the reference.
+    """
+    y_label = f"runs within a gap of {100 * gap:g}% (%)"
     times = {
         method: [_time_within(study, run, gap) for run in study.runs_of(method, study.instances)]
         for method in study.methods
     }
-    return _cumulative(times, "seconds", y_label)
+    return _cumulative(times, "seconds", y_label, study.scope)
 
 
 def performance_profile(study: Study, gap: float = 0.01) -> Figure:
-    """Of each method's median time on an instance to come within `gap` of the reference."""
+    """A Dolan-Moré profile of each method's median time to come near the reference.
+
+    Args:
+        study: The runs and their reference values.
+        gap: The target, as a fraction of the reference.
+    """
 
     def median(method: str, name: str) -> float:
         times = [_time_within(study, run, gap) for run in study.runs_of(method, [name])]
         return float(np.median(times or [np.inf]))
 
     times = {m: [median(m, name) for name in study.instances] for m in study.methods}
-    return profile_of(times, f"time to come within {100 * gap:g}%")
+    return profile_of(times, f"time to a gap of {100 * gap:g}%", study.scope)
 
 
-def profile_of(times: Mapping[str, Sequence[float]], measure: str) -> Figure:
-    """A Dolan-Moré profile of any times, one per instance for each name; infinite if unsolved."""
+def profile_of(times: Mapping[str, Sequence[float]], measure: str, scope: str = "") -> Figure:
+    """A Dolan-Moré profile of any times.
+
+    Args:
+        times: For each name, one time per instance. It is infinite if that was not solved.
+        measure: What the times are, for the axis.
+        scope: The discount scope, to be stated under the plot.
+    """
     table = np.maximum(np.array(list(times.values()), float), 1e-6)
     best = table.min(axis=0)
     ratios = dict(zip(times, table / np.where(np.isfinite(best), best, 1), strict=True))
-    return _cumulative(ratios, f"{measure}, as a multiple of the fastest", "instances (%)")
+    return _cumulative(ratios, f"{measure}, as a multiple of the fastest", "instances (%)", scope)
 
 
-def _cumulative(values: Mapping[str, Any], x_label: str, y_label: str) -> Figure:
+def _cumulative(values: Mapping[str, Any], x_label: str, y_label: str, scope: str) -> Figure:
     figure, axes = new_axes(x_label, y_label)
     finite = [max(v, 1e-6) for series in values.values() for v in series if np.isfinite(v)] or [1.0]
     for k, (name, series) in enumerate(values.items()):
@@ -95,23 +210,48 @@ def _cumulative(values: Mapping[str, Any], x_label: str, y_label: str) -> Figure
         shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / max(1, len(series))
         _draw_steps(axes, k, name, [min(finite), *reached, 1.5 * max(finite)], shares)
     axes.set(xscale="log", ylim=(-2, 102))
-    return _finish(figure, axes)
+    return _finish(figure, axes, scope)
 
 
 def _draw_steps(axes: Any, k: int, name: str, x: Any, y: Any, **style: Any) -> None:
-    axes.step(x, y, _DASHES[k % len(_DASHES)], where="post", label=label(name), **style)
+    axes.step(
+        x, y, _DASHES[k % len(_DASHES)], where="post", linewidth=1.1, label=label(name), **style
+    )
 
 
-def _finish(figure: Figure, axes: Any, *, has_gap_axis: bool = False) -> Figure:
+def _finish(figure: Figure, axes: Any, scope: str, *, has_gap_axis: bool = False) -> Figure:
     if has_gap_axis:
         top = max(2 * axes.dataLim.y1, 10 * _SMALL_GAP) if np.isfinite(axes.dataLim.y1) else 1
         axes.set_yscale("symlog", linthresh=_SMALL_GAP, linscale=0.5)
         axes.set_ylim(-0.2 * _SMALL_GAP, top)
         axes.yaxis.set_major_formatter("{x:g}")
     if axes.get_xscale() == "log":
-        axes.xaxis.set_major_formatter("{x:g}")
-    figure.legend(loc="outside right upper", frameon=False)
+        _label_decades(axes)
+    names = axes.get_legend_handles_labels()[1]
+    columns = max(1, min(len(names), 58 // (max(map(len, names), default=0) + 6)))
+    figure.set_figheight(_HEIGHT + 0.15 * np.ceil(len(names) / columns))
+    style = {
+        "fontsize": _POINTS - 1,
+        "title_fontsize": _POINTS - 2,
+        "columnspacing": 1.0,
+        "handletextpad": 0.4,
+    }
+    title = f"discount scope: {scope}" if scope else None
+    figure.legend(loc="outside lower center", frameon=False, ncols=columns, title=title, **style)
     return figure
+
+
+def _label_decades(axes: Any) -> None:
+    """At most five labels, so that none prints over another."""
+    from matplotlib import ticker
+
+    low, high = axes.get_xlim()
+    if high < 10 * low:
+        axes.set_xlim(low := np.sqrt(low * high / 10), high := 10 * low)
+    subs = (1, 2, 5) if high < 40 * low else (1,)
+    axes.xaxis.set_major_locator(ticker.LogLocator(subs=subs, numticks=6))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _reference_name(study: Study) -> str:

@@ -3,6 +3,7 @@
 import base64
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from ishop_mip import files
@@ -11,12 +12,27 @@ from ishop_mip.report import figures, html
 from ishop_mip.study import plots, tables
 from ishop_mip.study.study import Study
 
-_PLOTS = {
-    "Gap by class": plots.gap_by_class,
-    "Convergence": plots.convergence,
-    "Time to target": plots.time_to_target,
-    "Performance profile": plots.performance_profile,
+_CAPTIONS = {
+    "Gap by class": "A marker is the mean over a class's instances. The thick bar spans their "
+    "quartiles, and the thin one their whole range.",
+    "Critical difference": "Rank 1 is the best. Nemenyi's test, at 5%, shows no difference between "
+    "methods that a thick line joins.",
 }
+
+
+def _plots(study: Study) -> dict[str, Callable[[Study], figures.Figure]]:
+    """Those that have something to show."""
+    is_ranked = (
+        len(study.methods) > 2 and len(study.paired("gap", study.methods, study.instances)) > 1
+    )
+    offered = (
+        ("Gap by class", plots.gap_by_class, True),
+        ("Critical difference", plots.critical_difference, is_ranked),
+        ("Convergence", plots.convergence, study.has_progress),
+        ("Time to target", plots.time_to_target, study.has_times),
+        ("Performance profile", plots.performance_profile, study.has_times),
+    )
+    return {title: draw for title, draw, is_shown in offered if is_shown}
 
 
 def write_runs(study: Study, folder: Path) -> None:
@@ -25,7 +41,13 @@ def write_runs(study: Study, folder: Path) -> None:
 
 def write_report(study: Study, folder: Path) -> None:
     shown = []
-    for make in (tables.failures, tables.summary, tables.wilcoxon, tables.friedman):
+    for make in (
+        tables.failures,
+        tables.summary,
+        tables.by_instance,
+        tables.wilcoxon,
+        tables.friedman,
+    ):
         if (table := make(study)).rows:
             shown.append(table)
             stem = files.make_folder(folder / "tables") / make.__name__
@@ -37,19 +59,19 @@ def write_report(study: Study, folder: Path) -> None:
                 files.write_text(stem.with_suffix(suffix), text())
     facts, images = _facts(study), {}
     try:
-        drawn = {
-            title: draw(study)
-            for title, draw in list(_PLOTS.items())[: None if study.has_times else 1]
-        }
+        drawn = {title: (draw, draw(study)) for title, draw in _plots(study).items()}
     except InputError as missing_extra:
         drawn = {}
         facts.append(f"There are no plots: {missing_extra}")
         warnings.warn(f"the report has no plots: {missing_extra}", InputWarning, stacklevel=2)
-    for title, figure in drawn.items():
-        image = figures.as_bytes(figure, "svg")
-        path = files.make_folder(folder / "plots") / f"{_PLOTS[title].__name__}.svg"
-        files.write_text(path, image.decode())
-        images[title] = base64.b64encode(image).decode()
+    for title, (draw, figure) in drawn.items():
+        stem, image = (
+            files.make_folder(folder / "plots") / draw.__name__,
+            figures.as_bytes(figure, "svg"),
+        )
+        files.write_text(stem.with_suffix(".svg"), image.decode())
+        figures.save(figure, stem.with_suffix(".pdf"))
+        images[title] = base64.b64encode(image).decode(), _CAPTIONS.get(title, "")
     body = html.render("study.html", methods=study.methods, facts=facts, plots=images, tables=shown)
     files.write_text(folder / "report.html", html.wrap("ishop study", body))
 
@@ -66,11 +88,13 @@ def _facts(study: Study) -> list[str]:
         f"{sources['certified']} of the {len(study.instances)} reference values are certified: "
         "the checker has accepted a certificate for each. runs.csv says which they are."
         if sources["certified"]
-        else "None has a certificate, which `ishop reference --certify` would store."
+        else "None has a certificate, which ishop reference --certify would store."
     )
+    references.insert(0, f"Discount scope: {study.scope}. The optimum depends on it.")
     runs = f"{len(study.runs):,} runs: {len(study.instances)} instances"
     if totals := study.manifest.totals:
-        return [f"{runs}, from {totals}. Their plans were not seen, so not checked.", *references]
+        origin = f"{runs}, from {totals}. Their plans were not seen, so not checked."
+        return [origin, *study.manifest.reading, *references]
     elsewhere = sum(run.machine is not None for run in study.runs)
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
     return [

@@ -15,7 +15,7 @@ from ishop_mip.problem.records import to_time
 from ishop_mip.questions.cheapest import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.executors import Call, Crash, execute
-from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord, Settings, describe_machine
+from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
 from ishop_mip.study.report import write_report, write_runs
 from ishop_mip.study.sources import Origin, Source, gather
 from ishop_mip.study.study import Study
@@ -42,7 +42,29 @@ def run_study(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Study:
-    """Run seeds 0 to `runs` - 1, or what is left of them if `out` holds this study already."""
+    """Run each method on each instance with each seed, and measure the gaps.
+
+    If `out` holds this study already, its runs are kept. It may gain methods and seeds.
+
+    Args:
+        instances: Files, folders of them, or `Instance` objects.
+        methods: Built-in names, or heuristics of your own.
+        runs: The number of seeds, which count from 0.
+        out: The folder for the runs, the report, its tables and its plots.
+        time_limit: In seconds, for each run.
+        discount: Replaces each instance's top-level discount, as in `solve`.
+        max_stores: Use at most this many stores.
+        at: Offers that have expired by this time are left out. By default, now.
+        parameters: By method, such as `{"ma": {"iterations": 5}}`.
+        references: A folder of stored reference values. Those that it lacks are computed.
+        best_known: A table of `instance` and `total`, whose values stand in for computed ones.
+        workers: The number of local processes. By default, one for each core.
+        scheduler: The address of a Dask cluster to use instead.
+        progress: Called with the number of runs that are done, and the number in all.
+
+    Returns:
+        The study, for the functions in `tables` and `plots`.
+    """
     by_name = _by_name(methods)
     if runs < 1:
         raise InputError("runs must be at least 1")
@@ -56,6 +78,9 @@ def run_study(
     folder = Folder(out)
     with folder.locked():
         stored = folder.read_manifest() if folder.has_study else None
+        if stored and stored.totals:
+            cause = "it holds another program's totals; choose another folder"
+            raise InputError(cause, file=str(folder.path))
         if stored:  # a study keeps its parameters, even if a later release has other defaults
             chosen = _parameters(by_name, parameters or {}, stored.settings.parameters)
         # Offers expire by the time of the first start, so that resuming changes no instance.
@@ -71,18 +96,17 @@ def run_study(
             at=moment.isoformat(),
             **rules,
         )
-        entries = [Entry(name=s.name, group=s.group, key=s.key) for s in sources]
+        entries = [source.entry for source in sources]
         manifest = Manifest(settings=settings, machine=describe_machine(), instances=entries)
-        if stored:
-            _require_same(stored, manifest, folder)
-        manifest = stored or manifest
+        manifest = _extended(stored, manifest, folder) if stored else manifest
         folder.write_manifest(manifest)
         yardsticks = Yardsticks(folder.path, references, workers, scheduler)
         yardsticks.add_to(manifest.instances, sources, published)
         folder.write_manifest(manifest)
 
         done = {(run.instance, run.method, run.seed) for run in folder.read_runs()}
-        count, planned = len(done), len(sources) * len(by_name) * runs
+        count = sum(method in by_name and seed < runs for _, method, seed in done)
+        planned = len(sources) * len(by_name) * runs
         try:
             for blank, run in execute(_calls(sources, by_name, settings, done), workers, scheduler):
                 folder.append(_as_saved(blank, run, manifest))
@@ -120,6 +144,25 @@ def _parameters(
         name: dataclasses.asdict(make_settings(find_method(name).parameters, values[name]))
         for name in built_in
     }
+
+
+def _extended(stored: Manifest, new: Manifest, folder: Folder) -> Manifest:
+    """A study can gain methods and seeds. Any other change would make its runs incomparable."""
+    old = stored.settings
+    growth = {
+        "methods": list(dict.fromkeys([*old.methods, *new.settings.methods])),
+        "parameters": new.settings.parameters | old.parameters,
+        "runs": max(old.runs, new.settings.runs),
+    }
+    grown = stored.model_copy(update={"settings": old.model_copy(update=growth)})
+    asked = growth | {"parameters": old.parameters | new.settings.parameters}
+    _require_same(
+        grown, new.model_copy(update={"settings": new.settings.model_copy(update=asked)}), folder
+    )
+    scopes = {entry.name: entry.scope for entry in new.instances}
+    for entry in grown.instances:
+        entry.scope = scopes[entry.name]
+    return grown
 
 
 def _require_same(stored: Manifest, new: Manifest, folder: Folder) -> None:

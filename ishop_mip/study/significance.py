@@ -61,3 +61,21 @@ def friedman(values: ArrayLike) -> Ranking:
         return Ranking(ranks, 0.0, 1.0)
     test = stats.friedmanchisquare(*table.T)
     return Ranking(ranks, float(test.statistic), float(test.pvalue))
+
+
+def critical_difference(methods: int, instances: int) -> float:
+    """Nemenyi's test: two mean ranks differ significantly if they are further apart than this."""
+    from scipy import stats
+
+    spread = stats.studentized_range.ppf(1 - LEVEL, methods, np.inf) / np.sqrt(2)
+    return float(spread * np.sqrt(methods * (methods + 1) / (6 * instances)))
+
+
+def alike_groups(ranks: Sequence[float], difference: float) -> list[tuple[int, int]]:
+    """The longest runs of sorted ranks within the critical difference: first and last position."""
+    groups: list[tuple[int, int]] = []
+    for first, rank in enumerate(ranks):
+        last = max(k for k, other in enumerate(ranks) if other - rank <= difference)
+        if last > max(first, groups[-1][1] if groups else 0):
+            groups.append((first, last))
+    return groups

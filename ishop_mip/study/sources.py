@@ -15,7 +15,9 @@ from ishop_mip.errors import InputError, InputWarning, located, quoted
 from ishop_mip.files import PathLike, reporting
 from ishop_mip.formats import read
 from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.scopes import scope_of
 from ishop_mip.questions.certificates import Claim
+from ishop_mip.study.folder import Entry
 
 Origin = PathLike | Instance
 _SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx")
@@ -35,12 +37,14 @@ class Source:
         return re.sub(r"[_ -]?\d+$", "", stem) or stem
 
     @cached_property
-    def key(self) -> str:
-        return self._read().fingerprint()
+    def entry(self) -> Entry:
+        instance = self._read()
+        key, scope = instance.fingerprint(), scope_of(instance)
+        return Entry(name=self.name, group=self.group, key=key, scope=scope)
 
     def load(self) -> Instance:
-        key = self.key
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # `key` gave them
+        key = self.entry.key
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # `entry` gave them
             instance = self._read()
         if instance.fingerprint() != key:
             raise InputError("the file changed while it was in use", file=self.name)

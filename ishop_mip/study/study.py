@@ -16,13 +16,19 @@ _HIT = 0.999 * PROOF_TOLERANCE  # a total this near its reference has reached it
 
 @dataclass(frozen=True)
 class Study:
+    """The runs of a study, each measured against its instance's reference value."""
+
     manifest: Manifest
     methods: list[str]
     runs: list[RunRecord]
 
     @classmethod
     def open(cls, folder: files.PathLike) -> "Study":
-        """A finished study, or as much of one as has run."""
+        """A finished study, or as much of one as has run.
+
+        Args:
+            folder: The study's own.
+        """
         manifest, runs = Folder(folder).read_manifest(), Folder(folder).read_runs()
         methods = manifest.settings.methods
         position = {entry.name: k for k, entry in enumerate(manifest.instances)}
@@ -30,26 +36,46 @@ class Study:
         return cls(manifest, methods, runs)
 
     def only(self, methods: Iterable[str]) -> "Study":
-        """Fewer methods mean fewer comparisons for Holm's correction to allow for."""
+        """The same study with fewer methods, and so fewer comparisons for Holm's correction.
+
+        Args:
+            methods: Their names.
+        """
         for method in (kept := list(methods)):
             if method not in self.methods:
                 raise unknown("method", method, self.methods)
         return Study(self.manifest, kept, [run for run in self.runs if run.method in kept])
 
     def gap(self, run: RunRecord) -> float | None:
-        """(total - reference) / reference."""
+        """(total - reference) / reference, or None without a plan.
+
+        Args:
+            run: One of `runs`.
+        """
         return None if run.total is None else self.gap_of(run.instance, run.total)
 
     def gap_of(self, instance: str, total: float) -> float | None:
+        """As `gap`, for any total.
+
+        Args:
+            instance: Its name.
+            total: Of some plan for it.
+        """
         reference = self.instances[instance].reference
         if reference is None or abs(total - reference) <= self.manifest.rounding:
             return reference if reference is None else 0.0
         return (total - reference) / reference if reference else None
 
     def is_hit(self, run: RunRecord) -> bool:
+        """Whether a run has reached the reference value.
+
+        Args:
+            run: One of `runs`.
+        """
         reference = self.instances[run.instance].reference
         near = max(_HIT, self.manifest.rounding)
-        return run.total is not None and reference is not None and run.total - reference < near
+        total = run.best or run.total
+        return total is not None and reference is not None and total - reference < near
 
     @cached_property
     def instances(self) -> dict[str, Entry]:
@@ -59,13 +85,29 @@ class Study:
             entry = entries[run.instance]
             if entry.reference_proven or run.total is None:
                 continue
-            is_lower = (
-                entry.reference is None or run.total < entry.reference - self.manifest.rounding
-            )
+            total = run.best or run.total
+            is_lower = entry.reference is None or total < entry.reference - self.manifest.rounding
             if is_lower or run.status == "optimal":
-                entry.reference, entry.is_published = run.total, False
+                entry.reference, entry.is_published = total, False
                 entry.reference_proven = run.status == "optimal"
         return entries
+
+    @property
+    def scope(self) -> str:
+        """Of the discount: "basket", "store", "none", or several of those."""
+        stated = self.manifest.settings.discount
+        stated = stated.get("scope") if isinstance(stated, dict) else stated
+        fallback = str(stated or "as in the files").removeprefix("paper-")
+        return ", ".join(sorted({entry.scope or fallback for entry in self.manifest.instances}))
+
+    @property
+    def gap_name(self) -> str:
+        return "gap of the best run" if self.manifest.statistic == "best" else "mean gap"
+
+    @property
+    def has_progress(self) -> bool:
+        """Whether some run has more to show than its final total."""
+        return any(len(run.trace) > 1 for run in self.runs)
 
     @property
     def has_times(self) -> bool:
@@ -80,14 +122,39 @@ class Study:
         return dict(groups)
 
     def runs_of(self, method: str, instances: Iterable[str]) -> list[RunRecord]:
+        """The runs of one method.
+
+        Args:
+            method: Its name.
+            instances: The names of those to include.
+        """
         return [run for name in instances for run in self._by_pair.get((method, name), [])]
 
     def mean(self, measure: str, method: str, instance: str) -> float | None:
-        """Of "gap" or "seconds_to_best", over the seeds that found a plan."""
+        """The mean over the seeds that found a plan.
+
+        Args:
+            measure: "gap" or "seconds_to_best".
+            method: Its name.
+            instance: Its name.
+        """
         runs = self.runs_of(method, [instance])
         values = [self.gap(run) if measure == "gap" else run.seconds_to_best for run in runs]
         known = [value for value in values if value is not None]
         return fmean(known) if known else None
+
+    def paired(
+        self, measure: str, methods: Iterable[str], instances: Iterable[str]
+    ) -> list[list[float]]:
+        """A row of means for each instance on which every method found a plan.
+
+        Args:
+            measure: "gap" or "seconds_to_best".
+            methods: Their names, which give the columns.
+            instances: Their names.
+        """
+        rows = [[self.mean(measure, method, name) for method in methods] for name in instances]
+        return [[value or 0.0 for value in row] for row in rows if None not in row]
 
     @cached_property
     def _by_pair(self) -> dict[tuple[str, str], list[RunRecord]]:

@@ -2,88 +2,174 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from decimal import Decimal
-from pathlib import PureWindowsPath
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from pathlib import Path, PureWindowsPath
+from typing import Any, Literal, NamedTuple
 
-from ishop_mip.errors import InputError, located, quoted, suggestion, unknown
-from ishop_mip.formats import Source, first_grid
-from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of, word_of
-from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
+from ishop_mip.errors import InputError, quoted, suggestion
+from ishop_mip.formats import Source
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, text_of, word_of
+from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.study.folder import RunRecord
+from ishop_mip.study.totals_layout import (
+    TOTALS,
+    Columns,
+    Reading,
+    carried_on,
+    columns_by_method,
+    missing,
+    open_table,
+    seconds_in,
+)
 
-# The earlier a name, the better its claim.
-_NAMES = {
-    "instance": "instance, instance name, file, filename, file name, problem, instancia, instanz, "
-    "istanza, instantie, dataset, name",
-    "method": "method, algorithm, algo, heuristic, solver, metodo, methode, algoritmo, algorithme, "
-    "algorithmus, algoritme",
-    "total": "total, total cost, cost, objective, obj, objective value, best known, best cost, "
-    "bks, optimum, opt, best, value, fitness, result, costo, coste, custo, kosten, cout",
-    "seed": "seed, semilla, semente, graine, run, rep, repetition, trial",
-    "seconds": "seconds, time, runtime, run time, cpu, cpu time, elapsed, secs, sec, tiempo, "
-    "tempo, zeit, temps, tijd",
-    "seconds_to_best": "seconds to best, time to best",
-}
-_SECONDS_IN = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "millis": 1e-3, "milliseconds": 1e-3}
-_SECONDS_IN |= {"us": 1e-6, "µs": 1e-6, "ns": 1e-9, "min": 60, "minutes": 60, "h": 3600}
+Statistic = Literal["run", "mean", "best"]
 _NO_PLAN = ("inf", "infinity", "infeasible", "timeout", "failed")
+_FOOTERS = ("average", "avg", "avg.", "mean", "total", "sum", "overall", "promedio", "")
+_IN_WORDS = {"mean": "the mean over runs", "best": "the best run", "total": "the total"}
+_IN_WORDS |= {"deviation": "the deviation", "seconds": "the time", "seed": "the seed"}
+_IN_WORDS |= {"seconds_to_best": "the time to best"}
 
 
 class Totals(NamedTuple):
     runs: list[RunRecord]
     rounding: float  # half of the last decimal that the totals are given to
-
-
-class Reading(NamedTuple):
-    columns: Mapping[str, str]
-    encoding: str | None = None
-    decimal: str | None = None
+    statistic: Statistic
+    reading: list[str]
 
 
 def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Totals:
     """`names` are those of the instance files."""
-    sheet, columns = _open(source, ("instance", "method", "total"), reading)
-    finder = _Finder(names)
-
-    def values(kind: str, parse: Callable[[Any], Any]) -> list[Any]:
-        if kind not in columns:
-            return [None] * len(sheet.rows)
-        return sheet.read(columns[kind], lambda c: None if _is_blank(c) else parse(c))
-
-    def times(kind: str) -> list[float | None]:
-        unit = _name_and_unit(columns[kind].header.text)[1] if kind in columns else 1
-        return values(kind, lambda cell: float(sheet.numbers.real(cell)) * unit)
-
-    totals, seconds = values("total", sheet.numbers.real), times("seconds")
-    rows = zip(
-        sheet.read(columns["instance"], finder.require), sheet.read(columns["method"], _method),
-        values("seed", _seed), totals, seconds, times("seconds_to_best"), strict=True,
-    )  # fmt: skip
-    runs, counts = [], Counter[tuple[str, str]]()
-    for instance, method, seed, exact, whole, to_best in rows:
-        seed = counts[instance, method] if seed is None else seed
-        counts[instance, method] += 1
-        run = RunRecord(
-            instance=instance, method=method, seed=seed, status="unknown", seconds=whole
+    (sheet, common), finder = open_table(source, reading), _Finder(names)
+    labels = common["instance"].texts
+    by_method = _by_method(sheet, common)
+    if "method" in common:  # papers name an instance once for all its methods
+        labels = common["instance"].cells = carried_on(labels)
+    is_footer = [text.casefold() in _FOOTERS and not finder.find(text) for text in labels]
+    sheet.keep([k for k, is_out in enumerate(is_footer) if not is_out])
+    instances = sheet.read(common["instance"], finder.require)
+    sheet.number_columns = [
+        c for own in by_method.values() for k, c in own.items() if k in _IN_WORDS
+    ]
+    statistics = {name: _statistic(own, instances, common) for name, own in by_method.items()}
+    is_best = set(statistics.values()) == {"best"}
+    runs: list[RunRecord] = []
+    for name, own in by_method.items():
+        # Beside means, a method that only has its best runs must not pass for one of them.
+        marked = f"{name} (best)" if statistics[name] == "best" and not is_best else name
+        methods = (
+            sheet.read(common["method"], _method)
+            if "method" in common
+            else [marked] * len(instances)
         )
-        if exact is not None:
-            total, when = float(exact), whole if to_best is None else to_best
-            found = {"status": "feasible", "total": total, "seconds_to_best": when}
-            run = run.model_copy(update=found | {"trace": [] if when is None else [(when, total)]})
+        runs += _runs(sheet, own, statistics[name], list(zip(instances, methods, strict=True)))
+    if not runs:
+        raise sheet.error("it has a row for none of the instances")
+    places = max(
+        [2, *(len(f"{run.total:.4f}".rstrip("0").partition(".")[2]) for run in runs if run.total)]
+    )
+    statistic: Statistic = "best" if is_best else "mean" if "mean" in statistics.values() else "run"
+    lines = _reading(sheet, common, by_method, sum(is_footer))
+    return Totals(runs, 0.501 * 10.0**-places, statistic, lines)
+
+
+def _by_method(sheet: Sheet, common: Columns) -> dict[str, Columns]:
+    """Where a column names the methods, all share one entry without a name."""
+    if "method" in common:
+        if "known" in common and not any(kind in common for kind in TOTALS):
+            common["total"] = common["known"]
+        if not any(kind in common for kind in TOTALS):
+            raise missing(sheet, "total")
+        column = common["method"]
+        if all(map(looks_numeric, column.cells)) and any("." in text for text in column.texts):
+            cause = "these are totals, not methods; a column for each method needs no --column"
+            raise sheet.error(cause, column=column)
+        return {"": common}
+    if any(kind in common for kind in TOTALS):
+        own = columns_by_method(sheet, common)
+        return own if len(own) > 1 else {Path(sheet.grid.file).stem: common}
+    if own := columns_by_method(sheet, common):
+        return {
+            name: {k: c for k, c in common.items() if k == "seed"} | columns
+            for name, columns in own.items()
+        }
+    raise missing(sheet, "total")
+
+
+def _statistic(own: Columns, instances: list[str], common: Columns) -> Statistic:
+    """In a table with several rows for an instance and method, "best" is what one run reached."""
+    methods = common["method"].texts if "method" in common else [""] * len(instances)
+    has_runs = "seed" in own or len(set(zip(instances, methods, strict=True))) < len(instances)
+    if "total" in own or (has_runs and "best" in own):
+        return "run"
+    return "mean" if "mean" in own else "best"
+
+
+def _runs(
+    sheet: Sheet, own: Columns, statistic: Statistic, keys: list[tuple[str, str]]
+) -> list[RunRecord]:
+    def values(kind: str, parse: Callable[[Any], Any]) -> list[Any]:
+        if kind not in own:
+            return [None] * len(keys)
+        return sheet.read(own[kind], lambda cell: None if _is_blank(cell) else parse(cell))
+
+    def numbers(kind: str) -> list[float | None]:
+        unit = seconds_in(own[kind].label) if kind in own and kind.startswith("seconds") else 1
+        return values(kind, lambda cell: float(sheet.numbers.real(_unmarked(cell))) * unit)
+
+    main = "mean" if statistic == "mean" else "total" if "total" in own else "best"
+    for kind in {"mean", "best", "deviation"} - {main} if statistic == "run" else ():
+        own.pop(kind, None)
+    runs, counts = [], Counter[tuple[str, str]]()
+    columns = (numbers(kind) for kind in (main, "best", "deviation", "seconds", "seconds_to_best"))
+    for key, seed, total, best, deviation, whole, to_best in zip(
+        keys, values("seed", _seed), *columns, strict=True
+    ):
+        seed, when = counts[key] if seed is None else seed, whole if to_best is None else to_best
+        counts[key] += 1
+        run = RunRecord(instance=key[0], method=key[1], seed=seed, status="unknown", seconds=whole)
+        if total is not None:
+            found = {
+                "status": "feasible",
+                "total": total,
+                "seconds_to_best": when,
+                "deviation": deviation,
+            }
+            found["best"], found["trace"] = (
+                best if statistic == "mean" else None,
+                [(when, total)] * (when is not None),
+            )
+            run = run.model_copy(update=found)
         runs.append(run)
-    places = max([2, *(-int(Decimal(t).as_tuple().exponent) for t in totals if t is not None)])
-    return Totals(runs, 0.501 * 10.0 ** -min(places, 4))
+    return runs
+
+
+def _unmarked(cell: Any) -> Any:
+    """Papers mark a best value with a star or a dagger."""
+    return cell.strip(" *†‡") if isinstance(cell, str) else cell
+
+
+def _reading(
+    sheet: Sheet, common: Columns, by_method: dict[str, Columns], footers: int
+) -> list[str]:
+    lines, used = [], {common["instance"], common.get("method")}
+    for name, own in by_method.items():
+        parts = [f"{_IN_WORDS[kind]} from {own[kind].label!r}" for kind in _IN_WORDS if kind in own]
+        used |= {own[kind] for kind in _IN_WORDS if kind in own}
+        lines.append(f"Read for {name or 'each method'}: {', '.join(parts)}.")
+    unused = [repr(column.label) for column in sheet.filled_columns() if column not in used]
+    unused += [f"{footers} summary row{'s' * (footers > 1)}"] * bool(footers)
+    return lines + [f"Left out: {', '.join(unused)}."] * bool(unused)
 
 
 def read_best_known(source: Source | None, names: Iterable[str]) -> dict[str, float]:
     """By the name of the instance file. Rows for other instances do no harm."""
     if source is None:
         return {}
-    sheet, columns = _open(source, ("instance", "total"), Reading({}))
+    sheet, columns = open_table(source, Reading({}))
+    if not (kinds := [kind for kind in ("total", "known", "best") if kind in columns]):
+        raise sheet.error("no column of values; head it total")
+    columns["total"] = columns[kinds[0]]
+    sheet.number_columns = [columns["total"]]
     totals = sheet.read(columns["total"], lambda c: None if _is_blank(c) else sheet.numbers.real(c))
     known: dict[str, float] = {}
     for k, name in enumerate(sheet.read(columns["instance"], _Finder(names).find)):
@@ -126,52 +212,6 @@ class _Finder:
             return name
         hint = suggestion(text_of(cell), self._names)
         raise InputError(f"no instance is called {quoted(text_of(cell))}{hint}")
-
-
-def _open(
-    source: Source, needed: tuple[str, ...], reading: Reading
-) -> tuple[Sheet, dict[str, Column]]:
-    for kind in reading.columns.keys() - _NAMES.keys():
-        raise unknown("kind of column", kind, _NAMES)
-    if reading.decimal not in (None, ".", ","):
-        raise InputError("the decimal mark must be '.' or ','")
-    grid = first_grid(source, reading.encoding)
-    with located(file=grid.file):
-        if not (rows := top_rows(grid)):
-            raise grid.error("the table is empty")
-        claims = [(_claims(row, reading.columns), position) for position, row in rows]
-        positions, header = max(claims, key=lambda entry: len(entry[0]))
-        sheet = Sheet(grid, header, Hints(reading.decimal))
-    for kind in (kind for kind in (*needed, *reading.columns) if kind not in positions):
-        found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
-        remedy = f"name it with --column {kind}=NAME" if "method" in needed else f"head it {kind}"
-        raise sheet.error(f"no {kind} column among {found}; {remedy}")
-    if not sheet.rows:
-        raise sheet.error("there are no rows under this header")
-    columns = {kind: sheet.columns[position] for kind, position in positions.items()}
-    sheet.number_columns = [c for kind, c in columns.items() if kind not in ("instance", "method")]
-    return sheet, columns
-
-
-def _claims(row: list[Any], stated: Mapping[str, str]) -> dict[str, int]:
-    texts = [key_of(text_of(cell)) for cell in row]
-    names = [_name_and_unit(text)[0] for text in texts]
-    claims: dict[str, int] = {}
-    for kind, known in _NAMES.items():
-        wanted, among = (
-            ([key_of(stated[kind])], texts) if kind in stated else (known.split(", "), names)
-        )
-        for name in (name for name in wanted if name in among):
-            claims.setdefault(kind, among.index(name))
-    return claims
-
-
-def _name_and_unit(header: str) -> tuple[str, float]:
-    """`Time (ms)` and `time_ms` are a time, in thousandths of a second."""
-    parts = re.findall(r"[^\W_]+", words.folded(header))
-    if parts[1:] and parts[-1] in _SECONDS_IN:
-        return " ".join(parts[:-1]).removesuffix(" in"), _SECONDS_IN[parts[-1]]
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*\)", "", words.folded(header)))), 1
 
 
 def _is_blank(cell: Any) -> bool:

@@ -74,8 +74,8 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     manifest = json.loads((out / "study.json").read_text())
     assert manifest["settings"]["parameters"]["pso-paper"]["iterations"] == 3
     assert {"ishop", "numba", "highspy"} <= manifest["machine"]["versions"].keys()
-    assert (out / "report.html").read_text().count("<img") == 4
-    assert len(list((out / "tables").iterdir())) == 9
+    assert (out / "report.html").read_text().count("<img") == 5
+    assert len(list((out / "tables").iterdir())) == 12
 
 
 @pytest.mark.parametrize("stop", slow(["kill", "interrupt"]))
@@ -102,7 +102,7 @@ def test_other_settings_changed_files_and_a_second_study_are_refused(data, tmp_p
     out = tmp_path / "study"
     run_study(data, ["greedy"], 1, out)
     before = (out / "runs.jsonl").read_text()
-    for change in ({"runs": 2}, {"time_limit": 5}, {"discount": "none"}, {"methods": ["minmin"]}):
+    for change in ({"time_limit": 5}, {"discount": "none"}):
         with pytest.raises(InputError, match=f"other settings \\({next(iter(change))} was"):
             run_study(data, **({"methods": ["greedy"], "runs": 1, "out": out} | change))
     run_study(data, ["cellular"], 1, tmp_path / "cells", parameters={"cellular": {"cells": 2}})
