@@ -20,7 +20,14 @@ _CENT = MICROS // 100
 def paper_like(
     products: int, stores: int, *, seed: int = 0, discount: DiscountLike = "paper-basket"
 ) -> Instance:
-    """Every store sells every product. Prices and fees are uniform from 1 to 150, in cents."""
+    """Every store sells every product. Prices and fees are uniform from 1 to 150, in cents.
+
+    Args:
+        products: How many there are.
+        stores: How many there are.
+        seed: For the random choices.
+        discount: "paper-basket", "paper-store", "none", or a dict as in the instance file.
+    """
     rng = _generator(products, stores, products * stores, seed)
     prices = rng.integers(100, 15_001, (stores, products)) / 100
     fees = rng.integers(100, 15_001, stores) / 100
@@ -34,7 +41,13 @@ def marketplace(
     """A sparse market with stock, free-shipping thresholds and some minimum orders.
 
     A few sellers are large and most are small. The first sells everything, dearly, so that a plan
-    always exists. By default a store has 20 offers on average, or fewer on a short list.
+    always exists.
+
+    Args:
+        products: How many there are.
+        stores: How many there are.
+        offers: How many there are. By default a store has 20 on average, or fewer on a short list.
+        seed: For the random choices.
     """
     if offers is None:
         offers = max(products, stores * min(20, (products + 2) // 3))
@@ -63,7 +76,14 @@ def marketplace(
 
 
 def shaped(shape: str, products: int, stores: int, *, seed: int = 0) -> Instance:
-    """A market of one of the `SHAPES`. Each has a plan, and is hard in another way."""
+    """A market of one of the `SHAPES`. Each has a plan, and is hard in another way.
+
+    Args:
+        shape: Such as "bookshops", "supermarkets" or "depots".
+        products: How many there are.
+        stores: How many there are.
+        seed: For the random choices.
+    """
     if shape not in SHAPES:
         raise unknown("shape", shape, SHAPES)
     rng = _generator(products, stores, products * stores, seed)
@@ -72,7 +92,13 @@ def shaped(shape: str, products: int, stores: int, *, seed: int = 0) -> Instance
 
 
 def twisted(instance: Instance, twist: str, *, seed: int = 0) -> Instance:
-    """The same market with one of the `TWISTS` laid over it: one more rule."""
+    """The same market with one more rule laid over it.
+
+    Args:
+        instance: The market.
+        twist: One of the `TWISTS`, such as "one-bundle" or "lot-fees".
+        seed: For the random choices.
+    """
     if twist not in TWISTS:
         raise unknown("twist", twist, TWISTS)
     changed = TWISTS[twist](instance, np.random.default_rng(seed))

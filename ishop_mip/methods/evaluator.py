@@ -18,7 +18,15 @@ from ishop_mip.solving.translation import translate
 
 
 class Evaluator:
-    """Prices plans that name a store position for each product, as `check` would."""
+    """A compiled cost function for plans that name a store position for each product.
+
+    Call it with one such plan, or with an array that has one in each row. It prices them as `check`
+    would, and a plan that breaks a rule costs infinity.
+
+    Args:
+        instance: What the plans are for.
+        at: Offers that have expired by this time are left out. By default, now.
+    """
 
     def __init__(self, instance: Instance, *, at: datetime | str | None = None) -> None:
         require_compiler()
@@ -62,9 +70,14 @@ class Evaluator:
         return totals if plans.ndim == 2 else float(totals[0])
 
     def improve(self, plan: Any, trials: int = 0) -> Plan:
-        """Local search from a plan in either form, and `trials` store-level moves after it.
+        """Run ishop's local search from a plan.
 
-        Returns {offer position: units}, as the search may split a product or buy a bundle.
+        Args:
+            plan: A store position for each product, or `{offer position: units}`.
+            trials: How many moves of whole stores to try after that.
+
+        Returns:
+            `{offer position: units}`, as the search may split a product or buy a bundle.
         """
         if (self.instance.supply < self.instance.quantities).any():
             raise InputError("there is no plan to improve, as too little is in stock")

@@ -65,7 +65,18 @@ class _Claim(BaseModel):
 def check(
     instance: Instance, plan: PlanLike, *, partial: bool = False, at: datetime | str | None = None
 ) -> Pricing:
-    """The exact price of a plan, with `violations` for broken rules and a wrongly stated total."""
+    """Price a plan exactly, and name each rule that it breaks.
+
+    Args:
+        instance: What the plan is for.
+        plan: A `Result`, a result file or its content, a list of purchases, `{offer position:
+            units}`, or a store position for each product.
+        partial: Whether buying less than the list is allowed.
+        at: Offers that have expired by this time are left out. By default, now.
+
+    Returns:
+        An object with `total`, `is_valid` and `violations`. A wrongly stated total is a violation.
+    """
     if is_positional(plan):
         return _check_positions(instance, plan, partial, at)
     available = instance.available_at(at)

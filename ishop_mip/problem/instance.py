@@ -74,7 +74,20 @@ class Instance:
         rates: Mapping[str, Any] | None = None,
         bundles: Iterable[Any] = (),
     ) -> "Instance":
-        """From dicts with the keys of the instance file."""
+        """Make an instance from dicts with the keys of the instance file.
+
+        Args:
+            products: Each has a `name`, and perhaps a `quantity` and `spares`.
+            stores: Each has a `name`, and perhaps terms such as `shipping`.
+            offers: Each has a `product`, a `store` and a `price`, and perhaps a `stock` and lot
+                rules.
+            discount: "paper-basket", "paper-store", "none", or a dict as in the instance file.
+            max_stores: Use at most this many stores.
+            name: For reports.
+            currency: The code of the currency that the total is in.
+            rates: What one unit of each other currency is worth, by its code.
+            bundles: Each has a `name`, a `store`, a `price` and `contents`.
+        """
         document = {
             "format": 1,
             "name": name,
@@ -102,13 +115,27 @@ class Instance:
         max_stores: int | None = None,
         name: str | None = None,
     ) -> "Instance":
-        """From a stores x products matrix of prices, in which NaN means "no offer"."""
+        """Make an instance from a matrix of prices.
+
+        Args:
+            prices: A row for each store and a column for each product. NaN means "no offer".
+            shipping: One fee for all stores, or one for each.
+            quantities: One for all products, or one for each.
+            stock: Shaped like the prices. By default there is no limit.
+            discount: "paper-basket", "paper-store", "none", or a dict as in the instance file.
+            max_stores: Use at most this many stores.
+            name: For reports.
+        """
         records = dense_records(prices, shipping, quantities, stock)
         return cls.from_records(*records, discount=discount, max_stores=max_stores, name=name)
 
     @classmethod
     def from_dict(cls, data: object) -> "Instance":
-        """From the content of an instance file."""
+        """Make an instance from the content of an instance file.
+
+        Args:
+            data: What `json.load` or `to_dict` returns.
+        """
         doc = validated(InstanceDocument.model_validate, data)
         products, stores = _positions(doc.products, "products"), _positions(doc.stores, "stores")
         offers = Offers.from_records(doc.offers, products, stores)
@@ -124,6 +151,7 @@ class Instance:
         return cls(tuple(doc.products), tuple(doc.stores), offers, *rules)
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of an instance file."""
         document = {
             "format": 1,
             "name": self.name,
@@ -134,7 +162,11 @@ class Instance:
         return {key: value for key, value in document.items() if value is not None}
 
     def write(self, path: files.PathLike) -> None:
-        """Save as an instance file."""
+        """Save as an instance file.
+
+        Args:
+            path: Where to write it.
+        """
         files.write_text(path, dump_json(self.to_dict()))
 
     def with_rules(
@@ -148,8 +180,18 @@ class Instance:
         rates: Mapping[str, Any] | None = None,
         within: int | None = None,
     ) -> "Instance":
-        """A copy under other rules, with nothing on sale at some stores, or with only what is
-        known to arrive `within` so many days."""
+        """A copy under other rules.
+
+        Args:
+            discount: Replaces the top-level discount: "paper-basket", "paper-store", "none", or a
+                dict as in the instance file.
+            max_stores: Use at most this many stores.
+            exclude_stores: The names of stores that are to sell nothing.
+            spares: How many units may be bought beyond each product's quantity.
+            currency: The code of the currency that the total is in. Stores keep their own.
+            rates: What one unit of each other currency is worth, by its code.
+            within: Leave out what is not known to arrive within this many days.
+        """
         changes: dict[str, Any] = {}
         if currency or rates:
             stated = {"currency": self.currency, "rates": self.rates, "stores": self.stores}
@@ -188,7 +230,11 @@ class Instance:
         return replace(self, offers=self.offers.where(keep[:count]), bundles=bundles)
 
     def available_at(self, time: datetime | str | None = None) -> "Instance":
-        """The instance as it stands at `time` (default: now): no offer in it expires any more."""
+        """The instance as it stands at some time. No offer in it expires any more.
+
+        Args:
+            time: A datetime, or text in ISO 8601. By default, now.
+        """
         moment = datetime.now(UTC) if time is None else to_time(time)
         if not self.offers.expires:
             return self
@@ -287,24 +333,28 @@ class Instance:
     def basket_discount(self) -> Discount | None:
         return self.discount if self.discount and self.discount.scope == "basket" else None
 
-    @property
-    def scope_in_words(self) -> str:
-        return (
-            f"the discount in {self.discount.scope} scope"
-            if self.discount
-            else "no common discount"
-        )
-
     def discount_of(self, store: Store) -> Discount | None:
-        """The tier discount that applies to a store's own bill."""
+        """The tier discount that applies to a store's own bill.
+
+        Args:
+            store: One of `stores`.
+        """
         return store.discount or (None if self.basket_discount else self.discount)
 
     def rate_of(self, store: Store) -> Decimal:
-        """What one unit of the store's currency is worth in that of the total."""
+        """What one unit of a store's currency is worth in that of the total.
+
+        Args:
+            store: One of `stores`.
+        """
         return self.rates.get(store.currency or "", Decimal(1))
 
     def factor_of(self, store: Store) -> Fraction:
-        """What its tax and rate of exchange multiply a store's bill by."""
+        """What its tax and rate of exchange multiply a store's bill by.
+
+        Args:
+            store: One of `stores`.
+        """
         if not (store.tax or store.currency):
             return _ONE
         return (1 + Fraction(store.tax) / 100) * Fraction(self.rate_of(store))

@@ -16,6 +16,8 @@ Plan = Mapping[int, int]
 
 @dataclass(frozen=True)
 class Purchase:
+    """Some units from one offer. `price` is paid for each, in the store's currency."""
+
     product: str
     store: str
     price: float

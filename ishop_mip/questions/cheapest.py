@@ -49,9 +49,38 @@ def solve(
     solver: Any = None,
     certificate: PathLike | None = None,
 ) -> Result:
-    """Find the cheapest plan. docs/python.md describes the arguments.
+    """Find the cheapest plan.
 
     Ctrl-C does not raise: it returns the best result so far, with `interrupted` set.
+
+    Args:
+        instance: What to buy, and from whom.
+        method: "hybrid", "mip", "ma", "pso", "ma-paper", "pso-paper", "bb", "greedy",
+            "forecasting", "minmin" or "cellular"; or a heuristic of your own.
+        time_limit: In seconds. It also covers the certificate.
+        seed: For the random choices.
+        gap: Stop once the plan is within this fraction of the bound.
+        threads: By default, every core.
+        discount: Replaces the top-level discount: "paper-basket", "paper-store", "none", or a dict
+            as in the instance file.
+        max_stores: Use at most this many stores.
+        exclude_stores: The names of stores to leave out.
+        spares: How many units may be bought beyond each product's quantity.
+        partial: Buy as many units as the rules allow, and list the rest as the shortfall.
+        at: Offers that have expired by this time are left out. By default, now.
+        start: A plan for hybrid, ma or pso to begin from, in any form that `check` takes.
+        target: Stop at a plan that costs this much or less.
+        parameters: Those of the method, as a dict or as its dataclass.
+        progress: Called about ten times a second with an object that has `stage`, `seconds`,
+            `total` and `lower_bound`.
+        within: Leave out what is not known to arrive within this many days.
+        budget: As `partial`, with this cap on the total.
+        solver: For "mip": any name or object that Pyomo knows. By default, HiGHS.
+        certificate: A file for a proof that anyone can check. If there is no proof or no time for
+            one, a warning says so and nothing is written.
+
+    Returns:
+        The plan with its exact total, a lower bound, and a status.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)

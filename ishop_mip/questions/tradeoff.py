@@ -28,10 +28,24 @@ def tradeoff(
     progress: Callable[[Progress], Any] | None = None,
     by: str = "stores",
 ) -> dict[int, Result]:
-    """A result for each cap on stores, from 1 up to the number that the cheapest plan uses.
-    With `by="days"`, one for each delivery time at which the best total falls.
+    """Find what fewer stores, or a quicker delivery, would cost.
 
-    The time limit is for all the steps together. After Ctrl-C, the steps so far are returned.
+    After Ctrl-C, the steps so far are returned.
+
+    Args:
+        instance: What to buy, and from whom.
+        time_limit: In seconds, for all the steps together.
+        seed: For the random choices.
+        gap: End each step once its plan is within this fraction of the bound.
+        threads: By default, every core.
+        at: Offers that have expired by this time are left out. By default, now.
+        progress: Called about ten times a second with an object that has `stage`, `seconds`,
+            `total` and `lower_bound`.
+        by: "stores" or "days".
+
+    Returns:
+        A result for each cap on stores, from 1 up to the number that the cheapest plan uses. By
+        days, one for each delivery time at which the best total falls.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     if by not in _STEPS:

@@ -25,6 +25,13 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """The outcome of a solve.
+
+    Its `status` is "optimal", "feasible", "infeasible" or "unknown". It has the fields of the
+    result file, such as `total`, `lower_bound`, `gap`, `seconds` and `purchases`. `exact_total`
+    is a Decimal, and `plan` maps positions in `instance.offers` to units.
+    """
+
     status: Status
     method: str
     seconds: float
@@ -122,14 +129,22 @@ class Result:
         }
 
     def to_json(self, **extra: Any) -> str:
-        """As `to_dict`, with every digit of the total."""
+        """As `to_dict`, but as text and with every digit of the total.
+
+        Args:
+            **extra: Further keys for the file.
+        """
         exact: dict[str, Any] = {"total": self.exact_total}
         if self.status == "optimal" and self.objective in (None, self.total):
             exact["lower_bound"] = self.exact_total
         return dump_json(self.to_dict() | exact | extra, ascii_only=True)
 
     def write(self, path: PathLike) -> None:
-        """Save as .json, .csv or .html."""
+        """Save the result.
+
+        Args:
+            path: Its suffix chooses the form: .json, .csv, .xlsx or .html.
+        """
         from ishop_mip.report import write_result
 
         write_result(self, path)

@@ -162,6 +162,9 @@ def result_of(model: Model) -> Result:
 
     Its status is "feasible", as the values do not show whether they were proven best.
 
+    Args:
+        model: The model, after the other solver has loaded its solution into it.
+
     Raises:
         InputError: The model holds no values, or they break one of its constraints.
     """

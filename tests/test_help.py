@@ -1,0 +1,34 @@
+"""`help()` is enough to use the public API."""
+
+import inspect
+import re
+
+import pytest
+
+import ishop_mip
+from ishop_mip import generate, study
+
+MODULES = (ishop_mip, generate, study, study.tables, study.plots)
+
+
+def public_callables():
+    for module in MODULES:
+        for name in module.__all__:
+            value = getattr(module, name)
+            if inspect.isfunction(value):
+                yield f"{module.__name__}.{name}", value
+            elif inspect.isclass(value):
+                for key in vars(value):
+                    if not key.startswith("_") and callable(method := getattr(value, key)):
+                        yield f"{name}.{key}", method
+
+
+CALLABLES = dict(public_callables())
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_each_argument_is_documented(name):
+    text = inspect.getdoc(CALLABLES[name]) or ""
+    arguments = set(inspect.signature(CALLABLES[name]).parameters) - {"self"}
+    assert text
+    assert set(re.findall(r"^    \**(\w+): ", text, re.M)) >= arguments
