@@ -31,7 +31,8 @@ _SLACK = 1e-9
 
 
 def new_axes(x_label: str, y_label: str, height: float = _HEIGHT) -> tuple[Figure, Any]:
-    figure, axes = figures.new_axes(x_label, fill(y_label, _LABEL_LENGTH), (_WIDTH, height))
+    figure, axes = figures.new_axes(x_label, y_label, (_WIDTH, height))
+    axes.set_ylabel(fill(axes.get_ylabel(), _LABEL_LENGTH, break_on_hyphens=False))
     figure.set_dpi(_DOTS)
     axes.tick_params(labelsize=_POINTS - 1)
     for text in (axes.xaxis.label, axes.yaxis.label):

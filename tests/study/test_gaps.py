@@ -238,9 +238,8 @@ def test_a_remark_in_brackets_is_no_method(file):
     assert [(run.method == "dollars", run.total) for run in totals.runs] == [(False, 5.5)]
 
 
-@pytest.mark.parametrize("draw", [plots.gap_by_class, plots.convergence, plots.time_to_target])
-def test_a_label_fits_in_a_column(three_methods, draw):
-    figure = draw(three_methods)
+def test_a_long_label_fits_in_a_column():
+    figure, axes = plots.new_axes("seconds", "mean gap in marketplace-100x400 to the optimum (%)")
     figure.draw_without_rendering()
-    box = figure.axes[0].yaxis.label.get_window_extent()
+    box = axes.yaxis.label.get_window_extent()
     assert 0 <= box.y0 < box.y1 <= figure.bbox.y1
