@@ -121,16 +121,13 @@ def more_cores(folder: Path) -> Rows:
 
 
 def long_trees(_: Path) -> Rows:
-    """For each engine, the first seed whose proof takes from 5 to 20 s."""
-    for shape, products, stores in (("depots", 260, 260), ("bookshops", 200, 70)):
-        for seed in range(100):
-            instance = generate.shaped(shape, products, stores, seed=seed)
-            one = solve(instance, time_limit=20, threads=1)
-            if one.status == "optimal" and one.seconds > 5:
-                ratio = one.seconds / solve(instance, threads=2).seconds
-                name = f"`hybrid` on {shape} {products} × {stores}, two threads against one"
-                yield name, f"{ratio:.2f} times as fast as {one.seconds:.1f} s"
-                break
+    """Proofs of several seconds. The first is in the flat engine, and the others are not."""
+    cases = [("depots", 260, 260, 0), ("collectors", 100, 1500, 2), ("tender", 40, 10, 2)]
+    for shape, products, stores, seed in cases:
+        instance = generate.shaped(shape, products, stores, seed=seed)
+        one, two = (solve(instance, threads=threads).seconds for threads in (1, 2))
+        name = f"`hybrid` on {shape} {products} × {stores:,}, two threads against one"
+        yield name, f"{one / two:.2f} times as fast as {one:.1f} s"
 
 
 def building(_: Path) -> Rows:
