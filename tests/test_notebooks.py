@@ -1,0 +1,56 @@
+"""Each notebook runs from a folder of its own, and its results bear out its text."""
+
+import json
+
+import pytest
+
+from tests.support import ROOT
+
+pytestmark = pytest.mark.slow
+CHECKS = {
+    "1-quick-start": """
+assert (result.status, result.total) == ("optimal", 55.75)
+assert (constrained.status, constrained.total) == ("optimal", 68.42)
+assert {p.store for p in constrained.purchases if p.product == "Dune"} == {"Alba Books"}
+""",
+    "2-gap-analysis": """
+assert len(study.runs) == 16 * 5 * 2
+gaps = study.paired("gap", ["ma", "ma-paper", "lowest_price"], study.instances)
+ours, published, naive = map(sum, zip(*gaps))
+assert 0 <= ours < 1e-3 < published < naive
+""",
+    "3-warm-start-and-reduction": """
+for (scope, name), runs in results.items():
+    assert {run.status for run in runs} == {"optimal"}
+    assert [run.total for run in runs] == [run.total for run in results[scope, "cold"]]
+    if name.startswith("from"):
+        assert all(run.statistics["start_accepted"] for run in runs)
+    if name == "reduced":
+        assert min(map(dropped, runs)) > 50
+""",
+    "4-your-own-heuristic": """
+assert (result.status, result.total) == ("optimal", solve(instance).total)
+gaps = study.paired("gap", ["add_and_improve", "add_stores", "ma-paper"], study.instances)
+improved, plain, published = map(sum, zip(*gaps))
+assert 0 <= improved <= plain < published
+assert {run.method for run in study.runs if run.total is None} == {"ma-paper", "pso-paper"}
+""",
+    "5-your-own-model": """
+assert (result.statistics["route"], result.total) == ("reduced model", whole.total)
+assert sum(purchase.store in local_stores for purchase in result.purchases) >= 24
+assert list(extra.values()) == sorted(extra.values()) and extra[0] == 0 < extra[30]
+assert plain.total < fined.objective < step.total
+""",
+}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_runs_and_is_committed_with_its_outputs(path, monkeypatch):
+    from tests.notebooks import execute
+
+    def cells_with_output(notebook):
+        return [bool(cell.get("outputs")) for cell in notebook["cells"]]
+
+    monkeypatch.delenv("ISHOP_DATA", raising=False)
+    committed = json.loads(path.read_text(encoding="utf-8"))
+    assert cells_with_output(execute(path, CHECKS[path.stem])) == cells_with_output(committed)
