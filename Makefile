@@ -7,7 +7,7 @@ LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or 
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-all lint test-lowest notebooks certificates bench bench-compare
+.PHONY: demo test test-all lint test-lowest docs notebooks certificates bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
@@ -33,6 +33,10 @@ test-lowest: .venv/.has-dev
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema pandas
 	build/lowest/bin/python -m tests.compile_kernels
 	build/lowest/bin/pytest -n auto --dist worksteal -q --disable-warnings -m "not slow" -k "$(LIBRARY_TESTS)"
+
+# A warning fails the build, and a broken link is a warning.
+docs: .venv/.has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
 
 notebooks: .venv/.has-dev
 	$(BIN)/python -m tests.notebooks notebooks/*.ipynb

@@ -77,7 +77,7 @@ class Evaluator:
             trials: How many moves of whole stores to try after that.
 
         Returns:
-            `{offer position: units}`, as the search may split a product or buy a bundle.
+            The units by offer position, as the search may split a product or buy a bundle.
         """
         if (self.instance.supply < self.instance.quantities).any():
             raise InputError("there is no plan to improve, as too little is in stock")
