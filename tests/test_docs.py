@@ -1,4 +1,4 @@
-"""Every command, snippet, link and notebook in the documentation."""
+"""Every command, snippet and link in the documentation."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from ishop_mip import Instance, generate
-from tests.support import INSTANCES, ROOT
+from tests.support import INSTANCES, ROOT, ishop
 
 pytestmark = pytest.mark.slow
 PAGES = [*sorted((ROOT / "docs").glob("*.md")), INSTANCES / "README.md"]
@@ -56,11 +56,11 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
-def test_a_notebook_runs_and_is_committed_with_its_outputs(path):
-    from tests.notebooks import execute
-
-    def cells_with_output(notebook):
-        return [bool(cell.get("outputs")) for cell in notebook["cells"]]
-
-    assert cells_with_output(execute(path)) == cells_with_output(json.loads(path.read_text()))
+def test_the_certificate_that_the_manual_prints_holds(tmp_path):
+    page = (ROOT / "docs" / "certificate-format.md").read_text(encoding="utf-8")
+    (tmp_path / "proof").write_text(re.search(r"```text\n(.*?)```", page, re.S)[1])
+    example = Instance.from_arrays([[10, 12, 20], [16, 9, 14], [15, 15, 10]], shipping=[6, 6, 6])
+    example.write(tmp_path / "example.json")
+    assert (
+        "the total is 44" in ishop("verify", tmp_path / "example.json", tmp_path / "proof").stdout
+    )

@@ -1,1 +1,1 @@
-"""The bound from relaxing "buy each product". docs/algorithms.md derives it."""
+"""The bound from relaxing "buy each product". docs/engine.md derives it."""
