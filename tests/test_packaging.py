@@ -26,7 +26,11 @@ def run(*command, status=0, **options):
 @pytest.fixture
 def clone(tmp_path):
     """The working tree as a fresh repository."""
-    ignored = shutil.ignore_patterns(".*", "build", "dist", "__pycache__")
+
+    def ignored(parent, names):
+        made = ("build", "dist") if ROOT.samefile(parent) else ()  # a package is called build too
+        return shutil.ignore_patterns(".*", "__pycache__", *made)(parent, names)
+
     folder = shutil.copytree(ROOT, tmp_path / "clone", ignore=ignored)
     git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for step in (["init"], ["add", "."], ["commit", "-m", "Copy the tree"]):

@@ -74,7 +74,7 @@ def test_the_stored_ufllib_optima_are_the_published_ones():
         if row["file"].startswith("M") or "250c" in row["file"]:
             result = solve(instance, threads=1)
             assert (result.status, result.total) == ("optimal", reference.total)
-    assert stored == 24
+    assert stored == 25
 
 
 @pytest.mark.parametrize(
