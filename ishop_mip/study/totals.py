@@ -8,14 +8,20 @@ from typing import Any, Literal, NamedTuple
 
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.formats import Source
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, text_of, word_of
+from ishop_mip.formats.table.parse.cells import (
+    carried_on,
+    is_nothing,
+    key_of,
+    looks_numeric,
+    text_of,
+    word_of,
+)
 from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.study.folder import RunRecord
 from ishop_mip.study.totals_layout import (
     TOTALS,
     Columns,
     Reading,
-    carried_on,
     columns_by_method,
     missing,
     open_table,

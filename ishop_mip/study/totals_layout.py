@@ -14,7 +14,7 @@ from ishop_mip.formats import Source, first_grid
 from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of, looks_numeric, text_of
+from ishop_mip.formats.table.parse.cells import carried_on, key_of, looks_numeric, text_of
 from ishop_mip.formats.table.parse.headers import Header
 from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid
@@ -98,14 +98,6 @@ def columns_by_method(sheet: Sheet, common: Columns) -> dict[str, Columns]:
 
 def seconds_in(header: str) -> float:
     return _name_and_unit(header)[1]
-
-
-def carried_on(texts: list[str]) -> list[str]:
-    """A blank stands for the text before it."""
-    filled: list[str] = []
-    for text in texts:
-        filled.append(text or (filled[-1] if filled else ""))
-    return filled
 
 
 def _header(grid: Grid, stated: Mapping[str, str]) -> tuple[int, list[str]]:

@@ -1,10 +1,9 @@
 """A sheet as the rules see it: its cells, and the roles that earlier rules have found."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
 from ishop_mip.formats.table.infer.profile import Profile, all_numbers_in, numbers_in, profile_of
+from ishop_mip.formats.table.parse.cells import carried_on
 from ishop_mip.formats.table.parse.words import TERMS
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
@@ -118,8 +118,7 @@ class Survey:
         own = (
             "" if self.rows.get(k) in (*skipped, "note") else name for k, name in enumerate(names)
         )
-        filled: Iterator[str] = accumulate(own, lambda above, name: name or above)
-        return [name or above for name, above in zip(names, filled, strict=True)]
+        return [name or above for name, above in zip(names, carried_on(own), strict=True)]
 
 
 Rule = Callable[[Survey], Iterable[Finding]]

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
+from itertools import accumulate
 from math import nan
 from numbers import Real
 from typing import Any
@@ -43,6 +44,12 @@ def text_of(cell: Cell) -> str:
     text = " ".join(text.split())
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') and len(text) > 2 else text
+
+
+def carried_on(texts: Iterable[str]) -> list[str]:
+    """A blank stands for the text before it."""
+    filled: Iterable[str] = accumulate(texts, lambda before, text: text or before)
+    return list(filled)
 
 
 def key_of(name: str) -> str:
