@@ -21,7 +21,7 @@ from ishop_mip.problem.money import plain
 from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.version import __version__
 
-_LEAST_GAIN = Decimal("0.0001")
+LEAST_GAIN = Decimal("0.0001")
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def _line(entry: object) -> bytes:
 
 def _failure(instance: Instance, plan: Plan, claimed: Decimal | None) -> Exception:
     pricing = price_plan(instance, plan)
-    if pricing.is_valid and (claimed is None or pricing.total <= claimed - _LEAST_GAIN):
+    if pricing.is_valid and (claimed is None or pricing.total <= claimed - LEAST_GAIN):
         claim = "there is no plan" if claimed is None else f"{plain(claimed)} is optimal"
         return CheaperPlanError(
             f"the claim that {claim} is false: a plan costs {plain(pricing.total)}"

@@ -11,7 +11,7 @@ from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.problem.check import match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
-from ishop_mip.questions.certificates import CheaperPlanError, Claim, NoCertificateError
+from ishop_mip.questions.certificates import LEAST_GAIN, CheaperPlanError, Claim, NoCertificateError
 from ishop_mip.questions.cheapest import solve
 from ishop_mip.study.executors import Crash, execute
 from ishop_mip.study.reference import Reference
@@ -76,7 +76,9 @@ def _certify(instance: Instance, claim: Claim, reference: Reference, seconds: fl
     if reference.total is not None:
         plan = match_purchases(instance, reference.path)[0]
     rival = solve(instance, time_limit=min(seconds, _SEARCH_SECONDS), threads=1, start=plan).total
-    if rival is not None and (reference.total is None or rival <= reference.total - 1e-4):
+    if rival is not None and (
+        reference.total is None or rival <= reference.total - float(LEAST_GAIN)
+    ):
         return replace(reference, objection=_FALSE_CLAIM)
     try:
         claim.certify(plan, reference.certificate, seconds)
