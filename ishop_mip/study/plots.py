@@ -66,7 +66,6 @@ def gap_by_class(study: Study) -> Figure:
     axes.set_xticks(
         range(len(study.groups)), list(map(label, study.groups)), **(slant if is_crowded else {})
     )
-    figure.set_figheight(_HEIGHT + 0.5 * is_crowded)
     axes.set_xlim(-0.5, len(study.groups) - 0.5)
     axes.grid(False, axis="x")
     for edge in range(1, len(study.groups)):
