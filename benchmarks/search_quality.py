@@ -8,7 +8,7 @@ from statistics import fmean
 from benchmarks.cases import large_paper_cases
 from benchmarks.table import print_table
 from ishop_mip import solve
-from ishop_mip.study.significance import wilcoxon
+from ishop_mip.study.analysis.significance import wilcoxon
 
 VARIANTS = {
     "mean gap": {},

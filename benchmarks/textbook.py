@@ -116,9 +116,9 @@ def best_model(instance: Instance) -> Textbook:
 
 
 def our_model(instance: Instance) -> Textbook:
-    from ishop_mip.exact.mip.matrix import to_matrix
-    from ishop_mip.exact.mip.model import formulate
-    from ishop_mip.exact.mip.model.data import Data
+    from ishop_mip.exact.highs.matrix import to_matrix
+    from ishop_mip.model import formulate
+    from ishop_mip.model.data import Data
     from ishop_mip.solving.translation import translate
 
     translation = translate(instance)

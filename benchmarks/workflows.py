@@ -19,7 +19,7 @@ from openpyxl import Workbook
 from benchmarks.release import VERSIONS, environment, evaluated
 from benchmarks.table import print_table
 from ishop_mip import Evaluator, check, generate, read, solve, tradeoff
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.registry import METHODS
 from ishop_mip.study import run_study
 
 ISHOP = [sys.executable, "-P", "-m", "ishop_mip"]

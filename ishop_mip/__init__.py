@@ -11,15 +11,15 @@ from ishop_mip.shadowing import require_own_heuristics
 from ishop_mip.version import __version__
 
 if TYPE_CHECKING:
+    from ishop_mip.certificates.claim import verify
     from ishop_mip.formats import read
     from ishop_mip.methods.evaluator import Evaluator
     from ishop_mip.methods.own_model import build_model, result_of, solve_model
     from ishop_mip.problem.check import check
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
-    from ishop_mip.questions.certificates import verify
-    from ishop_mip.questions.cheapest import solve
     from ishop_mip.questions.tradeoff import tradeoff
+    from ishop_mip.solver import solve
     from ishop_mip.solving.result import Result
 
 __all__ = [
@@ -52,10 +52,10 @@ _HOMES = {
     "check": "problem.check",
     "read": "formats",
     "result_of": "methods.own_model",
-    "solve": "questions.cheapest",
+    "solve": "solver",
     "solve_model": "methods.own_model",
     "tradeoff": "questions.tradeoff",
-    "verify": "questions.certificates",
+    "verify": "certificates.claim",
 }
 
 

@@ -2,7 +2,7 @@
 
 from ishop_mip import Evaluator, generate
 from ishop_mip.methods.preload import preload
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.registry import METHODS
 
 if __name__ == "__main__":
     for method in METHODS:

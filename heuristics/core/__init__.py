@@ -1,1 +1,1 @@
-"""What search and proof share: the Market, the compiler settings and threads."""
+"""What search and proof share: the market's arrays, and small compiled tools."""

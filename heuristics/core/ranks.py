@@ -1,7 +1,7 @@
 """Sorting in compiled code. NumPy's sorts allocate, and most of these lists are tiny."""
 
-from heuristics.core.jit import helper
 from heuristics.core.market import Records, record_type
+from heuristics.jit.decorators import helper
 
 RANK = record_type(key="f8", index="i8")
 

@@ -8,12 +8,12 @@ that so large a sum of bills allows.
 
 import numpy as np
 
-from heuristics.core.jit import helper, kernel
 from heuristics.core.market import Candidate, Floats, Integers, Market
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import helper, kernel
+from heuristics.jit.pointer import by_pointer
 from heuristics.literature.constructive import GREEDY, construct
 from heuristics.search.cart import Cart, change, cost_of, improves, resum
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 
 def branch_and_bound(scoreboard: Scoreboard) -> bool:

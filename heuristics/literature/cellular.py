@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.literature.improvement import TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import CellularParameters
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 
 def cellular(

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from heuristics.core.jit import helper, kernel
 from heuristics.core.market import Integers, Market
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import helper, kernel
+from heuristics.jit.pointer import by_pointer
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.search.cart import NONE, Cart, added_bill, change, total_of
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 GREEDY, FORECASTING, MINMIN = range(3)
 

@@ -1,8 +1,8 @@
 """The first- and best-improvement heuristics, on the true O(1) change of a move."""
 
-from heuristics.core.jit import helper, inline, kernel
 from heuristics.core.market import Floats, Integers, Market
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import helper, inline, kernel
+from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
     Cart,
     added_bill,

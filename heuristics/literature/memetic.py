@@ -8,7 +8,7 @@ from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMEN
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperMemeticParameters
 from heuristics.search.frrmab import reward
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 
 def paper_memetic(

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.jit import helper, kernel, uniform
 from heuristics.core.market import Floats, Integers, Market
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import helper, kernel, uniform
+from heuristics.jit.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperSwarmParameters
 from heuristics.search.cart import Cart, load
 from heuristics.search.frrmab import reward
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 _TOP_SPEED = 0.2
 _LEADER = -1  # the global best is the last row of the personal bests

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core.market import Candidate, Floats, Integers
 from heuristics.literature.improvement import PRICE_ONLY, improve_all
 from heuristics.search.cart import Cart
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 
 
 class Vectors:

@@ -6,9 +6,9 @@ takes part, a change is forced and the products that it touches are bought again
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
+from heuristics.core.lot_cover import cheapest_way
 from heuristics.core.market import Market
-from heuristics.core.ways import cheapest_way
+from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.cart import (
     NONE,
     Cart,

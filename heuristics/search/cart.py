@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import helper, inline, kernel
+from heuristics.core.lot_cover import SOURCE
 from heuristics.core.market import Integers, Market, Records, record_type
-from heuristics.core.pointer import by_pointer
 from heuristics.core.ranks import RANK
-from heuristics.core.ways import SOURCE
+from heuristics.jit.decorators import helper, inline, kernel
+from heuristics.jit.pointer import by_pointer
 
 ORDER = record_type(goods="i8", items="i8", carriage="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.jit import below, embedded, helper, kernel, uniform
 from heuristics.core.market import Candidate, Floats, Integers, Market
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import below, embedded, helper, kernel, uniform
+from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
     NONE,
     Cart,

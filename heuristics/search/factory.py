@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.core.location import is_location
+from heuristics.core.facility_location import is_location
 from heuristics.core.market import Integers, Market
 from heuristics.search.searcher import Searcher
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.jit import kernel
 from heuristics.core.market import Integers, Records, record_type
+from heuristics.jit.decorators import kernel
 
 _ARM = record_type(reward="f8", uses="i8", credit="f8")
 _PLAY = record_type(arm="i8", reward="f8")

@@ -3,8 +3,8 @@
 Only stores whose orders have changed are looked at again, so a small change costs little work.
 """
 
-from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Market
+from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.buying import force, rebuy, refill
 from heuristics.search.cart import (
     NONE,

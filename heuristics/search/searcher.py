@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.core import speeds
 from heuristics.core.market import Candidate, Integers, Market
-from heuristics.search import operators
+from heuristics.search import annealing
 from heuristics.search.cart import Cart, load
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
@@ -48,7 +48,7 @@ class Searcher:
         looks, count = 1 + int(most_work / speeds.SEARCH_LOOK), 0
         steering = self._bandit, mutations, trials, float(temperature), looks
         if len(self.market.offers):
-            count = operators.explore(self.market, self._cart, *steering, offers, units)
+            count = annealing.explore(self.market, self._cart, *steering, offers, units)
         return self.load(offers[:count].copy(), units[:count].copy())
 
     def adopt(self, donor: Candidate, share: float) -> None:
@@ -59,4 +59,4 @@ class Searcher:
 
     def _adopt(self, offers: Integers, units: Integers) -> None:
         products = self.rng.permutation(len(self.market.quantity))
-        operators.adopt(self.market, self._cart, offers, units, products)
+        annealing.adopt(self.market, self._cart, offers, units, products)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.jit import below, embedded, helper, inline, uniform
 from heuristics.core.market import Market
+from heuristics.jit.decorators import below, embedded, helper, inline, uniform
 from heuristics.search.buying import force, rebuy, spare_room, transfer
 from heuristics.search.cart import (
     NONE,

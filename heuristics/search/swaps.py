@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import below, helper, inline, kernel
-from heuristics.core.location import cheapest_of_pairs, fees_and_costs
+from heuristics.core.facility_location import cheapest_of_pairs, fees_and_costs
 from heuristics.core.market import Floats, Integers, Market, Records, record_type, starts
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import below, helper, inline, kernel
+from heuristics.jit.pointer import by_pointer
 
 _ENTRY = record_type(cost="f8", index="u4", offer="u4")
 _SERVICE = record_type(first="i8", second="i8", cost="f8", fallback="f8", offer="i8")

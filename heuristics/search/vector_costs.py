@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.jit import inline, kernel
 from heuristics.core.market import Floats, Integers, Market, Records, record_type
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import inline, kernel
+from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import bill_of, total_of
 
 # What buying one product at one store adds to its order.

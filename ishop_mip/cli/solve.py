@@ -60,8 +60,8 @@ def solve(
     ] = None,
 ) -> None:
     """Find the cheapest way to buy the list."""
+    import ishop_mip
     from ishop_mip import report
-    from ishop_mip.questions import cheapest
     from ishop_mip.report import terminal
 
     for path in out or ():
@@ -74,7 +74,7 @@ def solve(
     parameters = {name: value for name, value in flags.items() if value is not None}
     instance = source.load(keep_excluded=True)
     with console.solve_progress() as progress:
-        result = cheapest.solve(
+        result = ishop_mip.solve(
             instance,
             method,
             time_limit,

@@ -15,11 +15,11 @@ def verify(
     at: o.At = None,
 ) -> None:
     """Check a certificate. Give the same rules as to the solve that wrote it."""
-    from ishop_mip.questions import certificates
+    from ishop_mip.certificates import claim
 
     instance = source.load(keep_excluded=True)
     with console.progress_bar("checking", is_counted=False) as progress:
-        verdict = certificates.verify(
+        verdict = claim.verify(
             instance,
             proof,
             exclude_stores=source.excluded or (),

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from heuristics.core.location import is_dense_location
+from heuristics.core.facility_location import is_dense_location
 from heuristics.core.market import Candidate
 from heuristics.search.factory import searcher_factory
+from ishop_mip.exact.branch_and_bound.subtree import Lots, Root, Subtree
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
-from ishop_mip.exact.subtree import Lots, Root, Subtree
-from ishop_mip.methods.tuning import TUNING
+from ishop_mip.methods.time_shares import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
@@ -36,7 +36,7 @@ class Guide:
         top_tier = market.basket["low"][-1]
         multipliers = first_multipliers(market, self._first_plan)
         if is_dense_location(market) and run.cutoff() >= 1.05 * top_tier:
-            from ishop_mip.exact.location.root import LocationRoot
+            from ishop_mip.exact.facility_location.root import LocationRoot
 
             with run.stage("bound"):
                 root = LocationRoot(market, multipliers, run.scoreboard.halt)

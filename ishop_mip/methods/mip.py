@@ -7,8 +7,16 @@ from typing import Any
 import numpy as np
 
 from ishop_mip.errors import SolverError
-from ishop_mip.exact.mip.jobs import Bound, Finish, MarketJob, MatrixJob, Paused, Settings, Solution
-from ishop_mip.exact.mip.process import borrowed_worker
+from ishop_mip.exact.highs.jobs import (
+    Bound,
+    Finish,
+    MarketJob,
+    MatrixJob,
+    Paused,
+    Settings,
+    Solution,
+)
+from ishop_mip.exact.highs.process import borrowed_worker
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import MipParameters
 from ishop_mip.solving.run import Run
@@ -26,8 +34,8 @@ def whole_model(run: Run, parameters: MipParameters) -> None:
 
 
 def _solve_by_other(run: Run, solver: Any) -> None:
-    from ishop_mip.exact.mip import other_solvers
-    from ishop_mip.exact.mip.market_matrix import market_matrix
+    from ishop_mip.exact import other_solvers
+    from ishop_mip.exact.highs.market_matrix import market_matrix
 
     solver, whole = other_solvers.find_solver(solver), Submarket.whole(run.market)
     if not (built := market_matrix(MarketJob(run.market, run.translation.money_per_unit, None))):

@@ -11,7 +11,7 @@ from heuristics.search.searcher import ENDLESS
 from heuristics.search.team import Team
 from heuristics.swarm import Swarm
 from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.tuning import TUNING
+from ishop_mip.methods.time_shares import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ishop_mip.child import start_child, stop_child, wait_for_child
 from ishop_mip.errors import InputError
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.registry import METHODS
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import price_plan
 from ishop_mip.solving.clock import Clock
@@ -31,11 +31,11 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
     """Without an instance, for any instance."""
     wants_model = not getattr(parameters, "reduce", True) or not getattr(parameters, "branch", True)
     if getattr(parameters, "solver", "highs") != "highs":
-        from ishop_mip.exact.mip.other_solvers import find_solver
+        from ishop_mip.exact.other_solvers import find_solver
 
         find_solver(parameters.solver)
     if method == "mip" or wants_model:
-        from ishop_mip.exact.mip.process import borrowed_worker
+        from ishop_mip.exact.highs.process import borrowed_worker
 
         with borrowed_worker(lambda: False):
             pass
@@ -142,7 +142,7 @@ def load_lot_bound() -> None:
 
 def load_flat_market() -> None:
     from heuristics.search.swap_searcher import SwapSearcher, Tables
-    from ishop_mip.exact.location.root import LocationRoot
+    from ishop_mip.exact.facility_location.root import LocationRoot
 
     run = _small_run()
     SwapSearcher(run.market, Tables.of(run.market), run.rng, run.clock.halt).explore(0)
@@ -150,7 +150,7 @@ def load_flat_market() -> None:
 
 
 def load_certifier() -> None:
-    from ishop_mip.exact.certifier.tree import Certifier
+    from ishop_mip.certificates.certifier.tree import Certifier
 
     instance = _small_instance()
     list(Certifier(instance, price_plan(instance, dict.fromkeys(range(6, 9), 1))).steps())

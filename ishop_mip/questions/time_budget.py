@@ -8,7 +8,7 @@ from typing import Any
 
 from ishop_mip.methods.own_heuristic import Heuristic, name_of
 from ishop_mip.methods.preload import preload
-from ishop_mip.methods.table import find_method
+from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.options import HybridParameters, Options

@@ -10,9 +10,9 @@ import numpy as np
 
 from ishop_mip.errors import InputError, unknown
 from ishop_mip.problem.instance import Instance
-from ishop_mip.questions.cheapest import make_budget
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.solver import make_budget
 from ishop_mip.solving.outcome import Progress
 from ishop_mip.solving.result import Result
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ishop_mip.errors import SolverError
-from ishop_mip.exact.mip.process import retire_idle_workers
+from ishop_mip.exact.highs.process import retire_idle_workers
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.solving.clock import Clock

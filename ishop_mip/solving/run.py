@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from heuristics.core.market import Candidate
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 from ishop_mip.exact.precision import Precision
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan

@@ -6,12 +6,12 @@ require_own_heuristics()
 
 from ishop_mip.methods.own_heuristic import Heuristic
 from ishop_mip.study import plots, tables
-from ishop_mip.study.collection import compute_references, verify_references
+from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import RunRecord
-from ishop_mip.study.gaps import measure_gaps
-from ishop_mip.study.reference import Reference, References
-from ishop_mip.study.runner import run_study
-from ishop_mip.study.study import Study
+from ishop_mip.study.references.collection import compute_references, verify_references
+from ishop_mip.study.references.stored import Reference, References
+from ishop_mip.study.runs.gaps import measure_gaps
+from ishop_mip.study.runs.runner import run_study
 
 __all__ = [
     "Heuristic",

@@ -9,9 +9,9 @@ import numpy as np
 from ishop_mip.errors import InputError
 from ishop_mip.report import figures
 from ishop_mip.report.figures import Figure, label
-from ishop_mip.study import significance
+from ishop_mip.study.analysis import significance
+from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import RunRecord
-from ishop_mip.study.study import Study
 
 __all__ = [
     "convergence",

@@ -11,12 +11,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ishop_mip.certificates.claim import Claim
 from ishop_mip.errors import InputError, InputWarning, located, quoted
 from ishop_mip.files import PathLike, reporting
 from ishop_mip.formats import read
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.scopes import scope_of
-from ishop_mip.questions.certificates import Claim
 from ishop_mip.study.folder import Entry
 
 Origin = PathLike | Instance

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 from statistics import fmean, stdev
 
-from ishop_mip.study import significance
+from ishop_mip.study.analysis import significance
+from ishop_mip.study.analysis.printable_table import Table
+from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import RunRecord
-from ishop_mip.study.study import Study
-from ishop_mip.study.table import Table
 
 __all__ = ["Table", "by_instance", "failures", "friedman", "runs", "summary", "wilcoxon"]
 

@@ -193,6 +193,6 @@ def test_a_failure_has_a_message_and_a_status_of_its_own(error, monkeypatch):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("ishop_mip.questions.cheapest.solve", fail)
+    monkeypatch.setattr("ishop_mip.solver.solve", fail)
     outcome = ishop("solve", INSTANCES / "bookshelf.json")
     assert (outcome.exit_code, "Ran out of input" in outcome.stderr) == (3, True)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.exact.precision import Precision
-from ishop_mip.exact.tree import Tree
 
 
 def tree_of(root, threads=1):

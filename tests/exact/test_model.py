@@ -19,10 +19,10 @@ from ishop_mip import (
     solve,
     solve_model,
 )
-from ishop_mip.exact.mip import market_matrix, worker
-from ishop_mip.exact.mip.jobs import MarketJob, Settings, Solution
-from ishop_mip.exact.mip.matrix import Matrix
-from ishop_mip.exact.mip.process import has_ready_worker
+from ishop_mip.exact.highs import market_matrix, worker
+from ishop_mip.exact.highs.jobs import MarketJob, Settings, Solution
+from ishop_mip.exact.highs.matrix import Matrix
+from ishop_mip.exact.highs.process import has_ready_worker
 from ishop_mip.methods.mip import mip_in_turns
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options

@@ -12,10 +12,10 @@ import pytest
 from scipy.sparse import csc_array
 
 from ishop_mip import InputError, SolverError, build_model, generate, solve, solve_model
-from ishop_mip.exact.mip import agreement, process
-from ishop_mip.exact.mip.jobs import Settings
-from ishop_mip.exact.mip.matrix import Matrix
-from ishop_mip.exact.mip.verification import verified
+from ishop_mip.exact.highs import agreement, process
+from ishop_mip.exact.highs.jobs import Settings
+from ishop_mip.exact.highs.matrix import Matrix
+from ishop_mip.exact.highs.verification import verified
 from tests import close_calls
 from tests.support import FIXTURES, market, slow, wait_until
 

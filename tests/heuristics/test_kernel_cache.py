@@ -9,7 +9,7 @@ import pytest
 from tests.support import ROOT
 
 KERNEL = """
-from heuristics.core.jit import kernel
+from heuristics.jit.decorators import kernel
 from callee import number
 
 @kernel
@@ -18,7 +18,7 @@ def answer():
 
 print(answer(), len(answer.stats.cache_hits))
 """
-CALLEE = "from heuristics.core.jit import helper\n@helper\ndef number():\n    return {}\n"
+CALLEE = "from heuristics.jit.decorators import helper\n@helper\ndef number():\n    return {}\n"
 
 
 @pytest.fixture

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from heuristics.core.jit import kernel
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import kernel
+from heuristics.jit.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperMemeticParameters
 from heuristics.search.cart import Cart, cost_after_move, load
 from heuristics.search.frrmab import Bandit, choose, reward
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 from ishop_mip import Instance
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples

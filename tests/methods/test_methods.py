@@ -7,7 +7,7 @@ from hypothesis import given
 
 from heuristics.parameters import MemeticParameters
 from ishop_mip import InputError, InputWarning, Instance, UnsupportedRuleError, generate, solve
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.registry import METHODS
 from tests import oracle, samples
 from tests.support import examples, market
 

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 from ishop_mip import InputError, build_model, check, generate, result_of, solve, solve_model
-from ishop_mip.exact.mip import other_solvers
+from ishop_mip.exact import other_solvers
 from ishop_mip.methods.own_model import hybrid
 from tests.own_models import random_model
 from tests.support import INSTANCES, ishop_json, market, slow

@@ -5,7 +5,7 @@ import pytest
 
 from ishop_mip import Instance, generate, solve
 from ishop_mip.exact.lagrangian import explorer
-from ishop_mip.methods.turns import take_turns
+from ishop_mip.methods.hybrid.turns import take_turns
 from tests.support import ishop, slow
 
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 from ishop_mip import InputError, InputWarning, Instance, generate, read, solve, verify
-from ishop_mip.questions.certificates import Claim, NoCertificateError
+from ishop_mip.certificates.claim import Claim, NoCertificateError
 from tests import oracle, samples
 from tests.support import (
     FIXTURES,

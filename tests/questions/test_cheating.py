@@ -11,11 +11,11 @@ from decimal import Decimal
 import pytest
 
 from ishop_mip import InputError, Instance, SolverError, generate, solve, verify
+from ishop_mip.certificates.certifier import tree
+from ishop_mip.certificates.claim import CheaperPlanError, Claim
 from ishop_mip.checker import pricing, tariff, terms
 from ishop_mip.checker.errors import UnreadableError
 from ishop_mip.checker.instance import read_instance
-from ishop_mip.exact.certifier import tree
-from ishop_mip.questions.certificates import CheaperPlanError, Claim
 from tests import oracle, samples
 from tests.support import INSTANCES, slow
 

@@ -4,7 +4,7 @@ import pytest
 
 from ishop_mip import SolverError, solve
 from ishop_mip.child import start_child
-from ishop_mip.exact.mip import process
+from ishop_mip.exact.highs import process
 from tests.support import ROOT
 
 

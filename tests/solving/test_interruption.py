@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from ishop_mip import SolverError, check, generate, solve
-from ishop_mip.exact.mip.process import retire_idle_workers
-from ishop_mip.methods.table import METHODS
+from ishop_mip.exact.highs.process import retire_idle_workers
+from ishop_mip.methods.registry import METHODS
 from ishop_mip.solving import outcome
 from tests.support import ROOT, is_gone, press_ctrl_c, start_ishop, wait_until
 
@@ -129,7 +129,7 @@ import gc
 from numba.core.dispatcher import Dispatcher
 from dataclasses import replace
 from ishop_mip import generate, read, solve
-from ishop_mip.methods.table import METHODS
+from ishop_mip.methods.registry import METHODS
 from ishop_mip.methods.preload import preload
 
 def loaded():

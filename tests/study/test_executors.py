@@ -6,8 +6,8 @@ from functools import partial
 import pytest
 
 from ishop_mip import InputError, InputWarning
-from ishop_mip.study import cluster
-from ishop_mip.study.executors import Crash, execute
+from ishop_mip.study.workers import cluster
+from ishop_mip.study.workers.executors import Crash, execute
 from tests.study.cluster import local_cluster
 
 

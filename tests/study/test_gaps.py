@@ -15,8 +15,8 @@ from ishop_mip.study import (
     significance,
     tables,
 )
-from ishop_mip.study.totals import read_totals
-from ishop_mip.study.totals_layout import Reading
+from ishop_mip.study.runs.totals import read_totals
+from ishop_mip.study.runs.totals_layout import Reading
 from tests.support import ishop
 
 INSTANCES = {f"tiny_{seed}": generate.paper_like(30, 8, seed=seed) for seed in (1, 2)}

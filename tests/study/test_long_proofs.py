@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from ishop_mip import InputWarning, generate, solve
-from ishop_mip.methods import hybrid, legs
-from ishop_mip.study import References, checkpoint, compute_references, long_proof
-from ishop_mip.study.executors import Crash
+from ishop_mip.methods import hybrid
+from ishop_mip.study import References, compute_references
+from ishop_mip.study.references import checkpoint, legs, long_proof
+from ishop_mip.study.workers.executors import Crash
 from tests.study.cluster import local_cluster
 from tests.support import press_ctrl_c, start_ishop, wait_until
 

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from ishop_mip.study import Study, plots, significance, tables
+from ishop_mip.study import Study, plots, tables
+from ishop_mip.study.analysis import significance
 from ishop_mip.study.folder import Entry, Manifest, RunRecord, Settings
 
 

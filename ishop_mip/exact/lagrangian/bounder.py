@@ -6,10 +6,10 @@ import numpy as np
 
 from heuristics.core import speeds
 from heuristics.core.market import Floats, Integers
+from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels import node
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
-from ishop_mip.exact.subtree import Lots, Subtree
 
 
 class Bounder:

@@ -6,15 +6,15 @@ import numpy as np
 
 from heuristics.core import speeds
 from heuristics.core.market import Floats, Integers, Record, Records
-from ishop_mip.exact.compiled.pseudocosts import fresh_pseudocosts, learn
+from ishop_mip.exact.branch_and_bound.pseudocosts import fresh_pseudocosts, learn
+from ishop_mip.exact.branch_and_bound.subtree import Expansion, Subtree
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels.branching import choose_split
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.node import SIMPLIFY
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
-from ishop_mip.exact.subtree import Expansion, Subtree
 
 
 class LagrangianExplorer:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from heuristics.core.market import Candidate, Floats, Integers, Market, contents_of
+from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree, Survivors
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
-from ishop_mip.exact.lagrangian.program import Relaxation
+from ishop_mip.exact.lagrangian.lp_relaxation import Relaxation
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
-from ishop_mip.exact.subtree import Lots, Subtree, Survivors
 
 
 class LagrangianRoot:

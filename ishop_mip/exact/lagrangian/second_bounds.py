@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.lagrangian.bounder import Bounder
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
-from ishop_mip.exact.lagrangian.program import Relaxation, likeliest_plan, rounded
-from ishop_mip.exact.subtree import Lots
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.lp_relaxation import Relaxation, likeliest_plan, rounded
 
 
 class SecondBounds:

@@ -13,16 +13,16 @@ from pyomo.common.gc_manager import PauseGC
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, unknown
-from ishop_mip.exact.mip.export import model_text
-from ishop_mip.exact.mip.model import formulate
-from ishop_mip.exact.mip.model.data import Data, Model
-from ishop_mip.exact.mip.process import retire_idle_workers
+from ishop_mip.exact.highs.process import retire_idle_workers
 from ishop_mip.methods.own_heuristic import Heuristic, resolved
 from ishop_mip.methods.own_model.blueprint import Blueprint
 from ishop_mip.methods.own_model.conclusion import NO_PLAN, conclude, result_at, total_at
 from ishop_mip.methods.own_model.form import ModelForm, objective_of
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.preload import preload
+from ishop_mip.model import formulate
+from ishop_mip.model.data import Data, Model
+from ishop_mip.model.export import model_text
 from ishop_mip.problem.check import PlanLike, match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import look_up
@@ -168,7 +168,7 @@ def result_of(model: Model) -> Result:
     Raises:
         InputError: The model holds no values, or they break one of its constraints.
     """
-    from ishop_mip.exact.mip.verification import verified
+    from ishop_mip.exact.highs.verification import verified
 
     objective_of(model)
     if not (form := ModelForm.of(model)):
@@ -200,7 +200,7 @@ def _other_solver(solver: Any) -> Any:
     """None for HiGHS, which ishop drives itself."""
     if solver == "highs":
         return None
-    from ishop_mip.exact.mip.other_solvers import find_solver
+    from ishop_mip.exact.other_solvers import find_solver
 
     return find_solver(solver)
 

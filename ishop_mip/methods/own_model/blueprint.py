@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ishop_mip.exact.mip.model.data import Data, Model
+from ishop_mip.model.data import Data, Model
 from ishop_mip.solving.translation import Translation
 
 

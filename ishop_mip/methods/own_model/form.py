@@ -8,10 +8,10 @@ from pyomo.repn import generate_standard_repn
 
 from heuristics.core.market import Candidate, Floats, Integers
 from ishop_mip.errors import InputError
-from ishop_mip.exact.mip.faithfulness import faithful_matrix
-from ishop_mip.exact.mip.matrix import Matrix, activity_range
-from ishop_mip.exact.mip.model.data import Model
+from ishop_mip.exact.highs.matrix import Matrix, activity_range
 from ishop_mip.methods.own_model.blueprint import Blueprint
+from ishop_mip.methods.own_model.faithfulness import faithful_matrix
+from ishop_mip.model.data import Model
 from ishop_mip.problem.plan import Plan
 
 NONE = -1  # in place of a column: the variable is fixed, or there is none

@@ -13,11 +13,12 @@ import numpy as np
 from heuristics.core.market import Floats, Integers
 from heuristics.core.threads import Mapper, parallel_map
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
-from ishop_mip.methods.assistants import Searching
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid import SEARCHES
+from ishop_mip.methods.hybrid.assistants import Searching
 from ishop_mip.methods.own_heuristic import follow
 from ishop_mip.methods.own_model.listing import Listing
+from ishop_mip.methods.own_model.model_effort import TUNING
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import (
     Objective,
@@ -29,9 +30,8 @@ from ishop_mip.methods.own_model.relaxation import (
 )
 from ishop_mip.methods.own_model.restrictions import Restrictions, restrictions_of
 from ishop_mip.methods.own_model.runs import Scout, SupplyingRun
-from ishop_mip.methods.own_model.tuning import TUNING
 from ishop_mip.methods.population import Parameters, population_search
-from ishop_mip.methods.tuning import TUNING as HYBRID
+from ishop_mip.methods.time_shares import TUNING as HYBRID
 
 
 class _Scouted(NamedTuple):

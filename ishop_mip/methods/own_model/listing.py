@@ -4,17 +4,17 @@ import numpy as np
 
 from heuristics.core.market import Floats, Integers
 from heuristics.core.threads import Mapper
+from ishop_mip.exact.branch_and_bound.subtree import Explorer, Subtree
+from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, unpacked
-from ishop_mip.exact.subtree import Explorer, Subtree
-from ishop_mip.exact.tree import Tree
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid import grow
+from ishop_mip.methods.own_model.model_effort import TUNING
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import RelaxedMarket
 from ishop_mip.methods.own_model.restrictions import Restrictions
 from ishop_mip.methods.own_model.runs import Enumeration
-from ishop_mip.methods.own_model.tuning import TUNING
 
 
 class Listing:

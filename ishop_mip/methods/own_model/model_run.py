@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.core.market import Candidate, Floats, Integers
-from ishop_mip.exact.mip.jobs import Bound, Finish, MatrixJob, Settings, Solution
-from ishop_mip.exact.mip.matrix import Matrix
+from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution
+from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.precision import PROOF_TOLERANCE, Precision
 from ishop_mip.methods.mip import run_highs
 from ishop_mip.methods.own_model.form import ModelForm
@@ -165,7 +165,7 @@ class ModelRun:
         self, solver: Any, matrix: Matrix, columns: Integers, settings: Settings
     ) -> Settings:
         """Returns the settings with which HiGHS is to confirm its claim."""
-        from ishop_mip.exact.mip.other_solvers import confirming_seconds, run_solver, unconfirmed
+        from ishop_mip.exact.other_solvers import confirming_seconds, run_solver, unconfirmed
 
         began, seconds = self.clock.elapsed(), min(settings.seconds, self.clock.remaining())
         values, claim = run_solver(solver, matrix, self._start(matrix, columns), seconds, self._log)

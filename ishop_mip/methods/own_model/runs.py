@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from heuristics.core.market import Candidate, Integers
-from heuristics.search.scoreboard import Scoreboard
+from heuristics.search.incumbent import Scoreboard
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import RelaxedMarket
 from ishop_mip.solving.run import Run

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
-from ishop_mip.exact.compiled.volume import next_step_size, squared_length, turn
+from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING, VOLUME
 from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING, VOLUME
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 

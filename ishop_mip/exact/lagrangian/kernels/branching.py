@@ -1,11 +1,11 @@
 """How to split a subproblem in two: by a store's options where possible, else by a line's units."""
 
-from heuristics.core.jit import embedded, inline, kernel
 from heuristics.core.market import Floats, Record
-from heuristics.core.pointer import by_pointer
-from ishop_mip.exact.compiled.pseudocosts import expected_gain
+from heuristics.jit.decorators import embedded, inline, kernel
+from heuristics.jit.pointer import by_pointer
+from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 _LOTS_FIRST = 1e6  # a broken lot or a part of a bundle goes before any loose line

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import helper, inline, kernel
+from heuristics.core.lot_cover import SOURCE, cheapest_way
 from heuristics.core.market import Floats, Integers, Record, Records, record_type
-from heuristics.core.pointer import by_pointer
 from heuristics.core.ranks import RANK
-from heuristics.core.ways import SOURCE, cheapest_way
+from heuristics.jit.decorators import helper, inline, kernel
+from heuristics.jit.pointer import by_pointer
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, smallest_lot
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _ORDER = record_type(rebate="f8", carry="f8", goods="i8", items="i8", choice="i8", slope="f8")

@@ -8,9 +8,9 @@ Lines that sell in lots, and bundles, take no part.
 
 import numpy as np
 
-from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from heuristics.jit.decorators import helper, inline
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 

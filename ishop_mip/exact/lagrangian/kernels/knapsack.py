@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from heuristics.jit.decorators import helper, inline
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 

@@ -7,15 +7,15 @@ its options, of which those that a split has ruled out are NONE.
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.jit import embedded, kernel
 from heuristics.core.market import Records
-from heuristics.core.pointer import by_pointer
+from heuristics.jit.decorators import embedded, kernel
+from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.ascent import ascend
 from ishop_mip.exact.lagrangian.kernels.dominance import drop_dominated
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import propagate
 from ishop_mip.exact.lagrangian.kernels.reduction import reduce
 from ishop_mip.exact.lagrangian.kernels.segments import build_segments
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 Packed = NDArray[np.int32]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
+from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.lagrangian.kernels.knapsack import cover
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.overlaps import overlap_loss
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 

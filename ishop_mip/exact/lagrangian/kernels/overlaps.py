@@ -6,8 +6,8 @@ That is dual ascent on the limits "no more than is needed", so what it adds to t
 
 import numpy as np
 
-from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 

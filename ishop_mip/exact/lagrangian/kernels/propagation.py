@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _HUGE = 2**60

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
+from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.orders import order_value, reduced_cost
 from ishop_mip.exact.lagrangian.kernels.relaxation import is_open, least_value, piece_floor
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from heuristics.core.jit import embedded, helper, inline
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
+from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _EPSILON = 2.0**-52

@@ -16,8 +16,8 @@ relaxation may add at the full rate in order to reach a threshold.
 
 import numpy as np
 
-from heuristics.core.jit import helper, inline
 from heuristics.core.market import Record
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 

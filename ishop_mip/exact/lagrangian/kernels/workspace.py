@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from heuristics.core.market import Floats, Integers, Records, record_type
 from heuristics.core.ranks import RANK
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
-from ishop_mip.exact.lagrangian.kernels.tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 
 NONE = -1
 LINE = record_type(

@@ -1,0 +1,146 @@
+"""The compiled steps of which the memetic algorithm and the swarm are made."""
+
+import numpy as np
+
+from heuristics.core.market import Integers, Market
+from heuristics.jit.decorators import below, embedded, helper, kernel, uniform
+from heuristics.jit.pointer import by_pointer
+from heuristics.search.buying import clear, impose, place
+from heuristics.search.cart import (
+    NONE,
+    Cart,
+    change,
+    copy_lots,
+    cost_of,
+    improves,
+    is_bundle,
+    is_loose,
+    is_spent,
+    move,
+    resum,
+    undo,
+)
+from heuristics.search.frrmab import Bandit, choose, reward
+from heuristics.search.local_search import descend, enqueue, enqueue_changed
+from heuristics.search.store_moves import MOVES, close_surplus, perturb
+
+_KINDS = len(MOVES)
+
+
+@kernel
+def adopt(
+    market: Market, cart: Cart, offers: Integers, units: Integers, products: Integers
+) -> None:
+    """Buy these lots too, as far as the list allows; other lots of their products make way.
+
+    Then buy whatever is still missing, greedily and in the given order of products.
+    """
+    market, cart = by_pointer(market), by_pointer(cart)
+    for k in range(len(offers)):
+        _take_over(market, cart, offers[k], min(units[k], market.offers[offers[k]].stock))
+    for product in products:
+        for _ in range(2):
+            if cart.missing[product] > 0:
+                place(market, cart, product, NONE)
+            if cart.missing[product] > 0 and market.products[product].has_lots:
+                clear(market, cart, product, NONE)  # no lot fits what these have left
+
+
+@embedded
+def _take_over(market: Market, cart: Cart, target: int, wanted: int) -> None:
+    product = market.offers[target].product
+    while cart.bought[target] < wanted and is_loose(market, target):
+        span, source = cart.spans[product], NONE
+        for slot in range(span.first, span.end):
+            if cart.lots[slot] != target and is_loose(market, cart.lots[slot]):
+                source = max(source, cart.lots[slot])
+        if cart.missing[product] > 0:
+            change(market, cart, target, min(cart.missing[product], wanted - cart.bought[target]))
+        elif source != NONE:
+            amount = min(cart.bought[source], wanted - cart.bought[target])
+            move(market, cart, source, target, amount)
+        else:
+            break
+    if cart.bought[target] < wanted:
+        replaces = not is_bundle(market, target) and cart.missing[product] <= 0
+        impose(market, cart, target, wanted, replaces)
+
+
+@helper
+def _release(cart: Cart) -> None:
+    state = cart.state[0]
+    if state.kept != NONE:
+        enqueue(cart, state.kept, True)
+    state.kept = state.banned = NONE
+
+
+@embedded
+def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> float:
+    """A store-level move and the local search after it; undone unless it ends under `ceiling`."""
+    state = cart.state[0]
+    mark, bills, before = state.changes, state.bills, cost_of(market, cart)
+    perturb(market, cart, kind)
+    enqueue_changed(market, cart, mark)
+    descend(market, cart, mark)
+    cost = cost_of(market, cart)
+    if improves(before, cost) and cost < market.penalty:
+        # Small steps towards each loss make a running median of them.
+        state.usual_loss *= 1.03 if cost - before > state.usual_loss else 1 / 1.03
+    if cost < ceiling:
+        _release(cart)
+        descend(market, cart, mark)
+    else:
+        state.kept = state.banned = NONE
+        undo(market, cart, mark)
+        state.bills = bills
+    return cost_of(market, cart)
+
+
+@kernel
+def explore(
+    market: Market,
+    cart: Cart,
+    bandit: Bandit,
+    mutations: int,
+    trials: int,
+    temperature: float,
+    most_work: int,
+    best_offers: Integers,
+    best_units: Integers,
+) -> int:
+    """Force some moves, then anneal over store-level moves of the bandit's choice.
+
+    `temperature` is a share of the median loss of a move, and falls to zero over the trials, or
+    over `most_work` if that ends first.
+    Writes out the best plan seen, and returns how many lots it has.
+    """
+    market, cart = by_pointer(market), by_pointer(cart)
+    began = cart.state[0].work
+    cart.state[0].most_work = began + most_work
+    close_surplus(market, cart, NONE)
+    for store in range(len(cart.orders)):
+        if cart.orders[store].items:
+            enqueue(cart, store, True)
+    descend(market, cart, NONE)
+    resum(cart)
+    cost, best_cost, count = cost_of(market, cart), np.inf, 0
+    if cart.state[0].usual_loss == 0:
+        cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.missing)
+    for trial in range(-mutations, trials + 1):
+        is_over = is_spent(cart)
+        if (trial >= 0 or is_over) and improves(cost, best_cost):
+            best_cost, count = cost, copy_lots(cart, best_offers, best_units)
+        if trial == trials or is_over:
+            break
+        if trial < 0:
+            kind, ceiling = below(cart.random, _KINDS), max(cost, market.penalty)
+        else:
+            progress = max(trial / trials, (cart.state[0].work - began) / most_work)
+            heat = temperature * (1.0 - progress) * cart.state[0].usual_loss
+            kind, ceiling = choose(bandit), cost - heat * np.log(1.0 - uniform(cart.random))
+        before, cost = cost, _try_move(market, cart, kind, ceiling)
+        if trial >= 0:
+            reward(bandit, kind, before, cost)
+        if before >= market.penalty:
+            resum(cart)
+    return count

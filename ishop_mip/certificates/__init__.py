@@ -1,0 +1,1 @@
+"""Writing a certificate, and having the checker verify one."""

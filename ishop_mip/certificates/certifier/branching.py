@@ -1,0 +1,79 @@
+"""Where to split a region: between a store's pieces if the means are in doubt, else on a line."""
+
+import numpy as np
+
+from heuristics.core.market import Floats, Record
+from heuristics.jit.decorators import embedded, helper, kernel
+from heuristics.jit.pointer import by_pointer
+from ishop_mip.certificates.certifier.certifier_tuning import TUNING
+from ishop_mip.certificates.certifier.lots import lot_above, lot_at_most
+from ishop_mip.certificates.certifier.probes import is_within
+from ishop_mip.certificates.certifier.workspace import GOODS, ITEMS, NONE, Workspace
+from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
+
+
+@kernel
+def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float, int, float]:
+    """A store's index, what to limit there, and the cut. Then the split's row in the pseudocosts,
+    or NONE, and the share of the means below the cut. The index is NONE if one plan is left."""
+    work = by_pointer(work)
+    best, best_score, most_doubt = (NONE, NONE, 0.0, NONE, 0.0), -1.0, 0.0
+    for index in range(work.state[0].stores):
+        store = work.stores[index]
+        for turn in range(-store.may_close, 2 * (store.end_piece - store.first_piece)):
+            piece, what = work.pieces[store.first_piece + max(0, turn) // 2], GOODS
+            cut, row, weight = piece.high, 2 * store.first_piece + turn, TUNING.tier_weight
+            if turn % 2:
+                what, cut = ITEMS, piece.most
+            if turn < 0:
+                cut, row, weight = 0.0, 2 * len(work.pieces) + store.number, 1.0
+            share = (
+                _share_above(work, store, what, cut)
+                if turn < 0 or is_within(store, piece)
+                else -1.0
+            )
+            if share >= 0:
+                gains = expected_gain(pseudocosts, row, 0) * expected_gain(pseudocosts, row, 1)
+                score = gains * (share * (1 - share) + 1e-9) * weight
+                most_doubt = max(most_doubt, min(share, 1 - share))
+                if score > best_score:
+                    best, best_score = (index, what, cut, row, 1 - share), score
+    if most_doubt > TUNING.settled:
+        return best
+    index, line, cut, doubt = _choose_line(work)
+    return best if best_score >= 0 and doubt <= TUNING.settled else (index, line, cut, NONE, 0.0)
+
+
+@helper
+def _share_above(work: Workspace, store: Record, what: int, cut: float) -> float:
+    """Of the store's means. Below zero if no piece lies wholly above the cut."""
+    share, has_any = 0.0, False
+    for k in range(store.first_piece, store.end_piece):
+        piece = work.pieces[k]
+        if is_within(store, piece) and (piece.low if what == GOODS else piece.fewest) > cut:
+            share, has_any = share + piece.mean, True
+    return min(share, 1.0) if has_any else -1.0
+
+
+@embedded
+def _choose_line(work: Workspace) -> tuple[int, int, float, float]:
+    """The one with the most goods in doubt, and the greatest doubt of any."""
+    best, best_score, most_doubt = (NONE, NONE, 0.0), -1.0, 0.0
+    for index in range(work.state[0].stores):
+        for k in range(work.stores[index].first_line, work.stores[index].end_line):
+            line = work.lines[k]
+            if line.low < line.high:
+                mean = min(max(line.mean, line.low), line.high)
+                # Cutting well inside a long range keeps the depth logarithmic in the quantity.
+                margin = np.floor(min(line.high - line.low, max(8.0, 2 * mean)) / 8)
+                cut = min(max(np.floor(mean), line.low + margin), line.high - 1 - margin)
+                lower, upper = lot_at_most(work, line, cut), lot_above(work, line, cut)
+                share = min(max((mean - lower) / (upper - lower), 0.0), 1.0)
+                doubt = min(share, 1 - share)
+                score = (doubt + (1e-2 if mean > 0.01 else 1e-4)) * (
+                    line.price * (upper - lower) + 1
+                )
+                most_doubt = max(most_doubt, doubt)
+                if score > best_score:
+                    best, best_score = (index, k, cut), score
+    return best[0], best[1], best[2], most_doubt

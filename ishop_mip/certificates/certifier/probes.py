@@ -1,0 +1,261 @@
+"""A least value for a store's orders at two rates, and the search for the best rates."""
+
+import numpy as np
+
+from heuristics.core.market import Record
+from heuristics.core.ranks import sort_ranks
+from heuristics.jit.decorators import helper, inline
+from ishop_mip.certificates.certifier.certifier_tuning import TUNING
+from ishop_mip.certificates.certifier.lots import credit_for, items_in, least_lot
+from ishop_mip.certificates.certifier.workspace import NONE, Workspace
+
+_ERROR = 2.0**-44  # of a float sum, relative to its terms
+
+
+@helper
+def probe_at(
+    work: Workspace, store: Record, slot: int, goods_rate: float, item_rate: float
+) -> None:
+    probe, state = work.probes[slot], work.state[0]
+    probe.goods_rate, probe.item_rate = goods_rate, item_rate
+    is_carried = (store.high if state.sign > 0 else store.low) < store.carried_below
+    probe.carriage_rate = state.sign * store.rate * is_carried
+    probe.value = probe.goods = probe.items = probe.carriage = probe.credit = probe.size = 0.0
+    if store.is_plain:
+        _add_plain_lines(work, store, slot)
+    k = store.end_line if store.is_plain else store.first_line
+    while k < store.end_line:
+        line = work.lines[k]
+        worth = 0.0 if line.product == NONE else work.worth[line.product]
+        if line.rivals:
+            _add_rivals(work, slot, k)
+        else:
+            value, units, goods = least_lot(work, line, line.low, line.high, worth, probe)
+            work.trial[slot, k], credit = units, credit_for(work, line, units, worth)
+            probe.value += value
+            probe.credit, probe.size = probe.credit + credit, probe.size + abs(credit)
+            _add_lot(work, probe, line, units, goods)
+        k += 1 + line.rivals
+    _add_bill(work, store, slot)
+
+
+@inline
+def _add_plain_lines(work: Workspace, store: Record, slot: int) -> None:
+    """The same for a store whose lines have nothing special, in a loop without branches."""
+    probe, lines, worths, trial = work.probes[slot], work.lines, work.worth, work.trial[slot]
+    goods_rate, item_rate = probe.goods_rate, probe.item_rate
+    goods = items = credit = size = 0.0
+    for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
+        line = lines[k]
+        worth = worths[np.uint32(line.product)]
+        trial[k] = units = line.high if goods_rate * line.price + item_rate < worth else line.low
+        goods, items = goods + units * line.price, items + units
+        credit, size = credit + worth * (units - line.base), size + abs(worth) * units
+    probe.goods, probe.items, probe.credit, probe.size = goods, items, credit, size
+    probe.value = goods_rate * goods + item_rate * items - credit
+
+
+@inline
+def _add_lot(work: Workspace, probe: Record, line: Record, units: float, goods: float) -> None:
+    probe.goods += goods
+    probe.items += units * items_in(work, line)
+    probe.carriage += units * line.carriage
+
+
+@helper
+def own_worth(work: Workspace, probe: Record, first: int) -> tuple[float, float]:
+    """Rivals would each cover their product's whole need. So at their store it is only worth what
+    the last needed unit costs. Also returns the need that their smallest lots leave.
+
+    Ranks the rivals that would sell more than their smallest lot by what a unit costs.
+    """
+    product, count = work.lines[first].product, work.lines[first].rivals + 1
+    worth, need = work.worth[product], work.need[product]
+    left = need
+    for k in range(first, first + count):
+        line, rank = work.lines[k], work.ranks[k - first]
+        value, units, _ = least_lot(work, line, line.low, line.high, worth, probe)
+        covered = min(need, line.low - line.base)
+        rank.key, rank.index, left = np.inf, k, left - covered
+        if min(need, units - line.base) > covered:
+            gain = least_lot(work, line, line.low, line.low, worth, probe)[0] - value
+            rank.key = worth - gain / (min(need, units - line.base) - covered)
+    sort_ranks(work.ranks, count)
+    # Below zero a worth counts the units that are allowed, which with spares are more.
+    floor = worth - np.ceil(work.state[0].enough) if work.room[product] == need else min(worth, 0.0)
+    if left < 0:
+        return floor, left
+    rest = left
+    for position in range(count):
+        rank = work.ranks[position]
+        if rank.key < worth:
+            line = work.lines[rank.index]
+            units = least_lot(work, line, line.low, line.high, worth, probe)[1]
+            rest -= min(need, units - line.base) - min(need, line.low - line.base)
+            if rest < 0:
+                return max(floor, min(worth - 1, np.rint(rank.key) + 1)), left
+    return worth, left
+
+
+@helper
+def _add_rivals(work: Workspace, slot: int, first: int) -> None:
+    probe, product = work.probes[slot], work.lines[first].product
+    worth, need, count = work.worth[product], work.need[product], work.lines[first].rivals + 1
+    (own, left), more = own_worth(work, probe, first), 0.0
+    probe.value += (own - worth) * need
+    is_capped = own < worth and left >= 0 and (own > 0 or work.room[product] == need)
+    for position in range(count):
+        k = work.ranks[position].index
+        line = work.lines[k]
+        value, units, goods = least_lot(work, line, line.low, line.high, own, probe)
+        probe.value += value
+        if is_capped:  # the line whose unit costs just that sells what is still needed
+            gain = min(need, units - line.base) - min(need, line.low - line.base)
+            if gain > left:
+                least = least_lot(work, line, line.low, line.low, own, probe)[2]
+                goods = least + (goods - least) * left / gain
+                units = line.low + (units - line.low) * left / gain
+            left = max(0.0, left - gain)
+        work.trial[slot, k], more = units, more + units - line.base
+        _add_lot(work, probe, line, units, goods)
+    probe.credit += worth * (min(more, need) if worth > 0 else more)
+    probe.size += abs(own) * (need + more)
+
+
+@inline
+def is_within(store: Record, piece: Record) -> bool:
+    has_goods = max(store.low, piece.low) <= min(store.high, piece.high)
+    return has_goods and max(store.fewest, piece.fewest) <= min(store.most, piece.most)
+
+
+@inline
+def piece_value(
+    work: Workspace, store: Record, piece: Record, probe: Record
+) -> tuple[float, float, float]:
+    """The least of the bill less what it gets back, and the goods and items at which that is."""
+    sign = work.state[0].sign
+    slope, low, high = (
+        sign * piece.rate - probe.goods_rate,
+        max(store.low, piece.low),
+        min(store.high, piece.high),
+    )
+    goods = low if slope > 0 else high if slope < 0 else min(high, max(low, probe.goods))
+    fewest, most = max(store.fewest, piece.fewest), min(store.most, piece.most)
+    items = min(most, max(fewest, probe.items))
+    items = most if probe.item_rate > 0 else fewest if probe.item_rate < 0 else items
+    first, second, third = sign * piece.fixed, slope * goods, -probe.item_rate * items
+    return first + second + third - _ERROR * (abs(first) + abs(second) + abs(third)), goods, items
+
+
+@inline
+def _add_bill(work: Workspace, store: Record, slot: int) -> None:
+    probe, state, least = work.probes[slot], work.state[0], np.inf
+    probe.piece = probe.holder = NONE
+    probe.goods_slope = probe.item_slope = 0.0
+    for k in range(store.first_piece, store.end_piece):
+        piece = work.pieces[k]
+        if is_within(store, piece):
+            value, goods, items = piece_value(work, store, piece, probe)
+            holds = max(store.low, piece.low) <= probe.goods <= min(store.high, piece.high)
+            if holds and max(store.fewest, piece.fewest) <= probe.items <= min(
+                store.most, piece.most
+            ):
+                probe.holder = k
+            if value < least or (value == least and probe.holder == k):
+                least, probe.piece = value, k
+                probe.goods_slope, probe.item_slope = probe.goods - goods, probe.items - items
+    size = abs(probe.goods_rate) * probe.goods + abs(probe.item_rate) * probe.items
+    size += store.rate * probe.carriage + probe.size + abs(probe.value)
+    probe.value += least - _ERROR * size - 2  # the checker rounds down, too
+    if probe.holder != NONE:
+        piece = work.pieces[probe.holder]
+        carriage = store.rate * probe.carriage * (probe.goods < store.carried_below)
+        bill = state.sign * (piece.rate * probe.goods + piece.fixed + carriage)
+        value = bill - probe.credit
+        if value < state.target:
+            state.target = value
+            if not state.is_final:
+                store.known_bill, store.known_piece = bill, probe.holder
+                for k in range(store.first_line, store.end_line):
+                    work.take[2, k] = work.trial[slot, k]
+            if value < store.value + state.tolerance:
+                take_mix(work, store, slot, slot, 1.0)
+                store.first_choice = store.second_choice = probe.holder
+
+
+@helper
+def take_mix(work: Workspace, store: Record, first: int, second: int, share: float) -> None:
+    store.is_open, store.share = True, share
+    store.first_choice, store.second_choice = work.probes[first].piece, work.probes[second].piece
+    for k in range(store.first_line, store.end_line):
+        work.take[0, k], work.take[1, k] = work.trial[first, k], work.trial[second, k]
+
+
+@inline
+def along(probe: Record, by_items: bool) -> tuple[float, float]:
+    """One of the rates, and its slope."""
+    if by_items:
+        return probe.item_rate, probe.item_slope
+    return probe.goods_rate, probe.goods_slope
+
+
+@inline
+def is_high_enough(work: Workspace, value: float) -> bool:
+    state = work.state[0]
+    return value >= state.target + state.slack - state.tolerance
+
+
+@inline
+def _probe_along(
+    work: Workspace, store: Record, slot: int, start: Record, by_items: bool, rate: float
+) -> None:
+    goods_rate = start.goods_rate if by_items else rate
+    probe_at(work, store, slot, goods_rate, rate if by_items else start.item_rate)
+
+
+@helper
+def raise_value(work: Workspace, store: Record, near: int, by_items: bool) -> tuple[int, int]:
+    """Move one rate from the probe in slot `near`. The value is concave in it, so tangents on both
+    sides of the top close in on it. Returns their slots, the better first; or one slot twice."""
+    state, probes = work.state[0], work.probes
+    far, spare = (near + 1) % 3, (near + 2) % 3
+    move = TUNING.first_move * store.rate
+    if by_items:
+        move *= 1 + 3 * (probes[near].goods + store.low) / max(1.0, probes[near].items)
+    is_enclosed = False
+    for _ in range(TUNING.moves):
+        rate, slope = along(probes[near], by_items)
+        if slope == 0 or is_high_enough(work, probes[near].value):
+            break
+        # Where no limit binds, the best rate is the bill's own.
+        holder = probes[near].holder
+        own = 0.0 if by_items else rate if holder == NONE else state.sign * work.pieces[holder].rate
+        rate = own if (own - rate) * slope > 0 else np.floor(rate + np.sign(slope) * (move + 1))
+        _probe_along(work, store, far, probes[near], by_items, rate)
+        is_enclosed = along(probes[far], by_items)[1] * slope < 0
+        if is_enclosed:
+            break
+        near, far, move = far, near, 4 * move
+    if not is_enclosed:
+        return near, near
+    for _ in range(TUNING.moves):
+        if probes[far].value > probes[near].value:
+            near, far = far, near
+        rate, slope = along(probes[near], by_items)
+        far_rate, far_slope = along(probes[far], by_items)
+        rise = probes[far].value - probes[near].value - far_slope * (far_rate - rate)
+        move = rise / (slope - far_slope)
+        top = probes[near].value + slope * move
+        must_split = probes[near].piece != probes[far].piece and top < state.target
+        is_done = slope * move <= state.tolerance or abs(far_rate - rate) < 2
+        if is_done or must_split or is_high_enough(work, probes[near].value):
+            return near, far
+        rate = min(max(np.rint(rate + move), min(rate, far_rate) + 1), max(rate, far_rate) - 1)
+        _probe_along(work, store, spare, probes[near], by_items, rate)
+        if along(probes[spare], by_items)[1] == 0:
+            return spare, spare
+        if along(probes[spare], by_items)[1] * slope > 0:
+            near, spare = spare, near
+        else:
+            far, spare = spare, far
+    return near, far

@@ -1,0 +1,160 @@
+"""An instance as the certifier's arrays. Nothing is cut, as the checker would not follow."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from heuristics.core.market import Records, starts
+from ishop_mip.certificates.certifier.workspace import (
+    CONTENT,
+    LINE,
+    NONE,
+    PIECE,
+    RUNG,
+    STORE,
+    TERMS,
+    Workspace,
+)
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.money import MICROS, to_micros
+from ishop_mip.problem.tariff import ENDLESS, WHOLE, basket_tariff, store_tariff
+
+_TOLERANCE = 100  # micros: a plan is cheaper if it saves this much
+Sums = tuple[Fraction, Fraction | float]  # the least and the most that the bills add up to
+
+
+def cheaper_sums(instance: Instance, total: Decimal | None) -> list[Sums]:
+    """The ranges, in the instance's unit, in which a plan's bills would make it the cheaper."""
+    if total is None:
+        return [(Fraction(0), math.inf)]
+    limit = (Fraction(total) * MICROS - _TOLERANCE) / instance.unit
+    if not instance.basket_discount:
+        grain = grain_of(instance)
+        return [(Fraction(0), limit // grain * grain)] if limit >= 0 else []
+    sums: list[Sums] = []
+    for piece in basket_tariff(instance.basket_discount, instance.unit):
+        if piece.rate * piece.low + piece.fixed <= limit * WHOLE:
+            high = math.inf if piece.high >= ENDLESS - 1 else Fraction(piece.high)
+            if piece.rate:
+                high = min(high, Fraction((limit * WHOLE - piece.fixed) // piece.rate))
+            joins = sums and sums[-1][1] + 1 == piece.low
+            sums.append((sums.pop()[0] if joins else Fraction(piece.low), high))
+    return sums
+
+
+def grain_of(instance: Instance) -> Fraction:
+    """Divides every bill. It follows the checker's recipe, and so is never coarser than that."""
+    scale, grain = WHOLE * MICROS, 0
+    for store in instance.stores:
+        discount = instance.discount_of(store)
+        percents = [percent for _, percent, _ in discount.ladder] if discount else []
+        percents += [int(coupon.percent * 100) for coupon in store.coupons if coupon.percent]
+        factor = instance.factor_of(store)
+        scaled = scale // factor.denominator * factor.numerator
+        grain = math.gcd(grain, math.gcd(WHOLE, *percents) * scaled)
+    return Fraction(grain, scale * WHOLE)
+
+
+def workspace_for(instance: Instance, weight: int) -> Workspace:
+    allowed = instance.quantities + instance.spares
+    lines, sellers, tables = _lines(instance, allowed)
+    stores, pieces = _stores(instance, weight)
+    edges = starts(sellers, len(stores))
+    stores["first_line"], stores["end_line"] = edges[:-1], edges[1:]
+    carries = np.bincount(sellers, lines["carriage"], len(stores)) > 0
+    stores["carried_below"] *= carries
+    work = Workspace.around(
+        instance.quantities.astype(float),
+        allowed.astype(float),
+        lines=lines,
+        stores=stores,
+        pieces=pieces,
+        **tables,
+    )
+    state = work.state[0]
+    state["lines"], state["stores"], state["weight"] = len(lines), len(stores), weight
+    state["max_stores"] = min(instance.max_stores or len(stores), len(stores))
+    return work
+
+
+def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
+    stores, unit = np.zeros(len(instance.stores), STORE), instance.unit
+    pieces: list[tuple[Any, ...]] = []
+    rows = []
+    for store in instance.stores:
+        factor, first = instance.factor_of(store), len(pieces)
+        above, below = weight * factor.numerator, WHOLE * factor.denominator
+        for piece in store_tariff(store, instance.discount_of(store), unit):
+            # Rounding a rate down keeps the bound valid. Under a basket discount it is exact.
+            pieces.append((*piece[:4], piece.rate * above // below, piece.fixed * above / below, 0))
+        free = store.free_shipping_from
+        waived = 1e300 if free is None else to_micros(free) // unit
+        rows.append((first, len(pieces), above // factor.denominator, waived))
+    for name, column in zip(
+        ("first_piece", "end_piece", "rate", "carried_below"), zip(*rows, strict=True), strict=False
+    ):
+        stores[name] = column
+    stores["number"], stores["may_close"] = np.arange(len(stores)), True
+    stores["high"], stores["fewest"], stores["most"] = np.inf, 1, np.inf
+    stores["goods_rate"] = stores["rate"]
+    table = np.array(pieces, PIECE)
+    for name in ("high", "most"):
+        table[name][table[name] >= ENDLESS] = np.inf
+    return stores, table
+
+
+def _lines(instance: Instance, allowed: Any) -> tuple[Records, Any, dict[str, Records]]:
+    """By store and product, with each one's store, and the tables that they refer to."""
+    offers, unit, count = instance.offers, instance.unit, len(instance.offers)
+    lines = np.zeros(count + len(instance.bundles), LINE)
+    lines["number"], lines["terms"], lines["product"] = np.arange(len(lines)), NONE, NONE
+    lines["product"][:count], lines["price"][:count] = offers.product, offers.micros // unit
+    lines["high"][:count] = np.minimum(offers.stock, allowed[offers.product])
+    lines["carriage"][list(offers.shipping)] = [
+        to_micros(cost) // unit for cost in offers.shipping.values()
+    ]
+    terms: list[tuple[Any, ...]] = []
+    rungs: list[tuple[int, int, int]] = []
+    contents: list[tuple[int, int]] = []
+
+    def add(line: int, own: list[Any], units: dict[int, int], step: int = 1, fee: int = 0) -> None:
+        lines["terms"][line] = len(terms)
+        lines["high"][line] = own[-1][1] if own else 0
+        spans = len(rungs), len(rungs) + len(own), len(contents), len(contents) + len(units)
+        terms.append((step, fee, sum(units.values()), *spans))
+        rungs.extend(own)
+        contents.extend(units.items())
+
+    for offer in sorted(offers.with_lot_rules):
+        product = int(offers.product[offer])
+        prices = [to_micros(entry.price) // unit for entry in offers.breaks.get(offer, ())]
+        lines["price"][offer] = max([lines["price"][offer], *prices])
+        own = [(r.least, r.most, r.micros // unit) for r in offers.rungs(offer, allowed[product])]
+        add(
+            offer,
+            own,
+            {product: 1},
+            offers.multiple.get(offer, 1),
+            offers.fee_micros(offer) // unit,
+        )
+    for line, bundle in enumerate(instance.bundles, count):
+        units: dict[int, int] = {}
+        for content in bundle.contents:
+            product = instance.product_positions[content.product]
+            units[product] = units.get(product, 0) + content.quantity
+        most = min(allowed[product] // n for product, n in units.items())
+        most = most if bundle.stock is None else min(most, bundle.stock)
+        lines["price"][line] = price = to_micros(bundle.price) // unit
+        add(line, [(1, most, price)] if most else [], units)
+    homes = np.array([instance.store_positions[b.store] for b in instance.bundles], np.int64)
+    sellers = np.append(offers.store, homes)
+    order = np.argsort(sellers * (len(allowed) + 1) + lines["product"] + 1, kind="stable")
+    tables = {
+        "terms": np.array(terms, TERMS),
+        "rungs": np.array(rungs, RUNG),
+        "contents": np.array(contents, CONTENT),
+    }
+    return np.take(lines, order), sellers[order], tables

@@ -1,0 +1,248 @@
+"""The steps of a certificate, in the order of a depth-first walk."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.core.market import Floats, Records
+from ishop_mip.certificates.certifier.bound import ascend, slack_at
+from ishop_mip.certificates.certifier.branching import choose_split
+from ishop_mip.certificates.certifier.certifier_tuning import TUNING
+from ishop_mip.certificates.certifier.regions import forget_kept, keep, take_side, tighten
+from ishop_mip.certificates.certifier.tables import Sums, cheaper_sums, grain_of, workspace_for
+from ishop_mip.certificates.certifier.workspace import GOODS, HINT, ITEMS, NONE, OWN_WORTH, RATES
+from ishop_mip.exact.branch_and_bound.pseudocosts import fresh_pseudocosts, learn
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.money import MICROS
+from ishop_mip.problem.plan import Plan, Pricing, lots_of
+
+Step = list[Any]
+_EMPTY: Step = ["close", 0, 0, [], {}]  # for a region that the checker finds empty by itself
+_FINENESS = 100  # rounding all multipliers costs about a hundredth of the least gain that counts
+
+
+class OpenPlanError(Exception):
+    """No step rules this plan out: it is the cheaper one, or too close for floats to tell."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+
+class _Origin(NamedTuple):
+    """The split that a region came from."""
+
+    row: int
+    side: int
+    change: float  # of the means, that the split forces
+    gap: float
+
+
+class _Region(NamedTuple):
+    lines: Records
+    stores: Records
+    multipliers: dict[int, Floats]  # by sign
+    origin: _Origin | None
+
+
+class Certifier:
+    def __init__(self, instance: Instance, pricing: Pricing | None) -> None:
+        """With no `pricing`, it shows that there is no plan at all."""
+        self._instance, self._unit = instance, instance.unit
+        self._sums = cheaper_sums(instance, pricing.total if pricing else None)
+        self._weight, grid = _weight_and_grid(instance, pricing)
+        self._work = workspace_for(instance, self._weight)
+        self._state = self._work.state[0]
+        self._state["grid"] = grid
+        self._first = _prices_paid(instance, pricing) * self._weight
+        self._rates = self._work.stores["rate"].tolist()
+        self._multipliers: dict[int, Floats] = {}
+        self._pseudocosts = fresh_pseudocosts(2 * len(self._work.pieces) + len(instance.stores))
+
+    def steps(self) -> Iterator[Step | None]:
+        """None is yielded between them now and then, so that the caller can look at the time."""
+        if not self._sums:
+            yield _EMPTY
+        whole = self._saved(None) if len(self._sums) > 1 else None
+        for position, (low, high) in enumerate(self._sums):
+            if position + 1 < len(self._sums):
+                yield ["split", "bills", int(high) * self._unit]
+            if whole:
+                self._load(whole)
+            signs = [1] * (high < math.inf) + [-1] * (low > 0) or [0]
+            self._multipliers = {sign: sign * self._first for sign in signs}
+            yield from self._tree((low, high))
+
+    def _tree(self, sums: Sums) -> Iterator[Step | None]:
+        waiting: list[_Region] = []
+        origin, is_root = None, True
+        while True:
+            gap = yield from self._bound(sums, origin, is_root)
+            is_root = False
+            index = NONE
+            if gap is not None:
+                index, what, cut, row, share = choose_split(self._work, self._pseudocosts)
+                if index == NONE:
+                    yield self._close_single_plan()
+            if index == NONE:
+                if not waiting:
+                    return
+                origin = waiting[-1].origin
+                self._load(waiting.pop())
+                continue
+            store = int(self._work.stores[index]["number"])
+            number = what if what < 0 else int(self._work.lines[what]["number"])
+            yield ["split", store, *self._split(number, cut)]
+            both = self._saved(None)
+            take_side(self._work, index, what, cut, True)
+            waiting.append(self._saved(_Origin(row, 1, share, gap)))
+            self._load(both)
+            take_side(self._work, index, what, cut, False)
+            origin = _Origin(row, 0, 1 - share, gap)
+
+    def _bound(self, sums: Sums, origin: _Origin | None, is_root: bool) -> Any:
+        """Yields reductions, and a closing step if it finds one. Otherwise it returns the gap."""
+        work, state = self._work, self._state
+        gaps = dict.fromkeys(self._multipliers, math.inf)
+        sizes = dict.fromkeys(gaps, TUNING.root_step_size if is_root else TUNING.node_step_size)
+        steps = TUNING.root_steps if is_root else TUNING.node_steps
+        gain = TUNING.root_gain if is_root else TUNING.worthwhile_gain
+        is_moving = tighten(work)
+        if not is_moving:
+            yield _EMPTY
+            return None
+        while is_moving:
+            is_moving = False
+            # The first sign goes last, so that its means decide the split.
+            for sign in reversed(gaps):
+                self._turn_to(sign, sums)
+                state["step"] = sizes[sign]
+                state["gap"] = min(gaps[sign], origin.gap if origin else math.inf)
+                gap = ascend(work, steps)
+                self._multipliers[sign] = work.multipliers.copy()
+                sizes[sign] = max(float(state["step"]), TUNING.node_step_size / 2)
+                if origin and origin.row != NONE and sign >= 0:
+                    rise = (origin.gap - max(gap, 0.0)) / max(origin.change, 0.1)
+                    learn(self._pseudocosts, origin.row, origin.side, rise)
+                    origin = origin._replace(row=NONE)
+                step = self._inference(gap)
+                yield step
+                gap = max(gap, float(state["gap"]))
+                is_moving |= gap < (1 - gain) * min(gaps[sign], origin.gap if origin else math.inf)
+                gaps[sign] = gap
+                if step and step[0] == "close":
+                    return None
+                if step and not tighten(work):
+                    yield _EMPTY
+                    return None
+                is_moving |= step is not None
+        return next(iter(gaps.values()))
+
+    def _turn_to(self, sign: int, sums: Sums) -> None:
+        work, state = self._work, self._state
+        if sign != state["sign"]:
+            work.stores["goods_rate"], work.stores["item_rate"] = sign * work.stores["rate"], 0
+        state["sign"], state["limit"] = sign, sign and float(sign * self._weight * sums[sign > 0])
+        work.multipliers[:] = self._multipliers[sign]
+
+    def _inference(self, gap: float) -> Step | None:
+        """The step that the multipliers allow, if it is worth writing. A reduction takes effect."""
+        work, state = self._work, self._state
+        state["is_final"], state["slack"] = True, max(gap, 0.0)
+        state["gap"] = slack = slack_at(work)
+        is_short = state["hints"] > len(work.hints)
+        if is_short:
+            self._work = work = work._replace(hints=np.zeros(2 * state["hints"], HINT))
+        if slack >= 0 or is_short:  # the same search again, now that the slack is known
+            state["is_reducing"] = slack >= 0
+            forget_kept(work)
+            slack_at(work)
+        state["is_final"], state["is_reducing"], state["slack"] = False, False, 0.0
+        if slack >= 0 and not keep(work, TUNING.worthwhile_shrink):
+            return None
+        unit, weight = self._unit, int(state["sign"]) * self._weight
+        worth = [int(value) * unit for value in work.worth.tolist()]
+        kind = "close" if slack < 0 else "reduce"
+        return [kind, weight, int(state["store_price"]) * unit, worth, self._hints()]
+
+    def _hints(self) -> dict[int, list[Any]]:
+        hints: dict[int, list[Any]] = {}
+        for store, kind, first, second in self._work.hints[: self._state["hints"]].tolist():
+            entries = hints.setdefault(store, [])
+            if kind == RATES:
+                entries.append([int(first), int(second) * self._unit] if second else [int(first)])
+            elif kind == OWN_WORTH:
+                entries[-1] += [0] * (len(entries[-1]) == 1) + [
+                    int(first),
+                    int(second) * self._unit,
+                ]
+            else:
+                entries.append(self._split(kind, first))
+        sign = float(self._state["sign"])
+        return {k: hint for k, hint in hints.items() if hint != [[sign * self._rates[k]]]}
+
+    def _split(self, what: int, cut: float) -> list[Any]:
+        if what == GOODS:
+            return ["goods", int(cut) * self._unit]
+        return ["items", int(cut)] if what == ITEMS else lot(self._instance, what, int(cut))
+
+    def _close_single_plan(self) -> Step:
+        """The bound has failed on a region in which every lot is settled."""
+        if self._work.need.any():
+            return ["close", 0, 0, np.sign(self._work.need).astype(int).tolist(), {}]
+        lines = self._work.lines[: self._state["lines"]]
+        raise OpenPlanError(
+            dict(zip(lines["number"].tolist(), map(int, lines["low"]), strict=True))
+        )
+
+    def _saved(self, origin: _Origin | None) -> _Region:
+        work, state = self._work, self._state
+        lines, stores = (
+            table[:count].view(np.uint8).copy()  # records copy a field at a time
+            for table, count in ((work.lines, state["lines"]), (work.stores, state["stores"]))
+        )
+        return _Region(lines, stores, dict(self._multipliers), origin)
+
+    def _load(self, region: _Region) -> None:
+        work, state = self._work, self._state
+        for name, table, saved in (
+            ("lines", work.lines, region.lines),
+            ("stores", work.stores, region.stores),
+        ):
+            table.view(np.uint8)[: len(saved)] = saved
+            state[name] = len(saved) // table.itemsize
+        self._multipliers = dict(region.multipliers)
+
+
+def lot(instance: Instance, position: int, units: int) -> list[Any]:
+    """As a certificate names so many units of an offer or a bundle."""
+    count = len(instance.offers)
+    return ["offer", position, units] if position < count else ["bundle", position - count, units]
+
+
+def _weight_and_grid(instance: Instance, pricing: Pricing | None) -> tuple[int, int]:
+    least_gain = max(grain_of(instance), Fraction(100, instance.unit))
+    goods = (
+        sum(b.goods + b.shipping for b in pricing.bills) * MICROS / instance.unit
+        if pricing
+        else 1000
+    )
+    units = int(instance.quantities.sum())
+    digits = math.ceil(math.log10(_FINENESS * max(float(goods), units) / least_gain))
+    weight = 10 ** min(15, max(4, digits))
+    return weight, 10 ** max(0, math.floor(math.log10(weight * least_gain / (_FINENESS * units))))
+
+
+def _prices_paid(instance: Instance, pricing: Pricing | None) -> Floats:
+    """What the plan pays for a unit of each product, with its share of the store's fees."""
+    offers, paid = instance.offers, np.zeros(len(instance.products))
+    for bill in pricing.bills if pricing else ():
+        factor = float(instance.factor_of(bill.store))
+        fees = factor * float(bill.shipping) * MICROS / bill.items
+        rate = factor * (1 - float(bill.saving / (bill.goods + bill.shipping or 1)))
+        for offer, units in lots_of(instance, bill.plan).items():
+            price = offers.lot_micros(offer, units) / units * rate + fees
+            paid[offers.product[offer]] = max(paid[offers.product[offer]], price / instance.unit)
+    return paid

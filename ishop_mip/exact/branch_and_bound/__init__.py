@@ -1,0 +1,1 @@
+"""What the Lagrangian tree and the facility location tree share."""

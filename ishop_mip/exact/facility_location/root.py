@@ -1,0 +1,100 @@
+"""The root of a flat market, and the explorer that dives from its open nodes."""
+
+import math
+
+import numpy as np
+
+from heuristics.core import speeds
+from heuristics.core.market import Floats, Integers, Market
+from ishop_mip.exact.branch_and_bound.subtree import Expansion, Lots, Subtree, Survivors
+from ishop_mip.exact.facility_location.cost_matrix import CLOSED, FREE, OPEN, CostMatrix, Workspace
+from ishop_mip.exact.facility_location.dive import dive
+from ishop_mip.exact.facility_location.location_tuning import TUNING
+
+
+def _load(work: Workspace, subtree: Subtree) -> None:
+    work.nodes[0], work.state["depth"] = (subtree.bound, *subtree[3:]), 1
+    work.statuses[0], work.starts[0] = subtree.limits, subtree.multipliers
+
+
+def _stacked(work: Workspace, depth: int) -> list[Subtree]:
+    return [
+        Subtree(bound, work.statuses[k].copy(), work.starts[k].copy(), *split)
+        for k, (bound, *split) in enumerate(work.nodes[:depth].tolist())
+    ]
+
+
+class LocationRoot:
+    def __init__(self, market: Market, multipliers: Floats, halt: Integers) -> None:
+        self._market, self._matrix = market, CostMatrix.of(market)
+        self._work = Workspace.sized_for(self._matrix, halt)
+        start = np.zeros(self._matrix.costs.shape[1])
+        start[: len(multipliers)] = multipliers * market.quantity
+        _load(self._work, Subtree(0.0, self._matrix.first_status(), start))
+
+    @property
+    def bound(self) -> float:
+        return float(self._work.nodes["bound"][0])
+
+    @property
+    def multipliers(self) -> Floats:
+        return self._work.starts[0, : self._matrix.products] / self._market.quantity
+
+    def ascend(self, cutoff: float) -> Lots:
+        work, status = self._work, self._work.statuses[0]
+        dive(self._matrix, work, cutoff, 0, TUNING.root_steps)
+        likely = np.where(status == OPEN, 1.0, work.mean * (status != CLOSED))
+        expected = max(1, round(likely.sum()))
+        return self._matrix.lots(likely >= max(1e-9, np.sort(likely)[-expected]))
+
+    def reduce(self, cutoff: float) -> None:
+        """Each round has fixed its stores already."""
+
+    def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
+        """An offer goes if its cost, over its multiplier, is more than the gap. Subtrees differ in
+        so many stores that together they hold all that the root does."""
+        market, matrix = self._market, self._matrix
+        status, worth = self._work.statuses[0], self._work.starts[0]
+        values = matrix.fees - np.maximum(0, worth - matrix.costs).sum(axis=1)
+        best = np.sort(values[status == FREE].clip(max=0))
+        best = best[: max(0, matrix.max_stores - np.count_nonzero(status == OPEN))]
+        bound = worth.sum() + values[status == OPEN].sum() + best.sum()
+        offers = np.flatnonzero(status[market.offers["store"]] != CLOSED)
+        stores, products = market.offers["store"][offers], market.offers["product"][offers]
+        excess = matrix.costs[stores, products] - worth[products]
+        offers = offers[excess <= cutoff - bound + 1e-9 * (abs(cutoff) + np.abs(worth).sum())]
+        pieces = market.pieces[status[market.pieces["store"]] != CLOSED]
+        return offers, market.offers["stock"][offers], pieces
+
+    def shortlist(self, cutoff: float, size: int) -> None:
+        return None
+
+    def subtree(self) -> Subtree:
+        return _stacked(self._work, 1)[0]
+
+    def explorer(self) -> "LocationExplorer":
+        return LocationExplorer(self._matrix, self._work.halt)
+
+
+class LocationExplorer:
+    plunge = 0.0  # it dives by itself
+
+    def __init__(self, matrix: CostMatrix, halt: Integers) -> None:
+        self._matrix, self._work = matrix, Workspace.sized_for(matrix, halt)
+        self._state, self.pseudocosts, self.nodes = self._work.state[0], self._work.pseudocosts, 0
+        self._dives = 0
+
+    @property
+    def work(self) -> float:
+        return int(self._state["work"]) * speeds.MATRIX_CELL
+
+    def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
+        _load(self._work, subtree)
+        dive(self._matrix, self._work, cutoff, int(work / speeds.MATRIX_CELL), 0)
+        self.nodes = int(self._state["nodes"])
+        self._dives = self._dives + 1
+        best = self._state["best"]
+        wants_seed = best < math.inf and self._dives % (1 + self._dives // TUNING.dives_seeded) == 0
+        lots = self._matrix.lots(self._work.best) if best <= cutoff or wants_seed else None
+        children = _stacked(self._work, self._state["depth"])
+        return Expansion(children, lots if best <= cutoff else None, lots)

@@ -1,0 +1,40 @@
+"""A market's model as a matrix, with the way from a plan to its columns and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.common.gc_manager import PauseGC
+
+from heuristics.core.market import Floats, Integers
+from ishop_mip.exact.highs.jobs import MarketJob
+from ishop_mip.exact.highs.matrix import Matrix, columns_of, to_matrix
+from ishop_mip.model import formulate
+from ishop_mip.model.data import Data
+from ishop_mip.model.start import set_start
+
+
+class MarketMatrix(NamedTuple):
+    matrix: Matrix
+    start: Floats | None
+    columns: Integers  # by offer
+    steps: Integers
+
+    def units(self, values: Floats) -> Floats:
+        return values[self.columns] * self.steps
+
+
+def market_matrix(job: MarketJob) -> MarketMatrix | None:
+    """None if no lot of some product fits its quantity."""
+    with PauseGC():
+        data, start = Data(job.market), None
+        model = formulate(data, job.money_per_unit)
+        try:
+            matrix, columns, _ = to_matrix(model)
+        except InfeasibleConstraintException:
+            return None
+    if job.start:
+        set_start(model, data, job.start)
+        start = np.array([variable.value for variable in columns], float)
+    reported = columns_of([sale.variable for sale in data.sales], columns)
+    return MarketMatrix(matrix, start, reported, job.market.offers["step"])

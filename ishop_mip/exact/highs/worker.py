@@ -1,0 +1,115 @@
+"""The process that builds models and runs HiGHS. It ends as soon as its parent's pipe closes."""
+
+import os
+import pickle
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from heuristics.core.market import Floats
+from ishop_mip.exact.highs.agreement import Agreement
+from ishop_mip.exact.highs.jobs import (
+    Bound,
+    Failure,
+    Finish,
+    Log,
+    MarketJob,
+    MatrixJob,
+    Paused,
+    Settings,
+    Solution,
+)
+from ishop_mip.exact.highs.market_matrix import MarketMatrix, market_matrix
+from ishop_mip.exact.highs.matrix import to_matrix
+
+Send = Callable[[object], None]
+
+
+class Turns:
+    """Lets HiGHS run for as long as the parent has allowed, and then asks for more."""
+
+    def __init__(self, seconds: float, send: Send, receive: Callable[[], Any]) -> None:
+        self._seconds, self._send, self._receive = seconds, send, receive
+        self._began = time.monotonic()
+
+    def goes_on(self) -> bool:
+        if self._seconds and time.monotonic() > self._began + self._seconds:
+            self._send(Paused())
+            self._seconds, self._began = self._receive(), time.monotonic()
+        return self._seconds > 0
+
+
+def solve(
+    job: MarketJob | MatrixJob, settings: Settings, send: Send, receive: Callable[[], Any]
+) -> Finish:
+    turns = Turns(settings.first_turn, send, receive)
+    deadline = time.monotonic() + settings.seconds
+    built = market_matrix(job) if isinstance(job, MarketJob) else job
+    if built is None:
+        send(Bound(np.inf))
+        return Finish()
+
+    def send_plan(objective: float, values: Floats) -> None:
+        values = built.units(values) if isinstance(built, MarketMatrix) else values
+        send(Solution(objective, np.flatnonzero(values), values[values != 0]))
+
+    agreement = Agreement(
+        built.matrix,
+        settings,
+        send_plan,
+        lambda bound: send(Bound(bound)),
+        turns.goes_on,
+        lambda text: send(Log(text)),
+    )
+    return agreement.solve(built.start, deadline)
+
+
+def _import_everything() -> None:
+    """Pyomo imports much on first use. A small model now keeps that off the first solve's clock."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.limit, model.cost = pyo.Constraint(expr=model.x >= 0), pyo.Objective(expr=model.x)
+    to_matrix(model)
+
+
+def main() -> None:
+    # Libraries print to descriptor 1, so messages travel on a private copy of it.
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    # Likewise for jobs. On Windows, a library that looks at descriptor 0 as it loads would wait
+    # for ever behind a thread that reads from it.
+    inbox = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    lock = threading.Lock()
+
+    def send(message: object) -> None:
+        with lock:
+            pickle.dump(message, pipe)
+            pipe.flush()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(inbox))
+        finally:
+            os._exit(0)
+
+    _import_everything()
+    threading.Thread(target=listen, daemon=True).start()
+    send("ready")
+    while True:
+        try:
+            job, settings = jobs.get()
+            send(solve(job, settings, send, jobs.get))
+        except Exception as error:
+            send(Failure(f"{type(error).__name__}: {error}"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""The Lagrangian engine's tuning. None of it bears on whether a proof holds."""
+
+from typing import NamedTuple
+
+from ishop_mip.exact.branch_and_bound.volume import VolumeRule
+
+
+class LagrangianTuning(NamedTuple):
+    """Compiled code reads `TUNING` as constants, so a change here makes it compile again."""
+
+    # The ascent.
+    root_steps: int = 40  # in each round at the root
+    node_steps: int = 18
+    root_step_size: float = 0.1
+    node_step_size: float = 0.05
+    shortest_step_size: float = 0.02  # with which a round begins
+    overshoot: float = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
+    overshoot_of_gap: float = 2.0  # but by no more than this, or the last cents would be overrun
+    longer_stride: float = 1.15
+    shorter_stride: float = 0.85
+    stride_range: float = 1e6
+    rescale_at: int = 3  # the step at which all multipliers are scaled alike
+    first_rescaling: float = 0.02
+    reach: float = 0.15  # how far a multiplier may rise before more segments must be looked at
+
+    # A store's knapsack.
+    knapsack_steps: int = 20_000
+    knapsack_steps_in_bulk: int = 20  # where a single unit hardly matters
+    fewest_knapsack_steps: int = 100
+    charge_rounds: int = 6  # where the limits on goods and on items both bind
+    knapsack_depth: int = 48
+    step_limit_cut: float = 1.05  # after a search that ran out of steps
+    step_limit_relief: float = 0.995  # after one that did not
+
+    # A node.
+    propagation_rounds: int = 8
+    rounds: int = 4  # of ascent and reduction
+    worthwhile_shrink: float = 0.8  # of the lines, that earns another round
+    longest_probed: int = 64  # lines of a store; probing costs the square of their number
+    rivals: int = 4  # for each product, in the dominance test
+
+    # The bound by product, and linear programs.
+    rebate_steps: int = 12
+    worthwhile_gain: float = 0.1  # of the gap; a second bound that closes less was in vain
+    vain_share: float = 0.1  # of all work, that second bounds may take in vain
+    reward: float = 3.0  # one that pays makes up for so many times its work in vain
+    lot_share: float = 0.1  # of the lines, from which the bound by product is tried at once
+    longest_program: float = 2.0  # at a node, in units of work that take about a second
+    program_reach: float = 0.015  # how far the root's program may move a multiplier at first
+    program_rounds: int = 10  # in each of which a multiplier that is held back gets thrice as far
+    rounding_margin: int = 3  # dearest units, kept inside a piece so that rounding stays there
+
+    # Branching.
+    tier_weight: float = 0.3  # splitting tiers gains less than opening or closing a store
+    fractional: float = 0.05
+    settled: float = 0.002  # a share of an option that is less than this is the mean's noise
+    few_cuts: int = 12  # so few are all made before a line is split, so that an LP can help
+    likely: float = 0.7  # a store's lower options are tried first from this share on
+    plunge: float = 1 / 3  # of the gap: a node with a bound this low is followed by its child
+    nodes_per_seed: int = 4
+
+    # Strong branching, for large quantities.
+    trial_steps: int = 15
+    trials_share: float = 0.5  # of all work
+    trial_splits: int = 8
+    doubtful: float = 0.03  # the least share that both sides of a tried split must hold
+    reliable: int = 2  # tries on each side, after which a split's pseudocosts are believed
+
+
+TUNING = LagrangianTuning()
+VOLUME = VolumeRule(least_share=0.05, most_share=0.3, growth=1.3, decay=0.9)

@@ -1,0 +1,236 @@
+"""A subproblem's relaxation as a linear program, whose duals are exact multipliers.
+
+Each option is a column, and so is each pair of an option and a segment of its store. A unit too few
+or too many has a price, which keeps the multipliers within a box and the program feasible.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.core import speeds
+from heuristics.core.market import Floats, Integers, contents_of
+from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.linear_program import LinearProgram
+
+
+class Optimum(NamedTuple):
+    multipliers: Floats
+    units: Floats  # by line, beyond those forced
+    is_boxed: Any  # by product: whether it paid for a unit too few or too many
+
+
+class Relaxation:
+    def __init__(
+        self, work: Workspace, options: Integers | None = None, reach: Floats | None = None
+    ) -> None:
+        """`options` are positions in `work.options`; by default all. With a `reach` for each
+        product, only what could pay at lower multipliers than those is let in."""
+        self._work, (_, option_count, store_count, segment_count) = work, work.sizes
+        self._stores = stores = work.stores[:store_count]
+        owner = np.repeat(np.arange(store_count), stores["end_option"] - stores["first_option"])
+        options = np.arange(option_count) if options is None else options
+        self._is_chosen = np.bincount(owner[options], minlength=store_count) == 1
+        options = options[work.pieces["most"][work.options[options]] > 0]
+        segments = np.arange(segment_count)
+        seller = np.repeat(np.arange(store_count), stores["end_segment"] - stores["first_segment"])
+        if reach is not None:
+            segments, may_pay = self._within(reach, seller)
+            options = options[may_pay[owner[options]]]
+        self._owner = owner[options]
+        self._pieces = work.pieces[work.options[options]]
+        # The pairs: for each, its position among the options, and its segment.
+        first = np.searchsorted(seller[segments], self._owner)
+        sizes = np.searchsorted(seller[segments], self._owner, "right") - first
+        self._option_of = np.repeat(np.arange(len(options)), sizes)
+        offsets = (first + sizes - np.cumsum(sizes))[self._option_of]
+        self._segments = work.segments[segments[offsets + np.arange(len(offsets))]]
+
+    def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
+        """At one go, and with one price for any unit amiss. None if it takes too long."""
+        limits, state = np.full(len(self._work.quantity), penalty), self._work.state[0]
+        enough = state["work"] + TUNING.longest_program / speeds.BOUND_LOOK
+        for optimum in self.solving(-limits, limits, margin):
+            if optimum or state["work"] > enough or self._work.halt[0]:
+                return optimum
+        return None
+
+    def solving(self, lowest: Floats, highest: Floats, margin: int = 0) -> Iterator[Optimum | None]:
+        """Yields None after each short stretch of work, and last the optimum if there is one.
+
+        The multipliers stay between `lowest` and `highest`. An order keeps a `margin` of so many
+        of its store's dearest units above its threshold.
+        """
+        work, program, products = self._work, LinearProgram(), len(self._work.quantity)
+        pieces, stores, segments = self._pieces, self._stores[self._owner], self._segments
+        scale = np.abs(work.multipliers).max() + 1
+        rate, carry = pieces["rate"], pieces["carry"]
+        constants = pieces["fixed"] + rate * stores["goods"] + carry * stores["carriage"]
+        costs = (
+            rate[self._option_of] * segments["price"]
+            + carry[self._option_of] * segments["carriage"]
+        )
+        # What pays at any multiplier within the box is bought whenever its option is chosen, unless
+        # a limit stands in the way. Such a pair needs no column and no row of its own.
+        is_sure = (costs < self._worth(lowest)[segments["product"]]) & ~self._is_limited()[
+            self._option_of
+        ]
+        constants += np.bincount(self._option_of, costs * segments["room"] * is_sure, len(pieces))
+        chosen = program.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
+        bought, units = chosen[self._option_of], np.where(is_sure, segments["room"], 1.0)
+        bought[~is_sure] = program.add_columns(
+            costs[~is_sure] / scale, 0.0, segments["room"][~is_sure]
+        )
+        too_few = program.add_columns(highest / scale, 0.0, np.inf)
+        too_many = program.add_columns(-lowest / scale, 0.0, np.inf)
+
+        need = work.need[:products]
+        demand = program.add_rows(products, need, np.where(work.spares > 0, np.inf, need))
+        program.add_entries(demand, too_few, 1.0)
+        program.add_entries(demand, too_many, -1.0)
+        self._add_cover(program, bought, units)
+        self._add_choices(program, chosen, bought, is_sure)
+        self._add_limits(program, chosen, bought, margin, scale)
+
+        for done in program.solving():
+            work.state["work"] += int(done / speeds.BOUND_LOOK)
+            yield None
+        if not (solution := program.solution):
+            return
+        values, lines = solution.values, work.sizes[0]
+        each = segments["items"] / work.lines["items"][segments["line"]]
+        yield Optimum(
+            solution.duals[:products] * scale,
+            np.bincount(segments["line"], values[bought] * units * each, lines).astype(float),
+            values[too_few] + values[too_many] > 1e-6,
+        )
+
+    def _worth(self, multipliers: Floats) -> Floats:
+        """By demand."""
+        work, worth = self._work, np.zeros(len(self._work.need))
+        worth[: len(multipliers)] = multipliers
+        if len(bundles := work.live_bundles[: work.state["bundles"][0]]):
+            owner, products, units = _covered(work, bundles)
+            worth[bundles] = np.bincount(owner, multipliers[products] * units, len(bundles))
+        return worth
+
+    def _is_limited(self) -> Any:
+        """By option: whether a limit on goods or items could bind."""
+        pieces, stores = self._pieces, self._stores[self._owner]
+        is_alone = stores["end_option"] - stores["first_option"] - stores["may_close"] == 1
+        return ~is_alone | stores["is_capped"] | (pieces["low"] > 0) | (pieces["fewest"] > 1)
+
+    def _within(self, reach: Floats, seller: Integers) -> tuple[Integers, Any]:
+        """The segments that could pay, and by store whether those could make up for its fee."""
+        stores = self._stores
+        segments = self._work.segments[: len(seller)]
+        worth = self._worth(reach)
+        gain = worth[segments["product"]] - stores["least_rate"][seller] * segments["price"]
+        gains = np.bincount(seller, gain.clip(min=0) * segments["room"], len(stores))
+        return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
+
+    def _add_cover(self, program: LinearProgram, bought: Integers, units: Floats) -> None:
+        demands, count = self._segments["product"].astype(np.int64), len(self._work.quantity)
+        is_offer = demands < count
+        program.add_entries(demands[is_offer], bought[is_offer], units[is_offer])
+        if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._work.need) - 1))):
+            owner, products, each = _covered(self._work, demands[bundled])
+            program.add_entries(products, bought[bundled[owner]], units[bundled[owner]] * each)
+
+    def _add_choices(
+        self, program: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
+    ) -> None:
+        """A store takes one option, and sells nothing in the others."""
+        stores, max_stores = self._stores, self._work.max_stores
+        if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of] & ~is_sure)):
+            rows = program.add_rows(len(linked), -np.inf, 0.0)
+            program.add_entries(rows, bought[linked], 1.0)
+            program.add_entries(
+                rows, chosen[self._option_of[linked]], -self._segments["room"][linked]
+            )
+        is_shared = np.bincount(self._owner, minlength=len(stores)) > stores["may_close"]
+        is_shared &= ~self._is_chosen
+        if len(rivals := np.flatnonzero(is_shared[self._owner])):
+            rows = program.add_rows(int(is_shared.sum()), ~stores["may_close"][is_shared], 1.0)
+            program.add_entries(
+                rows[np.cumsum(is_shared)[self._owner[rivals]] - 1], chosen[rivals], 1.0
+            )
+        if max_stores < len(stores) and not self._is_chosen.all():
+            row = program.add_rows(1, -np.inf, max_stores)
+            program.add_entries(np.repeat(row, len(chosen)), chosen, 1.0)
+
+    def _add_limits(
+        self, program: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
+    ) -> None:
+        """Only those limits of a piece that could bind."""
+        pieces = self._pieces
+        stores = self._stores[self._owner]
+        segments = self._segments
+        option_of = self._option_of
+        for kind, each, low, high, padding, padding_price in (
+            ("goods", "price", "low", "high", "padding", 1.0),
+            (
+                "items",
+                "items",
+                "fewest",
+                "most",
+                "item_padding",
+                stores["item_price"].clip(max=2**53),
+            ),
+        ):
+            # Amounts are counted in the largest unit, which keeps every coefficient near 1.
+            unit = np.ones(len(pieces))
+            np.maximum.at(unit, option_of, segments[each])
+            least = (
+                pieces[low]
+                - stores[kind]
+                + (margin * unit if kind == "goods" else 0) * (pieces[low] > 0)
+            )
+            is_held = (least > 0) & (pieces[low] > (kind == "items"))
+            most = pieces[high] - stores[kind]
+            is_capped = (
+                np.bincount(option_of, segments[each] * segments["room"], len(pieces)) > most
+            )
+            is_capped &= self._is_limited()
+            for sign, binds, limit in ((1, is_held, least), (-1, is_capped, most)):
+                if not binds.any():
+                    continue
+                program.row_work = speeds.LP_PIVOT_LIMITED_ROW
+                rows, pairs = np.zeros(len(pieces), np.int64), np.flatnonzero(binds[option_of])
+                rows[binds] = program.add_rows(int(binds.sum()), 0.0, np.inf)
+                program.add_entries(rows[binds], chosen[binds], (-sign * limit / unit)[binds])
+                weights = segments[each][pairs] / unit[option_of[pairs]]
+                program.add_entries(rows[option_of[pairs]], bought[pairs], sign * weights)
+                if sign > 0 and (pads := binds & (stores[padding] > 0)).any():
+                    cost = (pieces["rate"] * padding_price * unit / scale)[pads]
+                    columns = program.add_columns(cost, 0.0, (stores[padding] / unit)[pads])
+                    program.add_entries(rows[pads], columns, 1.0)
+
+
+def _covered(work: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:
+    """For all that these bundles hold: its bundle among them, its product, and its wanted units."""
+    owner, contents = contents_of(work.bundles[bundles - len(work.quantity)], work.contents)
+    return owner, contents["product"], np.minimum(contents["units"], work.need[contents["product"]])
+
+
+def likeliest_plan(work: Workspace, penalty: float) -> Floats | None:
+    """The units by line with each store in its likeliest piece, safely above its threshold."""
+    spans = work.stores[["first_option", "end_option"]][: work.sizes[2]].tolist()
+    options = np.array(
+        [first + work.option_mean[first:end].argmax() for first, end in spans], np.int64
+    )
+    optimum = Relaxation(work, options).solve(penalty, TUNING.rounding_margin)
+    return optimum.units if optimum and not optimum.is_boxed.any() else None
+
+
+def rounded(work: Workspace, units: Floats) -> Integers:
+    """Whole units that meet each need: the largest remainders go up. Bundles go to the nearest."""
+    products = work.lines["product"][: len(units)].astype(np.int64)
+    whole = np.floor(units + 1e-6).astype(np.int64)
+    missing = np.rint(np.bincount(products, units - whole, len(work.need)))
+    order = np.lexsort((whole - units, products))
+    rank = np.arange(len(order)) - np.searchsorted(products[order], products[order])
+    whole[order] += rank < missing[products[order]]
+    return whole

@@ -1,1 +1,0 @@
-"""The Pyomo model, and the process in which HiGHS solves it."""

@@ -1,0 +1,238 @@
+"""What takes turns with the hybrid's tree: the search, trimming, basis exchanges, the root's
+linear program, and HiGHS on the reduced model."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from heuristics.core import speeds
+from heuristics.core.market import Integers
+from heuristics.core.threads import Mapper
+from heuristics.search.exchange import can_exchange, exchanged
+from heuristics.search.trimming import can_trim, trimmed
+from ishop_mip.exact.branch_and_bound.subtree import Lots
+from ishop_mip.exact.branch_and_bound.tree import Tree
+from ishop_mip.exact.highs.process import has_ready_worker
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
+from ishop_mip.methods.guide import Guide
+from ishop_mip.methods.mip import Resume, mip_in_turns
+from ishop_mip.methods.population import Parameters, Search, start_on_shortlist
+from ishop_mip.methods.time_shares import TUNING
+from ishop_mip.solving.run import Run
+from ishop_mip.solving.submarket import Submarket
+
+
+def _once_stalled(outlook: float) -> float:
+    """For an assistant whose turns often show no gain until one of them ends the proof."""
+    return TUNING.stalled_share * (outlook >= TUNING.stalled_outlook)
+
+
+class Searching:
+    """Steps of `ma` or `pso` on the offers that the bound favours."""
+
+    def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
+        self._run, self._guide, self._mapper = run, guide, mapper
+        self._search: Search | None = None
+        self._parameters, self._most_work = parameters, TUNING.first_search
+        # A turn takes about as long as rounding off one plan for each product.
+        expected = min(guide.work_per_plan * len(run.market.quantity), self._most_work)
+        self._price = TUNING.shortest_search + TUNING.down_payment * expected
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.stalled_share * (outlook == math.inf)
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float:
+        run, cost = self._run, self._run.scoreboard.best_cost
+        before = self._search.team.work if self._search else 0.0
+        run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
+        with run.stage("heuristics"):
+            self._search = self._search or start_on_shortlist(
+                run,
+                self._guide,
+                self._parameters,
+                self._mapper,
+                self._most_work / (2 * self._parameters.size),
+            )
+            self._search.step()
+        work = TUNING.shortest_search + self._search.team.work - before
+        self._price = work / 4
+        if run.scoreboard.best_cost >= cost:
+            # Start again, on a fresh shortlist and with longer annealing.
+            trials = min(2 * self._parameters.trials, TUNING.most_trials)
+            self._search, self._parameters = None, replace(self._parameters, trials=trials)
+            self._most_work = min(2 * self._most_work, max(self._most_work, 2 * work))
+        return work
+
+
+class Trimming:
+    """Walks from the best plan that trim its orders to their thresholds."""
+
+    least_share = staticmethod(_once_stalled)
+
+    def __init__(self, run: Run, guide: Guide) -> None:
+        self._run, self._guide, self._trims = run, guide, TUNING.fewest_trims
+        self._is_possible = can_trim(run.market)
+
+    def price(self) -> float:
+        return self._trims * speeds.TRIM if self._is_possible else math.inf
+
+    def take_turn(self, earned: float) -> float | None:
+        run, work = self._run, self.price()
+        if not (best := run.scoreboard.best):
+            return None
+        with run.stage("heuristics"):
+            if lots := trimmed(run.market, best, self._trims, run.rng, run.scoreboard.halt):
+                self._guide.record(lots)
+            else:
+                self._trims = min(2 * self._trims, TUNING.most_trims)
+        return work
+
+
+class RootProgram:
+    """Where the root's linear program is all but whole, the ascent ends just short of it, and no
+    split can mend that. If the program gains about as much as the whole tree has, the tree starts
+    again from it."""
+
+    def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
+        self._run, self._guide, self._tree = run, guide, tree
+        self._root: LagrangianRoot | None = None
+        self._steps: Iterator[Lots | None] = iter(())
+        self._price = TUNING.program_turn + len(run.market.offers) * 30 * speeds.BOUND_LOOK
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.program_share * (outlook >= TUNING.stalled_outlook)
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float | None:
+        run, guide, tree = self._run, self._guide, self._tree
+        if not self._root and not guide.suits_lagrangian_tree():
+            return None
+        if not self._root:
+            with run.stage("bound"):
+                self._root = guide.lagrangian_root()
+            self._steps, self._price = self._root.solve_program(run.cutoff), TUNING.program_turn
+        root, before = self._root, self._root.bounder.work_done
+        while root.bounder.work_done < before + earned and not run.is_over:
+            with run.stage("bound"):
+                seed = next(self._steps, ())
+            if seed:
+                guide.round_off(seed)
+            elif seed is not None:
+                self._price = math.inf
+                break
+        if self._price == math.inf and self._has_paid(root):
+            guide.move_to(root)
+            guide.program_work = root.bounder.work_done
+            tree.restart([root.explorer() for _ in tree.explorers], [root.subtree()])
+        return max(root.bounder.work_done - before, TUNING.program_turn)
+
+    def _has_paid(self, root: LagrangianRoot) -> bool:
+        before = self._guide.root.bound
+        gains = root.bound - before, self._tree.bound - before, self._run.cutoff() - before
+        return gains[0] > max(
+            TUNING.of_the_trees_gain * gains[1], TUNING.of_the_roots_gap * gains[2]
+        )
+
+
+class Exchanging:
+    """Annealing by basis exchanges, where bundles tie large quantities together. A turn is several
+    short runs on the bound's shortlist, and a long one on the offers that such runs agree on."""
+
+    def __init__(self, run: Run, guide: Guide) -> None:
+        self._run, self._guide = run, guide
+        self._price = TUNING.first_exchange if can_exchange(run.market) else math.inf
+        self._votes = np.zeros(len(run.market.offers) * (self._price < math.inf))
+
+    def least_share(self, outlook: float) -> float:
+        return TUNING.exchange_share * min(1.0, outlook / TUNING.stalled_outlook)
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float | None:
+        run, work, runs = self._run, self._price, TUNING.short_exchanges
+        if not (best := run.scoreboard.best):
+            return None
+        with run.stage("heuristics"):
+            size = TUNING.exchange_shortlist * len(best.offers)
+            shortlist = self._guide.root.shortlist(run.cutoff(), size)
+            self._votes /= 2
+            for _ in range(runs if shortlist is not None else 0):
+                self._votes[self._anneal(shortlist, work / 3 / runs)] += 1
+            favourites = np.argsort(-self._votes, stable=True)[: size // 2]
+            self._votes[self._anneal(favourites, work * 2 / 3)] += 2
+        self._price = min(2 * work, TUNING.longest_exchange)
+        return work
+
+    def _anneal(self, offers: Any, work: float) -> Integers:
+        run, best = self._run, self._run.scoreboard.best
+        assert best
+        part = Submarket.of(run.market, np.append(offers, best.offers))
+        found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.scoreboard.halt)
+        self._guide.record((part.offers[found], units))
+        return part.offers[found]
+
+
+class ReducedModel:
+    """HiGHS on what the open nodes still hold. It pauses between its turns."""
+
+    def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
+        self._run, self._guide, self._tree = run, guide, tree
+        self._price = TUNING.highs_turn if run.precision.trusts_highs else math.inf
+        self._turns: Generator[Resume, None, None] | None = None
+        self._resume: Resume | None = None
+        self._size_at_start = 0
+
+    def least_share(self, outlook: float) -> float:
+        if self._guide.offers_left <= TUNING.small_model:
+            return TUNING.small_share
+        # A market on which the linear program beats the ascent suits HiGHS.
+        return (
+            TUNING.program_share if self._guide.program_work < math.inf else _once_stalled(outlook)
+        )
+
+    def price(self) -> float:
+        return self._price
+
+    def take_turn(self, earned: float) -> float | None:
+        run, guide = self._run, self._guide
+        guide.tighten_if_improved()
+        if run.is_over:
+            return None
+        if guide.offers_left <= TUNING.restart_shrink * self._size_at_start:
+            self.close()
+        began = run.clock.elapsed()
+        if self._resume:
+            self._resume(earned)
+        else:
+            # A shorter turn would end before HiGHS' cuts take hold.
+            by_size = guide.offers_left * speeds.MIP_OFFER / 2
+            first_turn = min(by_size, TUNING.programs_in_a_turn * guide.program_work)
+            first_turn = max(first_turn, TUNING.first_highs_turn)
+            if earned < first_turn - TUNING.highs_lead:
+                return None
+            if not has_ready_worker() or earned < first_turn:
+                return None
+            submarket = guide.submarket(self._tree.subtrees(run.cutoff()))
+            self._turns = mip_in_turns(run, submarket, earned)
+            self._size_at_start = guide.offers_left
+        assert self._turns
+        with run.stage("mip"):
+            self._resume = next(self._turns, None)
+        self._price = TUNING.highs_turn if self._resume else math.inf
+        return max(earned, run.clock.elapsed() - began)
+
+    def close(self) -> None:
+        """Tell a paused HiGHS to finish, which keeps its process for another model."""
+        if self._turns and self._resume:
+            self._resume(0)
+            next(self._turns, None)
+        self._turns, self._resume, self._size_at_start = None, None, 0

@@ -1,0 +1,32 @@
+"""The total: one more tariff, on the sum of the bills."""
+
+from fractions import Fraction
+from typing import Any
+
+import pyomo.core as pyo
+
+from ishop_mip.model.data import Data, Model
+
+
+def add_total(m: Model, data: Data, bills: Any, money_per_unit: float | Fraction) -> None:
+    basket = data.basket
+    if len(basket) == 1:
+        m.total = pyo.Objective(expr=money_per_unit * (basket[0].rate * bills + basket[0].fixed))
+        return
+
+    m.tiers = pyo.RangeSet(0, len(basket) - 1)
+    m.tier = pyo.Var(m.tiers, domain=pyo.Binary)
+    m.subtotal = pyo.Var(m.tiers, domain=pyo.NonNegativeReals)
+    m.one_tier = pyo.Constraint(expr=sum(m.tier.values()) == 1)
+    m.bills_add_up = pyo.Constraint(expr=sum(m.subtotal.values()) == bills)
+
+    @m.Constraint(m.tiers)
+    def subtotal_reaches_tier(m: Model, t: int) -> Any:
+        return m.subtotal[t] >= basket[t].low * m.tier[t]
+
+    @m.Constraint(m.tiers)
+    def subtotal_stays_in_tier(m: Model, t: int) -> Any:
+        return m.subtotal[t] <= basket[t].high * m.tier[t]
+
+    paid = sum(p.rate * m.subtotal[t] + p.fixed * m.tier[t] for t, p in enumerate(basket))
+    m.total = pyo.Objective(expr=money_per_unit * paid)

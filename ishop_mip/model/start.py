@@ -1,0 +1,43 @@
+"""A plan as values of the model's whole variables. The others follow from those."""
+
+import pyomo.core as pyo
+
+from heuristics.core.market import Candidate
+from ishop_mip.model.data import Data, Model, Piece, grouped
+
+
+def set_start(m: Model, data: Data, plan: Candidate) -> None:
+    """The plan must be valid."""
+    for variable in m.component_data_objects(pyo.Var):
+        variable.set_value(0, skip_validation=True)
+    bought = {
+        data.sales[k]: units
+        for k, units in zip(plan.offers.tolist(), plan.units.tolist(), strict=True)
+    }
+    for sale, units in bought.items():
+        sale.variable.value = units // sale.step
+        if sale.rung:
+            m.buy[sale.origin].value, m.at_price[sale.rung].value = units, 1
+
+    bills = 0.0
+    for j, sales in grouped(bought, "store").items():
+        goods, carriage, items = (
+            sum(getattr(sale, each) * bought[sale] for sale in sales)
+            for each in ("price", "carriage", "items")
+        )
+        goods += sum(sale.fee for sale in sales)
+        k, piece = _holding(data.tariff[j], goods, items)
+        bills += piece.rate * goods + piece.carry * carriage + piece.fixed
+        m.used[j].value = 1
+        if (j, k) in m.chosen:
+            m.chosen[j, k].value = 1
+    if len(data.basket) > 1:
+        m.tier[_holding(data.basket, bills, 1)[0]].value = 1
+
+
+def _holding(pieces: list[Piece], goods: float, items: int) -> tuple[int, Piece]:
+    return next(
+        (k, p)
+        for k, p in enumerate(pieces)
+        if p.low <= goods <= p.high and p.fewest <= items <= p.most
+    )

@@ -1,0 +1,178 @@
+"""`solve`: check the arguments, apply the rules, run the method, explain a failure."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from ishop_mip.errors import InputError, InputWarning, located
+from ishop_mip.files import PathLike, require_writable
+from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
+from ishop_mip.methods.registry import find_method, require_supported
+from ishop_mip.problem.check import PlanLike, match_purchases
+from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.money import to_amount
+from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.questions.diagnosis import explain_no_plan
+from ishop_mip.questions.partial import solve_partially
+from ishop_mip.questions.spending import solve_within_budget
+from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.solving.options import HybridParameters, Options, make_settings
+from ishop_mip.solving.outcome import Progress
+from ishop_mip.solving.result import Result
+
+
+def solve(
+    instance: Instance,
+    method: str | Heuristic = "hybrid",
+    time_limit: float = 60,
+    seed: int = 0,
+    *,
+    gap: float = 0.0,
+    threads: int | None = None,
+    discount: DiscountLike | None = None,
+    max_stores: int | None = None,
+    exclude_stores: Iterable[str] = (),
+    spares: int | None = None,
+    partial: bool = False,
+    at: datetime | str | None = None,
+    start: PlanLike | None = None,
+    target: float | None = None,
+    parameters: Mapping[str, Any] | Any = None,
+    progress: Callable[[Progress], Any] | None = None,
+    within: int | None = None,
+    budget: float | Decimal | str | None = None,
+    solver: Any = None,
+    certificate: PathLike | None = None,
+) -> Result:
+    """Find the cheapest plan.
+
+    Ctrl-C does not raise: it returns the best result so far, with `interrupted` set.
+
+    Args:
+        instance: What to buy, and from whom.
+        method: "hybrid", "mip", "ma", "pso", "ma-paper", "pso-paper", "bb", "greedy",
+            "forecasting", "minmin" or "cellular"; or a heuristic of your own.
+        time_limit: In seconds. It also covers the certificate.
+        seed: For the random choices.
+        gap: Stop once the plan is within this fraction of the bound.
+        threads: By default, every core.
+        discount: Replaces the top-level discount: "paper-basket", "paper-store", "none", or a dict
+            as in the instance file.
+        max_stores: Use at most this many stores.
+        exclude_stores: The names of stores to leave out.
+        spares: How many units may be bought beyond each product's quantity.
+        partial: Buy as many units as the rules allow, and list the rest as the shortfall.
+        at: Offers that have expired by this time are left out. By default, now.
+        start: A plan for hybrid, ma or pso to begin from, in any form that `check` takes.
+        target: Stop at a plan that costs this much or less.
+        parameters: Those of the method, as a dict or as its dataclass.
+        progress: Called about ten times a second with an object that has `stage`, `seconds`,
+            `total` and `lower_bound`.
+        within: Leave out what is not known to arrive within this many days.
+        budget: As `partial`, with this cap on the total.
+        solver: For "mip": any name or object that Pyomo knows. By default, HiGHS.
+        certificate: A file for a proof that anyone can check. If there is no proof or no time for
+            one, a warning says so and nothing is written.
+
+    Returns:
+        The plan with its exact total, a lower bound, and a status.
+    """
+    options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    method = resolved(method)
+    if solver is not None:
+        if method != "mip":
+            raise InputError("only the method mip takes another solver", "solver")
+        parameters = {**(parameters or {}), "solver": solver}
+    time = make_budget(method, parameters, options | {"target": target}, progress)
+    if not isinstance(instance, Instance):
+        raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
+    rules = (
+        instance.with_rules(
+            discount=discount, max_stores=max_stores, exclude_stores=exclude_stores, spares=spares
+        )
+        .available_at(at)
+        .with_rules(within=within)
+    )
+    require_supported(method, rules)
+    if certificate is not None:
+        if partial or budget is not None:
+            cause = "it is about the whole list, so it cannot go with a partial plan or a budget"
+            raise InputError(cause, "certificate")
+        require_writable(certificate)
+    start_plan = (
+        None
+        if start is None
+        else _start_plan(rules, instance, method, start, partial or budget is not None)
+    )
+    if budget is not None:
+        with located("budget"):
+            cap = to_amount(budget)
+        return solve_within_budget(time, rules, cap)
+    if partial:
+        return solve_partially(time, rules, start_plan)
+    result = time.solve(rules, start_plan)
+    if certificate is not None:
+        result = _certified(result, instance, certificate, time)
+    if result.status == "infeasible":
+        result = replace(result, reasons=explain_no_plan(time, rules, instance))
+    return result
+
+
+def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
+    from ishop_mip.certificates.claim import Claim, NoCertificateError
+    from ishop_mip.methods.preload import preload_certifier
+
+    cause = f"the result is {result.status}, and not proven"
+    if result.status in ("optimal", "infeasible"):
+        began = perf_counter()
+        try:
+            preload_certifier()
+            began, plan = perf_counter(), result.plan if result.status == "optimal" else None
+            Claim.about(result.instance, as_given).certify(plan, path, time.remaining)
+            result = replace(result, certificate=Path(path))
+        except NoCertificateError as error:
+            cause = str(error)
+        except KeyboardInterrupt:
+            cause, result = "it was interrupted", replace(result, interrupted=True)
+        seconds = perf_counter() - began
+        time.spent += seconds
+        stages = result.stages | {"certificate": seconds}
+        result = replace(result, seconds=result.seconds + seconds, stages=stages)
+    if not result.certificate:
+        warnings.warn(f"no certificate was written: {cause}", InputWarning, stacklevel=3)
+    return result
+
+
+def make_budget(
+    method: str | Heuristic,
+    parameters: Mapping[str, Any] | Any,
+    options: Mapping[str, Any],
+    progress: Callable[[Progress], Any] | None = None,
+) -> TimeBudget:
+    kind = find_method(method).parameters
+    if parameters is None or isinstance(parameters, Mapping):
+        parameters = make_settings(kind, parameters or {})
+    elif not isinstance(parameters, kind):
+        raise InputError(
+            f"method {name_of(method)} takes a dict or {kind.__name__} as its parameters"
+        )
+    if isinstance(parameters, HybridParameters):
+        parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
+    return TimeBudget(method, parameters, make_settings(Options, options), progress)
+
+
+def _start_plan(
+    instance: Instance, as_given: Instance, method: str | Heuristic, start: PlanLike, partial: bool
+) -> Plan:
+    if not find_method(method).takes_start:
+        raise InputError(f"method {name_of(method)} takes no starting plan; hybrid, ma and pso do")
+    plan, faults, _ = match_purchases(instance, start, as_given)
+    if faults := faults + list(price_plan(instance, plan, partial=partial).violations):
+        message = f"the starting plan is only used as a hint, as it breaks a rule: {faults[0]}"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return plan

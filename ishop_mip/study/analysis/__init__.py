@@ -1,0 +1,1 @@
+"""Runs measured against references: gaps, tests of significance, and printed tables."""

@@ -1,0 +1,1 @@
+"""Reference values: how they are proven, stored, certified and found again."""

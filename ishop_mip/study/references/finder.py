@@ -1,0 +1,58 @@
+"""Give each instance of a study its reference value: stored, published or computed."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ishop_mip import files
+from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.study.folder import Entry
+from ishop_mip.study.references.certification import checked
+from ishop_mip.study.references.stored import Reference, References, fill
+from ishop_mip.study.sources import Source
+
+_REFERENCE_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Yardsticks:
+    out: Path  # the study's folder, which keeps what has to be computed
+    stored: files.PathLike | None
+    workers: int | None
+    scheduler: str | None
+
+    def find(self, sources: list[Source], skipped: Mapping[str, float]) -> dict[str, Reference]:
+        """Those that are not stored are computed, unless they are `skipped`."""
+        found = {}
+        if self.stored is not None:
+            if not (given := References(self.stored)).folder.is_dir():
+                raise InputError("there is no such folder of references", file=str(self.stored))
+            found = {s.name: known for s in sources if (known := given.find(s.load()))}
+        if rest := [s for s in sources if s.name not in found and s.name not in skipped]:
+            own = References(files.make_folder(self.out / "references"))
+            where = self.workers, self.scheduler
+            found |= dict(fill(own, rest, _REFERENCE_SECONDS, *where, retry=False))
+        return found
+
+    def add_to(
+        self, entries: list[Entry], sources: list[Source], published: Mapping[str, float]
+    ) -> dict[str, Reference]:
+        """A published value stands unless ours is proven, or lower."""
+        lacking = {entry.name for entry in entries if not entry.has_reference}
+        found = self.find([source for source in sources if source.name in lacking], published)
+        found = dict(checked([s for s in sources if s.name in found], found, self.workers))
+        for entry in entries:
+            if reference := found.get(entry.name):
+                entry.reference, entry.reference_proven = reference.total, reference.is_proven
+                entry.reference_certified = reference.is_certified
+                if reference.objection:
+                    message = (
+                        f"the certificate of {entry.name} does not count: {reference.objection}"
+                    )
+                    warnings.warn(message, InputWarning, stacklevel=2)
+            value, entry.has_reference = published.get(entry.name), True
+            is_lowest = value is not None and (entry.reference is None or value <= entry.reference)
+            if is_lowest and not entry.reference_proven:
+                entry.reference, entry.is_published = value, True
+        return found

@@ -1,0 +1,123 @@
+"""Where calls run: in local processes, or on a Dask cluster.
+
+A call carries all that it needs, its instance included, so workers need no shared disk.
+"""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import closing, suppress
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from ishop_mip.errors import InputError
+from ishop_mip.solving.options import available_cores
+
+Key = TypeVar("Key")
+Call = Callable[[], Any]
+
+
+class Crash(NamedTuple):
+    """In place of a result: the call took its worker down with it, more than once."""
+
+    message: str = "the worker process died"
+
+
+class Pool(Protocol):
+    running: dict[Any, Any]  # the calls whose results have not been taken yet
+    backlog: int  # how many calls for each slot keep the workers from waiting
+
+    def slots(self) -> int:
+        """How many calls can run at once. A cluster can grow and shrink."""
+
+    def submit(self, key: Any, call: Call) -> None: ...
+
+    def take(self) -> tuple[Any, Any]:
+        """Wait for the next key and result."""
+
+    def close(self) -> None: ...
+
+
+def open_pool(workers: int | None, scheduler: str | None) -> "closing[Pool]":
+    if workers is not None and workers < 1:
+        raise InputError("workers must be at least 1")
+    if scheduler:
+        from ishop_mip.study.workers.cluster import Cluster
+
+        return closing(Cluster(scheduler))
+    return closing(Processes(workers or available_cores()))
+
+
+def execute(
+    calls: Iterable[tuple[Key, Call]], workers: int | None, scheduler: str | None
+) -> Iterator[tuple[Key, Any]]:
+    """Yield each result as it ends. Only a few calls are drawn from `calls` ahead of time."""
+    with open_pool(workers, scheduler) as pool:
+        for key, call in calls:
+            pool.submit(key, call)
+            while len(pool.running) >= pool.backlog * pool.slots():
+                yield pool.take()
+        while pool.running:
+            yield pool.take()
+
+
+class Processes:
+    """An executor for each worker, so that a crash is blamed on the one call that caused it."""
+
+    backlog = 1
+
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+        self._idle: list[Any] = []
+        self.running: dict[Future[Any], tuple[Any, Any, Call, bool]] = {}
+
+    def slots(self) -> int:
+        return self._workers
+
+    def submit(self, key: Any, call: Call, is_retry: bool = False) -> None:
+        from loky import ProcessPoolExecutor
+
+        while True:
+            arguments = {"initializer": _serve, "initargs": (os.getpid(),)}
+            executor = self._idle.pop() if self._idle else ProcessPoolExecutor(1, **arguments)
+            try:
+                self.running[executor.submit(call)] = (executor, key, call, is_retry)
+                return
+            except BrokenExecutor:  # its process died while it was idle
+                executor.shutdown(kill_workers=True)
+
+    def take(self) -> tuple[Any, Any]:
+        while True:
+            future = next(iter(wait(self.running, return_when=FIRST_COMPLETED).done))
+            executor, key, call, is_retry = self.running.pop(future)
+            if not isinstance(future.exception(), BrokenExecutor):
+                self._idle.append(executor)
+                return key, future.result()
+            executor.shutdown(kill_workers=True)
+            if is_retry:
+                return key, Crash()
+            self.submit(key, call, is_retry=True)
+
+    def close(self) -> None:
+        for executor in [*self._idle, *(entry[0] for entry in self.running.values())]:
+            executor.shutdown(kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    import psutil
+
+    def watch() -> None:
+        # On Windows a process keeps the number of its parent even when that has ended.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and os.getppid() == first_parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    first_parent = os.getppid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
