@@ -10,7 +10,7 @@ import psutil
 
 from benchmarks.table import print_table
 from ishop_mip import generate, solve
-from ishop_mip.solving.outcome import Progress
+from ishop_mip.solving.supervision import Progress
 
 SIZES = [
     *(("paper_like", (products, 4 * products)) for products in (125, 250, 500, 1000)),

@@ -20,10 +20,9 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.partial import solve_partially
 from ishop_mip.questions.spending import solve_within_budget
-from ishop_mip.questions.time_budget import TimeBudget
-from ishop_mip.solving.options import HybridParameters, Options, make_settings
-from ishop_mip.solving.outcome import Progress
+from ishop_mip.questions.time_budget import TimeBudget, make_budget
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.supervision import Progress
 
 
 def solve(
@@ -124,8 +123,7 @@ def solve(
 
 
 def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
-    from ishop_mip.certificates.claim import Claim, NoCertificateError
-    from ishop_mip.methods.preload import preload_certifier
+    from ishop_mip.certificates.claim import Claim, NoCertificateError, preload_certifier
 
     cause = f"the result is {result.status}, and not proven"
     if result.status in ("optimal", "infeasible"):
@@ -146,24 +144,6 @@ def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBud
     if not result.certificate:
         warnings.warn(f"no certificate was written: {cause}", InputWarning, stacklevel=3)
     return result
-
-
-def make_budget(
-    method: str | Heuristic,
-    parameters: Mapping[str, Any] | Any,
-    options: Mapping[str, Any],
-    progress: Callable[[Progress], Any] | None = None,
-) -> TimeBudget:
-    kind = find_method(method).parameters
-    if parameters is None or isinstance(parameters, Mapping):
-        parameters = make_settings(kind, parameters or {})
-    elif not isinstance(parameters, kind):
-        raise InputError(
-            f"method {name_of(method)} takes a dict or {kind.__name__} as its parameters"
-        )
-    if isinstance(parameters, HybridParameters):
-        parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
-    return TimeBudget(method, parameters, make_settings(Options, options), progress)
 
 
 def _start_plan(

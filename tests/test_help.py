@@ -18,12 +18,13 @@ def public_callables():
             if inspect.isfunction(value):
                 yield f"{module.__name__}.{name}", value
             elif inspect.isclass(value):
-                for key in vars(value):
+                ours = [c for c in value.__mro__ if c.__module__.startswith("ishop_mip")]
+                for key in {key for base in ours for key in vars(base)}:
                     if not key.startswith("_") and callable(method := getattr(value, key)):
                         yield f"{name}.{key}", method
 
 
-CALLABLES = dict(public_callables())
+CALLABLES = dict(sorted(public_callables(), key=lambda entry: entry[0]))
 
 
 @pytest.mark.parametrize("name", CALLABLES)

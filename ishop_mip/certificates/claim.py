@@ -19,6 +19,7 @@ from ishop_mip.errors import InputError, SolverError
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.money import plain
 from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.solving.compiling import load_kernels, small_instance
 from ishop_mip.version import __version__
 
 LEAST_GAIN = Decimal("0.0001")
@@ -69,7 +70,6 @@ class Claim:
     def certify(self, plan: Plan | None, path: files.PathLike, seconds: float) -> None:
         """Show that a plan of the solved instance is optimal, or with None that there is none."""
         from ishop_mip.certificates.certifier.tree import Certifier, OpenPlanError, lot
-        from ishop_mip.methods.preload import preload_certifier
 
         preload_certifier()
         instance, deadline = self.instance, time.perf_counter() + seconds
@@ -147,6 +147,19 @@ def verify(
     )
     solved = ruled.available_at(at).with_rules(within=within)
     return Claim.about(solved, instance).verify(certificate, progress)
+
+
+def preload_certifier() -> None:
+    """Compile the certifier's kernels, or load them from the cache."""
+    load_kernels("the certifier", [_certify_small_instance], [])
+
+
+def _certify_small_instance() -> None:
+    from ishop_mip.certificates.certifier.tree import Certifier
+
+    instance = small_instance()
+    best_plan = {6: 1, 7: 1, 8: 1}
+    list(Certifier(instance, price_plan(instance, best_plan)).steps())
 
 
 def _line(entry: object) -> bytes:

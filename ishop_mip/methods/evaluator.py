@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from heuristics.core.market import Floats, starts
 from ishop_mip.errors import InputError
-from ishop_mip.methods.preload import require_compiler
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros
 from ishop_mip.problem.plan import Plan
 from ishop_mip.problem.positions import sourcing, store_vectors, to_plan
+from ishop_mip.solving.compiling import require_compiler
 from ishop_mip.solving.translation import translate
 
 

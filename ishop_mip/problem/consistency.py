@@ -1,61 +1,76 @@
 """The combinations of rules that have no meaning, and amounts too large to add up exactly."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 import numpy as np
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem import money
-from ishop_mip.problem.terms import Store
-
-if TYPE_CHECKING:
-    from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.offers import Offers
+from ishop_mip.problem.terms import ScopedDiscount, Store
 
 
-def require_consistent(instance: "Instance") -> None:
-    limits.require_size(len(instance.products), len(instance.stores), len(instance.offers))
-    if instance.rates.get(instance.currency or "", 1) != 1:
-        place = f"rates.{instance.currency}"
-        raise InputError("this is the currency of the total, so its rate is 1", place)
-    ships_by_unit = set(instance.offers.store[list(instance.offers.shipping)].tolist())
-    for index, store in enumerate(instance.stores):
-        if cause := _conflict(instance, store, index in ships_by_unit):
+def require_rates(
+    stores: Sequence[Store], currency: str | None, rates: Mapping[str, Decimal]
+) -> None:
+    """Each store's currency must be that of the total, or have a rate."""
+    if rates.get(currency or "", 1) != 1:
+        cause = "this is the currency of the total, so its rate is 1"
+        raise InputError(cause, f"rates.{currency}")
+    for store in stores:
+        if store.currency not in (None, currency) and store.currency not in rates:
+            remedy = f"--rate {store.currency}=VALUE"
+            if currency is None:
+                remedy += f", or with --currency {store.currency} if the total is to be in it"
+            cause = f"its currency {quoted(store.currency)} has no rate; give one with {remedy}"
             raise InputError(cause, f"store {quoted(store.name)}")
-    _refuse_totals_out_of_range(instance)
 
 
-def _conflict(instance: "Instance", store: Store, ships_by_unit: bool) -> str | None:
-    is_foreign = store.currency not in (None, instance.currency)
-    if is_foreign and store.currency not in instance.rates:
-        remedy = f"--rate {store.currency}=VALUE"
-        if instance.currency is None:
-            remedy += f", or with --currency {store.currency} if the total is to be in it"
-        return f"its currency {quoted(store.currency)} has no rate; give one with {remedy}"
-    if instance.basket_discount:
-        if store.discount and store.discount.tiers:
-            return "a store cannot have a tier discount of its own under a basket discount"
-        if any(coupon.percent is not None for coupon in store.coupons):
-            return "a store cannot have a percent coupon of its own under a basket discount"
-        if store.tax or is_foreign:
-            return f"a basket discount cannot go with {'tax' if store.tax else 'another currency'}"
-    discount = ships_by_unit and instance.discount_of(store)
-    if discount and discount.tiers and discount.on == "total":
-        return "shipping per unit cannot go with tiers on the total; put the tiers 'on' goods"
+def require_compatible_discounts(
+    stores: Sequence[Store], offers: Offers, discount: ScopedDiscount | None, currency: str | None
+) -> None:
+    """`discount` is the top-level one."""
+    ships_by_unit = set(offers.store[list(offers.shipping)].tolist())
+    for index, store in enumerate(stores):
+        cause = None
+        if discount and discount.scope == "basket":
+            cause = _conflict_with_basket(store, currency)
+        elif index in ships_by_unit:
+            own = store.discount or discount
+            if own and own.tiers and own.on == "total":
+                cause = (
+                    "shipping per unit cannot go with tiers on the total; put the tiers 'on' goods"
+                )
+        if cause:
+            raise InputError(cause, f"store {quoted(store.name)}")
+
+
+def _conflict_with_basket(store: Store, currency: str | None) -> str | None:
+    if store.discount and store.discount.tiers:
+        return "a store cannot have a tier discount of its own under a basket discount"
+    if any(coupon.percent is not None for coupon in store.coupons):
+        return "a store cannot have a percent coupon of its own under a basket discount"
+    if store.tax:
+        return "a basket discount cannot go with tax"
+    if store.currency not in (None, currency):
+        return "a basket discount cannot go with another currency"
     return None
 
 
-def _refuse_totals_out_of_range(instance: "Instance") -> None:
-    offers, count = instance.offers, len(instance.products)
-    dearest = np.zeros(count, np.int64)
+def dearest_total(stores: Sequence[Store], offers: Offers, quantities: money.Integers) -> float:
+    """About the most that buying the list could cost, in money."""
+    dearest = np.zeros(len(quantities), np.int64)
     np.maximum.at(dearest, offers.product, offers.micros)
-    fees = sum(float(max(store.fees)) for store in instance.stores)
-    goods = dearest / money.MICROS * instance.quantities
-    if goods.sum() + fees >= limits.TOTAL_UNITS / money.MICROS:  # else no unit is too fine
-        in_stock = np.bincount(offers.product, offers.price * instance.usable_stock, count)
+    goods = dearest / money.MICROS * quantities
+    fees = sum(float(max(store.fees)) for store in stores)
+    # A closer look only matters where the total could be out of range in the finest unit.
+    if goods.sum() + fees >= limits.TOTAL_UNITS / money.MICROS:
+        usable_stock = np.minimum(offers.stock, quantities[offers.product])
+        in_stock = np.bincount(offers.product, offers.price * usable_stock, len(quantities))
         goods = np.minimum(goods, in_stock)
-    total = float(goods.sum()) + fees
-    require_in_range(total, instance.unit)
+    return float(goods.sum()) + fees
 
 
 def require_in_range(total: float, unit: int) -> None:

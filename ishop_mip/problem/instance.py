@@ -18,8 +18,7 @@ from pydantic import TypeAdapter
 
 from ishop_mip import files, limits
 from ishop_mip.errors import InputError, InputWarning, located, quoted, suggestion, unknown
-from ishop_mip.problem import money
-from ishop_mip.problem.consistency import require_consistent
+from ishop_mip.problem import consistency, money
 from ishop_mip.problem.dense import dense_records
 from ishop_mip.problem.document import InstanceDocument, Rates
 from ishop_mip.problem.json_text import dump_json
@@ -54,7 +53,13 @@ class Instance:
     reading: tuple[str, ...] = ()  # how a table was understood, for the views to show
 
     def __post_init__(self) -> None:
-        require_consistent(self)
+        limits.require_size(len(self.products), len(self.stores), len(self.offers))
+        consistency.require_rates(self.stores, self.currency, self.rates)
+        consistency.require_compatible_discounts(
+            self.stores, self.offers, self.discount, self.currency
+        )
+        dearest = consistency.dearest_total(self.stores, self.offers, self.quantities)
+        consistency.require_in_range(dearest, self.unit)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.products)} products, {len(self.stores)} stores"

@@ -1,19 +1,20 @@
 """A method with its settings and a time budget, which several solves may draw on."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
-from ishop_mip.methods.own_heuristic import Heuristic, name_of
+from ishop_mip.errors import InputError
+from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.preload import preload
 from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
-from ishop_mip.solving.options import HybridParameters, Options
-from ishop_mip.solving.outcome import Progress, run_method
+from ishop_mip.solving.options import HybridParameters, Options, make_settings
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.supervision import Progress, run_method
 
 _MOMENT = 1e-3
 
@@ -70,3 +71,22 @@ class TimeBudget:
         )
         self.spent += time.perf_counter() - before
         return result
+
+
+def make_budget(
+    method: str | Heuristic,
+    parameters: Mapping[str, Any] | Any,
+    options: Mapping[str, Any],
+    progress: Callable[[Progress], Any] | None = None,
+) -> TimeBudget:
+    """Check a caller's parameters and options for a method."""
+    kind = find_method(method).parameters
+    if parameters is None or isinstance(parameters, Mapping):
+        parameters = make_settings(kind, parameters or {})
+    elif not isinstance(parameters, kind):
+        raise InputError(
+            f"method {name_of(method)} takes a dict or {kind.__name__} as its parameters"
+        )
+    if isinstance(parameters, HybridParameters):
+        parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
+    return TimeBudget(method, parameters, make_settings(Options, options), progress)

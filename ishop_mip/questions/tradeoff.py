@@ -11,10 +11,9 @@ import numpy as np
 from ishop_mip.errors import InputError, unknown
 from ishop_mip.problem.instance import Instance
 from ishop_mip.questions.diagnosis import explain_no_plan
-from ishop_mip.questions.time_budget import TimeBudget
-from ishop_mip.solver import make_budget
-from ishop_mip.solving.outcome import Progress
+from ishop_mip.questions.time_budget import TimeBudget, make_budget
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.supervision import Progress
 
 
 def tradeoff(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ishop_mip import files
 from ishop_mip.errors import InputError
-from ishop_mip.solving.result import Result
+from ishop_mip.problem.outcome import Outcome
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 
@@ -18,7 +18,7 @@ def require_output(path: files.PathLike, suffixes: Collection[str]) -> str:
     return suffix
 
 
-def write_result(result: Result, path: files.PathLike) -> None:
+def write_result(result: Outcome, path: files.PathLike) -> None:
     from ishop_mip.report import html, spreadsheet
 
     match require_output(path, RESULT_SUFFIXES):

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcon
 
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.outcome import Outcome
 from ishop_mip.problem.plan import (
     Bill,
     Pricing,
@@ -19,7 +20,6 @@ from ishop_mip.problem.plan import (
 )
 from ishop_mip.problem.terms import ZERO, Coupon, Discount, Tier
 from ishop_mip.report.alternatives import Alternatives
-from ishop_mip.solving.result import Result
 
 _NO_PLAN = {
     "infeasible": "No plan is possible",
@@ -99,7 +99,7 @@ class Rounding:
         return rounded
 
 
-def explain(result: Result) -> Explanation:
+def explain(result: Outcome) -> Explanation:
     instance = result.instance
     title = instance.name or "Shopping plan"
     footer = f"{result.status}, by {result.method} in {result.seconds:.2f} s"
@@ -152,7 +152,7 @@ def explain(result: Result) -> Explanation:
     )
 
 
-def _budget_left(result: Result, rounding: Rounding) -> str | None:
+def _budget_left(result: Outcome, rounding: Rounding) -> str | None:
     if result.budget is None or result.exact_total is None:
         return None
     left = rounding(result.budget - result.exact_total, ROUND_FLOOR)
@@ -163,7 +163,7 @@ def _within(days: int) -> str:
     return f"within {days:,} day{'s' * (days != 1)}" if days else "on the same day"
 
 
-def _verdict(result: Result, total: Decimal, rounding: Rounding) -> str:
+def _verdict(result: Outcome, total: Decimal, rounding: Rounding) -> str:
     if result.objective not in (None, result.total):
         proof = "proven best" if result.status == "optimal" else "the best found"
         return f"{proof} for the model's objective, at {result.objective:,.10g}"
@@ -273,7 +273,7 @@ def _next_tier(discount: Discount | None, base: Decimal, rounding: Rounding) -> 
     return []
 
 
-def _comparisons(result: Result, pricing: Pricing, rounding: Rounding) -> list[str]:
+def _comparisons(result: Outcome, pricing: Pricing, rounding: Rounding) -> list[str]:
     def against(way: str, other: Pricing) -> str:
         cost = rounding(other.total)
         saved = cost - rounding(pricing.total)

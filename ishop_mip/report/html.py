@@ -7,17 +7,17 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import explain
 from ishop_mip.safe_text import is_web_address, printable
-from ishop_mip.solving.result import Result
 
 
-def fragment(result: Result) -> str:
+def fragment(result: Outcome) -> str:
     """For a notebook."""
     return render("plan.html", plan=explain(result), status=result.status)
 
 
-def page(result: Result) -> str:
+def page(result: Outcome) -> str:
     return wrap(result.instance.name or "Shopping plan", fragment(result))
 
 

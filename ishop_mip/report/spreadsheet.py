@@ -7,14 +7,14 @@ from decimal import Decimal
 from typing import Any
 
 from ishop_mip import files
+from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import Explanation, explain
 from ishop_mip.safe_text import inert, is_web_address, printable
-from ishop_mip.solving.result import Result
 
 Rows = Iterable[Sequence[Any]]
 
 
-def plan_rows(result: Result) -> Rows:
+def plan_rows(result: Outcome) -> Rows:
     """The amounts add up to the total."""
     plan = explain(result)
     # With several currencies, two rows after each foreign order exchange its sum.

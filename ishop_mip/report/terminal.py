@@ -7,16 +7,16 @@ from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
+from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import Explanation, Item, Order, explain
 from ishop_mip.safe_text import is_web_address, printable
-from ishop_mip.solving.result import Result
 
 
 def text(content: object, style: str | Style = "") -> Text:
     return Text(printable(f"{content:,f}" if isinstance(content, Decimal) else str(content)), style)
 
 
-def render(result: Result) -> RenderableType:
+def render(result: Outcome) -> RenderableType:
     plan = explain(result)
     reading = [*(text(line, "dim") for line in plan.reading), Text()] if plan.reading else []
     notes = [text(note) for note in plan.notes]

@@ -8,10 +8,10 @@ from rich.table import Column, Table
 
 from ishop_mip import files
 from ishop_mip.problem.json_text import dump_json
+from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report import figures, html, require_output, spreadsheet
 from ishop_mip.report.explanation import Rounding
 from ishop_mip.report.terminal import text
-from ishop_mip.solving.result import Result
 
 SUFFIXES = (".json", ".csv", ".html", *figures.IMAGE_SUFFIXES)
 _REMARKS = {
@@ -57,7 +57,9 @@ class _Step(NamedTuple):
     remark: str
 
 
-def render(results: Mapping[int, Result], by: str = "stores", *, ascii_only: bool = False) -> Table:
+def render(
+    results: Mapping[int, Outcome], by: str = "stores", *, ascii_only: bool = False
+) -> Table:
     numbers = [Column(name, justify="right") for name in (_WORDS[by].column, "Total", "Extra")]
     table = Table(*numbers, "", box=None, pad_edge=False)
     for step in _steps(results):
@@ -69,12 +71,12 @@ def render(results: Mapping[int, Result], by: str = "stores", *, ascii_only: boo
     return table
 
 
-def to_json(results: Mapping[int, Result], by: str = "stores") -> str:
+def to_json(results: Mapping[int, Outcome], by: str = "stores") -> str:
     steps = [{_WORDS[by].key: cap, **result.to_dict()} for cap, result in results.items()]
     return dump_json({"format": 1, "steps": steps}, ascii_only=True)
 
 
-def chart(results: Mapping[int, Result], by: str = "stores") -> figures.Figure:
+def chart(results: Mapping[int, Outcome], by: str = "stores") -> figures.Figure:
     currency = next(iter(results.values())).instance.currency
     figure, axes = figures.new_axes(_WORDS[by].axis, f"total {currency or ''}")
     steps = [step for step in _steps(results) if step.total is not None]
@@ -93,7 +95,7 @@ def chart(results: Mapping[int, Result], by: str = "stores") -> figures.Figure:
     return figure
 
 
-def write(results: Mapping[int, Result], path: files.PathLike, by: str = "stores") -> None:
+def write(results: Mapping[int, Outcome], path: files.PathLike, by: str = "stores") -> None:
     match require_output(path, SUFFIXES):
         case ".json":
             files.write_text(path, to_json(results, by))
@@ -110,7 +112,7 @@ def write(results: Mapping[int, Result], path: files.PathLike, by: str = "stores
             figures.save(chart(results, by), path)
 
 
-def _steps(results: Mapping[int, Result]) -> list[_Step]:
+def _steps(results: Mapping[int, Outcome]) -> list[_Step]:
     rounding = Rounding(next(iter(results.values())).instance)
     totals = {k: rounding(r.exact_total) for k, r in results.items() if r.exact_total is not None}
     extras = {cap: total - min(totals.values()) for cap, total in totals.items()}

@@ -1,143 +1,19 @@
-"""The outcome of a solve."""
+"""The outcome of a solve, as users get it."""
 
-from dataclasses import asdict, dataclass, field
-from decimal import Decimal
-from functools import cached_property
-from pathlib import Path
-from typing import Any, Literal
+from dataclasses import dataclass
 
 from ishop_mip.files import PathLike
-from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.json_text import dump_json
-from ishop_mip.problem.plan import (
-    BundlePurchase,
-    Plan,
-    Purchase,
-    bundle_purchases_of,
-    last_arrival,
-    purchases_of,
-    store_of,
-    units_bought,
-)
-
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+from ishop_mip.problem.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Outcome):
     """The outcome of a solve.
 
     Its `status` is "optimal", "feasible", "infeasible" or "unknown". It has the fields of the
     result file, such as `total`, `lower_bound`, `gap`, `seconds` and `purchases`. `exact_total`
     is a Decimal, and `plan` maps positions in `instance.offers` to units.
     """
-
-    status: Status
-    method: str
-    seconds: float
-    instance: Instance = field(repr=False)  # as solved: rules applied, expired offers left out
-    plan: Plan = field(default_factory=dict, repr=False)
-    exact_total: Decimal | None = None
-    lower_bound: float | None = None
-    trace: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # (seconds, total)
-    stages: dict[str, float] = field(default_factory=dict, repr=False)  # seconds in each
-    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
-    reasons: tuple[str, ...] = ()  # why there is no plan, or no proof
-    interrupted: bool = False
-    # The value of a user's model. Where there is one, the status, bound and gap refer to it.
-    objective: float | None = None
-    budget: Decimal | None = None  # the cap on the total that the plan was bought within
-    certificate: Path | None = None  # the file, if one was asked for and could be written
-
-    @property
-    def total(self) -> float | None:
-        return None if self.exact_total is None else float(self.exact_total)
-
-    @property
-    def gap(self) -> float | None:
-        """(total - lower_bound) / total, or the same distance for the `objective`."""
-        value = self.total if self.objective is None else self.objective
-        if value is None or self.lower_bound is None:
-            return None
-        distance = abs(value - self.lower_bound)
-        return distance / (abs(value) or abs(self.lower_bound)) if distance else 0.0
-
-    @property
-    def delivery_days(self) -> int | None:
-        """Until the last arrival. None if some purchase has no stated time."""
-        return last_arrival(self.instance, self.plan)
-
-    @property
-    def seconds_to_best(self) -> float | None:
-        return self.trace[-1][0] if self.trace else None
-
-    @property
-    def store_count(self) -> int:
-        return len({store_of(self.instance, offer) for offer in self.plan})
-
-    @cached_property
-    def purchases(self) -> list[Purchase]:
-        return purchases_of(self.instance, self.plan)
-
-    @property
-    def bundles(self) -> list[BundlePurchase]:
-        return bundle_purchases_of(self.instance, self.plan)
-
-    @property
-    def spares(self) -> dict[str, int]:
-        """Units bought beyond the quantity, by product."""
-        bought = units_bought(self.instance, self.plan)
-        wanted = enumerate(self.instance.products)
-        return {p.name: bought[k] - p.quantity for k, p in wanted if bought[k] > p.quantity}
-
-    @property
-    def shortfall(self) -> dict[str, int]:
-        """Units not bought, by product. Only a `partial` solve, a budget or a model leaves any."""
-        if self.exact_total is None:
-            return {}
-        bought = units_bought(self.instance, self.plan)
-        wanted = enumerate(self.instance.products)
-        return {p.name: p.quantity - bought[k] for k, p in wanted if bought[k] < p.quantity}
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of a result file."""
-        return {
-            "format": 1,
-            "status": self.status,
-            "method": self.method,
-            "total": self.total,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "seconds": self.seconds,
-            "purchases": [
-                {key: value for key, value in asdict(purchase).items() if value is not None}
-                for purchase in self.purchases
-            ],
-            "bundles": [asdict(bundle) for bundle in self.bundles],
-            "spares": [{"product": p, "quantity": n} for p, n in self.spares.items()],
-            "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
-            "delivery_days": self.delivery_days,
-            **({} if self.objective is None else {"objective": self.objective}),
-            **({} if self.budget is None else {"budget": float(self.budget)}),
-            **({} if self.certificate is None else {"certificate": str(self.certificate)}),
-            "reasons": list(self.reasons),
-            "interrupted": self.interrupted,
-            "seconds_to_best": self.seconds_to_best,
-            "stages": self.stages,
-            "statistics": self.statistics,
-            "trace": [list(point) for point in self.trace],
-        }
-
-    def to_json(self, **extra: Any) -> str:
-        """As `to_dict`, but as text and with every digit of the total.
-
-        Args:
-            **extra: Further keys for the file.
-        """
-        exact: dict[str, Any] = {"total": self.exact_total}
-        if self.status == "optimal" and self.objective in (None, self.total):
-            exact["lower_bound"] = self.exact_total
-        return dump_json(self.to_dict() | exact | extra, ascii_only=True)
 
     def write(self, path: PathLike) -> None:
         """Save the result.

@@ -7,7 +7,8 @@ import pytest
 
 from ishop_mip import InputError, InputWarning
 from ishop_mip.study.workers import cluster
-from ishop_mip.study.workers.executors import Crash, execute
+from ishop_mip.study.workers.executors import execute
+from ishop_mip.study.workers.pool import Crash
 from tests.study.cluster import local_cluster
 
 

@@ -9,7 +9,7 @@ from ishop_mip import InputWarning, generate, solve
 from ishop_mip.methods import hybrid
 from ishop_mip.study import References, compute_references
 from ishop_mip.study.references import checkpoint, legs, long_proof
-from ishop_mip.study.workers.executors import Crash
+from ishop_mip.study.workers.pool import Crash
 from tests.study.cluster import local_cluster
 from tests.support import press_ctrl_c, start_ishop, wait_until
 

@@ -28,8 +28,8 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import look_up
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import HybridParameters, Options, make_settings
-from ishop_mip.solving.outcome import Progress, why_unknown
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.supervision import Progress, why_unknown
 from ishop_mip.solving.translation import translate
 
 _METHODS = ("hybrid", "mip")

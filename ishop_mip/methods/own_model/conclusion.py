@@ -9,8 +9,8 @@ from ishop_mip.errors import SolverError
 from ishop_mip.methods.own_model.form import ModelForm
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.problem.plan import price_plan
-from ishop_mip.solving.outcome import BEYOND_PRECISION, REFUTED
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.supervision import BEYOND_PRECISION, REFUTED
 
 NO_PLAN = "No plan meets all the constraints of the model."
 

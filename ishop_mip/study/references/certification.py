@@ -15,7 +15,8 @@ from ishop_mip.problem.plan import Plan
 from ishop_mip.solver import solve
 from ishop_mip.study.references.stored import Reference
 from ishop_mip.study.sources import Source
-from ishop_mip.study.workers.executors import Crash, execute
+from ishop_mip.study.workers.executors import execute
+from ishop_mip.study.workers.pool import Crash
 
 _SEARCH_SECONDS = 2.0  # for a cheaper plan, which the certifier would be slow to come upon
 _FALSE_CLAIM = "the stored status is false"

@@ -17,9 +17,9 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
-from ishop_mip.solving.outcome import run_method
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
+from ishop_mip.solving.supervision import run_method
 
 FRONTIER_BYTES = 8 * 2**20  # beyond this, legs go depth first, which keeps checkpoints small
 

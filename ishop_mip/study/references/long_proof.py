@@ -21,7 +21,7 @@ from ishop_mip.study.references.legs import (
     first_leg,
     next_leg,
 )
-from ishop_mip.study.workers.executors import Call, Crash
+from ishop_mip.study.workers.pool import Call, Crash
 from ishop_mip.version import __version__
 
 _FIRST_SECONDS, _LEG_SECONDS, _HYBRID_SECONDS = 2.0, 1.0, 5.0

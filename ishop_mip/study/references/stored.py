@@ -13,7 +13,8 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
 from ishop_mip.study.sources import Source
-from ishop_mip.study.workers.executors import Pool, open_pool
+from ishop_mip.study.workers.executors import open_pool
+from ishop_mip.study.workers.pool import Pool
 
 if TYPE_CHECKING:  # it needs the compiler, which looking up a reference does not
     from ishop_mip.study.references.long_proof import LongProof

@@ -20,7 +20,8 @@ from ishop_mip.study.references.finder import Yardsticks
 from ishop_mip.study.runs.report import write_report, write_runs
 from ishop_mip.study.runs.totals import read_best_known
 from ishop_mip.study.sources import Origin, Source, gather
-from ishop_mip.study.workers.executors import Call, Crash, execute
+from ishop_mip.study.workers.executors import execute
+from ishop_mip.study.workers.pool import Call, Crash
 
 Method = str | Heuristic
 

@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from ishop_mip.errors import InputError, InputWarning, import_extra
-from ishop_mip.study.workers.executors import Call, Crash
+from ishop_mip.study.workers.pool import Call, Crash
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.005, 1.0
 _WARNING_SECONDS, _WAITING_SECONDS = 3.0, 120.0  # without any worker

@@ -7,37 +7,16 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing, suppress
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from ishop_mip.errors import InputError
 from ishop_mip.solving.options import available_cores
+from ishop_mip.study.workers.pool import Call, Crash, Pool
 
 Key = TypeVar("Key")
-Call = Callable[[], Any]
-
-
-class Crash(NamedTuple):
-    """In place of a result: the call took its worker down with it, more than once."""
-
-    message: str = "the worker process died"
-
-
-class Pool(Protocol):
-    running: dict[Any, Any]  # the calls whose results have not been taken yet
-    backlog: int  # how many calls for each slot keep the workers from waiting
-
-    def slots(self) -> int:
-        """How many calls can run at once. A cluster can grow and shrink."""
-
-    def submit(self, key: Any, call: Call) -> None: ...
-
-    def take(self) -> tuple[Any, Any]:
-        """Wait for the next key and result."""
-
-    def close(self) -> None: ...
 
 
 def open_pool(workers: int | None, scheduler: str | None) -> "closing[Pool]":

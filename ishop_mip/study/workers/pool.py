@@ -1,0 +1,29 @@
+"""What local processes and a Dask cluster both offer to a study."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+Call = Callable[[], Any]
+
+
+class Crash(NamedTuple):
+    """In place of a result: the call took its worker down with it, more than once."""
+
+    message: str = "the worker process died"
+
+
+class Pool(Protocol):
+    """Runs calls side by side, and hands back their results as they end."""
+
+    running: dict[Any, Any]  # the calls whose results have not been taken yet
+    backlog: int  # how many calls for each slot keep the workers from waiting
+
+    def slots(self) -> int:
+        """How many calls can run at once. A cluster can grow and shrink."""
+
+    def submit(self, key: Any, call: Call) -> None: ...
+
+    def take(self) -> tuple[Any, Any]:
+        """Wait for the next key and result."""
+
+    def close(self) -> None: ...
