@@ -1,4 +1,4 @@
-"""How kernels are compiled, and the few primitives that they all share.
+"""How kernels are compiled.
 
 Kernels never allocate: Python hands them every array. That lets Numba leave out reference
 counting, which otherwise dominates both the compile time and the cost of a small call.
@@ -8,24 +8,30 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
 
-from heuristics.jit.kernel_cache import enable_cache
-from heuristics.jit.linking import LinkOnlyCompiler
+from heuristics.jit import insides
+from heuristics.jit.kernel_cache import cached
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_LINKED = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+if insides.CAN_SKIP_COUNTING:
+    _OPTIONS["_nrt"] = False
+if insides.CAN_SKIP_WRAPPERS:
+    _OPTIONS["no_cfunc_wrapper"] = True
+
+_LINKED = dict(_OPTIONS)
+if insides.CAN_ONLY_LINK:
+    from heuristics.jit.linking import LinkOnlyCompiler
+
+    _LINKED |= {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        enable_cache(compiled)
-    return compiled
+    if numba.config.DISABLE_JIT:
+        return function
+    return cached(function, _OPTIONS)
 
 
 def helper(function: F) -> F:
@@ -53,7 +59,9 @@ def embedded(function: F) -> F:
 def _once_for_all_integers(dispatcher: Any) -> Any:
     """Numba would compile a helper once more for each constant that it is called with, and for
     each width of integer."""
-    template = dispatcher.get_call_template
+    template = getattr(dispatcher, "get_call_template", None)
+    if template is None:
+        return dispatcher
 
     def general(kind: Any) -> Any:
         kind = numba.types.unliteral(kind)
@@ -62,18 +70,3 @@ def _once_for_all_integers(dispatcher: Any) -> Any:
 
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(general, args)), kws)
     return dispatcher
-
-
-@inline
-def uniform(state: NDArray[np.uint64]) -> float:
-    """A number in [0, 1) by SplitMix64. A NumPy Generator would need reference counting."""
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = state[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
-
-
-@inline
-def below(state: NDArray[np.uint64], count: int) -> int:
-    return int(uniform(state) * count)

@@ -10,15 +10,10 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_STEPS = (
-    "_optimize_functions",
-    "_optimize_final_module",
-    "_finalize_final_module",
-    "_finalize_dynamic_globals",
-)
-
 
 class _LinkOnlyLibrary(JITCodeLibrary):
+    """Skips the steps that optimise a module and make machine code of it."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -39,6 +34,8 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
 
 class _WithoutMachineCode:
+    """Stands in for the code generator of such a library."""
+
     def __init__(self, codegen: Any) -> None:
         self._codegen = codegen
 
@@ -50,10 +47,9 @@ class _WithoutMachineCode:
 
 
 class LinkOnlyCompiler(Compiler):
-    """On a Numba that is built otherwise, it is the usual compiler."""
+    """Numba's compiler, with a library that is never turned into machine code."""
 
     def compile_extra(self, function: Any) -> Any:
         codegen = self.state.targetctx.codegen()
-        if hasattr(codegen, "set_env") and all(hasattr(JITCodeLibrary, step) for step in _STEPS):
-            self.state.library = _LinkOnlyLibrary(codegen, function.__qualname__)
+        self.state.library = _LinkOnlyLibrary(codegen, function.__qualname__)
         return super().compile_extra(function)

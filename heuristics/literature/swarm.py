@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core.market import Floats, Integers, Market
-from heuristics.jit.decorators import helper, kernel, uniform
+from heuristics.core.random import uniform
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT

@@ -3,7 +3,8 @@
 import numpy as np
 
 from heuristics.core.market import Integers, Market
-from heuristics.jit.decorators import below, embedded, helper, kernel, uniform
+from heuristics.core.random import below, uniform
+from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.buying import clear, impose, place
 from heuristics.search.cart import (

@@ -11,7 +11,8 @@ import numpy as np
 
 from heuristics.core import speeds
 from heuristics.core.market import Candidate, Floats, Integers, Market
-from heuristics.jit.decorators import below, embedded, helper, kernel, uniform
+from heuristics.core.random import below, uniform
+from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
     NONE,

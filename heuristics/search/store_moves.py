@@ -3,7 +3,8 @@
 import numpy as np
 
 from heuristics.core.market import Market
-from heuristics.jit.decorators import below, embedded, helper, inline, uniform
+from heuristics.core.random import below, uniform
+from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.buying import force, rebuy, spare_room, transfer
 from heuristics.search.cart import (
     NONE,

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from heuristics.core.facility_location import cheapest_of_pairs, fees_and_costs
 from heuristics.core.market import Floats, Integers, Market, Records, record_type, starts
-from heuristics.jit.decorators import below, helper, inline, kernel
+from heuristics.core.random import below
+from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 
 _ENTRY = record_type(cost="f8", index="u4", offer="u4")

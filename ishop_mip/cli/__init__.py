@@ -15,6 +15,7 @@ from ishop_mip.cli.convert import convert
 from ishop_mip.cli.export import export
 from ishop_mip.cli.gaps import gaps
 from ishop_mip.cli.generate import generate
+from ishop_mip.cli.help_option import Command, Group
 from ishop_mip.cli.read import read
 from ishop_mip.cli.reference import reference
 from ishop_mip.cli.schema import schema
@@ -25,7 +26,9 @@ from ishop_mip.cli.tradeoff import tradeoff
 from ishop_mip.cli.verify import verify
 from ishop_mip.version import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 for command in (
     solve,
     tradeoff,
@@ -41,7 +44,7 @@ for command in (
     gaps,
     schema,
 ):
-    app.command()(guarded(command))
+    app.command(cls=Command)(guarded(command))
 
 
 def _show_version(is_asked: bool) -> None:

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from ishop_mip import Instance, SolverError, __version__, read, solve
+from ishop_mip.cli import app
 from tests.support import INSTANCES, ROOT, TABLES, ishop, ishop_json, market
 
 BOOKSHELF = INSTANCES / "bookshelf.json"
@@ -196,3 +197,10 @@ def test_a_failure_has_a_message_and_a_status_of_its_own(error, monkeypatch):
     monkeypatch.setattr("ishop_mip.solver.solve", fail)
     outcome = ishop("solve", INSTANCES / "bookshelf.json")
     assert (outcome.exit_code, "Ran out of input" in outcome.stderr) == (3, True)
+
+
+@pytest.mark.parametrize("command", [None, *(c.callback.__name__ for c in app.registered_commands)])
+def test_no_flag_is_listed_with_a_type(command):
+    text = ishop(*filter(None, [command]), "--help").stdout
+    assert "--help" in text
+    assert "<bool>" not in text
