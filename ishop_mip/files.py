@@ -2,9 +2,12 @@
 
 import os
 import secrets
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
@@ -42,6 +45,20 @@ def replacing(path: PathLike) -> Iterator[Path]:
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing_slowly(path: PathLike) -> Iterator[IO[bytes]]:
+    """As `replacing`, for content that takes long to make.
+
+    Until the block has ended it lies in a file without a name, so a killed run leaves nothing.
+    """
+    target, _ = _target_and_scratch(path)
+    with reporting(path, "write"), tempfile.TemporaryFile(dir=target.parent) as draft:
+        yield draft
+        draft.seek(0)
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            shutil.copyfileobj(draft, file)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -82,8 +82,7 @@ class Claim:
             "plan": pricing and [lot(instance, k, int(n)) for k, n in units.items()],
         }
         with (
-            files.replacing(path) as scratch,
-            scratch.open("wb") as file,
+            files.writing_slowly(path) as file,
             gzip.GzipFile("", "wb", 4, file, mtime=0) as lines,
         ):
             lines.write(_line(header))
