@@ -5,18 +5,20 @@ import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
+from .document import to_time
 from .errors import RefusedError, UnreadableError
-from .instance import read_instance, to_time
+from .instance import read_instance
 from .proof import verify
 
 LARGEST_INSTANCE = 2**28  # bytes
 
 
-def _show(done: int, size: int) -> None:
+def _show_progress(done: int, size: int) -> None:
     print(f"{100 * done // size:3}%", end="\r", file=sys.stderr, flush=True)
 
 
 def main() -> int:
+    """Returns 0 if the certificate holds, 1 if it does not, and 2 if nothing was decided."""
     parser = argparse.ArgumentParser("checker", description="Check a certificate of ishop.")
     parser.add_argument("instance", type=Path, help="an instance file in JSON")
     parser.add_argument("proof", type=Path, help="its certificate")
@@ -28,15 +30,22 @@ def main() -> int:
             text = file.read(LARGEST_INSTANCE + 1)
         if len(text) > LARGEST_INSTANCE:
             raise UnreadableError("the file is over the limit of 256 MiB")
-        instance, path = read_instance(text, arguments.at or datetime.now(UTC)), arguments.proof
-        print(verify(instance, path, _show if sys.stderr.isatty() else None))
+        instance = read_instance(text, arguments.at or datetime.now(UTC))
+        path = arguments.proof
+        print(verify(instance, path, _show_progress if sys.stderr.isatty() else None))
     except RefusedError as error:
         print(f"The certificate does not hold. It fails at {error}.")
         return 1
     except (UnreadableError, OSError) as error:
-        print(f"Cannot read {path}: {getattr(error, 'strerror', error)!s}", file=sys.stderr)
-        return 2
-    return 0
+        cause = str(getattr(error, "strerror", error))
+    except MemoryError:
+        cause = "it needs more memory than there is"
+    except Exception as error:  # left alone, Python would end with the status of a refusal
+        cause = f"the checker failed ({type(error).__name__}: {error})"
+    else:
+        return 0
+    print(f"Cannot read {path}: {cause}", file=sys.stderr)
+    return 2
 
 
 if __name__ == "__main__":

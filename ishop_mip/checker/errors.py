@@ -1,3 +1,6 @@
+"""The two ways in which a check can end without accepting a certificate."""
+
+
 class UnreadableError(Exception):
     """A file is not what it should be, so nothing was decided."""
 

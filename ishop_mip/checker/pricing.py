@@ -1,6 +1,6 @@
 """The price of an order and of a plan. No other file of the checker knows a pricing rule's sum."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from .errors import RefusedError
 from .terms import FINE, MILLION, WHOLE, Discount, Instance, Line, Store
@@ -15,9 +15,9 @@ def goods_of(line: Line, units: int) -> int | None:
 
 
 def tier_saving(discount: Discount, base: int, items: int) -> int:
-    """In millionths times `WHOLE`."""
+    """What the tiers take off a base, in millionths times `WHOLE`."""
     measure = items * MILLION if discount.is_by_items else base
-    reached = [tier for tier in discount.tiers if measure >= tier.threshold + tier.is_strict]
+    reached = [tier for tier in discount.tiers if measure >= tier.first_reaching(1)]
     if not reached:
         return 0
     if not discount.is_incremental:
@@ -26,12 +26,20 @@ def tier_saving(discount: Discount, base: int, items: int) -> int:
     return sum((end - t.threshold) * t.percent for t, end in zip(reached, ends, strict=True))
 
 
+def shipping_fee(store: Store, goods: int, items: int) -> int | None:
+    """That of the first band which holds the order, free shipping aside. None if no band does."""
+    for band in store.bands:
+        if items <= band.most_items and goods <= band.most_goods:
+            return band.fee
+    return None
+
+
 def bill(store: Store, goods: int, items: int, carriage: int = 0) -> int | None:
-    """In millionths times `FINE`. None if the store does not take the order."""
-    fees = [b.fee for b in store.bands if items <= b.most_items and goods <= b.most_goods]
-    if goods < store.minimum or not fees:
+    """What a store charges, in millionths times `FINE`. None if it does not take the order."""
+    fee = shipping_fee(store, goods, items)
+    if goods < store.minimum or fee is None:
         return None
-    shipping = 0 if goods >= store.free_from else fees[0] + carriage
+    shipping = 0 if goods >= store.free_from else fee + carriage
     base = goods if store.discount.is_on_goods else goods + shipping
     saving = tier_saving(store.discount, base, items)
     for coupon in store.coupons:
@@ -41,17 +49,16 @@ def bill(store: Store, goods: int, items: int, carriage: int = 0) -> int | None:
 
 
 def total_of(instance: Instance, plan: dict[int, int]) -> int:
-    """In millionths times `FINE`, of the units bought by line."""
+    """The price of the units bought by line, in millionths times `FINE`."""
     bought = [0] * len(instance.wanted)
-    orders: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0])
+    orders: dict[int, Counter[str]] = defaultdict(Counter)
     for number, units in plan.items():
         line = instance.lines[number]
         if (goods := goods_of(line, units)) is None:
             raise RefusedError(f"the plan has a lot of {units}, which store {line.store} lacks")
-        order = orders[line.store]
-        order[0] += goods
-        order[1] += line.items * units
-        order[2] += line.carriage * units
+        orders[line.store].update(
+            goods=goods, items=line.items * units, carriage=line.carriage * units
+        )
         for product, count in line.contents:
             bought[product] += count * units
     for product, count in enumerate(bought):
@@ -61,7 +68,7 @@ def total_of(instance: Instance, plan: dict[int, int]) -> int:
         raise RefusedError("the plan uses too many stores")
     bills = 0
     for number, order in orders.items():
-        if (amount := bill(instance.stores[number], *order)) is None:
+        if (amount := bill(instance.stores[number], **order)) is None:
             raise RefusedError(f"store {number} does not take the plan's order")
         bills += amount
     if instance.basket is None:
@@ -71,5 +78,6 @@ def total_of(instance: Instance, plan: dict[int, int]) -> int:
 
 
 def as_money(total: int) -> str:
+    """Every digit of a total, without trailing zeros."""
     whole, parts = divmod(total, MILLION * FINE)
     return f"{whole}.{parts:020}".rstrip("0").rstrip(".")

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .bound import Multipliers, apply
+from .bound import apply
 from .errors import RefusedError, UnreadableError
 from .pricing import as_money, total_of
 from .region import Region, split_region, split_sums, whole_region
+from .store_value import Multipliers
 from .tariff import cheaper_sums
 from .terms import FINE, Instance
 
@@ -21,6 +22,8 @@ Progress = Callable[[int, int], object]  # is told the bytes read, and the bytes
 
 
 class Verdict(NamedTuple):
+    """What a certificate that holds has shown."""
+
     total: str | None  # every digit of it; None if there is no plan
     steps: int
 
@@ -31,7 +34,7 @@ class Verdict(NamedTuple):
 
 
 def verify(instance: Instance, path: Path, progress: Progress | None = None) -> Verdict:
-    """Raises `RefusedError` at the first step that fails, or `UnreadableError`."""
+    """Follow every step. Raises `RefusedError` at the first that fails, or `UnreadableError`."""
     number = 1
     try:
         entries = _entries(path, progress)
@@ -47,12 +50,15 @@ def verify(instance: Instance, path: Path, progress: Progress | None = None) -> 
             raise RefusedError(f"the file ends with {len(waiting)} of its branches open")
     except RefusedError as error:
         raise RefusedError(f"step {number}: {error}") from None
+    except MemoryError:
+        raise UnreadableError(f"step {number}: it needs more memory than there is") from None
     except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
         raise UnreadableError(f"step {number}: {getattr(error, 'strerror', 0) or error}") from None
     return Verdict(None if total is None else as_money(total), number - 1)
 
 
 def _entries(path: Path, progress: Progress | None) -> Iterator[Any]:
+    """The value on each line of the file, which may be compressed."""
     with path.open("rb") as file:
         lines = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
         size = path.stat().st_size
@@ -77,17 +83,17 @@ def _is_whole(numbers: Any) -> bool:
 
 
 def _is_split(entry: Any) -> bool:
-    kind = entry[0] if isinstance(entry, list) and entry and isinstance(entry[0], str) else ""
-    return (
-        kind in _SPLIT_LENGTHS
-        and len(entry) == _SPLIT_LENGTHS[kind]
-        and _is_whole(entry[1:])
-        and min(entry[1:]) >= 0
-    )
+    match entry:
+        case [str(kind), *numbers] if len(entry) == _SPLIT_LENGTHS.get(kind):
+            return _is_whole(numbers) and min(numbers) >= 0
+    return False
 
 
 def _is_rates(entry: Any) -> bool:
-    return _is_whole(entry) and (len(entry) == 1 or (len(entry) > 0 and len(entry) % 2 == 0))
+    """A rate for goods alone, or also one for items and then pairs of numbers."""
+    if not (entry and _is_whole(entry)):
+        return False
+    return len(entry) == 1 or len(entry) % 2 == 0
 
 
 def _total(instance: Instance, header: Any) -> int | None:
@@ -117,16 +123,17 @@ def _follow(instance: Instance, region: Region | None, step: Any) -> list[Region
             if store >= len(instance.stores):
                 raise RefusedError(f"the instance has no store {store}")
             return [*split_region(instance, region, [store, *split])] if region else [None, None]
-        case ["reduce" | "close" as kind, int(weight), int(price), list(worth), dict(hints)]:
+        case ["reduce" | "close" as kind, int(weight), int(price), list(listed), dict(hints)]:
             _expect(
-                price >= 0 and _is_whole(worth), "whole multipliers, and a store's not negative"
+                price >= 0 and _is_whole(listed), "whole multipliers, and a store's not negative"
             )
             for hint in hints.values():
                 is_tree = isinstance(hint, list) and all(_is_rates(e) or _is_split(e) for e in hint)
                 _expect(is_tree, "splits and rates in a hint")
-            worth = (worth + [0] * len(instance.wanted))[: len(instance.wanted)]
+            products = len(instance.wanted)
+            multipliers = Multipliers(weight, price, (listed + [0] * products)[:products])
             by_store = {int(store): hint for store, hint in hints.items()}
-            bound = region and apply(instance, region, Multipliers(weight, price, worth), by_store)
+            bound = region and apply(instance, region, multipliers, by_store)
             if kind == "reduce":
                 return [bound.reduced() if bound else None]
             if bound:

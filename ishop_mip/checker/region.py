@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .terms import ENDLESS, Instance, Line
+from .terms import ENDLESS, Instance, Line, Rung
 
 Range = tuple[int, int]  # both ends belong to it
 Lots = dict[int, Range]  # units by line; a line that is not listed sells nothing
@@ -37,32 +37,36 @@ IMPOSSIBLE = NO_ORDER._replace(may_be_empty=False)
 
 
 def whole_region(instance: Instance, sums: list[Range]) -> Region:
+    """Every plan whose bills add up to one of the `sums`."""
     orders = {k: Orders(True, (0, ENDLESS), (1, ENDLESS), {}) for k in range(len(instance.stores))}
     for number, line in enumerate(instance.lines):
         orders[line.store].lots[number] = lots_within(line, 0, ENDLESS) or (0, 0)
     return Region(sums, orders)
 
 
-def stretches(line: Line, low: int, high: int) -> Iterator[tuple[int, int, int]]:
-    """(smallest lot, largest lot, unit price) for each price, among the lots in a range."""
+def stretches(line: Line, low: int, high: int) -> Iterator[Rung]:
+    """The lots in a range, by their unit price. Buying nothing is one of them."""
     if low <= 0 <= high:
-        yield 0, 0, 0
+        yield Rung(0, 0, 0)
     for first, last, price in line.rungs:
         first = -(-max(first, low) // line.step) * line.step
         last = min(last, high) // line.step * line.step
         if first <= last:
-            yield first, last, price
+            yield Rung(first, last, price)
 
 
 def lots_within(line: Line, low: int, high: int) -> Range | None:
+    """The smallest and the largest lot in a range, if it holds any."""
     found = list(stretches(line, low, high))
-    return (found[0][0], found[-1][1]) if found else None
+    return (found[0].first, found[-1].last) if found else None
 
 
 def split_orders(instance: Instance, orders: Orders, split: list[Any]) -> tuple[Orders, Orders]:
     """Those in which some number is at most `value`, and those in which it is more."""
-    kind, value = split[0], split[-1]
-    below, above = orders, orders._replace(may_be_empty=False)
+    kind = split[0]
+    value = split[-1]
+    below = orders
+    above = orders._replace(may_be_empty=False)
     if kind == "goods":
         low, high = orders.goods
         value = value // instance.unit * instance.unit
@@ -75,7 +79,8 @@ def split_orders(instance: Instance, orders: Orders, split: list[Any]) -> tuple[
     number = instance.line_number(kind, split[1])
     if number is None or number not in orders.lots:
         return below, IMPOSSIBLE
-    (low, high), line = orders.lots[number], instance.lines[number]
+    low, high = orders.lots[number]
+    line = instance.lines[number]
     smaller = lots_within(line, low, min(high, value))
     larger = lots_within(line, max(low, value + 1), high)
     return (
@@ -85,19 +90,23 @@ def split_orders(instance: Instance, orders: Orders, split: list[Any]) -> tuple[
 
 
 def split_region(instance: Instance, region: Region, split: list[Any]) -> list[Region]:
+    """Its two sides, by a split of one store's orders."""
     store, *rest = split
     sides = split_orders(instance, region.orders.get(store, NO_ORDER), rest)
     return [Region(region.sums, region.orders | {store: side}) for side in sides]
 
 
 def split_sums(region: Region, value: int) -> list[Region]:
+    """Its two sides: bills that add up to at most `value`, and to more."""
     below = [(low, min(high, value)) for low, high in region.sums if low <= value]
     above = [(max(low, value + 1), high) for low, high in region.sums if high > value]
     return [Region(below, region.orders), Region(above, region.orders)]
 
 
 def demand_in(instance: Instance, region: Region) -> Demand:
-    need, room = list(instance.wanted), list(instance.allowed)
+    """What the stores that must get an order leave of the list."""
+    need = list(instance.wanted)
+    room = list(instance.allowed)
     for orders in region.orders.values():
         if not orders.may_be_empty:
             for number, (low, _) in orders.lots.items():
@@ -109,7 +118,8 @@ def demand_in(instance: Instance, region: Region) -> Demand:
 
 def tightened(instance: Instance, orders: Orders, room: list[int]) -> Orders:
     """Without lots for which there is no room, and without sums that the lots cannot reach."""
-    lots, goods, items = {}, 0, 0
+    lots = {}
+    goods = items = 0
     for number, (low, high) in orders.lots.items():
         line = instance.lines[number]
         for product, count in line.contents:
@@ -119,5 +129,6 @@ def tightened(instance: Instance, orders: Orders, room: list[int]) -> Orders:
             lots[number] = (low, high)
             goods += high * line.dearest + line.lot_fee
             items += high * line.items
-    (low, high), (fewest, most) = orders.goods, orders.items
+    low, high = orders.goods
+    fewest, most = orders.items
     return Orders(orders.may_be_empty, (low, min(high, goods)), (fewest, min(most, items)), lots)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
 
-from .pricing import bill
+from .pricing import bill, shipping_fee
 from .terms import ENDLESS, FINE, MILLION, WHOLE, Instance, Store
 
 TOLERANCE = 100 * FINE  # 0.0001: a plan is cheaper if it saves this much
@@ -28,47 +28,68 @@ def first_true(low: int, high: int, holds: Callable[[int], bool]) -> int:
     """By bisection, for a test that holds from some number on. `high` if none below passes it."""
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+        if holds(middle):
+            high = middle
+        else:
+            low = middle + 1
     return low
 
 
 @lru_cache(maxsize=2**16)
-def tariff(store: Store, unit: int) -> list[Piece]:
-    goods_edges, item_edges = _edges(store, unit)
-    return [
-        piece
-        for fewest, beyond in pairwise(item_edges)
-        for low, end in pairwise(goods_edges)
-        if bill(store, low, fewest) is not None
-        for piece in _linear_parts(store, unit, low, end - unit, fewest, beyond - 1)
-    ]
+def tariff(store: Store, unit: int, most_items: int = ENDLESS) -> list[Piece]:
+    """The pieces that hold some order of up to `most_items` items."""
+    pieces: list[Piece] = []
+    for fewest, beyond in pairwise(_item_edges(store)):
+        if fewest <= most_items:
+            pieces += _pieces_of_items(store, unit, fewest, beyond - 1)
+    return pieces
 
 
-def _edges(store: Store, unit: int) -> tuple[list[int], list[int]]:
-    """The goods, and the item counts, from which some term begins or ceases to apply."""
-    goods, items = {0, store.minimum, store.free_from}, {1}
-    for band in store.bands:
-        goods.add(band.most_goods + unit)
-        items.add(band.most_items + 1)
+@lru_cache(maxsize=2**16)
+def _pieces_of_items(store: Store, unit: int, fewest: int, most: int) -> list[Piece]:
+    pieces: list[Piece] = []
+    for low, end in pairwise(_goods_edges(store, unit, fewest)):
+        if bill(store, low, fewest) is not None:
+            pieces += _linear_parts(store, unit, low, end - unit, fewest, most)
+    return pieces
+
+
+def _item_edges(store: Store) -> list[int]:
+    """The item counts from which a band ceases to apply, or a tier begins to."""
+    edges = {band.most_items + 1 for band in store.bands}
+    if store.discount.is_by_items:
+        edges.update(-(-tier.first_reaching(1) // MILLION) for tier in store.discount.tiers)
+    return _between(1, edges, ENDLESS)
+
+
+def _goods_edges(store: Store, unit: int, items: int) -> list[int]:
+    """The goods from which some term begins or ceases to apply, to orders of so many items."""
+    fee_edges = {band.most_goods + unit for band in store.bands} | {store.free_from}
+    edges = fee_edges | {store.minimum}
     for coupon in store.coupons:
-        goods |= {coupon.threshold, coupon.amount}
-    for threshold, is_strict, _ in store.discount.tiers:
-        if store.discount.is_by_items:
-            items.add(-(-(threshold + is_strict) // MILLION))
-        else:
-            fees = [0, *(band.fee for band in store.bands)]
-            goods.update(threshold + is_strict * unit - fee for fee in fees)
-    return (
-        [*sorted(edge for edge in goods if 0 <= edge < ENDLESS), ENDLESS],
-        [*sorted(edge for edge in items if 1 <= edge < ENDLESS), ENDLESS],
-    )
+        edges |= {coupon.threshold, coupon.amount}
+    tiers = () if store.discount.is_by_items else store.discount.tiers
+    # Where shipping counts towards a tier, the goods reach it sooner by the fee that they pay.
+    for low, end in pairwise(_between(0, fee_edges, ENDLESS)):
+        fee = shipping_fee(store, low, items) or 0
+        if store.discount.is_on_goods or low >= store.free_from:
+            fee = 0
+        edges.update(_between(low, {tier.first_reaching(unit) - fee for tier in tiers}, end))
+    return _between(0, edges, ENDLESS)
+
+
+def _between(first: int, edges: set[int], end: int) -> list[int]:
+    return [first, *sorted(edge for edge in edges if first < edge < end), end]
 
 
 def _linear_parts(
     store: Store, unit: int, low: int, high: int, fewest: int, most: int
 ) -> Iterator[Piece]:
-    """Between edges each saving is linear and the largest applies, so the bill is concave: once it
-    has left the line through its first two points, it never comes back."""
+    """Cut the orders between two edges where one saving overtakes another.
+
+    There each saving is linear and the largest applies, so the bill is concave: once it has left
+    the line through its first two points, it never comes back.
+    """
 
     def billed(units: int) -> int:
         amount = bill(store, units * unit, fewest)
@@ -78,7 +99,8 @@ def _linear_parts(
     def is_off_the_line(units: int) -> bool:
         return billed(units) != fixed + slope * units
 
-    first, last = low // unit, high // unit
+    first = low // unit
+    last = high // unit
     while first <= last:
         slope = billed(min(first + 1, last)) - billed(first)
         fixed = billed(first) - slope * first
@@ -93,7 +115,9 @@ def at_most(limit: int, slope: int, first: int, last: int) -> tuple[int, int]:
         return first, min(last, limit // slope)
     if slope < 0:
         return max(first, -(limit // -slope)), last
-    return (first, last) if limit >= 0 else (last + 1, last)
+    if limit >= 0:
+        return first, last
+    return last + 1, last
 
 
 def cheaper_sums(instance: Instance, total: int | None) -> list[tuple[int, int]]:
@@ -103,7 +127,8 @@ def cheaper_sums(instance: Instance, total: int | None) -> list[tuple[int, int]]
     if instance.basket is None:
         grain = _grain(instance)
         return [(0, (total - TOLERANCE) // grain * grain)] if total >= TOLERANCE else []
-    unit, sums = instance.unit, []
+    unit = instance.unit
+    sums = []
     for low, high, _, _, slope, fixed in tariff(Store(discount=instance.basket), unit):
         first, last = at_most(total - TOLERANCE - fixed, slope, low // unit, high // unit)
         if first <= last:

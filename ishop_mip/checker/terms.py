@@ -10,12 +10,20 @@ ENDLESS = 10**40  # above any sum that the limits on an instance allow
 
 
 class Tier(NamedTuple):
+    """A percent off, from or above a threshold."""
+
     threshold: int  # in millionths, also where it counts items
     is_strict: bool
     percent: int
 
+    def first_reaching(self, step: int) -> int:
+        """The least amount that reaches the tier, where amounts come in whole steps."""
+        return self.threshold + step if self.is_strict else self.threshold
+
 
 class Discount(NamedTuple):
+    """A ladder of tiers, which may be empty."""
+
     tiers: tuple[Tier, ...] = ()
     is_incremental: bool = False
     is_on_goods: bool = False
@@ -23,7 +31,7 @@ class Discount(NamedTuple):
 
 
 class Coupon(NamedTuple):
-    """One of `amount` and `percent` is zero."""
+    """A saving from a threshold of goods on. One of `amount` and `percent` is zero."""
 
     threshold: int
     amount: int
@@ -31,12 +39,16 @@ class Coupon(NamedTuple):
 
 
 class Band(NamedTuple):
+    """The shipping fee of the orders within two limits."""
+
     most_items: int
     most_goods: int
     fee: int
 
 
 class Store(NamedTuple):
+    """All that decides what a store bills for an order."""
+
     bands: tuple[Band, ...] = (Band(ENDLESS, ENDLESS, 0),)
     free_from: int = ENDLESS
     minimum: int = 0
@@ -67,6 +79,8 @@ class Line(NamedTuple):
 
 
 class Instance(NamedTuple):
+    """The list, the stores and all that they sell."""
+
     wanted: list[int]  # by product
     allowed: list[int]  # with the spares
     stores: list[Store]
@@ -78,6 +92,8 @@ class Instance(NamedTuple):
 
     def line_number(self, kind: str, number: int) -> int | None:
         """None if the instance has no such offer or bundle."""
-        first = self.offer_count if kind == "bundle" else 0
-        end = len(self.lines) if kind == "bundle" else self.offer_count
-        return first + number if 0 <= number < end - first else None
+        if kind == "offer":
+            lines = range(self.offer_count)
+        else:
+            lines = range(self.offer_count, len(self.lines))
+        return lines[number] if 0 <= number < len(lines) else None

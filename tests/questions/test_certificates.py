@@ -2,9 +2,11 @@
 
 import ast
 import json
+import os
 import shutil
 import subprocess
 import sys
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
@@ -12,6 +14,9 @@ from hypothesis import given
 
 from ishop_mip import InputError, InputWarning, Instance, generate, read, solve, verify
 from ishop_mip.certificates.claim import Claim, NoCertificateError
+from ishop_mip.checker.__main__ import main
+from ishop_mip.checker.instance import read_instance
+from ishop_mip.checker.tariff import tariff
 from tests import oracle, samples
 from tests.support import (
     FIXTURES,
@@ -159,3 +164,39 @@ def test_none_is_written_without_a_proof_or_without_time(tmp_path):
 def test_a_stored_certificate_still_holds():
     folder = FIXTURES / "certificate-1"
     assert verify(read(folder / "instance.json"), folder / "proof.certificate")
+
+
+def test_the_checkers_pieces_grow_with_the_terms_and_not_with_their_square():
+    bands = [{"up_to_items": k + 1, "cost": round(1 + k * 0.37, 2)} for k in range(100)]
+    tiers = [{"from": 50 * (k + 1), "percent": round(k * 0.3 + 0.1, 2)} for k in range(100)]
+    instance = market([("a", "s", 5)], {"s": {"shipping": bands, "discount": {"tiers": tiers}}})
+    checkers = read_instance(json.dumps(instance.to_dict()), datetime.now(UTC))
+    assert len(tariff(checkers.stores[0], checkers.unit, 1)) == 101
+    assert len(tariff(checkers.stores[0], checkers.unit)) == 100 * 101
+
+
+@pytest.mark.parametrize("fault", [MemoryError, ZeroDivisionError])
+def test_a_checker_that_cannot_go_on_refuses_nothing(monkeypatch, capsys, fault):
+    def fail(*_):
+        raise fault
+
+    folder = FIXTURES / "certificate-1"
+    files = [str(folder / "instance.json"), str(folder / "proof.certificate")]
+    monkeypatch.setattr(sys, "argv", ["checker", *files])
+    monkeypatch.setattr("ishop_mip.checker.proof.apply", fail)
+    assert main() == 2
+    assert "does not hold" not in capsys.readouterr().out
+
+
+@pytest.mark.skipif(os.name == "nt", reason="there the file has a name until its process ends")
+def test_a_certificate_in_the_making_has_no_file_for_a_kill_to_leave(tmp_path, monkeypatch):
+    seen = []
+
+    def look(entry):
+        seen.append(list(tmp_path.iterdir()))
+        return json.dumps(entry).encode() + b"\n"
+
+    monkeypatch.setattr("ishop_mip.certificates.claim._line", look)
+    assert_certified(read(INSTANCES / "bookshelf.json"), tmp_path / "proof")
+    assert len(seen) > 1
+    assert not any(seen)

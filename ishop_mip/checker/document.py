@@ -1,0 +1,230 @@
+"""The keys and values of an instance file. It takes what ishop's own reader takes, and no more.
+
+A key that is not known here could be a rule, so it is refused. What comes out has every key, with
+its default where the file has none, and with money in millionths.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from .errors import UnreadableError
+
+Record = dict[str, Any]
+Reader = Callable[[Any], Any]
+
+LARGEST = 10**9  # amount or count
+MOST_TERMS = 100  # tiers, bands, coupons or breaks
+_LONGEST_NUMBER = 64  # characters
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def read_document(data: str | bytes) -> Record:
+    """Raises `UnreadableError`, with the place of the first fault."""
+    try:
+        text = data if isinstance(data, str) else _decoded(data)
+        return _INSTANCE(json.loads(text, parse_float=Decimal, object_pairs_hook=_object))
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        place = "".join(reversed(getattr(error, "__notes__", []))).lstrip(".")
+        raise UnreadableError(f"{place or 'the instance'}: {error}") from None
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
+
+
+def to_time(value: Any) -> datetime:
+    """A time without a zone is in UTC."""
+    time = datetime.fromisoformat(str(value).strip())
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _decoded(data: bytes) -> str:
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeError:
+        text = data.decode("latin-1")  # names are only compared, so any code page will do
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> Record:
+    record = dict(pairs)
+    require(len(record) == len(pairs), "an object has a key twice")
+    return record
+
+
+def _number(decimals: int, least: int, most: int) -> Reader:
+    """Reads a number as a whole count of its last decimal. `least` is in those too."""
+
+    @lru_cache(maxsize=2**16)
+    def read(text: str) -> int:
+        is_number = len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text)
+        require(is_number, f"{text!r:.80} is not a number")
+        number = Decimal(text)
+        require(0 <= number <= most, f"{text} is out of range")
+        rounded = number.quantize(Decimal(1).scaleb(-decimals))
+        # Programs write 0.1 + 0.2 as 0.30000000000000004: that much is noise.
+        is_noise = rounded and abs(number - rounded).scaleb(15) <= rounded
+        require(number == rounded or is_noise, f"{text} has too many decimals")
+        scaled = int(rounded.scaleb(decimals))
+        require(scaled >= least, f"{text} is out of range")
+        return scaled
+
+    return lambda value: read(str(value).strip())
+
+
+def _text(value: Any) -> str:
+    require(isinstance(value, str), "expected text")
+    value.encode()  # fails on half of a surrogate pair
+    return value
+
+
+def _name(value: Any) -> str:
+    require(_text(value).strip(), "a name cannot be blank")
+    return value
+
+
+def _format(value: Any) -> int:
+    require(value == 1 and value is not True, "only format 1 can be read")
+    return 1
+
+
+def _choice(*words: str) -> Reader:
+    def read(value: Any) -> str:
+        require(value in words, f"expected one of {', '.join(words)}")
+        return value
+
+    return read
+
+
+def _at(place: str, read: Reader, value: Any) -> Any:
+    try:
+        return read(value)
+    except (ValueError, ArithmeticError) as error:
+        error.add_note(place)
+        raise
+
+
+def _list(read_entry: Reader, most: int, least: int = 0) -> Reader:
+    def read(value: Any) -> list[Any]:
+        require(isinstance(value, list), "expected a list")
+        require(least <= len(value) <= most, f"expected {least} to {most} entries")
+        return [_at(f"[{k}]", read_entry, entry) for k, entry in enumerate(value)]
+
+    return read
+
+
+def _record(required: dict[str, Reader], optional: dict[str, tuple[Reader, Any]]) -> Reader:
+    """An optional key has a reader and a default. Where that is None, the file may say null."""
+    readers = required | {key: reader for key, (reader, _) in optional.items()}
+    defaults = {key: default for key, (_, default) in optional.items()}
+    nullable = {key for key, default in defaults.items() if default is None}
+
+    def read(value: Any) -> Record:
+        require(isinstance(value, dict), "expected an object")
+        if missing := required.keys() - value.keys():
+            raise ValueError(f"the key {min(missing)!r} is missing")
+        if unknown := value.keys() - readers.keys():
+            raise ValueError(f"the key {min(unknown)!r:.80} is unknown")
+        record = dict(defaults)
+        for key, entry in value.items():
+            if entry is not None or key not in nullable:
+                record[key] = _at(f".{key}", readers[key], entry)
+        return record
+
+    return read
+
+
+def _shipping(value: Any) -> list[Record]:
+    """A flat fee is one band without limits."""
+    bands = value if isinstance(value, list) else [{"cost": value}]
+    return _list(_BAND, MOST_TERMS, least=1)(bands)
+
+
+def _rates(value: Any) -> dict[str, int]:
+    require(isinstance(value, dict) and len(value) <= 500, "expected at most 500 rates, by name")
+    return {_name(code): _at(f".{code}", _RATE, rate) for code, rate in value.items()}
+
+
+_AMOUNT = _number(6, 0, LARGEST)
+_RATE = _number(6, 1, LARGEST)
+_PERCENT = _number(2, 0, 100)
+_COUNT = _number(0, 0, LARGEST)
+_POSITIVE = _number(0, 1, LARGEST)
+
+_PRODUCT = _record({"name": _name}, {"quantity": (_POSITIVE, 1), "spares": (_COUNT, 0)})
+_BAND = _record(
+    {"cost": _AMOUNT}, {"up_to_items": (_POSITIVE, None), "up_to_goods": (_AMOUNT, None)}
+)
+_TIERS = _list(
+    _record({"percent": _PERCENT}, {"above": (_AMOUNT, None), "from": (_AMOUNT, None)}), MOST_TERMS
+)
+_DISCOUNT_OPTIONS: dict[str, tuple[Reader, Any]] = {
+    "kind": (_choice("all_units", "incremental"), "all_units"),
+    "on": (_choice("total", "goods"), "total"),
+    "by": (_choice("value", "items"), "value"),
+}
+_COUPON = _record(
+    {},
+    {
+        "code": (_text, None),
+        "from": (_AMOUNT, 0),
+        "amount": (_AMOUNT, None),
+        "percent": (_PERCENT, None),
+    },
+)
+_STORE = _record(
+    {"name": _name},
+    {
+        "shipping": (_shipping, _shipping(0)),
+        "free_shipping_from": (_AMOUNT, None),
+        "minimum_order": (_AMOUNT, 0),
+        "discount": (_record({"tiers": _TIERS}, _DISCOUNT_OPTIONS), None),
+        "coupons": (_list(_COUPON, MOST_TERMS), []),
+        "tax": (_PERCENT, 0),
+        "currency": (_name, None),
+        "delivery_days": (_COUNT, None),
+    },
+)
+_OFFER = _record(
+    {"product": _name, "store": _name, "price": _AMOUNT},
+    {
+        "stock": (_COUNT, None),
+        "expires": (to_time, None),
+        "url": (_text, None),
+        "note": (_text, None),
+        "minimum_quantity": (_POSITIVE, 1),
+        "multiple": (_POSITIVE, 1),
+        "breaks": (_list(_record({"from": _POSITIVE, "price": _AMOUNT}, {}), MOST_TERMS), []),
+        "shipping": (_AMOUNT, 0),
+        "lot_fee": (_AMOUNT, 0),
+        "delivery_days": (_COUNT, None),
+    },
+)
+_CONTENTS = _list(_record({"product": _name}, {"quantity": (_POSITIVE, 1)}), 1000, least=1)
+_BUNDLE = _record(
+    {"name": _name, "store": _name, "price": _AMOUNT, "contents": _CONTENTS},
+    {"stock": (_COUNT, None)},
+)
+_TOP_DISCOUNT = _record({"tiers": _TIERS, "scope": _choice("basket", "store")}, _DISCOUNT_OPTIONS)
+_INSTANCE = _record(
+    {
+        "format": _format,
+        "products": _list(_PRODUCT, 10**6, least=1),
+        "stores": _list(_STORE, 10**6),
+        "offers": _list(_OFFER, 2 * 10**7),
+    },
+    {
+        "name": (_text, None),
+        "currency": (_text, None),
+        "discount": (_TOP_DISCOUNT, None),
+        "max_stores": (_POSITIVE, None),
+        "rates": (_rates, {}),
+        "bundles": (_list(_BUNDLE, 10**5), []),
+    },
+)
