@@ -1,6 +1,6 @@
 """The parameters of each search method, as validated dataclasses."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import ConfigDict, Field
 from pydantic.dataclasses import dataclass
@@ -40,6 +40,8 @@ class _Tuned(Stopping):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class MemeticParameters(_Tuned):
+    method: ClassVar[str] = "ma"
+
     population: Size = 8
     crossover: Share = 0.4  # of the mate's orders that a child takes over
     mutation: Share = 0.02  # forced moves per product
@@ -51,6 +53,8 @@ class MemeticParameters(_Tuned):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class SwarmParameters(_Tuned):
+    method: ClassVar[str] = "pso"
+
     particles: Size = 8
     inertia: Share = 0.03  # forced moves per product
     c1: Share = 0.5  # of the personal best's orders that a particle takes over
@@ -93,3 +97,6 @@ class CellularParameters(Stopping):
     cells: Size = 5
     stagnation: Count = 20  # kicks in a row without gain that end a cell's turn
     kick: Share = 0.1  # of the products, moved at random
+
+
+PopulationParameters = MemeticParameters | SwarmParameters

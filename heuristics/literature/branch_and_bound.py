@@ -13,25 +13,23 @@ from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.constructive import GREEDY, construct
 from heuristics.search.cart import Cart, change, cost_of, improves, resum
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 
-def branch_and_bound(scoreboard: Scoreboard) -> bool:
+def branch_and_bound(incumbent: Incumbent) -> bool:
     """Needs quantities of 1. Returns whether the search finished, which proves its result."""
-    market = scoreboard.market
-    construct(scoreboard, GREEDY)
-    cart = Cart.empty(market, scoreboard.halt)
+    market = incumbent.market
+    construct(incumbent, GREEDY)
+    cart = Cart.empty(market, incumbent.halt)
     plan = market.product_start[:-1] - 1
     bounds = np.zeros(len(plan) + 1)
     depth = 0
     while True:
-        depth = _next_better(
-            market, cart, plan, bounds, depth, min(scoreboard.best_cost, market.penalty)
-        )
+        depth = _next_better(market, cart, plan, bounds, depth, min(incumbent.cost, market.penalty))
         if depth < len(plan):
             return depth < 0
         cost = _cost(market, cart)
-        scoreboard.record(Candidate(cost, plan.copy(), market.quantity))
+        incumbent.offer(Candidate(cost, plan.copy(), market.quantity))
 
 
 @kernel

@@ -5,13 +5,13 @@ import numpy as np
 from heuristics.literature.improvement import TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import CellularParameters
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 
 def cellular(
-    scoreboard: Scoreboard, parameters: CellularParameters, rng: np.random.Generator
+    incumbent: Incumbent, parameters: CellularParameters, rng: np.random.Generator
 ) -> None:
-    vectors = Vectors(scoreboard)
+    vectors = Vectors(incumbent)
     products = len(vectors.choices)
     kicked = min(products, max(2, round(parameters.kick * products)))
     # Each cell starts with everything in one store. From a fully random plan, moves of one product
@@ -19,10 +19,10 @@ def cellular(
     plans = vectors.at((rng.random((parameters.cells, 1)) * vectors.choices).astype(np.int64))
     costs = vectors.improve(plans, TO_LOCAL_OPTIMUM)
 
-    for _ in scoreboard.iterations(parameters):
+    for _ in incumbent.iterations(parameters):
         for cell in range(parameters.cells):
             failures = 0
-            while failures < parameters.stagnation and not scoreboard.is_stopped:
+            while failures < parameters.stagnation and not incumbent.is_stopped:
                 trial = vectors.at(vectors.random_positions(rng, 1))
                 kept = rng.permutation(products)[kicked:]
                 trial[0, kept] = plans[cell, kept]

@@ -8,13 +8,13 @@ from heuristics.jit.pointer import by_pointer
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.search.cart import NONE, Cart, added_bill, change, total_of
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 GREEDY, FORECASTING, MINMIN = range(3)
 
 
-def construct(scoreboard: Scoreboard, rule: int) -> None:
-    vectors = Vectors(scoreboard)
+def construct(incumbent: Incumbent, rule: int) -> None:
+    vectors = Vectors(incumbent)
     plan = np.full(len(vectors.choices), NONE)
     _construct(vectors.market, vectors.cart, plan, rule)
     vectors.improve(plan[None], TO_LOCAL_OPTIMUM if rule == MINMIN else PRICE_ONLY)

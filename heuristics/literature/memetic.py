@@ -8,19 +8,19 @@ from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMEN
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperMemeticParameters
 from heuristics.search.frrmab import reward
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 
 def paper_memetic(
-    scoreboard: Scoreboard, parameters: PaperMemeticParameters, rng: np.random.Generator
+    incumbent: Incumbent, parameters: PaperMemeticParameters, rng: np.random.Generator
 ) -> None:
-    vectors, size = Vectors(scoreboard), parameters.population
+    vectors, size = Vectors(incumbent), parameters.population
     rates = DriftingRates.starting_at((parameters.crossover, parameters.mutation), 1.0, parameters)
     elite = round(parameters.elite * size)
     plans = vectors.at(vectors.random_positions(rng, size))
     costs = vectors.improve(plans)
 
-    for _ in scoreboard.iterations(parameters):
+    for _ in incumbent.iterations(parameters):
         action, parent_cost = drift(rates), costs.min()
         crossover, mutation = rates.values
         chosen = np.append(np.argsort(costs)[:elite], _tournament(costs, rng)[elite:])

@@ -14,7 +14,7 @@ from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperSwarmParameters
 from heuristics.search.cart import Cart, load
 from heuristics.search.frrmab import reward
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 _TOP_SPEED = 0.2
 _LEADER = -1  # the global best is the last row of the personal bests
@@ -31,9 +31,9 @@ class _Swarm(NamedTuple):
 
 
 def paper_swarm(
-    scoreboard: Scoreboard, parameters: PaperSwarmParameters, rng: np.random.Generator
+    incumbent: Incumbent, parameters: PaperSwarmParameters, rng: np.random.Generator
 ) -> None:
-    vectors = Vectors(scoreboard)
+    vectors = Vectors(incumbent)
     vectors.cart.random[0] = rng.integers(2**63)
     rates = DriftingRates.starting_at((parameters.c1, parameters.c2), np.inf, parameters)
     positions = vectors.random_positions(rng, parameters.particles)
@@ -44,7 +44,7 @@ def paper_swarm(
         positions, velocities, costs, bests, best_costs, vectors.store_order, bests[0].copy()
     )
 
-    for iteration, _ in enumerate(scoreboard.iterations(parameters)):
+    for iteration, _ in enumerate(incumbent.iterations(parameters)):
         inertia = parameters.inertia * parameters.damping**iteration
         _iterate(vectors.market, vectors.cart, swarm, rates, inertia)
         plan = vectors.at(bests[_LEADER:])

@@ -5,15 +5,15 @@ import numpy as np
 from heuristics.core.market import Candidate, Floats, Integers
 from heuristics.literature.improvement import PRICE_ONLY, improve_all
 from heuristics.search.cart import Cart
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 
 
 class Vectors:
     """Needs a market in which every offer can supply its product's whole quantity."""
 
-    def __init__(self, scoreboard: Scoreboard) -> None:
-        self.market, self._scoreboard = scoreboard.market, scoreboard
-        self.cart = Cart.empty(self.market, scoreboard.halt)
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.market, self._incumbent = incumbent.market, incumbent
+        self.cart = Cart.empty(self.market, incumbent.halt)
         self.choices = np.diff(self.market.product_start)
         products = self.market.offers["product"][self.market.by_store]
         narrow = products.astype(np.min_scalar_type(len(self.choices)))
@@ -36,8 +36,6 @@ class Vectors:
         """Improve the plans in place, record the best of them, and return their costs."""
         costs = np.full(len(plans), np.inf)
         improve_all(self.market, self.cart, self.store_order, plans, costs, how)
-        if len(plans) and costs[best := costs.argmin()] < self._scoreboard.best_cost:
-            self._scoreboard.record(
-                Candidate(costs[best], plans[best].copy(), self.market.quantity)
-            )
+        if len(plans) and costs[best := costs.argmin()] < self._incumbent.cost:
+            self._incumbent.offer(Candidate(costs[best], plans[best].copy(), self.market.quantity))
         return costs

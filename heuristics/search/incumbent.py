@@ -1,4 +1,4 @@
-"""The best plan of a run, its trace, and when to stop."""
+"""The best plan of a run, how it came about, and when to stop looking for a better one."""
 
 import math
 import threading
@@ -7,47 +7,58 @@ from collections.abc import Callable, Iterator
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.parameters import Stopping
 
+_LEAST_GAIN = 1e-14  # of the cost; less is float error
 
-class Scoreboard:
-    """Shared by a search and whoever supervises it. `stop` may come from any thread."""
+
+class Incumbent:
+    """The best allowed plan so far. Any thread may offer it another, or stop the run."""
 
     def __init__(self, market: Market, halt: Integers, clock: Callable[[], float]) -> None:
-        self.market, self.clock = market, clock
+        self.market = market
         self.halt = halt  # an array, so that compiled loops can watch it
-        self.best: Candidate | None = None  # always an allowed plan
-        self.trace: list[tuple[float, float]] = []
-        self.target = -math.inf
+        self.plan: Candidate | None = None
+        self.source = ""  # what found the plan
+        self.trace: list[tuple[float, float]] = []  # the time and cost of each improvement
+        self.target = -math.inf  # a plan this cheap stops the run
+        self.iterations_done: int | None = None  # None until a search has begun
+        self.listener: Callable[[Candidate, str], object] | None = None  # of every allowed plan
+        self._clock = clock
         self._lock = threading.Lock()
 
     @property
-    def best_cost(self) -> float:
-        return self.best.cost if self.best else math.inf
+    def cost(self) -> float:
+        return self.plan.cost if self.plan else math.inf
 
     @property
     def is_stopped(self) -> bool:
         return bool(self.halt[0])
 
-    def stop(self) -> None:
-        self.halt[0] = 1
-
-    def record(self, candidate: Candidate) -> bool:
+    def offer(self, plan: Candidate, source: str = "") -> bool:
         """Keep a plan if it is allowed and the best so far, and say whether it was."""
+        if not self.market.allows(plan):
+            return False
+        if self.listener:
+            self.listener(plan, source)
         with self._lock:
-            if not self.market.allows(candidate) or candidate.cost >= self.best_cost * (1 - 1e-14):
+            if plan.cost >= self.cost * (1 - _LEAST_GAIN):
                 return False
-            self.trace.append((self.clock(), candidate.cost))
-            self.best = candidate
-        if candidate.cost <= self.target:
-            self.stop()
+            self.trace.append((self._clock(), plan.cost))
+            self.source = source
+            self.plan = plan
+        if plan.cost <= self.target:
+            self.halt[0] = 1
         return True
+
+    def count_iterations(self, count: int = 1) -> None:
+        self.iterations_done = (self.iterations_done or 0) + count
 
     def iterations(self, stopping: Stopping) -> Iterator[int]:
         """Go on until a rule says stop. Yields how many in a row have brought no gain."""
-        iteration = stale = 0
-        while (
-            not self.is_stopped and iteration != stopping.iterations and stale != stopping.patience
-        ):
-            improvements = len(self.trace)
+        self.count_iterations(0)
+        done = stale = 0
+        while not self.is_stopped and done != stopping.iterations and stale != stopping.patience:
+            cost = self.cost
             yield stale
-            iteration += 1
-            stale = stale + 1 if len(self.trace) == improvements else 0
+            self.count_iterations()
+            done += 1
+            stale = 0 if self.cost < cost else stale + 1

@@ -17,12 +17,10 @@ from ishop_mip.checker.errors import RefusedError, UnreadableError
 from ishop_mip.checker.instance import read_instance
 from ishop_mip.errors import InputError, SolverError
 from ishop_mip.problem.instance import DiscountLike, Instance
-from ishop_mip.problem.money import plain
+from ishop_mip.problem.money import LEAST_GAIN, plain
 from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.solving.compiling import load_kernels, small_instance
 from ishop_mip.version import __version__
-
-LEAST_GAIN = Decimal("0.0001")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ishop_mip.errors import InputError, located, quoted
 
 DECIMALS = 6
 MICROS = 10**DECIMALS
+LEAST_GAIN = Decimal("0.0001")  # `optimal` means that no plan is cheaper by this much
 # Wide enough for any total within the limits, whatever context the caller has set.
 EXACT = Context(prec=60)
 # Spreadsheets and Python store 0.1 + 0.2 as 0.30000000000000004: that much is noise.

@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import dump_json
 from ishop_mip.problem.plan import (
@@ -15,6 +17,7 @@ from ishop_mip.problem.plan import (
     bundle_purchases_of,
     last_arrival,
     purchases_of,
+    shortfalls,
     store_of,
     units_bought,
 )
@@ -42,6 +45,14 @@ class Outcome:
     objective: float | None = None
     budget: Decimal | None = None  # the cap on the total that the plan was bought within
     certificate: Path | None = None  # the file, if one was asked for and could be written
+
+    def __post_init__(self) -> None:
+        # NumPy's numbers cannot be written as JSON.
+        plain = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in self.statistics.items()
+        }
+        object.__setattr__(self, "statistics", plain)
 
     @property
     def total(self) -> float | None:
@@ -89,9 +100,10 @@ class Outcome:
         """Units not bought, by product. Only a `partial` solve, a budget or a model leaves any."""
         if self.exact_total is None:
             return {}
-        bought = units_bought(self.instance, self.plan)
-        wanted = enumerate(self.instance.products)
-        return {p.name: p.quantity - bought[k] for k, p in wanted if bought[k] < p.quantity}
+        missing = zip(
+            self.instance.product_names, shortfalls(self.instance, self.plan), strict=True
+        )
+        return {name: units for name, units in missing if units}
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""

@@ -162,6 +162,12 @@ def in_order(instance: Instance, plan: Plan) -> list[int]:
     return sorted(lots_of(instance, plan), key=lambda k: (offers.store[k], offers.product[k], k))
 
 
+def shortfalls(instance: Instance, plan: Plan) -> list[int]:
+    """The wanted units that a plan does not buy, by product."""
+    bought = units_bought(instance, plan)
+    return [max(0, product.quantity - bought[k]) for k, product in enumerate(instance.products)]
+
+
 def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
     offers = instance.offers
     return [

@@ -15,25 +15,39 @@ from ishop_mip.problem.records import validated
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class Options:
+    """What a caller can set for any method."""
+
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=True)]
     gap: Annotated[float, Field(ge=0, le=1)] = 0.0
     seed: Annotated[int, Field(ge=0)] = 0
     threads: Annotated[int, Field(ge=1)] | None = None
     target: float | None = None
     ceiling: float | None = None  # stop once it is proven that no plan costs this or less
+    solver: Any = None  # an OtherSolver, or None for HiGHS
 
     @property
     def thread_count(self) -> int:
         return min(self.threads or available_cores(), available_cores())
 
+    def with_solver(self, solver: Any) -> "Options":
+        """For any name or object that Pyomo knows. Warns of options that cannot be passed on."""
+        if solver is None or solver == "highs":
+            return self
+        from ishop_mip.exact.other_solvers.solver import OtherSolver
+
+        other = OtherSolver(solver, self.gap, self.threads, self.seed)
+        return dataclasses.replace(self, solver=other)
+
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class NoParameters:
-    pass
+    """For a method that has none."""
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class MipParameters:
+    """The parameters of `mip`."""
+
     solver: Any = "highs"  # or any name or object that Pyomo knows
 
 
@@ -45,6 +59,8 @@ def _to_warm_start(value: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class HybridParameters:
+    """The parameters of `hybrid`."""
+
     warm_start: Annotated[Any, AfterValidator(_to_warm_start)] = "ma"  # or "pso", or a Heuristic
     reduce: bool = True  # False: only warm-start the whole model
     branch: bool = True  # False: hand the reduced model straight to HiGHS
@@ -63,12 +79,10 @@ def make_settings(kind: type, values: Mapping[str, Any]) -> Any:
     """One of the validated dataclasses, from values that may be text."""
     names = [field.name for field in dataclasses.fields(kind)]
     for name in values:
+        if not names:
+            raise InputError(f"this method has no parameters, so {name!r} cannot be set")
         if name not in names:
-            raise (
-                unknown("parameter", name, names)
-                if names
-                else InputError(f"this method has no parameters, so {name!r} cannot be set")
-            )
+            raise unknown("parameter", name, names)
     if kind not in _ADAPTERS:
         _ADAPTERS[kind] = TypeAdapter(kind)
     return validated(_ADAPTERS[kind].validate_python, dict(values))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from heuristics.core.market import Candidate
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.highs.process import retire_idle_workers
 from ishop_mip.problem.instance import Instance
@@ -41,31 +42,41 @@ def run_method(
     start: Plan | None = None,
     progress: Callable[[Progress], Any] | None = None,
 ) -> Result:
+    """Run a method under the clock, and check what it found."""
     clock = Clock(options.time_limit)
     if (instance.supply < instance.quantities).any():
         return Result("infeasible", name, clock.elapsed(), instance)
-    runs: list[Run] = []
+    run: Run | None = None  # translating a large instance takes time, so it is a part of the work
 
     def work() -> None:
-        runs.append(Run(instance, options, clock, start))
-        if not runs[0].scoreboard.is_stopped:
-            method(runs[0])
+        nonlocal run
+        run = Run(instance, options, clock, start)
+        if not run.incumbent.is_stopped:
+            method(run)
 
     def tick() -> None:
-        if progress and runs:
-            run = runs[0]
-            amounts = (_in_money(run, run.scoreboard.best_cost), _bound_in_money(run, run.bound))
-            progress(Progress(run.stage_name, clock.elapsed(), *amounts))
+        if progress and run:
+            total = _in_money(run, run.incumbent.cost)
+            bound = _bound_in_money(run, run.bound)
+            progress(Progress(clock.stages.current, clock.elapsed(), total, bound))
 
     clock.run(work, tick)
     if clock.was_interrupted:
         retire_idle_workers()
-    result = _conclude(runs[0], name) if runs else Result("unknown", name, 0.0, instance)
+    result = _conclude(run, name) if run else Result("unknown", name, 0.0, instance)
     if result.plan and instance.spares.any():
         result = _with_fewest_spares(result)
     if result.status == "unknown" and not result.reasons:
         result = replace(result, reasons=(why_unknown(clock, name),))
-    return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
+    return timed(result, clock)
+
+
+def timed(result: Result, clock: Clock) -> Result:
+    """The result with its seconds, which its stages add up to."""
+    stages = clock.stages.seconds()
+    return replace(
+        result, seconds=sum(stages.values()), stages=stages, interrupted=clock.was_interrupted
+    )
 
 
 def _with_fewest_spares(result: Result) -> Result:
@@ -85,61 +96,66 @@ def why_unknown(clock: Clock, name: str) -> str:
 
 
 def _conclude(run: Run, name: str) -> Result:
+    """Price the incumbent exactly, and decide the status."""
     # The bound first: should the method still be running, a later plan cannot invalidate it.
-    bound, best = run.bound, run.scoreboard.best
-    instance = run.translation.instance
-    money = run.translation.money_per_unit
+    bound = run.bound
+    best = run.incumbent.plan
     precision = run.precision
     doubt = run.doubt
     if best and bound is not None and best.cost < bound - 2 * precision.slack(best.cost):
-        bound, doubt = None, REFUTED
-    result = Result(
-        "infeasible" if bound == math.inf else "unknown",
-        name,
-        0.0,
-        instance,
-        lower_bound=_bound_in_money(run, bound),
-        stages=dict(run.stages),
-        statistics=dict(run.statistics),
-    )
-    if "mip" in run.stages and not precision.trusts_highs:
-        doubt = BEYOND_PRECISION
+        bound = None
+        doubt = REFUTED
+    statistics = dict(run.statistics)
+    if run.incumbent.iterations_done is not None:
+        statistics["iterations"] = run.incumbent.iterations_done
+    result = Result("unknown", name, 0.0, run.translation.instance, statistics=statistics)
+    if best is None and bound == math.inf:
+        return replace(result, status="infeasible")
     if best is None:
-        return replace(result, reasons=(doubt,) if doubt and bound != math.inf else ())
+        reasons = (doubt,) if doubt else ()
+        return replace(result, lower_bound=_bound_in_money(run, bound), reasons=reasons)
 
+    result = _with_plan(result, run, best)
+    if bound is not None and precision.is_proven(best.cost, bound):
+        return replace(result, status="optimal", lower_bound=result.total)
+    if bound is not None:
+        bound = min(bound, precision.unexamined_from)
+        result = replace(result, lower_bound=min(_safe_bound(run, bound), result.total or 0.0))
+        if not precision.resolves(best.cost):
+            doubt = BEYOND_PRECISION
+    return replace(result, reasons=(doubt,) if doubt else ())
+
+
+def _with_plan(result: Result, run: Run, best: Candidate) -> Result:
+    """A method that has mispriced its plan, or broken a rule, ends in an error."""
+    money = run.translation.money_per_unit
     plan = run.translation.plan(best)
-    pricing = price_plan(instance, plan)
+    pricing = price_plan(result.instance, plan)
     total = float(pricing.total)
-    rounding = 1e-6 + 64 * precision.error(best.cost)
+    rounding = 1e-6 + 64 * run.precision.error(best.cost)
     if not pricing.is_valid or abs(total / money - best.cost) > rounding:
         raise SolverError(
-            f"{name} priced its plan at {best.cost * money}, but the exact price is {pricing.total}"
+            f"{result.method} priced its plan at {best.cost * money}, "
+            f"but the exact price is {pricing.total}"
             + "".join(f"; {violation}" for violation in pricing.violations)
         )
-
-    is_proven = bound is not None and precision.is_proven(best.cost, bound)
-    lower_bound = total
-    if bound is not None and not is_proven:
-        bound = min(bound, precision.unexamined_from) - 2 * precision.error(bound)
-        lower_bound = min(total, run.translation.bound_in_money(max(0.0, bound)))
-        doubt = doubt if precision.resolves(best.cost) else BEYOND_PRECISION
-    trace = [(when, cost * money) for when, cost in run.scoreboard.trace if cost >= best.cost]
-    return replace(
-        result,
-        status="optimal" if is_proven else "feasible",
-        plan=plan,
-        exact_total=pricing.total,
-        lower_bound=None if bound is None else lower_bound,
-        trace=(*trace[:-1], (trace[-1][0], total)),
-        reasons=(doubt,) if doubt and not is_proven else (),
-    )
+    *earlier, (found_at, _) = [
+        (when, cost * money) for when, cost in run.incumbent.trace if cost >= best.cost
+    ]
+    trace = (*earlier, (found_at, total))
+    return replace(result, status="feasible", plan=plan, exact_total=pricing.total, trace=trace)
 
 
-def _in_money(run: Run, units: float | None) -> float | None:
-    return None if units is None or units == math.inf else units * run.translation.money_per_unit
+def _in_money(run: Run, units: float) -> float | None:
+    return None if units == math.inf else units * run.translation.money_per_unit
 
 
 def _bound_in_money(run: Run, units: float | None) -> float | None:
     if units is None or units == math.inf:
         return None
+    return _safe_bound(run, units)
+
+
+def _safe_bound(run: Run, units: float) -> float:
+    """In money, less all that float error could have added."""
     return run.translation.bound_in_money(max(0.0, units - 2 * run.precision.error(units)))

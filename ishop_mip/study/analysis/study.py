@@ -8,10 +8,10 @@ from statistics import fmean
 
 from ishop_mip import files
 from ishop_mip.errors import unknown
-from ishop_mip.exact.precision import PROOF_TOLERANCE
+from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
 
-_HIT = 0.999 * PROOF_TOLERANCE  # a total this near its reference has reached it
+_HIT = 0.999 * float(LEAST_GAIN)  # a total this near its reference has reached it
 
 
 @dataclass(frozen=True)

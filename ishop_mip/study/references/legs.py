@@ -91,14 +91,14 @@ def _grow_for(run: Run, guide: Guide, tree: Tree, seconds: float) -> None:
 
 
 def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
-    best = run.scoreboard.best
+    best = run.incumbent.plan
     plan = run.translation.plan(best) if best else {}
     subtrees, is_flat = tree.subtrees(run.cutoff()), isinstance(tree.explorers[0], LocationExplorer)
     return Frontier(plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes)
 
 
 def _tree(run: Run, frontier: Frontier) -> Tree:
-    halt = run.scoreboard.halt
+    halt = run.clock.halt
     explorer: Explorer
     if frontier.is_flat:
         explorer = LocationExplorer(CostMatrix.of(run.market), halt)
