@@ -6,21 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from heuristics.core.market import Market
+from ishop_mip.problem.money import LEAST_GAIN
 
-PROOF_TOLERANCE = 1e-4  # in money: `optimal` means that no plan is cheaper by this much
-_RELATIVE_ERROR = 2.0**-46  # of a plan's float cost: 64 units in the last place
+FLOAT_ERROR = 2.0**-46  # of the terms of a sum, such as a plan's cost: 64 units in the last place
+FINEST_STEP = 1e-9  # of a total: no proof looks for a smaller gain
 _UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth a search
-_LARGEST_BIG_M = 1e8  # units; times HiGHS' tightest tolerance, still far below one
+LARGEST_RESOLVED = 1e8  # a coefficient; times HiGHS' tightest tolerance, still far below one
+_LARGEST_BIG_M = 1e13  # units, even in constraints that have been widened
 # Up to here HiGHS' default tolerance of 1e-6 is under a twentieth of a price's last digit.
 _PLAIN_COEFFICIENT, _PLAIN_BIG_M = 5e4, 2e7
 _MOST_STEPS = 1e13  # in the dearest plan's total
 
 
 class Precision:
-    """All amounts are in the market's units."""
+    """What counts as a proof in one market. All amounts are in its units."""
 
     def __init__(self, market: Market, grain: float, money_per_unit: float) -> None:
-        self._grain, self._tolerance = grain, PROOF_TOLERANCE / money_per_unit
+        self._grain = grain
+        self._tolerance = float(LEAST_GAIN) / money_per_unit
         self._basket = market.basket[["low", "high", "rate", "fixed"]].tolist()
         self._has_whole_bills = not any(
             (market.pieces[k] % 1).any() for k in ("rate", "carry", "fixed")
@@ -33,7 +36,23 @@ class Precision:
 
     @cached_property
     def trusts_highs(self) -> bool:
-        return _suits_highs(self._market, self._tolerance, self._grain)
+        """Whether a bound of HiGHS can count at all.
+
+        It proves within tolerances, which mean nothing once numbers span too many digits.
+        """
+        market = self._market
+        most_units = max(market.offers["stock"].max(initial=0), market.quantity.sum())
+        largest_total = _MOST_STEPS * max(self._tolerance, self._grain)
+        return bool(
+            most_units <= LARGEST_RESOLVED
+            and _big_m(market) <= _LARGEST_BIG_M
+            and market.basket["high"][-1] <= largest_total
+        )
+
+    @cached_property
+    def is_too_fine_for_highs(self) -> bool:
+        """Whether HiGHS could take an order for one that is a unit larger or smaller."""
+        return bool(_big_m(self._market) > LARGEST_RESOLVED)
 
     @cached_property
     def doubts_highs(self) -> bool:
@@ -44,14 +63,17 @@ class Precision:
         """The least gain that a proof must rule out. Small totals are held to a finer one."""
         if not self.resolves(total):
             return _UNRESOLVED_STEP * self.error(total)
-        return max(self._grain, min(self._tolerance, max(1e-9 * total, 4 * self.error(total))))
+        return max(
+            self._grain, min(self._tolerance, max(FINEST_STEP * total, 4 * self.error(total)))
+        )
 
     def slack(self, total: float) -> float:
         """How far under a true bound a plan may lie, as a proof passes over smaller gains."""
         return max(self.step(total), self._tolerance)
 
     def error(self, total: float) -> float:
-        return _RELATIVE_ERROR * (total + self._cancelled)
+        """The most by which floats can miss a total."""
+        return FLOAT_ERROR * (total + self._cancelled)
 
     def resolves(self, total: float) -> bool:
         """Whether floats can tell this total from one that is enough cheaper to matter."""
@@ -88,14 +110,9 @@ class Precision:
         return bound > total - self.step(total) + self.error(total)
 
     def is_proven(self, total: float, bound: float) -> bool:
+        """Whether a plan with this total may be called optimal."""
         is_exact = self.resolves(total) and total <= self.unexamined_from
         return is_exact and self.is_closed(total, bound)
-
-
-def _suits_highs(market: Market, tolerance: float, grain: float) -> bool:
-    """HiGHS proves within tolerances, which mean nothing once coefficients span too many digits."""
-    largest_total = _MOST_STEPS * max(tolerance, grain)
-    return bool(_big_m(market) <= _LARGEST_BIG_M and market.basket["high"][-1] <= largest_total)
 
 
 def _leaves_doubt(market: Market) -> bool:
@@ -120,7 +137,9 @@ def _leaves_doubt(market: Market) -> bool:
 
 
 def _big_m(market: Market) -> float:
-    pieces, basket = market.pieces, market.basket
+    """The largest limit in the model's constraints."""
+    pieces = market.pieces
+    basket = market.basket
     has_limits = ~market.stores["is_plain"][pieces["store"]]
     return max(
         pieces["high"][has_limits].max(initial=0),

@@ -20,7 +20,7 @@ from ishop_mip import (
     solve_model,
 )
 from ishop_mip.exact.highs import market_matrix, worker
-from ishop_mip.exact.highs.jobs import MarketJob, Settings, Solution
+from ishop_mip.exact.highs.jobs import MarketJob, Settings, Solution, StartAccepted
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.highs.process import has_ready_worker
 from ishop_mip.methods.mip import mip_in_turns
@@ -36,8 +36,8 @@ from tests.support import INSTANCES, ishop, market
 def run_from(translation, start):
     messages = []
     job = MarketJob(translation.market, translation.money_per_unit, start)
-    finish = worker.solve(job, Settings(60, 1, 0, 0.0, 1e-5), messages.append, input)
-    return finish, [m.objective for m in messages if isinstance(m, Solution)]
+    worker.solve(job, Settings(60, 1, 0, 0.0, 1e-5), messages.append, input)
+    return StartAccepted() in messages, [m.objective for m in messages if isinstance(m, Solution)]
 
 
 def test_highs_takes_even_the_dearest_plan_as_its_start():
@@ -46,8 +46,8 @@ def test_highs_takes_even_the_dearest_plan_as_its_start():
         data = samples.any_tiny(seed)
         if len(plans := sorted(oracle.plans(data), key=lambda entry: entry[0])) > 20:
             translation = translate(Instance.from_dict(data), all_spares=True)
-            finish, objectives = run_from(translation, translation.candidate(plans[-1][1]))
-            if finish.start_accepted:  # presolve may have solved the model first
+            is_accepted, objectives = run_from(translation, translation.candidate(plans[-1][1]))
+            if is_accepted:  # presolve may have solved the model first
                 tried += 1
                 assert objectives[0] == pytest.approx(float(plans[-1][0]))
             assert objectives[-1] == pytest.approx(float(plans[0][0]))
@@ -59,7 +59,7 @@ def test_a_start_that_highs_drops_is_not_reported_as_accepted(monkeypatch):
         market_matrix, "set_start", lambda m, *_: m.buy.set_values(dict.fromkeys(m.offers, 1))
     )
     translation = translate(generate.paper_like(5, 5))
-    assert not run_from(translation, Candidate(0, np.arange(1), np.arange(1)))[0].start_accepted
+    assert not run_from(translation, Candidate(0, np.arange(1), np.arange(1)))[0]
 
 
 @pytest.mark.parametrize("route", ["reduce", "branch"])

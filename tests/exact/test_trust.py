@@ -13,7 +13,7 @@ from scipy.sparse import csc_array
 
 from ishop_mip import InputError, SolverError, build_model, generate, solve, solve_model
 from ishop_mip.exact.highs import agreement, process
-from ishop_mip.exact.highs.jobs import Settings
+from ishop_mip.exact.highs.jobs import Bound, Settings
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.highs.verification import verified
 from tests import close_calls
@@ -62,9 +62,10 @@ def test_a_doubtful_bound_needs_two_runs_that_no_plan_refutes(monkeypatch, hones
         return agreement.Status.kOptimal
 
     monkeypatch.setattr(agreement.Agreement, "_run", run)
-    bounds, settings = [-math.inf], Settings(9, 1, 0, 0.0, 1e-4, True)
-    runs = agreement.Agreement(one_row([1.0], 3.0, [True]), settings, lambda *_: 0, bounds.append)
+    news, settings = [], Settings(9, 1, 0, 0.0, 1e-4, True)
+    runs = agreement.Agreement(one_row([1.0], 3.0, [True]), settings, news.append)
     finish = runs.solve(None, time.monotonic() + 9)
+    bounds = [-math.inf, *(each.value for each in news if isinstance(each, Bound))]
     assert (bounds[-1], bool(finish.reason)) == (bound, honest_runs < 2)
 
 

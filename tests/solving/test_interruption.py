@@ -36,7 +36,7 @@ def workers_of(process):
     return [
         child
         for child in process.children(recursive=True)
-        if not is_gone(child) and "mip.worker" in " ".join(child.cmdline())
+        if not is_gone(child) and "highs.worker" in " ".join(child.cmdline())
     ]
 
 

@@ -9,6 +9,9 @@ import pytest
 
 from ishop_mip import InputError, Instance, SolverError, solve
 from ishop_mip.methods import population
+from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.options import Options
+from ishop_mip.solving.run import Run
 from tests import oracle, samples
 from tests.support import market
 
@@ -146,8 +149,29 @@ def test_totals_beyond_exact_arithmetic_are_refused():
 def test_a_search_that_misprices_its_plan_is_an_error_and_not_a_number(monkeypatch, bookshelf):
     def lying(run, _):
         honest = run.translation.candidate(solve(bookshelf).plan)
-        run.scoreboard.record(honest._replace(cost=honest.cost - 1))
+        run.incumbent.offer(honest._replace(cost=honest.cost - 1))
 
     monkeypatch.setattr(population, "population_search", lying)
     with pytest.raises(SolverError, match="exact price"):
         solve(bookshelf, "ma")
+
+
+def test_the_baseline_proves_a_list_with_five_decimals_and_thousands_of_spares():
+    offers = [
+        ("reel", "x", 0.00312),
+        ("reel", "y", 0.00299),
+        ("chip", "x", 39.5),
+        ("chip", "y", 41),
+    ]
+    stores = {name: {"shipping": 20, "free_shipping_from": 100} for name in "xy"}
+    instance = market(offers, stores, {"reel": 300, "chip": 30}).with_rules(spares=10_000)
+    assert Run(instance, Options(time_limit=1), Clock(1)).precision.is_too_fine_for_highs
+    result = solve(instance, "mip")
+    assert (result.status, result.exact_total) == ("optimal", Decimal("1185.936"))
+
+
+def test_the_baseline_gives_a_bound_even_where_highs_cannot():
+    offers = [("a", "x", 1_000_000), ("a", "y", 1_000_001)]
+    result = solve(market(offers, {"x": {"shipping": 7}}, {"a": 10**9}), "mip")
+    assert 0.999 * 10**15 < result.lower_bound <= 10**15 + 7
+    assert "too many digits" in result.reasons[0]

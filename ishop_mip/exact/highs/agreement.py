@@ -15,22 +15,37 @@ import highspy
 import numpy as np
 
 from heuristics.core.market import Floats
-from ishop_mip.exact.highs.jobs import Finish, Settings
+from ishop_mip.exact.highs import conditioning
+from ishop_mip.exact.highs.jobs import (
+    Bound,
+    Finish,
+    Log,
+    NearMiss,
+    Settings,
+    Solution,
+    StartAccepted,
+)
 from ishop_mip.exact.highs.loading import Status, loaded
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.highs.verification import verified
 
 _LARGEST_PRESOLVED = 4000  # columns; on larger models presolve costs more time than it saves
-_SMALLEST_GAP = 1e-5  # the objective is scaled up until the gap to close is at least this
 _LEEWAY = 1e-12  # or float error can put a plan that lies just on a limit outside it
 _FIRST_SHARE = 0.6  # of the time, for a run that will need a second
 _DISAGREEMENT = (
     "HiGHS' runs on this model do not agree, or end on plans that break a constraint once "
     "rounded, so nothing is claimed as proven."
 )
+_UNBOUNDED = "The objective is unbounded: some of the model's own variables improve it for ever."
+_FAINT_COST = (
+    "The objective's coefficients span too many digits for HiGHS to see the smallest, "
+    "so no bound is given."
+)
 
 
 class _Variant(NamedTuple):
+    """One way to set HiGHS up."""
+
     tolerance: float
     presolve: bool
     largest_coefficient: float = math.inf  # rows are scaled down to this
@@ -48,103 +63,121 @@ _VARIANTS = (
 
 
 class _Claim(NamedTuple):
+    """What one run says."""
+
     bound: float  # infinite for "infeasible"
     presolve: bool
 
 
 class Agreement:
+    """The runs of HiGHS on one model. It sends word of each solution and bound that can be used."""
+
     def __init__(
         self,
         matrix: Matrix,
         settings: Settings,
-        on_plan: Callable[[float, Floats], None],
-        on_bound: Callable[[float], None],
+        send: Callable[[Any], None],
         goes_on: Callable[[], bool] = lambda: True,
-        on_log: Callable[[str], None] = print,
     ) -> None:
-        """`goes_on` is asked many times a second, and may take its time to answer."""
-        self._goes_on, self._on_log = goes_on, on_log
+        """`goes_on` is asked many times a second."""
+        self._settings = settings
+        self._send = send
+        self._goes_on = goes_on
         # Tolerances are absolute, so a row of tiny coefficients would not bind.
         self._matrix = matrix.with_rows_near(np.maximum(1.0, matrix.largest_in_rows()))
-        self._settings, self._on_plan, self._on_bound = settings, on_plan, on_bound
-        self._scale = max(1.0, _SMALLEST_GAP / settings.absolute_gap)
         self._is_doubtful = settings.is_doubtful or settings.claim is not None
         self._claims = [] if settings.claim is None else [_Claim(settings.claim, True)]
         self._best: Floats | None = None
-        self._objective, self._bound = math.inf, -math.inf
-        self._is_start_accepted = False
+        self._objective = math.inf
+        self._bound = -math.inf
+        self._unconfirmed_start: Floats | None = None
+        # What HiGHS is given: its matrix, the unit of each column, and a factor for the objective.
+        self._given = self._matrix.loosened(_LEEWAY)
+        self._units = np.ones(len(matrix.cost))
+        self._scale = conditioning.least_objective_scale(settings.absolute_gap)
+        self._objection: str | None = None  # why no claim of a bound can count
+        if self._is_doubtful and len(matrix.cost):
+            self._condition()
 
     def solve(self, start: Floats | None, deadline: float) -> Finish:
         if not len(self._matrix.cost):
             self._consider(np.zeros(0))
-            self._on_bound(self._objective)
+            self._send(Bound(self._objective))
             return Finish()
         if start is not None:
             self._consider(start)
+            self._unconfirmed_start = self._best
+        is_confirming = self._settings.claim is not None
         for number, variant in enumerate(_VARIANTS):
-            is_large = len(self._matrix.cost) > _LARGEST_PRESOLVED
-            if number == 0 and (is_large or self._settings.claim is not None):
+            share = 1.0
+            if number == 0 and (is_confirming or len(self._matrix.cost) > _LARGEST_PRESOLVED):
                 variant = variant._replace(presolve=False)
-            needs_two = number == 0 and self._is_doubtful and self._settings.claim is None
-            share = _FIRST_SHARE if needs_two else 1.0
+            if number == 0 and self._is_doubtful and not (is_confirming or self._objection):
+                share = _FIRST_SHARE
             status = self._run(variant, number, share * (deadline - time.monotonic()))
             if status is None:
                 return Finish("HiGHS refuses the model: its coefficients are too large.")
             is_out_of_time = status == Status.kTimeLimit and share == 1
-            if self._is_closed() or is_out_of_time or not self._goes_on():
-                return Finish(start_accepted=self._is_start_accepted)
+            if self._objection or self._is_closed() or is_out_of_time or not self._goes_on():
+                return Finish(self._objection)
             self._is_doubtful = True
-        return Finish(_DISAGREEMENT, self._is_start_accepted)
+        return Finish(_DISAGREEMENT)
+
+    def _condition(self) -> None:
+        gap = self._settings.absolute_gap
+        ranges = conditioning.ranges_of(self._matrix)
+        if self._settings.is_too_fine:
+            self._units = conditioning.column_units(self._matrix, ranges)
+            self._given = conditioning.coarsened(self._given, self._units)
+        costs = self._given.cost
+        self._scale = conditioning.objective_scale(costs, ranges / self._units, gap)
+        if conditioning.is_unbounded(self._matrix, ranges):
+            self._objection = _UNBOUNDED
+        elif conditioning.overlooks_a_cost(costs, ranges / self._units, gap, self._scale):
+            self._objection = _FAINT_COST
 
     def _run(self, variant: _Variant, number: int, seconds: float) -> Any | None:
+        """One run, from the best solution so far. Returns its status, or None if it is refused."""
         if not (highs := self._configured(variant, number, seconds)):
             return None
-        start, solutions = self._best, 0
-        if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-
-        def take_solution(values: Any) -> None:
-            nonlocal solutions
-            # HiGHS drops a bad start without an error. One that it takes is its first solution.
-            if start is not None and number == solutions == 0:
-                self._is_start_accepted = np.allclose(values, start)
-            solutions += 1
-            self._consider(np.asarray(values))
-
-        def take_bound(bound: float) -> None:
-            if self._claims[-1].bound < bound / self._scale < math.inf:
-                self._claim(bound / self._scale)
+        if self._best is not None:
+            columns = np.arange(len(self._best), dtype=np.int32)
+            highs.setSolution(len(columns), columns, self._best / self._units)
 
         def look_in(event: Any) -> None:
-            take_bound(event.data_out.mip_dual_bound)
+            self._take_bound(event.data_out.mip_dual_bound)
             if not self._goes_on():
                 event.interrupt()
 
+        def take_solution(event: Any) -> None:
+            self._take_solution(event.data_out.mip_solution)
+
         self._claims.append(_Claim(-math.inf, variant.presolve))
         highs.cbMipInterrupt += look_in
-        highs.cbMipImprovingSolution += lambda event: take_solution(event.data_out.mip_solution)
+        highs.cbMipImprovingSolution += take_solution
         if self._settings.log:
             highs.setOptionValue("output_flag", True)
             highs.setOptionValue("log_to_console", False)
-            highs.cbLogging += lambda event: self._on_log(event.message)
+            highs.cbLogging += lambda event: self._send(Log(event.message))
         highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            take_solution(highs.getSolution().col_value)
+            self._take_solution(highs.getSolution().col_value)
         if status == Status.kInfeasible:
             self._is_doubtful = True
             self._claim(math.inf)
         elif status == Status.kOptimal:
             is_mip = self._matrix.is_integer.any()
-            take_bound(info.mip_dual_bound if is_mip else info.objective_function_value)
+            self._take_bound(info.mip_dual_bound if is_mip else info.objective_function_value)
         return status
 
     def _configured(self, variant: _Variant, number: int, seconds: float) -> Any | None:
-        settings, matrix = self._settings, self._matrix.loosened(_LEEWAY)
+        settings = self._settings
+        matrix = self._given
         if variant.largest_coefficient < math.inf:
-            matrix = matrix.with_rows_near(
-                matrix.largest_in_rows().clip(max=variant.largest_coefficient)
-            )
+            sizes = matrix.largest_in_rows().clip(max=variant.largest_coefficient)
+            matrix = matrix.with_rows_near(sizes)
         # The thread pool is global, and keeps the size that it was first given unless it is reset.
         highspy.Highs.resetGlobalScheduler(True)
         return loaded(
@@ -159,30 +192,50 @@ class Agreement:
             time_limit=max(0.0, seconds),
         )
 
+    def _take_solution(self, reported: Any) -> None:
+        values = np.asarray(reported) * self._units
+        # HiGHS drops a bad start without an error. One that it takes is its first solution.
+        start = self._unconfirmed_start
+        is_whole = self._matrix.is_integer
+        if start is not None and np.array_equal(np.rint(values[is_whole]), start[is_whole]):
+            self._send(StartAccepted())
+        self._unconfirmed_start = None
+        self._consider(values)
+
+    def _take_bound(self, scaled: float) -> None:
+        if self._claims[-1].bound < scaled / self._scale < math.inf:
+            self._claim(scaled / self._scale)
+
     def _consider(self, claimed: Floats) -> None:
         values = verified(self._matrix, claimed)
         if values is None:
             self._is_doubtful = True
+            self._send(NearMiss(claimed))
         elif (objective := self._matrix.objective(values)) < self._objective:
-            self._best, self._objective = values, objective
-            self._on_plan(objective, values)
+            self._best = values
+            self._objective = objective
+            self._send(Solution.of(objective, values))
 
     def _claim(self, bound: float) -> None:
+        """The present run now says so."""
         self._claims[-1] = self._claims[-1]._replace(bound=bound)
+        if not self._objection and (agreed := self._agreed_bound()) > self._bound:
+            self._bound = agreed
+            self._send(Bound(agreed))
+
+    def _agreed_bound(self) -> float:
         ceiling = self._objective + self._settings.absolute_gap
         standing = [claim for claim in self._claims if claim.bound <= ceiling]
-        if self._is_doubtful:
-            pairs = [
-                (a, b) for a, b in combinations(standing, 2) if not (a.presolve and b.presolve)
-            ]
-            agreed = max((min(a.bound, b.bound) for a, b in pairs), default=-math.inf)
-            if agreed == math.inf and sum(claim.bound == math.inf for claim in standing) < 3:
-                return  # "infeasible" has no plan to check it by
-        else:
-            agreed = max((claim.bound for claim in standing), default=-math.inf)
-        if agreed > self._bound:
-            self._bound = agreed
-            self._on_bound(agreed)
+        if not self._is_doubtful:
+            return max((claim.bound for claim in standing), default=-math.inf)
+        agreed = -math.inf
+        for one, other in combinations(standing, 2):
+            if not (one.presolve and other.presolve):
+                agreed = max(agreed, min(one.bound, other.bound))
+        saying_infeasible = [claim for claim in standing if claim.bound == math.inf]
+        if agreed == math.inf and len(saying_infeasible) < 3:
+            return -math.inf  # "infeasible" has no plan to check it by
+        return agreed
 
     def _is_closed(self) -> bool:
         if self._best is None:

@@ -8,12 +8,15 @@ from ishop_mip.exact.highs.matrix import Matrix
 
 
 class Settings(NamedTuple):
+    """How HiGHS is to solve one model."""
+
     seconds: float
     threads: int
     seed: int
     relative_gap: float
     absolute_gap: float  # in money
     is_doubtful: bool = False  # a bound needs two runs that agree
+    is_too_fine: bool = False  # its largest rows are to be widened
     first_turn: float = math.inf  # seconds until it pauses
     claim: float | None = None  # another solver's bound, which counts as one run's
     log: bool = False
@@ -35,16 +38,37 @@ class MatrixJob(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """A better solution, which has been verified."""
+
     objective: float
     positions: Integers  # of the values that are not zero
     values: Floats
 
+    @classmethod
+    def of(cls, objective: float, values: Floats) -> "Solution":
+        positions = values.nonzero()[0]
+        return cls(objective, positions, values[positions])
+
+
+class NearMiss(NamedTuple):
+    """What HiGHS took for a solution, though it breaks a row once it is rounded."""
+
+    values: Floats
+
 
 class Bound(NamedTuple):
+    """A higher bound, on which enough runs agree."""
+
     value: float  # infinite if there is no plan
 
 
+class StartAccepted(NamedTuple):
+    """HiGHS has taken the start as its first solution."""
+
+
 class Log(NamedTuple):
+    """Some of HiGHS' own log."""
+
     text: str
 
 
@@ -53,9 +77,15 @@ class Paused(NamedTuple):
 
 
 class Finish(NamedTuple):
+    """The last message of a job."""
+
     reason: str | None = None  # why there is no proof, unless the time ran out
-    start_accepted: bool = False
 
 
 class Failure(NamedTuple):
+    """The job has ended in an error."""
+
     message: str
+
+
+News = Solution | Bound | StartAccepted | Finish

@@ -7,7 +7,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
 
 from heuristics.core.market import Floats, Integers
-from ishop_mip.exact.highs.jobs import MarketJob
+from ishop_mip.exact.highs.jobs import MarketJob, Solution
 from ishop_mip.exact.highs.matrix import Matrix, columns_of, to_matrix
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data
@@ -15,24 +15,31 @@ from ishop_mip.model.start import set_start
 
 
 class MarketMatrix(NamedTuple):
+    """The Pyomo model of a market, compiled."""
+
     matrix: Matrix
     start: Floats | None
     columns: Integers  # by offer
-    steps: Integers
+    steps: Integers  # by offer: the units in one of its column's
 
-    def units(self, values: Floats) -> Floats:
-        return values[self.columns] * self.steps
+    def by_offer(self, solution: Solution) -> Solution:
+        """The same solution as units of the market's offers."""
+        values = np.zeros(len(self.matrix.cost))
+        values[solution.positions] = solution.values
+        units = values[self.columns] * self.steps
+        return Solution.of(solution.objective, units)
 
 
 def market_matrix(job: MarketJob) -> MarketMatrix | None:
-    """None if no lot of some product fits its quantity."""
+    """Build the model, with the job's start. None if no lot of some product fits its quantity."""
     with PauseGC():
-        data, start = Data(job.market), None
+        data = Data(job.market)
         model = formulate(data, job.money_per_unit)
         try:
             matrix, columns, _ = to_matrix(model)
         except InfeasibleConstraintException:
             return None
+    start = None
     if job.start:
         set_start(model, data, job.start)
         start = np.array([variable.value for variable in columns], float)

@@ -7,8 +7,12 @@ from numpy.typing import NDArray
 
 from heuristics.core.market import Floats, Integers
 
+ROW_NOISE = 1e-13  # of the sum of a row's terms: a cent in a hundred billion
+
 
 class Matrix(NamedTuple):
+    """Minimise `cost @ x + offset`, with `x` and `coefficients @ x` within their limits."""
+
     cost: Floats
     offset: float
     lower: Floats
@@ -27,33 +31,40 @@ class Matrix(NamedTuple):
         return largest
 
     def within(self, lower: Floats, upper: Floats) -> tuple["Matrix", Integers]:
-        """Under other bounds: without the columns that those hold at zero, or the rows that can no
-        longer bind. Also returns the columns that are left."""
+        """The model under other bounds, and the columns that are left.
+
+        It lacks the columns that those bounds hold at zero, and the rows that can no longer bind.
+        """
         columns = np.flatnonzero((lower != 0) | (upper != 0))
-        lower, upper, sparse = lower[columns], upper[columns], self.coefficients[:, columns]
-        least, most = activity_range(sparse, lower, upper)
+        sparse = self.coefficients[:, columns]
+        least, most = SignedRows.of(sparse).activity_range(lower[columns], upper[columns])
         rows = np.flatnonzero(~((self.row_lower <= least) & (most <= self.row_upper)))
-        limits = self.row_lower[rows], self.row_upper[rows], sparse.tocsr()[rows].tocsc()
-        return Matrix(
-            self.cost[columns], self.offset, lower, upper, self.is_integer[columns], *limits
-        ), columns
+        smaller = Matrix(
+            self.cost[columns],
+            self.offset,
+            lower[columns],
+            upper[columns],
+            self.is_integer[columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            sparse.tocsr()[rows].tocsc(),
+        )
+        return smaller, columns
 
     def loosened(self, share: float) -> "Matrix":
         """The limits of each row that has a fraction in it, moved outwards by this share."""
-        sparse, limits = self.coefficients, np.array([self.row_lower, self.row_upper])
+        sparse = self.coefficients
+        limits = np.array([self.row_lower, self.row_upper])
         has_fraction = (limits != np.rint(limits)).any(axis=0)
         has_fraction[sparse.indices[sparse.data != np.rint(sparse.data)]] = True
         below, above = share * np.abs(np.where(has_fraction, limits, 0))
-        return self._replace(row_lower=limits[0] - below, row_upper=limits[1] + above)
+        return self._replace(row_lower=self.row_lower - below, row_upper=self.row_upper + above)
 
     def with_rows_near(self, sizes: Floats) -> "Matrix":
         """Each row times the power of two that takes its largest coefficient near its size."""
         largest = self.largest_in_rows()
-        factors = np.exp2(
-            np.ceil(
-                np.log2(np.divide(sizes, largest, out=np.ones_like(largest), where=largest > 0))
-            )
-        )
+        ratios = np.divide(sizes, largest, out=np.ones_like(largest), where=largest > 0)
+        factors = np.exp2(np.ceil(np.log2(ratios)))
         scaled = self.coefficients.copy()
         scaled.data *= factors[scaled.indices]
         return self._replace(
@@ -63,24 +74,38 @@ class Matrix(NamedTuple):
         )
 
 
-def activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The least and the most that each row can come to."""
-    rising, falling = sparse.copy(), sparse.copy()
-    for part, sign in ((rising, 1), (falling, -1)):
-        part.data[sign * part.data < 0] = 0
-        part.eliminate_zeros()  # a stored zero times an infinite bound would be NaN
-    return rising @ lower + falling @ upper, rising @ upper + falling @ lower
+class SignedRows(NamedTuple):
+    """Some rows, as their positive and their negative coefficients."""
+
+    rising: Any
+    falling: Any
+
+    @classmethod
+    def of(cls, sparse: Any) -> "SignedRows":
+        rows = cls(sparse.copy(), sparse.copy())
+        rows.rising.data.clip(min=0, out=rows.rising.data)
+        rows.falling.data.clip(max=0, out=rows.falling.data)
+        for part in rows:
+            part.eliminate_zeros()  # a stored zero times an infinite bound would be NaN
+        return rows
+
+    def activity_range(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The least and the most that each row can come to."""
+        least = self.rising @ lower + self.falling @ upper
+        most = self.rising @ upper + self.falling @ lower
+        return least, most
 
 
 def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
-    """Also the variable of each column and the constraint of each row. Fixed variables get none."""
-    from pyomo.common.gc_manager import PauseGC
+    """A Pyomo model's matrix, the variable of each column, and the constraint of each row.
+
+    Fixed variables get no column. It is far quicker with garbage collection paused.
+    """
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([row.bound_type for row in form.rows])
-    with PauseGC():
-        lower, upper = np.array([v.bounds for v in form.columns], float).reshape(-1, 2).T
+    lower, upper = np.array([v.bounds for v in form.columns], float).reshape(-1, 2).T
     matrix = Matrix(
         cost=form.c.toarray()[0].astype(float),
         offset=float(form.c_offset[0]),

@@ -19,15 +19,14 @@ from typing import Any
 from ishop_mip.child import start_child, stop_child, wait_for_child
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.highs.jobs import (
-    Bound,
     Failure,
     Finish,
     Log,
     MarketJob,
     MatrixJob,
+    News,
     Paused,
     Settings,
-    Solution,
 )
 
 _IDLE_SECONDS = 10.0
@@ -59,7 +58,7 @@ class Worker:
 
     def solve(
         self, job: MarketJob | MatrixJob, settings: Settings, is_stopped: Callable[[], bool]
-    ) -> Iterator[Solution | Bound | Paused | Finish]:
+    ) -> Iterator[News | Paused]:
         """Yield HiGHS' progress, ending with a Finish. If it will not end in time, kill it."""
         last_moment = time.monotonic() + settings.seconds + _OVERRUN_SECONDS
         message = None

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from heuristics.core.market import Floats
 from ishop_mip.exact.highs.agreement import Agreement
 from ishop_mip.exact.highs.jobs import (
     Bound,
     Failure,
     Finish,
-    Log,
     MarketJob,
     MatrixJob,
+    NearMiss,
     Paused,
     Settings,
     Solution,
@@ -54,18 +53,17 @@ def solve(
         send(Bound(np.inf))
         return Finish()
 
-    def send_plan(objective: float, values: Floats) -> None:
-        values = built.units(values) if isinstance(built, MarketMatrix) else values
-        send(Solution(objective, np.flatnonzero(values), values[values != 0]))
+    def pass_on(news: object) -> None:
+        if isinstance(built, MarketMatrix):
+            # A near miss may only be billed in the wrong piece, and the parent prices each plan.
+            if isinstance(news, NearMiss):
+                news = Solution.of(np.inf, news.values)
+            if isinstance(news, Solution):
+                news = built.by_offer(news)
+        if not isinstance(news, NearMiss):
+            send(news)
 
-    agreement = Agreement(
-        built.matrix,
-        settings,
-        send_plan,
-        lambda bound: send(Bound(bound)),
-        turns.goes_on,
-        lambda text: send(Log(text)),
-    )
+    agreement = Agreement(built.matrix, settings, pass_on, turns.goes_on)
     return agreement.solve(built.start, deadline)
 
 

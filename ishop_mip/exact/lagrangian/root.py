@@ -13,6 +13,7 @@ from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.lp_relaxation import Relaxation
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
+from ishop_mip.exact.least_bills import least_bills
 
 
 class LagrangianRoot:
@@ -35,7 +36,7 @@ class LagrangianRoot:
         columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
         options = np.arange(len(self.catalogue.pieces))
         limits = np.concatenate([np.array([len(lines)]), *columns, options]).astype(np.int32)
-        self._load(Subtree(_least_bills(market), limits, multipliers), TUNING.root_step_size)
+        self._load(Subtree(least_bills(market), limits, multipliers), TUNING.root_step_size)
 
     def _load(self, subtree: Subtree, step_size: float) -> None:
         self.bounder = Bounder(self.catalogue, int(subtree.limits[0]), self._halt)
@@ -159,17 +160,3 @@ def first_multipliers(market: Market, plan: Candidate) -> Floats:
         owner, contents = contents_of(market.bundles, market.contents)
         np.maximum.at(multipliers, contents["product"], multipliers[count:][owner])
     return multipliers[:count].copy()
-
-
-def _least_bills(market: Market) -> float:
-    """A bound that needs no search: the cheapest prices at the lowest rate, less any rebates."""
-    offers, start, products = market.offers, market.product_start, market.products
-    cheapest, is_sold = np.full(len(products), np.inf), np.diff(start) > 0
-    cheapest[is_sold] = offers["cost"][start[:-1][is_sold]]
-    is_bundled = products["end_holder"] > products["first_holder"]
-    bundles = offers[market.holders[products["first_holder"][is_bundled]]]
-    cheapest[is_bundled] = np.minimum(cheapest[is_bundled], bundles["cost"] / bundles["items"])
-    if np.isinf(cheapest).any():
-        return np.inf  # no lot of some product fits its quantity
-    rebates = np.minimum(market.pieces["fixed"], 0).sum()
-    return max(0.0, market.least_rate * float(cheapest @ market.quantity) * (1 - 1e-12) + rebates)
