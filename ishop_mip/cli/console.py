@@ -87,6 +87,19 @@ def on_interrupt(advice: str) -> Iterator[None]:
 
 
 @contextmanager
+def output_diverted() -> Iterator[None]:
+    """Another solver or a user's heuristic may print, and standard output is for the result."""
+    from ishop_mip.solving.streams import StandardStreams
+
+    with StandardStreams() as streams:
+        streams.divert_output()
+        try:
+            yield
+        finally:
+            streams.take_back()
+
+
+@contextmanager
 def solve_progress() -> Iterator[Callable[[Any], None] | None]:
     """A live line with the best total and bound, if standard error is a terminal."""
     if not messages.is_terminal:

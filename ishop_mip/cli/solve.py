@@ -9,8 +9,8 @@ from ishop_mip.cli import options as o
 from ishop_mip.cli.instance_options import Input, takes_input
 
 _METHODS = (
-    "hybrid, mip, ma, pso, ma-paper, pso-paper, bb, greedy, forecasting, minmin or cellular; "
-    "or module:function for your own."
+    "hybrid, mip, ma, pso, ma+mip, pso+mip, ma-paper, pso-paper, bb, greedy, forecasting, "
+    "minmin or cellular; or module:function for your own."
 )
 _TUNING = "Tuning"
 
@@ -36,7 +36,7 @@ def solve(
     ] = None,
     at: o.At = None,
     solver: Annotated[
-        o.Text, o.option("NAME", "For --method mip: any that Pyomo drives.", panel=_TUNING)
+        o.Text, o.option("NAME", "For mip, ma+mip, pso+mip: any that Pyomo drives.", panel=_TUNING)
     ] = None,
     warm_start: Annotated[
         o.Text,
@@ -73,7 +73,7 @@ def solve(
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
     instance = source.load(keep_excluded=True)
-    with console.solve_progress() as progress:
+    with console.output_diverted(), console.solve_progress() as progress:
         result = ishop_mip.solve(
             instance,
             method,

@@ -7,7 +7,7 @@ import pytest
 
 from ishop_mip import Instance, SolverError, __version__, read, solve
 from ishop_mip.cli import app
-from tests.support import INSTANCES, ROOT, TABLES, ishop, ishop_json, market
+from tests.support import INSTANCES, ROOT, TABLES, ishop, ishop_json, market, start_ishop
 
 BOOKSHELF = INSTANCES / "bookshelf.json"
 
@@ -204,3 +204,12 @@ def test_no_flag_is_listed_with_a_type(command):
     text = ishop(*filter(None, [command]), "--help").stdout
     assert "--help" in text
     assert "<bool>" not in text
+
+
+def test_what_a_heuristic_prints_stays_out_of_the_json(tmp_path):
+    code = "import os\ndef talks(instance, rng, time_limit):\n    print('a'); os.write(1, b'b')\n"
+    (tmp_path / "mine.py").write_text(code + "    yield from ()\n")
+    arguments = ["solve", INSTANCES / "bookshelf.json", "--method", "mine:talks", "--json"]
+    output, errors = start_ishop(*arguments, cwd=tmp_path).communicate()
+    assert json.loads(output)["status"] == "unknown"
+    assert {"a", "b"} <= set(errors)

@@ -1,27 +1,12 @@
-"""A user's own model: its hybrid, other objectives and other solvers."""
-
-import json
-import shutil
+"""A user's own model: its hybrid, and other objectives."""
 
 import pyomo.environ as pyo
 import pytest
 
-from ishop_mip import InputError, build_model, check, generate, result_of, solve, solve_model
-from ishop_mip.exact import other_solvers
+from ishop_mip import InputError, build_model, generate, solve, solve_model
 from ishop_mip.methods.own_model import hybrid
 from tests.own_models import random_model
-from tests.support import INSTANCES, ishop_json, market, slow
-
-
-def installed(name, program):
-    return pytest.param(name, marks=pytest.mark.skipif(not shutil.which(program), reason="absent"))
-
-
-@pytest.fixture(params=["scip_direct", installed("cbc", "cbc"), installed("glpk", "glpsol")])
-def solver(request):
-    if request.param == "scip_direct":
-        pytest.importorskip("pyscipopt")
-    return request.param
+from tests.support import market, slow
 
 
 def without_favourite(instance):
@@ -128,43 +113,3 @@ def test_progress_and_the_log_are_passed_on(bookshelf, capfd):
     assert "HiGHS" not in capfd.readouterr().out
     solve_model(model, method="mip", log=True)
     assert "HiGHS" in capfd.readouterr().out
-
-
-@pytest.mark.parametrize("method", ["hybrid", "mip"])
-def test_another_solver_gives_the_same_optima(solver, method):
-    for seed in range(12):
-        model, best = random_model(seed)
-        result = solve_model(model, method=method, solver=solver, threads=1)
-        assert result.status == ("infeasible" if best is None else "optimal"), seed
-        assert result.objective == pytest.approx(best, abs=1e-4), seed
-
-
-def test_the_mip_method_takes_another_solver(solver, bookshelf):
-    result = ishop_json(
-        "solve", INSTANCES / "bookshelf.json", "--method", "mip", "--solver", solver
-    )
-    assert (result["status"], result["total"]) == ("optimal", solve(bookshelf).total)
-
-
-def test_a_false_claim_of_another_solver_is_not_believed(solver, bookshelf, monkeypatch):
-    model, best = without_favourite(bookshelf)
-    monkeypatch.setattr(other_solvers, "run_solver", lambda *_: (None, float("inf")))
-    assert solve_model(model, method="mip", solver=solver).total == best
-
-
-def test_an_unknown_solver_is_an_error(bookshelf):
-    with pytest.raises(InputError, match="no solver called"):
-        solve_model(build_model(bookshelf), solver="abacus")
-
-
-def test_result_of_checks_what_any_solver_left(solver, bookshelf):
-    model, best = without_favourite(bookshelf)
-    with pytest.raises(InputError, match="no values"):
-        result_of(model)
-    pyo.SolverFactory(solver).solve(model)
-    result = result_of(model)
-    assert (result.status, result.total) == ("feasible", best)
-    assert check(bookshelf, json.loads(result.to_json())).is_valid
-    model.buy[next(iter(result.plan))].value = 0
-    with pytest.raises(InputError, match="break"):
-        result_of(model)

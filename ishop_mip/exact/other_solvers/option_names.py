@@ -1,0 +1,49 @@
+"""What each solver calls the options that ishop passes on."""
+
+from typing import Any, NamedTuple
+
+
+class OptionNames(NamedTuple):
+    """None where the solver has no such option, or where we do not know it."""
+
+    time_limit: str | None = None
+    gap: str | None = None
+    threads: str | None = None
+    seed: str | None = None
+
+
+_BY_MAKER = {
+    "gurobi": OptionNames("TimeLimit", "MIPGap", "Threads", "Seed"),
+    "cplex": OptionNames("timelimit", "mip_tolerances_mipgap", "threads", "randomseed"),
+    "scip": OptionNames("limits/time", "limits/gap", "lp/threads", "randomization/randomseedshift"),
+    "highs": OptionNames("time_limit", "mip_rel_gap", "threads", "random_seed"),
+    "cbc": OptionNames("sec", "ratio", "threads", "randomCbcSeed"),
+    "glpk": OptionNames("tmlim", "mipgap", None, "seed"),
+    "xpress": OptionNames("timelimit", "miprelstop", "threads", "randomseed"),
+    "mosek": OptionNames(
+        "MSK_DPAR_OPTIMIZER_MAX_TIME",
+        "MSK_DPAR_MIO_TOL_REL_GAP",
+        "MSK_IPAR_NUM_THREADS",
+        "MSK_IPAR_MIO_SEED",
+    ),
+}
+# Other names for the same options, by which a user may have set them.
+ALIASES = {
+    "mip_tolerances_mipgap": ("mipgap",),
+    "miprelstop": ("mipgap",),
+    "ratio": ("ratiogap",),
+    "sec": ("seconds",),
+}
+
+
+def maker_of(solver: Any) -> str | None:
+    """Each of Pyomo's interfaces has its solver's name in that of a class."""
+    for kind in type(solver).__mro__:
+        for maker in _BY_MAKER:
+            if kind.__name__.lower().startswith(maker):
+                return maker
+    return None
+
+
+def option_names(maker: str | None) -> OptionNames:
+    return _BY_MAKER[maker] if maker else OptionNames()
