@@ -26,6 +26,7 @@ OUR_VARIABLES = (
     "share",
     "tier",
     "subtotal",
+    "missing",
 )
 
 

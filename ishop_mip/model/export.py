@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import pyomo.core as pyo
 from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.core.base.label import TextLabeler
-from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from heuristics.core.market import Market
 from ishop_mip.errors import InputError
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data, Model, Piece
+from ishop_mip.model.expressions import variables_in
 from ishop_mip.problem import money, tariff
 from ishop_mip.problem.instance import Instance
 
@@ -42,7 +42,7 @@ class _Column(NamedTuple):
 
 def model_text(instance: Instance, market: Market, suffix: str) -> str:
     model = formulate(_exact_data(instance, market), Fraction(instance.unit, money.MICROS))
-    if any(not list(identify_variables(row.expr)) for row in model.demand.values()):
+    if any(not variables_in(row.expr) for row in model.demand.values()):
         raise InputError("there is no model to export, as no lot fits one of the quantities")
     rows, columns = _rows_and_columns(model)
     return "\n".join([*(_lp if suffix == ".lp" else _mps)(rows, columns), ""])

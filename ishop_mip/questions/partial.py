@@ -12,7 +12,7 @@ import numpy as np
 from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
-from ishop_mip.problem.plan import Plan, price_plan, units_bought
+from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.problem.terms import Band, Discount, Product, Store
 from ishop_mip.questions.time_budget import TimeBudget
 from ishop_mip.solving.result import Result
@@ -85,8 +85,7 @@ def real_lots(instance: Instance, plan: Plan) -> Plan:
 
 def _solve_under_hard_rules(budget: TimeBudget, instance: Instance, start: Plan | None) -> Result:
     count, lots = fewest_missing(budget, instance, budget.remaining / 2)
-    bought = units_bought(instance, lots)
-    missing = sum(max(0, p.quantity - bought[k]) for k, p in enumerate(instance.products))
+    missing = sum(shortfalls(instance, lots))
     result = Result("unknown", name_of(budget.method), 0.0, instance, interrupted=count.interrupted)
     if not count.interrupted and missing:
         result = budget.solve(with_void(instance, 0, missing), count.plan)

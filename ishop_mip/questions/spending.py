@@ -8,32 +8,37 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
+from ishop_mip.exact.precision import FINEST_STEP
 from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.plan import Plan, price_plan, units_bought
+from ishop_mip.problem.money import LEAST_GAIN
+from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.questions.partial import real_lots, with_void
 from ishop_mip.questions.time_budget import TimeBudget
 from ishop_mip.solving.result import Result
 
-_UNPROVEN = "The time ran out before it was proven that the budget buys no more units."
+_UNPROVEN = "It is not proven that the budget buys no more units: time or precision ran out."
 
 
 def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -> Result:
     wanted = int(instance.quantities.sum())
     # Leaving out `enough` units is known to fit the budget, and no more than `too_few` not to.
-    enough, too_few, plan = wanted, wanted - int(instance.supply.sum()) - 1, dict[int, int]()
-    is_proven, interrupted, trial = True, False, too_few + 1
+    enough = wanted
+    too_few = wanted - int(instance.supply.sum()) - 1
+    plan: Plan = {}
+    is_proven = True
+    interrupted = False
+    trial = too_few + 1
     while enough - too_few > 1 and not (interrupted or time.is_spent):
         share = time.remaining / min(3.0, 1 + math.log2(enough - too_few))
         result = time.solve_exactly(_leaving_out(instance, trial), share, float(budget))
         interrupted = result.interrupted
         if result.exact_total is not None and result.exact_total <= budget:
             plan = _real(instance, trial, result.plan)
-            enough = _missing(instance, plan)
+            enough = sum(shortfalls(instance, plan))
         else:
-            is_beyond = result.lower_bound is not None and result.lower_bound > budget
             too_few = trial
-            is_proven = is_proven and (is_beyond or result.status in ("optimal", "infeasible"))
+            is_proven = is_proven and is_beyond(result, budget)
         trial = (enough + too_few) // 2
 
     total = price_plan(instance, plan, partial=True).total
@@ -58,6 +63,17 @@ def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -
     return replace(result, seconds=time.spent, budget=budget)
 
 
+def is_beyond(result: Result, budget: Decimal) -> bool:
+    """Whether a result proves that every plan costs more than the budget.
+
+    A proof passes over gains that are very small, so its bound must clear the budget by more.
+    """
+    if result.lower_bound is None:
+        return result.status == "infeasible"
+    passed_over = min(float(LEAST_GAIN), 2 * FINEST_STEP * result.lower_bound)
+    return result.lower_bound - passed_over > float(budget)
+
+
 def _leaving_out(instance: Instance, units: int) -> Instance:
     return with_void(instance, 0, units) if units else instance
 
@@ -66,19 +82,11 @@ def _real(instance: Instance, left_out: int, plan: Plan) -> dict[int, int]:
     return dict(real_lots(instance, plan) if left_out else plan)
 
 
-def _shortfalls(instance: Instance, plan: Plan) -> list[int]:
-    bought = units_bought(instance, plan)
-    return [max(0, product.quantity - bought[k]) for k, product in enumerate(instance.products)]
-
-
-def _missing(instance: Instance, plan: Plan) -> int:
-    return sum(_shortfalls(instance, plan))
-
-
 def _with_missing(instance: Instance, plan: Plan, left_out: int) -> Plan:
     """The same plan for the instance with the void, which supplies the rest."""
     if not left_out:
         return plan
-    first, voids = len(instance.offers), [*_shortfalls(instance, plan), 1]
+    first = len(instance.offers)
+    voids = [*shortfalls(instance, plan), 1]
     real = {k if k < first else k + len(voids): units for k, units in plan.items()}
     return real | {first + k: units for k, units in enumerate(voids) if units}

@@ -12,7 +12,7 @@ from ishop_mip.methods.preload import preload
 from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
-from ishop_mip.solving.options import HybridParameters, Options, make_settings
+from ishop_mip.solving.options import HybridParameters, MipParameters, Options, make_settings
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import Progress, run_method
 
@@ -21,6 +21,8 @@ _MOMENT = 1e-3
 
 @dataclass
 class TimeBudget:
+    """Solves instances by one method, until their time together reaches the limit."""
+
     method: str | Heuristic
     parameters: Any
     options: Options
@@ -45,8 +47,9 @@ class TimeBudget:
         """For a side question, which always goes to the hybrid. With a `line`, it only needs to
         know on which side of that the lowest total lies."""
         limit = min(seconds, self.remaining)
+        target = None if line is None else line * (1 - 1e-11)
         options = replace(
-            self.options, time_limit=limit, gap=0, target=line and line * (1 - 1e-11), ceiling=line
+            self.options, time_limit=limit, gap=0, target=target, ceiling=line, solver=None
         )
         return self._attempt(instance, "hybrid", HybridParameters(), options, None)
 
@@ -60,7 +63,8 @@ class TimeBudget:
     ) -> Result:
         if (instance.supply == instance.quantities).all():
             preload(name, instance, parameters)
-        method, before = find_method(name).load(), time.perf_counter()
+        method = find_method(name).load()
+        before = time.perf_counter()
         result = run_method(
             instance,
             name_of(name),
@@ -78,6 +82,7 @@ def make_budget(
     parameters: Mapping[str, Any] | Any,
     options: Mapping[str, Any],
     progress: Callable[[Progress], Any] | None = None,
+    solver: Any = None,
 ) -> TimeBudget:
     """Check a caller's parameters and options for a method."""
     kind = find_method(method).parameters
@@ -89,4 +94,9 @@ def make_budget(
         )
     if isinstance(parameters, HybridParameters):
         parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
-    return TimeBudget(method, parameters, make_settings(Options, options), progress)
+    if solver is not None and not find_method(method).takes_solver:
+        raise InputError("only the methods mip, ma+mip and pso+mip take another solver", "solver")
+    if solver is None and isinstance(parameters, MipParameters):
+        solver = parameters.solver
+    checked = make_settings(Options, options).with_solver(solver)
+    return TimeBudget(method, parameters, checked, progress)

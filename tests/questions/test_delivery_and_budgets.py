@@ -1,11 +1,13 @@
 import json
 import random
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
-from ishop_mip import InputError, InputWarning, Instance, check, read, solve, tradeoff
+from ishop_mip import InputError, InputWarning, Instance, Result, check, read, solve, tradeoff
 from ishop_mip.formats.table.parse.times import days_in
+from ishop_mip.questions.spending import is_beyond
 from tests import oracle, samples
 from tests.support import FIXTURES, ishop, ishop_json, market, slow
 
@@ -121,3 +123,11 @@ def test_a_table_gives_its_delivery_times(file, table):
 def test_a_table_gives_its_lot_fees(file):
     table = "product,store,price,Setup fee\na,X,5,\na,Y,4,1.5\nb,X,3,0\nb,Y,2,0.25"
     assert solve(read(file(table, "offers.csv"))).total == 7.25
+
+
+@pytest.mark.parametrize(
+    ("bound", "is_proof"), [(0.1, False), (0.1 + 1e-12, False), (0.100001, True)]
+)
+def test_a_bound_must_clear_the_budget_by_more_than_noise(bound, is_proof):
+    result = Result("feasible", "hybrid", 0.0, market([("a", "x", 1)]), lower_bound=bound)
+    assert is_beyond(result, Decimal("0.1")) == is_proof

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,11 @@ from ishop_mip.exact.highs.process import retire_idle_workers
 from ishop_mip.methods.own_heuristic import Heuristic, resolved
 from ishop_mip.methods.own_model.blueprint import Blueprint
 from ishop_mip.methods.own_model.conclusion import NO_PLAN, conclude, result_at, total_at
+from ishop_mip.methods.own_model.fixed_values import NEARLY_WHOLE, round_fixed_values
 from ishop_mip.methods.own_model.form import ModelForm, objective_of
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.preload import preload
+from ishop_mip.methods.registry import find_method
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data, Model
 from ishop_mip.model.export import model_text
@@ -29,11 +32,10 @@ from ishop_mip.problem.offers import look_up
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import HybridParameters, Options, make_settings
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.supervision import Progress, why_unknown
+from ishop_mip.solving.supervision import Progress, timed, why_unknown
 from ishop_mip.solving.translation import translate
 
-_METHODS = ("hybrid", "mip")
-_NEARLY_WHOLE = 1e-4
+_METHODS = ("hybrid", "mip", "ma+mip", "pso+mip")
 _NO_ANSWER = "The solver found no plan and no proof that there is none. Is the objective bounded?"
 
 
@@ -55,7 +57,8 @@ def build_model(
     with PauseGC():
         data = Data(translation.market, instance.product_names, instance.store_names, names)
         model = formulate(data, translation.money_per_unit)
-        model.instance, model.blueprint = instance, Blueprint.of(model, data, translation)
+        model.instance = instance
+        model.blueprint = Blueprint.of(model, data, translation)
     return model
 
 
@@ -101,8 +104,10 @@ def solve_model(
         seed: For the random choices.
         gap: Stop once the objective is within this fraction of the bound.
         threads: By default, every core.
-        method: "hybrid", or "mip" to solve the whole model as it stands.
-        warm_start: The hybrid's search: "ma", "pso", or a heuristic of your own.
+        method: "hybrid"; "mip" to solve the whole model as it stands; or "ma+mip" or "pso+mip" to
+            start the whole model from the best plan of that search.
+        warm_start: For the hybrid: "ma" or "pso", which only runs if the bound and the tree need
+            its help; or a heuristic of your own, which runs first.
         start: A plan to begin from, in any form that `check` takes.
         solver: Any name or object that Pyomo knows.
         progress: Called about ten times a second with the stage, seconds, total and bound.
@@ -113,48 +118,59 @@ def solve_model(
         raise unknown("method", str(method), _METHODS)
     options = make_settings(
         Options, {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
-    )
+    ).with_solver(solver)
     warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)
     plan = None if start is None else match_purchases(model.instance, start)[0]
-    solver = _other_solver(solver)
-    preload("mip")
-    from ishop_mip.methods.own_model.hybrid import solve_hybrid, solve_whole
-
-    if method == "hybrid":
-        preload("ma", model.instance)
-    clock, runs = Clock(options.time_limit), list[ModelRun | None]()
+    solve_by_method = _loaded(method, warm_start, model.instance)
+    clock = Clock(options.time_limit)
+    round_fixed_values(model)
+    run: ModelRun | None = None
+    is_broken_by_fixing = False
 
     def work() -> None:
-        with PauseGC():
-            form = ModelForm.of(model)
-        runs.append(run := ModelRun(form, options, clock, solver, log) if form else None)
-        if run and plan:
-            run.consider(model.blueprint.translation.candidate(plan))
+        nonlocal run, is_broken_by_fixing
+        if not (form := ModelForm.of(model)):
+            is_broken_by_fixing = True
+            return
+        run = ModelRun(form, options, clock, log)
+        if plan:
+            run.consider(model.blueprint.translation.candidate(plan), "start")
             run.complete()
-        if run and method == "hybrid":
-            solve_hybrid(run, warm_start)
-        elif run:
-            solve_whole(run)
+        solve_by_method(run)
 
     def tick() -> None:
         if progress:
-            progress(_progress_of(runs[0] if runs else None, clock))
+            progress(_progress_of(run, clock))
 
     clock.run(work, tick)
     if clock.was_interrupted:
         retire_idle_workers()
-    if not runs:
-        result = Result("unknown", method, 0.0, model.instance)
-    elif runs[0]:
-        result = conclude(runs[0], method)
-    else:  # fixed variables break the model
+    if is_broken_by_fixing:
         result = Result("infeasible", method, 0.0, model.instance, reasons=(NO_PLAN,))
+    elif run:
+        result = conclude(run, method)
+    else:
+        result = Result("unknown", method, 0.0, model.instance)
     if result.status == "unknown" and not result.reasons:
         is_cut_short = clock.was_interrupted or not clock.remaining()
         reason = why_unknown(clock, method) if is_cut_short else _NO_ANSWER
         result = replace(result, reasons=(reason,))
     tick()
-    return replace(result, seconds=clock.elapsed(), interrupted=clock.was_interrupted)
+    return timed(result, clock)
+
+
+def _loaded(method: str, warm_start: Any, instance: Instance) -> Callable[[ModelRun], None]:
+    """The method's function, with its imports and compiling done."""
+    preload("mip")
+    if method == "mip":
+        return ModelRun.solve_whole
+    from ishop_mip.methods.own_model.hybrid import solve_hybrid
+    from ishop_mip.methods.own_model.warm_start import search_then_mip
+
+    preload("ma", instance)
+    if method == "hybrid":
+        return partial(solve_hybrid, warm_start=warm_start)
+    return partial(search_then_mip, parameters=find_method(method).parameters())
 
 
 def result_of(model: Model) -> Result:
@@ -171,14 +187,17 @@ def result_of(model: Model) -> Result:
     from ishop_mip.exact.highs.verification import verified
 
     objective_of(model)
+    round_fixed_values(model)
     if not (form := ModelForm.of(model)):
         raise InputError("the model's fixed variables break its constraints")
-    left, matrix = np.array([variable.value for variable in form.variables], float), form.matrix
+    matrix = form.matrix
+    left = np.array([variable.value for variable in form.variables], float)
     if len(left) and np.isnan(left).all():
         raise InputError("the model holds no values; solve it first")
     left = np.where(np.isnan(left), np.clip(0, matrix.lower, matrix.upper), left)
-    is_fraction = matrix.is_integer & (np.abs(left - np.rint(left)) > _NEARLY_WHOLE)
-    for column in np.flatnonzero(is_fraction):
+    is_fraction = matrix.is_integer & (np.abs(left - np.rint(left)) > NEARLY_WHOLE)
+    if is_fraction.any():
+        column = is_fraction.argmax()
         raise InputError(f"{form.variables[column].name} is {left[column]:g}, which is not whole")
     if (values := verified(matrix, left)) is None:
         raise InputError(f"the values in the model break {_broken_constraint(model)}")
@@ -196,18 +215,9 @@ def _broken_constraint(model: Model) -> str:
     return str(worst.name) if slack(worst) < 0 else "a bound, or a constraint once they are rounded"
 
 
-def _other_solver(solver: Any) -> Any:
-    """None for HiGHS, which ishop drives itself."""
-    if solver == "highs":
-        return None
-    from ishop_mip.exact.other_solvers import find_solver
-
-    return find_solver(solver)
-
-
 def _progress_of(run: ModelRun | None, clock: Clock) -> Progress:
     if not run:
         return Progress("prepare", clock.elapsed(), None, None)
     total = None if run.values is None else total_at(run.form, run.values)
     bound = run.form.sign * run.bound if math.isfinite(run.bound) else None
-    return Progress(run.stage_name, clock.elapsed(), total, bound)
+    return Progress(clock.stages.current, clock.elapsed(), total, bound)

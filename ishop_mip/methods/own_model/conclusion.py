@@ -8,6 +8,7 @@ from heuristics.core.market import Floats
 from ishop_mip.errors import SolverError
 from ishop_mip.methods.own_model.form import ModelForm
 from ishop_mip.methods.own_model.model_run import ModelRun
+from ishop_mip.problem.money import LEAST_GAIN, MICROS
 from ishop_mip.problem.plan import price_plan
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import BEYOND_PRECISION, REFUTED
@@ -22,9 +23,11 @@ def total_at(form: ModelForm, values: Floats) -> float:
 
 def result_at(form: ModelForm, values: Floats, method: str) -> Result:
     """The plan at its exact price, with any rule that a loosened model has let it break."""
-    instance, plan = form.blueprint.translation.instance, form.plan(values)
+    instance = form.blueprint.translation.instance
+    plan = form.plan(values)
     pricing = price_plan(instance, plan, partial=not form.is_intact)
-    total, objective = float(pricing.total), form.sign * form.matrix.objective(values)
+    total = float(pricing.total)
+    objective = form.sign * form.matrix.objective(values)
     is_total = abs(objective - total) <= 1e-7 + 1e-11 * total
     if form.is_intact and (pricing.violations or (form.minimises_total and not is_total)):
         raise SolverError(
@@ -41,43 +44,58 @@ def result_at(form: ModelForm, values: Floats, method: str) -> Result:
 
 
 def conclude(run: ModelRun, method: str) -> Result:
-    """The model's variables take the values of the best solution."""
+    """Decide the status. The model's variables take the values of the best solution."""
     # The bound first: should the method still be running, a later solution cannot invalidate it.
-    form, bound, trace, doubt = run.form, run.bound, list(run.trace), run.doubt
-    facts: dict[str, Any] = {"stages": dict(run.stages), "statistics": dict(run.statistics)}
-    if not run.precision.trusts_highs:
-        doubt = BEYOND_PRECISION
+    bound = run.bound
+    trace = list(run.trace)
+    form = run.form
+    doubt = run.doubt if run.precision.trusts_highs else BEYOND_PRECISION
+    statistics = _statistics(run)
     if not trace:
         instance = form.blueprint.translation.instance
+        result = Result("unknown", method, 0.0, instance, statistics=statistics)
         if bound == math.inf:
-            return Result("infeasible", method, 0.0, instance, reasons=(NO_PLAN,), **facts)
-        facts |= {"lower_bound": _shown(form, bound, math.inf), "reasons": (doubt,) * bool(doubt)}
-        return Result("unknown", method, 0.0, instance, **facts)
+            return replace(result, status="infeasible", reasons=(NO_PLAN,))
+        return _unproven(result, _shown(form, bound), doubt)
 
-    values = trace[-1][1]
-    result, objective = result_at(form, values, method), form.matrix.objective(values)
+    _, values = trace[-1]
     for variable, value in zip(form.variables, values.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
-    if objective < bound - 2 * max(run.step, 1e-4):
-        bound, doubt = -math.inf, REFUTED
-    resolves = (
-        run.precision.resolves(objective / run.money)
-        if run.prices_plans
-        else 2 * run.error < run.step
-    )
-    if resolves and bound > objective - run.step + run.error:
-        result = replace(result, status="optimal", lower_bound=result.objective)
-    else:
-        doubt = doubt if resolves else BEYOND_PRECISION
-        known = _shown(form, bound - (0 if resolves else 2 * run.step + 2 * run.error), objective)
-        result = replace(
-            result, lower_bound=known, reasons=(*result.reasons, *filter(None, [doubt]))
-        )
-    return replace(result, trace=tuple((when, total_at(form, at)) for when, at in trace), **facts)
+    totals = tuple((when, total_at(form, at)) for when, at in trace)
+    result = replace(result_at(form, values, method), trace=totals, statistics=statistics)
+    objective = form.matrix.objective(values)
+    if objective < bound - 2 * max(run.step, float(LEAST_GAIN)):
+        return _unproven(result, None, REFUTED)
+    if not _floats_resolve(run, objective):
+        safe = min(bound - 2 * run.step - 2 * run.error, objective)
+        return _unproven(result, _shown(form, safe), BEYOND_PRECISION)
+    if bound > objective - run.step + run.error:
+        return replace(result, status="optimal", lower_bound=result.objective)
+    return _unproven(result, _shown(form, min(bound, objective)), doubt)
 
 
-def _shown(form: ModelForm, bound: float, objective: float) -> float | None:
+def _statistics(run: ModelRun) -> dict[str, Any]:
+    statistics = dict(run.statistics)
+    counts = [each.iterations_done for each in run.searches if each.iterations_done is not None]
+    if counts:
+        statistics["iterations"] = sum(counts)
+    return statistics
+
+
+def _floats_resolve(run: ModelRun, objective: float) -> bool:
+    """Whether floats can tell this objective from one that is enough better to matter."""
+    if run.prices_plans:
+        return run.precision.resolves(objective / run.money)
+    return 2 * run.error < run.step
+
+
+def _unproven(result: Result, bound: float | None, doubt: str | None) -> Result:
+    reasons = (*result.reasons, doubt) if doubt else result.reasons
+    return replace(result, lower_bound=bound, reasons=reasons)
+
+
+def _shown(form: ModelForm, bound: float) -> float | None:
     """In the model's own sense, and rounded outwards to six decimals."""
-    return (
-        form.sign * math.floor(min(bound, objective) * 1e6) / 1e6 if math.isfinite(bound) else None
-    )
+    if not math.isfinite(bound):
+        return None
+    return form.sign * math.floor(bound * MICROS) / MICROS

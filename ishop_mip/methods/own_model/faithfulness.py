@@ -6,53 +6,74 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
-from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from ishop_mip.errors import InputError
-from ishop_mip.exact.highs.matrix import Matrix, to_matrix
+from ishop_mip.exact.highs.matrix import ROW_NOISE, Matrix, to_matrix
 from ishop_mip.model import OUR_VARIABLES
+from ishop_mip.model.expressions import variables_in
 
 _LARGEST = 1e15  # HiGHS refuses larger coefficients, and takes bounds of 1e20 for none
 _WIDEST_RANGE = 1e11  # within a row; HiGHS drops what is smaller than that
-_NOISE = 1e-13
+# The kinds of component that restrict nothing themselves.
+_PASSIVE = {
+    pyo.Block,
+    pyo.Expression,
+    pyo.Objective,
+    pyo.Param,
+    pyo.RangeSet,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.Suffix,
+    pyo.Var,
+}
 _PLAIN_DOMAINS = set(map(id, (pyo.Integers, pyo.Binary, pyo.NonNegativeReals)))
 
 
 def faithful_matrix(
     model: Any, objective: Any, suspects: list[Any]
 ) -> tuple[Matrix, list[Any], list[Any]] | None:
-    """As `to_matrix`, or None if fixed variables break the model. Of the constraints, only the
-    `suspects` are looked at closely."""
-    for component in [*suspects, objective]:
-        for variable in identify_variables(component.expr):
-            _require_plain(variable)
-    for variable in model.component_data_objects(pyo.Var):
-        is_odd = variable.fixed or id(variable.domain) not in _PLAIN_DOMAINS
-        if is_odd and variable.parent_component().local_name in OUR_VARIABLES:
-            _require_plain(variable)
-        if variable.fixed and not _is_in_domain(variable):
-            return None
-    settled = [c for c in suspects if _require_linear(c)]
-    _require_linear(objective)
+    """As `to_matrix`, or None if fixed variables break the model.
+
+    Of the constraints, only the `suspects` are looked at closely. The model is only read, as its
+    owner may have it back, after a time-out, while this still runs.
+    """
+    variables = [v for component in [*suspects, objective] for v in variables_in(component.expr)]
+    for name in OUR_VARIABLES:
+        component = model.component(name)
+        ours = component.values() if isinstance(component, pyo.Var) else ()
+        variables += [v for v in ours if v.fixed or id(v.domain) not in _PLAIN_DOMAINS]
+    for variable in variables:
+        _require_plain(variable)
+    if not all(_is_in_domain(variable) for variable in variables if variable.fixed):
+        return None
+    _linear_terms(objective)
+    settled = [row for row in suspects if not any(_linear_terms(row))]
     if not all(map(_holds, settled)):
         return None
     try:
-        # Pyomo holds a row without free variables to a tolerance of its own.
-        for constraint in settled:
-            constraint.deactivate()
-        matrix, columns, rows = to_matrix(model)
+        # Pyomo would hold a row without free variables to its limits, with no room for noise.
+        matrix, columns, rows = to_matrix(_without(model, settled, objective) if settled else model)
     except InfeasibleConstraintException:
         return None
     except (ValueError, PyomoException) as error:
         raise _refusal(str(error)) from error
-    finally:
-        for constraint in settled:
-            constraint.activate()
     bounds = np.abs([matrix.lower, matrix.upper])
     for column in np.flatnonzero(((bounds >= _LARGEST) & (bounds < np.inf)).any(axis=0)):
         _require_plain(columns[column])
     return matrix, columns, rows
+
+
+def _without(model: Any, rows: list[Any], objective: Any) -> Any:
+    """A model that refers to this one's objective, and to its active parts but these rows."""
+    left_out = set(map(id, rows))
+    view = pyo.ConcreteModel()
+    view.objective = pyo.Reference({0: objective}, ctype=pyo.Objective)
+    for kind in model.collect_ctypes(active=True) - _PASSIVE:
+        parts = model.component_data_objects(kind, active=True)
+        kept = [part for part in parts if id(part) not in left_out]
+        view.add_component(kind.__name__, pyo.Reference(dict(enumerate(kept)), ctype=kind))
+    return view
 
 
 def _refusal(cause: str) -> InputError:
@@ -80,8 +101,8 @@ def _require_in_range(numbers: Any, what: str) -> None:
             raise _refusal(f"{what} is {number}, and must be a number below {_LARGEST:g}")
 
 
-def _require_linear(component: Any) -> bool:
-    """Returns whether it has no free variable."""
+def _linear_terms(component: Any) -> list[float]:
+    """The coefficients of a row's or an objective's free variables, if HiGHS can take them."""
     is_row = component.ctype is pyo.Constraint
     try:
         terms = generate_standard_repn(
@@ -98,12 +119,10 @@ def _require_linear(component: Any) -> bool:
     sizes = np.abs([number for number in terms.linear_coefs if number])
     if is_row and len(sizes) and sizes.max() > _WIDEST_RANGE * sizes.min():
         raise _refusal(f"the coefficients of {component.name} span more than 11 digits")
-    return not len(sizes)
+    return list(terms.linear_coefs)
 
 
 def _is_in_domain(variable: Any) -> bool:
-    if variable.value is None:
-        return True  # no constraint uses it
     lower, upper = variable.bounds
     is_within = (lower is None or lower <= variable.value) and (
         upper is None or variable.value <= upper
@@ -112,8 +131,10 @@ def _is_in_domain(variable: Any) -> bool:
 
 
 def _holds(constraint: Any) -> bool:
+    """For a row without free variables."""
     value = generate_standard_repn(constraint.body, quadratic=False).constant
-    fixed = (abs(v.value) for v in identify_variables(constraint.body) if v.fixed)
-    noise = _NOISE * (abs(value) + sum(fixed))
-    lower, upper = constraint.lb, constraint.ub
+    fixed = (abs(v.value) for v in variables_in(constraint.body) if v.fixed)
+    noise = ROW_NOISE * (abs(value) + sum(fixed))
+    lower = constraint.lb
+    upper = constraint.ub
     return (lower is None or value >= lower - noise) and (upper is None or value <= upper + noise)

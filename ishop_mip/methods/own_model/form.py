@@ -4,22 +4,27 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
 from heuristics.core.market import Candidate, Floats, Integers
 from ishop_mip.errors import InputError
-from ishop_mip.exact.highs.matrix import Matrix, activity_range
+from ishop_mip.exact.highs.matrix import Matrix, SignedRows
+from ishop_mip.exact.precision import FLOAT_ERROR
 from ishop_mip.methods.own_model.blueprint import Blueprint
 from ishop_mip.methods.own_model.faithfulness import faithful_matrix
 from ishop_mip.model.data import Model
+from ishop_mip.model.expressions import PYOMO_LOCK, gross_terms
 from ishop_mip.problem.plan import Plan
 
 NONE = -1  # in place of a column: the variable is fixed, or there is none
 _WHOLE = ("buy", "packs", "at_price", "used", "chosen", "tier")
-_NOISE = 1e-9  # a row is only said to be broken beyond this share of its terms
+NOISE = 2.0**-48  # of the terms that a coefficient is the sum of
+LEEWAY = 1e-9  # a row is only said to be broken beyond this share of its terms
 
 
 def objective_of(model: Model) -> Any:
+    """The one active objective of a model from `build_model`."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if not isinstance(getattr(model, "blueprint", None), Blueprint):
         raise InputError("this needs a model from build_model")
@@ -32,7 +37,7 @@ def objective_of(model: Model) -> Any:
 
 
 class ModelForm:
-    """The objective is minimised: `sign` turns it back into the model's."""
+    """A user's model, compiled. Its objective is minimised, and `sign` turns that back."""
 
     def __init__(
         self, model: Model, matrix: Matrix, columns: list[Any], is_users: Any, has_all_rows: bool
@@ -44,6 +49,11 @@ class ModelForm:
         objective = objective_of(model)
         self.sign = 1 if objective.sense == pyo.minimize else -1
         self.minimises_total = objective.expr is self.blueprint.total and self.sign == 1
+        self._sizes = np.abs(matrix.cost)  # of each cost's terms, before any cancel
+        self._constant_size = abs(matrix.offset)
+        self._largest_cancelled = 0.0
+        if objective.expr is not self.blueprint.total:
+            self._weigh_cancelling(objective.expr)
         self._position = {id(variable): k for k, variable in enumerate(columns)}
         self.columns: dict[str, Integers] = {}
         self._fixed: dict[str, Floats] = {}  # NaN where the variable is not fixed
@@ -65,10 +75,18 @@ class ModelForm:
             has_all_rows and not self.blueprint.has_optional_products and self._keeps_domains()
         )
         self._tighten_bounds()
+        self._signed_rows = SignedRows.of(self.rows)
+        self._row_sizes = abs(self.rows)
+        self._limits = {name: self.limits(name) for name in self.columns}
 
     @classmethod
     def of(cls, model: Model) -> "ModelForm | None":
         """None if fixed variables break the model."""
+        with PYOMO_LOCK, PauseGC():
+            return cls._of(model)
+
+    @classmethod
+    def _of(cls, model: Model) -> "ModelForm | None":
         ours = set(map(id, model.blueprint.rows))
         constraints = [
             row
@@ -89,6 +107,19 @@ class ModelForm:
         has_all_rows = ours <= {id(row.expr) for row in constraints}
         is_users = np.array([id(row) in user_ids for row in rows], bool)
         return cls(model, matrix, columns, is_users, has_all_rows)
+
+    def _weigh_cancelling(self, objective: Any) -> None:
+        """What is left of terms that cancel, as prices do in "total less goods", is noise."""
+        sizes, self._constant_size = gross_terms(objective)
+        self._sizes = np.array([sizes.get(id(variable), 0.0) for variable in self.variables])
+        costs = without_noise(self.matrix.cost, self._sizes)
+        self.matrix = self.matrix._replace(cost=costs)
+        self._largest_cancelled = float((self._sizes - np.abs(costs)).max(initial=0.0))
+
+    def objective_error(self, values: Floats) -> float:
+        """The most by which floats can miss the objective at these values."""
+        size = self._sizes @ np.abs(values) + self._constant_size + self._largest_cancelled
+        return FLOAT_ERROR * float(size)
 
     def limits(self, name: str) -> tuple[Floats, Floats]:
         """The least and the most of each of our variables of one name."""
@@ -152,8 +183,8 @@ class ModelForm:
         """With our variables held at the plan's values. None if their own bounds forbid that."""
         lower, upper = self.lower.copy(), self.upper.copy()
         for name, values in self._values_at(plan).items():
-            least, most = self.limits(name)
-            noise = _NOISE * np.abs(values)
+            least, most = self._limits[name]
+            noise = LEEWAY * np.abs(values)
             exists = (self.columns[name] != NONE) | ~np.isnan(self._fixed[name])
             if ((values < least - noise) | (values > most + noise))[exists].any():
                 return None
@@ -164,12 +195,13 @@ class ModelForm:
 
     def least_objective(self, lower: Floats, upper: Floats) -> float:
         """Within these bounds. It is infinite if they break one of the user's rows."""
-        least, most = activity_range(self.rows, lower, upper)
+        least, most = self._signed_rows.activity_range(lower, upper)
         sizes = np.where(np.isfinite(upper - lower), abs(lower) + abs(upper), 0)
-        noise = _NOISE * (abs(self.rows) @ sizes) + _NOISE
+        noise = LEEWAY * (self._row_sizes @ sizes) + LEEWAY
         if ((least > self.row_upper + noise) | (most < self.row_lower - noise)).any():
             return np.inf
-        return least_of(self.matrix.cost, lower, upper) + self.matrix.offset
+        error = self.objective_error(sizes / 2)
+        return least_of(self.matrix.cost, lower, upper) + self.matrix.offset - error
 
     def _values_at(self, plan: Candidate) -> dict[str, Floats]:
         market, units = self.market, np.zeros(len(self.market.offers))
@@ -227,5 +259,11 @@ class ModelForm:
 
 
 def least_of(costs: Floats, lower: Floats, upper: Floats) -> float:
+    """The least that these costs can come to within the bounds."""
     rising, falling = costs > 0, costs < 0
     return float((costs[rising] * lower[rising]).sum() + (costs[falling] * upper[falling]).sum())
+
+
+def without_noise(sums: Floats, sizes: Floats) -> Floats:
+    """Zero for each sum that is no more than the float error of terms of this size."""
+    return np.where(np.abs(sums) <= NOISE * sizes, 0.0, sums)

@@ -12,6 +12,7 @@ import numpy as np
 
 from heuristics.core.market import Floats, Integers
 from heuristics.core.threads import Mapper, parallel_map
+from heuristics.parameters import PopulationParameters
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid import SEARCHES
@@ -29,12 +30,14 @@ from ishop_mip.methods.own_model.relaxation import (
     whole_tolls,
 )
 from ishop_mip.methods.own_model.restrictions import Restrictions, restrictions_of
-from ishop_mip.methods.own_model.runs import Scout, SupplyingRun
-from ishop_mip.methods.population import Parameters, population_search
-from ishop_mip.methods.time_shares import TUNING as HYBRID
+from ishop_mip.methods.own_model.runs import RelaxedRun, SupplyingRun
+from ishop_mip.methods.own_model.warm_start import search_for_start
+from ishop_mip.methods.warm_start import SEARCH_SHARE
 
 
-class _Scouted(NamedTuple):
+class _Bounded(NamedTuple):
+    """A relaxed market whose root has been bounded."""
+
     relaxed: RelaxedMarket
     multipliers: Floats  # of the products
     bound: float  # on the objective
@@ -45,66 +48,59 @@ def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
     search = SEARCHES[warm_start if is_ours else "ma"]
     plain = SupplyingRun(run, form.blueprint.translation)
     if not is_ours:
-        follow(plain, warm_start, HYBRID.own_share * run.clock.remaining())
+        follow(plain, warm_start, SEARCH_SHARE * run.clock.remaining())
         run.complete()
     with run.stage("bound"):
         objective = split_objective(form) if form.is_intact else None
         restrictions = objective and restrictions_of(form)
-    if objective and restrictions and (scouted := _best_relaxation(run, restrictions, objective)):
+    if objective and restrictions and (bounded := _best_relaxation(run, restrictions, objective)):
         run.statistics["route"] = "reduced model"
-        _scout_cases(run, restrictions, objective)
+        _search_cases(run, restrictions, objective)
         with parallel_map(run.options.thread_count) as mapper:
-            _reduce_and_prove(run, scouted, restrictions, search, mapper)
+            _reduce_and_prove(run, bounded, restrictions, search, mapper)
         return
-    instance = plain.translation.instance
-    if is_ours and (instance.supply == instance.quantities).all():
+    if is_ours:
         iterations = 1 if len(form.market.offers) <= TUNING.tiny_model else 3
-        population_search(plain, type(search)(iterations=iterations))
-        run.complete()
-    solve_whole(run)
+        search_for_start(run, type(search)(iterations=iterations))
+    run.solve_whole()
 
 
-def solve_whole(run: ModelRun) -> None:
-    run.statistics["route"] = "whole model"
-    run.prove(run.form.matrix.lower, run.form.matrix.upper)
-
-
-def _scout(run: ModelRun, relaxed: RelaxedMarket) -> _Scouted:
-    scout = Scout(run, relaxed)
-    guide = Guide(scout)
+def _bound(run: ModelRun, relaxed: RelaxedMarket) -> _Bounded:
+    relaxed_run = RelaxedRun(run, relaxed)
+    guide = Guide(relaxed_run)
     guide.tighten()
     # Its own proof passes over gains below the tolerance, which the model's must not do again.
-    bills = min(guide.root.bound, scout.cutoff())
-    is_empty = scout.bound == math.inf
+    bills = min(guide.root.bound, relaxed_run.cutoff())
+    is_empty = relaxed_run.bound == math.inf
     run.complete()
     run.raise_bound(math.inf if is_empty else relaxed.objective(bills))
-    return _Scouted(relaxed, guide.root.multipliers.copy(), relaxed.objective(bills))
+    return _Bounded(relaxed, guide.root.multipliers.copy(), relaxed.objective(bills))
 
 
-def _scout_cases(run: ModelRun, restrictions: Restrictions, objective: Objective) -> None:
+def _search_cases(run: ModelRun, restrictions: Restrictions, objective: Objective) -> None:
     """For plans only: without the stores that a case closes, they keep to its rows."""
     closed = [
         {store for store, is_used in case.items() if not is_used} for case in restrictions.cases
     ]
     fewest = [stores for stores in closed if stores and not any(other < stores for other in closed)]
-    for stores in fewest[: TUNING.scouted_cases]:
+    for stores in fewest[: TUNING.searched_cases]:
         offers, no_tolls = restrictions.offers.copy(), np.zeros(len(run.form.row_lower))
         offers["stock"][np.isin(offers["store"], list(stores))] = 0
         narrowed = restrictions._replace(offers=offers)
         if not run.is_over and (relaxed := relaxed_market(run.form, narrowed, objective, no_tolls)):
-            Guide(Scout(run, relaxed)).tighten()
+            Guide(RelaxedRun(run, relaxed)).tighten()
             run.complete()
 
 
 def _best_relaxation(
     run: ModelRun, restrictions: Restrictions, objective: Objective
-) -> _Scouted | None:
+) -> _Bounded | None:
     """Where the user's rows cost much, the bound is only close once they have multipliers."""
     form, rows = run.form, restrictions.open_rows
     no_tolls = np.zeros(len(form.row_lower))
     if not (relaxed := relaxed_market(form, restrictions, objective, no_tolls)):
         return None
-    best = _scout(run, relaxed)
+    best = _bound(run, relaxed)
     if not len(rows) or len(form.market.offers) <= TUNING.tiny_model:
         return best
     multipliers = _program_multipliers(run, best, rows, objective)
@@ -114,8 +110,8 @@ def _best_relaxation(
         tolls = whole_tolls(form, factor * multipliers, objective.scale)
         if not (relaxed := relaxed_market(form, restrictions, objective, tolls)):
             break
-        latest = _scout(run, relaxed)
-        best = max(best, latest, key=lambda scouted: scouted.bound)
+        latest = _bound(run, relaxed)
+        best = max(best, latest, key=lambda bounded: bounded.bound)
         bounds[factor] = latest.bound
         factor = _next_factor(bounds)
     return best
@@ -130,13 +126,13 @@ def _next_factor(bounds: dict[float, float]) -> float:
 
 
 def _program_multipliers(
-    run: ModelRun, scouted: _Scouted, rows: Integers, objective: Objective
+    run: ModelRun, bounded: _Bounded, rows: Integers, objective: Objective
 ) -> Floats:
     """From the LP of the model on a shortlist, which grows until that has a solution."""
     form, size = run.form, TUNING.shortlist * len(run.form.market.quantity)
     with run.stage("bound"):
         while not run.is_over:
-            bounds = _shortlisted(run, scouted, size)
+            bounds = _shortlisted(run, bounded, size)
             multipliers = row_multipliers(form, rows, bounds, objective.scale, run.clock.halt)
             if multipliers is not None:
                 return multipliers
@@ -146,17 +142,17 @@ def _program_multipliers(
     return np.zeros(len(form.row_lower))
 
 
-def _shortlisted(run: ModelRun, scouted: _Scouted, size: int) -> tuple[Floats, Floats]:
-    return _bounds_on(run, _shortlist(run, scouted, size), np.arange(len(run.form.market.pieces)))
+def _shortlisted(run: ModelRun, bounded: _Bounded, size: int) -> tuple[Floats, Floats]:
+    return _bounds_on(run, _shortlist(run, bounded, size), np.arange(len(run.form.market.pieces)))
 
 
-def _shortlist(run: ModelRun, scouted: _Scouted, size: int) -> Integers:
+def _shortlist(run: ModelRun, bounded: _Bounded, size: int) -> Integers:
     """Offers of the model's market, of about the lowest reduced cost."""
-    relaxed, halt = scouted.relaxed, run.clock.halt
+    relaxed, halt = bounded.relaxed, run.clock.halt
     if size >= len(relaxed.offers):
         return relaxed.offers
-    root = LagrangianRoot(relaxed.market, scouted.multipliers, halt, keeps_all=True)
-    offers = root.shortlist(1.3 * relaxed.bills(scouted.bound) + 1, size)
+    root = LagrangianRoot(relaxed.market, bounded.multipliers, halt, keeps_all=True)
+    offers = root.shortlist(1.3 * relaxed.bills(bounded.bound) + 1, size)
     return relaxed.offers if offers is None else relaxed.offers[offers]
 
 
@@ -171,15 +167,19 @@ def _bounds_on(run: ModelRun, offers: Integers, pieces: Integers) -> tuple[Float
 
 
 def _reduce_and_prove(
-    run: ModelRun, scouted: _Scouted, restrictions: Restrictions, search: Parameters, mapper: Mapper
+    run: ModelRun,
+    bounded: _Bounded,
+    restrictions: Restrictions,
+    search: PopulationParameters,
+    mapper: Mapper,
 ) -> None:
     offers, size = len(run.form.market.offers), TUNING.shortlist * len(run.form.market.quantity)
     if len(restrictions.open_rows) and offers > TUNING.tiny_model and not run.is_over:
         # Our plans know of those rows only by their tolls, so the MIP solver repairs them.
-        run.search(*_shortlisted(run, scouted, size), TUNING.first_search)
+        run.search(*_shortlisted(run, bounded, size), TUNING.first_search)
     if run.is_over:
         return
-    listing = Listing(run, scouted.relaxed, scouted.multipliers, restrictions, mapper)
+    listing = Listing(run, bounded.relaxed, bounded.multipliers, restrictions, mapper)
     searching = Searching(listing.run, listing.guide, search, mapper)
     work, next_search = TUNING.first_growth + TUNING.growth_per_offer * offers, 0.0
     while not run.is_over:
@@ -198,7 +198,7 @@ def _reduce_and_prove(
             run.prove(*bounds, 2 * work)
         elif run.values is None or (run.objective == before and work >= next_search):
             size *= 2
-            run.search(*_shortlisted(run, scouted, size), 2 * work)
+            run.search(*_shortlisted(run, bounded, size), 2 * work)
             next_search = 4 * work * (run.objective == before)
         if not run.is_over and searching.price() < work / 8 and work > 1:
             searching.take_turn(work)

@@ -9,7 +9,7 @@ class ModelTuning(NamedTuple):
     tiny_model: int = 150  # offers; the MIP solver is given so few at once, for as long as it needs
     shortlist: int = 6  # offers for each product, in a first search of the model or its LP
     pricing_rounds: int = 6  # of multipliers for the user's rows
-    scouted_cases: int = 4  # of which stores are used; each is searched for plans of its own
+    searched_cases: int = 4  # of which stores are used; each is searched for plans of its own
     first_search: float = 1.0  # seconds, at most, for the MIP solver on that shortlist
     per_column: float = 5e-8  # the work of holding a plan against the model
     first_growth: float = 0.01  # of the tree, on a tiny model

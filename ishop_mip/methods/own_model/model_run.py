@@ -1,19 +1,20 @@
 """One solve of a user's model: its best solution and bound, in the objective's terms."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from heuristics.core.market import Candidate, Floats, Integers
-from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution
+from heuristics.search.incumbent import Incumbent
+from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution, StartAccepted
 from ishop_mip.exact.highs.matrix import Matrix
-from ishop_mip.exact.precision import PROOF_TOLERANCE, Precision
-from ishop_mip.methods.mip import run_highs
+from ishop_mip.exact.least_bills import least_bills
+from ishop_mip.exact.precision import FLOAT_ERROR, Precision
+from ishop_mip.methods.mip_solver import run_highs, run_other_solver, start_statistics
 from ishop_mip.methods.own_model.form import ModelForm
+from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
 
@@ -26,30 +27,31 @@ class Prospect(NamedTuple):
 
     least_objective: float
     plan: Candidate
+    source: str  # what found it
     columns: Integers  # those that it needs
 
 
 class ModelRun:
-    def __init__(
-        self, form: ModelForm, options: Options, clock: Clock, solver: Any, log: bool
-    ) -> None:
-        """`solver` is None for HiGHS."""
+    """What `Run` is to an instance. `values` is the incumbent, by column."""
+
+    def __init__(self, form: ModelForm, options: Options, clock: Clock, log: bool) -> None:
         self.form = form
         self.options = options
         self.clock = clock
-        self._solver = solver
         self._log = log
         translation = form.blueprint.translation
         self.money = translation.money_per_unit
         self.precision = Precision(form.market, translation.grain, self.money)
         self.values: Floats | None = None
-        self.objective, self.bound = math.inf, -math.inf
-        self.error = _rounding_error(form.matrix, np.zeros(len(form.lower)))
+        self.source = ""  # what found the incumbent's plan
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.error = form.objective_error(np.zeros(len(form.lower)))
         self._largest_cost = float(np.abs(form.matrix.cost).max(initial=0.0))
         self.trace: list[tuple[float, Floats]] = []
         self.doubt: str | None = None
-        self.stage_name, self.stages = "prepare", defaultdict(float, prepare=clock.elapsed())
         self.statistics: dict[str, Any] = {}
+        self.searches: list[Incumbent] = []  # of the runs that supply it with plans
         self._prospects: list[Prospect] = []
         self._untried: list[Prospect] = []
         self._considered: set[bytes] = set()
@@ -69,7 +71,7 @@ class ModelRun:
         size = abs(self.objective) if self.values is not None else max(0.0, self.bound)
         if self.prices_plans and size < math.inf:
             return self.precision.step(size / self.money) * self.money
-        return PROOF_TOLERANCE * min(1.0, self._largest_cost or 1.0)
+        return float(LEAST_GAIN) * min(1.0, self._largest_cost or 1.0)
 
     @property
     def cutoff(self) -> float:
@@ -90,16 +92,10 @@ class ModelRun:
         """Take in a bound that holds for the solutions that beat the best one."""
         self.bound = max(self.bound, min(bound, self.objective))
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        outer, self.stage_name, before = self.stage_name, name, self.clock.elapsed()
-        try:
-            yield
-        finally:
-            self.stages[name] += self.clock.elapsed() - before
-            self.stage_name = outer
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        return self.clock.stages.within(name)
 
-    def consider(self, plan: Candidate) -> None:
+    def consider(self, plan: Candidate, source: str) -> None:
         """Note a valid plan of the market, if it could be a part of a better solution."""
         order = np.argsort(plan.offers)
         key = plan.offers[order].tobytes() + plan.units[order].tobytes()
@@ -109,7 +105,7 @@ class ModelRun:
         if not (bounds := self.form.bounds_at(plan)):
             return
         if (least := self.form.least_objective(*bounds)) <= self.cutoff and least < math.inf:
-            self._prospects.append(Prospect(least, plan, np.flatnonzero(bounds[1])))
+            self._prospects.append(Prospect(least, plan, source, np.flatnonzero(bounds[1])))
             self._untried.append(self._prospects[-1])
 
     def prospects(self) -> list[Prospect]:
@@ -120,40 +116,79 @@ class ModelRun:
 
     def complete(self) -> None:
         """Let HiGHS find the other variables for the most promising of the new prospects."""
-        untried, self._untried = sorted(self._untried, key=lambda p: p.least_objective), []
+        untried = sorted(self._untried, key=lambda prospect: prospect.least_objective)
+        self._untried = []
+        matrix = self.form.matrix
         for prospect in untried[:_COMPLETIONS]:
             bounds = self.form.bounds_at(prospect.plan)
-            if bounds and prospect.least_objective <= self.cutoff:
-                # Amounts keep their own bounds, so that their rounding cannot break a row.
-                is_held = self.form.matrix.is_integer | (bounds[1] == 0)
-                own = self.form.matrix.lower, self.form.matrix.upper
-                lower, upper = (np.where(is_held, *pair) for pair in zip(bounds, own, strict=True))
-                self._solve_within(lower, upper, _COMPLETING_SECONDS, solver=None, is_proof=False)
+            if not bounds or prospect.least_objective > self.cutoff:
+                continue
+            lower, upper = bounds
+            # Amounts keep their own bounds, so that their rounding cannot break a row.
+            is_held = matrix.is_integer | (upper == 0)
+            held, columns = matrix.within(
+                np.where(is_held, lower, matrix.lower), np.where(is_held, upper, matrix.upper)
+            )
+            settings = self._settings(_COMPLETING_SECONDS, is_proof=False)._replace(log=False)
+            with self.stage("mip"):
+                for news in run_highs(self.clock, MatrixJob(held), settings):
+                    if isinstance(news, Solution):
+                        self._record(columns, news, prospect.source)
 
     def search(self, lower: Floats, upper: Floats, seconds: float) -> None:
         """For a better solution within these bounds."""
-        self._solve_within(lower, upper, seconds, self._solver, is_proof=False)
+        self._solve_within(lower, upper, seconds, is_proof=False)
 
     def prove(self, lower: Floats, upper: Floats, seconds: float = math.inf) -> None:
         """These bounds must hold every solution under the cutoff."""
-        self._solve_within(lower, upper, seconds, self._solver, is_proof=True)
+        self._solve_within(lower, upper, seconds, is_proof=True)
 
-    def _solve_within(
-        self, lower: Floats, upper: Floats, seconds: float, solver: Any, is_proof: bool
-    ) -> None:
+    def solve_whole(self) -> None:
+        """Give the MIP solver all of the model, with the incumbent as its start."""
+        self.statistics["route"] = "whole model"
+        if self.prices_plans:
+            least = self.precision.least_total(least_bills(self.form.market))
+            self.raise_bound(least * self.money * (1 - FLOAT_ERROR))
+        self.prove(self.form.matrix.lower, self.form.matrix.upper)
+
+    def _solve_within(self, lower: Floats, upper: Floats, seconds: float, is_proof: bool) -> None:
         with self.stage("mip"):
             matrix, columns = self.form.matrix.within(lower, upper)
-            options = self.options
-            gaps = options.gap, self.step / 2
-            settings = Settings(
-                seconds, options.thread_count, options.seed, *gaps, is_proof, log=self._log
-            )
+            job = MatrixJob(matrix, self._start(matrix, columns))
+            settings = self._settings(seconds, is_proof)
+            solver = self.options.solver
+            if job.start is not None:
+                self.statistics |= start_statistics(self.source, solver)
             if solver:
-                settings = self._run_other(solver, matrix, columns, settings)
-            if settings.seconds:
-                self._run_highs(matrix, columns, settings)
+                reports = run_other_solver(solver, self.clock, job, settings, is_proof)
+            else:
+                reports = run_highs(self.clock, job, settings)
+            for news in reports:
+                match news:
+                    case Solution():
+                        self._record(columns, news, "mip")
+                    case StartAccepted():
+                        self.statistics["start_accepted"] = True
+                    case Bound(value) if is_proof and self.precision.trusts_highs:
+                        error = FLOAT_ERROR * abs(value) if math.isfinite(value) else 0.0
+                        self.raise_bound(value - error)
+                    case Finish(reason) if is_proof:
+                        self.doubt = reason or self.doubt
+
+    def _settings(self, seconds: float, is_proof: bool) -> Settings:
+        return Settings(
+            seconds,
+            self.options.thread_count,
+            self.options.seed,
+            relative_gap=self.options.gap,
+            absolute_gap=self.step / 2,
+            is_doubtful=is_proof,
+            is_too_fine=self.precision.trusts_highs and self.precision.is_too_fine_for_highs,
+            log=self._log,
+        )
 
     def _start(self, matrix: Matrix, columns: Integers) -> Floats | None:
+        """The incumbent, if it lies within a part of the model."""
         if self.values is None:
             return None
         start = self.values[columns]
@@ -161,42 +196,12 @@ class ModelRun:
             return None
         return start if ((matrix.lower <= start) & (start <= matrix.upper)).all() else None
 
-    def _run_other(
-        self, solver: Any, matrix: Matrix, columns: Integers, settings: Settings
-    ) -> Settings:
-        """Returns the settings with which HiGHS is to confirm its claim."""
-        from ishop_mip.exact.other_solvers import confirming_seconds, run_solver, unconfirmed
-
-        began, seconds = self.clock.elapsed(), min(settings.seconds, self.clock.remaining())
-        values, claim = run_solver(solver, matrix, self._start(matrix, columns), seconds, self._log)
-        if values is not None:
-            self._record(columns, values)
-        if claim is None or not settings.is_doubtful:
-            return settings._replace(seconds=0.0)
-        self.doubt = unconfirmed(solver)
-        return settings._replace(
-            seconds=confirming_seconds(self.clock.elapsed() - began), claim=claim, log=False
-        )
-
-    def _run_highs(self, matrix: Matrix, columns: Integers, settings: Settings) -> None:
-        is_proof, job = settings.is_doubtful, MatrixJob(matrix, self._start(matrix, columns))
-        for event in run_highs(self.clock, job, settings):
-            if isinstance(event, Solution):
-                self._record(columns[event.positions], event.values)
-            elif isinstance(event, Bound) and is_proof and self.precision.trusts_highs:
-                self.raise_bound(event.value - 2.0**-46 * min(abs(event.value), 1e300))
-            elif isinstance(event, Finish) and is_proof:
-                self.doubt = event.reason or self.doubt
-                self.statistics |= {"start_accepted": True} if event.start_accepted else {}
-
-    def _record(self, columns: Integers, found: Floats) -> None:
+    def _record(self, columns: Integers, solution: Solution, source: str) -> None:
         values = np.zeros(len(self.form.lower))
-        values[columns] = found
+        values[columns[solution.positions]] = solution.values
         if (objective := self.form.matrix.objective(values)) < self.objective - self.error:
             self.trace.append((self.clock.elapsed(), values))
-            self.values, self.objective = values, objective
-            self.error = _rounding_error(self.form.matrix, values)
-
-
-def _rounding_error(matrix: Matrix, values: Floats) -> float:
-    return 2.0**-46 * float(np.abs(matrix.cost * values).sum() + abs(matrix.offset))
+            self.values = values
+            self.source = source
+            self.objective = objective
+            self.error = self.form.objective_error(values)

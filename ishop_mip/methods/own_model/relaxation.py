@@ -13,10 +13,9 @@ import numpy as np
 
 from heuristics.core.market import Floats, Integers, Market, Records
 from ishop_mip.exact.linear_program import LinearProgram
-from ishop_mip.methods.own_model.form import NONE, ModelForm, least_of
+from ishop_mip.limits import TOTAL_UNITS
+from ishop_mip.methods.own_model.form import NOISE, NONE, ModelForm, least_of, without_noise
 from ishop_mip.methods.own_model.restrictions import Restrictions
-
-_NOISE = 2.0**-48  # of the terms that a toll is the sum of
 
 
 class Objective(NamedTuple):
@@ -58,28 +57,26 @@ def split_objective(form: ModelForm) -> Objective | None:
     shift = min(
         ((basket["rate"] - rate) * basket[end] + basket["fixed"]).min() for end in ("low", "high")
     )
-    rest = _without_noise(matrix.cost - factor * costs, np.abs(matrix.cost))
+    rest = without_noise(matrix.cost - factor * costs, np.abs(matrix.cost))
     return Objective(
         factor * rate * money, rest, matrix.offset + factor * (shift * money - constant)
     )
-
-
-def _without_noise(sums: Floats, sizes: Floats) -> Floats:
-    return np.where(np.abs(sums) <= _NOISE * sizes, 0.0, sums)
 
 
 def relaxed_market(
     form: ModelForm, restrictions: Restrictions, objective: Objective, multipliers: Floats
 ) -> RelaxedMarket | None:
     """`multipliers` are by the user's rows: above zero for an upper limit, and below for a lower
-    one. None if the rest has no floor."""
+    one. None if the rest has no floor, or if its tolls are too large for exact sums."""
     sizes = abs(form.rows).T @ np.abs(multipliers) + np.abs(objective.rest)
-    tolls = _without_noise(objective.rest + form.rows.T @ multipliers, sizes) / objective.scale
+    tolls = without_noise(objective.rest + form.rows.T @ multipliers, sizes) / objective.scale
     limits = -least_of(-multipliers, form.row_lower, form.row_upper)
     offers = restrictions.offers.copy()
     pieces = restrictions.pieces.copy()
     left = np.append(tolls, 0.0)
     shift = _toll_offers(form, offers, pieces, left) if left[form.columns["buy"]].any() else 0.0
+    if shift is None:
+        return None
     _toll_pieces(form, pieces, left)
     floor = least_of(left[:-1], form.lower, form.upper)
     if not math.isfinite(floor + limits):
@@ -94,19 +91,22 @@ def relaxed_market(
     dearest = np.zeros(len(whole.stores))
     np.maximum.at(dearest, pieces["store"], pieces["rate"] * pieces["high"] + pieces["fixed"])
     carriage = offers["carriage"] @ offers["stock"].astype(float) * pieces["carry"].max(initial=0)
-    ceiling = min(math.ceil(dearest.sum() + carriage) + 1, 2**61)
+    if not max(dearest.sum() + carriage, whole.pieces["high"].max(initial=0)) < TOTAL_UNITS:
+        return None
+    ceiling = math.ceil(dearest.sum() + carriage) + 1
     basket = whole.basket[:1].copy()
     basket["low"], basket["high"], basket["rate"], basket["fixed"] = 0, ceiling, 1.0, 0.0
     demand = whole.demand._replace(is_flat=False)
     market = Market.build(demand, offers, pieces, basket, whole.stores["scale"], 2.0 * ceiling + 2)
     positions = dict(zip(pieces[["store", "low", "fewest"]].tolist(), kept.tolist(), strict=True))
-    constant = float(parts.sum() - 16 * _NOISE * np.abs(parts).sum())
+    constant = float(parts.sum() - 16 * NOISE * np.abs(parts).sum())
     return RelaxedMarket(market, sold, positions, objective.scale, constant)
 
 
-def _toll_offers(form: ModelForm, offers: Records, pieces: Records, left: Floats) -> float:
+def _toll_offers(form: ModelForm, offers: Records, pieces: Records, left: Floats) -> float | None:
     """A toll on each unit is carriage that no piece waives, rounded down. Takes those tolls out of
-    `left`, and returns the constant that it takes to keep the carriage from being negative."""
+    `left`, and returns the constant that it takes to keep the carriage from being negative. None
+    if a toll is too large for a whole number."""
     market, columns, count = form.market, form.columns["buy"], len(form.market.quantity)
     carry = np.full(len(market.stores), np.inf)
     np.minimum.at(carry, pieces["store"], pieces["carry"])
@@ -120,9 +120,11 @@ def _toll_offers(form: ModelForm, offers: Records, pieces: Records, left: Floats
     np.add.at(
         tolls, market.product_start[-1] + owner, rebates[contents["product"]] * contents["units"]
     )
+    if not tolls.max(initial=0) < TOTAL_UNITS:
+        return None
     left[columns] = np.minimum(tolls, 0)  # only a bundle's can be
     left[NONE] = 0.0
-    offers["carriage"], pieces["carry"] = np.floor(tolls.clip(0, 2**50) + 1e-7), 1.0
+    offers["carriage"], pieces["carry"] = np.floor(tolls.clip(min=0) + 1e-7), 1.0
     units = market.quantity + market.spares
     unbought = tolls[columns == NONE].clip(max=0) @ offers["stock"][columns == NONE]
     return float(unbought - rebates[:count] @ units - 1e-7 * units.sum())

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.core.market import Floats, Integers, Records
-from ishop_mip.methods.own_model.form import NONE, ModelForm
+from ishop_mip.methods.own_model.form import LEEWAY, NONE, ModelForm
 
 _MOST_CASE_STORES = 6
-_NOISE = 1e-9
 
 
 class Restrictions(NamedTuple):
@@ -40,7 +39,7 @@ def restrictions_of(form: ModelForm) -> Restrictions:
         if len(columns) == 1 and form.matrix.is_integer[columns[0]] and store != NONE:
             is_open[row] = False  # it is one of the bounds above
         elif store != NONE and (owner[columns] == store).all():
-            is_required[store] |= not limits[0] - _NOISE <= 0 <= limits[1] + _NOISE
+            is_required[store] |= not limits[0] - LEEWAY <= 0 <= limits[1] + LEEWAY
             factors = dict(zip(columns.tolist(), rows.data[span].tolist(), strict=True))
             is_open[row] = not _narrow_pieces(form, pieces, store, factors, limits)
     cases = _cases(form, is_open, is_required)
@@ -105,8 +104,8 @@ def _narrow(
     for k, slope, constant in zip(own.tolist(), slopes.tolist(), constants.tolist(), strict=True):
         size = abs(constant) + abs(slope) * pieces[high][k]
         ends = (
-            limits[0] - constant - _NOISE * (1 + size),
-            limits[1] - constant + _NOISE * (1 + size),
+            limits[0] - constant - LEEWAY * (1 + size),
+            limits[1] - constant + LEEWAY * (1 + size),
         )
         if slope:
             least, most = sorted(end / slope for end in ends)
@@ -129,7 +128,7 @@ def _cases(form: ModelForm, is_open: Any, is_required: Any) -> list[dict[int, bo
     is_open[taken] = False
     required, listed = dict.fromkeys(np.flatnonzero(is_required).tolist(), True), sorted(columns)
     factors, cases = rows[taken][:, listed].toarray() if taken else np.zeros((0, 0)), []
-    noise = _NOISE * (1 + np.abs(factors).sum(axis=1))
+    noise = LEEWAY * (1 + np.abs(factors).sum(axis=1))
     for uses in product((False, True), repeat=len(listed)):
         activity = factors @ np.array(uses)
         case = dict(zip(store_of[listed].tolist(), uses, strict=True))
