@@ -14,8 +14,8 @@ _SCOPES = ("basket", "store")
 _LIMIT = 10.0
 ROUTES = {
     "cold": {"method": "mip"},
-    "from `ma`": {"parameters": {"reduce": False, "warm_start": "ma"}},
-    "from `pso`": {"parameters": {"reduce": False, "warm_start": "pso"}},
+    "from `ma`": {"method": "ma+mip", "parameters": {"iterations": 5}},
+    "from `pso`": {"method": "pso+mip", "parameters": {"iterations": 5}},
     "reduced": {"parameters": {"branch": False}},
     "hybrid": {},
 }

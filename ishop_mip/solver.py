@@ -54,8 +54,8 @@ def solve(
 
     Args:
         instance: What to buy, and from whom.
-        method: "hybrid", "mip", "ma", "pso", "ma-paper", "pso-paper", "bb", "greedy",
-            "forecasting", "minmin" or "cellular"; or a heuristic of your own.
+        method: "hybrid", "mip", "ma", "pso", "ma+mip", "pso+mip", "ma-paper", "pso-paper", "bb",
+            "greedy", "forecasting", "minmin" or "cellular"; or a heuristic of your own.
         time_limit: In seconds. It also covers the certificate.
         seed: For the random choices.
         gap: Stop once the plan is within this fraction of the bound.
@@ -67,14 +67,15 @@ def solve(
         spares: How many units may be bought beyond each product's quantity.
         partial: Buy as many units as the rules allow, and list the rest as the shortfall.
         at: Offers that have expired by this time are left out. By default, now.
-        start: A plan for hybrid, ma or pso to begin from, in any form that `check` takes.
+        start: A plan to begin from, in any form that `check` takes. It is for hybrid, ma, pso,
+            ma+mip and pso+mip.
         target: Stop at a plan that costs this much or less.
         parameters: Those of the method, as a dict or as its dataclass.
         progress: Called about ten times a second with an object that has `stage`, `seconds`,
             `total` and `lower_bound`.
         within: Leave out what is not known to arrive within this many days.
         budget: As `partial`, with this cap on the total.
-        solver: For "mip": any name or object that Pyomo knows. By default, HiGHS.
+        solver: For mip, ma+mip and pso+mip: any name or object that Pyomo knows. By default, HiGHS.
         certificate: A file for a proof that anyone can check. If there is no proof or no time for
             one, a warning says so and nothing is written.
 
@@ -83,11 +84,7 @@ def solve(
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)
-    if solver is not None:
-        if method != "mip":
-            raise InputError("only the method mip takes another solver", "solver")
-        parameters = {**(parameters or {}), "solver": solver}
-    time = make_budget(method, parameters, options | {"target": target}, progress)
+    time = make_budget(method, parameters, options | {"target": target}, progress, solver)
     if not isinstance(instance, Instance):
         raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
     rules = (
@@ -103,11 +100,9 @@ def solve(
             cause = "it is about the whole list, so it cannot go with a partial plan or a budget"
             raise InputError(cause, "certificate")
         require_writable(certificate)
-    start_plan = (
-        None
-        if start is None
-        else _start_plan(rules, instance, method, start, partial or budget is not None)
-    )
+    start_plan = None
+    if start is not None:
+        start_plan = _start_plan(rules, instance, method, start, partial or budget is not None)
     if budget is not None:
         with located("budget"):
             cap = to_amount(budget)
@@ -123,6 +118,7 @@ def solve(
 
 
 def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
+    """Write the certificate of a proven result, or warn that there is none."""
     from ishop_mip.certificates.claim import Claim, NoCertificateError, preload_certifier
 
     cause = f"the result is {result.status}, and not proven"
@@ -130,13 +126,15 @@ def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBud
         began = perf_counter()
         try:
             preload_certifier()
-            began, plan = perf_counter(), result.plan if result.status == "optimal" else None
+            began = perf_counter()
+            plan = result.plan if result.status == "optimal" else None
             Claim.about(result.instance, as_given).certify(plan, path, time.remaining)
             result = replace(result, certificate=Path(path))
         except NoCertificateError as error:
             cause = str(error)
         except KeyboardInterrupt:
-            cause, result = "it was interrupted", replace(result, interrupted=True)
+            cause = "it was interrupted"
+            result = replace(result, interrupted=True)
         seconds = perf_counter() - began
         time.spent += seconds
         stages = result.stages | {"certificate": seconds}
@@ -152,7 +150,8 @@ def _start_plan(
     if not find_method(method).takes_start:
         raise InputError(f"method {name_of(method)} takes no starting plan; hybrid, ma and pso do")
     plan, faults, _ = match_purchases(instance, start, as_given)
-    if faults := faults + list(price_plan(instance, plan, partial=partial).violations):
+    faults += price_plan(instance, plan, partial=partial).violations
+    if faults:
         message = f"the starting plan is only used as a hint, as it breaks a rule: {faults[0]}"
         warnings.warn(message, InputWarning, stacklevel=3)
     return plan

@@ -25,6 +25,7 @@ for (scope, name), runs in results.items():
     assert [run.total for run in runs] == [run.total for run in results[scope, "cold"]]
     if name.startswith("from"):
         assert all(run.statistics["start_accepted"] for run in runs)
+        assert {f"from {run.statistics['start_from']}" for run in runs} == {name}
     if name == "reduced":
         assert min(map(dropped, runs)) > 50
 """,

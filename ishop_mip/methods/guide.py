@@ -26,7 +26,7 @@ class Guide:
         self.program_work = math.inf  # of the root's linear program, if that has beaten the ascent
         with run.stage("heuristics"):
             self.make_searcher = searcher_factory(run.market)
-            self._searcher = self.make_searcher(run.rng, run.scoreboard.halt, True)
+            self._searcher = self.make_searcher(run.rng, run.clock.halt, True)
         self._first_plan = self.round_off(run.seeds[0][1:] if run.seeds else (), moves=0)
 
     @cached_property
@@ -39,11 +39,11 @@ class Guide:
             from ishop_mip.exact.facility_location.root import LocationRoot
 
             with run.stage("bound"):
-                root = LocationRoot(market, multipliers, run.scoreboard.halt)
+                root = LocationRoot(market, multipliers, run.clock.halt)
             if not top_tier or self._tighten(root) >= top_tier or run.is_over:
                 return root
         with run.stage("bound"):
-            return LagrangianRoot(market, multipliers, run.scoreboard.halt)
+            return LagrangianRoot(market, multipliers, run.clock.halt)
 
     @property
     def work(self) -> float:
@@ -56,7 +56,7 @@ class Guide:
     @property
     def seeds(self) -> list[Candidate]:
         """The best plan, and the latest ones made from the bound's fractional plans."""
-        best = self._run.scoreboard.best
+        best = self._run.incumbent.plan
         return [best, *self._roundings] if best else self._roundings
 
     def tighten(self) -> None:
@@ -100,7 +100,7 @@ class Guide:
         """A new one on the offers that are left, whichever engine has the present root."""
         run, root = self._run, self.root
         offers = root.survivors(run.cutoff())[0]
-        return LagrangianRoot(run.market, root.multipliers, run.scoreboard.halt, offers)
+        return LagrangianRoot(run.market, root.multipliers, run.clock.halt, offers)
 
     def move_to(self, root: Root) -> None:
         """Its ascent must be fresh."""
@@ -115,13 +115,13 @@ class Guide:
             self._searcher.build(*lots)
             most_work = TUNING.polishing + TUNING.polishing_per_offer * len(self._run.market.offers)
             plan = self._searcher.explore(moves, most_work=most_work)
-        self._run.scoreboard.record(plan)
+        self._run.incumbent.offer(plan, "rounding" if self._rounded else "greedy")
         self._roundings = [plan, *self._roundings][: TUNING.seeds_kept]
         self._rounded += 1
         return plan
 
-    def record(self, lots: Lots) -> None:
-        self._run.scoreboard.record(self._searcher.load(*lots))
+    def record(self, lots: Lots, source: str) -> None:
+        self._run.incumbent.offer(self._searcher.load(*lots), source)
 
     def submarket(self, subtrees: list[Subtree]) -> Submarket:
         """The best plan, and what is left in these subtrees, or with none in the root."""
@@ -129,7 +129,7 @@ class Guide:
         left = self.root.survivors(
             run.cutoff(), subtrees if len(subtrees) <= _MOST_UNITED else None
         )
-        return Submarket.reduced(run.market, *left, run.scoreboard.best)
+        return Submarket.reduced(run.market, *left, run.incumbent.plan)
 
     def count_reduction(self) -> None:
         """How many offers, stores and pieces there are, and how many cannot be in a better plan."""

@@ -15,22 +15,22 @@ from ishop_mip.solving.run import Run
 def _randomised(search: Callable[..., None]) -> Callable[[Run, Any], None]:
     def method(run: Run, parameters: Any) -> None:
         with run.stage("heuristics"):
-            search(run.scoreboard, parameters, run.rng)
+            search(run.incumbent, parameters, run.rng)
 
     return method
 
 
 def _constructive(rule: int) -> Callable[[Run, Any], None]:
-    return _randomised(lambda scoreboard, *_: constructive.construct(scoreboard, rule))
+    return _randomised(lambda incumbent, *_: constructive.construct(incumbent, rule))
 
 
 def bb(run: Run, _: object) -> None:
     with run.stage("tree"):
-        if branch_and_bound(run.scoreboard):
+        if branch_and_bound(run.incumbent):
             # Its pruning ignores gains as small as the rounding of its running sums.
-            cost = run.scoreboard.best_cost
+            cost = run.incumbent.cost
             run.raise_bound(
-                cost - 64 * run.precision.error(cost) if run.scoreboard.best else math.inf
+                cost - 64 * run.precision.error(cost) if run.incumbent.plan else math.inf
             )
 
 

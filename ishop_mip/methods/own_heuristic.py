@@ -16,6 +16,8 @@ from ishop_mip.solving.run import Run
 
 
 class Heuristic(Protocol):
+    """A search of your own, which can go wherever the name of a method can."""
+
     def __call__(
         self, instance: Instance, rng: np.random.Generator, time_limit: float
     ) -> Iterable[Any]:
@@ -50,14 +52,13 @@ def resolved(method: Any) -> Any:
 
 def follow(run: Run, heuristic: Heuristic, seconds: float) -> None:
     """Record its plans until it ends, or yields one after `seconds`."""
-    instance, deadline, name = (
-        run.translation.instance,
-        run.clock.elapsed() + seconds,
-        name_of(heuristic),
-    )
+    instance = run.translation.instance
+    deadline = run.clock.elapsed() + seconds
+    name = name_of(heuristic)
+    run.incumbent.count_iterations(0)
     with run.stage("heuristics"):
         for found in heuristic(instance, run.rng, seconds):
-            if run.scoreboard.is_stopped:
+            if run.incumbent.is_stopped:
                 return
             try:
                 plan = to_plan(instance, found)
@@ -65,6 +66,7 @@ def follow(run: Run, heuristic: Heuristic, seconds: float) -> None:
                 raise SolverError(f"invalid plan: {error}, from {name}") from None
             if violations := price_plan(instance, plan).violations:
                 raise SolverError(f"invalid plan: {violations[0]}, from {name}")
-            run.scoreboard.record(run.translation.candidate(plan))
+            run.incumbent.offer(run.translation.candidate(plan), name)
+            run.incumbent.count_iterations()
             if run.clock.elapsed() > deadline:
                 return

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core.market import Candidate
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.memetic import Memetic
-from heuristics.parameters import MemeticParameters, SwarmParameters
+from heuristics.parameters import MemeticParameters, PopulationParameters
 from heuristics.search.factory import SearcherFactory
 from heuristics.search.searcher import ENDLESS
 from heuristics.search.team import Team
@@ -15,11 +15,10 @@ from ishop_mip.methods.time_shares import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
-Parameters = MemeticParameters | SwarmParameters
 Search = Memetic | Swarm
 
 
-def population_search(run: Run, parameters: Parameters) -> None:
+def population_search(run: Run, parameters: PopulationParameters) -> None:
     """A guided search keeps to the bound's shortlist until that is exhausted."""
     guide = None
     if parameters.guided:
@@ -32,17 +31,21 @@ def population_search(run: Run, parameters: Parameters) -> None:
             search = start_on_shortlist(run, guide, parameters, mapper)
         else:
             search = _start(run, whole, run.seeds, parameters, mapper)
-        for stale in run.scoreboard.iterations(parameters):
+        for stale in run.incumbent.iterations(parameters):
             if guide and stale == TUNING.shortlist_patience:
                 search, guide = _start(run, whole, guide.seeds, parameters, mapper), None
             search.step()
 
 
 def start_on_shortlist(
-    run: Run, guide: Guide, parameters: Parameters, mapper: Mapper, most_work: float = ENDLESS
+    run: Run,
+    guide: Guide,
+    parameters: PopulationParameters,
+    mapper: Mapper,
+    most_work: float = ENDLESS,
 ) -> Search:
     """Search the offers of lowest reduced cost, from the guide's plans."""
-    seeds, best = guide.seeds, run.scoreboard.best
+    seeds, best = guide.seeds, run.incumbent.plan
     shortlist = best and guide.root.shortlist(run.cutoff(), TUNING.shortlist * len(best.offers))
     if shortlist is None:
         return _start(
@@ -62,19 +65,19 @@ def _start(
     run: Run,
     submarket: Submarket,
     seeds: list[Candidate],
-    parameters: Parameters,
+    parameters: PopulationParameters,
     mapper: Mapper,
     make_searcher: SearcherFactory | None = None,
     most_work: float = ENDLESS,
 ) -> Search:
     def record(plan: Candidate) -> None:
-        run.scoreboard.record(submarket.widen(plan))
+        run.incumbent.offer(submarket.widen(plan), parameters.method)
 
     team = Team(
         submarket.market,
         parameters,
         run.rng,
-        run.scoreboard.halt,
+        run.clock.halt,
         record,
         mapper,
         make_searcher,

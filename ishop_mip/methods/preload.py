@@ -16,17 +16,16 @@ from ishop_mip.solving.compiling import Step, load_kernels, small_instance
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.solving.run import Run
 
-_USES_THE_BOUND = ("hybrid", "ma", "pso")
+_USES_THE_BOUND = ("hybrid", "ma", "pso", "ma+mip", "pso+mip")
+_USES_THE_MODEL = ("mip", "ma+mip", "pso+mip")
 
 
 def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
     """Without an instance, for any instance."""
-    wants_model = not getattr(parameters, "reduce", True) or not getattr(parameters, "branch", True)
-    if getattr(parameters, "solver", "highs") != "highs":
-        from ishop_mip.exact.other_solvers import find_solver
-
-        find_solver(parameters.solver)
-    if method == "mip" or wants_model:
+    skips_the_tree = not (
+        getattr(parameters, "reduce", True) and getattr(parameters, "branch", True)
+    )
+    if method in _USES_THE_MODEL or skips_the_tree:
         from ishop_mip.exact.highs.process import borrowed_worker
 
         with borrowed_worker(lambda: False):

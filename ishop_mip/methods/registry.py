@@ -1,88 +1,102 @@
-"""The table of methods, and the rules that each refuses."""
+"""Every method by its name: where its code is, its parameters, and the rules that it refuses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from heuristics import parameters as tuned
 from ishop_mip.errors import UnsupportedRuleError, unknown
 from ishop_mip.methods.own_heuristic import Heuristic, follow
+from ishop_mip.methods.rules import BEYOND_SINGLE_UNITS, BEYOND_VECTORS, Rule
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import HybridParameters, MipParameters, NoParameters
 from ishop_mip.solving.run import Run
 
-_USES_RULE: dict[str, Callable[[Instance], Any]] = {
-    "quantities above 1": lambda i: i.quantities.max() > 1,
-    "stock below the wanted quantity": lambda i: (
-        (i.usable_stock > 0) & (i.usable_stock < i.quantities[i.offers.product])
-    ).any(),
-    "minimum orders": lambda i: any(store.minimum_order for store in i.stores),
-    "shipping bands that limit an order": lambda i: any(
-        store.caps_orders
-        and not any(
-            b.up_to_goods is None and b.up_to_items >= i.quantities.sum() for b in store.bands
-        )
-        for store in i.stores
-    ),
-    "max stores": lambda i: (i.max_stores or len(i.stores)) < min(len(i.stores), len(i.products)),
-    "minimum quantities": lambda i: i.offers.minimum_quantity,
-    "multiples": lambda i: i.offers.multiple,
-    "price breaks": lambda i: i.offers.breaks,
-    "lot fees": lambda i: i.offers.lot_fee,
-    "spares": lambda i: i.spares.any(),
-    "bundles": lambda i: i.bundles,
-}
-# One store for each product cannot split a quantity, and these methods cannot mend a broken plan.
-_BEYOND_VECTORS = tuple(_USES_RULE)[1:]
-_BEYOND_SINGLE_UNITS = ("quantities above 1", *tuple(_USES_RULE)[5:])
+MethodFunction = Callable[[Run, Any], None]  # takes a run and the method's parameters
 
 
 @dataclass(frozen=True)
 class Method:
-    entry: str  # "module:function" in this package; imported on use, as most need Numba
+    """What `solve` needs to know of a method before it runs it."""
+
+    load: Callable[[], MethodFunction]  # imports its code, as most of that needs Numba
     parameters: type = NoParameters
-    refuses: tuple[str, ...] = ()
+    refuses: tuple[Rule, ...] = ()
     takes_start: bool = False
-
-    def load(self) -> Callable[[Run, Any], None]:
-        module, function = self.entry.split(":")
-        return getattr(import_module(f"{__package__}.{module}"), function)
+    takes_solver: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class OwnMethod(Method):
-    heuristic: Heuristic
+def _hybrid() -> MethodFunction:
+    from ishop_mip.methods.hybrid import hybrid
 
-    def load(self) -> Callable[[Run, Any], None]:
-        return lambda run, _: follow(run, self.heuristic, run.clock.remaining())
+    return hybrid
+
+
+def _whole_model() -> MethodFunction:
+    from ishop_mip.methods.mip import whole_model
+
+    return whole_model
+
+
+def _population_search() -> MethodFunction:
+    from ishop_mip.methods.population import population_search
+
+    return population_search
+
+
+def _search_then_mip() -> MethodFunction:
+    from ishop_mip.methods.warm_start import search_then_mip
+
+    return search_then_mip
+
+
+def _literature() -> ModuleType:
+    from ishop_mip.methods import literature
+
+    return literature
 
 
 METHODS = {
-    "hybrid": Method("hybrid:hybrid", HybridParameters, takes_start=True),
-    "mip": Method("mip:whole_model", MipParameters),
-    "ma": Method("population:population_search", tuned.MemeticParameters, takes_start=True),
-    "pso": Method("population:population_search", tuned.SwarmParameters, takes_start=True),
-    "ma-paper": Method("literature:ma_paper", tuned.PaperMemeticParameters, _BEYOND_VECTORS),
-    "pso-paper": Method("literature:pso_paper", tuned.PaperSwarmParameters, _BEYOND_VECTORS),
-    "bb": Method("literature:bb", refuses=_BEYOND_SINGLE_UNITS),
-    "greedy": Method("literature:greedy", refuses=_BEYOND_VECTORS),
-    "forecasting": Method("literature:forecasting", refuses=_BEYOND_VECTORS),
-    "minmin": Method("literature:minmin", refuses=_BEYOND_VECTORS),
-    "cellular": Method("literature:cellular_search", tuned.CellularParameters, _BEYOND_VECTORS),
+    "hybrid": Method(_hybrid, HybridParameters, takes_start=True),
+    "mip": Method(_whole_model, MipParameters, takes_solver=True),
+    "ma": Method(_population_search, tuned.MemeticParameters, takes_start=True),
+    "pso": Method(_population_search, tuned.SwarmParameters, takes_start=True),
+    "ma+mip": Method(
+        _search_then_mip, tuned.MemeticParameters, takes_start=True, takes_solver=True
+    ),
+    "pso+mip": Method(_search_then_mip, tuned.SwarmParameters, takes_start=True, takes_solver=True),
+    "ma-paper": Method(
+        lambda: _literature().ma_paper, tuned.PaperMemeticParameters, BEYOND_VECTORS
+    ),
+    "pso-paper": Method(
+        lambda: _literature().pso_paper, tuned.PaperSwarmParameters, BEYOND_VECTORS
+    ),
+    "bb": Method(lambda: _literature().bb, refuses=BEYOND_SINGLE_UNITS),
+    "greedy": Method(lambda: _literature().greedy, refuses=BEYOND_VECTORS),
+    "forecasting": Method(lambda: _literature().forecasting, refuses=BEYOND_VECTORS),
+    "minmin": Method(lambda: _literature().minmin, refuses=BEYOND_VECTORS),
+    "cellular": Method(
+        lambda: _literature().cellular_search, tuned.CellularParameters, BEYOND_VECTORS
+    ),
 }
 
 
 def find_method(method: str | Heuristic) -> Method:
+    """A user's heuristic becomes a method without parameters."""
     if callable(method):
-        return OwnMethod("", heuristic=method)
+
+        def follow_to_the_end(run: Run, _: object) -> None:
+            follow(run, method, run.clock.remaining())
+
+        return Method(lambda: follow_to_the_end)
     if method not in METHODS:
         raise unknown("method", str(method), METHODS)
     return METHODS[method]
 
 
 def require_supported(name: str | Heuristic, instance: Instance) -> None:
-    if rules := [rule for rule in find_method(name).refuses if _USES_RULE[rule](instance)]:
+    if rules := [rule.name for rule in find_method(name).refuses if rule.is_used_by(instance)]:
         raise UnsupportedRuleError(
             f"method {name} cannot handle {' or '.join(rules)}; hybrid, mip, ma and pso can"
         )

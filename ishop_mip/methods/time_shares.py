@@ -13,7 +13,6 @@ class HybridTuning(NamedTuple):
     seeds_kept: int = 5
     seeds_share: float = 0.2  # of the tree's work, that polishing its plans may take
     free_seeds: float = 0.02  # work that it may take besides
-    own_share: float = 0.25  # of the time limit, at most, for a user's warm start
 
     # An assistant's share: the work that it earns for each unit of the tree's.
     first_share: float = 1 / 16

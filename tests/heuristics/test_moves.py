@@ -12,7 +12,7 @@ from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperMemeticParameters
 from heuristics.search.cart import Cart, cost_after_move, load
 from heuristics.search.frrmab import Bandit, choose, reward
-from heuristics.search.incumbent import Scoreboard
+from heuristics.search.incumbent import Incumbent
 from ishop_mip import Instance
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
@@ -55,7 +55,7 @@ def test_the_constant_time_change_equals_a_full_repricing(data):
 def test_an_improvement_pass_moves_as_its_definition_says(how, data):
     translation = translate(Instance.from_dict(data))
     market = translation.market
-    vectors = Vectors(Scoreboard(market, np.zeros(1, np.int64), lambda: 0.0))
+    vectors = Vectors(Incumbent(market, np.zeros(1, np.int64), lambda: 0.0))
     plan = vectors.at(vectors.random_positions(np.random.default_rng(0), 1))
     expected = plan[0].tolist()
 

@@ -4,7 +4,7 @@ import math
 from contextlib import closing
 
 from heuristics.core.threads import Mapper, parallel_map
-from heuristics.parameters import MemeticParameters, SwarmParameters
+from heuristics.parameters import MemeticParameters, PopulationParameters, SwarmParameters
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid.assistants import (
@@ -15,15 +15,14 @@ from ishop_mip.methods.hybrid.assistants import (
     Trimming,
 )
 from ishop_mip.methods.hybrid.turns import Assistant, take_turns
-from ishop_mip.methods.mip import solve_mip
+from ishop_mip.methods.mip import solve_mip, whole_model
 from ishop_mip.methods.own_heuristic import follow
-from ishop_mip.methods.population import Parameters, population_search
 from ishop_mip.methods.time_shares import TUNING
+from ishop_mip.methods.warm_start import SEARCH_SHARE, search_for_start
 from ishop_mip.solving.options import HybridParameters
 from ishop_mip.solving.run import Run
-from ishop_mip.solving.submarket import Submarket
 
-SEARCHES: dict[str, Parameters] = {
+SEARCHES: dict[str, PopulationParameters] = {
     "ma": MemeticParameters(population=3),
     "pso": SwarmParameters(particles=3),
 }
@@ -34,14 +33,14 @@ def hybrid(run: Run, parameters: HybridParameters) -> None:
         search = SEARCHES[parameters.warm_start]
     else:
         search = SEARCHES["ma"]
-        follow(run, parameters.warm_start, TUNING.own_share * run.clock.remaining())
-        run.seeds[:0] = [run.scoreboard.best] if run.scoreboard.best else []
+        follow(run, parameters.warm_start, SEARCH_SHARE * run.clock.remaining())
+        run.seeds[:0] = [run.incumbent.plan] if run.incumbent.plan else []
 
     if not parameters.reduce:
         if isinstance(parameters.warm_start, str):
-            population_search(run, type(search)(iterations=2))
+            search_for_start(run, type(search)(iterations=2))
         if not run.is_over:
-            solve_mip(run, Submarket.whole(run.market))
+            whole_model(run)
         return
 
     guide = settle_root(run)
@@ -66,10 +65,12 @@ def settle_root(run: Run) -> Guide:
 
 def plant(run: Run, guide: Guide, mapper: Mapper) -> Tree:
     explorers = [guide.root.explorer() for _ in range(run.options.thread_count)]
-    return Tree(explorers, [guide.root.subtree()], run.scoreboard.halt, mapper)
+    return Tree(explorers, [guide.root.subtree()], run.clock.halt, mapper)
 
 
-def branch(run: Run, guide: Guide, tree: Tree, search: Parameters, mapper: Mapper) -> None:
+def branch(
+    run: Run, guide: Guide, tree: Tree, search: PopulationParameters, mapper: Mapper
+) -> None:
     """Grow the tree, in turns with its assistants."""
 
     def grow_by(work: float) -> float | None:
@@ -97,7 +98,7 @@ def grow(run: Run, guide: Guide, tree: Tree) -> None:
         plans, seeds = tree.step(run.cutoff())
         run.statistics["nodes"] = tree.nodes
         for plan in plans:
-            guide.record(plan)
+            guide.record(plan, "tree")
     for seed in seeds:
         if guide.work <= TUNING.seeds_share * tree.work + TUNING.free_seeds:
             guide.round_off(seed)

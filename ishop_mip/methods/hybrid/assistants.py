@@ -11,6 +11,7 @@ import numpy as np
 from heuristics.core import speeds
 from heuristics.core.market import Integers
 from heuristics.core.threads import Mapper
+from heuristics.parameters import PopulationParameters
 from heuristics.search.exchange import can_exchange, exchanged
 from heuristics.search.trimming import can_trim, trimmed
 from ishop_mip.exact.branch_and_bound.subtree import Lots
@@ -18,8 +19,9 @@ from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.highs.process import has_ready_worker
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.mip import Resume, mip_in_turns
-from ishop_mip.methods.population import Parameters, Search, start_on_shortlist
+from ishop_mip.methods.mip import mip_in_turns
+from ishop_mip.methods.mip_solver import Resume
+from ishop_mip.methods.population import Search, start_on_shortlist
 from ishop_mip.methods.time_shares import TUNING
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
@@ -33,7 +35,9 @@ def _once_stalled(outlook: float) -> float:
 class Searching:
     """Steps of `ma` or `pso` on the offers that the bound favours."""
 
-    def __init__(self, run: Run, guide: Guide, parameters: Parameters, mapper: Mapper) -> None:
+    def __init__(
+        self, run: Run, guide: Guide, parameters: PopulationParameters, mapper: Mapper
+    ) -> None:
         self._run, self._guide, self._mapper = run, guide, mapper
         self._search: Search | None = None
         self._parameters, self._most_work = parameters, TUNING.first_search
@@ -48,7 +52,7 @@ class Searching:
         return self._price
 
     def take_turn(self, earned: float) -> float:
-        run, cost = self._run, self._run.scoreboard.best_cost
+        run, cost = self._run, self._run.incumbent.cost
         before = self._search.team.work if self._search else 0.0
         run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
         with run.stage("heuristics"):
@@ -60,9 +64,10 @@ class Searching:
                 self._most_work / (2 * self._parameters.size),
             )
             self._search.step()
+        run.incumbent.count_iterations()
         work = TUNING.shortest_search + self._search.team.work - before
         self._price = work / 4
-        if run.scoreboard.best_cost >= cost:
+        if run.incumbent.cost >= cost:
             # Start again, on a fresh shortlist and with longer annealing.
             trials = min(2 * self._parameters.trials, TUNING.most_trials)
             self._search, self._parameters = None, replace(self._parameters, trials=trials)
@@ -84,11 +89,11 @@ class Trimming:
 
     def take_turn(self, earned: float) -> float | None:
         run, work = self._run, self.price()
-        if not (best := run.scoreboard.best):
+        if not (best := run.incumbent.plan):
             return None
         with run.stage("heuristics"):
-            if lots := trimmed(run.market, best, self._trims, run.rng, run.scoreboard.halt):
-                self._guide.record(lots)
+            if lots := trimmed(run.market, best, self._trims, run.rng, run.clock.halt):
+                self._guide.record(lots, "trimming")
             else:
                 self._trims = min(2 * self._trims, TUNING.most_trims)
         return work
@@ -159,7 +164,7 @@ class Exchanging:
 
     def take_turn(self, earned: float) -> float | None:
         run, work, runs = self._run, self._price, TUNING.short_exchanges
-        if not (best := run.scoreboard.best):
+        if not (best := run.incumbent.plan):
             return None
         with run.stage("heuristics"):
             size = TUNING.exchange_shortlist * len(best.offers)
@@ -173,11 +178,11 @@ class Exchanging:
         return work
 
     def _anneal(self, offers: Any, work: float) -> Integers:
-        run, best = self._run, self._run.scoreboard.best
+        run, best = self._run, self._run.incumbent.plan
         assert best
         part = Submarket.of(run.market, np.append(offers, best.offers))
-        found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.scoreboard.halt)
-        self._guide.record((part.offers[found], units))
+        found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.clock.halt)
+        self._guide.record((part.offers[found], units), "basis exchanges")
         return part.offers[found]
 
 

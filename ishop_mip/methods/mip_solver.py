@@ -1,0 +1,61 @@
+"""Hand a model to HiGHS, or to another solver whose claim HiGHS must then confirm."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ishop_mip.exact.highs.jobs import (
+    Finish,
+    MarketJob,
+    MatrixJob,
+    News,
+    Paused,
+    Settings,
+    Solution,
+    StartAccepted,
+)
+from ishop_mip.exact.highs.process import borrowed_worker
+from ishop_mip.solving.clock import Clock
+
+Resume = Callable[[float], None]
+
+
+def run_highs(clock: Clock, job: MarketJob | MatrixJob, settings: Settings) -> Iterator[Any]:
+    """Yield HiGHS' verified solutions, its bounds and its pauses."""
+
+    def is_stopped() -> bool:
+        return bool(clock.halt[0])
+
+    with borrowed_worker(is_stopped) as worker:
+        if worker:
+            settings = settings._replace(seconds=min(settings.seconds, clock.remaining()))
+            for message in worker.solve(job, settings, is_stopped):
+                yield worker.resume if isinstance(message, Paused) else message
+
+
+def run_other_solver(
+    solver: Any, clock: Clock, job: MatrixJob, settings: Settings, is_proof: bool
+) -> Iterator[News]:
+    """As `run_highs`, for an `OtherSolver`. In a proof, its claim counts as one run of HiGHS."""
+    from ishop_mip.exact.other_solvers.solver import confirming_seconds
+
+    began = clock.elapsed()
+    given = job.start if job.start is not None and solver.takes_start() else None
+    seconds = min(settings.seconds, clock.remaining())
+    values, claim = solver.solve(job.matrix, given, seconds, settings.log)
+    if values is not None:
+        yield Solution.of(job.matrix.objective(values), values)
+    if claim is None or not is_proof:
+        return
+    seconds = confirming_seconds(clock.elapsed() - began)
+    settings = settings._replace(seconds=seconds, claim=claim, log=False)
+    yield Finish(solver.unconfirmed)  # the reason stands unless a proof follows
+    best = job.start if values is None else values
+    for news in run_highs(clock, job._replace(start=best), settings):
+        if not isinstance(news, StartAccepted):
+            yield news
+
+
+def start_statistics(source: str, solver: Any) -> dict[str, Any]:
+    """For a solver that is about to be given a start. Only HiGHS tells whether it takes it."""
+    is_unknown = solver is not None and solver.takes_start()
+    return {"start_from": source, "start_accepted": None if is_unknown else False}
