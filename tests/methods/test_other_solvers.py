@@ -171,7 +171,7 @@ def test_an_error_without_words_is_given_some(bookshelf, error):
         def solve(self, *_, **__):
             raise RuntimeError from error
 
-    with pytest.raises(SolverError, match="gurobi failed: .*the model is too large"):
+    with pytest.raises(SolverError, match=r"gurobi failed: .*the model is too large"):
         solve(bookshelf, "mip", solver=Failing())
 
 

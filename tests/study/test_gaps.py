@@ -12,9 +12,9 @@ from ishop_mip.study import (
     measure_gaps,
     plots,
     run_study,
-    significance,
     tables,
 )
+from ishop_mip.study.analysis import significance
 from ishop_mip.study.runs.totals import read_totals
 from ishop_mip.study.runs.totals_layout import Reading
 from tests.support import ishop
