@@ -45,14 +45,17 @@ def families(data: Path) -> dict[str, list[Case]]:
 
 def measure(case: Case, time_limit: float = 60) -> Outcome:
     with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
-        file, proof = Path(folder, "instance.json"), Path(folder, "proof")
+        file = Path(folder, "instance.json")
+        proof = Path(folder, "proof")
         instance = ishop_mip.read(case[0]).with_rules(discount=case[1])
         result = ishop_mip.solve(instance, time_limit=time_limit, threads=1, certificate=proof)
         certifying = result.stages.get("certificate", 0.0)
         instance.write(file)
-        began, command = time.perf_counter(), [sys.executable, "-S", "-m", "checker", file, proof]
+        began = time.perf_counter()
+        command = [sys.executable, "-S", "-m", "checker", file, proof]
         checked = subprocess.run(command, cwd=_PACKAGE, capture_output=True, text=True)
-        checking, size = time.perf_counter() - began, proof.stat().st_size if proof.exists() else 0
+        checking = time.perf_counter() - began
+        size = proof.stat().st_size if proof.exists() else 0
     holds = checked.returncode == 0 and f" {result.exact_total.normalize():f}," in checked.stdout
     return Outcome(result.seconds - certifying, certifying, size, checking, holds)
 
@@ -79,9 +82,11 @@ def main() -> None:
         "--instead", type=Path, nargs="+", help="these files, for up to an hour each"
     )
     arguments = parser.parse_args()
-    cases, limit = families(arguments.data), 60
+    cases = families(arguments.data)
+    limit = 60
     if arguments.instead:
-        cases, limit = {path.name: [(path, None)] for path in arguments.instead}, 3600
+        cases = {path.name: [(path, None)] for path in arguments.instead}
+        limit = 3600
     with ProcessPoolExecutor(arguments.jobs) as pool:
         measured = {
             name: list(pool.map(measure, own, [limit] * len(own))) for name, own in cases.items()

@@ -32,7 +32,8 @@ def seconds(run: Row) -> float:
 
 def rows(runs: list[Row], solvers: list[str]) -> Iterator[list[str]]:
     for family in dict.fromkeys(run["family"] for run in runs):
-        means, cells = {}, []
+        means = {}
+        cells = []
         for solver in solvers:
             own = [run for run in runs if (run["family"], run["solver"]) == (family, solver)]
             if any(run["seconds"] is None for run in own):

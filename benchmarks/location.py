@@ -12,7 +12,8 @@ from ishop_mip import read, solve
 
 def rows(data: Path, gaps: dict[str, list[float]]) -> Iterator[list[str]]:
     for known in csv.DictReader((data / "ufllib-optima.csv").read_text().splitlines()):
-        name, best = known["file"], float(known["total"])
+        name = known["file"]
+        best = float(known["total"])
         instance = read(data / "ufllib" / name)
         result = solve(instance, threads=1)
         assert result.lower_bound <= best + 0.002

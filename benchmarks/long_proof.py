@@ -26,7 +26,8 @@ def prove(
         command = [sys.executable, "-m", "ishop_mip", "reference", str(instance), "--out", out]
         command += ["--workers", str(workers), "--time-limit", "3600"]
         start = partial(psutil.Popen, command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        started, process = time.perf_counter(), start()
+        started = time.perf_counter()
+        process = start()
         for _ in range(kills):
             time.sleep(after)
             assert process.poll() is None, "the proof ended before it could be killed"
@@ -43,7 +44,8 @@ def prove(
 
 
 def rows(instance: Path) -> Iterator[list[str]]:
-    one, two = prove(instance, 1), prove(instance, 2)
+    one = prove(instance, 1)
+    two = prove(instance, 2)
     runs = {
         "one worker": one,
         "two workers": two,

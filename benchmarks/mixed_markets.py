@@ -11,7 +11,8 @@ def small_mixed(seed: int) -> Data:
     large quantities. The first store has everything, so that there is nearly always a plan."""
     rng = random.Random(seed)
     most = rng.choice([1, 1, 3, 3, 8, 40, 2000])
-    scope, richness = rng.choice([None, None, "store", "basket"]), rng.choice([0.3, 0.6, 1.0])
+    scope = rng.choice([None, None, "store", "basket"])
+    richness = rng.choice([0.3, 0.6, 1.0])
     usual = [rng.lognormvariate(2 if most < 40 else 0, 0.8) for _ in range(rng.randint(5, 20))]
     products = [{"name": f"p{k}", "quantity": rng.randint(1, most)} for k in range(len(usual))]
     spare_share = rng.choice([0, 0, 0.5, 1])
@@ -45,7 +46,8 @@ def _money(amount: float) -> float:
 
 
 def _discount(rng: random.Random, worth: float, items: int) -> Data:
-    count, by_items = rng.randint(1, 3), items > 4 and rng.random() < 0.3
+    count = rng.randint(1, 3)
+    by_items = items > 4 and rng.random() < 0.3
     shares = [rng.uniform(0.05, 0.7) for _ in range(count)]
     starts = sorted({int((items if by_items else worth) * share) + 1 for share in shares})
     percents = sorted(rng.sample([2, 3, 5, 7.5, 10, 15], len(starts)))
@@ -91,7 +93,9 @@ def _stock_up(
     rng: random.Random, data: Data, usual: list[float], lot_share: float, richness: float
 ) -> None:
     """The offers and bundles of the last store."""
-    store, is_first, sold = data["stores"][-1], len(data["stores"]) == 1, []
+    store = data["stores"][-1]
+    is_first = len(data["stores"]) == 1
+    sold = []
     top = data.get("discount", {})
     discount = store.get("discount", top if top.get("scope") == "store" else None)
     ships_by_unit = (not discount or discount["on"] == "goods") and rng.random() < 0.2 * richness

@@ -11,7 +11,8 @@ from ishop_mip import read, solve
 
 def rows(data: Path) -> Iterator[list[str]]:
     for known in csv.DictReader((data / "relatives-optima.csv").read_text().splitlines()):
-        cap, best = int(known["max_stores"] or 0) or None, float(known["total"])
+        cap = int(known["max_stores"] or 0) or None
+        best = float(known["total"])
         result = solve(read(data / "relatives" / known["file"]), threads=1, max_stores=cap)
         assert result.lower_bound <= best + float(known["allow"]) + 1e-4
         proof = (

@@ -22,7 +22,8 @@ SIZES = [
 
 
 def measure(kind: str, size: tuple[int, ...]) -> list[str]:
-    instance, together = getattr(generate, kind)(*size, seed=1), [0]
+    instance = getattr(generate, kind)(*size, seed=1)
+    together = [0]
     near: list[float] = []  # the times at which the gap was 1% or less
 
     def sample(progress: Progress) -> None:

@@ -7,7 +7,8 @@ from benchmarks.mixed_markets import small_mixed
 from benchmarks.table import print_table
 from ishop_mip import Instance, Result, solve
 
-_QUICK, _LOST = 2.0, 5.0  # seconds
+_QUICK = 2.0
+_LOST = 5.0  # seconds
 
 
 def _is_proven(result: Result, seconds: float) -> bool:

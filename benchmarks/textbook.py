@@ -49,9 +49,11 @@ class Textbook:
         lows = [0] + [self.units(tier.threshold) + tier.is_strict for tier in discount.tiers]
         highs = [low - 1 for low in lows[1:]] + [largest]
         percents = [0] + [float(tier.percent) for tier in discount.tiers]
-        parts, choices = [], []
+        parts = []
+        choices = []
         for low, high, percent in zip(lows, highs, percents, strict=True):
-            part, chosen = self.column(high, is_integer=False), self.column(1)
+            part = self.column(high, is_integer=False)
+            chosen = self.column(1)
             self.rows.append((0, [(part, 1), (chosen, -low)], inf))
             self.rows.append((-inf, [(part, 1), (chosen, -high)], 0))
             self.charge([(part, 1)], 1 - percent / 100)
@@ -63,7 +65,8 @@ class Textbook:
 
 def textbook_model(instance: Instance) -> Textbook:
     model = Textbook(instance.unit)
-    offers, stock = instance.offers, instance.usable_stock.tolist()
+    offers = instance.offers
+    stock = instance.usable_stock.tolist()
     prices = (offers.micros // instance.unit).tolist()
     for most in stock:
         model.column(most)
@@ -79,7 +82,8 @@ def textbook_model(instance: Instance) -> Textbook:
     for index, store in enumerate(instance.stores):
         assert not store.coupons and isinstance(store.shipping, Decimal)
         sold = np.flatnonzero(offers.store == index).tolist()
-        used, fee = model.column(1), model.units(store.shipping)
+        used = model.column(1)
+        fee = model.units(store.shipping)
         stores_used.append((used, 1))
         model.rows += [(-inf, [(offer, 1), (used, -stock[offer])], 0) for offer in sold]
         goods = [(offer, prices[offer]) for offer in sold]

@@ -71,7 +71,8 @@ def loading(folder: Path) -> Rows:
         return evaluated(version, f"{code}; print(time.perf_counter() - start)")
 
     generate.paper_like(250, 1000).write(path := folder / "offers.json")
-    ours, parsing = timed(partial(read, path), 3), timed(lambda: json.loads(path.read_text()), 3)
+    ours = timed(partial(read, path), 3)
+    parsing = timed(lambda: json.loads(path.read_text()), 3)
     yield "loading 250,000 offers of JSON", f"{ours:.2f} s, {ours / parsing:.1f} times `json.load`"
     with (folder / "offers.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows(100_000))
@@ -115,7 +116,8 @@ def more_cores(folder: Path) -> Rows:
         for count in (1, 2)
     )
     yield "a study of 100 runs, two workers against one", f"{one / two:.2f} times as fast"
-    depots, parameters = generate.shaped("depots", 160, 160), {"iterations": 30}
+    depots = generate.shaped("depots", 160, 160)
+    parameters = {"iterations": 30}
     one, two = (solve(depots, "ma", threads=t, parameters=parameters).seconds for t in (1, 2))
     yield "`ma`, two threads against one", f"{one / two:.2f} times as fast as {one:.1f} s"
 
@@ -150,7 +152,8 @@ def published(_: Path) -> Rows:
 
 
 def limits(folder: Path) -> Rows:
-    instance, overruns = generate.paper_like(1000, 4000), []
+    instance = generate.paper_like(1000, 4000)
+    overruns = []
     for method in METHODS:
         solve(generate.paper_like(2, 2), method)
         overruns += [timed(partial(solve, instance, method, limit)) - limit for limit in (0.2, 1.5)]
@@ -172,7 +175,8 @@ def repeating(_: Path) -> Rows:
         family = [psutil.Process(), *psutil.Process().children()]
         return sum(process.memory_info().rss for process in family) / 2**20
 
-    instance, sizes = generate.paper_like(12, 20, discount="paper-store"), []
+    instance = generate.paper_like(12, 20, discount="paper-store")
+    sizes = []
     for _round in range(2):
         for k in range(150):
             solve(instance, "hybrid" if k % 5 else "mip", threads=1 + k % 2)

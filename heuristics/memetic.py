@@ -13,7 +13,8 @@ _STALE_GENERATIONS = 12
 
 class Memetic:
     def __init__(self, team: Team, parameters: MemeticParameters, seeds: list[Candidate]) -> None:
-        self.team, self._rng = team, team.rng
+        self.team = team
+        self._rng = team.rng
         rates = (parameters.crossover, parameters.mutation, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
         self._population = sorted(team.start(seeds), key=lambda plan: plan.cost)
@@ -21,7 +22,8 @@ class Memetic:
 
     def step(self) -> None:
         """One generation."""
-        population, size = self._population, len(self._population)
+        population = self._population
+        size = len(self._population)
         # The population is sorted, so the lower of two ranks wins a binary tournament.
         ranks = self._rng.integers(size, size=(size, 2)).min(axis=1)
         parents = [population[rank] for rank in ranks]
@@ -47,7 +49,8 @@ class Memetic:
         """The cheapest plans, with those that use the same stores as a cheaper one put last."""
         store_of = self.team.market.offers["store"]
         seen: set[bytes] = set()
-        distinct, repeats = [], []
+        distinct = []
+        repeats = []
         for plan in sorted(plans, key=lambda plan: plan.cost):
             stores = np.unique(store_of[plan.offers]).tobytes()
             if stores in seen:

@@ -13,7 +13,8 @@ _STALE_ITERATIONS = 12
 
 class Swarm:
     def __init__(self, team: Team, parameters: SwarmParameters, seeds: list[Candidate]) -> None:
-        self.team, self._rng = team, team.rng
+        self.team = team
+        self._rng = team.rng
         rates = (parameters.inertia, parameters.c1, parameters.c2, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
         # A particle's position is the plan in its searcher's cart.
@@ -22,7 +23,8 @@ class Swarm:
 
     def step(self) -> None:
         """One iteration. Each particle follows the better of two others, drawn anew each time."""
-        bests, size = self._bests, len(self._bests)
+        bests = self._bests
+        size = len(self._bests)
         others = (np.arange(size)[:, None] + self._rng.integers(1, size, (size, 2))) % size
         leaders = [min(bests[a], bests[b], key=lambda plan: plan.cost) for a, b in others]
         positions = self.team.each(self._fly, bests, leaders, self._rates.next(size))

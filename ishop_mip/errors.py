@@ -16,7 +16,9 @@ class InputError(IshopError, ValueError):
 
     def __init__(self, cause: str, place: str | None = None, file: str | None = None) -> None:
         super().__init__(cause)
-        self.cause, self.place, self.file = cause, place, file
+        self.cause = cause
+        self.place = place
+        self.file = file
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)

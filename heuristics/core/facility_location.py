@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from heuristics.core.market import Floats, Market
 
 # Tables of stores by products pay while they are at most this many times as large as the offers.
-_CELLS_PER_OFFER, _MOST_CELLS = 40, 50_000_000
+_CELLS_PER_OFFER = 40
+_MOST_CELLS = 50_000_000
 
 
 def is_location(market: Market) -> bool:
@@ -31,9 +32,11 @@ def fees_and_costs(market: Market) -> tuple[Floats, Floats]:
     """An offer's cost is that of its product's whole quantity. A store that takes no order costs
     the penalty."""
     terms = np.zeros((3, len(market.stores)))
-    terms[0], terms[1] = market.penalty, 1.0
+    terms[0] = market.penalty
+    terms[1] = 1.0
     terms[:, market.pieces["store"]] = [market.pieces[name] for name in ("fixed", "rate", "carry")]
-    offers, (fees, rates, carries) = market.offers, terms
+    offers = market.offers
+    fees, rates, carries = terms
     each = rates[offers["store"]] * offers["price"]
     if offers["carriage"].any():
         each += carries[offers["store"]] * offers["carriage"]
@@ -43,7 +46,8 @@ def fees_and_costs(market: Market) -> tuple[Floats, Floats]:
 
 def cheapest_of_pairs(market: Market, costs: Floats) -> NDArray[np.bool_]:
     """Whether each offer is its store's cheapest of its product, or the first such."""
-    order, offers = market.by_store, market.offers
+    order = market.by_store
+    offers = market.offers
     pair = (offers["store"].astype(np.int64) * len(market.quantity) + offers["product"])[order]
     is_first = np.ones(len(order), bool)
     if (repeats := pair[1:] == pair[:-1]).any():

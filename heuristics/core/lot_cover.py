@@ -37,16 +37,19 @@ def cheapest_way(
     for k in range(count):
         source = sources[k]
         units = max(source.least, min(source.most, need))
-        ranks[k].key, ranks[k].index = (source.fixed + source.cost * units) / min(units, need), k
+        ranks[k].key = (source.fixed + source.cost * units) / min(units, need)
+        ranks[k].index = k
         source.units = 0
     sort_ranks(ranks, count)
     best, is_exact = _search(sources, ranks, count, need, spare)
     if is_exact:
         return best, best
-    bound, left = 0.0, need
+    bound = 0.0
+    left = need
     for rank in range(count):
         units = min(left, sources[ranks[rank].index].most)
-        bound, left = bound + units * ranks[rank].key, left - units
+        bound = bound + units * ranks[rank].key
+        left = left - units
     return (np.inf if left else bound), best
 
 
@@ -62,34 +65,48 @@ def _search(
     sources: Records, ranks: Records, count: int, need: int, spare: int
 ) -> tuple[float, bool]:
     """Depth-first, cheapest per unit covered first. `last` is the latest rank that has a lot."""
-    best, spent, left, depth, last = np.inf, 0.0, need, 0, -1
+    best = np.inf
+    spent = 0.0
+    left = need
+    depth = 0
+    last = -1
     for _ in range(_NODE_LIMIT):
         while left > 0 and depth < count and spent + left * ranks[depth].key < best:
             source = sources[ranks[depth].index]
             units = max(source.least, -(-left // source.step) * source.step)
             units = min(units, source.most, (left + spare) // source.step * source.step)
             if units >= source.least and not _is_taken(sources, ranks, last, source.origin):
-                source.trial, source.spent, source.left, source.previous = units, spent, left, last
-                spent, left, last = spent + source.fixed + source.cost * units, left - units, depth
+                source.trial = units
+                source.spent = spent
+                source.left = left
+                source.previous = last
+                spent = spent + source.fixed + source.cost * units
+                left = left - units
+                last = depth
             depth += 1
         if left <= 0 and spent < best:
-            best, rank = spent, last
+            best = spent
+            rank = last
             for k in range(count):
                 sources[k].units = 0
             while rank >= 0:
                 source = sources[ranks[rank].index]
-                source.units, rank = source.trial, source.previous
+                source.units = source.trial
+                rank = source.previous
         # Back to the latest lot that, one step smaller or left out, could lead to something better.
         is_open = False
         while last >= 0 and not is_open:
-            source, depth = sources[ranks[last].index], last + 1
+            source = sources[ranks[last].index]
+            depth = last + 1
             following = ranks[depth].key if depth < count else np.inf
             source.trial -= source.step
             spent = source.spent + source.fixed + source.cost * source.trial
             left = source.left - source.trial
             is_open = source.trial >= source.least and spent + left * following < best
             if not is_open:
-                spent, left, last = source.spent, source.left, source.previous
+                spent = source.spent
+                left = source.left
+                last = source.previous
                 is_open = spent + left * following < best
         if not is_open:
             return best, True

@@ -114,12 +114,14 @@ class Market(NamedTuple):
         stores = np.zeros(len(scales), STORE)
         for kind, records in (("offer", offers), ("piece", pieces)):
             start = starts(records["store"], len(scales))
-            stores[f"first_{kind}"], stores[f"end_{kind}"] = start[:-1], start[1:]
+            stores[f"first_{kind}"] = start[:-1]
+            stores[f"end_{kind}"] = start[1:]
         product_start = starts(offers["product"], len(demand.quantity))[: len(demand.quantity) + 1]
         products, holders = _products(demand, offers, product_start[-1])
         owner = pieces["store"]
         least_rate = float((pieces["rate"] / scales[owner]).min(initial=1.0))
-        stores["scale"], stores["opening"] = scales, np.inf
+        stores["scale"] = scales
+        stores["opening"] = np.inf
         excess = pieces["fixed"] + (pieces["rate"] - least_rate * scales[owner]) * pieces["low"]
         np.minimum.at(stores["opening"], owner, excess)
 
@@ -184,7 +186,8 @@ def _products(demand: Demand, offers: Records, first_bundle: int) -> tuple[Recor
         demand.bundles[offers["product"][first_bundle:] - len(products)], demand.contents
     )
     start = starts(contents["product"], len(products))
-    products["first_holder"], products["end_holder"] = start[:-1], start[1:]
+    products["first_holder"] = start[:-1]
+    products["end_holder"] = start[1:]
     each = (offers["cost"] / offers["items"])[first_bundle:][owner]
     return products, first_bundle + owner[np.lexsort((each, contents["product"]))]
 
@@ -202,10 +205,12 @@ def largest_orders(demand: Demand, offers: Records, stores: int) -> tuple[Intege
 
 def _largest_drop(pieces: Records, offers: Records, stores: int) -> float:
     """How far a bill, less its goods at the store's lowest rate, can fall as an order grows."""
-    owner, rates = pieces["store"], np.full(stores, np.inf)
+    owner = pieces["store"]
+    rates = np.full(stores, np.inf)
     np.minimum.at(rates, owner, pieces["rate"])
     slope = pieces["rate"] - rates[owner]
-    highest, lowest = np.zeros(stores), np.full(stores, np.inf)
+    highest = np.zeros(stores)
+    lowest = np.full(stores, np.inf)
     waived = np.bincount(owner, pieces["carry"] == 0, stores)[owner] > 0
     carriage = 0.0
     if waived.any():

@@ -14,9 +14,13 @@ def sort_ranks(ranks: Records, count: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for k in range(gap, count):
-            key, index, slot = ranks[k].key, ranks[k].index, k
+            key = ranks[k].key
+            index = ranks[k].index
+            slot = k
             while slot >= gap and ranks[slot - gap].key > key:
-                ranks[slot].key, ranks[slot].index = ranks[slot - gap].key, ranks[slot - gap].index
+                ranks[slot].key = ranks[slot - gap].key
+                ranks[slot].index = ranks[slot - gap].index
                 slot -= gap
-            ranks[slot].key, ranks[slot].index = key, index
+            ranks[slot].key = key
+            ranks[slot].index = index
         gap //= 3

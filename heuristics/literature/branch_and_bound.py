@@ -34,7 +34,8 @@ def branch_and_bound(incumbent: Incumbent) -> bool:
 
 @kernel
 def _cost(market: Market, cart: Cart) -> float:
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     return cost_of(market, cart)
 
 
@@ -81,7 +82,8 @@ def _next_better(
 
     `bounds[d]` bounds the sum of the bills once the first d products are placed.
     """
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     if depth == len(plan):
         depth -= 1
         change(market, cart, plan[depth], -1)
@@ -89,7 +91,8 @@ def _next_better(
         bounds[0] = _root_bound(market, cart)
     while depth >= 0 and not cart.halt[0]:
         plan[depth] += 1
-        offer, first = plan[depth], market.product_start[depth]
+        offer = plan[depth]
+        first = market.product_start[depth]
         if offer == market.product_start[depth + 1]:
             plan[depth] = first - 1
             depth -= 1

@@ -29,7 +29,10 @@ def cellular(
                 cost = vectors.improve(trial, TO_LOCAL_OPTIMUM)[0]
                 failures += 1
                 if cost < costs[cell] * (1 - 1e-12):
-                    plans[cell], costs[cell], failures = trial[0], cost, 0
+                    plans[cell] = trial[0]
+                    costs[cell] = cost
+                    failures = 0
         # Sharing: every other cell takes over a random half of the best plan.
         shared = np.where(rng.random(plans.shape) < 0.5, plans[costs.argmin()], plans)
-        plans, costs = shared, vectors.improve(shared, TO_LOCAL_OPTIMUM)
+        plans = shared
+        costs = vectors.improve(shared, TO_LOCAL_OPTIMUM)

@@ -23,26 +23,31 @@ def construct(incumbent: Incumbent, rule: int) -> None:
 @helper
 def _cheapest_addition(market: Market, cart: Cart, product: int) -> tuple[int, float]:
     """The offer that adds least to the total, and the total with it."""
-    best, best_total = NONE, np.inf
+    best = NONE
+    best_total = np.inf
     for offer in range(market.product_start[product], market.product_start[product + 1]):
         added = added_bill(market, cart, offer, market.quantity[product])
         stores = cart.state[0].stores + (cart.orders[market.offers[offer].store].items == 0)
         total = total_of(market, cart.state[0].bills + added, stores)
         if total < best_total:
-            best, best_total = offer, total
+            best = offer
+            best_total = total
     return best, best_total
 
 
 @helper
 def _best_with_next(market: Market, cart: Cart, product: int) -> int:
     """The offer that adds least together with the best offer for the next product."""
-    best, best_total, units = NONE, np.inf, market.quantity[product]
+    best = NONE
+    best_total = np.inf
+    units = market.quantity[product]
     for offer in range(market.product_start[product], market.product_start[product + 1]):
         change(market, cart, offer, units)
         total = _cheapest_addition(market, cart, product + 1)[1]
         change(market, cart, offer, -units)
         if total < best_total:
-            best, best_total = offer, total
+            best = offer
+            best_total = total
         if cart.halt[0]:
             break
     return best
@@ -50,12 +55,14 @@ def _best_with_next(market: Market, cart: Cart, product: int) -> int:
 
 @helper
 def _cheapest_of_all(market: Market, cart: Cart, plan: Integers) -> int:
-    best, best_total = NONE, np.inf
+    best = NONE
+    best_total = np.inf
     for product in range(len(plan)):
         if plan[product] == NONE:
             offer, total = _cheapest_addition(market, cart, product)
             if total < best_total:
-                best, best_total = offer, total
+                best = offer
+                best_total = total
             if cart.halt[0]:
                 break
     return best
@@ -64,7 +71,8 @@ def _cheapest_of_all(market: Market, cart: Cart, plan: Integers) -> int:
 @kernel
 def _construct(market: Market, cart: Cart, plan: Integers, rule: int) -> None:
     """A halt only cuts the choices short: the plan is always completed."""
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     for step in range(len(plan)):
         if rule == MINMIN:
             offer = _cheapest_of_all(market, cart, plan)

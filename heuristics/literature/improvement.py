@@ -30,7 +30,9 @@ def _least_added(market: Market, cart: Cart, offer: int, units: int) -> float:
 def _first_improvement(market: Market, cart: Cart, plan: Integers, store_order: Integers) -> None:
     """For each product in turn, take the first store that lowers the total."""
     for product in range(len(plan)):
-        source, units, cost = plan[product], market.quantity[product], cost_of(market, cart)
+        source = plan[product]
+        units = market.quantity[product]
+        cost = cost_of(market, cart)
         without = cart.state[0].bills + added_bill(market, cart, source, -units)
         allowance = bills_to_beat(market, cost) - without
         for k in range(market.product_start[product], market.product_start[product + 1]):
@@ -48,7 +50,9 @@ def _best_improvement(market: Market, cart: Cart, plan: Integers) -> bool:
     """For each product in turn, take the store that lowers the total most."""
     has_moved = False
     for product in range(len(plan)):
-        source, units, best_cost = plan[product], market.quantity[product], cost_of(market, cart)
+        source = plan[product]
+        units = market.quantity[product]
+        best_cost = cost_of(market, cart)
         without = cart.state[0].bills + added_bill(market, cart, source, -units)
         allowance = bills_to_beat(market, best_cost) - without
         for target in range(market.product_start[product], market.product_start[product + 1]):
@@ -59,7 +63,8 @@ def _best_improvement(market: Market, cart: Cart, plan: Integers) -> bool:
             if _least_added(market, cart, target, units) <= allowance:
                 cost = cost_after_move(market, cart, source, target, units)
                 if improves(cost, best_cost):
-                    plan[product], best_cost = target, cost
+                    plan[product] = target
+                    best_cost = cost
                     allowance = bills_to_beat(market, cost) - without
         if plan[product] != source:
             move(market, cart, source, plan[product], units)
@@ -72,7 +77,8 @@ def improve_all(
     market: Market, cart: Cart, store_order: Integers, plans: Integers, costs: Floats, how: int
 ) -> None:
     """Improve each row of `plans` in place, and write its cost. A halt skips rows but the first."""
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     for row in range(len(plans)):
         if row and cart.halt[0]:
             return

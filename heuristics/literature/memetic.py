@@ -14,17 +14,20 @@ from heuristics.search.incumbent import Incumbent
 def paper_memetic(
     incumbent: Incumbent, parameters: PaperMemeticParameters, rng: np.random.Generator
 ) -> None:
-    vectors, size = Vectors(incumbent), parameters.population
+    vectors = Vectors(incumbent)
+    size = parameters.population
     rates = DriftingRates.starting_at((parameters.crossover, parameters.mutation), 1.0, parameters)
     elite = round(parameters.elite * size)
     plans = vectors.at(vectors.random_positions(rng, size))
     costs = vectors.improve(plans)
 
     for _ in incumbent.iterations(parameters):
-        action, parent_cost = drift(rates), costs.min()
+        action = drift(rates)
+        parent_cost = costs.min()
         crossover, mutation = rates.values
         chosen = np.append(np.argsort(costs)[:elite], _tournament(costs, rng)[elite:])
-        plans, costs = plans[chosen], costs[chosen]
+        plans = plans[chosen]
+        costs = costs[chosen]
         _cross(vectors, plans[elite:], costs[elite:], crossover)
 
         mutants = elite + np.flatnonzero(rng.random(size - elite) < mutation)
@@ -33,7 +36,8 @@ def paper_memetic(
         plans[mutants] = mutated
 
         costs = vectors.improve(plans, BEST_IMPROVEMENT)
-        plans[0], costs[0] = plans[costs.argmin()], costs.min()
+        plans[0] = plans[costs.argmin()]
+        costs[0] = costs.min()
         reward(rates.bandit, action, parent_cost, costs[0])
 
         plans[1:] = vectors.at(vectors.random_positions(rng, size - 1))
@@ -49,7 +53,8 @@ def _tournament(costs: Floats, rng: np.random.Generator) -> Integers:
 
 def _cross(vectors: Vectors, plans: Integers, costs: Floats, share: float) -> None:
     """Pairs swap vector halves. A child replaces its parent only if it is cheaper."""
-    count, half = int(share * len(plans)) // 2 * 2, plans.shape[1] // 2
+    count = int(share * len(plans)) // 2 * 2
+    half = plans.shape[1] // 2
     children = plans[:count].copy()
     children[:, half:] = plans[np.arange(count) ^ 1, half:]
     cheaper = np.flatnonzero(vectors.improve(children) < costs[:count])

@@ -39,7 +39,9 @@ def paper_swarm(
     positions = vectors.random_positions(rng, parameters.particles)
     costs = vectors.improve(vectors.at(positions))
     rows = np.append(np.arange(len(costs)), costs.argmin())
-    bests, best_costs, velocities = positions[rows], costs[rows], np.zeros(positions.shape)
+    bests = positions[rows]
+    best_costs = costs[rows]
+    velocities = np.zeros(positions.shape)
     swarm = _Swarm(
         positions, velocities, costs, bests, best_costs, vectors.store_order, bests[0].copy()
     )
@@ -56,11 +58,14 @@ def paper_swarm(
 def _iterate(
     market: Market, cart: Cart, swarm: _Swarm, rates: DriftingRates, inertia: float
 ) -> None:
-    market, cart, swarm = by_pointer(market), by_pointer(cart), by_pointer(swarm)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
+    swarm = by_pointer(swarm)
     for particle in range(len(swarm.costs)):
         if cart.halt[0]:
             return
-        action, before = drift(rates), swarm.costs[particle]
+        action = drift(rates)
+        before = swarm.costs[particle]
         _fly(market, cart, swarm, particle, inertia, rates.values)
         _land(market, cart, swarm, particle)
         reward(rates.bandit, action, before, swarm.costs[particle])
@@ -95,7 +100,8 @@ def _fly(
 @helper
 def _jump(market: Market, cart: Cart, swarm: _Swarm, particle: int) -> None:
     """Diversification: to the mirror image of the personal best, shifted by one random amount."""
-    draw, sign = uniform(cart.random), -1 if particle % 2 else 1
+    draw = uniform(cart.random)
+    sign = -1 if particle % 2 else 1
     for product in range(len(swarm.plan)):
         last = _last_position(market, product)
         shifted = swarm.bests[particle, product] + sign * int(draw * (last + 1))

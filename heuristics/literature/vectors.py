@@ -12,7 +12,8 @@ class Vectors:
     """Needs a market in which every offer can supply its product's whole quantity."""
 
     def __init__(self, incumbent: Incumbent) -> None:
-        self.market, self._incumbent = incumbent.market, incumbent
+        self.market = incumbent.market
+        self._incumbent = incumbent
         self.cart = Cart.empty(self.market, incumbent.halt)
         self.choices = np.diff(self.market.product_start)
         products = self.market.offers["product"][self.market.by_store]

@@ -36,7 +36,8 @@ def adopt(
 
     Then buy whatever is still missing, greedily and in the given order of products.
     """
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     for k in range(len(offers)):
         _take_over(market, cart, offers[k], min(units[k], market.offers[offers[k]].stock))
     for product in products:
@@ -51,7 +52,8 @@ def adopt(
 def _take_over(market: Market, cart: Cart, target: int, wanted: int) -> None:
     product = market.offers[target].product
     while cart.bought[target] < wanted and is_loose(market, target):
-        span, source = cart.spans[product], NONE
+        span = cart.spans[product]
+        source = NONE
         for slot in range(span.first, span.end):
             if cart.lots[slot] != target and is_loose(market, cart.lots[slot]):
                 source = max(source, cart.lots[slot])
@@ -79,7 +81,9 @@ def _release(cart: Cart) -> None:
 def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> float:
     """A store-level move and the local search after it; undone unless it ends under `ceiling`."""
     state = cart.state[0]
-    mark, bills, before = state.changes, state.bills, cost_of(market, cart)
+    mark = state.changes
+    bills = state.bills
+    before = cost_of(market, cart)
     perturb(market, cart, kind)
     enqueue_changed(market, cart, mark)
     descend(market, cart, mark)
@@ -115,7 +119,8 @@ def explore(
     over `most_work` if that ends first.
     Writes out the best plan seen, and returns how many lots it has.
     """
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     began = cart.state[0].work
     cart.state[0].most_work = began + most_work
     close_surplus(market, cart, NONE)
@@ -124,22 +129,28 @@ def explore(
             enqueue(cart, store, True)
     descend(market, cart, NONE)
     resum(cart)
-    cost, best_cost, count = cost_of(market, cart), np.inf, 0
+    cost = cost_of(market, cart)
+    best_cost = np.inf
+    count = 0
     if cart.state[0].usual_loss == 0:
         cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.missing)
     for trial in range(-mutations, trials + 1):
         is_over = is_spent(cart)
         if (trial >= 0 or is_over) and improves(cost, best_cost):
-            best_cost, count = cost, copy_lots(cart, best_offers, best_units)
+            best_cost = cost
+            count = copy_lots(cart, best_offers, best_units)
         if trial == trials or is_over:
             break
         if trial < 0:
-            kind, ceiling = below(cart.random, _KINDS), max(cost, market.penalty)
+            kind = below(cart.random, _KINDS)
+            ceiling = max(cost, market.penalty)
         else:
             progress = max(trial / trials, (cart.state[0].work - began) / most_work)
             heat = temperature * (1.0 - progress) * cart.state[0].usual_loss
-            kind, ceiling = choose(bandit), cost - heat * np.log(1.0 - uniform(cart.random))
-        before, cost = cost, _try_move(market, cart, kind, ceiling)
+            kind = choose(bandit)
+            ceiling = cost - heat * np.log(1.0 - uniform(cart.random))
+        before = cost
+        cost = _try_move(market, cart, kind, ceiling)
         if trial >= 0:
             reward(bandit, kind, before, cost)
         if before >= market.penalty:

@@ -34,10 +34,13 @@ def _surcharge(market: Market, cart: Cart, store: int) -> float:
 def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """Greedily, at the true change in each bill."""
     while cart.missing[product] > 0:
-        best, best_units, best_added = NONE, 0, np.inf
+        best = NONE
+        best_units = 0
+        best_added = np.inf
         first = last = market.product_start[product]
         for offer in range(first, market.product_start[product + 1]):
-            entry, last = market.offers[offer], offer
+            entry = market.offers[offer]
+            last = offer
             least = market.least_rate * entry.cost
             if least - market.largest_drop >= best_added:
                 break
@@ -50,7 +53,9 @@ def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None
             added += _surcharge(market, cart, entry.store) if is_new else 0.0
             added = added / amount + 4 * market.penalty * (entry.store == avoided)
             if added < best_added:
-                best, best_units, best_added = offer, amount, added
+                best = offer
+                best_units = amount
+                best_added = added
         cart.state[0].work += (last - first) // 8
         if best == NONE:
             return
@@ -60,7 +65,8 @@ def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None
 @inline
 def _present_piece(market: Market, cart: Cart, store: int) -> int:
     """The piece that holds the order, or else the store's first."""
-    order, terms = cart.orders[store], market.stores[store]
+    order = cart.orders[store]
+    terms = market.stores[store]
     for k in range(terms.first_piece, terms.end_piece):
         piece = market.pieces[k]
         if piece.low <= order.goods <= piece.high and piece.fewest <= order.items <= piece.most:
@@ -71,11 +77,14 @@ def _present_piece(market: Market, cart: Cart, store: int) -> int:
 @inline
 def _room(market: Market, cart: Cart, offer: int) -> int:
     """The most units of an offer with which its store would still take the order."""
-    entry, units = market.offers[offer], 0
-    order, terms = cart.orders[entry.store], market.stores[entry.store]
+    entry = market.offers[offer]
+    units = 0
+    order = cart.orders[entry.store]
+    terms = market.stores[entry.store]
     for k in range(terms.first_piece, terms.end_piece):
         piece = market.pieces[k]
-        fitting, goods = min(entry.stock, piece.most - order.items), piece.high - order.goods
+        fitting = min(entry.stock, piece.most - order.items)
+        goods = piece.high - order.goods
         if entry.price and entry.price * fitting + entry.fee > goods:
             fitting = (goods - entry.fee) // entry.price
         units = max(units, fitting)
@@ -85,8 +94,11 @@ def _room(market: Market, cart: Cart, offer: int) -> int:
 @embedded
 def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """In the cheapest combination of new lots, at each store's present rates."""
-    state, need, count = cart.state[0], cart.missing[product], 0
-    uncovered, dearest = need, 0.0  # by loose offers at open stores, which no dearer one can beat
+    state = cart.state[0]
+    need = cart.missing[product]
+    count = 0
+    uncovered = need
+    dearest = 0.0  # by loose offers at open stores, which no dearer one can beat
     for offer in range(market.product_start[product], market.product_start[product + 1]):
         entry = market.offers[offer]
         if uncovered <= 0 and market.least_rate * entry.cost > dearest:
@@ -96,9 +108,12 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
             continue
         piece = market.pieces[_present_piece(market, cart, entry.store)]
         source = cart.sources[count]
-        source.index, source.origin, source.step = offer, entry.origin, entry.step
+        source.index = offer
+        source.origin = entry.origin
+        source.step = entry.step
         room = _room(market, cart, offer)
-        source.least, source.most = entry.least, room if room >= entry.least else entry.stock
+        source.most = room if room >= entry.least else entry.stock
+        source.least = entry.least
         source.cost = piece.rate * entry.price + piece.carry * entry.carriage
         source.fixed = piece.rate * entry.fee + 2 * market.penalty * (entry.store == avoided)
         source.fixed += market.penalty * (room < entry.least)
@@ -107,13 +122,15 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
             source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
             source.fixed += _surcharge(market, cart, entry.store)
         elif uncovered > 0 and not (entry.in_lots or source.fixed):
-            uncovered, dearest = uncovered - source.most, max(dearest, source.cost)
+            uncovered = uncovered - source.most
+            dearest = max(dearest, source.cost)
         count += 1
     kept = 0
     for k in range(count):
         source = cart.sources[k]
         if uncovered > 0 or source.cost + source.fixed / min(need, source.most) <= dearest:
-            cart.sources[kept], kept = source, kept + 1
+            cart.sources[kept] = source
+            kept = kept + 1
     state.work += count + 6 * kept
     cheapest_way(cart.sources, cart.ranks, kept, need, market.spares[product])
     for k in range(kept):
@@ -125,10 +142,13 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
 def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """Greedily, by the cost of each unit that they cover, and as far as their contents fit."""
     while cart.missing[product] > 0:
-        best, best_count, best_added = NONE, 0, np.inf
+        best = NONE
+        best_count = 0
+        best_added = np.inf
         for k in range(market.products[product].first_holder, market.products[product].end_holder):
             offer = market.holders[k]
-            entry, count = market.offers[offer], market.offers[offer].stock - cart.bought[offer]
+            entry = market.offers[offer]
+            count = market.offers[offer].stock - cart.bought[offer]
             first, end = contents_range(market, offer)
             for position in range(first, end):
                 held, each = content(market, offer, position)
@@ -136,7 +156,8 @@ def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> No
                 count = min(count, -(-cart.missing[held] // each)) if held == product else count
             cart.state[0].work += 1
             if count > 0:
-                added, covered = added_bill(market, cart, offer, count), 0
+                added = added_bill(market, cart, offer, count)
+                covered = 0
                 added += (
                     0.0 if cart.orders[entry.store].items else _surcharge(market, cart, entry.store)
                 )
@@ -145,7 +166,9 @@ def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> No
                     covered += max(0, min(cart.missing[held], each * count))
                 added = added / covered + 4 * market.penalty * (entry.store == avoided)
                 if added < best_added:
-                    best, best_count, best_added = offer, count, added
+                    best = offer
+                    best_count = count
+                    best_added = added
         if best == NONE:
             return
         change(market, cart, best, best_count)

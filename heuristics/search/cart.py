@@ -59,7 +59,8 @@ class Cart(NamedTuple):
         spans["first"] = spans["end"] = np.cumsum(slots) - slots
         state = np.zeros(1, STATE)
         state["kept"] = state["banned"] = NONE
-        state["wrong"], state["step_size"] = len(allowed), 3 * slots.sum()
+        state["wrong"] = len(allowed)
+        state["step_size"] = 3 * slots.sum()
         longest = choices[:-1][market.products["has_lots"]].max(initial=0)
         return cls(
             bought=np.zeros(len(market.offers), np.int64),
@@ -82,7 +83,9 @@ def bill_of(market: Market, store: int, goods: int, items: int, carriage: int) -
     """An order that the store refuses is billed a penalty that shrinks as it nears a piece."""
     if items == 0:
         return 0.0
-    lowest, highest, most = 2**62, 0, 0
+    lowest = 2**62
+    highest = 0
+    most = 0
     for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
         piece = market.pieces[k]
         if piece.low <= goods <= piece.high and piece.fewest <= items <= piece.most:
@@ -182,7 +185,8 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     entry = market.offers[offer]
     order = cart.orders[entry.store]
     goods = order.goods + added_goods(market, cart, offer, units)
-    items, carriage = order.items + entry.items * units, order.carriage + entry.carriage * units
+    items = order.items + entry.items * units
+    carriage = order.carriage + entry.carriage * units
     cart.state[0].work += 1
     return bill_of(market, entry.store, goods, items, carriage) - order.bill
 
@@ -190,8 +194,11 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
 @helper
 def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
     """The true cost of the plan if `units` went from one loose offer to another, in O(1)."""
-    old, new, state = market.offers[source], market.offers[target], cart.state[0]
-    left, joined = cart.orders[old.store], cart.orders[new.store]
+    old = market.offers[source]
+    new = market.offers[target]
+    state = cart.state[0]
+    left = cart.orders[old.store]
+    joined = cart.orders[new.store]
     if old.store == new.store:
         goods = left.goods + added_goods(market, cart, source, -units)
         goods += added_goods(market, cart, target, units)
@@ -205,15 +212,18 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
 
 @inline
 def _cover(market: Market, cart: Cart, product: int, units: int) -> None:
-    before, spares = cart.missing[product], market.spares[product]
+    before = cart.missing[product]
+    spares = market.spares[product]
     cart.missing[product] = after = before - units
     cart.state[0].wrong += (-spares <= before <= 0) - (-spares <= after <= 0)
 
 
 @helper
 def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
-    entry, state = market.offers[offer], cart.state[0]
-    span, order = cart.spans[min(entry.product, len(cart.missing))], cart.orders[entry.store]
+    entry = market.offers[offer]
+    state = cart.state[0]
+    span = cart.spans[min(entry.product, len(cart.missing))]
+    order = cart.orders[entry.store]
     first, end = contents_range(market, offer)
     for k in range(first, end):
         product, each = content(market, offer, k)
@@ -243,7 +253,8 @@ def change(market: Market, cart: Cart, offer: int, units: int) -> None:
     """Buy more (or fewer) units of an offer. The journal is a ring: see `can_undo`."""
     state = cart.state[0]
     entry = cart.journal[state.changes % len(cart.journal)]
-    entry.offer, entry.units = offer, units
+    entry.offer = offer
+    entry.units = units
     state.changes += 1
     _apply(market, cart, offer, units)
 
@@ -307,7 +318,8 @@ def _fits(market: Market, cart: Cart, offer: int, units: int) -> bool:
 def load(market: Market, cart: Cart, offers: Integers, units: Integers) -> float:
     """Replace the cart's content, and return its cost. Lots that cannot be are left out, which
     adds the penalty."""
-    market, cart = by_pointer(market), by_pointer(cart)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
     for product in range(len(cart.spans)):
         span = cart.spans[product]
         while span.end > span.first:

@@ -31,7 +31,8 @@ from heuristics.search.cart import (
 )
 
 _MOST_PRODUCTS = 1000  # the inverse is dense
-_FIRST_HEAT, _LAST_HEAT = 0.2, 0.05  # of what a lot of the first plan costs on average
+_FIRST_HEAT = 0.2
+_LAST_HEAT = 0.05  # of what a lot of the first plan costs on average
 
 
 class Basis(NamedTuple):
@@ -54,10 +55,13 @@ def exchanged(
     market: Market, plan: Candidate, work: float, rng: np.random.Generator, halt: Integers
 ) -> tuple[Integers, Integers]:
     """From a valid plan, the best lots seen in the later half of about so much work."""
-    count, cart = len(market.quantity), Cart.empty(market, halt)
-    cart.random[0], cart.state["most_work"] = rng.integers(2**63), work / speeds.EXCHANGE_LOOK
+    count = len(market.quantity)
+    cart = Cart.empty(market, halt)
+    cart.random[0] = rng.integers(2**63)
+    cart.state["most_work"] = work / speeds.EXCHANGE_LOOK
     load(market, cart, plan.offers, plan.units)
-    rows, row_of = np.full(count, NONE), np.full(len(market.offers), NONE)
+    rows = np.full(count, NONE)
+    row_of = np.full(len(market.offers), NONE)
     basis = Basis(rows, row_of, np.eye(count), np.zeros(count), np.zeros(count, np.int64))
     offers, units = np.empty((2, len(cart.lots)), np.int64)
     scale = plan.cost / len(plan.offers) + 1e-9
@@ -75,8 +79,12 @@ def _anneal(
     offers: Integers,
     units: Integers,
 ) -> int:
-    market, cart, basis = by_pointer(market), by_pointer(cart), by_pointer(basis)
-    state, best, count = cart.state[0], np.inf, copy_lots(cart, offers, units)
+    market = by_pointer(market)
+    cart = by_pointer(cart)
+    basis = by_pointer(basis)
+    state = cart.state[0]
+    best = np.inf
+    count = copy_lots(cart, offers, units)
     for lot in offers[:count]:
         _try_pivot(market, cart, basis, lot, -np.inf)
     while state.work < state.most_work and not cart.halt[0]:
@@ -86,14 +94,16 @@ def _anneal(
         # Early plans are still the first one's kin, and would hide what the cooling finds.
         if 2 * state.work > state.most_work and improves(cost_of(market, cart), best):
             resum(cart)
-            best, count = cost_of(market, cart), copy_lots(cart, offers, units)
+            best = cost_of(market, cart)
+            count = copy_lots(cart, offers, units)
     return count
 
 
 @helper
 def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: float) -> None:
     """Buy more of an offer, or less, until some lot is empty or full; undone above `ceiling`."""
-    state, stock = cart.state[0], market.offers[offer].stock
+    state = cart.state[0]
+    stock = market.offers[offer].stock
     state.work += 4
     if basis.row_of[offer] != NONE or market.offers[offer].in_lots:
         return
@@ -102,7 +112,8 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
     sign, step = (-1, cart.bought[offer]) if is_less else (1, stock - cart.bought[offer])
     leaving = NONE
     for row in basis.rows[:length]:
-        other, less = basis.offers[row], sign * int(np.rint(basis.cycle[row]))
+        other = basis.offers[row]
+        less = sign * int(np.rint(basis.cycle[row]))
         if other == NONE:
             _pivot(cart, basis, offer, row, length)
             return
@@ -111,9 +122,11 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
         room = cart.bought[other] if less > 0 else market.offers[other].stock - cart.bought[other]
         # On a tie an empty lot leaves, not a full one, or most later cycles would be blocked.
         if room // abs(less) < step + (less > 0):
-            step, leaving = room // abs(less), row
+            step = room // abs(less)
+            leaving = row
     # Bill by bill is exact unless two lots share a store, and spares most cycles a real try.
-    mark, bills = state.changes, state.bills
+    mark = state.changes
+    bills = state.bills
     added = added_bill(market, cart, offer, sign * step)
     for row in basis.rows[:length]:
         added += added_bill(
@@ -136,7 +149,8 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
 
 @embedded
 def _find_cycle(market: Market, cart: Cart, basis: Basis, offer: int) -> int:
-    cycle, length = basis.cycle, 0
+    cycle = basis.cycle
+    length = 0
     for row in range(len(cycle)):
         cycle[row] = 0.0
     first, end = contents_range(market, offer)
@@ -163,5 +177,6 @@ def _pivot(cart: Cart, basis: Basis, offer: int, leaving: int, length: int) -> N
             column[leaving] = factor
     if basis.offers[leaving] != NONE:
         basis.row_of[basis.offers[leaving]] = NONE
-    basis.offers[leaving], basis.row_of[offer] = offer, leaving
+    basis.offers[leaving] = offer
+    basis.row_of[offer] = leaving
     cart.state[0].work += len(basis.cycle) * (length + 8) // 32

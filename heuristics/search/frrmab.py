@@ -27,7 +27,8 @@ class Bandit(NamedTuple):
 @kernel
 def choose(bandit: Bandit) -> int:
     """An arm with no play in the window, or else the one with the highest upper bound."""
-    arms, total = bandit.arms, 0.0
+    arms = bandit.arms
+    total = 0.0
     for k in range(len(arms)):
         if arms[k].uses == 0:
             return k
@@ -37,12 +38,14 @@ def choose(bandit: Bandit) -> int:
                 arms[k].credit *= bandit.decay
         total += arms[k].credit
     spread = 2.0 * np.log(min(bandit.plays[0], len(bandit.window)))
-    best, best_score = 0, -np.inf
+    best = 0
+    best_score = -np.inf
     for k in range(len(arms)):
         credit = arms[k].credit / total if total > 1e-12 else 0.0
         score = credit + bandit.scale * np.sqrt(spread / arms[k].uses)
         if score > best_score:
-            best, best_score = k, score
+            best = k
+            best_score = score
     return best
 
 

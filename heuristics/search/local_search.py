@@ -53,10 +53,13 @@ def _full_cost(market: Market, cart: Cart, lot: int) -> float:
 @helper
 def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) -> int:
     """Between thresholds the cost is linear, so only the amounts at a threshold need a look."""
-    old, new = market.offers[source], market.offers[target]
-    left, joined = cart.orders[old.store], cart.orders[new.store]
+    old = market.offers[source]
+    new = market.offers[target]
+    left = cart.orders[old.store]
+    joined = cart.orders[new.store]
     gain = new.price - old.price if old.store == new.store else new.price
-    best, best_cost = most, cost_after_move(market, cart, source, target, most)
+    best = most
+    best_cost = cost_after_move(market, cart, source, target, most)
     for store in (old.store, new.store):
         for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
             piece = market.pieces[k]
@@ -78,7 +81,8 @@ def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) 
                 if 0 < units < most:
                     cost = cost_after_move(market, cart, source, target, units)
                     if cost < best_cost:
-                        best, best_cost = units, cost
+                        best = units
+                        best_cost = cost
     return best
 
 
@@ -110,14 +114,18 @@ def enqueue_changed(market: Market, cart: Cart, mark: int) -> None:
 @helper
 def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     """Move a lot to the offer that lowers the cost most, if one does."""
-    product, held = market.offers[source].product, cart.bought[source]
+    product = market.offers[source].product
+    held = cart.bought[source]
     saved = -added_bill(market, cart, source, -held)
     # Per unit, the dearest offer that could still pay.
     worth = max(saved / held, _full_cost(market, cart, source)) + market.largest_drop + reach
-    best, best_units, best_cost = NONE, 0, cost_of(market, cart)
+    best = NONE
+    best_units = 0
+    best_cost = cost_of(market, cart)
     first = last = market.product_start[product]
     for target in range(first, market.product_start[product + 1]):
-        entry, last = market.offers[target], target
+        entry = market.offers[target]
+        last = target
         if market.least_rate * entry.cost > worth:
             break
         if cart.orders[entry.store].items == 0:
@@ -127,7 +135,9 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
         if target != source and cart.bought[target] < entry.stock and not entry.in_lots:
             units, cost = _best_move(market, cart, source, target)
             if improves(cost, best_cost):
-                best, best_units, best_cost = target, units, cost
+                best = target
+                best_units = units
+                best_cost = cost
     cart.state[0].work += (last - first) // 8
     if best != NONE:
         move(market, cart, source, best, best_units)
@@ -169,7 +179,8 @@ def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
     surplus = min(-cart.missing[entry.product], cart.bought[lot])
     kept = max(cart.bought[lot] - surplus // entry.step * entry.step, entry.least)
     most = surplus if surplus == cart.bought[lot] else cart.bought[lot] - kept
-    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    mark = cart.state[0].changes
+    cost = cost_of(market, cart)
     for attempt in range(2):
         units = entry.step if attempt else most
         if 0 < units <= most and not 0 < cart.bought[lot] - units < entry.least:
@@ -181,7 +192,9 @@ def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
 @helper
 def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
     """About the most that the cart pays for a unit of a product, spares counted in."""
-    span, terms, dearest = cart.spans[product], market.products[product], 0.0
+    span = cart.spans[product]
+    terms = market.products[product]
+    dearest = 0.0
     for slot in range(span.first, span.end):
         dearest = max(dearest, _full_cost(market, cart, cart.lots[slot]))
     for k in range(terms.first_holder, terms.end_holder):
@@ -194,12 +207,14 @@ def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
 def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     """Buy none of it, or as many as the list can use."""
     first, end = contents_range(market, bundle)
-    worth, count = market.largest_drop + reach, market.offers[bundle].stock
+    worth = market.largest_drop + reach
+    count = market.offers[bundle].stock
     for k in range(first, end):
         product, each = content(market, bundle, k)
         worth += each * _dearest_unit(market, cart, product)
         count = min(count, max(1, market.quantity[product] // each))
-    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    mark = cart.state[0].changes
+    cost = cost_of(market, cart)
     may_pay = market.least_rate * market.offers[bundle].cost < worth
     may_drop = market.offers[bundle].store != cart.state[0].kept
     for units in (0, count):
@@ -212,14 +227,16 @@ def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
 @embedded
 def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
     """Buy the offer's product again, if the offer could be a reason to. Returns whether it was."""
-    entry, span = market.offers[offer], cart.spans[market.offers[offer].product]
+    entry = market.offers[offer]
+    span = cart.spans[market.offers[offer].product]
     for slot in range(span.first, span.end):
         if market.offers[cart.lots[slot]].store == cart.state[0].kept != entry.store:
             return True
     worth = _dearest_unit(market, cart, entry.product) + reach
     if not cart.bought[offer] and entry.cost * market.least_rate >= worth:
         return False
-    mark, cost = cart.state[0].changes, cost_of(market, cart)
+    mark = cart.state[0].changes
+    cost = cost_of(market, cart)
     rebuy(market, cart, entry.product)
     _keep_if_cheaper(market, cart, mark, cost)
     return True
@@ -238,8 +255,11 @@ def close(market: Market, cart: Cart, store: int, give_up: float) -> None:
 
 @embedded
 def _improve_store(market: Market, cart: Cart, store: int) -> None:
-    state, order = cart.state[0], cart.orders[store]
-    reach, start, rebought = basket_reach(market, cart), state.changes, NONE
+    state = cart.state[0]
+    order = cart.orders[store]
+    reach = basket_reach(market, cart)
+    start = state.changes
+    rebought = NONE
     state.work += market.stores[store].end_offer - market.stores[store].first_offer
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         if state.changes - start > state.step_size:
@@ -260,7 +280,9 @@ def _improve_store(market: Market, cart: Cart, store: int) -> None:
             rebought = product if _try_lots(market, cart, offer, reach) else NONE
     if order.items > 1 and order.has_shrunk and store != state.kept:
         order.has_shrunk = False
-        mark, cost, give_up = state.changes, cost_of(market, cart), state.bills + reach
+        mark = state.changes
+        cost = cost_of(market, cart)
+        give_up = state.bills + reach
         close(market, cart, store, give_up)
         if state.bills > give_up or not improves(cost_of(market, cart), cost):
             undo(market, cart, mark)

@@ -11,7 +11,9 @@ from heuristics.search.store_moves import MOVES
 
 NOTHING = np.empty(0, np.int64)
 ENDLESS = 1e9  # work
-_WINDOW, _SCALE, _DECAY = 1000, 5.0, 0.8
+_WINDOW = 1000
+_SCALE = 5.0
+_DECAY = 0.8
 # So much exploration that the bandit plays its arms in turn, whatever they earn.
 _ROUND_ROBIN = 1e9
 
@@ -22,7 +24,9 @@ class Searcher:
     def __init__(
         self, market: Market, rng: np.random.Generator, halt: Integers, adapt: bool = True
     ) -> None:
-        self.market, self.rng, self._cart = market, rng, Cart.empty(market, halt)
+        self.market = market
+        self.rng = rng
+        self._cart = Cart.empty(market, halt)
         self._cart.random[0] = rng.integers(2**63)
         self._bandit = Bandit.fresh(len(MOVES), _WINDOW, _SCALE if adapt else _ROUND_ROBIN, _DECAY)
 
@@ -45,7 +49,8 @@ class Searcher:
     ) -> Candidate:
         """Search from the cart's plan. The cart ends up holding the best plan seen."""
         offers, units = np.empty((2, len(self._cart.lots)), np.int64)
-        looks, count = 1 + int(most_work / speeds.SEARCH_LOOK), 0
+        looks = 1 + int(most_work / speeds.SEARCH_LOOK)
+        count = 0
         steering = self._bandit, mutations, trials, float(temperature), looks
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)

@@ -49,7 +49,8 @@ def _random_product(market: Market, cart: Cart, offer: int) -> int:
 @helper
 def _random_cheap_offer(market: Market, cart: Cart, product: int) -> int:
     """Log-uniform in the price rank: mostly cheap ones, but every offer and bundle has a chance."""
-    first, end = market.product_start[product], market.product_start[product + 1]
+    first = market.product_start[product]
+    end = market.product_start[product + 1]
     terms = market.products[product]
     bundles = terms.end_holder - terms.first_holder
     is_bundled = bundles > 0 and below(cart.random, bundles + end - first) < bundles
@@ -63,7 +64,8 @@ def _random_cheap_offer(market: Market, cart: Cart, product: int) -> int:
 @inline
 def dearest_lot(market: Market, cart: Cart, target: int) -> int:
     """The dearest lot of an offer's product from another store, or NONE, as for any bundle."""
-    entry, dearest = market.offers[target], NONE
+    entry = market.offers[target]
+    dearest = NONE
     if is_bundle(market, target):
         return NONE
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
@@ -113,24 +115,28 @@ def _appeal(market: Market, cart: Cart, store: int) -> float:
 @helper
 def _promising_offer(market: Market, cart: Cart, product: int) -> int:
     """The winner of a small tournament of closed stores. With NONE, any product will do."""
-    best, best_appeal = NONE, -np.inf
+    best = NONE
+    best_appeal = -np.inf
     for _ in range(1 + below(cart.random, _TOURNAMENT)):
         wanted = below(cart.random, len(cart.missing)) if product == NONE else product
         offer = _random_cheap_offer(market, cart, wanted)
         appeal = _appeal(market, cart, market.offers[offer].store)
         if best == NONE or appeal > best_appeal:
-            best, best_appeal = offer, appeal
+            best = offer
+            best_appeal = appeal
     return best
 
 
 @helper
 def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
     """Buy one offer, and then all that its store sells cheaper."""
-    store, rebought = market.offers[first].store, NONE
+    store = market.offers[first].store
+    rebought = NONE
     cart.state[0].kept = store
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         target = market.by_store[position]
-        source, product = dearest_lot(market, cart, target), market.offers[target].product
+        source = dearest_lot(market, cart, target)
+        product = market.offers[target].product
         units = _movable(market, cart, source, target)
         if not can_undo(cart, mark):
             return
@@ -148,7 +154,8 @@ def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
 @embedded
 def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
     """The goods and the items that an order is to reach: those of the next piece by one of them."""
-    terms, order = market.stores[store], cart.orders[store]
+    terms = market.stores[store]
+    order = cart.orders[store]
     goods = items = 2**62
     for k in range(terms.first_piece, terms.end_piece):
         piece = market.pieces[k]
@@ -168,23 +175,31 @@ def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
 @helper
 def _fill(market: Market, cart: Cart, store: int, mark: int) -> None:
     """Bring in the goods that lose least, until the order reaches its next threshold."""
-    terms, order = market.stores[store], cart.orders[store]
+    terms = market.stores[store]
+    order = cart.orders[store]
     goods, items = _next_threshold(market, cart, store)
     cart.state[0].kept = store
     missing = goods - order.goods if goods else items - order.items
     while missing > 0:
-        best, best_source, best_units, least_loss = NONE, NONE, 0, np.inf
+        best = NONE
+        best_source = NONE
+        best_units = 0
+        least_loss = np.inf
         for position in range(terms.first_offer, terms.end_offer):
             target = market.by_store[position]
-            entry, source = market.offers[target], dearest_lot(market, cart, target)
+            entry = market.offers[target]
+            source = dearest_lot(market, cart, target)
             weight = entry.price if goods else entry.items
             needed = -(-missing // max(1, weight))
-            units, saved = min(_movable(market, cart, source, target), needed), 0.0
+            units = min(_movable(market, cart, source, target), needed)
+            saved = 0.0
             if units and weight:
                 saved = min(-added_bill(market, cart, source, -units), market.penalty)
             spares = min(spare_room(market, cart, target), -(-needed // entry.step) * entry.step)
             if spares and (not units or saved < 0 or uniform(cart.random) < 0.05):
-                source, units, saved = _SPARES, spares, 0.0
+                source = _SPARES
+                units = spares
+                saved = 0.0
             elif is_bundle(market, target):
                 units = min(needed, entry.stock - cart.bought[target])
                 saved = 0.5 * units * entry.cost  # a guess at what its contents cost elsewhere
@@ -194,14 +209,18 @@ def _fill(market: Market, cart: Cart, store: int, mark: int) -> None:
                 loss /= min(missing, weight * paid) * (1 if goods else max(1, entry.price))
                 loss += 0.2 * uniform(cart.random)
                 if loss < least_loss:
-                    best, best_source, best_units, least_loss = target, source, units, loss
+                    best = target
+                    best_source = source
+                    best_units = units
+                    least_loss = loss
         if best == NONE or cart.halt[0] or not can_undo(cart, mark):
             return
         if best_source == _SPARES:
             change(market, cart, best, best_units)
         else:
             transfer(market, cart, best_source, best, best_units)
-        before, missing = missing, goods - order.goods if goods else items - order.items
+        before = missing
+        missing = goods - order.goods if goods else items - order.items
         if missing >= before:
             return  # a forced lot has pushed out as much as it brought
 
@@ -232,13 +251,15 @@ def _shift(market: Market, cart: Cart) -> None:
 @helper
 def _climb(market: Market, cart: Cart, mark: int) -> None:
     """Make random changes that raise the bills, until they reach the next basket tier."""
-    state, goal = cart.state[0], 0
+    state = cart.state[0]
+    goal = 0
     for k in range(len(market.basket) - 1, 0, -1):
         if market.basket[k].low > state.bills:
             goal = market.basket[k].low
     for _ in range(_CLIMBING_STEPS):
         if state.bills < goal and can_undo(cart, mark):
-            before, bills = state.changes, state.bills
+            before = state.changes
+            bills = state.bills
             _shift(market, cart)
             if state.bills < bills or cost_of(market, cart) >= market.penalty:
                 undo(market, cart, before)
@@ -249,12 +270,16 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
     """While there are too many stores, close the one that is missed least."""
     state = cart.state[0]
     while state.stores > market.max_stores and (mark == NONE or can_undo(cart, mark)):
-        best, best_cost, before, stores = NONE, np.inf, state.changes, state.stores
+        best = NONE
+        best_cost = np.inf
+        before = state.changes
+        stores = state.stores
         for store in range(len(cart.orders)):
             if cart.orders[store].items and store != state.kept and not cart.halt[0]:
                 close(market, cart, store, np.inf)
                 if state.stores < stores and cost_of(market, cart) < best_cost:
-                    best, best_cost = store, cost_of(market, cart)
+                    best = store
+                    best_cost = cost_of(market, cart)
                 undo(market, cart, before)
         if best == NONE:
             return
@@ -266,7 +291,8 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
 @helper
 def perturb(market: Market, cart: Cart, kind: int) -> None:
     """Make one random move of a kind in MOVES. It sets `kept` or `banned` to protect itself."""
-    state, mark = cart.state[0], cart.state[0].changes
+    state = cart.state[0]
+    mark = cart.state[0].changes
     lot = _random_lot(market, cart)
     store = market.offers[lot].store
     if kind in (_OPEN, _SWAP):

@@ -22,7 +22,8 @@ class SwapSearcher(Searcher):
         adapt: bool = True,
     ) -> None:
         super().__init__(market, rng, halt, adapt)
-        self._tables, self._opening = tables, Opening.empty(market, self._cart.random, halt)
+        self._tables = tables
+        self._opening = Opening.empty(market, self._cart.random, halt)
 
     @property
     def work(self) -> float:
@@ -31,7 +32,8 @@ class SwapSearcher(Searcher):
     def explore(
         self, trials: int, temperature: float = 0.0, mutations: int = 0, most_work: float = ENDLESS
     ) -> Candidate:
-        market, offers = self.market, np.zeros(len(self.market.quantity), np.int64)
+        market = self.market
+        offers = np.zeros(len(self.market.quantity), np.int64)
         stores = np.flatnonzero(self._cart.orders["items"])[: len(offers)]
         self._opening.state["most_work"] = self._opening.state["work"] + int(
             most_work / speeds.SWAP_LOOK

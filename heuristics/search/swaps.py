@@ -18,7 +18,8 @@ from heuristics.jit.pointer import by_pointer
 _ENTRY = record_type(cost="f8", index="u4", offer="u4")
 _SERVICE = record_type(first="i8", second="i8", cost="f8", fallback="f8", offer="i8")
 _STATE = record_type(open="i8", bills="f8", work="i8", most_work="i8")
-_NONE, _NEVER = -1, -1e300
+_NONE = -1
+_NEVER = -1e300
 
 
 class Tables(NamedTuple):
@@ -34,15 +35,14 @@ class Tables(NamedTuple):
 
     @classmethod
     def of(cls, market: Market) -> "Tables":
-        (fees, costs), offers = fees_and_costs(market), market.offers
+        fees, costs = fees_and_costs(market)
+        offers = market.offers
 
         def entries(order: Integers, index: str) -> Records:
             records = np.empty(len(order), _ENTRY)
-            records["cost"], records["index"], records["offer"] = (
-                costs[order],
-                offers[index][order],
-                order,
-            )
+            records["cost"] = costs[order]
+            records["index"] = offers[index][order]
+            records["offer"] = order
             return records
 
         useful = cheapest_of_pairs(market, costs)
@@ -92,14 +92,20 @@ class Opening(NamedTuple):
 @helper
 def _account(tables: Tables, opening: Opening, product: int, sign: float) -> None:
     """Add a product's part to the tables, or take it out."""
-    served, state, gain = opening.service[product], opening.state[0], opening.gain
-    cost, fallback, rows = served.cost, served.fallback, tables.rows
+    served = opening.service[product]
+    state = opening.state[0]
+    gain = opening.gain
+    cost = served.cost
+    fallback = served.fallback
+    rows = tables.rows
     # A product that nothing serves has no slot; the last one takes its zeros.
     slot = opening.slot[served.first] if served.first != _NONE else len(opening.loss) - 1
-    extra, margin = opening.extra[slot], sign * (fallback - cost)
+    extra = opening.extra[slot]
+    margin = sign * (fallback - cost)
     opening.loss[slot] += margin
     state.bills += sign * cost
-    k, end = tables.row_start[product], tables.row_start[product + 1]
+    k = tables.row_start[product]
+    end = tables.row_start[product + 1]
     last = k
     while k < end and rows[k].cost < fallback:
         entry = rows[k]
@@ -121,9 +127,12 @@ def _serve(tables: Tables, opening: Opening, product: int) -> None:
         entry = tables.rows[k]
         if opening.slot[entry.index] != _NONE:
             if served.first != _NONE:
-                served.second, served.fallback = entry.index, entry.cost
+                served.second = entry.index
+                served.fallback = entry.cost
                 break
-            served.first, served.cost, served.offer = entry.index, entry.cost, entry.offer
+            served.first = entry.index
+            served.cost = entry.cost
+            served.offer = entry.offer
     _account(tables, opening, product, 1.0)
 
 
@@ -132,7 +141,9 @@ def _take_slot(tables: Tables, opening: Opening, store: int) -> None:
     slot = 0
     while opening.store_in[slot] != _NONE:
         slot += 1
-    opening.slot[store], opening.store_in[slot], opening.loss[slot] = slot, store, 0.0
+    opening.slot[store] = slot
+    opening.store_in[slot] = store
+    opening.loss[slot] = 0.0
     for other in range(len(opening.gain)):
         opening.extra[slot, other] = 0.0
     opening.state[0].open += 1
@@ -169,30 +180,41 @@ def _flip(tables: Tables, opening: Opening, store: int) -> None:
 @inline
 def _best_move(tables: Tables, opening: Opening, step: int) -> tuple[int, int]:
     """The store to open and the one to close; either may be _NONE."""
-    state, profit, count = opening.state[0], opening.profit, len(opening.profit)
-    best, joining, leaving = _NEVER / 2, _NONE, _NONE
+    state = opening.state[0]
+    profit = opening.profit
+    count = len(opening.profit)
+    best = _NEVER / 2
+    joining = _NONE
+    leaving = _NONE
     has_room = state.open < min(tables.max_stores, len(opening.loss) - 2)
     for store in range(count):
         is_free = opening.slot[store] == _NONE and opening.tabu[store] <= step
         profit[store] = opening.gain[store] - tables.fees[store] if is_free else _NEVER
         if has_room and profit[store] > best:
-            best, joining = profit[store], store
+            best = profit[store]
+            joining = store
     for slot in range(len(opening.loss) - 1):
         store = opening.store_in[slot]
         if store == _NONE or opening.tabu[store] > step:
             continue
-        saved, extra = tables.fees[store] - opening.loss[slot], opening.extra[slot]
+        saved = tables.fees[store] - opening.loss[slot]
+        extra = opening.extra[slot]
         if state.open > tables.max_stores:
             saved += len(opening.service) * tables.penalty  # closing one is all that counts
         if saved > best:
-            best, joining, leaving = saved, _NONE, store
+            best = saved
+            joining = _NONE
+            leaving = store
         # Counting first runs on vectors, and nearly always finds nothing.
-        hits, needed = 0, best - saved
+        hits = 0
+        needed = best - saved
         for other in range(count if state.open <= tables.max_stores else 0):
             hits += profit[other] + extra[other] > needed
         for other in range(count if hits else 0):
             if saved + profit[other] + extra[other] > best:
-                best, joining, leaving = saved + profit[other] + extra[other], other, store
+                best = saved + profit[other] + extra[other]
+                joining = other
+                leaving = store
     state.work += count * (state.open + 4) // 24
     return joining, leaving
 
@@ -210,11 +232,16 @@ def search(
 
     Writes out the best plan's offer for each product, and returns the sum of its bills.
     """
-    tables, opening = by_pointer(tables), by_pointer(opening)
-    state, count = opening.state[0], len(opening.gain)
-    state.open, state.bills = 0, 0.0
+    tables = by_pointer(tables)
+    opening = by_pointer(opening)
+    state = opening.state[0]
+    count = len(opening.gain)
+    state.open = 0
+    state.bills = 0.0
     for store in range(count):
-        opening.slot[store], opening.gain[store], opening.tabu[store] = _NONE, 0.0, -mutations
+        opening.slot[store] = _NONE
+        opening.gain[store] = 0.0
+        opening.tabu[store] = -mutations
     for slot in range(len(opening.store_in)):
         opening.store_in[slot] = _NONE
     for store in stores:
@@ -223,11 +250,14 @@ def search(
     for product in range(len(opening.service)):
         _serve(tables, opening, product)
 
-    best, step, last_gain = tables.penalty, -mutations, 0
+    best = tables.penalty
+    step = -mutations
+    last_gain = 0
     while True:
         is_allowed = state.open <= tables.max_stores
         if is_allowed and step >= 0 and state.bills < best - 1e-12 * tables.penalty:
-            best, last_gain = state.bills, step
+            best = state.bills
+            last_gain = step
             for product in range(len(best_offers)):
                 best_offers[product] = opening.service[product].offer
         is_done = step > last_gain + steps or (step >= 0 and state.work > state.most_work)

@@ -30,14 +30,17 @@ class Team:
     ) -> None:
         """`make_searcher` saves building the market's tables again. `most_work` is per plan."""
         self._most_work = most_work
-        self.market, self.rng = market, rng
+        self.market = market
+        self.rng = rng
         products = max(len(market.quantity), _FEWEST_PRODUCTS)
         self._trials = max(2 * _FEWEST_PRODUCTS, round(parameters.trials * products))
         make_searcher = make_searcher or searcher_factory(market)
         self._searchers = [
             make_searcher(stream, halt, parameters.adapt) for stream in rng.spawn(parameters.size)
         ]
-        self._temperature, self._record, self._map = parameters.temperature, record, mapper
+        self._temperature = parameters.temperature
+        self._record = record
+        self._map = mapper
 
     @property
     def work(self) -> float:

@@ -26,7 +26,9 @@ class _Order(NamedTuple):
     piece: Record
 
     def holds(self, more_goods: Any, more_items: Any) -> Any:
-        goods, items, piece = self.goods + more_goods, self.items + more_items, self.piece
+        goods = self.goods + more_goods
+        items = self.items + more_items
+        piece = self.piece
         is_enough = (piece["low"] <= goods) & (piece["fewest"] <= items)
         return is_enough & (goods <= piece["high"]) & (items <= piece["most"])
 
@@ -55,7 +57,9 @@ def trimmed(
     heat = np.median(market.offers["price"][plan.offers]) * 10 ** rng.uniform(*_HEAT)
     orders = {store: _order(market, units, store) for store in stores.tolist()}
     held_up = [store for store, order in orders.items() if order.piece["low"]]
-    best, change, least_change = None, 0.0, -1e-6
+    best = None
+    change = 0.0
+    least_change = -1e-6
     for _ in range(trims if held_up and len(stores) > 1 else 0):
         if halt[0]:
             break
@@ -64,7 +68,8 @@ def trimmed(
         change += _trim(market, units, orders[ours], orders[theirs], heat, rng)
         orders |= {store: _order(market, units, store) for store in (ours, theirs)}
         if change < least_change:
-            best, least_change = [lot for lot in units.items() if lot[1]], change
+            best = [lot for lot in units.items() if lot[1]]
+            least_change = change
     if best is None:
         return None
     offers, counts = np.array(best, np.int64).T.copy()
@@ -76,9 +81,11 @@ def _order(market: Market, units: Units, position: int) -> _Order:
     offers = market.by_store[store["first_offer"] : store["end_offer"]]
     held = np.array([units.get(offer, 0) for offer in offers.tolist()])
     sold = market.offers[offers]
-    goods, items = int(sold["price"] @ held + sold["fee"] @ (held > 0)), int(sold["items"] @ held)
+    goods = int(sold["price"] @ held + sold["fee"] @ (held > 0))
+    items = int(sold["items"] @ held)
     is_loose = ~sold["in_lots"] & (sold["fee"] == 0)  # bundles match no other store's product
-    offers, held = offers[is_loose], held[is_loose]
+    offers = offers[is_loose]
+    held = held[is_loose]
     pieces = market.pieces[store["first_piece"] : store["end_piece"]]
     orders = (_Order(offers, held, goods, items, piece) for piece in pieces)
     return next(order for order in orders if order.holds(0, 0))
@@ -113,18 +120,22 @@ def _trim(
 def _halves(
     market: Market, ours: _Order, theirs: _Order, rng: np.random.Generator
 ) -> list[list[_Trade]]:
-    products, stock = market.offers["product"], market.offers["stock"]
+    products = market.offers["product"]
+    stock = market.offers["stock"]
     _, here, there = np.intersect1d(
         products[ours.offers], products[theirs.offers], return_indices=True
     )
-    our_offers, their_offers = ours.offers[here], theirs.offers[there]
-    our_units, their_units = ours.units[here], theirs.units[there]
+    our_offers = ours.offers[here]
+    their_offers = theirs.offers[there]
+    our_units = ours.units[here]
+    their_units = theirs.units[there]
     most_in = np.minimum(their_units, stock[our_offers] - our_units).clip(max=_REACH)
     most_out = np.minimum(our_units, stock[their_offers] - their_units).clip(max=_REACH)
     halves: list[list[_Trade]] = [[], []]
     sizes = [1, 1]
     for k in rng.permutation(np.flatnonzero(most_in + most_out)):
-        moves, half = np.arange(-most_out[k], most_in[k] + 1), int(sizes[1] < sizes[0])
+        moves = np.arange(-most_out[k], most_in[k] + 1)
+        half = int(sizes[1] < sizes[0])
         if sizes[half] * len(moves) <= _HALF:
             halves[half].append(_Trade(int(our_offers[k]), int(their_offers[k]), moves))
             sizes[half] *= len(moves)
@@ -135,7 +146,8 @@ def _changes(market: Market, trades: list[_Trade], ours: _Order, theirs: _Order)
     """By combination of moves: the change in our goods, their goods, our items and the bills."""
     changes = np.zeros((4, 1))
     for trade in trades:
-        here, there = market.offers[trade.ours], market.offers[trade.theirs]
+        here = market.offers[trade.ours]
+        there = market.offers[trade.theirs]
         each = (here["price"], -there["price"], 1, ours.cost(here) - theirs.cost(there))
         changes = (changes[:, :, None] + np.outer(each, trade.moves)[:, None, :]).reshape(4, -1)
     return changes

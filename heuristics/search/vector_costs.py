@@ -21,7 +21,8 @@ class Purchases(NamedTuple):
 
 @inline
 def _find(purchases: Purchases, product: int, store: int, stores: int) -> int:
-    low, high = purchases.starts[product], purchases.starts[product + 1]
+    low = purchases.starts[product]
+    high = purchases.starts[product + 1]
     if high - low == stores:
         return low + store
     while low < high:
@@ -37,25 +38,27 @@ def price_vectors(
     market: Market, purchases: Purchases, orders: Records, plans: Integers, totals: Floats
 ) -> None:
     """`orders` must be zero, and is left so."""
-    market, purchases = by_pointer(market), by_pointer(purchases)
+    market = by_pointer(market)
+    purchases = by_pointer(purchases)
     for row in range(len(plans)):
-        plan, bills, used = plans[row], 0.0, 0
+        plan = plans[row]
+        bills = 0.0
+        used = 0
         for product in range(len(plan)):
             k = _find(purchases, product, plan[product], len(orders))
             if k < 0:
                 bills = np.inf
             else:
-                order, entry = orders[plan[product]], purchases.entries[k]
+                order = orders[plan[product]]
+                entry = purchases.entries[k]
                 order.goods += entry.goods
                 order.carriage += entry.carriage
                 order.items += entry.items
         for store in plan:
             order = orders[store]
             if order.items:
-                bills, used = (
-                    bills + bill_of(market, store, order.goods, order.items, order.carriage),
-                    used + 1,
-                )
+                bills = bills + bill_of(market, store, order.goods, order.items, order.carriage)
+                used = used + 1
                 order.goods = order.carriage = order.items = 0
         total = total_of(market, bills, used)
         totals[row] = total if total < market.penalty else np.inf

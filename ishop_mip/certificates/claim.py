@@ -53,7 +53,8 @@ class Claim:
 
     @classmethod
     def about(cls, solved: Instance, as_given: Instance) -> "Claim":
-        offers, kept = as_given.offers, solved.offers.positions_in(as_given.offers)
+        offers = as_given.offers
+        kept = solved.offers.positions_in(as_given.offers)
         stock = np.zeros(len(offers), np.int64)
         stock[kept] = offers.stock[kept]
         on_sale = set(map(id, solved.bundles))
@@ -70,7 +71,8 @@ class Claim:
         from ishop_mip.certificates.certifier.tree import Certifier, OpenPlanError, lot
 
         preload_certifier()
-        instance, deadline = self.instance, time.perf_counter() + seconds
+        instance = self.instance
+        deadline = time.perf_counter() + seconds
         units = {self.positions[k]: n for k, n in sorted((plan or {}).items()) if n}
         pricing = None if plan is None else price_plan(instance, units)
         header = {

@@ -18,7 +18,10 @@ from ishop_mip.errors import InputError, InputWarning, SolverError
 from ishop_mip.safe_text import printable
 from ishop_mip.shadowing import require_own_heuristics
 
-NO_PLAN, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
+NO_PLAN = 1
+BAD_INPUT = 2
+FAILED = 3
+INTERRUPTED = 130
 _UNEXPECTED = (
     "ishop failed unexpectedly ({}: {}). This says nothing about whether there is a plan. "
     "Set ISHOP_TRACEBACK=1 to see where it happened."

@@ -92,7 +92,8 @@ class Input:
         given = answers or self._answers()
         hints = {"columns": given["column"], "rows": given["row"], "assume": given["assume"]}
         settings = self.encoding, self.decimal, self.spares, self.currency
-        tables, rates = (self.wanted, self.stores), pairs(self.rates, "--rate")
+        tables = (self.wanted, self.stores)
+        rates = pairs(self.rates, "--rate")
         return examine(self.file, self.format, tables, hints, *settings, rates)
 
     def command_for(self, reading: "Reading") -> str:

@@ -50,7 +50,8 @@ class LinearProgram:
         except ImportError:  # it can clash with another package's copy of HiGHS
             return
 
-        highs, statuses = self._loaded(highspy), highspy.HighsModelStatus
+        highs = self._loaded(highspy)
+        statuses = highspy.HighsModelStatus
         yield speeds.LP_CALL + sum(len(rows) for rows, _, _ in self._entries) * speeds.LP_ENTRY
         status = statuses.kIterationLimit
         while status == statuses.kIterationLimit:
@@ -67,7 +68,8 @@ class LinearProgram:
     def _loaded(self, highspy: Any) -> Any:
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         cells, cell_of = np.unique(columns * self._row_count + rows, return_inverse=True)
-        (columns, rows), values = np.divmod(cells, self._row_count), np.bincount(cell_of, values)
+        columns, rows = np.divmod(cells, self._row_count)
+        values = np.bincount(cell_of, values)
         highs = highspy.Highs()
         settings = {"output_flag": False, "presolve": "off"}
         for name, value in (settings | {"simplex_iteration_limit": _PIVOTS_AT_A_TIME}).items():

@@ -14,7 +14,8 @@ _UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth 
 LARGEST_RESOLVED = 1e8  # a coefficient; times HiGHS' tightest tolerance, still far below one
 _LARGEST_BIG_M = 1e13  # units, even in constraints that have been widened
 # Up to here HiGHS' default tolerance of 1e-6 is under a twentieth of a price's last digit.
-_PLAIN_COEFFICIENT, _PLAIN_BIG_M = 5e4, 2e7
+_PLAIN_COEFFICIENT = 5e4
+_PLAIN_BIG_M = 2e7
 _MOST_STEPS = 1e13  # in the dearest plan's total
 
 

@@ -50,7 +50,9 @@ class DoubtError(InputError):
     """The table can be read in several ways. `fault` is what would stop the likeliest of them."""
 
     def __init__(self, doubts: list[Doubt], fault: InputError | None = None) -> None:
-        self.doubts, self.fault, first = doubts, fault, doubts[0].question
+        self.doubts = doubts
+        self.fault = fault
+        first = doubts[0].question
         rest = [*map(str, doubts[1:]), *([f"after that: {fault}"] if fault else [])]
         cause = "\n".join([f"{first.cause}; say {doubts[0].remedies}", *rest])
         super().__init__(cause, first.place, first.file)

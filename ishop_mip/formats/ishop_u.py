@@ -24,7 +24,8 @@ def read_ishop_u(text: str, file: str) -> Instance:
     if len(bodies) != len(_SECTIONS):
         cause = f"expected 5 sections under '#' headings ({', '.join(_SECTIONS)})"
         raise InputError(f"{cause}, found {section_count(text)}")
-    sections, line = [], 1 + preamble.count("\n")
+    sections = []
+    line = 1 + preamble.count("\n")
     for name, body in zip(_SECTIONS, bodies, strict=True):
         sections.append(_Section(name, body, line))
         line += body.count("\n")
@@ -44,7 +45,8 @@ def read_ishop_u(text: str, file: str) -> Instance:
 
 class _Section:
     def __init__(self, name: str, body: str, line: int) -> None:
-        self.name, self.line = name, line
+        self.name = name
+        self.line = line
         if ";" in body or "\t" in body:
             body = body.replace(",", ".")  # with these separators, a comma is a decimal mark
         self.body = body.translate(_SEPARATORS)

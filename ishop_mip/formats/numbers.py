@@ -16,7 +16,8 @@ class Numbers:
     """The white-space separated numbers of a text, all of them valid amounts."""
 
     def __init__(self, text: str, first_line: int = 1) -> None:
-        self._text, self._first_line = text, first_line
+        self._text = text
+        self._first_line = first_line
         blocks: list[NDArray[np.float64]] = [np.empty(0)]
         count = 0
         for words in self._blocks_of_words():

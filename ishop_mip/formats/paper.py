@@ -16,7 +16,8 @@ def read_paper(text: str, file: str) -> Instance:
     body = numbers.values[2:]
     if len(body) != n * m + m:
         m = _stores_present(text, n, m, len(body), file)
-    prices, fees = body[: n * m].reshape(m, n), body[n * m : n * m + m]
+    prices = body[: n * m].reshape(m, n)
+    fees = body[n * m : n * m + m]
     return Instance.from_arrays(prices, fees, discount="paper-basket")
 
 

@@ -50,7 +50,8 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 shows itself by the zero half of each digit and separator.
     head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > max(len(head) // 10, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

@@ -64,7 +64,8 @@ def marketplace(
     store = np.repeat(np.arange(stores), [products, *sizes])
     markup = rng.lognormal(0, 0.1, stores)[store] * rng.lognormal(0, 0.2, offers)
     stock = rng.geometric(0.45, offers)
-    markup[:products], stock[:products] = 1.6, quantities
+    markup[:products] = 1.6
+    stock[:products] = quantities
     cents = np.maximum(1, np.rint(usual_cents[product] * markup)).astype(np.int64)
 
     return Instance.from_records(

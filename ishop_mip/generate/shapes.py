@@ -67,7 +67,8 @@ def collectors(rng: Generator, products: int, stores: int) -> Instance:
     prices = _alike(rng, stores, 0.03 + rng.gamma(0.5, 1.6, products), 0.35)
     prices[0] = np.round(2.5 * prices.mean(axis=0), 2)
     prices = _thinned(rng, prices, rng.beta(0.5, 6, (stores, 1)))
-    quantities, stock = rng.integers(1, 5, products), rng.geometric(0.5, prices.shape)
+    quantities = rng.integers(1, 5, products)
+    stock = rng.geometric(0.5, prices.shape)
     stock[0] = quantities
 
     def terms(store: int) -> dict[str, Any]:
@@ -83,7 +84,8 @@ def collectors(rng: Generator, products: int, stores: int) -> Instance:
 
 
 def _procurement(rng: Generator, products: int, stores: int, by: str) -> Instance:
-    usual, quantities = rng.uniform(1.5, 9, products), 50 * rng.integers(10, 160, products)
+    usual = rng.uniform(1.5, 9, products)
+    quantities = 50 * rng.integers(10, 160, products)
     stock = np.ceil(
         quantities * np.maximum(rng.uniform(0.15, 0.7, (stores, products)), 1.2 / stores)
     )

@@ -19,7 +19,8 @@ def _in_cents(amount: float) -> Decimal:
 
 def _with_pairs(instance: Instance, rng: Rng, count: int) -> Instance:
     """Two offers of a store together, for 5 to 20% less."""
-    offers, bundles = instance.offers, list(instance.bundles)
+    offers = instance.offers
+    bundles = list(instance.bundles)
     stores = np.flatnonzero(np.bincount(offers.store) > 1)
     for store in rng.choice(stores, count).tolist() if len(stores) else ():
         pair = rng.choice(np.flatnonzero(offers.store == store), 2, replace=False)

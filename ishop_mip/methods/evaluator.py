@@ -33,10 +33,13 @@ class Evaluator:
         from heuristics.search import vector_costs
 
         self.instance = instance = instance.available_at(at)
-        self._translation, self._kernels = translate(instance), vector_costs
-        offers, stores = instance.offers, len(instance.stores)
+        self._translation = translate(instance)
+        self._kernels = vector_costs
+        offers = instance.offers
+        stores = len(instance.stores)
         pair, offer, units = sourcing(instance, np.arange(len(offers)))
-        micros, carriage = offers.micros[offer], np.zeros(len(offers), np.int64)
+        micros = offers.micros[offer]
+        carriage = np.zeros(len(offers), np.int64)
         for k in np.flatnonzero(np.isin(offer, list(offers.breaks))).tolist():
             micros[k] = offers.unit_micros(int(offer[k]), int(units[k]))
         carriage[list(offers.shipping)] = list(map(to_micros, offers.shipping.values()))
@@ -63,7 +66,8 @@ class Evaluator:
     def __call__(self, stores: ArrayLike) -> float | Floats:
         """The total of one plan, or of each row of many. It is infinite if a rule is broken."""
         plans = store_vectors(self.instance, stores)
-        rows, orders = np.atleast_2d(plans), np.zeros(len(self.instance.stores), self._kernels.SUMS)
+        rows = np.atleast_2d(plans)
+        orders = np.zeros(len(self.instance.stores), self._kernels.SUMS)
         totals = np.empty(len(rows))
         self._kernels.price_vectors(self._translation.market, self._purchases, orders, rows, totals)
         totals /= MICROS // self.instance.unit

@@ -21,7 +21,8 @@ class Guide:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._roundings: list[Candidate] = []
-        self._rounded, self._counted_at = 0, math.inf
+        self._rounded = 0
+        self._counted_at = math.inf
         self.offers_left = len(run.market.offers)  # at the latest count
         self.program_work = math.inf  # of the root's linear program, if that has beaten the ascent
         with run.stage("heuristics"):
@@ -32,7 +33,8 @@ class Guide:
     @cached_property
     def root(self) -> Root:
         """A flat market has a root of its own, as long as lower bills mean a lower total."""
-        run, market = self._run, self._run.market
+        run = self._run
+        market = self._run.market
         top_tier = market.basket["low"][-1]
         multipliers = first_multipliers(market, self._first_plan)
         if is_dense_location(market) and run.cutoff() >= 1.05 * top_tier:
@@ -70,7 +72,8 @@ class Guide:
             self.count_reduction()
 
     def _tighten(self, root: Root) -> float:
-        run, idle_rounds = self._run, 0
+        run = self._run
+        idle_rounds = 0
         run.raise_bound_on_bills(root.bound)
         # A round can go by while the steps find their length, so one idle round proves nothing.
         while idle_rounds < 2 and not run.is_over and (gap := run.cutoff() - root.bound) >= 0:
@@ -98,7 +101,8 @@ class Guide:
 
     def lagrangian_root(self) -> LagrangianRoot:
         """A new one on the offers that are left, whichever engine has the present root."""
-        run, root = self._run, self.root
+        run = self._run
+        root = self.root
         offers = root.survivors(run.cutoff())[0]
         return LagrangianRoot(run.market, root.multipliers, run.clock.halt, offers)
 
@@ -133,11 +137,13 @@ class Guide:
 
     def count_reduction(self) -> None:
         """How many offers, stores and pieces there are, and how many cannot be in a better plan."""
-        run, kept = self._run, (0, 0, 0)
+        run = self._run
+        kept = (0, 0, 0)
         if self.root.bound <= run.cutoff():
             offers, _, pieces = self.root.survivors(run.cutoff())
             kept = (len(offers), len(np.unique(pieces["store"])), len(pieces))
         for name, left in zip(("offers", "stores", "pieces"), kept, strict=True):
             count = len(getattr(run.market, name))
             run.statistics |= {name: count, f"{name}_dropped": count - left}
-        self._counted_at, self.offers_left = run.cutoff(), kept[0]
+        self._counted_at = run.cutoff()
+        self.offers_left = kept[0]

@@ -33,7 +33,8 @@ def population_search(run: Run, parameters: PopulationParameters) -> None:
             search = _start(run, whole, run.seeds, parameters, mapper)
         for stale in run.incumbent.iterations(parameters):
             if guide and stale == TUNING.shortlist_patience:
-                search, guide = _start(run, whole, guide.seeds, parameters, mapper), None
+                search = _start(run, whole, guide.seeds, parameters, mapper)
+                guide = None
             search.step()
 
 
@@ -45,7 +46,8 @@ def start_on_shortlist(
     most_work: float = ENDLESS,
 ) -> Search:
     """Search the offers of lowest reduced cost, from the guide's plans."""
-    seeds, best = guide.seeds, run.incumbent.plan
+    seeds = guide.seeds
+    best = run.incumbent.plan
     shortlist = best and guide.root.shortlist(run.cutoff(), TUNING.shortlist * len(best.offers))
     if shortlist is None:
         return _start(

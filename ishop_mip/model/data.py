@@ -49,7 +49,8 @@ class Sale:
     def __init__(
         self, product: Index, store: Index, prices: Sequence[int], lots: Sequence[int]
     ) -> None:
-        self.product, self.store = product, store
+        self.product = product
+        self.store = store
         self.price, self.carriage, self.fee, self.items = prices
         self.stock, self.least, self.step, self.origin = lots
         self.contents: dict[Index, int] = {}  # of a bundle
@@ -69,7 +70,8 @@ class Data:
         self.optional = optional  # products of which fewer may be bought
         self.products = products or range(len(market.quantity))
         self.stores = stores or range(len(market.stores))
-        self.max_stores, self.basket = market.max_stores, _pieces(market.basket)
+        self.max_stores = market.max_stores
+        self.basket = _pieces(market.basket)
         self.quantity = dict(zip(self.products, market.quantity.tolist(), strict=True))
         self.allowed = dict(
             zip(self.products, (market.quantity + market.spares).tolist(), strict=True)
@@ -82,7 +84,8 @@ class Data:
         for piece in _pieces(market.pieces):
             self.tariff[self.stores[piece.store]].append(piece)
 
-        names, offers = [*self.products, *[None] * len(market.bundles)], market.offers
+        names = [*self.products, *[None] * len(market.bundles)]
+        offers = market.offers
         self.sales = list(
             map(
                 Sale,
@@ -93,7 +96,8 @@ class Data:
             )
         )
         first_bundle = market.product_start[-1]
-        self.offers, self.bundles = self.sales[:first_bundle], self.sales[first_bundle:]
+        self.offers = self.sales[:first_bundle]
+        self.bundles = self.sales[first_bundle:]
         owners, contents = market.bundle_contents()
         for owner, (product, count) in zip(owners.tolist(), contents.tolist(), strict=True):
             self.bundles[owner].contents[names[product]] = count
@@ -106,7 +110,8 @@ class Data:
 def grouped(
     sales: Iterable[Sale], field: str, keys: Iterable[Index] = ()
 ) -> dict[Index, list[Sale]]:
-    groups, key_of = defaultdict(list, {key: list[Sale]() for key in keys}), attrgetter(field)
+    groups = defaultdict(list, {key: list[Sale]() for key in keys})
+    key_of = attrgetter(field)
     for sale in sales:
         groups[key_of(sale)].append(sale)
     return dict(groups)

@@ -60,7 +60,8 @@ def _exact_data(instance: Instance, market: Market) -> Data:
             for piece in pieces
         ]
 
-    data, unit = Data(market), instance.unit
+    data = Data(market)
+    unit = instance.unit
     data.basket = exact(
         data.basket, tariff.basket_tariff(instance.basket_discount, unit), Fraction(1)
     )
@@ -71,7 +72,8 @@ def _exact_data(instance: Instance, market: Market) -> Data:
 
 
 def _rows_and_columns(model: Model) -> tuple[list[_Row], list[_Column]]:
-    label, columns = TextLabeler(), {}
+    label = TextLabeler()
+    columns = {}
 
     def linear(expression: Any) -> tuple[list[tuple[str, Any]], Any]:
         form = generate_standard_repn(expression, quadratic=False)

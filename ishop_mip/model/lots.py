@@ -18,7 +18,8 @@ def add_lots(m: Model, data: Data) -> None:
         m.rungs, domain=pyo.Integers, bounds=lambda _, *r: (0, rungs[r].stock // rungs[r].step)
     )
     for rung, sale in rungs.items():
-        sale.variable, sale.is_bought = m.packs[rung], m.at_price[rung]
+        sale.variable = m.packs[rung]
+        sale.is_bought = m.at_price[rung]
 
     @m.Constraint(list(of_offer))
     def packs_add_up(m: Model, o: int) -> Any:

@@ -23,7 +23,8 @@ def share_of(m: Model, data: Data, j: Index, k: int, each: str) -> Any:
 def add_shares(m: Model, data: Data, stores: list[Index]) -> None:
     if not stores:
         return
-    tariff, sold = data.tariff, data.at_store
+    tariff = data.tariff
+    sold = data.at_store
     sales = [(j, n) for j in stores for n in range(len(sold[j]))]
     pieces = [(j, k) for j in stores for k in range(len(tariff[j]))]
     m.share = pyo.Var(

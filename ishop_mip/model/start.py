@@ -17,7 +17,8 @@ def set_start(m: Model, data: Data, plan: Candidate) -> None:
     for sale, units in bought.items():
         sale.variable.value = units // sale.step
         if sale.rung:
-            m.buy[sale.origin].value, m.at_price[sale.rung].value = units, 1
+            m.buy[sale.origin].value = units
+            m.at_price[sale.rung].value = 1
 
     bills = 0.0
     for j, sales in grouped(bought, "store").items():

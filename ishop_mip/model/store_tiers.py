@@ -10,7 +10,8 @@ from ishop_mip.model.shares import add_shares, is_shared, share_of
 
 def add_pieces(m: Model, data: Data) -> dict[Index, Any]:
     """Returns each store's bill, in units."""
-    tariff, sold = data.tariff, data.at_store
+    tariff = data.tariff
+    sold = data.at_store
     tiered = [j for j in m.stores if len(tariff[j]) > 1]
     # Goods need a variable for each piece only where the pieces differ in their rates.
     rated = {j: None for j in tiered if len({piece.rate for piece in tariff[j]}) > 1}

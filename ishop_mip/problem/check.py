@@ -96,7 +96,8 @@ def _check_positions(
     """Positions are those of the instance as it was given, so its expired offers must stay in."""
     is_vector = not isinstance(positions, Mapping)
     priced = instance.available_at(at) if is_vector else instance
-    plan, moment = to_plan(priced, positions), to_time(at or datetime.now(UTC))
+    plan = to_plan(priced, positions)
+    moment = to_time(at or datetime.now(UTC))
     ends = {offer: priced.offers.expires.get(offer) for offer in plan}
     faults = [f"expiry: offer {k} has expired" for k, end in ends.items() if end and end <= moment]
     pricing = price_plan(priced, plan, partial=partial)
@@ -218,8 +219,10 @@ def _read_claim(plan: PlanLike) -> _Claim:
 
 def _listings(instance: Instance, purchases: list[_Purchase]) -> dict[tuple[str, str], list[int]]:
     """The offers for each (product, store) of the purchases."""
-    offers, width = instance.offers, len(instance.stores)
-    product, store = instance.product_positions, instance.store_positions
+    offers = instance.offers
+    width = len(instance.stores)
+    product = instance.product_positions
+    store = instance.store_positions
     known = [p for p in purchases if p.product in product and p.store in store]
     wanted = [product[p.product] * width + store[p.store] for p in known]
     listings = defaultdict(list)

@@ -142,7 +142,8 @@ class Instance:
             data: What `json.load` or `to_dict` returns.
         """
         doc = validated(InstanceDocument.model_validate, data)
-        products, stores = _positions(doc.products, "products"), _positions(doc.stores, "stores")
+        products = _positions(doc.products, "products")
+        stores = _positions(doc.stores, "stores")
         offers = Offers.from_records(doc.offers, products, stores)
         _check_bundles(doc.bundles, products, stores)
         rules = (
@@ -225,7 +226,8 @@ class Instance:
     def _arriving_within(self, within: object) -> "Instance":
         with located("within"):
             limit = money.to_count(within)
-        days, count = self.delivery_days, len(self.offers)
+        days = self.delivery_days
+        count = len(self.offers)
         if unknown_times := np.count_nonzero(days < 0):
             counts = f"{unknown_times:,} of {len(days):,} offers"
             message = f"left out, as no delivery time is stated: {counts}"
@@ -249,7 +251,8 @@ class Instance:
 
     def fingerprint(self) -> str:
         """A hash of all that bears on a plan or its price; file name and layout play no part."""
-        offers, terms = self.offers, self._terms()
+        offers = self.offers
+        terms = self._terms()
         for store in terms["stores"]:  # a limit on it acts by leaving offers out
             store.pop("delivery_days", None)
         expiries = sorted((row, time.isoformat()) for row, time in offers.expires.items())
@@ -318,7 +321,8 @@ class Instance:
     @cached_property
     def has_flat_fees(self) -> bool:
         """Whether every store takes any order for one fee, and every offer in stock has enough."""
-        stock, wanted = self.usable_stock, self.quantities[self.offers.product]
+        stock = self.usable_stock
+        wanted = self.quantities[self.offers.product]
         is_flat = all(store.is_flat(self.discount_of(store)) for store in self.stores)
         return is_flat and bool(((stock == 0) | (stock == wanted)).all())
 
@@ -394,8 +398,10 @@ def in_currency(
 
     Stores keep the currency that they were in. Rates into a former currency no longer hold.
     """
-    former, changed = document.get("currency"), dict(document)
-    known, stores = document.get("rates", {}), document.get("stores")
+    former = document.get("currency")
+    changed = dict(document)
+    known = document.get("rates", {})
+    stores = document.get("stores")
     if not isinstance(known, Mapping) or not isinstance(stores, Sequence):
         return changed  # validation will name the fault
     if currency and former and currency != former:

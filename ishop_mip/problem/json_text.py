@@ -47,7 +47,8 @@ def _refuse_deep_nesting(text: str) -> None:
     marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_MARKS), np.uint8)
     is_quote = marks == ord('"')
     brackets = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]  # those outside strings
-    depth, block = 0, 2**20
+    depth = 0
+    block = 2**20
     for start in range(0, len(brackets), block):
         opens = np.isin(brackets[start : start + block], list(b"[{"))
         depths = depth + np.cumsum(np.where(opens, 1, -1))

@@ -126,11 +126,14 @@ class Offers:
 
     def rungs(self, offer: int, most: int) -> list[Rung]:
         """Every lot of up to `most` units that the offer sells."""
-        step, fewest = self.multiple.get(offer, 1), self.minimum_quantity.get(offer, 1)
+        step = self.multiple.get(offer, 1)
+        fewest = self.minimum_quantity.get(offer, 1)
         starts = sorted({1, *(entry.from_ for entry in self.breaks.get(offer, ()))})
-        most, rungs = min(most, int(self.stock[offer])), []
+        most = min(most, int(self.stock[offer]))
+        rungs = []
         for start, end in pairwise([*starts, most + 1]):
-            least, last = -(-max(start, fewest) // step) * step, min(end - 1, most) // step * step
+            least = -(-max(start, fewest) // step) * step
+            last = min(end - 1, most) // step * step
             if least <= last:
                 rungs.append(Rung(least, last, step, self.unit_micros(offer, least)))
         return rungs
@@ -172,7 +175,8 @@ class Offers:
 
         keys = set(chain.from_iterable(records)) - {"product", "store", "price"}
         details = {key: _optional_column(records, key) for key in keys}
-        stated, stock = details.pop("stock", {}), np.full(len(records), UNLIMITED)
+        stated = details.pop("stock", {})
+        stock = np.full(len(records), UNLIMITED)
         stock[list(stated)] = list(stated.values())
         micros = money.list_to_micros(list(map(itemgetter("price"), records)))
         return cls(
@@ -203,7 +207,10 @@ class Offers:
             key: {int(new_row[row]): v for row, v in getattr(self, key).items() if keep[row]}
             for key in _DETAILS
         }
-        product, store, micros, stock = self.product, self.store, self.micros, self.stock
+        product = self.product
+        store = self.store
+        micros = self.micros
+        stock = self.stock
         origins = np.flatnonzero(keep) if self.origins is None else self.origins[keep]
         return Offers(
             product[keep], store[keep], micros[keep], stock[keep], **details, origins=origins
@@ -227,7 +234,8 @@ def _checked(
 
 def _optional_column(records: Sequence[dict[str, Any]], key: str) -> dict[int, Any]:
     """By row, the values that say something."""
-    default, validate = Offer.model_fields[key].default, _column_validator(key)
+    default = Offer.model_fields[key].default
+    validate = _column_validator(key)
     rows = [row for row, record in enumerate(records) if key in record]
     values = validate([records[row][key] for row in rows])
     return {row: value for row, value in zip(rows, values, strict=True) if value != default}

@@ -193,7 +193,8 @@ def bundle_purchases_of(instance: Instance, plan: Plan) -> list[BundlePurchase]:
 
 def lot_faults(instance: Instance, offer: int, units: int) -> list[tuple[str, str]]:
     """(rule, what the store does) for each rule of an offer that a lot breaks."""
-    offers, faults = instance.offers, []
+    offers = instance.offers
+    faults = []
     if units > int(offers.stock[offer]):
         faults.append(("stock", f"has {offers.stock[offer]}"))
     if units < offers.minimum_quantity.get(offer, 1):
@@ -204,7 +205,9 @@ def lot_faults(instance: Instance, offer: int, units: int) -> list[tuple[str, st
 
 
 def _bill(instance: Instance, store: Store, order: Plan) -> Bill:
-    offers, lots, bundles = instance.offers, lots_of(instance, order), bundles_of(instance, order)
+    offers = instance.offers
+    lots = lots_of(instance, order)
+    bundles = bundles_of(instance, order)
     goods = money.from_micros(sum(offers.lot_micros(k, n) for k, n in lots.items()))
     goods += sum(bundle.price * count for bundle, count in bundles)
     items = sum(lots.values()) + sum(bundle.items * count for bundle, count in bundles)
@@ -231,7 +234,8 @@ def _bill(instance: Instance, store: Store, order: Plan) -> Bill:
 
 
 def _quantity_violations(instance: Instance, plan: Plan, partial: bool) -> list[str]:
-    offers, found = instance.offers, []
+    offers = instance.offers
+    found = []
     for offer, units in lots_of(instance, plan).items():
         for rule, terms in lot_faults(instance, offer, units):
             product = quoted(instance.product_names[offers.product[offer]])
@@ -258,7 +262,8 @@ def _quantity_violations(instance: Instance, plan: Plan, partial: bool) -> list[
 def _store_violations(instance: Instance, bills: tuple[Bill, ...]) -> list[str]:
     found = []
     for bill in bills:
-        store, items = bill.store, bill.items
+        store = bill.store
+        items = bill.items
         if bill.goods < store.minimum_order:
             found.append(
                 f"minimum order: goods of {money.plain(bill.goods)} from {quoted(store.name)}, "

@@ -49,7 +49,9 @@ def to_plan(instance: Instance, positions: Any) -> Plan:
 
 def store_vectors(instance: Instance, positions: ArrayLike) -> Integers:
     """One vector of store positions, or a row for each of many."""
-    array, products, stores = np.asarray(positions), len(instance.products), len(instance.stores)
+    array = np.asarray(positions)
+    products = len(instance.products)
+    stores = len(instance.stores)
     if array.ndim not in (1, 2) or array.shape[-1] != products:
         raise InputError(
             f"expected a store position for each of {products} products, "
@@ -76,8 +78,10 @@ def sourcing(instance: Instance, among: Integers) -> Sourcing:
             to_micros(offers.shipping[k]) if k in offers.shipping else 0 for k in among.tolist()
         ]
     order = np.lexsort((cost, pair))
-    among, pair = among[order], pair[order]
-    stock, first = instance.usable_stock[among], np.searchsorted(pair, pair)
+    among = among[order]
+    pair = pair[order]
+    stock = instance.usable_stock[among]
+    first = np.searchsorted(pair, pair)
     before = np.cumsum(stock) - stock
     units = np.clip(instance.quantities[offers.product[among]] - before + before[first], 0, stock)
     for start in np.unique(first[np.isin(among, list(offers.with_lot_rules))]).tolist():
@@ -85,7 +89,8 @@ def sourcing(instance: Instance, among: Integers) -> Sourcing:
         lots = [(*lot, row) for row in rows for lot in covering_lots(instance, int(among[row]))]
         if lots:
             _, amount, row = min(lots)
-            units[rows], units[row] = 0, amount
+            units[rows] = 0
+            units[row] = amount
     return Sourcing(pair[units > 0], among[units > 0], units[units > 0])
 
 

@@ -17,7 +17,8 @@ def in_words(scope: str) -> str:
 
 def other_scopes(instance: Instance) -> dict[str, Any]:
     """The instance's own tiers, or else the paper's, in each scope that its stores allow."""
-    own, scopes = instance.discount, {}
+    own = instance.discount
+    scopes = {}
     for scope in ("basket", "store"):
         paper = NAMED_DISCOUNTS[f"paper-{scope}"]
         discount = own.model_dump(exclude_defaults=True) | {"scope": scope} if own else paper

@@ -65,7 +65,8 @@ def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Pie
     for is_free, fewest, most, start, end, fee in _shipping_zones(store, discount, unit):
         tiers = _tier_savings(discount, fee, fewest, unit)
         for s in _largest(coupons + tiers, start, end) if coupons else _within(tiers, start, end):
-            rate, fixed = WHOLE - s.slope, WHOLE * fee - s.constant
+            rate = WHOLE - s.slope
+            fixed = WHOLE * fee - s.constant
             same = (s.start, s.end, rate, fixed, is_free)
             before = pieces.pop((*same, fewest - 1), None)
             least = before.fewest if before else fewest
@@ -82,7 +83,8 @@ def _fee_tariff(
     fee: Decimal, minimum: Decimal, free_from: Decimal | None, unit: int
 ) -> list[Piece]:
     """The usual case, of which a market has thousands."""
-    low, free = _units(minimum, unit), ENDLESS if free_from is None else _units(free_from, unit)
+    low = _units(minimum, unit)
+    free = ENDLESS if free_from is None else _units(free_from, unit)
     pieces = []
     if low < free:
         pieces.append(Piece(low, free - 1, 1, ENDLESS, WHOLE, WHOLE * _units(fee, unit), True))
@@ -147,7 +149,8 @@ def _tier_savings(discount: Discount | None, fee: int, items: int, unit: int) ->
         return [_Saving(0, ENDLESS, slope, slope * shift) for slope in reached[-1:]]
     lines: list[_Saving] = []
     for micros, slope, is_strict in discount.ladder:
-        threshold, constant = micros // unit - shift, slope * shift
+        threshold = micros // unit - shift
+        constant = slope * shift
         if discount.kind == "incremental":
             # The line carries on from where the tier below it left off.
             constant = (lines[-1].at(threshold) if lines else 0) - slope * threshold
@@ -162,7 +165,8 @@ def _within(tiers: list[_Saving], start: int, end: int) -> list[_Saving]:
     """As `_largest`, for savings that follow one another."""
     found: list[_Saving] = []
     for first, beyond, slope, constant in ((0, tiers[0].start if tiers else end, 0, 0), *tiers):
-        first, beyond = first if first > start else start, beyond if beyond < end else end
+        first = first if first > start else start
+        beyond = beyond if beyond < end else end
         if first < beyond:
             continues = found and found[-1].slope == slope and found[-1].constant == constant
             found.append(

@@ -32,7 +32,8 @@ def explain_no_plan(budget: TimeBudget, instance: Instance, as_read: Instance) -
 def _stock_reasons(instance: Instance, as_read: Instance) -> list[str]:
     reasons = []
     for k in np.flatnonzero(instance.supply < instance.quantities):
-        name, supply = quoted(instance.product_names[k]), instance.supply[k]
+        name = quoted(instance.product_names[k])
+        supply = instance.supply[k]
         reason = f"{name}: {instance.quantities[k]} wanted, {supply} in stock"
         reason = reason if supply else f"Nobody sells {name}"
         left_out = f" ({_left_out(as_read)} offers aside)" if as_read.supply[k] > supply else ""
@@ -48,10 +49,12 @@ def _left_out(as_read: Instance) -> str:
 
 def _lot_reasons(instance: Instance) -> list[str]:
     """The products that no lots add up to, whatever the stores' terms."""
-    offers, reasons = instance.offers, []
+    offers = instance.offers
+    reasons = []
     bundled = {content.product for bundle in instance.bundles for content in bundle.contents}
     for k in sorted({int(offers.product[offer]) for offer in offers.with_lot_rules}):
-        product, sold = instance.products[k], np.flatnonzero(offers.product == k).tolist()
+        product = instance.products[k]
+        sold = np.flatnonzero(offers.product == k).tolist()
         if product.name in bundled:
             continue
         reachable = _smallest_cover(
@@ -87,9 +90,13 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
     """The fewest units, not below `wanted`, that lots add up to. None if that is too much work."""
     if wanted > _MOST_COUNTED:
         return None
-    sums, smallest, mask = 1, inf, (1 << wanted) - 1  # bit k: some lots add up to k
+    sums = 1
+    smallest = inf
+    mask = (1 << wanted) - 1  # bit k: some lots add up to k
     for rungs in filter(None, offers):
-        least, most, step = rungs[0].least, rungs[-1].most, rungs[0].step
+        least = rungs[0].least
+        most = rungs[-1].most
+        step = rungs[0].step
         bits = np.unpackbits(
             np.frombuffer(sums.to_bytes(wanted // 8 + 1, "little"), np.uint8), bitorder="little"
         )
@@ -101,7 +108,8 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
         size = 1
         while steps > 0:
             added |= (added << min(size, steps) * step) & mask
-            steps, size = steps - size, 2 * size
+            steps = steps - size
+            size = 2 * size
         sums |= added
     return smallest
 
@@ -124,7 +132,8 @@ def _order_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
     result, lots = fewest_missing(budget, instance, _SECONDS)
     if result.status != "optimal":
         return ["The stores' minimum orders, lots and limits on an order cannot all be met."]
-    bought, offers = units_bought(instance, lots), instance.offers
+    bought = units_bought(instance, lots)
+    offers = instance.offers
     reasons = []
     for k, product in enumerate(instance.products):
         if bought[k] < product.quantity:
@@ -141,9 +150,12 @@ def _order_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
 
 
 def _obstacle(instance: Instance, index: int) -> str | None:
-    store, offers = instance.stores[index], instance.offers
-    name, here = quoted(store.name), np.flatnonzero(offers.store == index)
-    wanted, most = (instance.quantities + instance.spares).tolist(), 0
+    store = instance.stores[index]
+    offers = instance.offers
+    name = quoted(store.name)
+    here = np.flatnonzero(offers.store == index)
+    wanted = (instance.quantities + instance.spares).tolist()
+    most = 0
     for offer in here[np.argsort(-offers.micros[here])].tolist():
         units = min(wanted[offers.product[offer]], int(offers.stock[offer]))
         wanted[offers.product[offer]] -= units

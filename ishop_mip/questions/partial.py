@@ -65,7 +65,8 @@ def without_charges(instance: Instance, fee: int) -> Instance:
         terms = {"minimum_order": store.minimum_order, "coupons": [{"percent": 100}]}
         return Store.model_validate({"name": store.name, "shipping": bands, **terms})
 
-    stores, offers = tuple(map(charging, instance.stores)), replace(instance.offers, shipping={})
+    stores = tuple(map(charging, instance.stores))
+    offers = replace(instance.offers, shipping={})
     return replace(instance, stores=stores, offers=offers, discount=None)
 
 
@@ -77,7 +78,8 @@ def fewest_missing(budget: TimeBudget, instance: Instance, seconds: float) -> tu
 
 def real_lots(instance: Instance, plan: Plan) -> Plan:
     """Without the void's offers, which stand between the real ones and the bundles."""
-    first, count = len(instance.offers), len(instance.products) + 1
+    first = len(instance.offers)
+    count = len(instance.products) + 1
     return {
         k if k < first else k - count: n for k, n in plan.items() if not first <= k < first + count
     }
@@ -106,7 +108,8 @@ def with_void(instance: Instance, micros: int, most_units: int | None) -> Instan
 
     It alone has one extra, free product. So it is always used, and max_stores can allow for it.
     """
-    count, real = len(instance.products), instance.offers
+    count = len(instance.products)
+    real = instance.offers
     # Not validated: all the units of a list may be more than a file could state as one number.
     band = Band.model_construct(up_to_items=most_units and most_units + 1, cost=Decimal(0))
     void = Store.model_construct(

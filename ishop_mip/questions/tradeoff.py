@@ -58,7 +58,8 @@ def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dic
     """From the slowest down. Each step rules out the last arrival of the one before."""
     if (within := int(available.delivery_days.max(initial=-1))) < 0:
         raise InputError("no store and no offer states its delivery_days")
-    timed, steps = available.with_rules(within=within), dict[int, Result]()
+    timed = available.with_rules(within=within)
+    steps: dict[int, Result] = {}
     while within >= 0:
         left = len(np.unique(timed.delivery_days[timed.delivery_days <= within]))
         seconds = budget.remaining / min(max(1, left), 1 + left / 3)
@@ -70,13 +71,16 @@ def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dic
         if result.delivery_days is None:
             steps |= {within: result} if result.status == "unknown" else {}
             break
-        steps[result.delivery_days], within = result, result.delivery_days - 1
+        steps[result.delivery_days] = result
+        within = result.delivery_days - 1
         if result.interrupted:
             break
-    front, lowest = {}, math.inf
+    front = {}
+    lowest = math.inf
     for days, result in sorted(steps.items()):
         if result.total is None or result.total < lowest:
-            front[days], lowest = result, math.inf if result.total is None else result.total
+            front[days] = result
+            lowest = math.inf if result.total is None else result.total
     return front
 
 

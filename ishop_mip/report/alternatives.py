@@ -16,7 +16,8 @@ class Alternatives:
     """Each takes the cheapest offers, for as much of the list as `plan` buys."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._offers = replace(instance, max_stores=None), instance.offers
+        self._instance = replace(instance, max_stores=None)
+        self._offers = instance.offers
         bought = units_bought(instance, plan)
         self._wanted = np.minimum(
             [bought[k] for k in range(len(instance.products))], instance.quantities
@@ -42,7 +43,8 @@ class Alternatives:
         )
 
     def best_single_store(self) -> Pricing | None:
-        offers, count = self._offers, len(self._instance.stores)
+        offers = self._offers
+        count = len(self._instance.stores)
         supply = np.bincount(offers.store, self._stock, count)
         able = np.flatnonzero(supply >= self._wanted.sum())
         if len(able) * len(self._wanted) > _MOST_PRICED:
@@ -58,7 +60,8 @@ class Alternatives:
     def _priced(self, offers: Integers) -> Pricing | None:
         """None unless these offers fill the list with orders that the stores accept."""
         offers = offers[np.argsort(self._cost[offers], stable=True)]
-        left, spent = self._wanted.tolist(), [0.0] * len(self._wanted)
+        left = self._wanted.tolist()
+        spent = [0.0] * len(self._wanted)
         lots: list[dict[int, int]] = [{} for _ in left]
         plain = offers[self._is_plain[offers]]
         columns = (plain, self._offers.product[plain], self._stock[plain], self._cost[plain])
@@ -67,17 +70,16 @@ class Alternatives:
         ):
             if units := min(left[product], stock):
                 lots[product][offer] = units
-                left[product], spent[product] = left[product] - units, spent[product] + units * cost
+                left[product] = left[product] - units
+                spent[product] = spent[product] + units * cost
         for offer in offers[~self._is_plain[offers]].tolist():
             product = self._offers.product[offer]
             wanted = int(self._wanted[product])
             for micros, units in covering_lots(self._instance, offer, wanted) if wanted else ():
                 if left[product] or micros * self._scale[offer] < spent[product]:
-                    lots[product], left[product], spent[product] = (
-                        {offer: units},
-                        0,
-                        micros * self._scale[offer],
-                    )
+                    lots[product] = {offer: units}
+                    left[product] = 0
+                    spent[product] = micros * self._scale[offer]
         if any(left):
             return None
         plan = {offer: units for own in lots for offer, units in own.items()}

@@ -110,7 +110,8 @@ def explain(result: Outcome) -> Explanation:
         )
 
     with localcontext(money.EXACT):
-        rounding, pricing = Rounding(instance), price_plan(instance, result.plan, partial=True)
+        rounding = Rounding(instance)
+        pricing = price_plan(instance, result.plan, partial=True)
         total = rounding(pricing.total)
         *billed, basket_amount = rounding.to_sum(
             [*(bill.total for bill in pricing.bills), -pricing.basket_saving], total
@@ -178,9 +179,11 @@ def _verdict(result: Outcome, total: Decimal, rounding: Rounding) -> str:
 
 def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) -> Order:
     """`billed` is the order's rounded part of the total."""
-    store, discount = bill.store, instance.discount_of(bill.store)
+    store = bill.store
+    discount = instance.discount_of(bill.store)
     is_foreign = store.currency not in (None, instance.currency)
-    total, subtotal = rounding(bill.net + bill.tax) if is_foreign else billed, rounding(bill.goods)
+    total = rounding(bill.net + bill.tax) if is_foreign else billed
+    subtotal = rounding(bill.goods)
     is_free = store.free_shipping_from is not None and bill.goods >= store.free_shipping_from
     label = f"Shipping, free from {store.free_shipping_from}" if is_free else "Shipping"
     charges = [Charge(label, rounding(bill.shipping), "shipping")]
@@ -191,7 +194,8 @@ def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) 
         charges.append(Charge(_coupon_label(bill.reason).replace("c", "C", 1), saving))
     if store.tax:
         charges.append(Charge(f"Tax, {store.tax}%", tax, "tax"))
-    items, hints = _items(instance, bill, rounding), _hints(instance, bill, rounding)
+    items = _items(instance, bill, rounding)
+    hints = _hints(instance, bill, rounding)
     if (days := last_arrival(instance, bill.plan)) is not None:
         hints.insert(0, f"Arrives {_within(days)}")
     if not is_foreign:
@@ -204,11 +208,13 @@ def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) 
 
 
 def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
-    items, offers = [], instance.offers
+    items = []
+    offers = instance.offers
     for offer, purchase in zip(
         in_order(instance, bill.plan), purchases_of(instance, bill.plan), strict=True
     ):
-        price, remarks = rounding(Decimal(repr(purchase.price))), []
+        price = rounding(Decimal(repr(purchase.price)))
+        remarks = []
         if reached := offers.break_of(offer, purchase.quantity):
             remarks.append(f"price from {reached.from_:,} units")
         if offer in offers.shipping:
@@ -229,7 +235,8 @@ def _items(instance: Instance, bill: Bill, rounding: Rounding) -> list[Item]:
 
 
 def _hints(instance: Instance, bill: Bill, rounding: Rounding) -> list[str]:
-    store, discount = bill.store, instance.discount_of(bill.store)
+    store = bill.store
+    discount = instance.discount_of(bill.store)
     if discount and discount.by == "items":
         ahead = [tier for tier in discount.tiers if bill.items < tier.fewest_items][:1]
         hints = [
@@ -261,7 +268,8 @@ def _tier_label(discount: Discount | None, tier: Tier) -> str:
 
 def _coupon_label(coupon: Coupon) -> str:
     size = f"{coupon.percent}%" if coupon.amount is None else coupon.amount
-    code, start = f" {coupon.code}" if coupon.code else "", f" from {coupon.from_}"
+    code = f" {coupon.code}" if coupon.code else ""
+    start = f" from {coupon.from_}"
     return f"coupon{code}, {size} off{start if coupon.from_ else ''}"
 
 
@@ -283,7 +291,8 @@ def _comparisons(result: Outcome, pricing: Pricing, rounding: Rounding) -> list[
     if not result.plan:
         return []
     alternatives = Alternatives(result.instance, result.plan)
-    each, single = alternatives.cheapest_each(), alternatives.best_single_store()
+    each = alternatives.cheapest_each()
+    single = alternatives.best_single_store()
     if result.store_count == 1 and not (single and single.total <= pricing.total):
         single = pricing
     notes = []

@@ -14,9 +14,14 @@ from ishop_mip.problem.money import from_micros, plain
 from ishop_mip.report import html
 from ishop_mip.report.terminal import text
 
-_OFFERS, _ROWS, _FOOT, _COLUMNS, _CHARACTERS = 12, 200, 20, 100, 120
+_OFFERS = 12
+_ROWS = 200
+_FOOT = 20
+_COLUMNS = 100
+_CHARACTERS = 120
 _OFFER_HEADER = ("Product", "Store", "Unit price", "Quantity wanted")
-_HEADER, _UNUSED = Mark("header"), Mark("ignore")
+_HEADER = Mark("header")
+_UNUSED = Mark("ignore")
 _COLOURS = {"store_prices": "price", "wanted": "quantity", "match": "product", "header": "header"}
 _COLOURS |= {role: role for role in ("product", "store", "price", "quantity", "note")}
 _COLOURS |= dict.fromkeys(("ignore", "sum", "comparison"), "ignore")
@@ -33,7 +38,8 @@ class Line(NamedTuple):
 
 
 def first_offers(instance: Instance) -> list[tuple[str, str, str, str]]:
-    offers, rows = instance.offers, []
+    offers = instance.offers
+    rows = []
     for k in range(min(len(offers), _OFFERS)):
         product = instance.products[offers.product[k]]
         price = plain(from_micros(offers.micros[k]))
@@ -97,7 +103,8 @@ def _header_rows(layout: Layout) -> list[int]:
 
 def _grid(layout: Layout) -> dict[str, object]:
     """The way that the file has it, even if it was turned to be read."""
-    sheet, grid = layout.sheet, layout.sheet.grid
+    sheet = layout.sheet
+    grid = layout.sheet.grid
     across = {c.position: layout.column_marks.get(c, _UNUSED) for c in sheet.columns}
     down = dict.fromkeys(sheet.rows, Mark("product" if layout.is_wide else "offer"))
     down |= {row: mark for row, (_, mark) in layout.row_marks.items()}
@@ -105,13 +112,15 @@ def _grid(layout: Layout) -> dict[str, object]:
     if grid.is_turned:
         across[layout.shared.get("product", sheet.columns[0]).position] = _HEADER
         grid, across, down = grid.turned(), down | {sheet.header_row: Mark("store")}, across
-    width, count = max(map(len, grid.rows)), len(grid.rows)
+    width = max(map(len, grid.rows))
+    count = len(grid.rows)
     shown = [k for k in range(count) if k < _ROWS or k >= count - _FOOT]
     rows = [_line(k, str(k + 1), down.get(k, _UNUSED)) for k in shown]
     columns = [_line(c, letters(c), across.get(c, _UNUSED)) for c in range(min(width, _COLUMNS))]
 
     def cell(row: Line, column: Line) -> tuple[str, str]:
-        cells, colours = grid.rows[row.position], (row.colour, column.colour)
+        cells = grid.rows[row.position]
+        colours = (row.colour, column.colour)
         content = text_of(cells[column.position]) if column.position < len(cells) else ""
         order = (
             "doubt",

@@ -27,7 +27,8 @@ def _rows(plan: Explanation) -> Rows:
     yield "store", "product", "quantity", "price", "amount", "kind", "url", "note", None
     for order in plan.orders:
         for item in order.items:
-            bought, note = item.purchase, "; ".join(filter(None, (item.purchase.note, item.remark)))
+            bought = item.purchase
+            note = "; ".join(filter(None, (item.purchase.note, item.remark)))
             amounts = (bought.quantity, item.price, item.amount)
             yield (
                 order.store,
@@ -107,7 +108,8 @@ def write_xlsx(path: files.PathLike, rows: Rows) -> None:
 
     workbook = Workbook()
     sheet = workbook.active
-    sheet.title, sheet.freeze_panes = "plan", "A2"
+    sheet.title = "plan"
+    sheet.freeze_panes = "A2"
     for row in rows:
         sheet.append([printable(cell) if isinstance(cell, str) else cell for cell in row])
     for column in sheet.columns:

@@ -64,7 +64,8 @@ def _add_order(table: Table, order: Order) -> None:
 
 
 def _name(item: Item) -> Text:
-    name, url = text(f"  {item.purchase.product}"), item.purchase.url
+    name = text(f"  {item.purchase.product}")
+    url = item.purchase.url
     if details := "; ".join(filter(None, (item.purchase.note, item.remark))):
         name += text(f" ({details})", "dim")
     if url:

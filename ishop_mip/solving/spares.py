@@ -11,7 +11,8 @@ from ishop_mip.problem.tariff import basket_tariff, store_tariff
 
 def without_idle_spares(instance: Instance, plan: Plan) -> Plan:
     """`plan` must be valid. The total does not rise."""
-    pricing, before = price_plan(instance, plan), None
+    pricing = price_plan(instance, plan)
+    before = None
     while plan != before:
         before = plan
         for position in before:
@@ -22,7 +23,8 @@ def without_idle_spares(instance: Instance, plan: Plan) -> Plan:
                     and (priced := price_plan(instance, smaller)).is_valid
                     and priced.total <= pricing.total
                 ):
-                    plan, pricing = smaller, priced
+                    plan = smaller
+                    pricing = priced
                     break
     return plan
 
@@ -43,13 +45,17 @@ def _may_pay(instance: Instance, smaller: Plan, pricing: Pricing, position: int)
 
 def _smaller_lots(instance: Instance, plan: Plan, pricing: Pricing, position: int) -> Iterator[int]:
     """The total is linear between thresholds, so only the smallest lot past each needs a look."""
-    offers, held, bought = instance.offers, plan[position], units_bought(instance, plan)
+    offers = instance.offers
+    held = plan[position]
+    bought = units_bought(instance, plan)
     if position < len(offers):
-        contents, size = units_bought(instance, {position: 1}), 1
+        contents = units_bought(instance, {position: 1})
+        size = 1
         rungs = [(r.least, r.most, r.step, r.micros) for r in offers.rungs(position, held - 1)]
     else:
         bundle = instance.bundles[position - len(offers)]
-        contents, size = units_bought(instance, {position: 1}), bundle.items
+        contents = units_bought(instance, {position: 1})
+        size = bundle.items
         rungs = [(1, held - 1, 1, to_micros(bundle.price))]
     fewest = held - min(
         (bought[i] - instance.products[i].quantity) // n for i, n in contents.items()
@@ -59,11 +65,13 @@ def _smaller_lots(instance: Instance, plan: Plan, pricing: Pricing, position: in
     if fewest <= 0:
         yield 0
 
-    bill, unit = _bill_with(instance, pricing, position), instance.unit
+    bill = _bill_with(instance, pricing, position)
+    unit = instance.unit
     store = instance.stores[store_of(instance, position)]
     pieces = store_tariff(store, instance.discount_of(store), unit)
     paid = offers.unit_micros(position, held) if position < len(offers) else rungs[0][3]
-    goods, items = to_micros(bill.goods) - paid * held, bill.items - size * held
+    goods = to_micros(bill.goods) - paid * held
+    items = bill.items - size * held
     carriage = to_micros(offers.shipping.get(position, Decimal(0)))
     subtotal = to_micros(pricing.total + pricing.basket_saving)
     spare_bills = [

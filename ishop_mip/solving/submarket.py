@@ -51,7 +51,9 @@ class Submarket(NamedTuple):
 
 
 def _pieces_of(market: Market, plan: Candidate) -> Records:
-    offers, pieces, count = market.offers[plan.offers], market.pieces, len(market.stores)
+    offers = market.offers[plan.offers]
+    pieces = market.pieces
+    count = len(market.stores)
     goods = np.bincount(offers["store"], offers["price"] * plan.units + offers["fee"], count)[
         pieces["store"]
     ]

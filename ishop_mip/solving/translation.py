@@ -98,7 +98,8 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     pieces = _as_records(tariffs, scales)
     basket = _as_records([(0, piece) for piece in basket_pieces], np.ones(1))
 
-    offers, packed = _sorted_offers(instance, scales), list(packings(instance))
+    offers = _sorted_offers(instance, scales)
+    packed = list(packings(instance))
     bundle_offers, bundles, contents = _bundle_records(packed, len(instance.products), scales)
     if instance.spares.any() and not all_spares:
         thresholds = Thresholds.of(pieces, basket, count)
@@ -144,11 +145,14 @@ def _store_pieces(instance: Instance) -> Iterator[tuple[int, Piece]]:
 
 def _sorted_offers(instance: Instance, scales: Floats) -> Records:
     """The offers in stock, once for each of their prices, by product and then by cost."""
-    source, columns = instance.offers, _rung_columns(instance)
+    source = instance.offers
+    columns = _rung_columns(instance)
     if len(columns["origin"]) == len(source):
-        product, store = source.product, source.store
+        product = source.product
+        store = source.store
     else:
-        product, store = source.product[columns["origin"]], source.store[columns["origin"]]
+        product = source.product[columns["origin"]]
+        store = source.store[columns["origin"]]
     if source.shipping:
         columns["carriage"] = _in_units(instance, source.shipping)[columns["origin"]]
     cost = columns["price"]
@@ -156,7 +160,8 @@ def _sorted_offers(instance: Instance, scales: Floats) -> Records:
         fee = _in_units(instance, source.lot_fee)[columns["origin"]]
         cost = cost + fee / np.clip(columns["stock"], 1, instance.quantities[product])
         is_single = columns["stock"] == 1  # then the fee is just a part of the price
-        columns["price"], columns["fee"] = columns["price"] + fee * is_single, fee * ~is_single
+        columns["price"] = columns["price"] + fee * is_single
+        columns["fee"] = fee * ~is_single
     cost = cost * scales[store] if (scales != 1).any() else cost
     order = np.lexsort((cost, product)) if cost.dtype.kind == "f" else _order_by(product, cost)
     order = order[columns["stock"][order] > 0]
@@ -170,7 +175,8 @@ def _sorted_offers(instance: Instance, scales: Floats) -> Records:
 
 def _rung_columns(instance: Instance) -> dict[str, Any]:
     """A row for each offer. Those with rules get no stock there, and a row for each rung."""
-    source, unit = instance.offers, instance.unit
+    source = instance.offers
+    unit = instance.unit
     allowed = (instance.quantities + instance.spares)[source.product]
     columns = {
         "origin": np.arange(len(source)),
@@ -180,7 +186,8 @@ def _rung_columns(instance: Instance) -> dict[str, Any]:
     if not (ruled := sorted({*source.minimum_quantity, *source.multiple, *source.breaks})):
         return columns
     columns["least"] = columns["step"] = np.ones(len(source), np.int64)
-    columns["in_lots"], columns["stock"][ruled] = np.zeros(len(source), np.int64), 0
+    columns["in_lots"] = np.zeros(len(source), np.int64)
+    columns["stock"][ruled] = 0
     rows = []
     for offer in ruled:
         rungs = source.rungs(offer, int(allowed[offer]))
@@ -197,7 +204,8 @@ def _in_units(instance: Instance, amounts: Mapping[int, Decimal]) -> Integers:
 
 
 def _order_by(product: Integers, price: Integers) -> Integers:
-    price_bits, row_bits = int(price.max(initial=0)).bit_length(), len(price).bit_length()
+    price_bits = int(price.max(initial=0)).bit_length()
+    row_bits = len(price).bit_length()
     if int(product.max(initial=0)).bit_length() + price_bits + row_bits >= 63:
         return np.lexsort((price, product))
     # Sorting one packed key is several times faster than lexsort.
@@ -208,10 +216,13 @@ def _order_by(product: Integers, price: Integers) -> Integers:
 def _bundle_records(
     packed: list[Packing], products: int, scales: Floats
 ) -> tuple[Records, Records, Records]:
-    offers, bundles = np.zeros(len(packed), OFFER), np.zeros(len(packed), BUNDLE)
+    offers = np.zeros(len(packed), OFFER)
+    bundles = np.zeros(len(packed), BUNDLE)
     for name in ("origin", "store", "price", "stock"):
         offers[name] = [getattr(packing, name) for packing in packed]
-    offers["product"], offers["least"], offers["step"] = products + np.arange(len(packed)), 1, 1
+    offers["product"] = products + np.arange(len(packed))
+    offers["least"] = 1
+    offers["step"] = 1
     offers["cost"] = offers["price"] * scales[offers["store"]]
     offers["items"] = [sum(packing.contents.values()) for packing in packed]
     bundles["end"] = np.cumsum([len(packing.contents) for packing in packed])
@@ -224,9 +235,11 @@ def _dearest_bills(
     instance: Instance, offers: Records, pieces: Records, scales: Floats | None
 ) -> int:
     """No plan's bills add up to more. Without `scales`, likewise for its goods as listed."""
-    count, product = len(instance.products), offers["product"].astype(np.intp)
+    count = len(instance.products)
+    product = offers["product"].astype(np.intp)
     # A lot fee is counted with every unit where that is less than the fees of all the lots.
-    cost, lot_fees = offers["price"].astype(float), offers["fee"].astype(float)
+    cost = offers["price"].astype(float)
+    lot_fees = offers["fee"].astype(float)
     if scales is not None and instance.offers.shipping:
         cost += offers["carriage"]
     if scales is not None and (scales != 1).any():

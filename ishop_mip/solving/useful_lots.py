@@ -41,7 +41,9 @@ class Thresholds(NamedTuple):
         )
 
     def units_to_pass(self, offers: Records) -> Integers:
-        store, price, carriage = offers["store"], offers["price"], offers["carriage"]
+        store = offers["store"]
+        price = offers["price"]
+        carriage = offers["carriage"]
         # Under a basket discount, a piece bills goods and carriage each in full or not at all.
         by_carriage = carriage * (self.waives_goods[store] | (price == 0))
         needs = [

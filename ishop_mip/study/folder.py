@@ -100,7 +100,8 @@ def describe_machine() -> dict[str, Any]:
 class Folder:
     def __init__(self, path: files.PathLike) -> None:
         self.path = Path(path)
-        self._manifest, self._log = self.path / "study.json", self.path / "runs.jsonl"
+        self._manifest = self.path / "study.json"
+        self._log = self.path / "runs.jsonl"
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -22,7 +22,10 @@ __all__ = [
     "time_to_target",
 ]
 
-_WIDTH, _HEIGHT, _POINTS, _DOTS = 3.5, 2.5, 8, 180  # inches, the size of text, and dots per inch
+_WIDTH = 3.5
+_HEIGHT = 2.5
+_POINTS = 8
+_DOTS = 180  # inches, the size of text, and dots per inch
 _LABEL_LENGTH = 26  # characters that fit beside the axes
 _SMALL_GAP = 0.01  # percent; the axis is linear below this, so that zero has a place
 _DASHES = ("-", "--", "-.", ":")
@@ -87,7 +90,8 @@ def critical_difference(study: Study) -> Figure:
     Args:
         study: It needs three methods or more.
     """
-    sample, count = study.paired("gap", study.methods, study.instances), len(study.methods)
+    sample = study.paired("gap", study.methods, study.instances)
+    count = len(study.methods)
     ranking = significance.friedman(sample) if sample else None
     if not ranking or ranking.p is None:
         raise InputError("Friedman's test needs three methods, and two instances that all solved")
@@ -96,7 +100,8 @@ def critical_difference(study: Study) -> Figure:
     # Unless Friedman's test finds some difference, no two methods count as different.
     is_shown = ranking.p < significance.LEVEL
     groups = significance.alike_groups(ranks, difference if is_shown else np.inf)
-    rows, first_row = (count + 1) // 2, 0.7 + 0.35 * len(groups)
+    rows = (count + 1) // 2
+    first_row = 0.7 + 0.35 * len(groups)
     test = f"Friedman p = {ranking.p:.2g}; CD = {difference:.2f}"
     title = f"mean rank on {len(sample)} instances ({test})"
     figure, axes = new_axes(title, "", 0.85 + 0.16 * (first_row + rows))
@@ -138,7 +143,8 @@ def convergence(study: Study, group: str | None = None) -> Figure:
         runs = [run for run in runs if study.gap(run) is not None]
         times, gaps = np.empty((2, 0))
         if runs:
-            first, last = max(r.trace[0][0] for r in runs), max(r.seconds or 0 for r in runs)
+            first = max(r.trace[0][0] for r in runs)
+            last = max(r.seconds or 0 for r in runs)
             times = np.clip(
                 np.geomspace(max(first, 1e-6), max(first, last, 1e-6), 120), first, None
             )

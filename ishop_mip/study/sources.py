@@ -39,7 +39,8 @@ class Source:
     @cached_property
     def entry(self) -> Entry:
         instance = self._read()
-        key, scope = instance.fingerprint(), scope_of(instance)
+        key = instance.fingerprint()
+        scope = scope_of(instance)
         return Entry(name=self.name, group=self.group, key=key, scope=scope)
 
     def load(self) -> Instance:

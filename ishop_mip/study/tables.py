@@ -130,7 +130,8 @@ def by_instance(study: Study) -> Table:
         for method in study.methods
     }
     columns = [(method, kind) for method in study.methods for kind in kinds[method]]
-    rows, bold = [], set()
+    rows = []
+    bold = set()
     for k, (name, entry) in enumerate(study.instances.items()):
         cells = {(method, kind): measures[name, method][kind] for method, kind in columns}
         rows.append((name, entry.reference, *cells.values()))
@@ -158,9 +159,11 @@ def _measured(study: Study, done: list[RunRecord]) -> dict[str, float | None]:
     mean, deviation = _mean_and_deviation(totals)
     best = min(totals, default=None)
     if done and study.manifest.statistic == "mean":
-        best, deviation = done[0].best, done[0].deviation
+        best = done[0].best
+        deviation = done[0].deviation
     if study.manifest.statistic == "best" or (done and done[0].method.endswith(" (best)")):
-        best, mean = mean, None
+        best = mean
+        mean = None
     time = _mean_and_deviation(run.seconds_to_best for run in done)[0]
     return {"best": best, "mean": mean, "sd": deviation, "time": time}
 

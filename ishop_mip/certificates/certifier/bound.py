@@ -16,19 +16,23 @@ from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_leng
 def slack_at(work: Workspace) -> float:
     """How far the bound at the products' `worth` stays under the limit. Below zero it closes."""
     work = by_pointer(work)
-    state, credit, size = work.state[0], 0.0, 0.0
+    state = work.state[0]
+    credit = 0.0
+    size = 0.0
     for product in range(len(work.worth)):
         worth = work.worth[product]
         credit += worth * (work.need[product] if worth > 0 else work.room[product])
         size += abs(worth) * (work.need[product] if worth > 0 else work.room[product])
-    state.enough, state.hints = 4 * (abs(state.limit) + size) + 1000 * state.weight, 0
+    state.enough = 4 * (abs(state.limit) + size) + 1000 * state.weight
+    state.hints = 0
     slack = state.limit - credit
     for index in range(state.stores):
         search_orders(work, index, _ceiling(work, work.stores[index]))
     _price_stores(work)
     for index in range(state.stores):
         value = _priced_value(work, work.stores[index])
-        slack, size = slack - value, size + abs(value)
+        slack = slack - value
+        size = size + abs(value)
     size += abs(state.limit) + state.store_price * state.max_stores
     slack += state.store_price * state.max_stores
     return slack + 2.0**-44 * size + 2 if size < np.inf else -np.inf
@@ -50,14 +54,18 @@ def _ceiling(work: Workspace, store: Record) -> float:
 @embedded
 def _price_stores(work: Workspace) -> None:
     """Keep the best stores that max_stores allows. The first one left out sets their price."""
-    state, count, free = work.state[0], 0, work.state[0].max_stores
+    state = work.state[0]
+    count = 0
+    free = work.state[0].max_stores
     state.store_price = 0.0
     for index in range(state.stores if state.stores > free else 0):
         store = work.stores[index]
         if not store.may_close:
             free -= 1
         elif store.value < 0:
-            work.ranks[count].key, work.ranks[count].index, count = store.value, index, count + 1
+            work.ranks[count].key = store.value
+            work.ranks[count].index = index
+            count = count + 1
     if free < 0:
         state.store_price = np.ceil(1000 * state.enough)
     elif count > free:
@@ -72,8 +80,10 @@ def ascend(work: Workspace, steps: int) -> float:
     """Improve the multipliers by the volume algorithm, and return their slack. Leaves a fractional
     plan in the means."""
     work = by_pointer(work)
-    state, scale = work.state[0], _begin(work)
-    best, weight = np.inf, 1.0
+    state = work.state[0]
+    scale = _begin(work)
+    best = np.inf
+    weight = 1.0
     for step in range(steps):
         state.tolerance = TUNING.tolerance * min(best, state.gap, 0.1 * scale)
         _move(work, min(best, 0.1 * scale), scale, step > 0)
@@ -104,7 +114,8 @@ def _begin(work: Workspace) -> float:
     _scale_means(work, 0.0)
     for index in range(work.state[0].stores):
         work.stores[index].known_bill = np.inf
-    usual, scale = 1e-9, max(abs(work.state[0].limit), work.state[0].weight)
+    usual = 1e-9
+    scale = max(abs(work.state[0].limit), work.state[0].weight)
     for product in range(len(work.worth)):
         usual += abs(work.multipliers[product]) / len(work.worth)
     for product in range(len(work.worth)):
@@ -116,7 +127,8 @@ def _begin(work: Workspace) -> float:
 @helper
 def _move(work: Workspace, gap: float, scale: float, is_step: bool) -> None:
     """Step from the multipliers so far that a linear bound would close part of the gap."""
-    state, length = work.state[0], 0.0
+    state = work.state[0]
+    length = 0.0
     if is_step:
         overshoot = min(TUNING.overshoot * scale, TUNING.overshoot_of_gap * gap + 1e-7 * scale)
         overshoot += TUNING.least_overshoot * state.grid * len(work.worth)
@@ -135,13 +147,15 @@ def _move(work: Workspace, gap: float, scale: float, is_step: bool) -> None:
 @embedded
 def _find_shortfall(work: Workspace) -> None:
     for product in range(len(work.worth)):
-        work.shortfall[product], work.surplus[product] = work.need[product], -work.room[product]
+        work.shortfall[product] = work.need[product]
+        work.surplus[product] = -work.room[product]
     for index in range(work.state[0].stores):
         store = work.stores[index]
         for side in range(1 + (store.share < 1) if store.is_open else 0):
             _count_order(work, store, side, 1 - store.share if side else store.share)
     for product in range(len(work.worth)):
-        worth, surplus = work.worth[product], work.surplus[product]
+        worth = work.worth[product]
+        surplus = work.surplus[product]
         if worth < 0 or (worth == 0 and work.shortfall[product] <= 0):
             work.shortfall[product] = -max(surplus, -work.need[product] - 1 if worth else 0.0)
         if abs(work.shortfall[product]) < 1e-9:
@@ -153,7 +167,8 @@ def _count_order(work: Workspace, store: Record, side: int, share: float) -> Non
     rivals = 0.0
     for k in range(store.first_line, store.end_line):
         line = work.lines[k]
-        more, rivals = rivals + work.take[side, k] - line.base, 0.0
+        more = rivals + work.take[side, k] - line.base
+        rivals = 0.0
         if line.rivals:
             rivals = more
         elif more and line.product != NONE:
@@ -185,7 +200,8 @@ def _add_to_means(work: Workspace, weight: float) -> None:
     for index in range(work.state[0].stores):
         store = work.stores[index]
         if store.is_open:
-            first, second = weight * store.share, weight * (1 - store.share)
+            first = weight * store.share
+            second = weight * (1 - store.share)
             work.pieces[store.first_choice].mean += first
             work.pieces[store.second_choice].mean += second
             for k in range(store.first_line, store.end_line):

@@ -17,16 +17,24 @@ def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float,
     """A store's index, what to limit there, and the cut. Then the split's row in the pseudocosts,
     or NONE, and the share of the means below the cut. The index is NONE if one plan is left."""
     work = by_pointer(work)
-    best, best_score, most_doubt = (NONE, NONE, 0.0, NONE, 0.0), -1.0, 0.0
+    best = (NONE, NONE, 0.0, NONE, 0.0)
+    best_score = -1.0
+    most_doubt = 0.0
     for index in range(work.state[0].stores):
         store = work.stores[index]
         for turn in range(-store.may_close, 2 * (store.end_piece - store.first_piece)):
-            piece, what = work.pieces[store.first_piece + max(0, turn) // 2], GOODS
-            cut, row, weight = piece.high, 2 * store.first_piece + turn, TUNING.tier_weight
+            piece = work.pieces[store.first_piece + max(0, turn) // 2]
+            what = GOODS
+            cut = piece.high
+            row = 2 * store.first_piece + turn
+            weight = TUNING.tier_weight
             if turn % 2:
-                what, cut = ITEMS, piece.most
+                what = ITEMS
+                cut = piece.most
             if turn < 0:
-                cut, row, weight = 0.0, 2 * len(work.pieces) + store.number, 1.0
+                cut = 0.0
+                row = 2 * len(work.pieces) + store.number
+                weight = 1.0
             share = (
                 _share_above(work, store, what, cut)
                 if turn < 0 or is_within(store, piece)
@@ -37,7 +45,8 @@ def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float,
                 score = gains * (share * (1 - share) + 1e-9) * weight
                 most_doubt = max(most_doubt, min(share, 1 - share))
                 if score > best_score:
-                    best, best_score = (index, what, cut, row, 1 - share), score
+                    best = (index, what, cut, row, 1 - share)
+                    best_score = score
     if most_doubt > TUNING.settled:
         return best
     index, line, cut, doubt = _choose_line(work)
@@ -47,18 +56,22 @@ def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float,
 @helper
 def _share_above(work: Workspace, store: Record, what: int, cut: float) -> float:
     """Of the store's means. Below zero if no piece lies wholly above the cut."""
-    share, has_any = 0.0, False
+    share = 0.0
+    has_any = False
     for k in range(store.first_piece, store.end_piece):
         piece = work.pieces[k]
         if is_within(store, piece) and (piece.low if what == GOODS else piece.fewest) > cut:
-            share, has_any = share + piece.mean, True
+            share = share + piece.mean
+            has_any = True
     return min(share, 1.0) if has_any else -1.0
 
 
 @embedded
 def _choose_line(work: Workspace) -> tuple[int, int, float, float]:
     """The one with the most goods in doubt, and the greatest doubt of any."""
-    best, best_score, most_doubt = (NONE, NONE, 0.0), -1.0, 0.0
+    best = (NONE, NONE, 0.0)
+    best_score = -1.0
+    most_doubt = 0.0
     for index in range(work.state[0].stores):
         for k in range(work.stores[index].first_line, work.stores[index].end_line):
             line = work.lines[k]
@@ -67,7 +80,8 @@ def _choose_line(work: Workspace) -> tuple[int, int, float, float]:
                 # Cutting well inside a long range keeps the depth logarithmic in the quantity.
                 margin = np.floor(min(line.high - line.low, max(8.0, 2 * mean)) / 8)
                 cut = min(max(np.floor(mean), line.low + margin), line.high - 1 - margin)
-                lower, upper = lot_at_most(work, line, cut), lot_above(work, line, cut)
+                lower = lot_at_most(work, line, cut)
+                upper = lot_above(work, line, cut)
                 share = min(max((mean - lower) / (upper - lower), 0.0), 1.0)
                 doubt = min(share, 1 - share)
                 score = (doubt + (1e-2 if mean > 0.01 else 1e-4)) * (
@@ -75,5 +89,6 @@ def _choose_line(work: Workspace) -> tuple[int, int, float, float]:
                 )
                 most_doubt = max(most_doubt, doubt)
                 if score > best_score:
-                    best, best_score = (index, k, cut), score
+                    best = (index, k, cut)
+                    best_score = score
     return best[0], best[1], best[2], most_doubt

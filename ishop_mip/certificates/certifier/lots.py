@@ -19,9 +19,11 @@ def _credit(worth: float, units: float, need: float) -> float:
 
 @helper
 def _bundle_credit(work: Workspace, line: Record, units: float) -> float:
-    credit, terms = 0.0, work.terms[line.terms]
+    credit = 0.0
+    terms = work.terms[line.terms]
     for k in range(terms.first, terms.end):
-        product, more = work.contents[k].product, (units - line.base) * work.contents[k].units
+        product = work.contents[k].product
+        more = (units - line.base) * work.contents[k].units
         credit += _credit(work.worth[product], more, work.need[product])
     return credit
 
@@ -42,7 +44,8 @@ def least_lot(
     if line.terms != NONE:
         return _least_with_terms(work, line, low, high, worth, probe)
     cost = probe.goods_rate * line.price + probe.item_rate + probe.carriage_rate * line.carriage
-    need, units = work.need[line.product], low
+    need = work.need[line.product]
+    units = low
     if cost < min(0.0, worth):
         units = high
     elif cost < worth:
@@ -57,7 +60,9 @@ def _least_with_terms(
     """A rung's value is linear but where a need is met, so only those lots and its ends count."""
     terms = work.terms[line.terms]
     unit_cost = probe.item_rate * terms.items + probe.carriage_rate * line.carriage
-    least, best, best_goods = (0.0 if low <= 0 else np.inf), 0.0, 0.0
+    least = 0.0 if low <= 0 else np.inf
+    best = 0.0
+    best_goods = 0.0
     for k in range(terms.first_rung, terms.end_rung):
         rung = work.rungs[k]
         first = np.ceil(max(rung.least, low) / terms.step) * terms.step
@@ -74,7 +79,9 @@ def _least_with_terms(
             value = probe.goods_rate * goods + unit_cost * units
             value -= credit_for(work, line, units, worth)
             if value < least:
-                least, best, best_goods = value, units, goods
+                least = value
+                best = units
+                best_goods = goods
     return least, best, best_goods
 
 
@@ -82,7 +89,8 @@ def _least_with_terms(
 def lot_at_most(work: Workspace, line: Record, units: float) -> float:
     if line.terms == NONE:
         return units
-    terms, found = work.terms[line.terms], 0.0
+    terms = work.terms[line.terms]
+    found = 0.0
     for k in range(terms.first_rung, terms.end_rung):
         if work.rungs[k].least <= units:
             found = np.floor(min(units, work.rungs[k].most) / terms.step) * terms.step
@@ -106,14 +114,17 @@ def lots_within(
 ) -> tuple[float, float]:
     """The smallest and the largest lot whose value is within `slack` of the best lot's."""
     least, best, _ = least_lot(work, line, line.low, line.high, worth, probe)
-    limit, smallest, below = least + slack + 1e-13 * abs(least), line.low, best
+    limit = least + slack + 1e-13 * abs(least)
+    smallest = line.low
+    below = best
     while smallest < below:
         middle = np.floor((smallest + below) / 2)
         if least_lot(work, line, line.low, middle, worth, probe)[0] <= limit:
             below = middle
         else:
             smallest = middle + 1
-    above, largest = best, line.high
+    above = best
+    largest = line.high
     while above < largest:
         middle = np.ceil((above + largest) / 2)
         if least_lot(work, line, middle, line.high, worth, probe)[0] <= limit:

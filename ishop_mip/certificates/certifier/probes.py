@@ -16,8 +16,10 @@ _ERROR = 2.0**-44  # of a float sum, relative to its terms
 def probe_at(
     work: Workspace, store: Record, slot: int, goods_rate: float, item_rate: float
 ) -> None:
-    probe, state = work.probes[slot], work.state[0]
-    probe.goods_rate, probe.item_rate = goods_rate, item_rate
+    probe = work.probes[slot]
+    state = work.state[0]
+    probe.goods_rate = goods_rate
+    probe.item_rate = item_rate
     is_carried = (store.high if state.sign > 0 else store.low) < store.carried_below
     probe.carriage_rate = state.sign * store.rate * is_carried
     probe.value = probe.goods = probe.items = probe.carriage = probe.credit = probe.size = 0.0
@@ -31,9 +33,11 @@ def probe_at(
             _add_rivals(work, slot, k)
         else:
             value, units, goods = least_lot(work, line, line.low, line.high, worth, probe)
-            work.trial[slot, k], credit = units, credit_for(work, line, units, worth)
+            work.trial[slot, k] = units
+            credit = credit_for(work, line, units, worth)
             probe.value += value
-            probe.credit, probe.size = probe.credit + credit, probe.size + abs(credit)
+            probe.credit = probe.credit + credit
+            probe.size = probe.size + abs(credit)
             _add_lot(work, probe, line, units, goods)
         k += 1 + line.rivals
     _add_bill(work, store, slot)
@@ -42,16 +46,25 @@ def probe_at(
 @inline
 def _add_plain_lines(work: Workspace, store: Record, slot: int) -> None:
     """The same for a store whose lines have nothing special, in a loop without branches."""
-    probe, lines, worths, trial = work.probes[slot], work.lines, work.worth, work.trial[slot]
-    goods_rate, item_rate = probe.goods_rate, probe.item_rate
+    probe = work.probes[slot]
+    lines = work.lines
+    worths = work.worth
+    trial = work.trial[slot]
+    goods_rate = probe.goods_rate
+    item_rate = probe.item_rate
     goods = items = credit = size = 0.0
     for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
         line = lines[k]
         worth = worths[np.uint32(line.product)]
         trial[k] = units = line.high if goods_rate * line.price + item_rate < worth else line.low
-        goods, items = goods + units * line.price, items + units
-        credit, size = credit + worth * (units - line.base), size + abs(worth) * units
-    probe.goods, probe.items, probe.credit, probe.size = goods, items, credit, size
+        goods = goods + units * line.price
+        items = items + units
+        credit = credit + worth * (units - line.base)
+        size = size + abs(worth) * units
+    probe.goods = goods
+    probe.items = items
+    probe.credit = credit
+    probe.size = size
     probe.value = goods_rate * goods + item_rate * items - credit
 
 
@@ -69,14 +82,19 @@ def own_worth(work: Workspace, probe: Record, first: int) -> tuple[float, float]
 
     Ranks the rivals that would sell more than their smallest lot by what a unit costs.
     """
-    product, count = work.lines[first].product, work.lines[first].rivals + 1
-    worth, need = work.worth[product], work.need[product]
+    product = work.lines[first].product
+    count = work.lines[first].rivals + 1
+    worth = work.worth[product]
+    need = work.need[product]
     left = need
     for k in range(first, first + count):
-        line, rank = work.lines[k], work.ranks[k - first]
+        line = work.lines[k]
+        rank = work.ranks[k - first]
         value, units, _ = least_lot(work, line, line.low, line.high, worth, probe)
         covered = min(need, line.low - line.base)
-        rank.key, rank.index, left = np.inf, k, left - covered
+        rank.key = np.inf
+        rank.index = k
+        left = left - covered
         if min(need, units - line.base) > covered:
             gain = least_lot(work, line, line.low, line.low, worth, probe)[0] - value
             rank.key = worth - gain / (min(need, units - line.base) - covered)
@@ -99,9 +117,13 @@ def own_worth(work: Workspace, probe: Record, first: int) -> tuple[float, float]
 
 @helper
 def _add_rivals(work: Workspace, slot: int, first: int) -> None:
-    probe, product = work.probes[slot], work.lines[first].product
-    worth, need, count = work.worth[product], work.need[product], work.lines[first].rivals + 1
-    (own, left), more = own_worth(work, probe, first), 0.0
+    probe = work.probes[slot]
+    product = work.lines[first].product
+    worth = work.worth[product]
+    need = work.need[product]
+    count = work.lines[first].rivals + 1
+    own, left = own_worth(work, probe, first)
+    more = 0.0
     probe.value += (own - worth) * need
     is_capped = own < worth and left >= 0 and (own > 0 or work.room[product] == need)
     for position in range(count):
@@ -116,7 +138,8 @@ def _add_rivals(work: Workspace, slot: int, first: int) -> None:
                 goods = least + (goods - least) * left / gain
                 units = line.low + (units - line.low) * left / gain
             left = max(0.0, left - gain)
-        work.trial[slot, k], more = units, more + units - line.base
+        work.trial[slot, k] = units
+        more = more + units - line.base
         _add_lot(work, probe, line, units, goods)
     probe.credit += worth * (min(more, need) if worth > 0 else more)
     probe.size += abs(own) * (need + more)
@@ -134,22 +157,25 @@ def piece_value(
 ) -> tuple[float, float, float]:
     """The least of the bill less what it gets back, and the goods and items at which that is."""
     sign = work.state[0].sign
-    slope, low, high = (
-        sign * piece.rate - probe.goods_rate,
-        max(store.low, piece.low),
-        min(store.high, piece.high),
-    )
+    slope = sign * piece.rate - probe.goods_rate
+    low = max(store.low, piece.low)
+    high = min(store.high, piece.high)
     goods = low if slope > 0 else high if slope < 0 else min(high, max(low, probe.goods))
-    fewest, most = max(store.fewest, piece.fewest), min(store.most, piece.most)
+    fewest = max(store.fewest, piece.fewest)
+    most = min(store.most, piece.most)
     items = min(most, max(fewest, probe.items))
     items = most if probe.item_rate > 0 else fewest if probe.item_rate < 0 else items
-    first, second, third = sign * piece.fixed, slope * goods, -probe.item_rate * items
+    first = sign * piece.fixed
+    second = slope * goods
+    third = -probe.item_rate * items
     return first + second + third - _ERROR * (abs(first) + abs(second) + abs(third)), goods, items
 
 
 @inline
 def _add_bill(work: Workspace, store: Record, slot: int) -> None:
-    probe, state, least = work.probes[slot], work.state[0], np.inf
+    probe = work.probes[slot]
+    state = work.state[0]
+    least = np.inf
     probe.piece = probe.holder = NONE
     probe.goods_slope = probe.item_slope = 0.0
     for k in range(store.first_piece, store.end_piece):
@@ -162,8 +188,10 @@ def _add_bill(work: Workspace, store: Record, slot: int) -> None:
             ):
                 probe.holder = k
             if value < least or (value == least and probe.holder == k):
-                least, probe.piece = value, k
-                probe.goods_slope, probe.item_slope = probe.goods - goods, probe.items - items
+                least = value
+                probe.piece = k
+                probe.goods_slope = probe.goods - goods
+                probe.item_slope = probe.items - items
     size = abs(probe.goods_rate) * probe.goods + abs(probe.item_rate) * probe.items
     size += store.rate * probe.carriage + probe.size + abs(probe.value)
     probe.value += least - _ERROR * size - 2  # the checker rounds down, too
@@ -175,7 +203,8 @@ def _add_bill(work: Workspace, store: Record, slot: int) -> None:
         if value < state.target:
             state.target = value
             if not state.is_final:
-                store.known_bill, store.known_piece = bill, probe.holder
+                store.known_bill = bill
+                store.known_piece = probe.holder
                 for k in range(store.first_line, store.end_line):
                     work.take[2, k] = work.trial[slot, k]
             if value < store.value + state.tolerance:
@@ -185,10 +214,13 @@ def _add_bill(work: Workspace, store: Record, slot: int) -> None:
 
 @helper
 def take_mix(work: Workspace, store: Record, first: int, second: int, share: float) -> None:
-    store.is_open, store.share = True, share
-    store.first_choice, store.second_choice = work.probes[first].piece, work.probes[second].piece
+    store.is_open = True
+    store.share = share
+    store.first_choice = work.probes[first].piece
+    store.second_choice = work.probes[second].piece
     for k in range(store.first_line, store.end_line):
-        work.take[0, k], work.take[1, k] = work.trial[first, k], work.trial[second, k]
+        work.take[0, k] = work.trial[first, k]
+        work.take[1, k] = work.trial[second, k]
 
 
 @inline
@@ -217,8 +249,10 @@ def _probe_along(
 def raise_value(work: Workspace, store: Record, near: int, by_items: bool) -> tuple[int, int]:
     """Move one rate from the probe in slot `near`. The value is concave in it, so tangents on both
     sides of the top close in on it. Returns their slots, the better first; or one slot twice."""
-    state, probes = work.state[0], work.probes
-    far, spare = (near + 1) % 3, (near + 2) % 3
+    state = work.state[0]
+    probes = work.probes
+    far = (near + 1) % 3
+    spare = (near + 2) % 3
     move = TUNING.first_move * store.rate
     if by_items:
         move *= 1 + 3 * (probes[near].goods + store.low) / max(1.0, probes[near].items)

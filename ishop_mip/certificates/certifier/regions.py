@@ -16,21 +16,29 @@ def tighten(work: Workspace) -> bool:
     """Drop what can sell nothing more, as the checker does before each bound. False if the region
     plainly holds no plan."""
     work = by_pointer(work)
-    state, lines, stores = work.state[0], 0, 0
+    state = work.state[0]
+    lines = 0
+    stores = 0
     if not _find_demand(work):
         return False
     for index in range(state.stores):
         work.stores[stores] = work.stores[index]
-        store, first, goods, items = work.stores[stores], lines, 0.0, 0.0
+        store = work.stores[stores]
+        first = lines
+        goods = 0.0
+        items = 0.0
         for k in range(store.first_line, store.end_line):
             work.lines[lines] = work.lines[k]
             line = work.lines[lines]
-            line.high, line.base = _largest_lot(work, line), line.low
+            line.high = _largest_lot(work, line)
+            line.base = line.low
             if line.high:
                 fee = 0.0 if line.terms == NONE else work.terms[line.terms].fee
                 goods += line.high * line.price + fee
-                items, lines = items + line.high * items_in(work, line), lines + 1
-        store.first_line, store.end_line = first, lines
+                items = items + line.high * items_in(work, line)
+                lines = lines + 1
+        store.first_line = first
+        store.end_line = lines
         store.high = min(store.high, goods if goods < 2.0**52 else goods * (1 + 1e-9))
         store.most = min(store.most, items)
         if _pieces_in(work, store, store):
@@ -40,7 +48,8 @@ def tighten(work: Workspace) -> bool:
             lines = first
         else:
             return False
-    state.lines, state.stores = lines, stores
+    state.lines = lines
+    state.stores = stores
     return True
 
 
@@ -101,21 +110,30 @@ def _describe_lines(work: Workspace, store: Record) -> None:
 def forget_kept(work: Workspace) -> None:
     work = by_pointer(work)
     for k in range(work.state[0].lines):
-        work.kept[0, k], work.kept[1, k] = np.inf, 0.0
+        work.kept[0, k] = np.inf
+        work.kept[1, k] = 0.0
     for index in range(work.state[0].stores):
         kept = work.kept_stores[index]
-        kept.low, kept.high, kept.fewest, kept.most = np.inf, -1.0, np.inf, 0.0
+        kept.low = np.inf
+        kept.high = -1.0
+        kept.fewest = np.inf
+        kept.most = 0.0
 
 
 @kernel
 def keep(work: Workspace, most_share: float) -> bool:
     """Shrink the region to the kept ranges, if that leaves at most a share of its choices."""
     work = by_pointer(work)
-    state, before, after = work.state[0], 0.0, 0.0
+    state = work.state[0]
+    before = 0.0
+    after = 0.0
     for index in range(state.stores):
-        store, kept = work.stores[index], work.kept_stores[index]
-        kept.low, kept.high = max(kept.low, store.low), min(kept.high, store.high)
-        kept.fewest, kept.most = max(kept.fewest, store.fewest), min(kept.most, store.most)
+        store = work.stores[index]
+        kept = work.kept_stores[index]
+        kept.low = max(kept.low, store.low)
+        kept.high = min(kept.high, store.high)
+        kept.fewest = max(kept.fewest, store.fewest)
+        kept.most = min(kept.most, store.most)
         least = min(0.0, store.value + state.store_price)
         kept.may_close = store.may_close and least + state.gap >= 0
         before += _pieces_in(work, store, store) + store.may_close - 1
@@ -127,16 +145,16 @@ def keep(work: Workspace, most_share: float) -> bool:
     if after >= most_share * before:
         return False
     for index in range(state.stores):
-        store, kept = work.stores[index], work.kept_stores[index]
-        store.low, store.high, store.fewest, store.most = (
-            kept.low,
-            kept.high,
-            kept.fewest,
-            kept.most,
-        )
+        store = work.stores[index]
+        kept = work.kept_stores[index]
+        store.low = kept.low
+        store.high = kept.high
+        store.fewest = kept.fewest
+        store.most = kept.most
         store.may_close = kept.may_close
     for k in range(state.lines):
-        work.lines[k].low, work.lines[k].high = work.kept[0, k], work.kept[1, k]
+        work.lines[k].low = work.kept[0, k]
+        work.lines[k].high = work.kept[1, k]
     return True
 
 

@@ -47,7 +47,8 @@ def cheaper_sums(instance: Instance, total: Decimal | None) -> list[Sums]:
 
 def grain_of(instance: Instance) -> Fraction:
     """Divides every bill. It follows the checker's recipe, and so is never coarser than that."""
-    scale, grain = WHOLE * MICROS, 0
+    scale = WHOLE * MICROS
+    grain = 0
     for store in instance.stores:
         discount = instance.discount_of(store)
         percents = [percent for _, percent, _ in discount.ladder] if discount else []
@@ -63,7 +64,8 @@ def workspace_for(instance: Instance, weight: int) -> Workspace:
     lines, sellers, tables = _lines(instance, allowed)
     stores, pieces = _stores(instance, weight)
     edges = starts(sellers, len(stores))
-    stores["first_line"], stores["end_line"] = edges[:-1], edges[1:]
+    stores["first_line"] = edges[:-1]
+    stores["end_line"] = edges[1:]
     carries = np.bincount(sellers, lines["carriage"], len(stores)) > 0
     stores["carried_below"] *= carries
     work = Workspace.around(
@@ -75,18 +77,23 @@ def workspace_for(instance: Instance, weight: int) -> Workspace:
         **tables,
     )
     state = work.state[0]
-    state["lines"], state["stores"], state["weight"] = len(lines), len(stores), weight
+    state["lines"] = len(lines)
+    state["stores"] = len(stores)
+    state["weight"] = weight
     state["max_stores"] = min(instance.max_stores or len(stores), len(stores))
     return work
 
 
 def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
-    stores, unit = np.zeros(len(instance.stores), STORE), instance.unit
+    stores = np.zeros(len(instance.stores), STORE)
+    unit = instance.unit
     pieces: list[tuple[Any, ...]] = []
     rows = []
     for store in instance.stores:
-        factor, first = instance.factor_of(store), len(pieces)
-        above, below = weight * factor.numerator, WHOLE * factor.denominator
+        factor = instance.factor_of(store)
+        first = len(pieces)
+        above = weight * factor.numerator
+        below = WHOLE * factor.denominator
         for piece in store_tariff(store, instance.discount_of(store), unit):
             # Rounding a rate down keeps the bound valid. Under a basket discount it is exact.
             pieces.append((*piece[:4], piece.rate * above // below, piece.fixed * above / below, 0))
@@ -97,8 +104,11 @@ def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
         ("first_piece", "end_piece", "rate", "carried_below"), zip(*rows, strict=True), strict=False
     ):
         stores[name] = column
-    stores["number"], stores["may_close"] = np.arange(len(stores)), True
-    stores["high"], stores["fewest"], stores["most"] = np.inf, 1, np.inf
+    stores["number"] = np.arange(len(stores))
+    stores["may_close"] = True
+    stores["high"] = np.inf
+    stores["fewest"] = 1
+    stores["most"] = np.inf
     stores["goods_rate"] = stores["rate"]
     table = np.array(pieces, PIECE)
     for name in ("high", "most"):
@@ -108,10 +118,15 @@ def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
 
 def _lines(instance: Instance, allowed: Any) -> tuple[Records, Any, dict[str, Records]]:
     """By store and product, with each one's store, and the tables that they refer to."""
-    offers, unit, count = instance.offers, instance.unit, len(instance.offers)
+    offers = instance.offers
+    unit = instance.unit
+    count = len(instance.offers)
     lines = np.zeros(count + len(instance.bundles), LINE)
-    lines["number"], lines["terms"], lines["product"] = np.arange(len(lines)), NONE, NONE
-    lines["product"][:count], lines["price"][:count] = offers.product, offers.micros // unit
+    lines["number"] = np.arange(len(lines))
+    lines["terms"] = NONE
+    lines["product"] = NONE
+    lines["product"][:count] = offers.product
+    lines["price"][:count] = offers.micros // unit
     lines["high"][:count] = np.minimum(offers.stock, allowed[offers.product])
     lines["carriage"][list(offers.shipping)] = [
         to_micros(cost) // unit for cost in offers.shipping.values()

@@ -50,7 +50,8 @@ class _Region(NamedTuple):
 class Certifier:
     def __init__(self, instance: Instance, pricing: Pricing | None) -> None:
         """With no `pricing`, it shows that there is no plan at all."""
-        self._instance, self._unit = instance, instance.unit
+        self._instance = instance
+        self._unit = instance.unit
         self._sums = cheaper_sums(instance, pricing.total if pricing else None)
         self._weight, grid = _weight_and_grid(instance, pricing)
         self._work = workspace_for(instance, self._weight)
@@ -77,7 +78,8 @@ class Certifier:
 
     def _tree(self, sums: Sums) -> Iterator[Step | None]:
         waiting: list[_Region] = []
-        origin, is_root = None, True
+        origin = None
+        is_root = True
         while True:
             gap = yield from self._bound(sums, origin, is_root)
             is_root = False
@@ -104,7 +106,8 @@ class Certifier:
 
     def _bound(self, sums: Sums, origin: _Origin | None, is_root: bool) -> Any:
         """Yields reductions, and a closing step if it finds one. Otherwise it returns the gap."""
-        work, state = self._work, self._state
+        work = self._work
+        state = self._state
         gaps = dict.fromkeys(self._multipliers, math.inf)
         sizes = dict.fromkeys(gaps, TUNING.root_step_size if is_root else TUNING.node_step_size)
         steps = TUNING.root_steps if is_root else TUNING.node_steps
@@ -141,16 +144,21 @@ class Certifier:
         return next(iter(gaps.values()))
 
     def _turn_to(self, sign: int, sums: Sums) -> None:
-        work, state = self._work, self._state
+        work = self._work
+        state = self._state
         if sign != state["sign"]:
-            work.stores["goods_rate"], work.stores["item_rate"] = sign * work.stores["rate"], 0
-        state["sign"], state["limit"] = sign, sign and float(sign * self._weight * sums[sign > 0])
+            work.stores["goods_rate"] = sign * work.stores["rate"]
+            work.stores["item_rate"] = 0
+        state["sign"] = sign
+        state["limit"] = sign and float(sign * self._weight * sums[sign > 0])
         work.multipliers[:] = self._multipliers[sign]
 
     def _inference(self, gap: float) -> Step | None:
         """The step that the multipliers allow, if it is worth writing. A reduction takes effect."""
-        work, state = self._work, self._state
-        state["is_final"], state["slack"] = True, max(gap, 0.0)
+        work = self._work
+        state = self._state
+        state["is_final"] = True
+        state["slack"] = max(gap, 0.0)
         state["gap"] = slack = slack_at(work)
         is_short = state["hints"] > len(work.hints)
         if is_short:
@@ -159,10 +167,13 @@ class Certifier:
             state["is_reducing"] = slack >= 0
             forget_kept(work)
             slack_at(work)
-        state["is_final"], state["is_reducing"], state["slack"] = False, False, 0.0
+        state["is_final"] = False
+        state["is_reducing"] = False
+        state["slack"] = 0.0
         if slack >= 0 and not keep(work, TUNING.worthwhile_shrink):
             return None
-        unit, weight = self._unit, int(state["sign"]) * self._weight
+        unit = self._unit
+        weight = int(state["sign"]) * self._weight
         worth = [int(value) * unit for value in work.worth.tolist()]
         kind = "close" if slack < 0 else "reduce"
         return [kind, weight, int(state["store_price"]) * unit, worth, self._hints()]
@@ -198,7 +209,8 @@ class Certifier:
         )
 
     def _saved(self, origin: _Origin | None) -> _Region:
-        work, state = self._work, self._state
+        work = self._work
+        state = self._state
         lines, stores = (
             table[:count].view(np.uint8).copy()  # records copy a field at a time
             for table, count in ((work.lines, state["lines"]), (work.stores, state["stores"]))
@@ -206,7 +218,8 @@ class Certifier:
         return _Region(lines, stores, dict(self._multipliers), origin)
 
     def _load(self, region: _Region) -> None:
-        work, state = self._work, self._state
+        work = self._work
+        state = self._state
         for name, table, saved in (
             ("lines", work.lines, region.lines),
             ("stores", work.stores, region.stores),
@@ -237,7 +250,8 @@ def _weight_and_grid(instance: Instance, pricing: Pricing | None) -> tuple[int, 
 
 def _prices_paid(instance: Instance, pricing: Pricing | None) -> Floats:
     """What the plan pays for a unit of each product, with its share of the store's fees."""
-    offers, paid = instance.offers, np.zeros(len(instance.products))
+    offers = instance.offers
+    paid = np.zeros(len(instance.products))
     for bill in pricing.bills if pricing else ():
         factor = float(instance.factor_of(bill.store))
         fees = factor * float(bill.shipping) * MICROS / bill.items

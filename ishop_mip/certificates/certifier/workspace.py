@@ -14,7 +14,10 @@ from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 
 NONE = -1
 # What a split limits, if not a line; and the other kinds of entry in a hint.
-GOODS, ITEMS, RATES, OWN_WORTH = -2, -3, -4, -5
+GOODS = -2
+ITEMS = -3
+RATES = -4
+OWN_WORTH = -5
 
 # An offer or a bundle that sells `low` to `high` units. `base` is `low` before a store's own tree
 # splits it. A line with lot rules has its `terms`, and the dearest of its prices. It is followed
@@ -133,7 +136,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def around(cls, wanted: Floats, allowed: Floats, **tables: Records) -> "Workspace":
-        lines, stores = len(tables["lines"]), len(tables["stores"])
+        lines = len(tables["lines"])
+        stores = len(tables["stores"])
         scratch = ("need", "room", "multipliers", "worth", "shortfall", "surplus", "direction")
         return cls(
             **tables,

@@ -13,7 +13,8 @@ class NodeQueue:
     """The lowest bound goes first, unless the search plunges or the memory is full."""
 
     def __init__(self, memory: float) -> None:
-        self.memory, self.size = memory, 0  # in bytes
+        self.memory = memory
+        self.size = 0  # in bytes
         self._heap: list[tuple[float, int, Subtree]] = []
         self._stack: list[Subtree] = []
         self._order = count(0, -1)  # newer first among equal bounds
@@ -58,7 +59,8 @@ class NodeQueue:
             self.size -= _size(subtree)
             if subtree.bound <= cutoff:
                 return subtree
-        self._heap, self.size = [], 0
+        self._heap = []
+        self.size = 0
         return None
 
     def take_over(self, other: "NodeQueue") -> None:

@@ -42,14 +42,17 @@ class Tree:
     def __init__(
         self, explorers: list[Explorer], subtrees: Iterable[Subtree], halt: Integers, mapper: Mapper
     ) -> None:
-        self._halt, self._map = halt, mapper
+        self._halt = halt
+        self._map = mapper
         self.queue = NodeQueue(TUNING.memory)
-        self.nodes, self.work = 0, 0.0  # the work of the busiest thread in each step
+        self.nodes = 0
+        self.work = 0.0  # the work of the busiest thread in each step
         self.restart(explorers, subtrees)
 
     def restart(self, explorers: list[Explorer], subtrees: Iterable[Subtree]) -> None:
         """With other open nodes, which may be another engine's."""
-        self.explorers, self.queue = explorers, NodeQueue(self.queue.memory)
+        self.explorers = explorers
+        self.queue = NodeQueue(self.queue.memory)
         for subtree in subtrees:
             self.queue.push(subtree)
 
@@ -78,7 +81,8 @@ class Tree:
         return findings
 
     def _step_in_parallel(self, cutoff: float, dive: float) -> Findings:
-        threads, room = len(self.explorers), self.queue.memory - self.queue.size
+        threads = len(self.explorers)
+        room = self.queue.memory - self.queue.size
         queues = [NodeQueue(room) for _ in range(threads)]
         dealt = [
             self.queue.pop(cutoff)
@@ -102,7 +106,8 @@ class Tree:
         self, cutoff: float, dive: float, work: float, explorer: Explorer, queue: NodeQueue
     ) -> Findings:
         """At least one node."""
-        findings, enough = Findings([], []), explorer.work + work
+        findings = Findings([], [])
+        enough = explorer.work + work
         while subtree := queue.pop(cutoff):
             children, plan, seed = explorer.expand(subtree, cutoff, dive)
             queue.push_children(children, cutoff, explorer.plunge)

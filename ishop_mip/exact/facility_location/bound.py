@@ -20,7 +20,8 @@ from ishop_mip.exact.facility_location.cost_matrix import (
 from ishop_mip.exact.facility_location.location_tuning import TUNING, VOLUME
 
 _EPSILON = 2.0**-52
-_ZERO, _ONE = np.float32(0), np.float32(1)
+_ZERO = np.float32(0)
+_ONE = np.float32(1)
 _FAR = 1e30  # a cap where no open store sells the product
 
 
@@ -50,8 +51,11 @@ def lower_to(least: Floats, costs: Floats) -> None:
 @helper
 def index_stores(matrix: CostMatrix, work: Workspace, status: NDArray[np.int8]) -> None:
     """List the free stores, and fold the open ones into the caps."""
-    state, cap = work.state[0], work.cap
-    state.free, state.spare, state.fees = 0, matrix.max_stores, 0.0
+    state = work.state[0]
+    cap = work.cap
+    state.free = 0
+    state.spare = matrix.max_stores
+    state.fees = 0.0
     for product in range(len(cap)):
         cap[product] = _FAR if product < matrix.products else 0.0
     for store in range(len(status)):
@@ -69,18 +73,22 @@ def index_stores(matrix: CostMatrix, work: Workspace, status: NDArray[np.int8]) 
 @helper
 def _choose_stores(work: Workspace) -> float:
     """Choose those that pay, as far as max_stores allows. Returns their value."""
-    state, count, total = work.state[0], 0, 0.0
+    state = work.state[0]
+    count = 0
+    total = 0.0
     for k in range(state.free):
         store = work.free[k]
         work.is_chosen[store] = work.value[store] < 0
         if work.value[store] < 0:
-            work.ranks[count].key, work.ranks[count].index = work.value[store], store
+            work.ranks[count].key = work.value[store]
+            work.ranks[count].index = store
             total += work.value[store]
             count += 1
     state.price = 0.0
     if count > state.spare:
         sort_ranks(work.ranks, count)
-        state.price, total = -work.ranks[state.spare].key, 0.0
+        state.price = -work.ranks[state.spare].key
+        total = 0.0
         for rank in range(count):
             work.is_chosen[work.ranks[rank].index] = rank < state.spare
             total += work.ranks[rank].key if rank < state.spare else 0.0
@@ -90,7 +98,9 @@ def _choose_stores(work: Workspace) -> float:
 @helper
 def _rough_bound(matrix: CostMatrix, work: Workspace) -> float:
     """At the probe. Leaves the subgradient behind."""
-    state, probe, shortfall = work.state[0], work.probe, work.shortfall
+    state = work.state[0]
+    probe = work.probe
+    shortfall = work.shortfall
     for k in range(state.free):
         store = work.free[k]
         work.value[store] = matrix.fees[store] - _savings(matrix.rough[store], probe)
@@ -112,10 +122,14 @@ def _rough_bound(matrix: CostMatrix, work: Workspace) -> float:
 
 @inline
 def _step(work: Workspace, gap: float) -> None:
-    probe, multipliers, direction, cap = work.probe, work.multipliers, work.direction, work.cap
+    probe = work.probe
+    multipliers = work.multipliers
+    direction = work.direction
+    cap = work.cap
     length = np.float32(work.state[0].step * gap / (squared_length(direction, work.stride) + 1e-3))
     for product in range(len(probe)):
-        moved, most = multipliers[product] + length * direction[product], np.float32(cap[product])
+        moved = multipliers[product] + length * direction[product]
+        most = np.float32(cap[product])
         probe[product] = moved if moved < most else most
 
 
@@ -124,8 +138,12 @@ def ascend(
     matrix: CostMatrix, work: Workspace, start: Floats, cutoff: float, steps: int, is_new: bool
 ) -> None:
     """The volume algorithm, from `start` and back into it. `is_new` resets its direction."""
-    state, probe, direction, shortfall = work.state[0], work.probe, work.direction, work.shortfall
-    multipliers, best = work.multipliers, -np.inf
+    state = work.state[0]
+    probe = work.probe
+    direction = work.direction
+    shortfall = work.shortfall
+    multipliers = work.multipliers
+    best = -np.inf
     for product in range(len(probe)):
         probe[product] = min(start[product], work.cap[product])
     for step in range(steps + 1):
@@ -153,7 +171,9 @@ def ascend(
 @helper
 def exact_bound(matrix: CostMatrix, work: Workspace, multipliers: Floats) -> float:
     """Less a margin for float error: a sum of n terms errs by under n ε Σ|term|."""
-    state, total, size = work.state[0], 0.0, 0.0
+    state = work.state[0]
+    total = 0.0
+    size = 0.0
     if state.spare < 0:
         return np.inf
     for product in range(len(multipliers)):
@@ -162,7 +182,8 @@ def exact_bound(matrix: CostMatrix, work: Workspace, multipliers: Floats) -> flo
         if worth == _FAR:
             return np.inf
         multipliers[product] = worth
-        total, size = total + worth, size + abs(worth)
+        total = total + worth
+        size = size + abs(worth)
     for k in range(state.free):
         store = work.free[k]
         savings = _savings(matrix.costs[store], multipliers)
@@ -176,15 +197,21 @@ def exact_bound(matrix: CostMatrix, work: Workspace, multipliers: Floats) -> flo
 @helper
 def fix_stores(work: Workspace, status: NDArray[np.int8], gap: float) -> bool:
     """Settle each store whose other choice would cost more than `gap`. Needs `exact_bound`."""
-    state, weakest, chosen, has_fixed = work.state[0], -np.inf, 0, False
+    state = work.state[0]
+    weakest = -np.inf
+    chosen = 0
+    has_fixed = False
     for k in range(state.free):
         if work.is_chosen[work.free[k]]:
-            weakest, chosen = max(weakest, work.value[work.free[k]]), chosen + 1
+            weakest = max(weakest, work.value[work.free[k]])
+            chosen = chosen + 1
     displaced = weakest if chosen == state.spare else 0.0
     for k in range(state.free):
         store = work.free[k]
         if work.is_chosen[store] and -work.value[store] - state.price > gap:
-            status[store], has_fixed = OPEN, True
+            status[store] = OPEN
+            has_fixed = True
         elif not work.is_chosen[store] and work.value[store] - displaced > gap:
-            status[store], has_fixed = CLOSED, True
+            status[store] = CLOSED
+            has_fixed = True
     return has_fixed

@@ -40,21 +40,25 @@ class CostMatrix(NamedTuple):
 
     @classmethod
     def of(cls, market: Market) -> "CostMatrix":
-        (fees, costs), count = fees_and_costs(market), len(market.quantity)
+        fees, costs = fees_and_costs(market)
+        count = len(market.quantity)
         useful = np.flatnonzero(cheapest_of_pairs(market, costs))
         shape = len(fees), -(-count // TUNING.lanes) * TUNING.lanes
         cells = (market.offers["store"].astype(np.int64) * shape[1] + market.offers["product"])[
             useful
         ]
-        table, offers = np.full(shape, np.inf), np.zeros(shape, np.int32)
-        table.ravel()[cells], offers.ravel()[cells] = costs[useful], useful
+        table = np.full(shape, np.inf)
+        offers = np.zeros(shape, np.int32)
+        table.ravel()[cells] = costs[useful]
+        offers.ravel()[cells] = useful
         return cls(
             table, table.astype(np.float32), fees, market.max_stores, count, offers, market.quantity
         )
 
     def first_status(self) -> NDArray[np.int8]:
         """Of stores with the same costs, only one with the lowest fee can be needed."""
-        status, seen = np.full(len(self.fees), CLOSED, np.int8), set()
+        status = np.full(len(self.fees), CLOSED, np.int8)
+        seen = set()
         for store in np.argsort(self.fees, stable=True).tolist():
             if (row := self.costs[store].tobytes()) not in seen:
                 seen.add(row)

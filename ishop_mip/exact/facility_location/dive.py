@@ -22,9 +22,11 @@ def dive(matrix: CostMatrix, work: Workspace, cutoff: float, budget: int, root_s
 
     With `root_steps`, only take that many steps on the top node, and leave it there.
     """
-    matrix, work = by_pointer(matrix), by_pointer(work)
+    matrix = by_pointer(matrix)
+    work = by_pointer(work)
     state = work.state[0]
-    state.best, budget = np.inf, budget + state.work
+    state.best = np.inf
+    budget = budget + state.work
     while 0 < state.depth < len(work.nodes) and state.best > cutoff and not work.halt[0]:
         node = work.nodes[state.depth - 1]
         before = node.bound
@@ -78,7 +80,9 @@ def _bound_node(matrix: CostMatrix, work: Workspace, cutoff: float, root_steps: 
 @embedded
 def _try_plan(matrix: CostMatrix, work: Workspace) -> None:
     """The open stores and the chosen ones."""
-    state, cheapest, bills = work.state[0], work.cheapest, work.state[0].fees
+    state = work.state[0]
+    cheapest = work.cheapest
+    bills = work.state[0].fees
     status = work.statuses[state.depth - 1]
     for product in range(len(cheapest)):
         cheapest[product] = work.cap[product]
@@ -100,22 +104,30 @@ def _try_plan(matrix: CostMatrix, work: Workspace) -> None:
 @embedded
 def _branch(work: Workspace) -> None:
     """On the store whose two branches promise the largest product of gains; the open one first."""
-    state, learnt, best, best_score = work.state[0], work.pseudocosts, work.free[0], -1.0
+    state = work.state[0]
+    learnt = work.pseudocosts
+    best = work.free[0]
+    best_score = -1.0
     for k in range(state.free):
         store = work.free[k]
         # Closing a store that is mostly open gains far more than the reverse.
         score = (work.mean[store] + 1e-6) ** 2 * (1 + 1e-6 - work.mean[store])
         score *= expected_gain(learnt, store, 0) * expected_gain(learnt, store, 1)
         if score > best_score:
-            best, best_score = store, score
-    low, high = state.depth - 1, state.depth
+            best = store
+            best_score = score
+    low = state.depth - 1
+    high = state.depth
     for store in range(work.statuses.shape[1]):
         work.statuses[high, store] = work.statuses[low, store]
     for product in range(work.starts.shape[1]):
         work.starts[high, product] = work.starts[low, product]
-    work.statuses[low, best], work.statuses[high, best] = CLOSED, OPEN
+    work.statuses[low, best] = CLOSED
+    work.statuses[high, best] = OPEN
     for side in range(2):
         node = work.nodes[low + side]
-        node.bound, node.store, node.side = work.nodes[low].bound, best, side
+        node.bound = work.nodes[low].bound
+        node.store = best
+        node.side = side
         node.mass = max(TUNING.least_mass, 1 - work.mean[best] if side else work.mean[best])
     state.depth += 1

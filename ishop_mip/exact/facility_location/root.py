@@ -13,8 +13,10 @@ from ishop_mip.exact.facility_location.location_tuning import TUNING
 
 
 def _load(work: Workspace, subtree: Subtree) -> None:
-    work.nodes[0], work.state["depth"] = (subtree.bound, *subtree[3:]), 1
-    work.statuses[0], work.starts[0] = subtree.limits, subtree.multipliers
+    work.nodes[0] = (subtree.bound, *subtree[3:])
+    work.state["depth"] = 1
+    work.statuses[0] = subtree.limits
+    work.starts[0] = subtree.multipliers
 
 
 def _stacked(work: Workspace, depth: int) -> list[Subtree]:
@@ -26,7 +28,8 @@ def _stacked(work: Workspace, depth: int) -> list[Subtree]:
 
 class LocationRoot:
     def __init__(self, market: Market, multipliers: Floats, halt: Integers) -> None:
-        self._market, self._matrix = market, CostMatrix.of(market)
+        self._market = market
+        self._matrix = CostMatrix.of(market)
         self._work = Workspace.sized_for(self._matrix, halt)
         start = np.zeros(self._matrix.costs.shape[1])
         start[: len(multipliers)] = multipliers * market.quantity
@@ -41,7 +44,8 @@ class LocationRoot:
         return self._work.starts[0, : self._matrix.products] / self._market.quantity
 
     def ascend(self, cutoff: float) -> Lots:
-        work, status = self._work, self._work.statuses[0]
+        work = self._work
+        status = self._work.statuses[0]
         dive(self._matrix, work, cutoff, 0, TUNING.root_steps)
         likely = np.where(status == OPEN, 1.0, work.mean * (status != CLOSED))
         expected = max(1, round(likely.sum()))
@@ -53,14 +57,17 @@ class LocationRoot:
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
         """An offer goes if its cost, over its multiplier, is more than the gap. Subtrees differ in
         so many stores that together they hold all that the root does."""
-        market, matrix = self._market, self._matrix
-        status, worth = self._work.statuses[0], self._work.starts[0]
+        market = self._market
+        matrix = self._matrix
+        status = self._work.statuses[0]
+        worth = self._work.starts[0]
         values = matrix.fees - np.maximum(0, worth - matrix.costs).sum(axis=1)
         best = np.sort(values[status == FREE].clip(max=0))
         best = best[: max(0, matrix.max_stores - np.count_nonzero(status == OPEN))]
         bound = worth.sum() + values[status == OPEN].sum() + best.sum()
         offers = np.flatnonzero(status[market.offers["store"]] != CLOSED)
-        stores, products = market.offers["store"][offers], market.offers["product"][offers]
+        stores = market.offers["store"][offers]
+        products = market.offers["product"][offers]
         excess = matrix.costs[stores, products] - worth[products]
         offers = offers[excess <= cutoff - bound + 1e-9 * (abs(cutoff) + np.abs(worth).sum())]
         pieces = market.pieces[status[market.pieces["store"]] != CLOSED]
@@ -80,8 +87,11 @@ class LocationExplorer:
     plunge = 0.0  # it dives by itself
 
     def __init__(self, matrix: CostMatrix, halt: Integers) -> None:
-        self._matrix, self._work = matrix, Workspace.sized_for(matrix, halt)
-        self._state, self.pseudocosts, self.nodes = self._work.state[0], self._work.pseudocosts, 0
+        self._matrix = matrix
+        self._work = Workspace.sized_for(matrix, halt)
+        self._state = self._work.state[0]
+        self.pseudocosts = self._work.pseudocosts
+        self.nodes = 0
         self._dives = 0
 
     @property

@@ -33,13 +33,16 @@ class Turns:
     """Lets HiGHS run for as long as the parent has allowed, and then asks for more."""
 
     def __init__(self, seconds: float, send: Send, receive: Callable[[], Any]) -> None:
-        self._seconds, self._send, self._receive = seconds, send, receive
+        self._seconds = seconds
+        self._send = send
+        self._receive = receive
         self._began = time.monotonic()
 
     def goes_on(self) -> bool:
         if self._seconds and time.monotonic() > self._began + self._seconds:
             self._send(Paused())
-            self._seconds, self._began = self._receive(), time.monotonic()
+            self._seconds = self._receive()
+            self._began = time.monotonic()
         return self._seconds > 0
 
 
@@ -71,7 +74,8 @@ def _import_everything() -> None:
     """Pyomo imports much on first use. A small model now keeps that off the first solve's clock."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var()
-    model.limit, model.cost = pyo.Constraint(expr=model.x >= 0), pyo.Objective(expr=model.x)
+    model.limit = pyo.Constraint(expr=model.x >= 0)
+    model.cost = pyo.Objective(expr=model.x)
     to_matrix(model)
 
 

@@ -16,7 +16,8 @@ class Bounder:
     """Bounds are on the sum of the bills, and hold for the best plan under the cutoff."""
 
     def __init__(self, catalogue: Catalogue, lines: int, halt: Integers) -> None:
-        self.catalogue, self.work = catalogue, Workspace.sized_for(catalogue, lines, halt)
+        self.catalogue = catalogue
+        self.work = Workspace.sized_for(catalogue, lines, halt)
         self.state = self.work.state[0]
         self._has_plain_stores = bool(catalogue.is_plain.any())
         self._top_tier = float(catalogue.market.basket["low"][-1])
@@ -36,10 +37,12 @@ class Bounder:
             self.catalogue.market.offers, subtree.limits, work.lines, work.options, work.state
         )
         work.multipliers[:] = subtree.multipliers
-        self.state["bound"], self.state["step"] = subtree.bound, step_size
+        self.state["bound"] = subtree.bound
+        self.state["step"] = step_size
 
     def subtree(self) -> Subtree:
-        work, (lines, options, _, _) = self.work, self.work.sizes
+        work = self.work
+        lines, options, _, _ = self.work.sizes
         packed = np.empty(1 + 3 * lines + options, np.int32)
         node.pack(work.lines, lines, work.options, packed)
         return Subtree(self.bound, packed, work.multipliers.copy())
@@ -67,8 +70,10 @@ class Bounder:
         """The relaxation's own solution, if it happens to cover exactly the list."""
         if not self.state["meets_demand"]:
             return None
-        work, (lines, _, count, segments) = self.work, self.work.sizes
-        stores, sold = work.stores[:count], work.segments[:segments]
+        work = self.work
+        lines, _, count, segments = self.work.sizes
+        stores = work.stores[:count]
+        sold = work.segments[:segments]
         is_open = ~stores["may_close"] | (stores["choice"] != stores["first_option"])
         taken = work.take[:segments] * np.repeat(
             is_open, stores["end_segment"] - stores["first_segment"]
@@ -91,7 +96,8 @@ class Bounder:
         lines = self.work.lines[: self.work.sizes[0]]
         mean: Floats = self.work.line_mean[: len(lines)] + lines["forced"]
         likely = np.flatnonzero(mean > 0.3 * lines["least"])
-        mean, lines = mean[likely], lines[likely]
+        mean = mean[likely]
+        lines = lines[likely]
         order = np.argsort(mean / np.maximum(lines["least"], np.ceil(mean - 1e-6)), stable=True)
         units = np.maximum(lines["least"], np.rint(mean / lines["step"]) * lines["step"])
         return lines["offer"][order].astype(np.int64), units[order].astype(np.int64)

@@ -40,9 +40,11 @@ class Catalogue(NamedTuple):
 
 def _twins(market: Market) -> Records:
     """Two such stores can swap orders, so the later one need never be in a later piece."""
-    stores, offers = market.stores, market.offers
+    stores = market.stores
+    offers = market.offers
     twins = np.zeros(len(stores), TWIN)
-    twins["earlier"], twins["first_option"] = -1, stores["first_piece"] + np.arange(len(stores))
+    twins["earlier"] = -1
+    twins["first_option"] = stores["first_piece"] + np.arange(len(stores))
     sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
     _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
     latest: dict[bytes, int] = {}
@@ -53,5 +55,6 @@ def _twins(market: Market) -> Records:
         columns = [sold[name] for name in _TERMS] + [pieces[name] for name in PIECE.names[1:]]  # type: ignore[index]
         columns.append(np.unique(sold["origin"], return_inverse=True)[1])  # which prices are rivals
         key = len(sold).to_bytes(8) + b"".join(column.tobytes() for column in columns)
-        twins["earlier"][store], latest[key] = latest.get(key, -1), store
+        twins["earlier"][store] = latest.get(key, -1)
+        latest[key] = store
     return twins if (twins["earlier"] >= 0).any() else twins[:0]

@@ -24,7 +24,8 @@ class LagrangianExplorer:
         self, catalogue: Catalogue, lines: int, least_bills: float, halt: Integers
     ) -> None:
         """No subtree has more `lines`, and no plan at all has bills below `least_bills`."""
-        self._bounder, self._least_bills = Bounder(catalogue, lines, halt), least_bills
+        self._bounder = Bounder(catalogue, lines, halt)
+        self._least_bills = least_bills
         self._second = SecondBounds(self._bounder)
         self.pseudocosts: Floats = fresh_pseudocosts(len(catalogue.pieces))
         self.nodes = self._next_seed = 0
@@ -40,7 +41,10 @@ class LagrangianExplorer:
         return self._bounder.work_done + self.nodes * speeds.NODE
 
     def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
-        bounder, second, plan, seed = self._bounder, self._second, None, None
+        bounder = self._bounder
+        second = self._second
+        plan = None
+        seed = None
         bounder.load(subtree, TUNING.node_step_size)
         bounder.tighten(SIMPLIFY, cutoff, TUNING.node_steps, TUNING.rounds, self._least_bills)
         self.nodes += 1
@@ -64,7 +68,8 @@ class LagrangianExplorer:
         return gain
 
     def _children(self, cutoff: float) -> list[Subtree]:
-        work, parent = self._bounder.work, self._bounder.subtree()
+        work = self._bounder.work
+        parent = self._bounder.subtree()
         count, best, line, most = choose_split(work, self.pseudocosts, self._few_cuts)
         if best == NONE:
             return _split_line(parent, line, most)
@@ -101,7 +106,8 @@ class LagrangianExplorer:
 def _split_options(parent: Subtree, split: Record) -> list[Subtree]:
     """First the side that keeps the store's lower options."""
     start, cut, end, piece, before, _ = split.item()
-    first, sides = 1 + 3 * int(parent.limits[0]), []
+    first = 1 + 3 * int(parent.limits[0])
+    sides = []
     for side, (low, high, mass) in enumerate(((cut, end, 1 - before), (start, cut, before))):
         limits = parent.limits.copy()
         limits[first + low : first + high] = NONE
@@ -115,7 +121,8 @@ def _split_options(parent: Subtree, split: Record) -> list[Subtree]:
 
 def _split_line(parent: Subtree, line: int, most: int) -> list[Subtree]:
     """At most so many more units, or more than that."""
-    fewer, more = parent.limits, parent.limits.copy()
+    fewer = parent.limits
+    more = parent.limits.copy()
     forced, room = (1 + column * int(fewer[0]) + line for column in (1, 2))
     more[forced] += most + 1
     more[room] -= most + 1

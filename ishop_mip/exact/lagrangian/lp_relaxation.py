@@ -28,7 +28,8 @@ class Relaxation:
     ) -> None:
         """`options` are positions in `work.options`; by default all. With a `reach` for each
         product, only what could pay at lower multipliers than those is let in."""
-        self._work, (_, option_count, store_count, segment_count) = work, work.sizes
+        self._work = work
+        _, option_count, store_count, segment_count = work.sizes
         self._stores = stores = work.stores[:store_count]
         owner = np.repeat(np.arange(store_count), stores["end_option"] - stores["first_option"])
         options = np.arange(option_count) if options is None else options
@@ -50,7 +51,8 @@ class Relaxation:
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
         """At one go, and with one price for any unit amiss. None if it takes too long."""
-        limits, state = np.full(len(self._work.quantity), penalty), self._work.state[0]
+        limits = np.full(len(self._work.quantity), penalty)
+        state = self._work.state[0]
         enough = state["work"] + TUNING.longest_program / speeds.BOUND_LOOK
         for optimum in self.solving(-limits, limits, margin):
             if optimum or state["work"] > enough or self._work.halt[0]:
@@ -63,10 +65,15 @@ class Relaxation:
         The multipliers stay between `lowest` and `highest`. An order keeps a `margin` of so many
         of its store's dearest units above its threshold.
         """
-        work, program, products = self._work, LinearProgram(), len(self._work.quantity)
-        pieces, stores, segments = self._pieces, self._stores[self._owner], self._segments
+        work = self._work
+        program = LinearProgram()
+        products = len(self._work.quantity)
+        pieces = self._pieces
+        stores = self._stores[self._owner]
+        segments = self._segments
         scale = np.abs(work.multipliers).max() + 1
-        rate, carry = pieces["rate"], pieces["carry"]
+        rate = pieces["rate"]
+        carry = pieces["carry"]
         constants = pieces["fixed"] + rate * stores["goods"] + carry * stores["carriage"]
         costs = (
             rate[self._option_of] * segments["price"]
@@ -79,7 +86,8 @@ class Relaxation:
         ]
         constants += np.bincount(self._option_of, costs * segments["room"] * is_sure, len(pieces))
         chosen = program.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
-        bought, units = chosen[self._option_of], np.where(is_sure, segments["room"], 1.0)
+        bought = chosen[self._option_of]
+        units = np.where(is_sure, segments["room"], 1.0)
         bought[~is_sure] = program.add_columns(
             costs[~is_sure] / scale, 0.0, segments["room"][~is_sure]
         )
@@ -99,7 +107,8 @@ class Relaxation:
             yield None
         if not (solution := program.solution):
             return
-        values, lines = solution.values, work.sizes[0]
+        values = solution.values
+        lines = work.sizes[0]
         each = segments["items"] / work.lines["items"][segments["line"]]
         yield Optimum(
             solution.duals[:products] * scale,
@@ -109,7 +118,8 @@ class Relaxation:
 
     def _worth(self, multipliers: Floats) -> Floats:
         """By demand."""
-        work, worth = self._work, np.zeros(len(self._work.need))
+        work = self._work
+        worth = np.zeros(len(self._work.need))
         worth[: len(multipliers)] = multipliers
         if len(bundles := work.live_bundles[: work.state["bundles"][0]]):
             owner, products, units = _covered(work, bundles)
@@ -118,7 +128,8 @@ class Relaxation:
 
     def _is_limited(self) -> Any:
         """By option: whether a limit on goods or items could bind."""
-        pieces, stores = self._pieces, self._stores[self._owner]
+        pieces = self._pieces
+        stores = self._stores[self._owner]
         is_alone = stores["end_option"] - stores["first_option"] - stores["may_close"] == 1
         return ~is_alone | stores["is_capped"] | (pieces["low"] > 0) | (pieces["fewest"] > 1)
 
@@ -132,7 +143,8 @@ class Relaxation:
         return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
 
     def _add_cover(self, program: LinearProgram, bought: Integers, units: Floats) -> None:
-        demands, count = self._segments["product"].astype(np.int64), len(self._work.quantity)
+        demands = self._segments["product"].astype(np.int64)
+        count = len(self._work.quantity)
         is_offer = demands < count
         program.add_entries(demands[is_offer], bought[is_offer], units[is_offer])
         if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._work.need) - 1))):
@@ -143,7 +155,8 @@ class Relaxation:
         self, program: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
     ) -> None:
         """A store takes one option, and sells nothing in the others."""
-        stores, max_stores = self._stores, self._work.max_stores
+        stores = self._stores
+        max_stores = self._work.max_stores
         if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of] & ~is_sure)):
             rows = program.add_rows(len(linked), -np.inf, 0.0)
             program.add_entries(rows, bought[linked], 1.0)
@@ -198,7 +211,8 @@ class Relaxation:
                 if not binds.any():
                     continue
                 program.row_work = speeds.LP_PIVOT_LIMITED_ROW
-                rows, pairs = np.zeros(len(pieces), np.int64), np.flatnonzero(binds[option_of])
+                rows = np.zeros(len(pieces), np.int64)
+                pairs = np.flatnonzero(binds[option_of])
                 rows[binds] = program.add_rows(int(binds.sum()), 0.0, np.inf)
                 program.add_entries(rows[binds], chosen[binds], (-sign * limit / unit)[binds])
                 weights = segments[each][pairs] / unit[option_of[pairs]]

@@ -29,7 +29,9 @@ class LagrangianRoot:
     ) -> None:
         """With `offers`, such a plan must need no others. With `keeps_all`, the subtree holds
         every plan under the cutoff, and not just a cheapest one."""
-        self.market, self.catalogue, self._halt = market, Catalogue.of(market, keeps_all), halt
+        self.market = market
+        self.catalogue = Catalogue.of(market, keeps_all)
+        self._halt = halt
         lines = (
             market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
         )
@@ -84,8 +86,11 @@ class LagrangianRoot:
             self.bounder.ascend(cutoff(), 0)
             if self.bound > cutoff():
                 return
-            bounder, work, optimum = self.bounder, self.bounder.work, None
-            known, latest = self.multipliers.copy(), bounder.state["latest"]
+            bounder = self.bounder
+            work = self.bounder.work
+            optimum = None
+            known = self.multipliers.copy()
+            latest = bounder.state["latest"]
             for outcome in Relaxation(work, reach=known + reach).solving(
                 known - reach, known + reach
             ):
@@ -105,7 +110,8 @@ class LagrangianRoot:
             reach[optimum.is_boxed] *= 3
 
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
-        most, pieces = np.zeros(len(self.market.offers), np.int64), self.catalogue.pieces
+        most = np.zeros(len(self.market.offers), np.int64)
+        pieces = self.catalogue.pieces
         is_left = np.zeros(len(pieces), bool)
         for subtree in subtrees or [self.subtree()]:
             offers, forced, room, options = unpacked(subtree)
@@ -150,8 +156,10 @@ def unpacked(subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
 
 def first_multipliers(market: Market, plan: Candidate) -> Floats:
     """What a plan pays for a unit of each product, with most of a share of the shipping."""
-    offers, count = market.offers[plan.offers], len(market.quantity)
-    stores, multipliers = offers["store"], np.zeros(count + len(market.bundles))
+    offers = market.offers[plan.offers]
+    count = len(market.quantity)
+    stores = offers["store"]
+    multipliers = np.zeros(count + len(market.bundles))
     fees = np.append(market.pieces["fixed"], 0)[market.stores["first_piece"][stores]]
     items = np.bincount(stores, plan.units * offers["items"])[stores]
     paid = offers["cost"] / offers["items"] * max(market.least_rate, 0.5) + 0.7 * fees / items

@@ -16,7 +16,9 @@ class SecondBounds:
     plan in the means."""
 
     def __init__(self, bounder: Bounder) -> None:
-        self._bounder, self._work, self._state = bounder, bounder.work, bounder.state
+        self._bounder = bounder
+        self._work = bounder.work
+        self._state = bounder.state
         self._is_nearly_linear = bounder.catalogue.is_nearly_linear
         self._has_thresholds = bool(bounder.catalogue.market.pieces["low"].any())
         self._in_vain = {"by product": 0.0, "program": 0.0}  # work, less that which paid
@@ -24,7 +26,8 @@ class SecondBounds:
 
     def by_product(self, cutoff: float) -> Lots | None:
         """For lots. Where they are few, it must first earn its work from the rest."""
-        lines, lot_lines = int(self._state["lines"]), int(self._state["lot_lines"])
+        lines = int(self._state["lines"])
+        lot_lines = int(self._state["lot_lines"])
         if not lot_lines or self._bounder.bound > cutoff:
             return None
         deposit = 0.0 if lot_lines >= TUNING.lot_share * lines else lines / lot_lines * 1e-4
@@ -55,7 +58,8 @@ class SecondBounds:
         self, name: str, bound: Callable[[float], Lots | None], cutoff: float, deposit: float = 0.0
     ) -> Lots | None:
         bounder = self._bounder
-        work, before = bounder.work_done, bounder.bound
+        work = bounder.work_done
+        before = bounder.bound
         if self._in_vain[name] + deposit > TUNING.vain_share * work:
             return None
         lots = bound(cutoff)
@@ -67,17 +71,20 @@ class SecondBounds:
         # Imported here, so that only markets with lots compile it.
         from ishop_mip.exact.lagrangian.kernels.by_product import Ledger, bound_by_product
 
-        work, (lines, options, _, _) = self._work, self._work.sizes
+        work = self._work
+        lines, options, _, _ = self._work.sizes
         longest = int(np.diff(self._bounder.catalogue.market.product_start).max())
         self._ledger = ledger = self._ledger or Ledger.for_work(work, longest + 1)
         bound = bound_by_product(work, ledger, float(cutoff))
         if bound <= self._state["latest"]:
             return None
-        best, rival = ledger.best[:lines], ledger.rival[:lines]
+        best = ledger.best[:lines]
+        rival = ledger.rival[:lines]
         self._state["bound"] = max(self._bounder.bound, bound)
         work.option_mean[:options] = ledger.option_mean[:options]
         if (moved := np.abs(best - rival) * (work.lines["price"][:lines] + 1)).any():
-            work.line_mean[:lines], line = best, moved.argmax()
+            work.line_mean[:lines] = best
+            line = moved.argmax()
             lower = min(best[line], rival[line])
             work.line_mean[line] = lower + 0.5 * work.lines["step" if lower else "least"][line]
         return self._bounder.lots(best)
@@ -88,11 +95,14 @@ class SecondBounds:
         return 2 * (cutoff - self._bounder.bound + np.abs(self._work.multipliers).max())
 
     def _bound_by_program(self, cutoff: float) -> Lots | None:
-        work, bounder, (lines, options, _, _) = self._work, self._bounder, self._work.sizes
+        work = self._work
+        bounder = self._bounder
+        lines, options, _, _ = self._work.sizes
         optimum = Relaxation(work).solve(self._penalty(cutoff))
         if not optimum:
             return None
-        bound, multipliers = bounder.bound, work.multipliers.copy()
+        bound = bounder.bound
+        multipliers = work.multipliers.copy()
         means = work.line_mean[:lines].copy(), work.option_mean[:options].copy()
         work.multipliers[:] = optimum.multipliers
         bounder.ascend(cutoff, 0)

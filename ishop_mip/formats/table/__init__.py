@@ -92,7 +92,8 @@ def _read(
         matches = match(layout, wishes)
         for listing in (listing for listing in listings if listing.layout is layout):
             assembly.add(listing, matches)
-    remarks, first = wanted.remarks, layouts[0].sheet
+    remarks = wanted.remarks
+    first = layouts[0].sheet
     if grid_ := named(store_grids, "stores") or next(iter(store_grids), sheets.stores):
         remarks.append(read_stores(grid_, list(assembly.stores.values()), terms, first))
     if sheets.bundles:
@@ -162,7 +163,8 @@ def _checked(wanted: WishList, layouts: list[Layout]) -> WishList:
 
 
 def _warn_of_free_shipping(assembly: Assembly, grid: Grid) -> list[str]:
-    terms, stores = assembly.terms, assembly.stores
+    terms = assembly.terms
+    stores = assembly.stores
     stated = set(map(key_of, terms.has_shipping))
     silent = [
         name

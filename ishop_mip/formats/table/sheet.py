@@ -70,7 +70,9 @@ class Sheet:
     ) -> None:
         """A grid without a header has a `header_row` of -1. A side table only `heeds` the hints
         of some kinds, and no column letters. It has no use for its hidden rows."""
-        self.grid, self.header_row, self.hints = grid, header_row, hints
+        self.grid = grid
+        self.header_row = header_row
+        self.hints = hints
         own = grid.rows[header_row] if header_row >= 0 else None
         headers = headers or [parse_header(text_of(cell)) for cell in own or ()]
         self.skips_hidden = hints.assumes("hidden") != "read"
@@ -156,7 +158,8 @@ class Sheet:
     def _column(
         self, position: int, header: Header, cells: list[Cell], heeds: Iterable[str] | None
     ) -> Column:
-        grid, flag = self.grid, self.grid.column_word
+        grid = self.grid
+        flag = self.grid.column_word
         address = grid.column_address(position)
         address = f"#{position + 1}" if key_of(address) in self._uses else address
         is_unique = header.text and self._uses[key_of(header.text)] == 1

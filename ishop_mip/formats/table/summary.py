@@ -20,7 +20,8 @@ def some(names: Iterable[str], separator: str = ", ") -> str:
 
 
 def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tuple[str, ...]:
-    first, currency = layouts[0], instance.currency
+    first = layouts[0]
+    currency = instance.currency
     stores = (
         s.name + (f" (in {s.currency})" if s.currency and s.currency not in s.name else "")
         for s in instance.stores
@@ -56,7 +57,8 @@ def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tu
 
 
 def left_out(layout: Layout) -> list[str]:
-    grid, used = layout.sheet.grid, {c for block in layout.blocks for c in block.columns.values()}
+    grid = layout.sheet.grid
+    used = {c for block in layout.blocks for c in block.columns.values()}
     entries = [
         f"{grid.column_word} {column.label!r} ({mark.reason})"
         for column, mark in layout.column_marks.items()

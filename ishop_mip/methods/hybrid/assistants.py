@@ -38,9 +38,12 @@ class Searching:
     def __init__(
         self, run: Run, guide: Guide, parameters: PopulationParameters, mapper: Mapper
     ) -> None:
-        self._run, self._guide, self._mapper = run, guide, mapper
+        self._run = run
+        self._guide = guide
+        self._mapper = mapper
         self._search: Search | None = None
-        self._parameters, self._most_work = parameters, TUNING.first_search
+        self._parameters = parameters
+        self._most_work = TUNING.first_search
         # A turn takes about as long as rounding off one plan for each product.
         expected = min(guide.work_per_plan * len(run.market.quantity), self._most_work)
         self._price = TUNING.shortest_search + TUNING.down_payment * expected
@@ -52,7 +55,8 @@ class Searching:
         return self._price
 
     def take_turn(self, earned: float) -> float:
-        run, cost = self._run, self._run.incumbent.cost
+        run = self._run
+        cost = self._run.incumbent.cost
         before = self._search.team.work if self._search else 0.0
         run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
         with run.stage("heuristics"):
@@ -70,7 +74,8 @@ class Searching:
         if run.incumbent.cost >= cost:
             # Start again, on a fresh shortlist and with longer annealing.
             trials = min(2 * self._parameters.trials, TUNING.most_trials)
-            self._search, self._parameters = None, replace(self._parameters, trials=trials)
+            self._search = None
+            self._parameters = replace(self._parameters, trials=trials)
             self._most_work = min(2 * self._most_work, max(self._most_work, 2 * work))
         return work
 
@@ -81,14 +86,17 @@ class Trimming:
     least_share = staticmethod(_once_stalled)
 
     def __init__(self, run: Run, guide: Guide) -> None:
-        self._run, self._guide, self._trims = run, guide, TUNING.fewest_trims
+        self._run = run
+        self._guide = guide
+        self._trims = TUNING.fewest_trims
         self._is_possible = can_trim(run.market)
 
     def price(self) -> float:
         return self._trims * speeds.TRIM if self._is_possible else math.inf
 
     def take_turn(self, earned: float) -> float | None:
-        run, work = self._run, self.price()
+        run = self._run
+        work = self.price()
         if not (best := run.incumbent.plan):
             return None
         with run.stage("heuristics"):
@@ -105,7 +113,9 @@ class RootProgram:
     again from it."""
 
     def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
-        self._run, self._guide, self._tree = run, guide, tree
+        self._run = run
+        self._guide = guide
+        self._tree = tree
         self._root: LagrangianRoot | None = None
         self._steps: Iterator[Lots | None] = iter(())
         self._price = TUNING.program_turn + len(run.market.offers) * 30 * speeds.BOUND_LOOK
@@ -117,14 +127,18 @@ class RootProgram:
         return self._price
 
     def take_turn(self, earned: float) -> float | None:
-        run, guide, tree = self._run, self._guide, self._tree
+        run = self._run
+        guide = self._guide
+        tree = self._tree
         if not self._root and not guide.suits_lagrangian_tree():
             return None
         if not self._root:
             with run.stage("bound"):
                 self._root = guide.lagrangian_root()
-            self._steps, self._price = self._root.solve_program(run.cutoff), TUNING.program_turn
-        root, before = self._root, self._root.bounder.work_done
+            self._steps = self._root.solve_program(run.cutoff)
+            self._price = TUNING.program_turn
+        root = self._root
+        before = self._root.bounder.work_done
         while root.bounder.work_done < before + earned and not run.is_over:
             with run.stage("bound"):
                 seed = next(self._steps, ())
@@ -152,7 +166,8 @@ class Exchanging:
     short runs on the bound's shortlist, and a long one on the offers that such runs agree on."""
 
     def __init__(self, run: Run, guide: Guide) -> None:
-        self._run, self._guide = run, guide
+        self._run = run
+        self._guide = guide
         self._price = TUNING.first_exchange if can_exchange(run.market) else math.inf
         self._votes = np.zeros(len(run.market.offers) * (self._price < math.inf))
 
@@ -163,7 +178,9 @@ class Exchanging:
         return self._price
 
     def take_turn(self, earned: float) -> float | None:
-        run, work, runs = self._run, self._price, TUNING.short_exchanges
+        run = self._run
+        work = self._price
+        runs = TUNING.short_exchanges
         if not (best := run.incumbent.plan):
             return None
         with run.stage("heuristics"):
@@ -178,7 +195,8 @@ class Exchanging:
         return work
 
     def _anneal(self, offers: Any, work: float) -> Integers:
-        run, best = self._run, self._run.incumbent.plan
+        run = self._run
+        best = self._run.incumbent.plan
         assert best
         part = Submarket.of(run.market, np.append(offers, best.offers))
         found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.clock.halt)
@@ -190,7 +208,9 @@ class ReducedModel:
     """HiGHS on what the open nodes still hold. It pauses between its turns."""
 
     def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
-        self._run, self._guide, self._tree = run, guide, tree
+        self._run = run
+        self._guide = guide
+        self._tree = tree
         self._price = TUNING.highs_turn if run.precision.trusts_highs else math.inf
         self._turns: Generator[Resume, None, None] | None = None
         self._resume: Resume | None = None
@@ -208,7 +228,8 @@ class ReducedModel:
         return self._price
 
     def take_turn(self, earned: float) -> float | None:
-        run, guide = self._run, self._guide
+        run = self._run
+        guide = self._guide
         guide.tighten_if_improved()
         if run.is_over:
             return None
@@ -240,4 +261,6 @@ class ReducedModel:
         if self._turns and self._resume:
             self._resume(0)
             next(self._turns, None)
-        self._turns, self._resume, self._size_at_start = None, None, 0
+        self._turns = None
+        self._resume = None
+        self._size_at_start = 0

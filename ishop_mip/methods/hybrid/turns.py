@@ -28,10 +28,14 @@ def take_turns(
     grow: Callable[[float], float | None], assistants: list[Assistant], gap: Callable[[], float]
 ) -> None:
     """`grow` does so much work on the tree, and returns what it did, or None once all is over."""
-    shares, earned = [TUNING.first_share] * len(assistants), [0.0] * len(assistants)
-    total, before, turn = 0.0, gap(), TUNING.shortest_tree_turn
+    shares = [TUNING.first_share] * len(assistants)
+    earned = [0.0] * len(assistants)
+    total = 0.0
+    before = gap()
+    turn = TUNING.shortest_tree_turn
     while (work := grow(turn)) is not None:
-        total, pace = total + work, (before - gap()) / work
+        total = total + work
+        pace = (before - gap()) / work
         outlook = gap() / (pace * total) if pace > 0 else math.inf
         for k, assistant in enumerate(assistants):
             earned[k] += max(shares[k], assistant.least_share(outlook)) * work

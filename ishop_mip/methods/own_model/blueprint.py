@@ -22,7 +22,8 @@ class Blueprint:
     @classmethod
     def of(cls, model: Model, data: Data, translation: Translation) -> "Blueprint":
         pieces = [(j, k) for j in data.stores for k in range(len(data.tariff[j]))]
-        chosen, goods = dict(model.chosen.items()), dict(model.goods.items())
+        chosen = dict(model.chosen.items())
+        goods = dict(model.goods.items())
         variables = {
             "buy": [model.buy[sale.origin] if sale.rung else sale.variable for sale in data.sales],
             "packs": [sale.variable if sale.rung else None for sale in data.sales],

@@ -67,9 +67,11 @@ class ModelForm:
                     self._fixed[name][k] = variables[k].value
         # The user's rows.
         self.rows = matrix.coefficients.tocsr()[np.flatnonzero(is_users)]
-        self.row_lower, self.row_upper = matrix.row_lower[is_users], matrix.row_upper[is_users]
+        self.row_lower = matrix.row_lower[is_users]
+        self.row_upper = matrix.row_upper[is_users]
         self.user_rows = np.flatnonzero(is_users)
-        self.lower, self.upper = matrix.lower.copy(), matrix.upper.copy()
+        self.lower = matrix.lower.copy()
+        self.upper = matrix.upper.copy()
         # Whether each of its solutions is a plan that the instance allows, at its true total.
         self.is_intact = (
             has_all_rows and not self.blueprint.has_optional_products and self._keeps_domains()
@@ -123,8 +125,10 @@ class ModelForm:
 
     def limits(self, name: str) -> tuple[Floats, Floats]:
         """The least and the most of each of our variables of one name."""
-        columns, fixed = self.columns[name], self._fixed[name]
-        lower, upper = np.append(self.lower, 0)[columns], np.append(self.upper, np.inf)[columns]
+        columns = self.columns[name]
+        fixed = self._fixed[name]
+        lower = np.append(self.lower, 0)[columns]
+        upper = np.append(self.upper, np.inf)[columns]
         return np.where(np.isnan(fixed), lower, fixed), np.where(np.isnan(fixed), upper, fixed)
 
     def _keeps_domains(self) -> bool:
@@ -133,7 +137,8 @@ class ModelForm:
         np.maximum.at(stock, offers["origin"], offers["stock"])
         largest = {"buy": stock[offers["origin"]], "packs": offers["stock"] // offers["step"]}
         for name, variables in self.blueprint.variables.items():
-            (lower, upper), columns = self.limits(name), self.columns[name]
+            lower, upper = self.limits(name)
+            columns = self.columns[name]
             exists = np.array([variable is not None for variable in variables], bool)
             if (lower < 0).any():
                 return False
@@ -151,7 +156,8 @@ class ModelForm:
             a[self.rows.indptr[single]] for a in (self.rows.indices, self.rows.data)
         )
         ends = np.array([self.row_lower[single], self.row_upper[single]]) / factors
-        is_whole, (low, high) = self.matrix.is_integer[columns], np.sort(ends, axis=0)
+        is_whole = self.matrix.is_integer[columns]
+        low, high = np.sort(ends, axis=0)
         np.maximum.at(
             self.lower, columns[is_whole], np.ceil(low - 1e-6 - 1e-9 * abs(low))[is_whole]
         )
@@ -166,7 +172,8 @@ class ModelForm:
         """Our total, as a cost for each column and a constant."""
         if self.minimises_total:
             return self.matrix.cost, self.matrix.offset
-        terms, costs = generate_standard_repn(self.blueprint.total), np.zeros(len(self.lower))
+        terms = generate_standard_repn(self.blueprint.total)
+        costs = np.zeros(len(self.lower))
         costs[[self._position[id(v)] for v in terms.linear_vars]] = terms.linear_coefs
         return costs, float(terms.constant)
 
@@ -181,7 +188,8 @@ class ModelForm:
 
     def bounds_at(self, plan: Candidate) -> tuple[Floats, Floats] | None:
         """With our variables held at the plan's values. None if their own bounds forbid that."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         for name, values in self._values_at(plan).items():
             least, most = self._limits[name]
             noise = LEEWAY * np.abs(values)
@@ -204,9 +212,13 @@ class ModelForm:
         return least_of(self.matrix.cost, lower, upper) + self.matrix.offset - error
 
     def _values_at(self, plan: Candidate) -> dict[str, Floats]:
-        market, units = self.market, np.zeros(len(self.market.offers))
-        offers, pieces, lots = market.offers, market.pieces, market.offers[plan.offers]
-        units[plan.offers], by_origin = plan.units, np.zeros(offers["origin"].max(initial=0) + 1)
+        market = self.market
+        units = np.zeros(len(self.market.offers))
+        offers = market.offers
+        pieces = market.pieces
+        lots = market.offers[plan.offers]
+        units[plan.offers] = plan.units
+        by_origin = np.zeros(offers["origin"].max(initial=0) + 1)
         by_origin[lots["origin"]] = plan.units
         goods, items, carriage = (
             np.bincount(lots["store"], amounts, len(market.stores))
@@ -260,7 +272,8 @@ class ModelForm:
 
 def least_of(costs: Floats, lower: Floats, upper: Floats) -> float:
     """The least that these costs can come to within the bounds."""
-    rising, falling = costs > 0, costs < 0
+    rising = costs > 0
+    falling = costs < 0
     return float((costs[rising] * lower[rising]).sum() + (costs[falling] * upper[falling]).sum())
 
 

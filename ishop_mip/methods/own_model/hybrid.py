@@ -44,7 +44,8 @@ class _Bounded(NamedTuple):
 
 
 def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
-    form, is_ours = run.form, isinstance(warm_start, str)
+    form = run.form
+    is_ours = isinstance(warm_start, str)
     search = SEARCHES[warm_start if is_ours else "ma"]
     plain = SupplyingRun(run, form.blueprint.translation)
     if not is_ours:
@@ -84,7 +85,8 @@ def _search_cases(run: ModelRun, restrictions: Restrictions, objective: Objectiv
     ]
     fewest = [stores for stores in closed if stores and not any(other < stores for other in closed)]
     for stores in fewest[: TUNING.searched_cases]:
-        offers, no_tolls = restrictions.offers.copy(), np.zeros(len(run.form.row_lower))
+        offers = restrictions.offers.copy()
+        no_tolls = np.zeros(len(run.form.row_lower))
         offers["stock"][np.isin(offers["store"], list(stores))] = 0
         narrowed = restrictions._replace(offers=offers)
         if not run.is_over and (relaxed := relaxed_market(run.form, narrowed, objective, no_tolls)):
@@ -96,7 +98,8 @@ def _best_relaxation(
     run: ModelRun, restrictions: Restrictions, objective: Objective
 ) -> _Bounded | None:
     """Where the user's rows cost much, the bound is only close once they have multipliers."""
-    form, rows = run.form, restrictions.open_rows
+    form = run.form
+    rows = restrictions.open_rows
     no_tolls = np.zeros(len(form.row_lower))
     if not (relaxed := relaxed_market(form, restrictions, objective, no_tolls)):
         return None
@@ -105,7 +108,8 @@ def _best_relaxation(
         return best
     multipliers = _program_multipliers(run, best, rows, objective)
     # The model's LP is weaker than our bound, so its multipliers are off by a factor.
-    bounds, factor = {0.0: best.bound}, 1.0
+    bounds = {0.0: best.bound}
+    factor = 1.0
     while multipliers.any() and len(bounds) <= TUNING.pricing_rounds and not run.is_over:
         tolls = whole_tolls(form, factor * multipliers, objective.scale)
         if not (relaxed := relaxed_market(form, restrictions, objective, tolls)):
@@ -129,7 +133,8 @@ def _program_multipliers(
     run: ModelRun, bounded: _Bounded, rows: Integers, objective: Objective
 ) -> Floats:
     """From the LP of the model on a shortlist, which grows until that has a solution."""
-    form, size = run.form, TUNING.shortlist * len(run.form.market.quantity)
+    form = run.form
+    size = TUNING.shortlist * len(run.form.market.quantity)
     with run.stage("bound"):
         while not run.is_over:
             bounds = _shortlisted(run, bounded, size)
@@ -148,7 +153,8 @@ def _shortlisted(run: ModelRun, bounded: _Bounded, size: int) -> tuple[Floats, F
 
 def _shortlist(run: ModelRun, bounded: _Bounded, size: int) -> Integers:
     """Offers of the model's market, of about the lowest reduced cost."""
-    relaxed, halt = bounded.relaxed, run.clock.halt
+    relaxed = bounded.relaxed
+    halt = run.clock.halt
     if size >= len(relaxed.offers):
         return relaxed.offers
     root = LagrangianRoot(relaxed.market, bounded.multipliers, halt, keeps_all=True)
@@ -173,7 +179,8 @@ def _reduce_and_prove(
     search: PopulationParameters,
     mapper: Mapper,
 ) -> None:
-    offers, size = len(run.form.market.offers), TUNING.shortlist * len(run.form.market.quantity)
+    offers = len(run.form.market.offers)
+    size = TUNING.shortlist * len(run.form.market.quantity)
     if len(restrictions.open_rows) and offers > TUNING.tiny_model and not run.is_over:
         # Our plans know of those rows only by their tolls, so the MIP solver repairs them.
         run.search(*_shortlisted(run, bounded, size), TUNING.first_search)
@@ -181,9 +188,11 @@ def _reduce_and_prove(
         return
     listing = Listing(run, bounded.relaxed, bounded.multipliers, restrictions, mapper)
     searching = Searching(listing.run, listing.guide, search, mapper)
-    work, next_search = TUNING.first_growth + TUNING.growth_per_offer * offers, 0.0
+    work = TUNING.first_growth + TUNING.growth_per_offer * offers
+    next_search = 0.0
     while not run.is_over:
-        before, is_stuck = run.objective, not listing.grow_by(work)
+        before = run.objective
+        is_stuck = not listing.grow_by(work)
         if run.is_over:
             return
         bounds = _bounds_on(run, *listing.survivors())

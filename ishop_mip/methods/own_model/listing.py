@@ -28,8 +28,11 @@ class Listing:
         restrictions: Restrictions,
         mapper: Mapper,
     ) -> None:
-        self._model, self._relaxed, self.run = model, relaxed, Enumeration(model, relaxed)
-        self.guide, halt = Guide(self.run), model.clock.halt
+        self._model = model
+        self._relaxed = relaxed
+        self.run = Enumeration(model, relaxed)
+        self.guide = Guide(self.run)
+        halt = model.clock.halt
         with model.stage("bound"):
             root = LagrangianRoot(relaxed.market, multipliers, halt, keeps_all=True)
         self._root = self.guide.root = root
@@ -47,7 +50,9 @@ class Listing:
 
     def grow_by(self, work: float) -> bool:
         """Returns whether the tree can go on."""
-        model, tree, enough = self._model, self._tree, self._work + work
+        model = self._model
+        tree = self._tree
+        enough = self._work + work
         while True:
             model.complete()
             model.statistics["nodes"] = tree.nodes
@@ -63,7 +68,9 @@ class Listing:
     def survivors(self) -> tuple[Integers, Integers]:
         """The offers and pieces of the model's market that are left in the tree."""
         self._reduce_if_improved()
-        root, relaxed, cutoff = self._root, self._relaxed, self.run.cutoff()
+        root = self._root
+        relaxed = self._relaxed
+        cutoff = self.run.cutoff()
         subtrees = self._tree.subtrees(cutoff)
         if not subtrees or root.bound > cutoff:
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -88,7 +95,8 @@ def _in_case(
     no such plan."""
     subtree = root.subtree()
     offers, forced, room, options = unpacked(subtree)
-    pieces, is_dropped = root.catalogue.pieces[options], np.zeros(len(options), bool)
+    pieces = root.catalogue.pieces[options]
+    is_dropped = np.zeros(len(options), bool)
     for store, is_used in case.items():
         own = pieces["store"] == store
         is_dropped |= own & ((pieces["most"] > 0) != is_used)

@@ -48,9 +48,12 @@ class RelaxedMarket(NamedTuple):
 
 def split_objective(form: ModelForm) -> Objective | None:
     """None unless it rises with the bills."""
-    (costs, constant), matrix, basket = form.total_costs(), form.matrix, form.market.basket
+    costs, constant = form.total_costs()
+    matrix = form.matrix
+    basket = form.market.basket
     factor = float(np.median(matrix.cost[costs != 0] / costs[costs != 0])) if costs.any() else 1.0
-    rate, money = float(basket["rate"][-1]), form.blueprint.translation.money_per_unit
+    rate = float(basket["rate"][-1])
+    money = form.blueprint.translation.money_per_unit
     if factor <= 0 or rate <= 0:
         return None
     # The top tier's line, moved down until it lies under every tier.
@@ -87,7 +90,9 @@ def relaxed_market(
 
     sold = np.flatnonzero(offers["stock"] > 0)
     kept = np.flatnonzero((pieces["low"] <= pieces["high"]) & (pieces["fewest"] <= pieces["most"]))
-    offers, pieces, whole = offers[sold], pieces[kept], form.market
+    offers = offers[sold]
+    pieces = pieces[kept]
+    whole = form.market
     dearest = np.zeros(len(whole.stores))
     np.maximum.at(dearest, pieces["store"], pieces["rate"] * pieces["high"] + pieces["fixed"])
     carriage = offers["carriage"] @ offers["stock"].astype(float) * pieces["carry"].max(initial=0)
@@ -95,7 +100,10 @@ def relaxed_market(
         return None
     ceiling = math.ceil(dearest.sum() + carriage) + 1
     basket = whole.basket[:1].copy()
-    basket["low"], basket["high"], basket["rate"], basket["fixed"] = 0, ceiling, 1.0, 0.0
+    basket["low"] = 0
+    basket["high"] = ceiling
+    basket["rate"] = 1.0
+    basket["fixed"] = 0.0
     demand = whole.demand._replace(is_flat=False)
     market = Market.build(demand, offers, pieces, basket, whole.stores["scale"], 2.0 * ceiling + 2)
     positions = dict(zip(pieces[["store", "low", "fewest"]].tolist(), kept.tolist(), strict=True))
@@ -107,7 +115,9 @@ def _toll_offers(form: ModelForm, offers: Records, pieces: Records, left: Floats
     """A toll on each unit is carriage that no piece waives, rounded down. Takes those tolls out of
     `left`, and returns the constant that it takes to keep the carriage from being negative. None
     if a toll is too large for a whole number."""
-    market, columns, count = form.market, form.columns["buy"], len(form.market.quantity)
+    market = form.market
+    columns = form.columns["buy"]
+    count = len(form.market.quantity)
     carry = np.full(len(market.stores), np.inf)
     np.minimum.at(carry, pieces["store"], pieces["carry"])
     tolls = left[columns] + np.where(carry < np.inf, carry, 0)[offers["store"]] * offers["carriage"]
@@ -124,7 +134,8 @@ def _toll_offers(form: ModelForm, offers: Records, pieces: Records, left: Floats
         return None
     left[columns] = np.minimum(tolls, 0)  # only a bundle's can be
     left[NONE] = 0.0
-    offers["carriage"], pieces["carry"] = np.floor(tolls.clip(min=0) + 1e-7), 1.0
+    offers["carriage"] = np.floor(tolls.clip(min=0) + 1e-7)
+    pieces["carry"] = 1.0
     units = market.quantity + market.spares
     unbought = tolls[columns == NONE].clip(max=0) @ offers["stock"][columns == NONE]
     return float(unbought - rebates[:count] @ units - 1e-7 * units.sum())

@@ -22,8 +22,10 @@ class Restrictions(NamedTuple):
 
 
 def restrictions_of(form: ModelForm) -> Restrictions:
-    offers, pieces = form.market.offers.copy(), form.market.pieces.copy()
-    (fewest, most), (must_open, may_open) = form.limits("buy"), form.limits("used")
+    offers = form.market.offers.copy()
+    pieces = form.market.pieces.copy()
+    fewest, most = form.limits("buy")
+    must_open, may_open = form.limits("used")
     stock = np.minimum(offers["stock"], most) * (may_open[offers["store"]] > 0)
     stock = np.floor(stock / offers["step"]) * offers["step"]
     offers["stock"] = np.where(stock >= offers["least"], stock, 0)
@@ -31,10 +33,13 @@ def restrictions_of(form: ModelForm) -> Restrictions:
     is_required = must_open > 0
     is_required[offers["store"][fewest > 0]] = True
 
-    owner, rows, is_open = _store_of_columns(form), form.rows, np.diff(form.rows.indptr) > 0
+    owner = _store_of_columns(form)
+    rows = form.rows
+    is_open = np.diff(form.rows.indptr) > 0
     for row in np.flatnonzero(is_open).tolist():
         span = slice(rows.indptr[row], rows.indptr[row + 1])
-        columns, limits = rows.indices[span], (form.row_lower[row], form.row_upper[row])
+        columns = rows.indices[span]
+        limits = (form.row_lower[row], form.row_upper[row])
         store = owner[columns[0]]
         if len(columns) == 1 and form.matrix.is_integer[columns[0]] and store != NONE:
             is_open[row] = False  # it is one of the bounds above
@@ -49,7 +54,8 @@ def restrictions_of(form: ModelForm) -> Restrictions:
 
 
 def _store_of_columns(form: ModelForm) -> Integers:
-    market, owner = form.market, np.full(len(form.lower) + 1, NONE)
+    market = form.market
+    owner = np.full(len(form.lower) + 1, NONE)
     owner[form.columns["buy"]] = market.offers["store"]
     owner[form.columns["used"]] = np.arange(len(market.stores))
     owner[form.columns["chosen"]] = owner[form.columns["goods"]] = market.pieces["store"]
@@ -73,7 +79,9 @@ def _narrow_pieces(
 
     first_offer, end_offer, first, end = form.market.stores[store].item()[:4]
     sold = form.market.by_store[first_offer:end_offer]
-    offers, by_offer, own = form.market.offers[sold], factors_of("buy", sold), np.arange(first, end)
+    offers = form.market.offers[sold]
+    by_offer = factors_of("buy", sold)
+    own = np.arange(first, end)
     constants = factors_of("chosen", own) + factors_of("used", [store])
     by_goods = factors_of("goods", own)
     for_price, for_items = (_common_factor(by_offer, offers[name]) for name in ("price", "items"))
@@ -119,15 +127,19 @@ def _cases(form: ModelForm, is_open: Any, is_required: Any) -> list[dict[int, bo
     """Short rows on which stores are used are tried out case by case, and marked as not open."""
     store_of = np.full(len(form.lower) + 1, NONE)
     store_of[form.columns["used"]] = np.arange(len(is_required))
-    rows, taken, columns = form.rows, [], set[int]()
+    rows = form.rows
+    taken = []
+    columns: set[int] = set()
     for row in sorted(np.flatnonzero(is_open), key=np.diff(rows.indptr).__getitem__):
         own = rows.indices[rows.indptr[row] : rows.indptr[row + 1]]
         if (store_of[own] != NONE).all() and len(columns | set(own.tolist())) <= _MOST_CASE_STORES:
             taken.append(row)
             columns.update(own.tolist())
     is_open[taken] = False
-    required, listed = dict.fromkeys(np.flatnonzero(is_required).tolist(), True), sorted(columns)
-    factors, cases = rows[taken][:, listed].toarray() if taken else np.zeros((0, 0)), []
+    required = dict.fromkeys(np.flatnonzero(is_required).tolist(), True)
+    listed = sorted(columns)
+    factors = rows[taken][:, listed].toarray() if taken else np.zeros((0, 0))
+    cases = []
     noise = LEEWAY * (1 + np.abs(factors).sum(axis=1))
     for uses in product((False, True), repeat=len(listed)):
         activity = factors @ np.array(uses)

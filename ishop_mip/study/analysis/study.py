@@ -29,7 +29,8 @@ class Study:
         Args:
             folder: The study's own.
         """
-        manifest, runs = Folder(folder).read_manifest(), Folder(folder).read_runs()
+        manifest = Folder(folder).read_manifest()
+        runs = Folder(folder).read_runs()
         methods = manifest.settings.methods
         position = {entry.name: k for k, entry in enumerate(manifest.instances)}
         runs.sort(key=lambda run: (position[run.instance], methods.index(run.method), run.seed))
@@ -88,7 +89,8 @@ class Study:
             total = run.best or run.total
             is_lower = entry.reference is None or total < entry.reference - self.manifest.rounding
             if is_lower or run.status == "optimal":
-                entry.reference, entry.is_published = total, False
+                entry.reference = total
+                entry.is_published = False
                 entry.reference_proven = run.status == "optimal"
         return entries
 

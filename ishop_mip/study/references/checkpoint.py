@@ -22,7 +22,8 @@ from ishop_mip.study.references.legs import Frontier
 @cache
 def _engine() -> str:
     """Subtrees mean something only to the code that numbered the offers and bounded them."""
-    ours, core = Path(files.__file__).parent, Path(heuristics.__file__).parent / "core"
+    ours = Path(files.__file__).parent
+    core = Path(heuristics.__file__).parent / "core"
     folders = (ours / "exact", ours / "solving", ours / "problem", core)
     sources = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
@@ -88,7 +89,8 @@ def _arrays(path: Path) -> dict[str, Any]:
 
 def _read(path: Path, instance: Instance) -> Frontier:
     arrays = _arrays(path)
-    facts, plan = json.loads(str(arrays["facts"])), dict(arrays["plan"].tolist())
+    facts = json.loads(str(arrays["facts"]))
+    plan = dict(arrays["plan"].tolist())
     if facts["engine"] != _engine():
         raise InputError("it was made by another version of ishop")
     if facts["fingerprint"] != instance.fingerprint():

@@ -86,7 +86,8 @@ def verify_references(
         The references, by the name of the instance. Each has `is_certified` or an `objection` set,
         unless it has no certificate.
     """
-    sources, found = _sources(instances, discount, max_stores, at), {}
+    sources = _sources(instances, discount, max_stores, at)
+    found = {}
     for source in sources:
         found[source.name] = References(folder).require(source.load(), source.name)
     return _collected(checked(sources, found, workers), sources, progress)

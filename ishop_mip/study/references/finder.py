@@ -44,15 +44,18 @@ class Yardsticks:
         found = dict(checked([s for s in sources if s.name in found], found, self.workers))
         for entry in entries:
             if reference := found.get(entry.name):
-                entry.reference, entry.reference_proven = reference.total, reference.is_proven
+                entry.reference = reference.total
+                entry.reference_proven = reference.is_proven
                 entry.reference_certified = reference.is_certified
                 if reference.objection:
                     message = (
                         f"the certificate of {entry.name} does not count: {reference.objection}"
                     )
                     warnings.warn(message, InputWarning, stacklevel=2)
-            value, entry.has_reference = published.get(entry.name), True
+            value = published.get(entry.name)
+            entry.has_reference = True
             is_lowest = value is not None and (entry.reference is None or value <= entry.reference)
             if is_lowest and not entry.reference_proven:
-                entry.reference, entry.is_published = value, True
+                entry.reference = value
+                entry.is_published = True
         return found

@@ -62,8 +62,10 @@ def next_leg(instance: Instance, frontier: Frontier, seconds: float, memory: int
     preload("hybrid", instance)
     clock = Clock(math.inf)
     run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
-    guide, tree = Guide(run), _tree(run, frontier)
-    tree.pseudocosts[:], tree.queue.memory = frontier.pseudocosts, memory
+    guide = Guide(run)
+    tree = _tree(run, frontier)
+    tree.pseudocosts[:] = frontier.pseudocosts
+    tree.queue.memory = memory
     _grow_for(run, guide, tree, max(seconds, 10 * clock.elapsed()))
     left = _frontier(run, tree, frontier.least_bills)
     return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
@@ -93,7 +95,8 @@ def _grow_for(run: Run, guide: Guide, tree: Tree, seconds: float) -> None:
 def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
     best = run.incumbent.plan
     plan = run.translation.plan(best) if best else {}
-    subtrees, is_flat = tree.subtrees(run.cutoff()), isinstance(tree.explorers[0], LocationExplorer)
+    subtrees = tree.subtrees(run.cutoff())
+    is_flat = isinstance(tree.explorers[0], LocationExplorer)
     return Frontier(plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes)
 
 

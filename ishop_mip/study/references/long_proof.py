@@ -24,11 +24,15 @@ from ishop_mip.study.references.legs import (
 from ishop_mip.study.workers.pool import Call, Crash
 from ishop_mip.version import __version__
 
-_FIRST_SECONDS, _LEG_SECONDS, _HYBRID_SECONDS = 2.0, 1.0, 5.0
+_FIRST_SECONDS = 2.0
+_LEG_SECONDS = 1.0
+_HYBRID_SECONDS = 5.0
 _FIRST_HYBRID = 1  # calls before the whole hybrid has another turn
 _SPLITTING_SECONDS = 0.1  # of a leg while other workers wait for subtrees
-_SAVE_SECONDS, _SAVE_SHARE = 2.0, 0.03
-_MOST_SUBTREES, _MOST_CRASHES = 300, 3
+_SAVE_SECONDS = 2.0
+_SAVE_SHARE = 0.03
+_MOST_SUBTREES = 300
+_MOST_CRASHES = 3
 
 
 class Ticket(NamedTuple):
@@ -50,7 +54,9 @@ class LongProof:
         """`path` is the reference's. `start` and `floor` are the best plan and bound known, and
         `earlier_seconds` the time that they took."""
         self._earlier_seconds = earlier_seconds
-        self.name, self.instance, self.path = name, instance, path
+        self.name = name
+        self.instance = instance
+        self.path = path
         self._key = instance.fingerprint()
         self._limit = time_limit
         self._plan = start
@@ -61,13 +67,15 @@ class LongProof:
         self._lent: dict[int, list[Subtree]] = {}
         self._calls = self._crashes = 0
         self._next_hybrid = _FIRST_HYBRID
-        self._began, self._next_save = time.monotonic(), 0.0
+        self._began = time.monotonic()
+        self._next_save = 0.0
         self._first_seconds = _FIRST_SECONDS
         # The file may have been renamed since.
         for saved in sorted(path.parent.glob(f"*{path.suffixes[-2]}.checkpoint"))[:1]:
             self._offer(checkpoint.plan_in(saved, instance))
             if frontier := checkpoint.load(saved, instance):
-                self._frontier, self._checkpoint = frontier, saved
+                self._frontier = frontier
+                self._checkpoint = saved
 
     @property
     def is_busy(self) -> bool:
@@ -115,7 +123,8 @@ class LongProof:
         return Ticket(self, self._calls), call
 
     def take_in(self, ticket: Ticket, outcome: Any) -> None:
-        frontier, lent = self._frontier, self._lent[ticket.number]
+        frontier = self._frontier
+        lent = self._lent[ticket.number]
         self._crashes = self._crashes + 1 if isinstance(outcome, Crash) else 0
         # Ctrl-C may come at any line, so subtrees are put back before the loan is struck off.
         if isinstance(outcome, Crash):
@@ -171,7 +180,8 @@ class LongProof:
         self._floor = max(self._floor, result.lower_bound or 0.0)
         if result.status == "unknown":
             result = replace(result, reasons=())
-        self._result, self._frontier = result, frontier
+        self._result = result
+        self._frontier = frontier
         self._first_seconds *= 4
 
     def _offer(self, plan: Plan) -> None:

@@ -124,7 +124,8 @@ def _proof(store: References, source: Source, known: Reference | None, limit: fl
 
     instance = source.load()
     start = match_purchases(instance, known.path)[0] if known and known.total is not None else {}
-    path, floor = store.path_for(source.name, instance), known and known.lower_bound
+    path = store.path_for(source.name, instance)
+    floor = known and known.lower_bound
     return LongProof(
         source.name, instance, path, limit, start, floor or 0.0, known.seconds if known else 0.0
     )
@@ -169,6 +170,8 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
             if not pricing.is_valid:
                 raise InputError(f"the stored plan is wrong: {pricing.violations[0]}")
             total = float(pricing.total)
-        bound, seconds = data.get("lower_bound"), float(data.get("seconds") or 0)
-        status, version = str(data.get("status")), data.get("version")
+        bound = data.get("lower_bound")
+        seconds = float(data.get("seconds") or 0)
+        status = str(data.get("status"))
+        version = data.get("version")
         return Reference(status, total, bound and float(bound), path, seconds, version)

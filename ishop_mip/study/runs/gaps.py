@@ -69,7 +69,8 @@ def measure_gaps(
     runs, rounding, statistic, reading = read_totals(
         totals, names, Reading(columns or {}, encoding, decimal)
     )
-    published, used = read_best_known(best_known, names), {run.instance for run in runs}
+    published = read_best_known(best_known, names)
+    used = {run.instance for run in runs}
     sources = [source for source in sources if source.name in used]
     settings = Settings(
         methods=list(dict.fromkeys(run.method for run in runs)),

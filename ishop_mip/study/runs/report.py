@@ -57,7 +57,8 @@ def write_report(study: Study, folder: Path) -> None:
                 (".tex", table.latex),
             ):
                 files.write_text(stem.with_suffix(suffix), text())
-    facts, images = _facts(study), {}
+    facts = _facts(study)
+    images = {}
     try:
         drawn = {title: (draw, draw(study)) for title, draw in _plots(study).items()}
     except InputError as missing_extra:
@@ -65,10 +66,8 @@ def write_report(study: Study, folder: Path) -> None:
         facts.append(f"There are no plots: {missing_extra}")
         warnings.warn(f"the report has no plots: {missing_extra}", InputWarning, stacklevel=2)
     for title, (draw, figure) in drawn.items():
-        stem, image = (
-            files.make_folder(folder / "plots") / draw.__name__,
-            figures.as_bytes(figure, "svg"),
-        )
+        stem = files.make_folder(folder / "plots") / draw.__name__
+        image = figures.as_bytes(figure, "svg")
         files.write_text(stem.with_suffix(".svg"), image.decode())
         figures.save(figure, stem.with_suffix(".pdf"))
         images[title] = base64.b64encode(image).decode(), _CAPTIONS.get(title, "")
@@ -77,7 +76,8 @@ def write_report(study: Study, folder: Path) -> None:
 
 
 def _facts(study: Study) -> list[str]:
-    settings, machine = study.manifest.settings, study.manifest.machine
+    settings = study.manifest.settings
+    machine = study.manifest.machine
     sources = Counter(entry.source for entry in study.instances.values())
     references = [
         f"{sources[source]} reference values are {what}: gaps against them may be too low."

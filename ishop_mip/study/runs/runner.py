@@ -197,7 +197,8 @@ def _calls(
             # A warm start from the working folder is loaded here, so that it can be sent along.
             own = settings.parameters.get(blank.method, {})
             given = {name: resolved(value) for name, value in own.items()}
-            method, limit = methods[blank.method], settings.time_limit
+            method = methods[blank.method]
+            limit = settings.time_limit
             yield blank, partial(_run, blank, instance, method, limit, given)
 
 

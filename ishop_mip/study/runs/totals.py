@@ -45,7 +45,8 @@ class Totals(NamedTuple):
 
 def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Totals:
     """`names` are those of the instance files."""
-    (sheet, common), finder = open_table(source, reading), _Finder(names)
+    sheet, common = open_table(source, reading)
+    finder = _Finder(names)
     labels = common["instance"].texts
     by_method = _by_method(sheet, common)
     if "method" in common:  # papers name an instance once for all its methods
@@ -125,12 +126,14 @@ def _runs(
     main = "mean" if statistic == "mean" else "total" if "total" in own else "best"
     for kind in {"mean", "best", "deviation"} - {main} if statistic == "run" else ():
         own.pop(kind, None)
-    runs, counts = [], Counter[tuple[str, str]]()
+    runs = []
+    counts = Counter[tuple[str, str]]()
     columns = (numbers(kind) for kind in (main, "best", "deviation", "seconds", "seconds_to_best"))
     for key, seed, total, best, deviation, whole, to_best in zip(
         keys, values("seed", _seed), *columns, strict=True
     ):
-        seed, when = counts[key] if seed is None else seed, whole if to_best is None else to_best
+        seed = counts[key] if seed is None else seed
+        when = whole if to_best is None else to_best
         counts[key] += 1
         run = RunRecord(instance=key[0], method=key[1], seed=seed, status="unknown", seconds=whole)
         if total is not None:
@@ -140,10 +143,8 @@ def _runs(
                 "seconds_to_best": when,
                 "deviation": deviation,
             }
-            found["best"], found["trace"] = (
-                best if statistic == "mean" else None,
-                [(when, total)] * (when is not None),
-            )
+            found["best"] = best if statistic == "mean" else None
+            found["trace"] = [(when, total)] * (when is not None)
             run = run.model_copy(update=found)
         runs.append(run)
     return runs
@@ -157,7 +158,8 @@ def _unmarked(cell: Any) -> Any:
 def _reading(
     sheet: Sheet, common: Columns, by_method: dict[str, Columns], footers: int
 ) -> list[str]:
-    lines, used = [], {common["instance"], common.get("method")}
+    lines = []
+    used = {common["instance"], common.get("method")}
     for name, own in by_method.items():
         parts = [f"{_IN_WORDS[kind]} from {own[kind].label!r}" for kind in _IN_WORDS if kind in own]
         used |= {own[kind] for kind in _IN_WORDS if kind in own}

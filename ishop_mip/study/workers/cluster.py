@@ -16,8 +16,11 @@ from typing import Any
 from ishop_mip.errors import InputError, InputWarning, import_extra
 from ishop_mip.study.workers.pool import Call, Crash
 
-_CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.005, 1.0
-_WARNING_SECONDS, _WAITING_SECONDS = 3.0, 120.0  # without any worker
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.005
+_RECOUNT_SECONDS = 1.0
+_WARNING_SECONDS = 3.0
+_WAITING_SECONDS = 120.0  # without any worker
 _RESUME = "What is done is saved: to resume, run the same command again"
 
 
@@ -25,7 +28,8 @@ class Cluster:
     backlog = 2
 
     def __init__(self, address: str) -> None:
-        self._distributed, self._address = import_extra("distributed", "dask"), address
+        self._distributed = import_extra("distributed", "dask")
+        self._address = address
         import cloudpickle
 
         try:
@@ -37,11 +41,14 @@ class Cluster:
         self.running: dict[Any, Any] = {}
         self._packed: dict[Any, bytes] = {}
         self._alone: Any = None  # the call that has the whole cluster to itself
-        self._threads, self._counted = 0, -math.inf
-        self._staffed, self._has_warned = time.monotonic(), False  # when it last had a worker
+        self._threads = 0
+        self._counted = -math.inf
+        self._staffed = time.monotonic()
+        self._has_warned = False  # when it last had a worker
         # Dask logs a traceback for a lost scheduler, which is reported here in one line.
         loggers = map(logging.getLogger, ("distributed", "distributed.client"))
-        self._levels, self._sent = {log: log.level for log in loggers}, _own_modules()
+        self._levels = {log: log.level for log in loggers}
+        self._sent = _own_modules()
         for log in self._levels:
             log.setLevel(logging.CRITICAL)
         for module in self._sent:
@@ -79,7 +86,8 @@ class Cluster:
     def _start(self, key: Any, packed: bytes) -> Any:
         with self._connected():
             future = self._client.submit(_invoke, packed, pure=False)
-        self.running[future], self._packed[future] = key, packed
+        self.running[future] = key
+        self._packed[future] = packed
         return future
 
     def _forget(self, future: Any) -> tuple[Any, bytes]:
@@ -107,7 +115,8 @@ class Cluster:
     def _require_workers(self) -> None:
         self.slots()
         if self._threads:
-            self._staffed, self._has_warned = time.monotonic(), False
+            self._staffed = time.monotonic()
+            self._has_warned = False
         waited = time.monotonic() - self._staffed
         fault = f"the Dask scheduler at {self._address} has no workers"
         if waited > _WAITING_SECONDS:

@@ -15,16 +15,19 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> None:
 
     Leaves the relaxation solved at the best multipliers, and a fractional plan in the means.
     """
-    state, shortfall = work.state[0], work.shortfall[: len(work.quantity)]
+    state = work.state[0]
+    shortfall = work.shortfall[: len(work.quantity)]
     _begin(work)
     best = _evaluate_best(work)
     # Rather than fade all the old solutions at each step, let the new ones weigh more.
-    weight, is_current = 1.0, True
+    weight = 1.0
+    is_current = True
     _, _, meets_demand = turn(VOLUME, shortfall, work.direction, work.stride, True)
     _add_to_means(work, weight)
     for step in range(steps):
         if step == TUNING.rescale_at and best < cutoff and _is_at_thresholds(work):
-            best, is_current = _rescale(work, best, cutoff), False
+            best = _rescale(work, best, cutoff)
+            is_current = False
         if best == np.inf or work.halt[0] or (is_current and meets_demand):
             break
         if best > cutoff and best - rounding_margin(work) > cutoff:
@@ -53,10 +56,12 @@ def ascend(work: Workspace, cutoff: float, steps: int) -> None:
 @embedded
 def _begin(work: Workspace) -> None:
     """A dear product's multiplier has further to go, and that of a large need less far."""
-    state, usual = work.state[0], 1e-9
+    state = work.state[0]
+    usual = 1e-9
     state.step = max(state.step, TUNING.shortest_step_size)
     for k in range(state.segments):
-        work.segment_mean[k], work.by_worth[k].index = 0.0, k
+        work.segment_mean[k] = 0.0
+        work.by_worth[k].index = k
     for k in range(state.options):
         work.option_mean[k] = 0.0
     for product in range(len(work.quantity)):
@@ -95,13 +100,16 @@ def _is_at_thresholds(work: Workspace) -> bool:
 def _rescale(work: Workspace, best: float, cutoff: float) -> float:
     """Such orders stay the same if all multipliers grow alike. The bound has a long, narrow ridge
     that way, which subgradients only cross, so it is searched on its own."""
-    change, has_gained = TUNING.first_rescaling, False
+    change = TUNING.first_rescaling
+    has_gained = False
     for _ in range(8):
         for product in range(len(work.quantity)):
             work.worth[product] = work.multipliers[product] * (1 + change)
         bound = evaluate(work, False)
         if bound > best:
-            best, change, has_gained = bound, max(2 * change, -0.3), True
+            best = bound
+            change = max(2 * change, -0.3)
+            has_gained = True
             _accept(work)
         elif change > 0 and not has_gained:
             change = -change

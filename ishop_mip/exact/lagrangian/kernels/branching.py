@@ -28,26 +28,37 @@ def choose_split(work: Workspace, pseudocosts: Floats, few_cuts: int) -> tuple[i
 
 @embedded
 def _list_splits(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float]:
-    count, best, doubt = 0, NONE, 0.0
+    count = 0
+    best = NONE
+    doubt = 0.0
     for index in range(work.state[0].stores):
-        store, before = work.stores[index], 0.0
+        store = work.stores[index]
+        before = 0.0
         for cut in range(store.first_option + 1, store.end_option):
             before = min(1.0, before + work.option_mean[cut - 1])
-            split, piece = work.splits[count], work.options[cut - 1]
-            split.start, split.cut, split.end = store.first_option, cut, store.end_option
-            split.piece, split.before = piece, before
+            split = work.splits[count]
+            piece = work.options[cut - 1]
+            split.start = store.first_option
+            split.cut = cut
+            split.end = store.end_option
+            split.piece = piece
+            split.before = before
             gains = expected_gain(pseudocosts, piece, 0) * expected_gain(pseudocosts, piece, 1)
             weight = TUNING.tier_weight if work.pieces[piece].most else 1.0
             split.score = gains * (before * (1 - before) + 1e-9) * weight
             best = count if best == NONE or split.score > work.splits[best].score else best
-            count, doubt = count + 1, max(doubt, min(before, 1 - before))
+            count = count + 1
+            doubt = max(doubt, min(before, 1 - before))
     return count, best, doubt
 
 
 @embedded
 def _choose_line(work: Workspace) -> tuple[int, int, bool]:
     """The one with the most goods in doubt. Also returns whether any is clearly in doubt."""
-    best, best_most, best_score, is_any_fractional = NONE, 0, -1.0, False
+    best = NONE
+    best_most = 0
+    best_score = -1.0
+    is_any_fractional = False
     for index in range(work.state[0].stores):
         store = work.stores[index]
         for k in range(store.first_line, store.end_line):
@@ -63,7 +74,9 @@ def _choose_line(work: Workspace) -> tuple[int, int, bool]:
             score *= _LOTS_FIRST if is_fractional and not is_loose else 1.0
             is_any_fractional |= is_fractional
             if score > best_score:
-                best, best_most, best_score = k, most, score
+                best = k
+                best_most = most
+                best_score = score
     return best, best_most, is_any_fractional
 
 
@@ -71,10 +84,12 @@ def _choose_line(work: Workspace) -> tuple[int, int, bool]:
 def _doubt(work: Workspace, store: Record, k: int) -> tuple[int, float, float]:
     """Where to split a line, the lesser share of the mean on either side, and the goods between."""
     line = work.lines[k]
-    mean, smallest = min(work.line_mean[k], line.room), smallest_lot(line)
+    mean = min(work.line_mean[k], line.room)
+    smallest = smallest_lot(line)
     if not line.forced and (line.in_lots or line.fee):
         whole = max(smallest, min(line.room, work.need[line.product])) if line.fee else smallest
-        share, rivals = min(1.0, mean / whole), _at_other_prices(work, store, k)
+        share = min(1.0, mean / whole)
+        rivals = _at_other_prices(work, store, k)
         doubt = max(min(share, 1 - share), min(mean, rivals) / (mean + rivals + 1e-9))
         if doubt > 2 * TUNING.fractional or mean < smallest or line.room == smallest:
             return 0, doubt, line.price * max(smallest, mean) + line.fee
@@ -88,7 +103,8 @@ def _doubt(work: Workspace, store: Record, k: int) -> tuple[int, float, float]:
 @inline
 def _at_other_prices(work: Workspace, store: Record, k: int) -> float:
     """The mean units of the same offer in other lines."""
-    units, line = 0.0, work.lines[k]
+    units = 0.0
+    line = work.lines[k]
     for direction in (-1, 1):
         other = k + direction
         while (

@@ -60,8 +60,11 @@ class Ledger(NamedTuple):
 def bound_by_product(work: Workspace, ledger: Ledger, cutoff: float) -> float:
     """Needs `ascend`. In `option_mean`, a store whose order does not lie in the piece that it
     was billed by has half of its mass on each."""
-    work, ledger = by_pointer(work), by_pointer(ledger)
-    state, best, length = work.state[0], -np.inf, 1.0
+    work = by_pointer(work)
+    ledger = by_pointer(ledger)
+    state = work.state[0]
+    best = -np.inf
+    length = 1.0
     _index(work, ledger)
     for _ in range(TUNING.rebate_steps):
         _share_fees(work, ledger)
@@ -95,9 +98,11 @@ def bound_by_product(work: Workspace, ledger: Ledger, cutoff: float) -> float:
 
 @helper
 def _index(work: Workspace, ledger: Ledger) -> None:
-    state, start = work.state[0], 0
+    state = work.state[0]
+    start = 0
     for product in range(len(ledger.ends)):
-        ledger.ends[product], ledger.is_bundled[product] = 0, product >= len(work.quantity)
+        ledger.ends[product] = 0
+        ledger.is_bundled[product] = product >= len(work.quantity)
     for bundle in work.live_bundles[: state.bundles]:
         for position in range(*contents_range(work, bundle)):
             ledger.is_bundled[work.contents[position].product] = True
@@ -106,19 +111,23 @@ def _index(work: Workspace, ledger: Ledger) -> None:
     for product in range(len(ledger.ends)):
         ledger.ends[product], start = start, start + ledger.ends[product]
     for index in range(state.stores):
-        store, order = work.stores[index], ledger.orders[index]
-        order.rebate, order.carry = 0.0, np.inf
+        store = work.stores[index]
+        order = ledger.orders[index]
+        order.rebate = 0.0
+        order.carry = np.inf
         for option in range(store.first_option + store.may_close, store.end_option):
             order.carry = min(order.carry, work.pieces[work.options[option]].carry)
         for k in range(store.first_line, store.end_line):
-            ledger.owner[k], ledger.by_product[ledger.ends[work.lines[k].product]] = index, k
+            ledger.owner[k] = index
+            ledger.by_product[ledger.ends[work.lines[k].product]] = k
             ledger.ends[work.lines[k].product] += 1
 
 
 @inline
 def _costs(work: Workspace, ledger: Ledger, k: int) -> tuple[float, float]:
     """Of a unit of line k, and of its lot fee."""
-    line, order = work.lines[k], ledger.orders[ledger.owner[k]]
+    line = work.lines[k]
+    order = ledger.orders[ledger.owner[k]]
     rate = work.stores[ledger.owner[k]].least_rate - order.rebate
     return rate * line.price + order.carry * line.carriage, rate * line.fee
 
@@ -135,39 +144,54 @@ def _constant(store: Record, order: Record, piece: Record) -> float:
 def _share_fees(work: Workspace, ledger: Ledger) -> None:
     """In proportion to what each line gains at the first bound's multipliers."""
     for index in range(work.state[0].stores):
-        store, fee, gains = work.stores[index], np.inf, 0.0
+        store = work.stores[index]
+        fee = np.inf
+        gains = 0.0
         for option in range(store.first_option + store.may_close, store.end_option):
             fee = min(
                 fee, _constant(store, ledger.orders[index], work.pieces[work.options[option]])
             )
         for k in range(store.first_line, store.end_line):
-            line, gain = work.lines[k], 0.0
+            line = work.lines[k]
+            gain = 0.0
             covered = min(line.room, work.need[line.product])
             if store.may_close and fee > 0 and covered:
                 cost, lot_fee = _costs(work, ledger, k)
                 gain = (
                     work.worth[line.product] * covered - cost * max(covered, line.least) - lot_fee
                 )
-            ledger.fee_share[k], gains = max(0.0, gain), gains + max(0.0, gain)
+            ledger.fee_share[k] = max(0.0, gain)
+            gains = gains + max(0.0, gain)
         for k in range(store.first_line, store.end_line if gains else 0):
             ledger.fee_share[k] *= fee / gains * (1 - 2.0**-40)
 
 
 @helper
 def _buy_products(work: Workspace, ledger: Ledger) -> float:
-    total, size, first = 0.0, 0.0, 0
+    total = 0.0
+    size = 0.0
+    first = 0
     for product in range(len(ledger.ends)):
-        count, need, end = 0, work.need[product], ledger.ends[product]
+        count = 0
+        need = work.need[product]
+        end = ledger.ends[product]
         for position in range(first, end):
             k = ledger.by_product[position]
-            line, (cost, fee) = work.lines[k], _costs(work, ledger, k)
-            total, ledger.units[k] = total + (cost * line.forced + fee) * (line.forced > 0), 0
+            line = work.lines[k]
+            cost, fee = _costs(work, ledger, k)
+            total = total + (cost * line.forced + fee) * (line.forced > 0)
+            ledger.units[k] = 0
             if line.room:
                 source = ledger.sources[count]
-                source.index, source.origin, source.cost = k, line.origin, cost
+                source.index = k
+                source.origin = line.origin
+                source.cost = cost
                 source.fixed = 0.0 if line.forced else fee + ledger.fee_share[k]
-                source.least, source.most, source.step = smallest_lot(line), line.room, line.step
-                source.units, count = 0, count + 1
+                source.least = smallest_lot(line)
+                source.most = line.room
+                source.step = line.step
+                source.units = 0
+                count = count + 1
         first = end
         if ledger.is_bundled[product]:
             worth = work.worth[product]
@@ -188,9 +212,11 @@ def _buy_products(work: Workspace, ledger: Ledger) -> float:
 def _buy_what_pays(sources: Records, count: int, need: int, worth: float) -> float:
     total = 0.0
     for k in range(count):
-        source, covered = sources[k], min(sources[k].most, need)
+        source = sources[k]
+        covered = min(sources[k].most, need)
         value = source.fixed + (source.cost - worth) * covered
-        total, source.units = total + min(0.0, value), covered * (value < 0)
+        total = total + min(0.0, value)
+        source.units = covered * (value < 0)
     return total
 
 
@@ -198,18 +224,26 @@ def _buy_what_pays(sources: Records, count: int, need: int, worth: float) -> flo
 def _bill_stores(work: Workspace, ledger: Ledger) -> float:
     total = size = 0.0
     for index in range(work.state[0].stores):
-        store, order, least, lowest = work.stores[index], ledger.orders[index], np.inf, 0
-        order.goods, order.items = store.goods, store.items
+        store = work.stores[index]
+        order = ledger.orders[index]
+        least = np.inf
+        lowest = 0
+        order.goods = store.goods
+        order.items = store.items
         for k in range(store.first_line, store.end_line):
-            line, units = work.lines[k], ledger.units[k]
+            line = work.lines[k]
+            units = ledger.units[k]
             order.goods += line.price * units + line.fee * (units > 0 and not line.forced)
             order.items += line.items * units
         for option in range(store.first_option, store.end_option):
             piece = work.pieces[work.options[option]]
-            goods, value = max(piece.low, store.goods), _constant(store, order, piece)
+            goods = max(piece.low, store.goods)
+            value = _constant(store, order, piece)
             size += abs(piece.fixed) + piece.rate * goods
             if value < least or (value == least and _holds(piece, order)):
-                least, lowest, order.choice = value, goods, option
+                least = value
+                lowest = goods
+                order.choice = option
         order.slope = lowest - order.goods
         is_stuck = order.rebate <= 0 if order.slope < 0 else order.rebate >= store.least_rate
         order.slope *= not is_stuck
@@ -225,7 +259,8 @@ def _holds(piece: Record, order: Record) -> bool:
 @helper
 def _mark_doubts(work: Workspace, ledger: Ledger) -> None:
     for index in range(work.state[0].stores):
-        store, order = work.stores[index], ledger.orders[index]
+        store = work.stores[index]
+        order = ledger.orders[index]
         holding = store.first_option + store.may_close
         holding += holding == order.choice and holding + 1 < store.end_option
         for option in range(store.first_option, store.end_option):

@@ -23,14 +23,18 @@ def drop_dominated(work: Workspace) -> int:
         line = work.lines[k]
         if not (_is_loose(work, line) and work.is_plain[line.store]):
             continue
-        room, uncovered, fees, dearest = line.room, work.need[line.product], 0.0, 0
+        room = line.room
+        uncovered = work.need[line.product]
+        fees = 0.0
+        dearest = 0
         for rank in range(TUNING.rivals):
             rival = work.rivals[line.product, rank]
             dearest = max(dearest, rival.price)
             if rival.unit_cost == np.inf or dearest >= line.price:
                 break
             # Any unit beyond `uncovered` could move to these rivals.
-            uncovered, fees = max(0, uncovered - rival.room), fees + rival.fee
+            uncovered = max(0, uncovered - rival.room)
+            fees = fees + rival.fee
             line.room = min(line.room, uncovered + int(min(fees / (line.price - dearest), room)))
         narrowed += line.room < room
     return narrowed
@@ -59,11 +63,15 @@ def _find_rivals(work: Workspace) -> None:
 @inline
 def _insert(work: Workspace, line: Record, fee: float) -> None:
     fee += 0 if line.forced else line.fee
-    unit_cost, rank = line.price + fee / line.room, TUNING.rivals
+    unit_cost = line.price + fee / line.room
+    rank = TUNING.rivals
     while rank and unit_cost < work.rivals[line.product, rank - 1].unit_cost:
         rank -= 1
         if rank + 1 < TUNING.rivals:
             work.rivals[line.product, rank + 1] = work.rivals[line.product, rank]
     if rank < TUNING.rivals:
         rival = work.rivals[line.product, rank]
-        rival.unit_cost, rival.price, rival.room, rival.fee = unit_cost, line.price, line.room, fee
+        rival.unit_cost = unit_cost
+        rival.price = line.price
+        rival.room = line.room
+        rival.fee = fee

@@ -23,19 +23,24 @@ def cover(
 
     Exact unless the search runs out of steps; infinite if not below `budget`. Updates `trial`.
     """
-    state, count = work.state[0], _gather(work, store, sign, by_count, deficit, budget)
+    state = work.state[0]
+    count = _gather(work, store, sign, by_count, deficit, budget)
     padding = (store.item_padding if by_count else store.padding * (1 + store.blur)) * (sign > 0)
     padding_cost = np.inf if not padding else rate * store.item_price if by_count else rate
     if padding:
         _add_item(work, count, NONE, 1.0, padding, padding_cost)
     sort_ranks(work.ranks, count + (padding > 0))
-    fractional, left, edge = 0.0, deficit, 0
+    fractional = 0.0
+    left = deficit
+    edge = 0
     while edge < count + (padding > 0):
         item = work.items[work.ranks[edge].index]
         if item.weight * item.room >= left:
             break
-        fractional, left = fractional + item.cost * item.room, left - item.weight * item.room
-        item.best, edge = item.room, edge + 1
+        fractional = fractional + item.cost * item.room
+        left = left - item.weight * item.room
+        item.best = item.room
+        edge = edge + 1
     if edge == count + (padding > 0):
         return np.inf
     ratio = work.ranks[edge].key
@@ -47,7 +52,8 @@ def cover(
     if fractional >= budget:
         return np.inf
     item.best = np.floor(left / item.weight)
-    loss, excess = 0.0, item.best * item.weight - left
+    loss = 0.0
+    excess = item.best * item.weight - left
     if padding_cost <= ratio:
         state.is_padded = True  # padding comes in any amount, so nothing is left to round
     elif excess < 0:
@@ -69,12 +75,15 @@ def _gather(
     work: Workspace, store: Record, sign: int, by_count: bool, deficit: float, budget: float
 ) -> int:
     """List the segments worth a look. None dearer than a unit that covers the deficit alone is."""
-    count, dearest, length = 0, budget, store.end_segment - store.first_segment
+    count = 0
+    dearest = budget
+    length = store.end_segment - store.first_segment
     for rank in range(length):
         # In this order the list comes out all but sorted.
         place = store.first_segment + rank if sign > 0 else store.end_segment - 1 - rank
         k = work.by_worth[place].index
-        cost, segment = sign * work.cost[k], work.segments[k]
+        cost = sign * work.cost[k]
+        segment = work.segments[k]
         if cost <= dearest:
             room = segment.room - work.trial[k] if sign > 0 else work.trial[k]
             weight = segment.items if by_count else segment.price
@@ -92,18 +101,25 @@ def _add_item(
     work: Workspace, position: int, segment: int, weight: float, room: float, cost: float
 ) -> None:
     item = work.items[position]
-    item.segment, item.weight, item.room, item.cost, item.best = segment, weight, room, cost, 0.0
-    work.ranks[position].key, work.ranks[position].index = cost / weight, position
+    item.segment = segment
+    item.weight = weight
+    item.room = room
+    item.cost = cost
+    item.best = 0.0
+    work.ranks[position].key = cost / weight
+    work.ranks[position].index = position
 
 
 @inline
 def _unrank_padding(work: Workspace, count: int, edge: int) -> None:
     """It is the last item, and ranks after the edge."""
-    ranks, is_past = work.ranks, False
+    ranks = work.ranks
+    is_past = False
     for rank in range(edge, count):
         is_past |= ranks[rank].index == count
         if is_past:
-            ranks[rank].key, ranks[rank].index = ranks[rank + 1].key, ranks[rank + 1].index
+            ranks[rank].key = ranks[rank + 1].key
+            ranks[rank].index = ranks[rank + 1].index
 
 
 @helper
@@ -120,18 +136,33 @@ def _search(
     short, and drop one while over. Returns a lower bound on the loss against it: the least loss if
     that is below `best`, or zero if the steps run out.
     """
-    ranks, items, path, state = work.ranks, work.items, work.path, work.state[0]
-    ratio, edge_units = ranks[edge].key, items[ranks[edge].index].best
+    ranks = work.ranks
+    items = work.items
+    path = work.path
+    state = work.state[0]
+    ratio = ranks[edge].key
+    edge_units = items[ranks[edge].index].best
     for rank in range(count):
         item = items[ranks[rank].index]
-        item.count, item.loss = item.best, abs(ranks[rank].key - ratio) * item.weight
-    best_depth, is_exact, is_padded = NONE, True, False
+        item.count = item.best
+        item.loss = abs(ranks[rank].key - ratio) * item.weight
+    best_depth = NONE
+    is_exact = True
+    is_padded = False
     if ratio * (excess + items[ranks[edge].index].weight) < best:
-        best, best_depth = ratio * (excess + items[ranks[edge].index].weight), 1
-        path[0].best, path[0].best_units = edge, 1
+        best = ratio * (excess + items[ranks[edge].index].weight)
+        best_depth = 1
+        path[0].best = edge
+        path[0].best_units = 1
     if -excess <= padding and excess * (ratio - padding_cost) < best:
-        best, best_depth, is_padded = excess * (ratio - padding_cost), 0, True
-    depth, loss, down, up, steps = 0, 0.0, edge, edge, 0
+        best = excess * (ratio - padding_cost)
+        best_depth = 0
+        is_padded = True
+    depth = 0
+    loss = 0.0
+    down = edge
+    up = edge
+    steps = 0
     most_steps = work.knapsack_steps / (1 + state.step_divisor)
     while True:
         # The next change that could still lead to something better.
@@ -151,30 +182,41 @@ def _search(
             is_exact = False
             break
         if 0 <= rank < count and depth == len(path):
-            rank, is_exact = NONE, False
+            rank = NONE
+            is_exact = False
         if 0 <= rank < count:
-            item, change = items[ranks[rank].index], path[depth]
-            change.rank, change.units, change.loss = rank, units, loss
+            item = items[ranks[rank].index]
+            change = path[depth]
+            change.rank = rank
+            change.units = units
+            change.loss = loss
             change.other = down if units > 0 else up
             item.count += units
-            loss, excess, depth = loss + item.loss, excess + units * item.weight, depth + 1
+            loss = loss + item.loss
+            excess = excess + units * item.weight
+            depth = depth + 1
             down, up = (down, rank) if units > 0 else (rank, up)
             total = loss + excess * (ratio if excess >= 0 else ratio - padding_cost)
             if total < best and -excess <= padding:
-                best, best_depth, is_padded = total, depth, excess < 0
+                best = total
+                best_depth = depth
+                is_padded = excess < 0
                 for k in range(depth):
-                    path[k].best, path[k].best_units = path[k].rank, path[k].units
+                    path[k].best = path[k].rank
+                    path[k].best_units = path[k].units
         elif depth:
             depth -= 1
             change = path[depth]
             item = items[ranks[change.rank].index]
             item.count -= change.units
-            loss, excess = change.loss, excess - change.units * item.weight
+            loss = change.loss
+            excess = excess - change.units * item.weight
             following = change.rank + change.units
             down, up = (change.other, following) if change.units > 0 else (following, change.other)
         else:
             break
-    state.work, state.is_padded = state.work + 10 * steps, is_padded
+    state.work = state.work + 10 * steps
+    state.is_padded = is_padded
     # A search that runs out of steps gains nothing, and where one does, most will.
     divisor = (1 + state.step_divisor) * TUNING.step_limit_cut
     divisor = min(divisor, work.knapsack_steps / TUNING.fewest_knapsack_steps) - 1

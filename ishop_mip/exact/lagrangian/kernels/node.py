@@ -27,22 +27,30 @@ REDUCE, SIMPLIFY, ASCEND = range(3)
 def unpack(
     offers: Records, packed: Packed, lines: Records, options: Records, state: Records
 ) -> None:
-    count, kept = packed[0], 0
+    count = packed[0]
+    kept = 0
     for k in range(count):
-        line, offer = lines[k], offers[packed[1 + k]]
+        line = lines[k]
+        offer = offers[packed[1 + k]]
         line.offer = packed[1 + k]
         line.forced = packed[1 + count + k]
         line.room = packed[1 + 2 * count + k]
-        line.store, line.product, line.origin = offer.store, offer.product, offer.origin
-        line.least, line.step, line.in_lots = offer.least, offer.step, offer.in_lots
+        line.store = offer.store
+        line.product = offer.product
+        line.origin = offer.origin
+        line.least = offer.least
+        line.step = offer.step
+        line.in_lots = offer.in_lots
         line.price = offer.price
         line.carriage = offer.carriage
         line.fee = offer.fee
         line.items = offer.items
     for k in range(1 + 3 * count, len(packed)):
         if packed[k] != NONE:
-            options[kept], kept = packed[k], kept + 1
-    state[0].lines, state[0].options = count, kept
+            options[kept] = packed[k]
+            kept = kept + 1
+    state[0].lines = count
+    state[0].options = kept
 
 
 @kernel
@@ -50,11 +58,9 @@ def pack(lines: Records, count: int, options: Records, packed: Packed) -> None:
     packed[0] = count
     for k in range(count):
         line = lines[k]
-        packed[1 + k], packed[1 + count + k], packed[1 + 2 * count + k] = (
-            line.offer,
-            line.forced,
-            line.room,
-        )
+        packed[1 + k] = line.offer
+        packed[1 + count + k] = line.forced
+        packed[1 + 2 * count + k] = line.room
     for k in range(1 + 3 * count, len(packed)):
         packed[k] = options[k - 1 - 3 * count]
 
@@ -68,7 +74,8 @@ def tighten(
     It ends after an ascent, or with no rounds just before one. The result is `state.bound`.
     """
     work = by_pointer(work)
-    state, before = work.state[0], np.inf
+    state = work.state[0]
+    before = np.inf
     for round_ in range(max(1, rounds)):
         if round_ or stage == REDUCE:
             reduce(work, cutoff - state.latest + state.margin)

@@ -69,8 +69,10 @@ def _with_items_charged(
 
     The bound is concave in the charge, and its slope is the number of items too many.
     """
-    state, guess = work.state[0], abs(work.state[0].charge)
-    value, slope = best, -_items_off(state, store, piece)
+    state = work.state[0]
+    guess = abs(work.state[0].charge)
+    value = best
+    slope = -_items_off(state, store, piece)
     was_padded = _keep_trial(work, store)
     # Below this, padding would be a gain.
     least = -piece.rate * store.item_price if store.item_padding else -np.inf
@@ -81,13 +83,18 @@ def _with_items_charged(
             slope = state.items - (piece.most if charge > 0 else piece.fewest)
             slope = slope if charge else -_items_off(state, store, piece)
             if value >= best:
-                best, was_padded = value, _keep_trial(work, store)
+                best = value
+                was_padded = _keep_trial(work, store)
         if best >= limit or not slope or charge == least:
             break
         if slope * near_slope >= 0:
-            near, near_value, near_slope = charge, value, slope
+            near = charge
+            near_value = value
+            near_slope = slope
         else:
-            far, far_value, far_slope = charge, value, slope
+            far = charge
+            far_value = value
+            far_slope = slope
         if far_slope:
             crossing = far_value - near_value + near * near_slope - far * far_slope
             charge = min(max(crossing / (near_slope - far_slope), min(near, far)), max(near, far))
@@ -124,8 +131,14 @@ def _at_charge(work: Workspace, store: Record, piece: Record, charge: float, lim
 @helper
 def _take_what_pays(work: Workspace, store: Record, piece: Record, charge: float) -> float:
     """With a charge on each item."""
-    state, segments, costs, trial = work.state[0], work.segments, work.cost, work.trial
-    goods, items, rate, carry = float(store.goods), float(store.items), piece.rate, piece.carry
+    state = work.state[0]
+    segments = work.segments
+    costs = work.cost
+    trial = work.trial
+    goods = float(store.goods)
+    items = float(store.items)
+    rate = piece.rate
+    carry = piece.carry
     value = piece.fixed + rate * goods + carry * store.carriage + charge * items
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = segments[k]
@@ -135,7 +148,8 @@ def _take_what_pays(work: Workspace, store: Record, piece: Record, charge: float
         goods += segment.price * units
         items += segment.items * units
     state.is_padded = False
-    state.goods, state.items = goods, items
+    state.goods = goods
+    state.items = items
     state.work += 8 + 2 * (store.end_segment - store.first_segment)
     return value
 

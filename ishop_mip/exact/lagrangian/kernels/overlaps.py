@@ -25,7 +25,8 @@ def overlap_loss(work: Workspace, store: Record) -> float:
         if work.cost[k] == 0 and work.trial[k] < work.segments[k].room:
             _take_what_fits(work, store, k)
     state = work.state[0]
-    state.goods, state.items = store.goods, store.items
+    state.goods = store.goods
+    state.items = store.items
     for k in range(store.first_segment, store.end_segment):
         state.goods += work.segments[k].price * work.trial[k]
         state.items += work.segments[k].items * work.trial[k]
@@ -51,12 +52,15 @@ def _cover(work: Workspace, k: int, product: int) -> int:
 @helper
 def _excess(work: Workspace, store: Record, product: int) -> tuple[float, int]:
     """The units covered beyond the need, and the segment that gains least for each of its own."""
-    excess, weakest, least = -float(work.need[product]), NONE, np.inf
+    excess = -float(work.need[product])
+    weakest = NONE
+    least = np.inf
     for k in range(store.first_segment, store.end_segment):
         cover = _cover(work, k, product) if work.trial[k] else 0
         excess += cover * work.trial[k]
         if cover and -work.cost[k] / cover < least:
-            weakest, least = k, -work.cost[k] / cover
+            weakest = k
+            least = -work.cost[k] / cover
     work.state[0].work += store.end_segment - store.first_segment
     return excess, weakest
 
@@ -64,14 +68,16 @@ def _excess(work: Workspace, store: Record, product: int) -> tuple[float, int]:
 @helper
 def _charge(work: Workspace, store: Record, product: int) -> float:
     """Only once for each product, however many bundles hold it."""
-    loss, charge = 0.0, 0.0
+    loss = 0.0
+    charge = 0.0
     excess, weakest = _excess(work, store, product)
     while excess > 0 and work.charged[product] != work.state[0].charge_round:
         rise = max(0.0, -work.cost[weakest] / _cover(work, weakest, product))
         # A unit too many may be a spare, which only forfeits its worth.
         if work.spares[product] and charge + rise > work.worth[product]:
             break
-        loss, charge = loss + rise * excess, charge + rise
+        loss = loss + rise * excess
+        charge = charge + rise
         for k in range(store.first_segment, store.end_segment):
             work.cost[k] += rise * _cover(work, k, product)
         work.cost[weakest] = work.trial[weakest] = 0.0
@@ -82,7 +88,8 @@ def _charge(work: Workspace, store: Record, product: int) -> float:
 
 @inline
 def _take_what_fits(work: Workspace, store: Record, k: int) -> None:
-    segment, units = work.segments[k], work.segments[k].room
+    segment = work.segments[k]
+    units = work.segments[k].room
     first, end = contents_range(work, segment.product) if _is_bundle(work, k) else (NONE, 0)
     for position in range(first, end if segment.product < len(work.need) - 1 else first):
         product = int(segment.product if position == NONE else work.contents[position].product)

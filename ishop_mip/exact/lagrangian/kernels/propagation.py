@@ -43,9 +43,11 @@ def smallest_lot(line: Record) -> int:
 
 @helper
 def _count_needs(work: Workspace) -> bool:
-    state, products = work.state[0], len(work.quantity)
+    state = work.state[0]
+    products = len(work.quantity)
     for product in range(products):
-        work.need[product], work.supply[product] = work.quantity[product], 0
+        work.need[product] = work.quantity[product]
+        work.supply[product] = 0
     state.lot_lines = 0
     for k in range(state.lines):
         line = work.lines[k]
@@ -87,7 +89,8 @@ def _fit_bundle(work: Workspace, line: Record) -> None:
         content = work.contents[position]
         line.room = max(0, min(line.room, work.allowed[content.product] // content.units))
         covering = max(covering, -(-work.need[content.product] // content.units))
-    work.need[line.product], work.allowed[line.product] = min(covering, line.room), line.room
+    work.need[line.product] = min(covering, line.room)
+    work.allowed[line.product] = line.room
     for position in range(first, end):
         work.supply[work.contents[position].product] += work.contents[position].units * line.room
 
@@ -95,11 +98,13 @@ def _fit_bundle(work: Workspace, line: Record) -> None:
 @embedded
 def _keep_to_lot(work: Workspace, k: int) -> bool:
     """Round a line's forced units up to a lot that is sold. It rules out its other prices."""
-    lines, line = work.lines, work.lines[k]
+    lines = work.lines
+    line = work.lines[k]
     added = max(line.least, -(-line.forced // line.step) * line.step) - line.forced
     if added > line.room:
         return False
-    line.forced, line.room = line.forced + added, line.room - added
+    line.forced = line.forced + added
+    line.room = line.room - added
     for direction in (-1, 1):
         other = k + direction
         while 0 <= other < work.state[0].lines and lines[other].product == line.product:
@@ -114,11 +119,13 @@ def _keep_to_lot(work: Workspace, k: int) -> bool:
 @helper
 def _order_twins(work: Workspace) -> bool:
     """Of two identical stores, the later one is not in a later piece."""
-    twins, state = work.twins, work.state[0]
+    twins = work.twins
+    state = work.state[0]
     if not len(twins):
         return True
     for index in range(len(twins)):
-        twins[index].lowest, twins[index].highest = -1, 0
+        twins[index].lowest = -1
+        twins[index].highest = 0
     for k in range(state.options):
         twin = twins[work.pieces[work.options[k]].store]
         twin.highest = work.options[k] - twin.first_option
@@ -132,13 +139,17 @@ def _order_twins(work: Workspace) -> bool:
             return False
         if twin.earlier >= 0:
             twins[twin.earlier].lowest = max(twins[twin.earlier].lowest, twin.lowest)
-    kept, count, has_any = 0, state.options, False
+    kept = 0
+    count = state.options
+    has_any = False
     for k in range(count):
         option = work.options[k]
         index = work.pieces[option].store
         is_last = k + 1 == count or work.pieces[work.options[k + 1]].store != index
         if twins[index].lowest <= option - twins[index].first_option <= twins[index].highest:
-            work.options[kept], kept, has_any = option, kept + 1, True
+            work.options[kept] = option
+            kept = kept + 1
+            has_any = True
         if is_last and not has_any:
             return False
         has_any &= not is_last
@@ -150,7 +161,8 @@ def _order_twins(work: Workspace) -> bool:
 def _meet_demand(work: Workspace) -> None:
     """Force the units that the other lines of a product cannot supply."""
     for k in range(work.state[0].lines):
-        line, units = work.lines[k], 0
+        line = work.lines[k]
+        units = 0
         if line.product < len(work.quantity):
             units = line.room - (work.supply[line.product] - work.need[line.product])
         else:
@@ -167,12 +179,17 @@ def _meet_demand(work: Workspace) -> None:
 def _index_stores(work: Workspace) -> bool:
     """Keep the options that some order can reach, and the lines of stores that can open."""
     state = work.state[0]
-    line_count, option_count, next_line, next_option = state.lines, state.options, 0, 0
+    line_count = state.lines
+    option_count = state.options
+    next_line = 0
+    next_option = 0
     state.lines = state.options = state.stores = 0
     state.spare_stores = work.max_stores
     while next_option < option_count:
-        index, store = work.pieces[work.options[next_option]].store, work.stores[state.stores]
-        store.first_line, store.first_option = state.lines, state.options
+        index = work.pieces[work.options[next_option]].store
+        store = work.stores[state.stores]
+        store.first_line = state.lines
+        store.first_option = state.options
         store.goods = store.items = store.carriage = 0
         most_goods = most_items = 0
         while next_line < line_count and work.lines[next_line].store == index:
@@ -188,17 +205,21 @@ def _index_stores(work: Workspace) -> bool:
                 most_items = min(most_items + line.items * units, _HUGE)
                 work.lines[state.lines] = line
                 state.lines += 1
-        store.may_close, store.has_item_limits, store.is_capped = False, False, True
+        store.may_close = False
+        store.has_item_limits = False
+        store.is_capped = True
         store.least_rate = store.least_fixed = np.inf
         while next_option < option_count and work.pieces[work.options[next_option]].store == index:
             _keep_if_reachable(work, store, work.options[next_option], most_goods, most_items)
             next_option += 1
-        store.end_line, store.end_option = state.lines, state.options
+        store.end_line = state.lines
+        store.end_option = state.options
         if store.first_option == store.end_option:
             return False
         store.worth_rate = store.least_rate
         if store.least_rate == np.inf:
-            state.lines, state.options = store.first_line, store.first_option
+            state.lines = store.first_line
+            state.options = store.first_option
         else:
             state.stores += 1
             state.spare_stores -= not store.may_close
@@ -210,7 +231,9 @@ def _fit_orders(work: Workspace) -> bool:
     """No line has more room than the largest order of its store. Returns whether any had."""
     has_narrowed = False
     for index in range(work.state[0].stores):
-        store, goods, items = work.stores[index], 0, 0
+        store = work.stores[index]
+        goods = 0
+        items = 0
         for option in range(store.first_option, store.end_option):
             goods = max(goods, work.pieces[work.options[option]].high - store.goods)
             items = max(items, work.pieces[work.options[option]].most - store.items)
@@ -219,7 +242,8 @@ def _fit_orders(work: Workspace) -> bool:
             left = max(0, goods - (0 if line.forced else line.fee))
             room = min(items // line.items, left // line.price if line.price else line.room)
             if room < line.room:
-                line.room, has_narrowed = room, True
+                line.room = room
+                has_narrowed = True
     return has_narrowed
 
 
@@ -227,7 +251,8 @@ def _fit_orders(work: Workspace) -> bool:
 def _keep_if_reachable(
     work: Workspace, store: Record, option: int, most_goods: int, most_items: int
 ) -> None:
-    piece, state = work.pieces[option], work.state[0]
+    piece = work.pieces[option]
+    state = work.state[0]
     holds_goods = store.goods <= piece.high and piece.low <= most_goods
     if holds_goods and store.items <= piece.most and piece.fewest <= most_items:
         work.options[state.options] = option

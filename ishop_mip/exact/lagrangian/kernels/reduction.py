@@ -17,15 +17,18 @@ def reduce(work: Workspace, gap: float) -> None:
     Stores are independent in the relaxation, so a plan whose order at one store is more than `gap`
     worse than that store's best order lies over the cutoff.
     """
-    state, kept = work.state[0], 0
+    state = work.state[0]
+    kept = 0
     for index in range(state.stores):
         store = work.stores[index]
         # The worst value that an order here may have.
         ceiling = gap + (store.value if is_open(store) else -state.store_price)
         store.is_ranked = False
-        least, first_kept = least_value(work, store, 0.0), kept
+        least = least_value(work, store, 0.0)
+        first_kept = kept
         for k in range(store.first_line, store.end_line):
-            work.most[k], work.fewest[k] = 0, work.lines[k].room
+            work.most[k] = 0
+            work.fewest[k] = work.lines[k].room
         for option in range(store.first_option, store.end_option):
             piece = work.pieces[work.options[option]]
             survives = piece.most == 0 and ceiling + state.store_price >= 0
@@ -52,10 +55,13 @@ def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> boo
     value = order_value(work, store, piece, limit)
     if value > ceiling:
         return False
-    spare, probes = ceiling - work.state[0].unconstrained, 0
+    spare = ceiling - work.state[0].unconstrained
+    probes = 0
     may_probe = store.end_line - store.first_line <= TUNING.longest_probed
     for k in range(store.first_line, store.end_line):
-        own, fewest, is_doubtful = work.links[k].own, 0, False
+        own = work.links[k].own
+        fewest = 0
+        is_doubtful = False
         if not work.lines[k].room:
             continue
         if own != NONE:
@@ -67,7 +73,8 @@ def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> boo
         if work.most[k] < work.lines[k].room:
             most = _largest_lot(work, piece, k, spare)
             if most and is_doubtful and may_probe and _is_whole(work, k):
-                work.most[k], probes = -most, probes + 1
+                work.most[k] = -most
+                probes = probes + 1
             else:
                 work.most[k] = max(work.most[k], most)
     for k in range(store.first_line, store.end_line if probes else 0):
@@ -80,16 +87,19 @@ def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> boo
 @inline
 def _is_whole(work: Workspace, k: int) -> bool:
     """Whether a unit of the line's own segment is just a unit of the line."""
-    line, segment = work.lines[k], work.segments[work.links[k].own]
+    line = work.lines[k]
+    segment = work.segments[work.links[k].own]
     return segment.price == line.price and segment.items == line.items
 
 
 @inline
 def _largest_lot(work: Workspace, piece: Record, k: int, spare: float) -> int:
     """The most units of line k that add no more than `spare` to the unconstrained order."""
-    line, link = work.lines[k], work.links[k]
+    line = work.lines[k]
+    link = work.links[k]
     # Where the order has all that is needed, each unit of the line pushes out one that paid.
-    worth, pushed_out = work.worth[line.product], np.inf if link.fills_need else 0.0
+    worth = work.worth[line.product]
+    pushed_out = np.inf if link.fills_need else 0.0
     for segment in range(link.first, link.end if link.fills_need else 0):
         gain = -reduced_cost(work, work.segments[segment], piece.rate, piece.carry)
         pushed_out = max(0.0, min(pushed_out, gain))

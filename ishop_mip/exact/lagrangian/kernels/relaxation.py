@@ -16,7 +16,9 @@ _EPSILON = 2.0**-52
 @helper
 def evaluate(work: Workspace, is_first: bool) -> float:
     """The bound on the sum of the bills at the products' `worth`. Leaves the subgradient behind."""
-    state, bound, products = work.state[0], 0.0, len(work.quantity)
+    state = work.state[0]
+    bound = 0.0
+    products = len(work.quantity)
     if _value_bundles(work) or is_first:
         _gather_near_segments(work)
     for k in range(state.stores):
@@ -69,7 +71,8 @@ def _value_bundles(work: Workspace) -> bool:
 @embedded
 def _gather_near_segments(work: Workspace) -> None:
     """Until a worth rises past its `reach`, only these segments bear on `least_value`."""
-    state, worth = work.state[0], work.worth
+    state = work.state[0]
+    worth = work.worth
     for product in range(len(work.quantity)):
         work.reach[product] = worth[product] + TUNING.reach * abs(worth[product]) + 1
     for bundle in work.live_bundles[: state.bundles]:
@@ -82,7 +85,9 @@ def _gather_near_segments(work: Workspace) -> None:
             cost = store.least_rate * segment.price
             if cost < work.reach[segment.product]:
                 near = work.near[store.end_near]
-                near.cost, near.product, near.room = cost, segment.product, segment.room
+                near.cost = cost
+                near.product = segment.product
+                near.room = segment.room
                 store.end_near += 1
     state.work += 2 * state.segments
 
@@ -90,7 +95,8 @@ def _gather_near_segments(work: Workspace) -> None:
 @inline
 def least_value(work: Workspace, store: Record, charge: float) -> float:
     """With a charge on each unit: no order's value, less its piece's constant, is below this."""
-    value, worth = store.least_rate * store.goods, work.worth
+    value = store.least_rate * store.goods
+    worth = work.worth
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_near)):
         near = work.near[k]
         value += min(0.0, near.cost + charge - worth[near.product]) * near.room
@@ -101,7 +107,8 @@ def least_value(work: Workspace, store: Record, charge: float) -> float:
 @inline
 def _value_at_rate(work: Workspace, store: Record, rate: float) -> float:
     """As `least_value`, with goods at any rate that is not negative."""
-    value, worth = rate * store.goods, work.worth
+    value = rate * store.goods
+    worth = work.worth
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = work.segments[k]
         value += min(0.0, rate * segment.price - worth[segment.product]) * segment.room
@@ -116,21 +123,29 @@ def piece_floor(store: Record, piece: Record, least: float) -> float:
 
 @embedded
 def _choose_order(work: Workspace, store: Record) -> None:
-    latest, state = store.choice, work.state[0]
-    store.value, store.choice = (0.0 if store.may_close else np.inf), store.first_option
-    least, store.is_ranked, store.is_padded = least_value(work, store, 0.0), False, False
+    latest = store.choice
+    state = work.state[0]
+    store.value = 0.0 if store.may_close else np.inf
+    store.choice = store.first_option
+    least = least_value(work, store, 0.0)
+    store.is_ranked = False
+    store.is_padded = False
     if least + store.least_fixed >= store.value:
         return
     # Goods priced as the last knapsack priced them give a far closer floor, for one more pass.
-    rate, closer, kept = store.worth_rate, -np.inf, store.worth_rate
+    rate = store.worth_rate
+    closer = -np.inf
+    kept = store.worth_rate
     if rate != store.least_rate and rate >= 0:
         closer = _value_at_rate(work, store, rate)
     first = store.first_option + store.may_close
-    count, nearest = store.end_option - first, np.inf
+    count = store.end_option - first
+    nearest = np.inf
     favourite = latest if first <= latest < store.end_option else store.end_option - 1
     for turn in range(count):
         option = first + (favourite - first - turn + count) % count
-        piece, charge = work.pieces[work.options[option]], work.charges[work.options[option]]
+        piece = work.pieces[work.options[option]]
+        charge = work.charges[work.options[option]]
         edge = max(piece.low, store.goods) if piece.rate >= rate else piece.high
         floor = closer + piece.fixed + (piece.rate - rate) * edge
         floor = max(floor, piece_floor(store, piece, least))
@@ -143,7 +158,9 @@ def _choose_order(work: Workspace, store: Record) -> None:
             kept = store.worth_rate if value < nearest or nearest == np.inf else kept
             nearest = min(nearest, value)
             if value < store.value:
-                store.value, store.choice, store.is_padded = value, option, state.is_padded
+                store.value = value
+                store.choice = option
+                store.is_padded = state.is_padded
                 for k in range(store.first_segment, store.end_segment):
                     work.take[k] = work.trial[k]
     store.worth_rate = kept
@@ -157,30 +174,39 @@ def is_open(store: Record) -> bool:
 @embedded
 def _limit_stores(work: Workspace) -> None:
     """Keep the best stores that max_stores allows; the first one left out sets their price."""
-    state, count = work.state[0], 0
+    state = work.state[0]
+    count = 0
     for k in range(state.stores):
         if work.stores[k].may_close and is_open(work.stores[k]):
-            work.ranks[count].key, work.ranks[count].index = work.stores[k].value, k
+            work.ranks[count].key = work.stores[k].value
+            work.ranks[count].index = k
             count += 1
     if count > state.spare_stores:
         sort_ranks(work.ranks, count)
         state.store_price = -work.ranks[state.spare_stores].key
         for rank in range(state.spare_stores, count):
             store = work.stores[work.ranks[rank].index]
-            store.value, store.choice = 0.0, store.first_option
+            store.value = 0.0
+            store.choice = store.first_option
 
 
 @helper
 def rounding_margin(work: Workspace) -> float:
     """More than the float error of `evaluate`: a sum of n terms errs by under n ε Σ|term|."""
-    state, size, products, longest = work.state[0], 0.0, 0.0, 0
+    state = work.state[0]
+    size = 0.0
+    products = 0.0
+    longest = 0
     for product in range(len(work.quantity)):
         size += abs(work.worth[product]) * work.need[product]
     for k in range(state.stores):
-        store, fixed, scale = work.stores[k], 0.0, 0.0
+        store = work.stores[k]
+        fixed = 0.0
+        scale = 0.0
         for option in range(store.first_option, store.end_option):
             piece = work.pieces[work.options[option]]
-            fixed, scale = max(fixed, abs(piece.fixed)), max(scale, piece.rate, piece.carry)
+            fixed = max(fixed, abs(piece.fixed))
+            scale = max(scale, piece.rate, piece.carry)
         size += fixed + scale * (store.goods + store.carriage)
         size += abs(store.value) + state.store_price
         longest = max(longest, store.end_segment - store.first_segment)

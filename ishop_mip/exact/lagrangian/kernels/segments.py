@@ -25,21 +25,27 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 @helper
 def build_segments(work: Workspace) -> None:
     """Needs `propagate`."""
-    state, lines = work.state[0], work.lines
+    state = work.state[0]
+    lines = work.lines
     state.segments = state.bundles = state.free_lines = 0
     for index in range(state.stores):
         store = work.stores[index]
-        store.first_segment, first = state.segments, store.first_line
+        store.first_segment = state.segments
+        first = store.first_line
         store.padding = store.item_padding = store.blur = 0.0
-        store.item_price, bundles = np.inf, state.bundles
+        store.item_price = np.inf
+        bundles = state.bundles
         while first < store.end_line:
-            line, end = lines[first], first + 1
+            line = lines[first]
+            end = first + 1
             while end < store.end_line and lines[end].product == line.product:
                 end += 1
             is_simple = end == first + 1 and not (line.in_lots or line.fee)
             if is_simple and 0 < line.room <= work.need[line.product]:
                 link = work.links[first]
-                link.first, link.end, link.own = state.segments, state.segments + 1, state.segments
+                link.first = state.segments
+                link.end = state.segments + 1
+                link.own = state.segments
                 link.fills_need = line.room == work.need[line.product]
                 _add(work, first, line.product, line.room, 1.0, 0.0)
                 state.free_lines += 1
@@ -57,9 +63,13 @@ def build_segments(work: Workspace) -> None:
 @inline
 def _add(work: Workspace, k: int, product: int, room: int, units: float, fee: float) -> None:
     """A segment of line k, in which a wanted unit takes `units` of the line and this much fee."""
-    line, segment = work.lines[k], work.segments[work.state[0].segments]
-    segment.line, segment.product, segment.room = k, product, room
-    segment.price, segment.carriage = line.price * units + fee, line.carriage * units
+    line = work.lines[k]
+    segment = work.segments[work.state[0].segments]
+    segment.line = k
+    segment.product = product
+    segment.room = room
+    segment.price = line.price * units + fee
+    segment.carriage = line.carriage * units
     segment.items = line.items * units
     work.state[0].segments += 1
 
@@ -77,12 +87,19 @@ def _lots_around(line: Record, need: int) -> tuple[int, int, int]:
 @helper
 def _add_product(work: Workspace, store: Record, first: int, end: int) -> None:
     """The segments of the lines from `first` to `end`, which are all that a store has of it."""
-    state, product = work.state[0], work.lines[first].product
-    need, start, free, stock, supply = work.need[product], state.segments, 0, 0, 0
+    state = work.state[0]
+    product = work.lines[first].product
+    need = work.need[product]
+    start = state.segments
+    free = 0
+    stock = 0
+    supply = 0
     for k in range(first, end):
         line = work.lines[k]
         covered, within, beyond = _lots_around(line, need)
-        free, stock, supply = free + (line.room > 0), stock + line.room, supply + covered
+        free = free + (line.room > 0)
+        stock = stock + line.room
+        supply = supply + covered
         work.links[k].own = state.segments if covered else NONE
         fee = line.fee / covered if covered and not line.forced else 0.0
         if within:
@@ -93,7 +110,9 @@ def _add_product(work: Workspace, store: Record, first: int, end: int) -> None:
     has_dropped = supply > need and _drop_dominated(work, store, start, need)
     for k in range(first, end):
         link = work.links[k]
-        link.first, link.end, link.fills_need = start, state.segments, supply >= need
+        link.first = start
+        link.end = state.segments
+        link.fills_need = supply >= need
         link.own = NONE if has_dropped else link.own
     state.free_lines += free
     surplus = min(work.allowed[product], stock) - need
@@ -132,8 +151,12 @@ def _dominates(store: Record, one: Record, other: Record, is_earlier: bool) -> b
 def _drop_dominated(work: Workspace, store: Record, start: int, need: int) -> bool:
     """An order holds at most `need` units of the segments from `start`, and might as well hold the
     cheapest. Returns whether that leaves any out."""
-    segments, state, rooms = work.segments, work.state[0], work.trial
-    dropped, lowest, highest = 0.0, np.inf, 0.0
+    segments = work.segments
+    state = work.state[0]
+    rooms = work.trial
+    dropped = 0.0
+    lowest = np.inf
+    highest = 0.0
     for k in range(start, state.segments):
         left = float(need)
         for other in range(start, state.segments):
@@ -143,7 +166,8 @@ def _drop_dominated(work: Workspace, store: Record, start: int, need: int) -> bo
                     break
         rooms[k] = max(0.0, min(segments[k].room, left))
         dropped += segments[k].room - rooms[k]
-        lowest, highest = min(lowest, segments[k].price), max(highest, segments[k].price)
+        lowest = min(lowest, segments[k].price)
+        highest = max(highest, segments[k].price)
     kept = start
     for k in range(start, state.segments):
         if rooms[k]:

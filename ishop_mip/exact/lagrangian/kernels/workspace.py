@@ -157,8 +157,10 @@ class Workspace(NamedTuple):
 
     @classmethod
     def sized_for(cls, catalogue: Catalogue, lines: int, halt: Integers) -> "Workspace":
-        market, pieces = catalogue.market, catalogue.pieces
-        options, products = len(pieces), len(market.quantity)
+        market = catalogue.market
+        pieces = catalogue.pieces
+        options = len(pieces)
+        products = len(market.quantity)
         demands = products + len(market.bundles) + 1
         each = 2 if market.spares.any() else 1  # the most segments of a line
         segments = each * lines

@@ -44,7 +44,8 @@ class Assembly:
         self.names = product_names(self.wishes)
         self._columns: list[money.Integers] = []
         self._details: dict[str, dict[int, Any]] = defaultdict(dict)
-        self._count, self._positions = 0, dict[str, int]()
+        self._count = 0
+        self._positions = dict[str, int]()
         self._has_packs = False
         caps = [UNLIMITED if wish.max_micros is None else wish.max_micros for wish in self.wishes]
         self._caps = np.array(caps, np.int64)
@@ -60,14 +61,16 @@ class Assembly:
         self._require_one_side_of_cap(listing, matches)
         micros = listing.micros[rows]
         keep = (micros >= 0) & (micros <= self._caps[wishes])
-        rows, wishes = rows[keep], wishes[keep]
+        rows = rows[keep]
+        wishes = wishes[keep]
         stock = self._shared_stock(listing, rows, wishes)
         position = {name: self.position_of(name) for name in dict.fromkeys(listing.stores) if name}
         if "" in listing.stores and any(not listing.stores[k] for k in rows.tolist()):
             k = next(k for k in rows.tolist() if not listing.stores[k])
             raise listing.sheet.error("the store has no name", k, listing.block.columns["store"])
         stores = np.array([position.get(name, -1) for name in listing.stores], np.int64)[rows]
-        micros, parts = listing.micros[rows], self._parts[wishes]
+        micros = listing.micros[rows]
+        parts = self._parts[wishes]
         self._require_divisible(listing, rows[parts > 1], parts[parts > 1])
         stock = np.where(stock == UNLIMITED, stock, stock * parts)
         self._columns.append(np.stack([wishes, stores, micros // parts, stock, rows]))
@@ -86,7 +89,8 @@ class Assembly:
         details = {key: values for key, values in self._details.items() if values}
         if is_wide:  # by row, as the eye reads it
             order = np.argsort(columns[4], stable=True)
-            columns, new = columns[:, order], np.argsort(order).tolist()
+            columns = columns[:, order]
+            new = np.argsort(order).tolist()
             details = {
                 key: {new[k]: v for k, v in values.items()} for key, values in details.items()
             }
@@ -128,7 +132,8 @@ class Assembly:
     def _add_packs(self, listing: Listing, matches: Matches) -> None:
         for k, units, amount in listing.packs:
             fitting = matches.wishes[matches.rows == k].tolist()
-            stock, store = int(listing.stock[k]), listing.stores[k]
+            stock = int(listing.stock[k])
+            store = listing.stores[k]
             if (
                 len(fitting) > 1
                 or "expires" in listing.block.columns

@@ -31,7 +31,8 @@ _AT_LEAST = re.compile(r"^(?:>=?|≥|over|more than) ?| ?\+$| (?:in stock|availa
 
 
 def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
-    sheet, columns = layout.sheet, block.columns
+    sheet = layout.sheet
+    columns = block.columns
     count = len(sheet.rows)
     stores = sheet.read(columns["store"], text_of) if block.store is None else [block.store] * count
     listing = Listing(layout, block, stores, np.full(count, NO_OFFER), _stock(sheet, block))
@@ -47,7 +48,9 @@ def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
 
 
 def _read_prices(listing: Listing, column: Column) -> None:
-    sheet, header, quotes = listing.sheet, column.header, {}
+    sheet = listing.sheet
+    header = column.header
+    quotes = {}
     is_plain = header.per == 1 and header.scale == 1
 
     def price(cell: Cell) -> int:
@@ -73,7 +76,8 @@ def _read_prices(listing: Listing, column: Column) -> None:
 
 
 def _account_for_unpriced(listing: Listing, column: Column) -> None:
-    sheet, total = listing.sheet, listing.block.columns.get("sum")
+    sheet = listing.sheet
+    total = listing.block.columns.get("sum")
     is_long = not listing.layout.is_wide
     unpriced = np.flatnonzero(listing.micros == NO_OFFER).tolist() if is_long or total else []
     for k in unpriced:
@@ -88,7 +92,8 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
 
 def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None:
     """In the header, in the cells, and in a workbook's number formats."""
-    sheet, stores = listing.sheet, listing.stores
+    sheet = listing.sheet
+    stores = listing.stores
     seen: dict[tuple[str, str], int | None] = {}
     if column.header.currency:
         seen |= {(store, column.header.currency): None for store in dict.fromkeys(stores) if store}
@@ -139,7 +144,8 @@ def _stock(sheet: Sheet, block: Block) -> money.Integers:
 
 
 def _read_terms(listing: Listing, terms: StoreTerms) -> None:
-    sheet, columns = listing.sheet, listing.block.columns
+    sheet = listing.sheet
+    columns = listing.block.columns
     for kind in words.STORE_TERMS:
         if (column := columns.get(kind)) and kind != "delivery_days":  # that is each offer's own
             if kind in ("shipping", "free_shipping_from", "minimum_order", "coupons"):
@@ -157,7 +163,8 @@ def _read_terms(listing: Listing, terms: StoreTerms) -> None:
 
 
 def _doubt_zeros(listing: Listing) -> None:
-    sheet, column = listing.sheet, listing.block.prices[0]
+    sheet = listing.sheet
+    column = listing.block.prices[0]
     zeros = np.flatnonzero((listing.micros == 0) & (listing.stock > 0)).tolist()
     zeros = [k for k in zeros if word_of(column.cells[k]) not in words.FREE]
     cause = "a price of 0 may mean that there is no offer"
@@ -170,7 +177,8 @@ def _doubt_zeros(listing: Listing) -> None:
 
 def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
     """An offer that is "valid until" a day holds on that day. One that "expires" then does not."""
-    order, lasts_the_day = date_order(column.cells), "expir" not in column.label.lower()
+    order = date_order(column.cells)
+    lasts_the_day = "expir" not in column.label.lower()
 
     def end(cell: Cell) -> datetime:
         moment, is_day = moment_in(cell, sheet.hints.assumes("dates") or order)
@@ -181,7 +189,9 @@ def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
 
 
 def _read_details(listing: Listing) -> None:
-    sheet, columns, details = listing.sheet, listing.block.columns, listing.details
+    sheet = listing.sheet
+    columns = listing.block.columns
+    details = listing.details
     if column := columns.get("expires"):
         details["expires"] = _expiries(sheet, column)
     if timed := columns.get("delivery_days"):

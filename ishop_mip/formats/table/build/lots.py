@@ -31,7 +31,8 @@ def add_lot_rules(listing: Listing) -> None:
         if "minimum_quantity" in columns:
             _join_rows(listing, {}, _counts(listing, "minimum_quantity"), is_certain=False)
         return
-    packs, percents = _counts(listing, "pack"), _percents(listing)
+    packs = _counts(listing, "pack")
+    percents = _percents(listing)
     listed = _listed_breaks(listing)
     ladders = {}
     for k in range(len(listing.micros)):
@@ -74,7 +75,8 @@ def _line_quantities(listing: Listing) -> dict[int, int]:
 
 
 def _percents(listing: Listing) -> dict[int, Decimal]:
-    sheet, column = listing.sheet, listing.block.columns.get("offer_discount")
+    sheet = listing.sheet
+    column = listing.block.columns.get("offer_discount")
 
     def percent(cell: Cell) -> Decimal:
         text = text_of(cell).lstrip("-−")
@@ -89,7 +91,8 @@ def _percents(listing: Listing) -> dict[int, Decimal]:
 
 def _listed_breaks(listing: Listing) -> dict[int, list[tuple[int, Decimal, int]]]:
     """By row: each break's quantity, its amount, and how many units that amount is for."""
-    sheet, found = listing.sheet, defaultdict(list)
+    sheet = listing.sheet
+    found = defaultdict(list)
 
     def quotes(column: Column) -> list[Quote | None]:
         def quote(cell: Cell) -> Quote | None:
@@ -121,9 +124,11 @@ def _ladder(
     per: int,
     percent: Decimal,
 ) -> Ladder:
-    header, micros = listing.block.prices[0].header, int(listing.micros[k])
+    header = listing.block.prices[0].header
+    micros = int(listing.micros[k])
     quote = listing.quotes.get(k) or Quote(None if micros < 0 else money.from_micros(micros))
-    factor, per = header.scale * (100 - percent) / 100, max(per, pack, header.per)
+    factor = header.scale * (100 - percent) / 100
+    per = max(per, pack, header.per)
     if quote.per > 1 and per not in (1, quote.per):
         raise InputError(f"the price is for {quote.per} here, and for {per} by its column")
     per = max(per, quote.per)
@@ -141,7 +146,8 @@ def _ladder(
         and not _is_exact(rungs[0][1] / rungs[0][2])
         and rungs[0][2] > 1
     ):
-        packs, rungs = [*packs, (rungs[0][2], rungs[0][1])], []  # 3 for 10 has no unit price
+        packs = [*packs, (rungs[0][2], rungs[0][1])]
+        rungs = []  # 3 for 10 has no unit price
     if packs:
         _add_packs(listing, k, packs, has_units=bool(rungs))
     if pack > 1 and rungs:
@@ -189,7 +195,8 @@ def _join_rows(
     listing: Listing, ladders: dict[int, Ladder], starts: dict[int, int], *, is_certain: bool
 ) -> None:
     """Rows that differ only in quantity and price are one offer, with one stock."""
-    layout, groups = listing.layout, defaultdict(list)
+    layout = listing.layout
+    groups = defaultdict(list)
     variants = [c.cells for c in layout.notes if c.header.kind not in ("note", None)]
     for k in np.flatnonzero(listing.micros >= 0).tolist():
         key = [layout.products[k], listing.stores[k], *(text_of(cells[k]) for cells in variants)]
@@ -212,6 +219,7 @@ def _join_rows(
             raise listing.sheet.error(cause, rungs[-1][1], listing.block.columns["break"])
         if is_ladder and (is_certain or len(rows) > 1):
             ladder = {start: money.from_micros(listing.micros[k]) for start, k in rungs}
-            listing.micros[rows], first = NO_OFFER, rungs[0][1]
+            listing.micros[rows] = NO_OFFER
+            first = rungs[0][1]
             listing.stock[first] = min(stocks, default=UNLIMITED)
             _set_ladder(listing, first, ladder)

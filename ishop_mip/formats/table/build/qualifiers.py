@@ -16,7 +16,8 @@ def require_comparable(layout: Layout, taxed: set[str]) -> None:
         header = block.prices[0].header
         return header.measure, "untaxed" in header.marks and block.store not in taxed
 
-    sheet, first = layout.sheet, layout.blocks[0]
+    sheet = layout.sheet
+    first = layout.blocks[0]
     for block in layout.blocks:
         column = block.prices[0]
         if basis(block) != basis(first):
@@ -37,7 +38,8 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
     seen: dict[str, str] = {}
     quoted = any(quote.measure for listing in listings for quote in listing.quotes.values())
     for listing in listings:
-        sheet, column = listing.sheet, listing.block.prices[0]
+        sheet = listing.sheet
+        column = listing.block.prices[0]
         for k in (
             np.flatnonzero(listing.micros >= 0).tolist() if quoted or column.header.measure else ()
         ):
@@ -50,9 +52,11 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
 
 def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]) -> None:
     """Loose goods are counted in equal parts: 1.5 kg is three halves of a kilogram."""
-    measures, sheet = measures_of(listings), listings[0].sheet
+    measures = measures_of(listings)
+    sheet = listings[0].sheet
     for wish in (wish for wish in wishes if wish.measure or not isinstance(wish.quantity, int)):
-        size, priced = Fraction(wish.quantity), measures.get(key_of(wish.name), "unit")
+        size = Fraction(wish.quantity)
+        priced = measures.get(key_of(wish.name), "unit")
         if wish.measure and priced != "unit":
             basis = parse_quantity(
                 {"kilo": "kg"}.get(priced, priced[0] if priced[:3] in ("lit", "met") else priced),
@@ -71,7 +75,8 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
             if sheet.hints.assumes("amounts") == "line-totals" and priced == "unit"
             else size
         )
-        wish.quantity, wish.parts = size.numerator, size.denominator
+        wish.quantity = size.numerator
+        wish.parts = size.denominator
         wish.measure = priced if priced != "unit" else wish.measure
         wanted.remarks += [f"Prices are taken to be per {wish.measure}."] * bool(
             wish.measure and size != 1

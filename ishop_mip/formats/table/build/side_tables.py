@@ -54,7 +54,8 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
         terms.add_column(names, kind, sheet, column)
     unused = [c for c in sheet.filled_columns() if c is not seller and c not in used.values()]
     for column in unused:
-        profile, kind = profile_of(column), column.header.kind or ""
+        profile = profile_of(column)
+        kind = column.header.kind or ""
         is_money = profile.signs or profile.percents or (profile.numbers and "shipping" not in used)
         if kind in (*TERMS, "minimum_quantity") or (not kind and is_money):
             likely = kind if kind in TERMS else "shipping"
@@ -79,8 +80,10 @@ def read_bundles(
         or next((c for c in sheet.columns if c.kind == "product" and c is not contents), None)
         or _required(sheet, "bundle")
     )
-    store, price = _required(sheet, "store"), _required(sheet, "price")
-    quantity, stock = sheet.best("quantity"), sheet.best("stock")
+    store = _required(sheet, "store")
+    price = _required(sheet, "price")
+    quantity = sheet.best("quantity")
+    stock = sheet.best("stock")
     sheet.number_columns = [price]
     sheet.require_understood(price, "bundle price")
     for column in sheet.filled_columns():
@@ -117,7 +120,8 @@ def read_bundles(
 
 def _contents(cell: Cell, products: dict[str, str]) -> list[tuple[str, int]]:
     """`Camera; 2 x Card`."""
-    text, found = text_of(str(cell).replace("\n", ";") if isinstance(cell, str) else cell), []
+    text = text_of(str(cell).replace("\n", ";") if isinstance(cell, str) else cell)
+    found = []
     for part in (
         [text]
         if key_of(text) in products

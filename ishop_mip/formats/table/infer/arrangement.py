@@ -31,7 +31,8 @@ def marked(survey: Survey, shape: str) -> Layout:
 
 
 def arrange(survey: Survey, layout: Layout) -> None:
-    sheet, blocks = survey.sheet, dict[str, Block]()
+    sheet = survey.sheet
+    blocks: dict[str, Block] = {}
     findings = [(c, survey.findings[c]) for c in sheet.columns if c in survey.findings]
     for column, finding in sorted(
         findings, key=lambda entry: (-entry[1].strength, entry[1].role != "wanted")
@@ -57,7 +58,8 @@ def arrange(survey: Survey, layout: Layout) -> None:
 def _place(
     survey: Survey, layout: Layout, blocks: dict[str, Block], column: Column, finding: Finding
 ) -> None:
-    sheet, role = survey.sheet, finding.role
+    sheet = survey.sheet
+    role = finding.role
     is_owned = column in survey.owners
     if role in _OF_THE_PRODUCT:
         _put(layout, layout.shared, _OF_THE_PRODUCT[role], column)
@@ -96,7 +98,8 @@ def _put(layout: Layout, columns: dict[str, Column], kind: str, column: Column) 
 
 
 def _take_out_rows(survey: Survey, layout: Layout) -> None:
-    sheet, kept = survey.sheet, survey.items
+    sheet = survey.sheet
+    kept = survey.items
     for k, role in survey.rows.items():
         if role in words.TERMS:
             layout.terms += filter(None, (_term(survey, block, k, role) for block in layout.blocks))
@@ -140,7 +143,8 @@ def _fill_names(survey: Survey, layout: Layout) -> None:
 
 
 def _latest(survey: Survey, layout: Layout, column: Column, rows: list[int]) -> list[int]:
-    order, hints = date_order(column.cells), survey.sheet.hints
+    order = date_order(column.cells)
+    hints = survey.sheet.hints
     moments = survey.sheet.read(
         column, lambda c: text_of(c) and moment_in(c, hints.assumes("dates") or order)[0]
     )

@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.float64]
 # Evidence is in bits: how unlikely the pattern would be among real prices.
-SURE, SUSPECT = 10.0, 1.0
+SURE = 10.0
+SUSPECT = 1.0
 _SPREAD = 0.3  # real prices of one product lie within about this share of each other
 _TIE_BITS = 2.5  # stores often match each other's price, so a tie says little
-_FIRST, _LAST, _OPERANDS = 4, 8, 40  # in a wide table, helpers stand at the edges
+_FIRST = 4
+_LAST = 8
+_OPERANDS = 40  # in a wide table, helpers stand at the edges
 _FAR = np.log(3)
 _MOST_ROWS = 5000
 
@@ -27,7 +30,8 @@ class Formula(NamedTuple):
 
 def typical(values: Numbers, axis: int) -> Numbers:
     """The median without the NaNs, and without NumPy's warning if there is nothing else."""
-    ordered, count = np.sort(values, axis), (~np.isnan(values)).sum(axis, keepdims=True)
+    ordered = np.sort(values, axis)
+    count = (~np.isnan(values)).sum(axis, keepdims=True)
     middle = [np.take_along_axis(ordered, np.maximum(0, (count - k) // 2), axis) for k in (1, 0)]
     return ((middle[0] + middle[1]) / 2).squeeze(axis)
 
@@ -63,10 +67,13 @@ def is_product(count: Numbers, price: Numbers, total: Numbers) -> bool:
 def formula_for(values: Numbers, target: int, quantity: Numbers | None) -> Formula | None:
     """The likeliest way in which a column was worked out from the others."""
     rows = ~np.isnan(values[:, target])
-    column, step = values[rows, target], grain(values[:, target])
+    column = values[rows, target]
+    step = grain(values[:, target])
     if rows.sum() < 2:
         return None
-    values, best, tried = values[rows], None, 0
+    values = values[rows]
+    best = None
+    tried = 0
     # Among whole numbers a rounded result would match by chance.
     tolerance = 1e-9 * np.abs(column) + (1e-9 if step == 1 else 0.51 * step)
     bits = np.log2(np.maximum(2, _SPREAD * np.abs(column) / step))
@@ -126,7 +133,8 @@ def _formulas(
 
 def constant_multiple(values: Numbers, target: int) -> int | None:
     """An earlier column of which this one is a fixed multiple, as a price with tax is."""
-    column, step = values[:, target], grain(values[:, target])
+    column = values[:, target]
+    step = grain(values[:, target])
     for other in range(max(0, target - _OPERANDS), target):
         rows = (column > 0) & (values[:, other] > 0)
         if len(set(column[rows])) >= 4 and step < 1:
@@ -183,8 +191,10 @@ def sum_rows(
     values: Numbers, quantity: Numbers, named: set[int], fees: set[int]
 ) -> dict[int, SumRow]:
     """The rows worked out from those above. `named` are sums by name, and `fees` no products."""
-    count, found = len(values), {}
-    filled, start = np.nan_to_num(values), 0
+    count = len(values)
+    found = {}
+    filled = np.nan_to_num(values)
+    start = 0
     is_item = np.ones(count, bool)
     is_item[list(fees | named)] = False
     probe = values[:, (~np.isnan(values)).sum(axis=0).argmax()]
@@ -201,7 +211,8 @@ def sum_rows(
                 found[k] = SumRow(bits, what, added)
                 break
         if k in found or k in named:
-            is_item[k], start = False, k + 1
+            is_item[k] = False
+            start = k + 1
     if count > 3 and is_item[0]:
         bits = _agreement(values[0], filled[1:][is_item[1:]].sum(axis=0), False)
         found |= {0: SumRow(bits, "the sum of the rows below")} if bits > SUSPECT else {}
@@ -251,7 +262,8 @@ def _statistics(items: Numbers) -> list[Guess]:
 
 
 def _agreement(row: Numbers, guess: Numbers, is_tie: bool) -> float:
-    known, step = ~np.isnan(row) & (row != 0), grain(row)
+    known = ~np.isnan(row) & (row != 0)
+    step = grain(row)
     if not known.any() or (np.abs(row - guess)[known] > (0.51 * step if step < 1 else 1e-6)).any():
         return 0.0
     bits = np.log2(np.maximum(2, _SPREAD * np.abs(row[known]) / step))
@@ -262,7 +274,8 @@ def _agreement(row: Numbers, guess: Numbers, is_tie: bool) -> float:
 
 def odd_row(values: Numbers, k: int) -> str | None:
     """Why a row at the top or the foot does not look like one more product."""
-    row, rest = values[k], np.delete(values, k, axis=0)
+    row = values[k]
+    rest = np.delete(values, k, axis=0)
     known = row[~np.isnan(row)]
     if len(known) < 2 or len(rest) < 3:
         return None
@@ -274,7 +287,8 @@ def odd_row(values: Numbers, k: int) -> str | None:
     others = np.delete(spreads, k)
     if (others > 0).sum() >= 3 and spreads[k] > max(0.7, 2 * np.fmax.reduce(others)):
         return "its numbers do not move with the other prices"
-    cells, step = rest[~np.isnan(rest)], grain(row)
+    cells = rest[~np.isnan(rest)]
+    step = grain(row)
     coarse = (np.abs(cells / step - np.rint(cells / step)) < 1e-6).sum()
     if ((coarse + 1) / (len(cells) + 1)) ** len(set(known)) < 0.002:
         return "its numbers are rounder than the prices"

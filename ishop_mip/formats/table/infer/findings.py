@@ -73,7 +73,8 @@ def doubts_among(findings: Iterable[Finding], sheet: Sheet, names: list[str]) ->
 
 
 def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
-    first, grid = alike[0], sheet.grid
+    first = alike[0]
+    grid = sheet.grid
     if isinstance(first.target, str):
         question = sheet.error(
             first.reason.replace(IT, repr(names[first.at or 0] or "the total")), first.at
@@ -81,11 +82,14 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
         return Doubt(question, [answer for answer in first.others if isinstance(answer, Choice)])
     if isinstance(first.target, Column):
         columns = [finding.target for finding in alike if isinstance(finding.target, Column)]
-        flag, values = grid.column_word, tuple(column.name for column in columns)
-        labels, place = [repr(c.label) for c in columns], (first.at, first.target)
+        flag = grid.column_word
+        values = tuple(column.name for column in columns)
+        labels = [repr(c.label) for c in columns]
+        place = (first.at, first.target)
     else:
         rows = sorted(finding.target for finding in alike if isinstance(finding.target, int))
-        flag, values = grid.row_word, _row_names(rows, sheet, names)
+        flag = grid.row_word
+        values = _row_names(rows, sheet, names)
         labels = [
             repr(names[k]) if names[k] else grid.place(sheet.rows[k]).rpartition(", ")[2]
             for k in rows

@@ -42,12 +42,14 @@ def _header_row(grid: Grid, hints: Hints) -> int:
             raise grid.error(f"there is no row {stated} to be the header")
         return int(stated) - 1
     rows = top_rows(grid)
-    best, most = None, 1
+    best = None
+    most = 1
     for position, row in rows:
         if (known := len(stated_kinds(row, hints) & _CORE)) > most and (
             best is None or not any(map(looks_numeric, row))
         ):
-            best, most = position, known
+            best = position
+            most = known
         if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
             break
     best = _first_of_full_width(rows, hints) if best is None else best

@@ -58,7 +58,8 @@ def _is_whole(survey: Survey, column: Column) -> bool:
 
 def missing_names(survey: Survey) -> Iterator[Finding]:
     """Prices agree more within one product than within one store, which tells the two apart."""
-    product, store = survey.column("product"), survey.column("store")
+    product = survey.column("product")
+    store = survey.column("store")
     free = [c for c in survey.columns("note") if not c.is_stated and survey.profile(c).is_text]
     unknown = [column for column in free if column.kind is None]
     free.sort(key=lambda c: (c.header.kind != "product", bool(c.kind), _spread(survey, c)))
@@ -106,7 +107,8 @@ def _spread(survey: Survey, column: Column) -> float:
 
 def _is_grid(survey: Survey, product: Column, store: Column) -> bool:
     """Whether several products each occur at several stores, at like prices, and once at each."""
-    rows, columns = survey.groups(product.texts, store), survey.groups(store.texts, product)
+    rows = survey.groups(product.texts, store)
+    columns = survey.groups(store.texts, product)
     is_crossed = min(sum(len(group) > 1 for group in side) for side in (rows, columns)) > 1
     is_once = all(count == 1 for group in rows for count in group.values())
     is_closer = _spread(survey, product) < _CLEARLY_CLOSER * _spread(survey, store)

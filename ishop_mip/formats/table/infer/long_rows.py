@@ -30,7 +30,9 @@ def named(survey: Survey) -> Iterator[Finding]:
 
 def incomplete(survey: Survey) -> Iterator[Finding]:
     """Rows that lack a product or a store."""
-    sheet, products, seller = survey.sheet, survey.labels, survey.column("store")
+    sheet = survey.sheet
+    products = survey.labels
+    seller = survey.column("store")
     stores = seller.texts if seller else [""] * len(products)
     blanks = [k for k, pair in enumerate(zip(products, stores, strict=True)) if not all(pair)]
     for k in blanks if survey.column("product") else ():
@@ -75,7 +77,9 @@ def _contradicting(
 ) -> list[int]:
     """The rows with a blank name that differ in a column which otherwise goes with the name."""
     firsts: dict[str, str] = {}
-    differing, agreeing, blanks = [], 0, 0
+    differing = []
+    agreeing = 0
+    blanks = 0
     for k in (k for k in survey.items if column.texts[k] and not column.is_stated):
         blanks += not named.texts[k]
         agreeing += firsts.get(names[k]) == column.texts[k]

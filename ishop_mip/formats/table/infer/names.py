@@ -27,7 +27,9 @@ def stated_columns(survey: Survey) -> Iterator[Finding]:
 
 
 def stated_rows(survey: Survey) -> Iterator[Finding]:
-    sheet, grid, hints = survey.sheet, survey.sheet.grid, survey.sheet.hints
+    sheet = survey.sheet
+    grid = survey.sheet.grid
+    hints = survey.sheet.hints
     for k, name in enumerate(survey.labels) if hints.stated or grid.hidden_rows else ():
         keys = grid.keys(grid.row_word, grid.row_address(sheet.rows[k]))
         role = hints.kind_of([*keys, (grid.row_word, name), ("row", name)])

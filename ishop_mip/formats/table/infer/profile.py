@@ -41,14 +41,17 @@ def profile_of(column: Column) -> Profile:
     distinct = list(dict.fromkeys(column.cells))
     says_sold_out = False
     for cell in distinct[:SAMPLE]:
-        word, text = word_of(cell), text_of(cell)
+        word = word_of(cell)
+        text = text_of(cell)
         if word in words.NOTHING or word in words.SOLD_OUT:
             says_sold_out |= word in words.SOLD_OUT
         elif not np.isnan(number_in(cell)) or word in words.FREE:
-            numbers, percents = numbers + 1, percents + text.endswith("%")
+            numbers = numbers + 1
+            percents = percents + text.endswith("%")
             signs += bool(sign_in(cell))
         else:
-            texts, measures = texts + 1, measures + bool(_MEASURE.fullmatch(word))
+            texts = texts + 1
+            measures = measures + bool(_MEASURE.fullmatch(word))
             has_amount = _AMOUNT.search(text) or (sign_in(text) and re.search(r"\d", text))
             is_price = has_amount and len(text) < 40 and not _MEASURE.fullmatch(word)
             amounts += bool(is_price or _ERROR.fullmatch(text))

@@ -53,7 +53,8 @@ def work_out(
 def _surveyed(sheet: Sheet, listed: set[str] | None, is_one_of_many: bool) -> tuple[Survey, str]:
     if not sheet.rows:
         raise sheet.error("there are no offers under this header")
-    stated, grid = sheet.hints.assumes("layout"), sheet.grid
+    stated = sheet.hints.assumes("layout")
+    grid = sheet.grid
     shape = stated or _stated_shape(sheet) or _shape_of(sheet, listed or set(), is_one_of_many)
     if shape in ("wide", "stores-in-rows"):
         wide = sheet if shape == "wide" else _turned(sheet)
@@ -97,7 +98,8 @@ def _number_breaks(sheet: Sheet) -> None:
 
 def _stated_shape(sheet: Sheet) -> str | None:
     """Some roles only occur in one shape."""
-    hints, kinds = sheet.hints, [c.header.kind for c in sheet.columns if c.is_stated]
+    hints = sheet.hints
+    kinds = [c.header.kind for c in sheet.columns if c.is_stated]
     of_rows = {kind for (flag, _), kind in hints.stated.items() if flag == "row"}
     if of_rows & {"store", "store_prices", "quantity", "wanted"}:
         return "stores-in-rows"

@@ -18,7 +18,8 @@ from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MANY_ROWS = 6
 _ASTRAY = 1.0  # in the logarithm of a ratio of prices
-_LARGEST_QUANTITY, _BEST_RATING = 10_000, 10
+_LARGEST_QUANTITY = 10_000
+_BEST_RATING = 10
 
 
 class _Table(NamedTuple):
@@ -37,7 +38,8 @@ class _Table(NamedTuple):
             if survey.labels[k] and named.get(k, "product") == "product"
         ]
         terms = [k for k, kind in named.items() if kind in TERMS]
-        columns, quantity = survey.prices, survey.column("wanted", "quantity")
+        columns = survey.prices
+        quantity = survey.column("wanted", "quantity")
         return cls(
             columns,
             numbers_in(columns, rows[:SAMPLE]),
@@ -52,7 +54,8 @@ class _Table(NamedTuple):
 
     def without(self, gone: list[int]) -> "_Table":
         kept = [c for c in range(len(self.columns)) if c not in gone]
-        columns, has_terms = [self.columns[c] for c in kept], [self.has_terms[c] for c in kept]
+        columns = [self.columns[c] for c in kept]
+        has_terms = [self.has_terms[c] for c in kept]
         return self._replace(columns=columns, values=self.values[:, kept], has_terms=has_terms)
 
 
@@ -62,12 +65,12 @@ def helpers(survey: Survey) -> Iterator[Finding]:
     suspects = [c for c, column in enumerate(table.columns) if _is_named_as_helper(survey, column)]
     stores = table.without(suspects)
     for c in suspects:
-        column, values = table.columns[c], np.column_stack([stores.values, table.values[:, c]])
-        last, own = len(stores.columns), table.values[:, c]
-        formula, fit = (
-            evidence.formula_for(values, last, table.quantity),
-            evidence.fits(values)[last],
-        )
+        column = table.columns[c]
+        values = np.column_stack([stores.values, table.values[:, c]])
+        last = len(stores.columns)
+        own = table.values[:, c]
+        formula = evidence.formula_for(values, last, table.quantity)
+        fit = evidence.fits(values)[last]
         is_priced = (
             not np.isnan(own).all()
             and not (own < 0).any()
@@ -105,7 +108,8 @@ def unlike_stores(survey: Survey) -> Iterator[Finding]:
     """One column is judged at a time, as each bends the evidence on the others."""
     table = _Table.of(survey)
     while len(table.columns) > 1 and set(table.columns) - table.certain:
-        fits, doubts = evidence.fits(table.values), dict[Column, str]()
+        fits = evidence.fits(table.values)
+        doubts: dict[Column, str] = {}
         if verdict := _computed(table, fits, doubts) or _unlike_prices(table, fits, doubts):
             finding = Finding(table.columns[verdict[0]], "ignore", SURE, verdict[1])
         elif doubts:
@@ -122,7 +126,8 @@ def unlike_stores(survey: Survey) -> Iterator[Finding]:
 
 def _doubted(table: _Table, column: Column, why: str) -> Finding:
     c = table.columns.index(column)
-    own, has_terms = table.values[:, c], table.has_terms[c]
+    own = table.values[:, c]
+    has_terms = table.has_terms[c]
     roles = ["store_prices", "ignore"][:: 1 if has_terms else -1]
     if table.quantity is None and evidence.is_whole(own) and 0 < np.nanmax(own) < 1000:
         roles.insert(0 if "move" in why and not has_terms else 2, "quantity")
@@ -180,7 +185,8 @@ def _has_twin(values: Numbers, c: int) -> bool:
 
 
 def _unlike_prices(table: _Table, fits: list[Fit | None], doubts: dict[Column, str]) -> Verdict:
-    values, count = table.values, len(table.columns)
+    values = table.values
+    count = len(table.columns)
     wholes = [evidence.is_whole(column) for column in values.T]
     counting = [evidence.counts_up(column) for column in values.T]
 
@@ -205,7 +211,8 @@ def _oddity(
     table: _Table, c: int, fit: Fit | None, wholes: list[bool], counts_up: bool
 ) -> tuple[str | None, bool]:
     """Why a column may hold no prices, and whether that is sure."""
-    values, count = table.values, len(table.columns)
+    values = table.values
+    count = len(table.columns)
     if not len(known := values[~np.isnan(values[:, c]), c]):
         return None, False
     is_lone_whole = wholes[c] and 2 * sum(wholes) <= count

@@ -14,7 +14,8 @@ from ishop_mip.formats.table.parse.cells import looks_numeric
 from ishop_mip.formats.table.parse.words import FEES, TERMS
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
-_MOST_STORES, _MOST_SUMS = 12, 20  # that are checked
+_MOST_STORES = 12
+_MOST_SUMS = 20  # that are checked
 # With any of these, a total is more than prices times quantities plus fees.
 _BEYOND_SUMS = ("tax", "discount", "offer_discount", "coupons", "rate", "per", "pack", "breaks")
 UNIT_PRICES, LINE_TOTALS = (assuming("amounts", *pair) for pair in ASSUMPTIONS["amounts"].items())
@@ -85,7 +86,8 @@ def column_totals(survey: Survey) -> Iterator[Finding]:
 def _adds_up(survey: Survey, lines: Numbers, stated: Numbers, k: int) -> bool:
     """Whether row k is the sum of its section, of all above, of all, or of its store. With one
     fee, all of them or none."""
-    rows, roles = np.arange(len(lines)), survey.rows
+    rows = np.arange(len(lines))
+    roles = survey.rows
     start = max((row for row, role in roles.items() if role == "sum" and row < k), default=-1)
     is_item = np.isin(rows, survey.items)
     is_fee = np.isin(rows, [row for row, role in roles.items() if role in TERMS]) & (stated > 0)

@@ -15,7 +15,8 @@ _COUNTS = ("quantity", "wanted", "minimum_quantity", "pack")
 
 def products(survey: Survey) -> Iterator[Finding]:
     """By its name, unless that column only numbers the lines; else the first with text."""
-    sheet, claims = survey.sheet, survey.sheet.claims("product")
+    sheet = survey.sheet
+    claims = survey.sheet.claims("product")
     texts = [column for column in sheet.filled_columns() if survey.profile(column).is_text]
     if claims and not claims[0].is_stated and survey.profile(claims[0]).numbers:
         claims = [column for column in claims if column in texts][:1] or claims
@@ -71,7 +72,9 @@ def notes(survey: Survey) -> Iterator[Finding]:
 
 def terms_of_no_store(survey: Survey) -> Iterator[Finding]:
     for column in _lone(survey):
-        kind, header, profile = column.kind, column.header, survey.profile(column)
+        kind = column.kind
+        header = column.header
+        profile = survey.profile(column)
         is_vague = kind == "price" and header.rank >= words.WEAK and profile.is_text
         if profile.says_sold_out and profile.texts and not profile.numbers:
             yield doubt(
@@ -117,7 +120,8 @@ def no_prices(survey: Survey) -> Iterator[Finding]:
 
 def multipliers(survey: Survey) -> Iterator[Finding]:
     """What turns unit prices into the sheet's own line totals is the quantity."""
-    totals, found = survey.columns("sum"), []
+    totals = survey.columns("sum")
+    found = []
     for column in _lone(survey) if totals else ():
         pairs = [
             (price, total)
@@ -137,7 +141,8 @@ def multipliers(survey: Survey) -> Iterator[Finding]:
 
 def hidden_long_table(survey: Survey) -> bool:
     """Under unknown headers, a row per offer shows itself by repeated names or a single price."""
-    prices, names = survey.columns("store_prices"), list(filter(None, survey.labels))
+    prices = survey.columns("store_prices")
+    names = list(filter(None, survey.labels))
     if survey.owners or not prices or any(column.is_stated for column in prices):
         return False
     has_texts = any(not column.header.kind for column in survey.columns("note"))

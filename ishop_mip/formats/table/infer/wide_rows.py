@@ -40,7 +40,8 @@ def _term_roles(survey: Survey) -> tuple[str, ...]:
 
 
 def named(survey: Survey) -> Iterator[Finding]:
-    telling, has_quantities = telling_rows(survey), _has_quantities(survey)
+    telling = telling_rows(survey)
+    has_quantities = _has_quantities(survey)
     others = telling.keys() | survey.rows.keys()
     for k, (kind, is_sure) in telling.items():
         is_at_edge = _is_at_edge(k, len(survey.labels), others)
@@ -69,10 +70,13 @@ def _is_at_edge(k: int, count: int, others: set[int]) -> bool:
 
 def without_prices(survey: Survey) -> Iterator[Finding]:
     """Headings, and rows that describe the stores. Any other is a product that nobody sells."""
-    names, has_quantities, rows = survey.labels, _has_quantities(survey), _weighed(survey)
+    names = survey.labels
+    has_quantities = _has_quantities(survey)
+    rows = _weighed(survey)
     is_unpriced = np.isnan(numbers_in(survey.prices, rows)).all(axis=1) & bool(survey.prices)
     for position in np.flatnonzero(is_unpriced).tolist():
-        k, name = rows[position], names[rows[position]]
+        k = rows[position]
+        name = names[rows[position]]
         texts = [text for column in survey.prices if (text := text_of(column.cells[k]))]
         is_shouted = name.isupper() and not all(other.isupper() for other in names[k : k + 3])
         is_marked = name.endswith(":") or name.startswith(("*", "#", "--")) or is_shouted
@@ -87,8 +91,10 @@ def sums(survey: Survey) -> Iterator[Finding]:
     """Rows that are worked out from those above, under whatever name."""
     if not survey.prices:
         return
-    rows, has_quantities = _weighed(survey), _has_quantities(survey)
-    values, amounts = numbers_in(survey.prices, rows), survey.quantities[rows]
+    rows = _weighed(survey)
+    has_quantities = _has_quantities(survey)
+    values = numbers_in(survey.prices, rows)
+    amounts = survey.quantities[rows]
     for position in range(max(0, len(rows) - len(survey.rows) - 1), len(rows)):
         amounts[position] = (
             np.nan if _adds_up_quantities(survey, rows[position]) else amounts[position]
@@ -101,9 +107,11 @@ def sums(survey: Survey) -> Iterator[Finding]:
     named = {position for position, role in roles.items() if role == "sum"}
     if len(rows) < len(survey.labels):  # a long middle is summed once, for the first store only
         middle = sorted(set(range(len(survey.labels))) - set(rows[1:]))
-        values[0], values[0, 0] = np.nan, np.nansum(all_numbers_in(survey.prices[0])[middle])
+        values[0] = np.nan
+        values[0, 0] = np.nansum(all_numbers_in(survey.prices[0])[middle])
     for position, found in evidence.sum_rows(values, amounts, named, roles.keys() - named).items():
-        k, role = rows[position], "sum" if "sum" in found.what else "ignore"
+        k = rows[position]
+        role = "sum" if "sum" in found.what else "ignore"
         if amounts[position] > 0 and has_quantities and found.bits < 2 * evidence.SURE:
             continue
         if found.bits >= evidence.SURE or k in survey.rows or not survey.labels[k]:
@@ -115,7 +123,8 @@ def sums(survey: Survey) -> Iterator[Finding]:
 
 
 def out_of_place(survey: Survey) -> Iterator[Finding]:
-    items, roles = survey.items, _term_roles(survey)
+    items = survey.items
+    roles = _term_roles(survey)
     for k in (k for k in items if not survey.labels[k]):
         yield not_a_product(k, "it has no name, and holds numbers", "ignore", "shipping")
     last_sum = max((k for k, role in survey.rows.items() if role == "sum"), default=-1)
@@ -134,7 +143,8 @@ def odd_ends(survey: Survey) -> Iterator[Finding]:
     items = survey.items
     if not 0 < len(items) * len(survey.prices) <= _MOST_CELLS:
         return
-    values, amounts = numbers_in(survey.prices, items), survey.quantities[items]
+    values = numbers_in(survey.prices, items)
+    amounts = survey.quantities[items]
     is_uncounted = _has_quantities(survey) and np.isnan(amounts).sum() <= _EDGE < len(items)
     for position in {0, len(items) - 1}:
         why = "it has no quantity" if is_uncounted else evidence.odd_row(values, position)

@@ -42,7 +42,8 @@ def read_wanted_list(grid: Grid, text: str, colours: set[str]) -> WishList:
         root = fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except (ParseError, DefusedXmlException) as error:
         raise grid.error(f"not a readable wanted list: {error}") from None
-    found, by_name = WishList(grid, []), not all(colour.isdigit() for colour in colours if colour)
+    found = WishList(grid, [])
+    by_name = not all(colour.isdigit() for colour in colours if colour)
     for row, item in enumerate(root):
         with located(f"item {row + 1}", grid.file):
             found.wishes.append(

@@ -106,7 +106,8 @@ def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
 
 
 def _read_table(sheet: Sheet, offered: set[str], shared: dict[str, Column]) -> WishList:
-    product, found = _product_column(sheet, offered), WishList(sheet.grid, [])
+    product = _product_column(sheet, offered)
+    found = WishList(sheet.grid, [])
     sheet.keep(_without_totals(product.texts, offered, found))
     counts = [
         c
@@ -165,7 +166,8 @@ def _attributes(columns: list[Column], shared: dict[str, Column]) -> dict[Column
     for column in (c for c in columns if c.kind not in ("note", "ignore") and _is_attribute(c)):
         for key, values in offered.items():
             own = {plain_value(key, text) for text in column.texts} - {""}
-            share, is_named = len(own & values) / max(1, len(own)), attribute_key(column) == key
+            share = len(own & values) / max(1, len(own))
+            is_named = attribute_key(column) == key
             is_alike = (
                 share > 0.5
                 and not column.kind
@@ -204,7 +206,9 @@ def _apply(
     sheet: Sheet, column: Column, is_quantity: bool, found: WishList, key: str | None
 ) -> bool:
     """Whether the column has a use. `key` is that of the offers' column that it goes with."""
-    numbers, kind, give = sheet.numbers, column.kind, partial(_give, sheet, column, found.wishes)
+    numbers = sheet.numbers
+    kind = column.kind
+    give = partial(_give, sheet, column, found.wishes)
     if is_quantity:
         sheet.require_understood(column, "quantity")
         give("quantity", lambda cell: parse_quantity(cell, numbers))

@@ -33,7 +33,9 @@ _SECTIONS = words.phrases(
 
 def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
     """`offered` holds the keys of the products' names: "7 Wonders" is not seven of anything."""
-    found, headings, is_skipping = WishList(grid, []), [], False
+    found = WishList(grid, [])
+    headings = []
+    is_skipping = False
     for row, raw in enumerate(text.split("\n")):
         if not (line := _BULLET.sub("", text_of(raw[:1000]))):
             continue
@@ -61,21 +63,27 @@ def _is_heading(line: str) -> bool:
 
 
 def _wish(line: str, row: int, offered: set[str]) -> Wish:
-    name, quantity, attributes = line.strip('"'), 1, {}
+    name = line.strip('"')
+    quantity = 1
+    attributes = {}
     if key_of(name) not in offered and (
         found := _COUNT_FIRST.fullmatch(line) or _COUNT_LAST.fullmatch(line)
     ):
-        name, quantity = found["name"].strip('"'), int(found["count"])
+        name = found["name"].strip('"')
+        quantity = int(found["count"])
     finish = None
     while key_of(name) not in offered and (found := _MARK.search(name)):
-        name, finish = name[: found.start()], _FINISHES.get(found["finish"], finish)
+        name = name[: found.start()]
+        finish = _FINISHES.get(found["finish"], finish)
     if key_of(name) not in offered and (
         found := _SET_LAST.fullmatch(name) or _SET_FIRST.fullmatch(name)
     ):
-        name, attributes = found["name"], {"set": found["set"]}
+        name = found["name"]
+        attributes = {"set": found["set"]}
     found = _BARE_SET.fullmatch(name)
     if found and key_of(name) not in offered and key_of(found["name"]) in offered:
-        name, attributes = found["name"], {"set": found["set"]}
+        name = found["name"]
+        attributes = {"set": found["set"]}
     # The halves of a card are joined by one, two or three strokes.
     spellings = (re.sub(r" /{1,3} ", mark, name) for mark in (" // ", " / ", " /// "))
     name = next((each for each in (name, *spellings) if key_of(each) in offered), name)

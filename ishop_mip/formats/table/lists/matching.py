@@ -67,7 +67,8 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> 
 
 
 def product_names(wishes: list[Wish]) -> list[str]:
-    uses, names = Counter(key_of(wish.name) for wish in wishes), []
+    uses = Counter(key_of(wish.name) for wish in wishes)
+    names = []
     for wish in wishes:
         details = list(wish.attributes.values())
         details += [f"by {1 / wish.parts:g} {wish.measure}".strip()] * (wish.parts > 1)
@@ -130,7 +131,8 @@ def _condition_test(
     if column is None:
         return lambda *_: True
     sheet = layout.sheet
-    theirs, ours = scale_of(set(column.texts)), scale_of(wish.condition for wish in wishes)
+    theirs = scale_of(set(column.texts))
+    ours = scale_of(wish.condition for wish in wishes)
 
     def offered_scale() -> str:
         question = sheet.error("LP could be of the US scale or of the European one", column=column)

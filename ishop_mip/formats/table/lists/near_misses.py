@@ -10,7 +10,8 @@ from ishop_mip.errors import quoted
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.source.grid import Grid
 
-_NEAR, _VERY_NEAR = 0.8, 0.9
+_NEAR = 0.8
+_VERY_NEAR = 0.9
 _MOST_COMPARISONS = 200_000
 
 
@@ -28,7 +29,8 @@ def refuse_near_misses(
         unlisted[_numbers(key)][_bare(key)] = known[key]
     budget = _MOST_COMPARISONS
     for is_offered, k in sorted((key_of(name) in known, k) for k, name in enumerate(names)):
-        name, rivals = _bare(names[k]), unlisted[_numbers(names[k])]
+        name = _bare(names[k])
+        rivals = unlisted[_numbers(names[k])]
         budget -= len(rivals)
         near = [name] if name in rivals else []
         if not near and budget > 0:

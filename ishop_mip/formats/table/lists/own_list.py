@@ -60,11 +60,13 @@ def _values(layout: Layout, kind: str) -> dict[int, Any]:
 
 def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
     """In a wide table each line is a purchase, unless it only adds offers to the line above."""
-    lines, sheet = defaultdict(list), layout.sheet
+    lines = defaultdict(list)
+    sheet = layout.sheet
     for k, name in enumerate(layout.products):
         lines[key_of(name)].append(k)
     for rows in (rows for rows in lines.values() if len(rows) > 1):
-        name, counts = layout.products[rows[0]], [quantities[k] for k in rows if k in quantities]
+        name = layout.products[rows[0]]
+        counts = [quantities[k] for k in rows if k in quantities]
         prices = {tuple(text_of(c.cells[k]) for b in layout.blocks for c in b.prices) for k in rows}
         is_described = len({layout.note_texts.get(k) for k in rows}) == len(rows)
         meaning = sheet.hints.assumes("repeats")

@@ -101,8 +101,10 @@ class Numbers:
         delimiter: str | None,
         assumes: Callable[[str], str | None],
     ) -> None:
-        self._evidence, self._assumes = evidence, assumes
-        self._stated_mark, self._delimiter = mark, delimiter
+        self._evidence = evidence
+        self._assumes = assumes
+        self._stated_mark = mark
+        self._delimiter = delimiter
         self._fallback: Numbers | None = None
 
     def micros(self, cell: Cell) -> int:

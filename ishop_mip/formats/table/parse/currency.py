@@ -36,7 +36,8 @@ def _pattern(signs: set[str]) -> re.Pattern[str]:
     """A word that need not be a currency, such as TL or PEN, only counts beside a number."""
     symbols = {sign for sign in signs | _USUAL.keys() if not sign.isalpha()}
     words = {*_USUAL, *CURRENCIES} - _ALSO_WORDS - symbols
-    single, vague = {sign for sign in symbols if len(sign) == 1}, _any_of(signs - words - symbols)
+    single = {sign for sign in symbols if len(sign) == 1}
+    vague = _any_of(signs - words - symbols)
     end = r"(?![^\W\d_])(?:\.(?!\d))?"
     forms = [
         rf"(?i:{_any_of(symbols - single)}|(?:{_any_of(words)}){end})",
@@ -66,7 +67,8 @@ class Currency:
 
     def see(self, sign: str) -> None:
         if self.sign is None:
-            self.sign, self.codes = sign, codes_of(sign)
+            self.sign = sign
+            self.codes = codes_of(sign)
         elif not self.codes & codes_of(sign):
             cause = f"mixed currencies at one store: {sign} here and {self.name} before"
             raise InputError(f"{cause}; convert its amounts to one")

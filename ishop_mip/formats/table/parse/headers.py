@@ -104,7 +104,10 @@ def parse_header(text: str) -> Header:
     name = _BRACKETS.sub(" ", rest)
     kind, rank, owner = _kind_in(CURRENCY.sub(" ", name))
     if kind is None and name.strip() and (inner := _kind_in(remark))[0] and not inner[2]:
-        kind, rank, owner, remark = inner[0], inner[1], name.strip(), ""  # "Alba (shipping)"
+        kind = inner[0]
+        rank = inner[1]
+        owner = name.strip()
+        remark = ""  # "Alba (shipping)"
     if owner and not _currency_in(short, False):
         owner = _kind_in(name)[2]  # Euro in "Euro Shop price" is a name
     header = Header(
@@ -128,7 +131,8 @@ def kinds_in(row: Iterable[object]) -> set[str]:
 
 def _as_qualified(header: Header, name: str) -> Header:
     """A qualifier can change the kind: shipping in days is no fee."""
-    kind, marks = header.kind, header.marks
+    kind = header.kind
+    marks = header.marks
     if kind is None and marks & {"break", "per", "measure", "each", "taxed", "untaxed"}:
         if not _WORD.search(CURRENCY.sub("", name)):
             return replace(header, kind="price", rank=words.PADDED)
@@ -148,7 +152,8 @@ def _as_qualified(header: Header, name: str) -> Header:
 
 
 def _take_out_qualifiers(text: str) -> tuple[str, dict[str, str]]:
-    plain, said = words.folded(text), {}
+    plain = words.folded(text)
+    said = {}
     for name, pattern in _PATTERNS.items():
         if found := pattern.search(plain):
             said[name] = next(filter(None, found.groups()), "")
@@ -165,7 +170,8 @@ def _count(text: str) -> int:
 def _currency_in(text: str, is_known_name: bool) -> str:
     """In a store's name, only a sign, a closing code or one in brackets is a currency."""
     for found in CURRENCY.finditer(text):
-        before, sign = text[: found.start()], found[0]
+        before = text[: found.start()]
+        sign = found[0]
         is_bracketed = before.count("(") + before.count("[") > before.count(")") + before.count("]")
         is_code = len(sign) == 3 and sign.isupper() and before.strip()
         if is_known_name or is_bracketed or is_code or not sign[0].isalpha():

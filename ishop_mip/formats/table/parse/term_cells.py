@@ -131,10 +131,12 @@ def _shipping(cell: Cell, context: Context) -> Terms:
 
 
 def _band(part: str, context: Context) -> Terms:
-    numbers, found = context.numbers, _match("band", part) or _match("band, limit first", part)
+    numbers = context.numbers
+    found = _match("band", part) or _match("band, limit first", part)
     if not found:
         return {"cost": numbers.amount(_match("last band", part)["cost"])}
-    most, meaning = found["most"], context.assumes("up-to")
+    most = found["most"]
+    meaning = context.assumes("up-to")
     if found["items"]:
         meaning = "items"
     elif sign_in(most) or re.search(r"[.,][0-9]{2}$", most):
@@ -172,7 +174,8 @@ def _discount(cell: Cell, context: Context) -> Terms:
 
 
 def _coupons(cell: Cell, context: Context) -> Terms:
-    coupons, numbers = [], context.numbers
+    coupons = []
+    numbers = context.numbers
     for part in _parts(cell):
         if not (found := _match("coupon", part)):
             raise InputError(f"{quoted(part)} is not a coupon")

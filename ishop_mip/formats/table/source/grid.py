@@ -80,7 +80,8 @@ class Grid:
 
 
 def letters(position: int) -> str:
-    name, rest = "", position + 1
+    name = ""
+    rest = position + 1
     while rest:
         rest, letter = divmod(rest - 1, 26)
         name = chr(ord("A") + letter) + name
@@ -89,7 +90,8 @@ def letters(position: int) -> str:
 
 def text_grid(text: str, file: str) -> Grid:
     if declared := re.match(r'"?sep=([^\w\s"]|\t)"?[^\w\n]*+\n', text):  # Excel's own hint
-        delimiter, text = declared[1], text[declared.end() - 1 :]
+        delimiter = declared[1]
+        text = text[declared.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:100_000], mark))
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")

@@ -34,7 +34,8 @@ class SheetXml:
 
     def hidden(self) -> tuple[set[int], set[int]]:
         """The rows, of which a filter may have hidden some, and the columns."""
-        rows, columns = set[int](), set[int]()
+        rows: set[int] = set()
+        columns: set[int] = set()
         for tag, attributes in _HIDDEN.findall(self._xml) if b"hidden" in self._xml else ():
             numbers = {key: int(number) for key, number in _SPAN.findall(attributes)}
             if tag == b"row" and b"r" in numbers:
@@ -49,7 +50,8 @@ class SheetXml:
         if not (_PREFIXED_CELL.search(xml) or _UNUSUAL_CELL.search(xml)):
             # The usual case, a narrow sheet with plain addresses, needs no loop in Python.
             return 26 * max(map(int, set(re.findall(rb'<c r=".([0-9]++)', xml))), default=0)
-        columns, last_row = set(), 0
+        columns = set()
+        last_row = 0
         for cell in _PLACED_CELL.finditer(self._xml):
             columns.add(cell[1])
             if int(cell[2]) > last_row:
@@ -88,7 +90,8 @@ class SheetXml:
         for tag, attributes, content in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
             if tag == b"row":
                 number = _ROW_NUMBER.search(attributes)
-                row, column = int(number[1]) - 1 if number else row + 1, -1
+                row = int(number[1]) - 1 if number else row + 1
+                column = -1
                 continue
             placed = _ADDRESS.search(attributes)
             row, column = (int(placed[2]) - 1, _column(placed[1])) if placed else (row, column + 1)

@@ -48,8 +48,11 @@ def _read(data: bytes, file: str) -> list[Grid]:
     # Reading through zipfile proves the stated sizes before Calamine relies on the contents.
     if archive.testzip() is not None:
         raise InputError("the workbook is damaged")
-    parts, formats = _targets(archive, "xl/workbook.xml"), _number_formats(archive)
-    workbook, grids, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), [], 0
+    parts = _targets(archive, "xl/workbook.xml")
+    formats = _number_formats(archive)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    grids = []
+    cells = 0
     for entry in _xml(archive, "xl/workbook.xml").iterfind(".//{*}sheet"):
         part = parts[_relation(entry)]
         part = part[1:] if part.startswith("/") else posixpath.normpath(f"xl/{part}")
