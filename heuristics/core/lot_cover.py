@@ -48,8 +48,8 @@ def cheapest_way(
     left = need
     for rank in range(count):
         units = min(left, sources[ranks[rank].index].most)
-        bound = bound + units * ranks[rank].key
-        left = left - units
+        bound += units * ranks[rank].key
+        left -= units
     return (np.inf if left else bound), best
 
 
@@ -81,7 +81,7 @@ def _search(
                 source.left = left
                 source.previous = last
                 spent = spent + source.fixed + source.cost * units
-                left = left - units
+                left -= units
                 last = depth
             depth += 1
         if left <= 0 and spent < best:

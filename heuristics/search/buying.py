@@ -122,7 +122,7 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
             source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
             source.fixed += _surcharge(market, cart, entry.store)
         elif uncovered > 0 and not (entry.in_lots or source.fixed):
-            uncovered = uncovered - source.most
+            uncovered -= source.most
             dearest = max(dearest, source.cost)
         count += 1
     kept = 0
@@ -130,7 +130,7 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
         source = cart.sources[k]
         if uncovered > 0 or source.cost + source.fixed / min(need, source.most) <= dearest:
             cart.sources[kept] = source
-            kept = kept + 1
+            kept += 1
     state.work += count + 6 * kept
     cheapest_way(cart.sources, cart.ranks, kept, need, market.spares[product])
     for k in range(kept):

@@ -118,7 +118,9 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     held = cart.bought[source]
     saved = -added_bill(market, cart, source, -held)
     # Per unit, the dearest offer that could still pay.
-    worth = max(saved / held, _full_cost(market, cart, source)) + market.largest_drop + reach
+    dearest_useful = (
+        max(saved / held, _full_cost(market, cart, source)) + market.largest_drop + reach
+    )
     best = NONE
     best_units = 0
     best_cost = cost_of(market, cart)
@@ -126,7 +128,7 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     for target in range(first, market.product_start[product + 1]):
         entry = market.offers[target]
         last = target
-        if market.least_rate * entry.cost > worth:
+        if market.least_rate * entry.cost > dearest_useful:
             break
         if cart.orders[entry.store].items == 0:
             least = market.least_rate * entry.cost + market.stores[entry.store].opening
@@ -207,15 +209,15 @@ def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
 def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     """Buy none of it, or as many as the list can use."""
     first, end = contents_range(market, bundle)
-    worth = market.largest_drop + reach
+    dearest_useful = market.largest_drop + reach
     count = market.offers[bundle].stock
     for k in range(first, end):
         product, each = content(market, bundle, k)
-        worth += each * _dearest_unit(market, cart, product)
+        dearest_useful += each * _dearest_unit(market, cart, product)
         count = min(count, max(1, market.quantity[product] // each))
     mark = cart.state[0].changes
     cost = cost_of(market, cart)
-    may_pay = market.least_rate * market.offers[bundle].cost < worth
+    may_pay = market.least_rate * market.offers[bundle].cost < dearest_useful
     may_drop = market.offers[bundle].store != cart.state[0].kept
     for units in (0, count):
         if units != cart.bought[bundle] and (may_pay if units else may_drop):
@@ -232,8 +234,8 @@ def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
     for slot in range(span.first, span.end):
         if market.offers[cart.lots[slot]].store == cart.state[0].kept != entry.store:
             return True
-    worth = _dearest_unit(market, cart, entry.product) + reach
-    if not cart.bought[offer] and entry.cost * market.least_rate >= worth:
+    dearest_useful = _dearest_unit(market, cart, entry.product) + reach
+    if not cart.bought[offer] and entry.cost * market.least_rate >= dearest_useful:
         return False
     mark = cart.state[0].changes
     cost = cost_of(market, cart)

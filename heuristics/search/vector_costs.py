@@ -57,8 +57,8 @@ def price_vectors(
         for store in plan:
             order = orders[store]
             if order.items:
-                bills = bills + bill_of(market, store, order.goods, order.items, order.carriage)
-                used = used + 1
+                bills += bill_of(market, store, order.goods, order.items, order.carriage)
+                used += 1
                 order.goods = order.carriage = order.items = 0
         total = total_of(market, bills, used)
         totals[row] = total if total < market.penalty else np.inf

@@ -1,4 +1,4 @@
-"""A linear program put together block by block, and solved by HiGHS in this process.
+"""A linear program (LP) put together block by block, and solved by HiGHS in this process.
 
 Its duals are only ever used as multipliers, so no proof rests on it.
 """

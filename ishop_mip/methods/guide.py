@@ -24,7 +24,7 @@ class Guide:
         self._rounded = 0
         self._counted_at = math.inf
         self.offers_left = len(run.market.offers)  # at the latest count
-        self.program_work = math.inf  # of the root's linear program, if that has beaten the ascent
+        self.lp_work = math.inf  # of the root's LP, if that has beaten the ascent
         with run.stage("heuristics"):
             self.make_searcher = searcher_factory(run.market)
             self._searcher = self.make_searcher(run.rng, run.clock.halt, True)

@@ -74,8 +74,8 @@ def load_lot_bound() -> None:
     from ishop_mip.exact.lagrangian.root import LagrangianRoot
 
     run = _small_run()
-    work = LagrangianRoot(run.market, np.zeros(3), run.clock.halt).bounder.work
-    bound_by_product(work, Ledger.for_work(work, len(work.lines)), run.cutoff())
+    workspace = LagrangianRoot(run.market, np.zeros(3), run.clock.halt).bounder.workspace
+    bound_by_product(workspace, Ledger.for_workspace(workspace, len(workspace.lines)), run.cutoff())
 
 
 def load_flat_market() -> None:

@@ -38,18 +38,18 @@ class HybridTuning(NamedTuple):
     fewest_trims: int = 8
     most_trims: int = 256
 
-    # The root's linear program.
-    program_turn: float = 0.05
+    # The root's LP.
+    lp_turn: float = 0.05
     of_the_trees_gain: float = 0.25  # if it gains both these shares, the tree starts again
     of_the_roots_gap: float = 0.15
     cells_per_line: int = 30  # a flat tree's cells that take as long as a Lagrangian tree's line
-    program_share: float = 1.0  # the least while the tree has stalled
+    lp_share: float = 1.0  # the least while the tree has stalled
 
     # HiGHS.
     highs_turn: float = 0.25
     highs_lead: float = 1.5  # its process is started when it has this much left to earn
     first_highs_turn: float = 2.0  # so that a tree which needs less than a second ends first
-    programs_in_a_turn: float = 10.0  # its first lasts at most so many times the root's program
+    lps_in_a_turn: float = 10.0  # its first lasts at most so many times the root's LP
     small_model: int = 600  # offers; HiGHS often proves such a model in a second or two
     small_share: float = 2.0
     restart_shrink: float = 0.5  # of its model's offers, at which it begins again

@@ -90,9 +90,9 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
     """The fewest units, not below `wanted`, that lots add up to. None if that is too much work."""
     if wanted > _MOST_COUNTED:
         return None
-    sums = 1
+    sums = 1  # bit k: some lots add up to k
     smallest = inf
-    mask = (1 << wanted) - 1  # bit k: some lots add up to k
+    mask = (1 << wanted) - 1
     for rungs in filter(None, offers):
         least = rungs[0].least
         most = rungs[-1].most

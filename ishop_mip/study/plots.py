@@ -23,9 +23,9 @@ __all__ = [
 ]
 
 _WIDTH = 3.5
-_HEIGHT = 2.5
-_POINTS = 8
-_DOTS = 180  # inches, the size of text, and dots per inch
+_HEIGHT = 2.5  # inches
+_POINTS = 8  # the size of text
+_DOTS = 180  # dots per inch
 _LABEL_LENGTH = 26  # characters that fit beside the axes
 _SMALL_GAP = 0.01  # percent; the axis is linear below this, so that zero has a place
 _DASHES = ("-", "--", "-.", ":")

@@ -146,5 +146,5 @@ def test_the_linear_program_lifts_a_bound_that_rests_on_the_minimum_orders():
     bounder.state["bound"] = 0.0
     bounder.ascend(50 / money, 0)
     assert bounder.bound * money < 35
-    SecondBounds(bounder).by_program(50 / money)
+    SecondBounds(bounder).by_lp(50 / money)
     assert bounder.bound * money == pytest.approx(5 + 5 + 10 + 11 + 12)

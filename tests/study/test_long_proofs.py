@@ -1,4 +1,4 @@
-"""A proof in legs: checkpoints, several workers, and results that never come back."""
+"""A proof in jobs: checkpoints, several workers, and results that never come back."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import pytest
 from ishop_mip import InputWarning, generate, solve
 from ishop_mip.methods import hybrid
 from ishop_mip.study import References, compute_references
-from ishop_mip.study.references import checkpoint, legs, long_proof
+from ishop_mip.study.references import checkpoint, long_proof, proof_jobs
 from ishop_mip.study.workers.pool import Crash
 from tests.study.cluster import local_cluster
 from tests.support import press_ctrl_c, start_ishop, wait_until
@@ -23,12 +23,12 @@ MARKETS = {
 
 @pytest.fixture(autouse=True)
 def legs_of_one_step(monkeypatch):
-    """The first leg ends at the root, and each later one after a step, whatever the clock says."""
-    monkeypatch.setattr(legs, "branch", lambda *_: None)
+    """The first job ends at the root, and each later one after a step, whatever the clock says."""
+    monkeypatch.setattr(proof_jobs, "branch", lambda *_: None)
     monkeypatch.setattr(long_proof, "_FIRST_SECONDS", 1000)
     monkeypatch.setattr(long_proof, "_FIRST_HYBRID", 10**9)
     monkeypatch.setattr(
-        legs, "_grow_for", lambda run, guide, tree, _: hybrid.grow(run, guide, tree)
+        proof_jobs, "_grow_for", lambda run, guide, tree, _: hybrid.grow(run, guide, tree)
     )
 
 
@@ -108,7 +108,7 @@ def test_a_checkpoint_that_cannot_be_trusted_is_set_aside(spoil, cause, tmp_path
         monkeypatch.setattr(checkpoint, "_engine", lambda: "later")
     with pytest.warns(InputWarning, match=f"{path.name}: .*{cause}.* set aside"):
         proof = begin(instance, tmp_path)
-    assert proof.next_call(1)[1].func is legs.first_leg
+    assert proof.next_call(1)[1].func is proof_jobs.first_job
     assert (path.exists(), path.with_name(f"{path.name}.set-aside").exists()) == (False, True)
 
 

@@ -13,17 +13,17 @@ from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
 
 
 @kernel
-def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float, int, float]:
+def choose_split(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, float, int, float]:
     """A store's index, what to limit there, and the cut. Then the split's row in the pseudocosts,
     or NONE, and the share of the means below the cut. The index is NONE if one plan is left."""
-    work = by_pointer(work)
+    workspace = by_pointer(workspace)
     best = (NONE, NONE, 0.0, NONE, 0.0)
     best_score = -1.0
     most_doubt = 0.0
-    for index in range(work.state[0].stores):
-        store = work.stores[index]
+    for index in range(workspace.state[0].stores):
+        store = workspace.stores[index]
         for turn in range(-store.may_close, 2 * (store.end_piece - store.first_piece)):
-            piece = work.pieces[store.first_piece + max(0, turn) // 2]
+            piece = workspace.pieces[store.first_piece + max(0, turn) // 2]
             what = GOODS
             cut = piece.high
             row = 2 * store.first_piece + turn
@@ -33,10 +33,10 @@ def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float,
                 cut = piece.most
             if turn < 0:
                 cut = 0.0
-                row = 2 * len(work.pieces) + store.number
+                row = 2 * len(workspace.pieces) + store.number
                 weight = 1.0
             share = (
-                _share_above(work, store, what, cut)
+                _share_above(workspace, store, what, cut)
                 if turn < 0 or is_within(store, piece)
                 else -1.0
             )
@@ -49,39 +49,39 @@ def choose_split(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float,
                     best_score = score
     if most_doubt > TUNING.settled:
         return best
-    index, line, cut, doubt = _choose_line(work)
+    index, line, cut, doubt = _choose_line(workspace)
     return best if best_score >= 0 and doubt <= TUNING.settled else (index, line, cut, NONE, 0.0)
 
 
 @helper
-def _share_above(work: Workspace, store: Record, what: int, cut: float) -> float:
+def _share_above(workspace: Workspace, store: Record, what: int, cut: float) -> float:
     """Of the store's means. Below zero if no piece lies wholly above the cut."""
     share = 0.0
     has_any = False
     for k in range(store.first_piece, store.end_piece):
-        piece = work.pieces[k]
+        piece = workspace.pieces[k]
         if is_within(store, piece) and (piece.low if what == GOODS else piece.fewest) > cut:
-            share = share + piece.mean
+            share += piece.mean
             has_any = True
     return min(share, 1.0) if has_any else -1.0
 
 
 @embedded
-def _choose_line(work: Workspace) -> tuple[int, int, float, float]:
+def _choose_line(workspace: Workspace) -> tuple[int, int, float, float]:
     """The one with the most goods in doubt, and the greatest doubt of any."""
     best = (NONE, NONE, 0.0)
     best_score = -1.0
     most_doubt = 0.0
-    for index in range(work.state[0].stores):
-        for k in range(work.stores[index].first_line, work.stores[index].end_line):
-            line = work.lines[k]
+    for index in range(workspace.state[0].stores):
+        for k in range(workspace.stores[index].first_line, workspace.stores[index].end_line):
+            line = workspace.lines[k]
             if line.low < line.high:
                 mean = min(max(line.mean, line.low), line.high)
                 # Cutting well inside a long range keeps the depth logarithmic in the quantity.
                 margin = np.floor(min(line.high - line.low, max(8.0, 2 * mean)) / 8)
                 cut = min(max(np.floor(mean), line.low + margin), line.high - 1 - margin)
-                lower = lot_at_most(work, line, cut)
-                upper = lot_above(work, line, cut)
+                lower = lot_at_most(workspace, line, cut)
+                upper = lot_above(workspace, line, cut)
                 share = min(max((mean - lower) / (upper - lower), 0.0), 1.0)
                 doubt = min(share, 1 - share)
                 score = (doubt + (1e-2 if mean > 0.01 else 1e-4)) * (

@@ -14,53 +14,55 @@ _ERROR = 2.0**-44  # of a float sum, relative to its terms
 
 @helper
 def probe_at(
-    work: Workspace, store: Record, slot: int, goods_rate: float, item_rate: float
+    workspace: Workspace, store: Record, slot: int, goods_rate: float, item_rate: float
 ) -> None:
-    probe = work.probes[slot]
-    state = work.state[0]
+    probe = workspace.probes[slot]
+    state = workspace.state[0]
     probe.goods_rate = goods_rate
     probe.item_rate = item_rate
     is_carried = (store.high if state.sign > 0 else store.low) < store.carried_below
     probe.carriage_rate = state.sign * store.rate * is_carried
     probe.value = probe.goods = probe.items = probe.carriage = probe.credit = probe.size = 0.0
     if store.is_plain:
-        _add_plain_lines(work, store, slot)
+        _add_plain_lines(workspace, store, slot)
     k = store.end_line if store.is_plain else store.first_line
     while k < store.end_line:
-        line = work.lines[k]
-        worth = 0.0 if line.product == NONE else work.worth[line.product]
+        line = workspace.lines[k]
+        multiplier = 0.0 if line.product == NONE else workspace.multipliers[line.product]
         if line.rivals:
-            _add_rivals(work, slot, k)
+            _add_rivals(workspace, slot, k)
         else:
-            value, units, goods = least_lot(work, line, line.low, line.high, worth, probe)
-            work.trial[slot, k] = units
-            credit = credit_for(work, line, units, worth)
+            value, units, goods = least_lot(workspace, line, line.low, line.high, multiplier, probe)
+            workspace.trial[slot, k] = units
+            credit = credit_for(workspace, line, units, multiplier)
             probe.value += value
-            probe.credit = probe.credit + credit
-            probe.size = probe.size + abs(credit)
-            _add_lot(work, probe, line, units, goods)
+            probe.credit += credit
+            probe.size += abs(credit)
+            _add_lot(workspace, probe, line, units, goods)
         k += 1 + line.rivals
-    _add_bill(work, store, slot)
+    _add_bill(workspace, store, slot)
 
 
 @inline
-def _add_plain_lines(work: Workspace, store: Record, slot: int) -> None:
+def _add_plain_lines(workspace: Workspace, store: Record, slot: int) -> None:
     """The same for a store whose lines have nothing special, in a loop without branches."""
-    probe = work.probes[slot]
-    lines = work.lines
-    worths = work.worth
-    trial = work.trial[slot]
+    probe = workspace.probes[slot]
+    lines = workspace.lines
+    multipliers = workspace.multipliers
+    trial = workspace.trial[slot]
     goods_rate = probe.goods_rate
     item_rate = probe.item_rate
     goods = items = credit = size = 0.0
     for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
         line = lines[k]
-        worth = worths[np.uint32(line.product)]
-        trial[k] = units = line.high if goods_rate * line.price + item_rate < worth else line.low
-        goods = goods + units * line.price
-        items = items + units
-        credit = credit + worth * (units - line.base)
-        size = size + abs(worth) * units
+        multiplier = multipliers[np.uint32(line.product)]
+        trial[k] = units = (
+            line.high if goods_rate * line.price + item_rate < multiplier else line.low
+        )
+        goods += units * line.price
+        items += units
+        credit += multiplier * (units - line.base)
+        size += abs(multiplier) * units
     probe.goods = goods
     probe.items = items
     probe.credit = credit
@@ -69,79 +71,83 @@ def _add_plain_lines(work: Workspace, store: Record, slot: int) -> None:
 
 
 @inline
-def _add_lot(work: Workspace, probe: Record, line: Record, units: float, goods: float) -> None:
+def _add_lot(workspace: Workspace, probe: Record, line: Record, units: float, goods: float) -> None:
     probe.goods += goods
-    probe.items += units * items_in(work, line)
+    probe.items += units * items_in(workspace, line)
     probe.carriage += units * line.carriage
 
 
 @helper
-def own_worth(work: Workspace, probe: Record, first: int) -> tuple[float, float]:
+def own_multiplier(workspace: Workspace, probe: Record, first: int) -> tuple[float, float]:
     """Rivals would each cover their product's whole need. So at their store it is only worth what
     the last needed unit costs. Also returns the need that their smallest lots leave.
 
     Ranks the rivals that would sell more than their smallest lot by what a unit costs.
     """
-    product = work.lines[first].product
-    count = work.lines[first].rivals + 1
-    worth = work.worth[product]
-    need = work.need[product]
+    product = workspace.lines[first].product
+    count = workspace.lines[first].rivals + 1
+    multiplier = workspace.multipliers[product]
+    need = workspace.need[product]
     left = need
     for k in range(first, first + count):
-        line = work.lines[k]
-        rank = work.ranks[k - first]
-        value, units, _ = least_lot(work, line, line.low, line.high, worth, probe)
+        line = workspace.lines[k]
+        rank = workspace.ranks[k - first]
+        value, units, _ = least_lot(workspace, line, line.low, line.high, multiplier, probe)
         covered = min(need, line.low - line.base)
         rank.key = np.inf
         rank.index = k
-        left = left - covered
+        left -= covered
         if min(need, units - line.base) > covered:
-            gain = least_lot(work, line, line.low, line.low, worth, probe)[0] - value
-            rank.key = worth - gain / (min(need, units - line.base) - covered)
-    sort_ranks(work.ranks, count)
-    # Below zero a worth counts the units that are allowed, which with spares are more.
-    floor = worth - np.ceil(work.state[0].enough) if work.room[product] == need else min(worth, 0.0)
+            gain = least_lot(workspace, line, line.low, line.low, multiplier, probe)[0] - value
+            rank.key = multiplier - gain / (min(need, units - line.base) - covered)
+    sort_ranks(workspace.ranks, count)
+    # Below zero a multiplier counts the units that are allowed, which with spares are more.
+    floor = (
+        multiplier - np.ceil(workspace.state[0].enough)
+        if workspace.room[product] == need
+        else min(multiplier, 0.0)
+    )
     if left < 0:
         return floor, left
     rest = left
     for position in range(count):
-        rank = work.ranks[position]
-        if rank.key < worth:
-            line = work.lines[rank.index]
-            units = least_lot(work, line, line.low, line.high, worth, probe)[1]
+        rank = workspace.ranks[position]
+        if rank.key < multiplier:
+            line = workspace.lines[rank.index]
+            units = least_lot(workspace, line, line.low, line.high, multiplier, probe)[1]
             rest -= min(need, units - line.base) - min(need, line.low - line.base)
             if rest < 0:
-                return max(floor, min(worth - 1, np.rint(rank.key) + 1)), left
-    return worth, left
+                return max(floor, min(multiplier - 1, np.rint(rank.key) + 1)), left
+    return multiplier, left
 
 
 @helper
-def _add_rivals(work: Workspace, slot: int, first: int) -> None:
-    probe = work.probes[slot]
-    product = work.lines[first].product
-    worth = work.worth[product]
-    need = work.need[product]
-    count = work.lines[first].rivals + 1
-    own, left = own_worth(work, probe, first)
+def _add_rivals(workspace: Workspace, slot: int, first: int) -> None:
+    probe = workspace.probes[slot]
+    product = workspace.lines[first].product
+    multiplier = workspace.multipliers[product]
+    need = workspace.need[product]
+    count = workspace.lines[first].rivals + 1
+    own, left = own_multiplier(workspace, probe, first)
     more = 0.0
-    probe.value += (own - worth) * need
-    is_capped = own < worth and left >= 0 and (own > 0 or work.room[product] == need)
+    probe.value += (own - multiplier) * need
+    is_capped = own < multiplier and left >= 0 and (own > 0 or workspace.room[product] == need)
     for position in range(count):
-        k = work.ranks[position].index
-        line = work.lines[k]
-        value, units, goods = least_lot(work, line, line.low, line.high, own, probe)
+        k = workspace.ranks[position].index
+        line = workspace.lines[k]
+        value, units, goods = least_lot(workspace, line, line.low, line.high, own, probe)
         probe.value += value
         if is_capped:  # the line whose unit costs just that sells what is still needed
             gain = min(need, units - line.base) - min(need, line.low - line.base)
             if gain > left:
-                least = least_lot(work, line, line.low, line.low, own, probe)[2]
+                least = least_lot(workspace, line, line.low, line.low, own, probe)[2]
                 goods = least + (goods - least) * left / gain
                 units = line.low + (units - line.low) * left / gain
             left = max(0.0, left - gain)
-        work.trial[slot, k] = units
+        workspace.trial[slot, k] = units
         more = more + units - line.base
-        _add_lot(work, probe, line, units, goods)
-    probe.credit += worth * (min(more, need) if worth > 0 else more)
+        _add_lot(workspace, probe, line, units, goods)
+    probe.credit += multiplier * (min(more, need) if multiplier > 0 else more)
     probe.size += abs(own) * (need + more)
 
 
@@ -153,10 +159,10 @@ def is_within(store: Record, piece: Record) -> bool:
 
 @inline
 def piece_value(
-    work: Workspace, store: Record, piece: Record, probe: Record
+    workspace: Workspace, store: Record, piece: Record, probe: Record
 ) -> tuple[float, float, float]:
     """The least of the bill less what it gets back, and the goods and items at which that is."""
-    sign = work.state[0].sign
+    sign = workspace.state[0].sign
     slope = sign * piece.rate - probe.goods_rate
     low = max(store.low, piece.low)
     high = min(store.high, piece.high)
@@ -172,16 +178,16 @@ def piece_value(
 
 
 @inline
-def _add_bill(work: Workspace, store: Record, slot: int) -> None:
-    probe = work.probes[slot]
-    state = work.state[0]
+def _add_bill(workspace: Workspace, store: Record, slot: int) -> None:
+    probe = workspace.probes[slot]
+    state = workspace.state[0]
     least = np.inf
     probe.piece = probe.holder = NONE
     probe.goods_slope = probe.item_slope = 0.0
     for k in range(store.first_piece, store.end_piece):
-        piece = work.pieces[k]
+        piece = workspace.pieces[k]
         if is_within(store, piece):
-            value, goods, items = piece_value(work, store, piece, probe)
+            value, goods, items = piece_value(workspace, store, piece, probe)
             holds = max(store.low, piece.low) <= probe.goods <= min(store.high, piece.high)
             if holds and max(store.fewest, piece.fewest) <= probe.items <= min(
                 store.most, piece.most
@@ -196,7 +202,7 @@ def _add_bill(work: Workspace, store: Record, slot: int) -> None:
     size += store.rate * probe.carriage + probe.size + abs(probe.value)
     probe.value += least - _ERROR * size - 2  # the checker rounds down, too
     if probe.holder != NONE:
-        piece = work.pieces[probe.holder]
+        piece = workspace.pieces[probe.holder]
         carriage = store.rate * probe.carriage * (probe.goods < store.carried_below)
         bill = state.sign * (piece.rate * probe.goods + piece.fixed + carriage)
         value = bill - probe.credit
@@ -206,21 +212,21 @@ def _add_bill(work: Workspace, store: Record, slot: int) -> None:
                 store.known_bill = bill
                 store.known_piece = probe.holder
                 for k in range(store.first_line, store.end_line):
-                    work.take[2, k] = work.trial[slot, k]
+                    workspace.take[2, k] = workspace.trial[slot, k]
             if value < store.value + state.tolerance:
-                take_mix(work, store, slot, slot, 1.0)
+                take_mix(workspace, store, slot, slot, 1.0)
                 store.first_choice = store.second_choice = probe.holder
 
 
 @helper
-def take_mix(work: Workspace, store: Record, first: int, second: int, share: float) -> None:
+def take_mix(workspace: Workspace, store: Record, first: int, second: int, share: float) -> None:
     store.is_open = True
     store.share = share
-    store.first_choice = work.probes[first].piece
-    store.second_choice = work.probes[second].piece
+    store.first_choice = workspace.probes[first].piece
+    store.second_choice = workspace.probes[second].piece
     for k in range(store.first_line, store.end_line):
-        work.take[0, k] = work.trial[first, k]
-        work.take[1, k] = work.trial[second, k]
+        workspace.take[0, k] = workspace.trial[first, k]
+        workspace.take[1, k] = workspace.trial[second, k]
 
 
 @inline
@@ -232,25 +238,25 @@ def along(probe: Record, by_items: bool) -> tuple[float, float]:
 
 
 @inline
-def is_high_enough(work: Workspace, value: float) -> bool:
-    state = work.state[0]
+def is_high_enough(workspace: Workspace, value: float) -> bool:
+    state = workspace.state[0]
     return value >= state.target + state.slack - state.tolerance
 
 
 @inline
 def _probe_along(
-    work: Workspace, store: Record, slot: int, start: Record, by_items: bool, rate: float
+    workspace: Workspace, store: Record, slot: int, start: Record, by_items: bool, rate: float
 ) -> None:
     goods_rate = start.goods_rate if by_items else rate
-    probe_at(work, store, slot, goods_rate, rate if by_items else start.item_rate)
+    probe_at(workspace, store, slot, goods_rate, rate if by_items else start.item_rate)
 
 
 @helper
-def raise_value(work: Workspace, store: Record, near: int, by_items: bool) -> tuple[int, int]:
+def raise_value(workspace: Workspace, store: Record, near: int, by_items: bool) -> tuple[int, int]:
     """Move one rate from the probe in slot `near`. The value is concave in it, so tangents on both
     sides of the top close in on it. Returns their slots, the better first; or one slot twice."""
-    state = work.state[0]
-    probes = work.probes
+    state = workspace.state[0]
+    probes = workspace.probes
     far = (near + 1) % 3
     spare = (near + 2) % 3
     move = TUNING.first_move * store.rate
@@ -259,13 +265,19 @@ def raise_value(work: Workspace, store: Record, near: int, by_items: bool) -> tu
     is_enclosed = False
     for _ in range(TUNING.moves):
         rate, slope = along(probes[near], by_items)
-        if slope == 0 or is_high_enough(work, probes[near].value):
+        if slope == 0 or is_high_enough(workspace, probes[near].value):
             break
         # Where no limit binds, the best rate is the bill's own.
         holder = probes[near].holder
-        own = 0.0 if by_items else rate if holder == NONE else state.sign * work.pieces[holder].rate
+        own = (
+            0.0
+            if by_items
+            else rate
+            if holder == NONE
+            else state.sign * workspace.pieces[holder].rate
+        )
         rate = own if (own - rate) * slope > 0 else np.floor(rate + np.sign(slope) * (move + 1))
-        _probe_along(work, store, far, probes[near], by_items, rate)
+        _probe_along(workspace, store, far, probes[near], by_items, rate)
         is_enclosed = along(probes[far], by_items)[1] * slope < 0
         if is_enclosed:
             break
@@ -282,10 +294,10 @@ def raise_value(work: Workspace, store: Record, near: int, by_items: bool) -> tu
         top = probes[near].value + slope * move
         must_split = probes[near].piece != probes[far].piece and top < state.target
         is_done = slope * move <= state.tolerance or abs(far_rate - rate) < 2
-        if is_done or must_split or is_high_enough(work, probes[near].value):
+        if is_done or must_split or is_high_enough(workspace, probes[near].value):
             return near, far
         rate = min(max(np.rint(rate + move), min(rate, far_rate) + 1), max(rate, far_rate) - 1)
-        _probe_along(work, store, spare, probes[near], by_items, rate)
+        _probe_along(workspace, store, spare, probes[near], by_items, rate)
         if along(probes[spare], by_items)[1] == 0:
             return spare, spare
         if along(probes[spare], by_items)[1] * slope > 0:

@@ -68,7 +68,7 @@ def workspace_for(instance: Instance, weight: int) -> Workspace:
     stores["end_line"] = edges[1:]
     carries = np.bincount(sellers, lines["carriage"], len(stores)) > 0
     stores["carried_below"] *= carries
-    work = Workspace.around(
+    workspace = Workspace.around(
         instance.quantities.astype(float),
         allowed.astype(float),
         lines=lines,
@@ -76,12 +76,12 @@ def workspace_for(instance: Instance, weight: int) -> Workspace:
         pieces=pieces,
         **tables,
     )
-    state = work.state[0]
+    state = workspace.state[0]
     state["lines"] = len(lines)
     state["stores"] = len(stores)
     state["weight"] = weight
     state["max_stores"] = min(instance.max_stores or len(stores), len(stores))
-    return work
+    return workspace
 
 
 def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:

@@ -13,7 +13,14 @@ from ishop_mip.certificates.certifier.branching import choose_split
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.regions import forget_kept, keep, take_side, tighten
 from ishop_mip.certificates.certifier.tables import Sums, cheaper_sums, grain_of, workspace_for
-from ishop_mip.certificates.certifier.workspace import GOODS, HINT, ITEMS, NONE, OWN_WORTH, RATES
+from ishop_mip.certificates.certifier.workspace import (
+    GOODS,
+    HINT,
+    ITEMS,
+    NONE,
+    OWN_MULTIPLIER,
+    RATES,
+)
 from ishop_mip.exact.branch_and_bound.pseudocosts import fresh_pseudocosts, learn
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
@@ -54,13 +61,15 @@ class Certifier:
         self._unit = instance.unit
         self._sums = cheaper_sums(instance, pricing.total if pricing else None)
         self._weight, grid = _weight_and_grid(instance, pricing)
-        self._work = workspace_for(instance, self._weight)
-        self._state = self._work.state[0]
+        self._workspace = workspace_for(instance, self._weight)
+        self._state = self._workspace.state[0]
         self._state["grid"] = grid
         self._first = _prices_paid(instance, pricing) * self._weight
-        self._rates = self._work.stores["rate"].tolist()
+        self._rates = self._workspace.stores["rate"].tolist()
         self._multipliers: dict[int, Floats] = {}
-        self._pseudocosts = fresh_pseudocosts(2 * len(self._work.pieces) + len(instance.stores))
+        self._pseudocosts = fresh_pseudocosts(
+            2 * len(self._workspace.pieces) + len(instance.stores)
+        )
 
     def steps(self) -> Iterator[Step | None]:
         """None is yielded between them now and then, so that the caller can look at the time."""
@@ -85,7 +94,7 @@ class Certifier:
             is_root = False
             index = NONE
             if gap is not None:
-                index, what, cut, row, share = choose_split(self._work, self._pseudocosts)
+                index, what, cut, row, share = choose_split(self._workspace, self._pseudocosts)
                 if index == NONE:
                     yield self._close_single_plan()
             if index == NONE:
@@ -94,25 +103,25 @@ class Certifier:
                 origin = waiting[-1].origin
                 self._load(waiting.pop())
                 continue
-            store = int(self._work.stores[index]["number"])
-            number = what if what < 0 else int(self._work.lines[what]["number"])
+            store = int(self._workspace.stores[index]["number"])
+            number = what if what < 0 else int(self._workspace.lines[what]["number"])
             yield ["split", store, *self._split(number, cut)]
             both = self._saved(None)
-            take_side(self._work, index, what, cut, True)
+            take_side(self._workspace, index, what, cut, True)
             waiting.append(self._saved(_Origin(row, 1, share, gap)))
             self._load(both)
-            take_side(self._work, index, what, cut, False)
+            take_side(self._workspace, index, what, cut, False)
             origin = _Origin(row, 0, 1 - share, gap)
 
     def _bound(self, sums: Sums, origin: _Origin | None, is_root: bool) -> Any:
         """Yields reductions, and a closing step if it finds one. Otherwise it returns the gap."""
-        work = self._work
+        workspace = self._workspace
         state = self._state
         gaps = dict.fromkeys(self._multipliers, math.inf)
         sizes = dict.fromkeys(gaps, TUNING.root_step_size if is_root else TUNING.node_step_size)
         steps = TUNING.root_steps if is_root else TUNING.node_steps
         gain = TUNING.root_gain if is_root else TUNING.worthwhile_gain
-        is_moving = tighten(work)
+        is_moving = tighten(workspace)
         if not is_moving:
             yield _EMPTY
             return None
@@ -123,8 +132,8 @@ class Certifier:
                 self._turn_to(sign, sums)
                 state["step"] = sizes[sign]
                 state["gap"] = min(gaps[sign], origin.gap if origin else math.inf)
-                gap = ascend(work, steps)
-                self._multipliers[sign] = work.multipliers.copy()
+                gap = ascend(workspace, steps)
+                self._multipliers[sign] = workspace.best_multipliers.copy()
                 sizes[sign] = max(float(state["step"]), TUNING.node_step_size / 2)
                 if origin and origin.row != NONE and sign >= 0:
                     rise = (origin.gap - max(gap, 0.0)) / max(origin.change, 0.1)
@@ -137,54 +146,56 @@ class Certifier:
                 gaps[sign] = gap
                 if step and step[0] == "close":
                     return None
-                if step and not tighten(work):
+                if step and not tighten(workspace):
                     yield _EMPTY
                     return None
                 is_moving |= step is not None
         return next(iter(gaps.values()))
 
     def _turn_to(self, sign: int, sums: Sums) -> None:
-        work = self._work
+        workspace = self._workspace
         state = self._state
         if sign != state["sign"]:
-            work.stores["goods_rate"] = sign * work.stores["rate"]
-            work.stores["item_rate"] = 0
+            workspace.stores["goods_rate"] = sign * workspace.stores["rate"]
+            workspace.stores["item_rate"] = 0
         state["sign"] = sign
         state["limit"] = sign and float(sign * self._weight * sums[sign > 0])
-        work.multipliers[:] = self._multipliers[sign]
+        workspace.best_multipliers[:] = self._multipliers[sign]
 
     def _inference(self, gap: float) -> Step | None:
         """The step that the multipliers allow, if it is worth writing. A reduction takes effect."""
-        work = self._work
+        workspace = self._workspace
         state = self._state
         state["is_final"] = True
         state["slack"] = max(gap, 0.0)
-        state["gap"] = slack = slack_at(work)
-        is_short = state["hints"] > len(work.hints)
+        state["gap"] = slack = slack_at(workspace)
+        is_short = state["hints"] > len(workspace.hints)
         if is_short:
-            self._work = work = work._replace(hints=np.zeros(2 * state["hints"], HINT))
+            self._workspace = workspace = workspace._replace(
+                hints=np.zeros(2 * state["hints"], HINT)
+            )
         if slack >= 0 or is_short:  # the same search again, now that the slack is known
             state["is_reducing"] = slack >= 0
-            forget_kept(work)
-            slack_at(work)
+            forget_kept(workspace)
+            slack_at(workspace)
         state["is_final"] = False
         state["is_reducing"] = False
         state["slack"] = 0.0
-        if slack >= 0 and not keep(work, TUNING.worthwhile_shrink):
+        if slack >= 0 and not keep(workspace, TUNING.worthwhile_shrink):
             return None
         unit = self._unit
         weight = int(state["sign"]) * self._weight
-        worth = [int(value) * unit for value in work.worth.tolist()]
+        multipliers = [int(value) * unit for value in workspace.multipliers.tolist()]
         kind = "close" if slack < 0 else "reduce"
-        return [kind, weight, int(state["store_price"]) * unit, worth, self._hints()]
+        return [kind, weight, int(state["store_price"]) * unit, multipliers, self._hints()]
 
     def _hints(self) -> dict[int, list[Any]]:
         hints: dict[int, list[Any]] = {}
-        for store, kind, first, second in self._work.hints[: self._state["hints"]].tolist():
+        for store, kind, first, second in self._workspace.hints[: self._state["hints"]].tolist():
             entries = hints.setdefault(store, [])
             if kind == RATES:
                 entries.append([int(first), int(second) * self._unit] if second else [int(first)])
-            elif kind == OWN_WORTH:
+            elif kind == OWN_MULTIPLIER:
                 entries[-1] += [0] * (len(entries[-1]) == 1) + [
                     int(first),
                     int(second) * self._unit,
@@ -201,28 +212,31 @@ class Certifier:
 
     def _close_single_plan(self) -> Step:
         """The bound has failed on a region in which every lot is settled."""
-        if self._work.need.any():
-            return ["close", 0, 0, np.sign(self._work.need).astype(int).tolist(), {}]
-        lines = self._work.lines[: self._state["lines"]]
+        if self._workspace.need.any():
+            return ["close", 0, 0, np.sign(self._workspace.need).astype(int).tolist(), {}]
+        lines = self._workspace.lines[: self._state["lines"]]
         raise OpenPlanError(
             dict(zip(lines["number"].tolist(), map(int, lines["low"]), strict=True))
         )
 
     def _saved(self, origin: _Origin | None) -> _Region:
-        work = self._work
+        workspace = self._workspace
         state = self._state
         lines, stores = (
             table[:count].view(np.uint8).copy()  # records copy a field at a time
-            for table, count in ((work.lines, state["lines"]), (work.stores, state["stores"]))
+            for table, count in (
+                (workspace.lines, state["lines"]),
+                (workspace.stores, state["stores"]),
+            )
         )
         return _Region(lines, stores, dict(self._multipliers), origin)
 
     def _load(self, region: _Region) -> None:
-        work = self._work
+        workspace = self._workspace
         state = self._state
         for name, table, saved in (
-            ("lines", work.lines, region.lines),
-            ("stores", work.stores, region.stores),
+            ("lines", workspace.lines, region.lines),
+            ("stores", workspace.stores, region.stores),
         ):
             table.view(np.uint8)[: len(saved)] = saved
             state[name] = len(saved) // table.itemsize

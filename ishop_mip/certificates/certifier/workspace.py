@@ -17,7 +17,7 @@ NONE = -1
 GOODS = -2
 ITEMS = -3
 RATES = -4
-OWN_WORTH = -5
+OWN_MULTIPLIER = -5
 
 # An offer or a bundle that sells `low` to `high` units. `base` is `low` before a store's own tree
 # splits it. A line with lot rules has its `terms`, and the dearest of its prices. It is followed
@@ -91,7 +91,7 @@ STATE = record_type(
     sign="f8",  # of the weight: 1 bounds the bills from below, -1 from above, and 0 ignores them
     weight="f8",
     limit="f8",  # that the signed and weighted bills cannot exceed
-    grid="f8",  # of which each worth is a multiple
+    grid="f8",  # of which each multiplier is a multiple
     step="f8",
     tolerance="f8",
     enough="f8",  # a store's value from which on the bound surely passes the limit
@@ -118,9 +118,9 @@ class Workspace(NamedTuple):
     allowed: Floats
     need: Floats
     room: Floats
-    multipliers: Floats
-    worth: Floats  # the multipliers on trial
-    shortfall: Floats
+    best_multipliers: Floats
+    multipliers: Floats  # those under trial
+    subgradient: Floats
     surplus: Floats
     direction: Floats
     stride: Floats
@@ -138,7 +138,15 @@ class Workspace(NamedTuple):
     def around(cls, wanted: Floats, allowed: Floats, **tables: Records) -> "Workspace":
         lines = len(tables["lines"])
         stores = len(tables["stores"])
-        scratch = ("need", "room", "multipliers", "worth", "shortfall", "surplus", "direction")
+        scratch = (
+            "need",
+            "room",
+            "best_multipliers",
+            "multipliers",
+            "subgradient",
+            "surplus",
+            "direction",
+        )
         return cls(
             **tables,
             **{name: np.zeros(len(wanted)) for name in (*scratch, "stride")},

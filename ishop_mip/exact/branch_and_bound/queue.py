@@ -13,8 +13,8 @@ class NodeQueue:
     """The lowest bound goes first, unless the search plunges or the memory is full."""
 
     def __init__(self, memory: float) -> None:
-        self.memory = memory
-        self.size = 0  # in bytes
+        self.memory = memory  # in bytes, as is the size
+        self.size = 0
         self._heap: list[tuple[float, int, Subtree]] = []
         self._stack: list[Subtree] = []
         self._order = count(0, -1)  # newer first among equal bounds

@@ -1,7 +1,7 @@
 """The volume algorithm (Barahona and Anbil 2000), in single or double precision.
 
 It is a subgradient method whose direction is a running mean of the subgradients. The same mean of
-the relaxation's solutions approaches a solution of the linear program. Each product has a `stride`,
+the relaxation's solutions approaches a solution of the LP. Each product has a `stride`,
 which says how readily its multiplier moves.
 """
 
@@ -31,29 +31,29 @@ def squared_length(direction: Vector, stride: Vector) -> Any:
 
 
 @vectorised
-def _products(shortfall: Vector, direction: Vector, stride: Vector) -> tuple[Any, Any, Any]:
+def _products(subgradient: Vector, direction: Vector, stride: Vector) -> tuple[Any, Any, Any]:
     new = mixed = old = direction[0] - direction[0]
     for product in range(len(direction)):
-        new += stride[product] * shortfall[product] * shortfall[product]
-        mixed += stride[product] * shortfall[product] * direction[product]
+        new += stride[product] * subgradient[product] * subgradient[product]
+        mixed += stride[product] * subgradient[product] * direction[product]
         old += stride[product] * direction[product] * direction[product]
     return new, mixed, old
 
 
 @inline
 def turn(
-    rule: VolumeRule, shortfall: Vector, direction: Vector, stride: Vector, is_first: bool
+    rule: VolumeRule, subgradient: Vector, direction: Vector, stride: Vector, is_first: bool
 ) -> tuple[float, float, bool]:
     """Blend a subgradient into the direction, by the share that makes the direction shortest.
 
     Returns that share, how far the two agreed, and whether the subgradient is zero.
     """
-    new, mixed, old = _products(shortfall, direction, stride)
+    new, mixed, old = _products(subgradient, direction, stride)
     shortest = (old - mixed) / max(old + new - 2 * mixed, 1e-12)
     share = 1.0 if is_first else min(max(shortest, rule.least_share), rule.most_share)
     weight = direction.dtype.type(share)
     for product in range(len(direction)):
-        direction[product] += weight * (shortfall[product] - direction[product])
+        direction[product] += weight * (subgradient[product] - direction[product])
     return share, mixed, new == 0
 
 

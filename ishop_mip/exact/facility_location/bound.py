@@ -49,10 +49,10 @@ def lower_to(least: Floats, costs: Floats) -> None:
 
 
 @helper
-def index_stores(matrix: CostMatrix, work: Workspace, status: NDArray[np.int8]) -> None:
+def index_stores(matrix: CostMatrix, workspace: Workspace, status: NDArray[np.int8]) -> None:
     """List the free stores, and fold the open ones into the caps."""
-    state = work.state[0]
-    cap = work.cap
+    state = workspace.state[0]
+    cap = workspace.cap
     state.free = 0
     state.spare = matrix.max_stores
     state.fees = 0.0
@@ -64,69 +64,71 @@ def index_stores(matrix: CostMatrix, work: Workspace, status: NDArray[np.int8]) 
             state.fees += matrix.fees[store]
             lower_to(cap, matrix.costs[store])
         elif status[store] == FREE:
-            work.free[state.free] = store
+            workspace.free[state.free] = store
             state.free += 1
     if state.spare <= 0:
         state.free = 0
 
 
 @helper
-def _choose_stores(work: Workspace) -> float:
+def _choose_stores(workspace: Workspace) -> float:
     """Choose those that pay, as far as max_stores allows. Returns their value."""
-    state = work.state[0]
+    state = workspace.state[0]
     count = 0
     total = 0.0
     for k in range(state.free):
-        store = work.free[k]
-        work.is_chosen[store] = work.value[store] < 0
-        if work.value[store] < 0:
-            work.ranks[count].key = work.value[store]
-            work.ranks[count].index = store
-            total += work.value[store]
+        store = workspace.free[k]
+        workspace.is_chosen[store] = workspace.value[store] < 0
+        if workspace.value[store] < 0:
+            workspace.ranks[count].key = workspace.value[store]
+            workspace.ranks[count].index = store
+            total += workspace.value[store]
             count += 1
     state.price = 0.0
     if count > state.spare:
-        sort_ranks(work.ranks, count)
-        state.price = -work.ranks[state.spare].key
+        sort_ranks(workspace.ranks, count)
+        state.price = -workspace.ranks[state.spare].key
         total = 0.0
         for rank in range(count):
-            work.is_chosen[work.ranks[rank].index] = rank < state.spare
-            total += work.ranks[rank].key if rank < state.spare else 0.0
+            workspace.is_chosen[workspace.ranks[rank].index] = rank < state.spare
+            total += workspace.ranks[rank].key if rank < state.spare else 0.0
     return total
 
 
 @helper
-def _rough_bound(matrix: CostMatrix, work: Workspace) -> float:
+def _rough_bound(matrix: CostMatrix, workspace: Workspace) -> float:
     """At the probe. Leaves the subgradient behind."""
-    state = work.state[0]
-    probe = work.probe
-    shortfall = work.shortfall
+    state = workspace.state[0]
+    probe = workspace.probe
+    subgradient = workspace.subgradient
     for k in range(state.free):
-        store = work.free[k]
-        work.value[store] = matrix.fees[store] - _savings(matrix.rough[store], probe)
-    bound = state.fees + _sum(probe) + _choose_stores(work)
+        store = workspace.free[k]
+        workspace.value[store] = matrix.fees[store] - _savings(matrix.rough[store], probe)
+    bound = state.fees + _sum(probe) + _choose_stores(workspace)
     for product in range(len(probe)):
-        shortfall[product] = _ONE
+        subgradient[product] = _ONE
     for k in range(state.free):
-        if work.is_chosen[work.free[k]]:
-            costs = matrix.rough[work.free[k]]
+        if workspace.is_chosen[workspace.free[k]]:
+            costs = matrix.rough[workspace.free[k]]
             for product in range(len(probe)):
-                shortfall[product] -= _ONE if costs[product] < probe[product] else _ZERO
-    cap = work.cap
+                subgradient[product] -= _ONE if costs[product] < probe[product] else _ZERO
+    cap = workspace.cap
     for product in range(len(probe)):
-        is_capped = (probe[product] >= np.float32(cap[product])) & (shortfall[product] > _ZERO)
-        shortfall[product] = _ZERO if is_capped else shortfall[product]
+        is_capped = (probe[product] >= np.float32(cap[product])) & (subgradient[product] > _ZERO)
+        subgradient[product] = _ZERO if is_capped else subgradient[product]
     state.work += (state.free + 24) * (len(probe) + 32)
     return bound
 
 
 @inline
-def _step(work: Workspace, gap: float) -> None:
-    probe = work.probe
-    multipliers = work.multipliers
-    direction = work.direction
-    cap = work.cap
-    length = np.float32(work.state[0].step * gap / (squared_length(direction, work.stride) + 1e-3))
+def _step(workspace: Workspace, gap: float) -> None:
+    probe = workspace.probe
+    multipliers = workspace.multipliers
+    direction = workspace.direction
+    cap = workspace.cap
+    length = np.float32(
+        workspace.state[0].step * gap / (squared_length(direction, workspace.stride) + 1e-3)
+    )
     for product in range(len(probe)):
         moved = multipliers[product] + length * direction[product]
         most = np.float32(cap[product])
@@ -135,83 +137,89 @@ def _step(work: Workspace, gap: float) -> None:
 
 @helper
 def ascend(
-    matrix: CostMatrix, work: Workspace, start: Floats, cutoff: float, steps: int, is_new: bool
+    matrix: CostMatrix, workspace: Workspace, start: Floats, cutoff: float, steps: int, is_new: bool
 ) -> None:
     """The volume algorithm, from `start` and back into it. `is_new` resets its direction."""
-    state = work.state[0]
-    probe = work.probe
-    direction = work.direction
-    shortfall = work.shortfall
-    multipliers = work.multipliers
+    state = workspace.state[0]
+    probe = workspace.probe
+    direction = workspace.direction
+    subgradient = workspace.subgradient
+    multipliers = workspace.multipliers
     best = -np.inf
     for product in range(len(probe)):
-        probe[product] = min(start[product], work.cap[product])
+        probe[product] = min(start[product], workspace.cap[product])
     for step in range(steps + 1):
         if step:
-            _step(work, min(abs(cutoff - best), abs(best) / 4) + TUNING.overshoot * abs(best))
-        bound = _rough_bound(matrix, work)
+            _step(workspace, min(abs(cutoff - best), abs(best) / 4) + TUNING.overshoot * abs(best))
+        bound = _rough_bound(matrix, workspace)
         is_first = is_new and step == 0
-        share, agreement, is_solved = turn(VOLUME, shortfall, direction, work.stride, is_first)
+        share, agreement, is_solved = turn(
+            VOLUME, subgradient, direction, workspace.stride, is_first
+        )
         for k in range(state.free):
-            store = work.free[k]
-            work.mean[store] += share * (work.is_chosen[store] - work.mean[store])
+            store = workspace.free[k]
+            workspace.mean[store] += share * (workspace.is_chosen[store] - workspace.mean[store])
         has_gained = bound > best or is_solved
         state.step = next_step_size(VOLUME, state.step, has_gained, agreement * (step > 0))
         if has_gained:
             best = bound
             for product in range(len(probe)):
                 multipliers[product] = probe[product]
-        if best > cutoff * (1 + 1e-6) or is_solved or work.halt[0]:
+        if best > cutoff * (1 + 1e-6) or is_solved or workspace.halt[0]:
             break
     for product in range(len(probe)):
-        is_capped = multipliers[product] >= np.float32(work.cap[product])
-        start[product] = work.cap[product] if is_capped else multipliers[product]
+        is_capped = multipliers[product] >= np.float32(workspace.cap[product])
+        start[product] = workspace.cap[product] if is_capped else multipliers[product]
 
 
 @helper
-def exact_bound(matrix: CostMatrix, work: Workspace, multipliers: Floats) -> float:
+def exact_bound(matrix: CostMatrix, workspace: Workspace, multipliers: Floats) -> float:
     """Less a margin for float error: a sum of n terms errs by under n ε Σ|term|."""
-    state = work.state[0]
+    state = workspace.state[0]
     total = 0.0
     size = 0.0
     if state.spare < 0:
         return np.inf
     for product in range(len(multipliers)):
         # With no store left to choose, the caps are the best multipliers.
-        worth = min(multipliers[product], work.cap[product]) if state.free else work.cap[product]
-        if worth == _FAR:
+        multiplier = (
+            min(multipliers[product], workspace.cap[product])
+            if state.free
+            else workspace.cap[product]
+        )
+        if multiplier == _FAR:
             return np.inf
-        multipliers[product] = worth
-        total = total + worth
-        size = size + abs(worth)
+        multipliers[product] = multiplier
+        total += multiplier
+        size += abs(multiplier)
     for k in range(state.free):
-        store = work.free[k]
+        store = workspace.free[k]
         savings = _savings(matrix.costs[store], multipliers)
-        work.value[store] = matrix.fees[store] - savings
+        workspace.value[store] = matrix.fees[store] - savings
         size += savings
     state.work += 2 * (state.free + 24) * (len(multipliers) + 32)
     margin = _EPSILON * (matrix.products + len(matrix.fees) + 8) * (size + state.fees)
-    return state.fees + total + _choose_stores(work) - margin
+    return state.fees + total + _choose_stores(workspace) - margin
 
 
 @helper
-def fix_stores(work: Workspace, status: NDArray[np.int8], gap: float) -> bool:
+def fix_stores(workspace: Workspace, status: NDArray[np.int8], gap: float) -> bool:
     """Settle each store whose other choice would cost more than `gap`. Needs `exact_bound`."""
-    state = work.state[0]
+    state = workspace.state[0]
     weakest = -np.inf
     chosen = 0
     has_fixed = False
     for k in range(state.free):
-        if work.is_chosen[work.free[k]]:
-            weakest = max(weakest, work.value[work.free[k]])
-            chosen = chosen + 1
+        if workspace.is_chosen[workspace.free[k]]:
+            weakest = max(weakest, workspace.value[workspace.free[k]])
+            chosen += 1
     displaced = weakest if chosen == state.spare else 0.0
     for k in range(state.free):
-        store = work.free[k]
-        if work.is_chosen[store] and -work.value[store] - state.price > gap:
+        store = workspace.free[k]
+        if workspace.is_chosen[store] and -workspace.value[store] - state.price > gap:
             status[store] = OPEN
             has_fixed = True
-        elif not work.is_chosen[store] and work.value[store] - displaced > gap:
+        elif not workspace.is_chosen[store] and workspace.value[store] - displaced > gap:
             status[store] = CLOSED
             has_fixed = True
     return has_fixed

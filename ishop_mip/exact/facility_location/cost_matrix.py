@@ -96,14 +96,14 @@ class Workspace(NamedTuple):
     cheapest: Floats
     multipliers: Singles
     probe: Singles
-    shortfall: Singles
+    subgradient: Singles
     direction: Singles
     stride: Singles
 
     @classmethod
     def sized_for(cls, matrix: CostMatrix, halt: Integers) -> "Workspace":
         stores, width = matrix.costs.shape
-        multipliers, probe, shortfall, direction = np.zeros((4, width), np.float32)
+        multipliers, probe, subgradient, direction = np.zeros((4, width), np.float32)
         return cls(
             halt,
             np.zeros(1, _STATE),
@@ -121,7 +121,7 @@ class Workspace(NamedTuple):
             np.zeros(width),
             multipliers,
             probe,
-            shortfall,
+            subgradient,
             direction,
             np.ones(width, np.float32),
         )

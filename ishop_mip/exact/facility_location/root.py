@@ -12,17 +12,17 @@ from ishop_mip.exact.facility_location.dive import dive
 from ishop_mip.exact.facility_location.location_tuning import TUNING
 
 
-def _load(work: Workspace, subtree: Subtree) -> None:
-    work.nodes[0] = (subtree.bound, *subtree[3:])
-    work.state["depth"] = 1
-    work.statuses[0] = subtree.limits
-    work.starts[0] = subtree.multipliers
+def _load(workspace: Workspace, subtree: Subtree) -> None:
+    workspace.nodes[0] = (subtree.bound, *subtree[3:])
+    workspace.state["depth"] = 1
+    workspace.statuses[0] = subtree.limits
+    workspace.starts[0] = subtree.multipliers
 
 
-def _stacked(work: Workspace, depth: int) -> list[Subtree]:
+def _stacked(workspace: Workspace, depth: int) -> list[Subtree]:
     return [
-        Subtree(bound, work.statuses[k].copy(), work.starts[k].copy(), *split)
-        for k, (bound, *split) in enumerate(work.nodes[:depth].tolist())
+        Subtree(bound, workspace.statuses[k].copy(), workspace.starts[k].copy(), *split)
+        for k, (bound, *split) in enumerate(workspace.nodes[:depth].tolist())
     ]
 
 
@@ -30,24 +30,24 @@ class LocationRoot:
     def __init__(self, market: Market, multipliers: Floats, halt: Integers) -> None:
         self._market = market
         self._matrix = CostMatrix.of(market)
-        self._work = Workspace.sized_for(self._matrix, halt)
+        self._workspace = Workspace.sized_for(self._matrix, halt)
         start = np.zeros(self._matrix.costs.shape[1])
         start[: len(multipliers)] = multipliers * market.quantity
-        _load(self._work, Subtree(0.0, self._matrix.first_status(), start))
+        _load(self._workspace, Subtree(0.0, self._matrix.first_status(), start))
 
     @property
     def bound(self) -> float:
-        return float(self._work.nodes["bound"][0])
+        return float(self._workspace.nodes["bound"][0])
 
     @property
     def multipliers(self) -> Floats:
-        return self._work.starts[0, : self._matrix.products] / self._market.quantity
+        return self._workspace.starts[0, : self._matrix.products] / self._market.quantity
 
     def ascend(self, cutoff: float) -> Lots:
-        work = self._work
-        status = self._work.statuses[0]
-        dive(self._matrix, work, cutoff, 0, TUNING.root_steps)
-        likely = np.where(status == OPEN, 1.0, work.mean * (status != CLOSED))
+        workspace = self._workspace
+        status = self._workspace.statuses[0]
+        dive(self._matrix, workspace, cutoff, 0, TUNING.root_steps)
+        likely = np.where(status == OPEN, 1.0, workspace.mean * (status != CLOSED))
         expected = max(1, round(likely.sum()))
         return self._matrix.lots(likely >= max(1e-9, np.sort(likely)[-expected]))
 
@@ -59,17 +59,17 @@ class LocationRoot:
         so many stores that together they hold all that the root does."""
         market = self._market
         matrix = self._matrix
-        status = self._work.statuses[0]
-        worth = self._work.starts[0]
-        values = matrix.fees - np.maximum(0, worth - matrix.costs).sum(axis=1)
+        status = self._workspace.statuses[0]
+        multipliers = self._workspace.starts[0]
+        values = matrix.fees - np.maximum(0, multipliers - matrix.costs).sum(axis=1)
         best = np.sort(values[status == FREE].clip(max=0))
         best = best[: max(0, matrix.max_stores - np.count_nonzero(status == OPEN))]
-        bound = worth.sum() + values[status == OPEN].sum() + best.sum()
+        bound = multipliers.sum() + values[status == OPEN].sum() + best.sum()
         offers = np.flatnonzero(status[market.offers["store"]] != CLOSED)
         stores = market.offers["store"][offers]
         products = market.offers["product"][offers]
-        excess = matrix.costs[stores, products] - worth[products]
-        offers = offers[excess <= cutoff - bound + 1e-9 * (abs(cutoff) + np.abs(worth).sum())]
+        excess = matrix.costs[stores, products] - multipliers[products]
+        offers = offers[excess <= cutoff - bound + 1e-9 * (abs(cutoff) + np.abs(multipliers).sum())]
         pieces = market.pieces[status[market.pieces["store"]] != CLOSED]
         return offers, market.offers["stock"][offers], pieces
 
@@ -77,10 +77,10 @@ class LocationRoot:
         return None
 
     def subtree(self) -> Subtree:
-        return _stacked(self._work, 1)[0]
+        return _stacked(self._workspace, 1)[0]
 
     def explorer(self) -> "LocationExplorer":
-        return LocationExplorer(self._matrix, self._work.halt)
+        return LocationExplorer(self._matrix, self._workspace.halt)
 
 
 class LocationExplorer:
@@ -88,9 +88,9 @@ class LocationExplorer:
 
     def __init__(self, matrix: CostMatrix, halt: Integers) -> None:
         self._matrix = matrix
-        self._work = Workspace.sized_for(matrix, halt)
-        self._state = self._work.state[0]
-        self.pseudocosts = self._work.pseudocosts
+        self._workspace = Workspace.sized_for(matrix, halt)
+        self._state = self._workspace.state[0]
+        self.pseudocosts = self._workspace.pseudocosts
         self.nodes = 0
         self._dives = 0
 
@@ -99,12 +99,12 @@ class LocationExplorer:
         return int(self._state["work"]) * speeds.MATRIX_CELL
 
     def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
-        _load(self._work, subtree)
-        dive(self._matrix, self._work, cutoff, int(work / speeds.MATRIX_CELL), 0)
+        _load(self._workspace, subtree)
+        dive(self._matrix, self._workspace, cutoff, int(work / speeds.MATRIX_CELL), 0)
         self.nodes = int(self._state["nodes"])
         self._dives = self._dives + 1
         best = self._state["best"]
         wants_seed = best < math.inf and self._dives % (1 + self._dives // TUNING.dives_seeded) == 0
-        lots = self._matrix.lots(self._work.best) if best <= cutoff or wants_seed else None
-        children = _stacked(self._work, self._state["depth"])
+        lots = self._matrix.lots(self._workspace.best) if best <= cutoff or wants_seed else None
+        children = _stacked(self._workspace, self._state["depth"])
         return Expansion(children, lots if best <= cutoff else None, lots)

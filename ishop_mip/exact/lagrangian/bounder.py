@@ -17,8 +17,8 @@ class Bounder:
 
     def __init__(self, catalogue: Catalogue, lines: int, halt: Integers) -> None:
         self.catalogue = catalogue
-        self.work = Workspace.sized_for(catalogue, lines, halt)
-        self.state = self.work.state[0]
+        self.workspace = Workspace.sized_for(catalogue, lines, halt)
+        self.state = self.workspace.state[0]
         self._has_plain_stores = bool(catalogue.is_plain.any())
         self._top_tier = float(catalogue.market.basket["low"][-1])
 
@@ -32,20 +32,24 @@ class Bounder:
         return int(self.state["work"]) * speeds.BOUND_LOOK
 
     def load(self, subtree: Subtree, step_size: float) -> None:
-        work = self.work
+        workspace = self.workspace
         node.unpack(
-            self.catalogue.market.offers, subtree.limits, work.lines, work.options, work.state
+            self.catalogue.market.offers,
+            subtree.limits,
+            workspace.lines,
+            workspace.options,
+            workspace.state,
         )
-        work.multipliers[:] = subtree.multipliers
+        workspace.best_multipliers[:] = subtree.multipliers
         self.state["bound"] = subtree.bound
         self.state["step"] = step_size
 
     def subtree(self) -> Subtree:
-        work = self.work
-        lines, options, _, _ = self.work.sizes
+        workspace = self.workspace
+        lines, options, _, _ = self.workspace.sizes
         packed = np.empty(1 + 3 * lines + options, np.int32)
-        node.pack(work.lines, lines, work.options, packed)
-        return Subtree(self.bound, packed, work.multipliers.copy())
+        node.pack(workspace.lines, lines, workspace.options, packed)
+        return Subtree(self.bound, packed, workspace.best_multipliers.copy())
 
     def simplify(self, least_bills: float) -> bool:
         """False if no plan is left. No plan at all may have bills below `least_bills`."""
@@ -63,38 +67,39 @@ class Bounder:
         self, stage: int, cutoff: float, steps: int, rounds: int, least_bills: float
     ) -> bool:
         may_dominate = self._has_plain_stores and least_bills >= self._top_tier
-        node.tighten(self.work, stage, float(cutoff), steps, rounds, may_dominate)
+        node.tighten(self.workspace, stage, float(cutoff), steps, rounds, may_dominate)
         return self.bound < math.inf
 
     def relaxed_plan(self) -> Lots | None:
         """The relaxation's own solution, if it happens to cover exactly the list."""
         if not self.state["meets_demand"]:
             return None
-        work = self.work
-        lines, _, count, segments = self.work.sizes
-        stores = work.stores[:count]
-        sold = work.segments[:segments]
+        workspace = self.workspace
+        lines, _, count, segments = self.workspace.sizes
+        stores = workspace.stores[:count]
+        sold = workspace.segments[:segments]
         is_open = ~stores["may_close"] | (stores["choice"] != stores["first_option"])
-        taken = work.take[:segments] * np.repeat(
+        taken = workspace.take[:segments] * np.repeat(
             is_open, stores["end_segment"] - stores["first_segment"]
         )
         units = (
-            np.bincount(sold["line"], taken * sold["items"], lines) / work.lines["items"][:lines]
+            np.bincount(sold["line"], taken * sold["items"], lines)
+            / workspace.lines["items"][:lines]
         )
         return self.lots(np.rint(units).astype(np.int64))
 
     def forced_plan(self) -> Lots:
-        return self.lots(np.zeros(self.work.sizes[0], np.int64))
+        return self.lots(np.zeros(self.workspace.sizes[0], np.int64))
 
     def lots(self, free_units: Integers) -> Lots:
-        lines = self.work.lines[: len(free_units)]
+        lines = self.workspace.lines[: len(free_units)]
         units = lines["forced"] + free_units
         return lines["offer"][units > 0].astype(np.int64), units[units > 0]
 
     def rounded_plan(self) -> Lots:
         """The likely lots of the fractional plan, surest last: a seed for the heuristics."""
-        lines = self.work.lines[: self.work.sizes[0]]
-        mean: Floats = self.work.line_mean[: len(lines)] + lines["forced"]
+        lines = self.workspace.lines[: self.workspace.sizes[0]]
+        mean: Floats = self.workspace.line_mean[: len(lines)] + lines["forced"]
         likely = np.flatnonzero(mean > 0.3 * lines["least"])
         mean = mean[likely]
         lines = lines[likely]

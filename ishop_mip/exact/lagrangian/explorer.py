@@ -54,7 +54,7 @@ class LagrangianExplorer:
                 self._next_seed = self.nodes + TUNING.nodes_per_seed + self.nodes // 50
             plan = bounder.relaxed_plan()
             plan = second.by_product(cutoff) or plan
-            plan = second.by_program(cutoff) or plan
+            plan = second.by_lp(cutoff) or plan
         self._learn(subtree, cutoff)
         if bounder.bound > cutoff:
             return Expansion([])
@@ -68,14 +68,14 @@ class LagrangianExplorer:
         return gain
 
     def _children(self, cutoff: float) -> list[Subtree]:
-        work = self._bounder.work
+        workspace = self._bounder.workspace
         parent = self._bounder.subtree()
-        count, best, line, most = choose_split(work, self.pseudocosts, self._few_cuts)
+        count, best, line, most = choose_split(workspace, self.pseudocosts, self._few_cuts)
         if best == NONE:
             return _split_line(parent, line, most)
-        split = work.splits[best]
+        split = workspace.splits[best]
         if self._is_nearly_linear and self._trials_work <= TUNING.trials_share * self.work:
-            split = self._best_by_trial(parent, work.splits[:count].copy(), best, cutoff)
+            split = self._best_by_trial(parent, workspace.splits[:count].copy(), best, cutoff)
         sides = _split_options(parent, split)
         return sides if split["before"] < TUNING.likely else sides[::-1]
 

@@ -1,7 +1,7 @@
-"""A subproblem's relaxation as a linear program, whose duals are exact multipliers.
+"""A subproblem's relaxation as an LP, whose duals are exact multipliers.
 
 Each option is a column, and so is each pair of an option and a segment of its store. A unit too few
-or too many has a price, which keeps the multipliers within a box and the program feasible.
+or too many has a price, which keeps the multipliers within a box and the LP feasible.
 """
 
 from collections.abc import Iterator
@@ -22,40 +22,40 @@ class Optimum(NamedTuple):
     is_boxed: Any  # by product: whether it paid for a unit too few or too many
 
 
-class Relaxation:
+class LpRelaxation:
     def __init__(
-        self, work: Workspace, options: Integers | None = None, reach: Floats | None = None
+        self, workspace: Workspace, options: Integers | None = None, reach: Floats | None = None
     ) -> None:
-        """`options` are positions in `work.options`; by default all. With a `reach` for each
+        """`options` are positions in `workspace.options`; by default all. With a `reach` for each
         product, only what could pay at lower multipliers than those is let in."""
-        self._work = work
-        _, option_count, store_count, segment_count = work.sizes
-        self._stores = stores = work.stores[:store_count]
+        self._workspace = workspace
+        _, option_count, store_count, segment_count = workspace.sizes
+        self._stores = stores = workspace.stores[:store_count]
         owner = np.repeat(np.arange(store_count), stores["end_option"] - stores["first_option"])
         options = np.arange(option_count) if options is None else options
         self._is_chosen = np.bincount(owner[options], minlength=store_count) == 1
-        options = options[work.pieces["most"][work.options[options]] > 0]
+        options = options[workspace.pieces["most"][workspace.options[options]] > 0]
         segments = np.arange(segment_count)
         seller = np.repeat(np.arange(store_count), stores["end_segment"] - stores["first_segment"])
         if reach is not None:
             segments, may_pay = self._within(reach, seller)
             options = options[may_pay[owner[options]]]
         self._owner = owner[options]
-        self._pieces = work.pieces[work.options[options]]
+        self._pieces = workspace.pieces[workspace.options[options]]
         # The pairs: for each, its position among the options, and its segment.
         first = np.searchsorted(seller[segments], self._owner)
         sizes = np.searchsorted(seller[segments], self._owner, "right") - first
         self._option_of = np.repeat(np.arange(len(options)), sizes)
         offsets = (first + sizes - np.cumsum(sizes))[self._option_of]
-        self._segments = work.segments[segments[offsets + np.arange(len(offsets))]]
+        self._segments = workspace.segments[segments[offsets + np.arange(len(offsets))]]
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
         """At one go, and with one price for any unit amiss. None if it takes too long."""
-        limits = np.full(len(self._work.quantity), penalty)
-        state = self._work.state[0]
-        enough = state["work"] + TUNING.longest_program / speeds.BOUND_LOOK
+        limits = np.full(len(self._workspace.quantity), penalty)
+        state = self._workspace.state[0]
+        enough = state["work"] + TUNING.longest_lp / speeds.BOUND_LOOK
         for optimum in self.solving(-limits, limits, margin):
-            if optimum or state["work"] > enough or self._work.halt[0]:
+            if optimum or state["work"] > enough or self._workspace.halt[0]:
                 return optimum
         return None
 
@@ -65,13 +65,13 @@ class Relaxation:
         The multipliers stay between `lowest` and `highest`. An order keeps a `margin` of so many
         of its store's dearest units above its threshold.
         """
-        work = self._work
-        program = LinearProgram()
-        products = len(self._work.quantity)
+        workspace = self._workspace
+        lp = LinearProgram()
+        products = len(self._workspace.quantity)
         pieces = self._pieces
         stores = self._stores[self._owner]
         segments = self._segments
-        scale = np.abs(work.multipliers).max() + 1
+        scale = np.abs(workspace.best_multipliers).max() + 1
         rate = pieces["rate"]
         carry = pieces["carry"]
         constants = pieces["fixed"] + rate * stores["goods"] + carry * stores["carriage"]
@@ -81,50 +81,48 @@ class Relaxation:
         )
         # What pays at any multiplier within the box is bought whenever its option is chosen, unless
         # a limit stands in the way. Such a pair needs no column and no row of its own.
-        is_sure = (costs < self._worth(lowest)[segments["product"]]) & ~self._is_limited()[
+        is_sure = (costs < self._by_demand(lowest)[segments["product"]]) & ~self._is_limited()[
             self._option_of
         ]
         constants += np.bincount(self._option_of, costs * segments["room"] * is_sure, len(pieces))
-        chosen = program.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
+        chosen = lp.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
         bought = chosen[self._option_of]
         units = np.where(is_sure, segments["room"], 1.0)
-        bought[~is_sure] = program.add_columns(
-            costs[~is_sure] / scale, 0.0, segments["room"][~is_sure]
-        )
-        too_few = program.add_columns(highest / scale, 0.0, np.inf)
-        too_many = program.add_columns(-lowest / scale, 0.0, np.inf)
+        bought[~is_sure] = lp.add_columns(costs[~is_sure] / scale, 0.0, segments["room"][~is_sure])
+        too_few = lp.add_columns(highest / scale, 0.0, np.inf)
+        too_many = lp.add_columns(-lowest / scale, 0.0, np.inf)
 
-        need = work.need[:products]
-        demand = program.add_rows(products, need, np.where(work.spares > 0, np.inf, need))
-        program.add_entries(demand, too_few, 1.0)
-        program.add_entries(demand, too_many, -1.0)
-        self._add_cover(program, bought, units)
-        self._add_choices(program, chosen, bought, is_sure)
-        self._add_limits(program, chosen, bought, margin, scale)
+        need = workspace.need[:products]
+        demand = lp.add_rows(products, need, np.where(workspace.spares > 0, np.inf, need))
+        lp.add_entries(demand, too_few, 1.0)
+        lp.add_entries(demand, too_many, -1.0)
+        self._add_cover(lp, bought, units)
+        self._add_choices(lp, chosen, bought, is_sure)
+        self._add_limits(lp, chosen, bought, margin, scale)
 
-        for done in program.solving():
-            work.state["work"] += int(done / speeds.BOUND_LOOK)
+        for done in lp.solving():
+            workspace.state["work"] += int(done / speeds.BOUND_LOOK)
             yield None
-        if not (solution := program.solution):
+        if not (solution := lp.solution):
             return
         values = solution.values
-        lines = work.sizes[0]
-        each = segments["items"] / work.lines["items"][segments["line"]]
+        lines = workspace.sizes[0]
+        each = segments["items"] / workspace.lines["items"][segments["line"]]
         yield Optimum(
             solution.duals[:products] * scale,
             np.bincount(segments["line"], values[bought] * units * each, lines).astype(float),
             values[too_few] + values[too_many] > 1e-6,
         )
 
-    def _worth(self, multipliers: Floats) -> Floats:
+    def _by_demand(self, multipliers: Floats) -> Floats:
         """By demand."""
-        work = self._work
-        worth = np.zeros(len(self._work.need))
-        worth[: len(multipliers)] = multipliers
-        if len(bundles := work.live_bundles[: work.state["bundles"][0]]):
-            owner, products, units = _covered(work, bundles)
-            worth[bundles] = np.bincount(owner, multipliers[products] * units, len(bundles))
-        return worth
+        workspace = self._workspace
+        by_demand = np.zeros(len(self._workspace.need))
+        by_demand[: len(multipliers)] = multipliers
+        if len(bundles := workspace.live_bundles[: workspace.state["bundles"][0]]):
+            owner, products, units = _covered(workspace, bundles)
+            by_demand[bundles] = np.bincount(owner, multipliers[products] * units, len(bundles))
+        return by_demand
 
     def _is_limited(self) -> Any:
         """By option: whether a limit on goods or items could bind."""
@@ -136,46 +134,42 @@ class Relaxation:
     def _within(self, reach: Floats, seller: Integers) -> tuple[Integers, Any]:
         """The segments that could pay, and by store whether those could make up for its fee."""
         stores = self._stores
-        segments = self._work.segments[: len(seller)]
-        worth = self._worth(reach)
-        gain = worth[segments["product"]] - stores["least_rate"][seller] * segments["price"]
+        segments = self._workspace.segments[: len(seller)]
+        by_demand = self._by_demand(reach)
+        gain = by_demand[segments["product"]] - stores["least_rate"][seller] * segments["price"]
         gains = np.bincount(seller, gain.clip(min=0) * segments["room"], len(stores))
         return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
 
-    def _add_cover(self, program: LinearProgram, bought: Integers, units: Floats) -> None:
+    def _add_cover(self, lp: LinearProgram, bought: Integers, units: Floats) -> None:
         demands = self._segments["product"].astype(np.int64)
-        count = len(self._work.quantity)
+        count = len(self._workspace.quantity)
         is_offer = demands < count
-        program.add_entries(demands[is_offer], bought[is_offer], units[is_offer])
-        if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._work.need) - 1))):
-            owner, products, each = _covered(self._work, demands[bundled])
-            program.add_entries(products, bought[bundled[owner]], units[bundled[owner]] * each)
+        lp.add_entries(demands[is_offer], bought[is_offer], units[is_offer])
+        if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._workspace.need) - 1))):
+            owner, products, each = _covered(self._workspace, demands[bundled])
+            lp.add_entries(products, bought[bundled[owner]], units[bundled[owner]] * each)
 
     def _add_choices(
-        self, program: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
+        self, lp: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
     ) -> None:
         """A store takes one option, and sells nothing in the others."""
         stores = self._stores
-        max_stores = self._work.max_stores
+        max_stores = self._workspace.max_stores
         if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of] & ~is_sure)):
-            rows = program.add_rows(len(linked), -np.inf, 0.0)
-            program.add_entries(rows, bought[linked], 1.0)
-            program.add_entries(
-                rows, chosen[self._option_of[linked]], -self._segments["room"][linked]
-            )
+            rows = lp.add_rows(len(linked), -np.inf, 0.0)
+            lp.add_entries(rows, bought[linked], 1.0)
+            lp.add_entries(rows, chosen[self._option_of[linked]], -self._segments["room"][linked])
         is_shared = np.bincount(self._owner, minlength=len(stores)) > stores["may_close"]
         is_shared &= ~self._is_chosen
         if len(rivals := np.flatnonzero(is_shared[self._owner])):
-            rows = program.add_rows(int(is_shared.sum()), ~stores["may_close"][is_shared], 1.0)
-            program.add_entries(
-                rows[np.cumsum(is_shared)[self._owner[rivals]] - 1], chosen[rivals], 1.0
-            )
+            rows = lp.add_rows(int(is_shared.sum()), ~stores["may_close"][is_shared], 1.0)
+            lp.add_entries(rows[np.cumsum(is_shared)[self._owner[rivals]] - 1], chosen[rivals], 1.0)
         if max_stores < len(stores) and not self._is_chosen.all():
-            row = program.add_rows(1, -np.inf, max_stores)
-            program.add_entries(np.repeat(row, len(chosen)), chosen, 1.0)
+            row = lp.add_rows(1, -np.inf, max_stores)
+            lp.add_entries(np.repeat(row, len(chosen)), chosen, 1.0)
 
     def _add_limits(
-        self, program: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
+        self, lp: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
     ) -> None:
         """Only those limits of a piece that could bind."""
         pieces = self._pieces
@@ -210,40 +204,46 @@ class Relaxation:
             for sign, binds, limit in ((1, is_held, least), (-1, is_capped, most)):
                 if not binds.any():
                     continue
-                program.row_work = speeds.LP_PIVOT_LIMITED_ROW
+                lp.row_work = speeds.LP_PIVOT_LIMITED_ROW
                 rows = np.zeros(len(pieces), np.int64)
                 pairs = np.flatnonzero(binds[option_of])
-                rows[binds] = program.add_rows(int(binds.sum()), 0.0, np.inf)
-                program.add_entries(rows[binds], chosen[binds], (-sign * limit / unit)[binds])
+                rows[binds] = lp.add_rows(int(binds.sum()), 0.0, np.inf)
+                lp.add_entries(rows[binds], chosen[binds], (-sign * limit / unit)[binds])
                 weights = segments[each][pairs] / unit[option_of[pairs]]
-                program.add_entries(rows[option_of[pairs]], bought[pairs], sign * weights)
+                lp.add_entries(rows[option_of[pairs]], bought[pairs], sign * weights)
                 if sign > 0 and (pads := binds & (stores[padding] > 0)).any():
                     cost = (pieces["rate"] * padding_price * unit / scale)[pads]
-                    columns = program.add_columns(cost, 0.0, (stores[padding] / unit)[pads])
-                    program.add_entries(rows[pads], columns, 1.0)
+                    columns = lp.add_columns(cost, 0.0, (stores[padding] / unit)[pads])
+                    lp.add_entries(rows[pads], columns, 1.0)
 
 
-def _covered(work: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:
+def _covered(workspace: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:
     """For all that these bundles hold: its bundle among them, its product, and its wanted units."""
-    owner, contents = contents_of(work.bundles[bundles - len(work.quantity)], work.contents)
-    return owner, contents["product"], np.minimum(contents["units"], work.need[contents["product"]])
-
-
-def likeliest_plan(work: Workspace, penalty: float) -> Floats | None:
-    """The units by line with each store in its likeliest piece, safely above its threshold."""
-    spans = work.stores[["first_option", "end_option"]][: work.sizes[2]].tolist()
-    options = np.array(
-        [first + work.option_mean[first:end].argmax() for first, end in spans], np.int64
+    owner, contents = contents_of(
+        workspace.bundles[bundles - len(workspace.quantity)], workspace.contents
     )
-    optimum = Relaxation(work, options).solve(penalty, TUNING.rounding_margin)
+    return (
+        owner,
+        contents["product"],
+        np.minimum(contents["units"], workspace.need[contents["product"]]),
+    )
+
+
+def likeliest_plan(workspace: Workspace, penalty: float) -> Floats | None:
+    """The units by line with each store in its likeliest piece, safely above its threshold."""
+    spans = workspace.stores[["first_option", "end_option"]][: workspace.sizes[2]].tolist()
+    options = np.array(
+        [first + workspace.option_mean[first:end].argmax() for first, end in spans], np.int64
+    )
+    optimum = LpRelaxation(workspace, options).solve(penalty, TUNING.rounding_margin)
     return optimum.units if optimum and not optimum.is_boxed.any() else None
 
 
-def rounded(work: Workspace, units: Floats) -> Integers:
+def rounded(workspace: Workspace, units: Floats) -> Integers:
     """Whole units that meet each need: the largest remainders go up. Bundles go to the nearest."""
-    products = work.lines["product"][: len(units)].astype(np.int64)
+    products = workspace.lines["product"][: len(units)].astype(np.int64)
     whole = np.floor(units + 1e-6).astype(np.int64)
-    missing = np.rint(np.bincount(products, units - whole, len(work.need)))
+    missing = np.rint(np.bincount(products, units - whole, len(workspace.need)))
     order = np.lexsort((whole - units, products))
     rank = np.arange(len(order)) - np.searchsorted(products[order], products[order])
     whole[order] += rank < missing[products[order]]

@@ -11,7 +11,7 @@ from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
-from ishop_mip.exact.lagrangian.lp_relaxation import Relaxation
+from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.least_bills import least_bills
 
@@ -52,7 +52,7 @@ class LagrangianRoot:
 
     @property
     def multipliers(self) -> Floats:
-        return self.bounder.work.multipliers
+        return self.bounder.workspace.best_multipliers
 
     def ascend(self, cutoff: float) -> Lots:
         self.bounder.ascend(cutoff, TUNING.root_steps)
@@ -67,43 +67,43 @@ class LagrangianRoot:
     def reduce(self, cutoff: float) -> None:
         bounder = self.bounder
         has_plans = self.bound <= cutoff and bounder.reduce(cutoff, self.bound)
-        if has_plans and 8 * bounder.work.sizes[0] + 100_000 < len(bounder.work.lines):
+        if has_plans and 8 * bounder.workspace.sizes[0] + 100_000 < len(bounder.workspace.lines):
             # Give back the memory of a large problem that has shrunk.
             self._load(self.subtree(), bounder.state["step"])
             self.bounder.state["work"] += bounder.state["work"]
 
-    def solve_program(self, cutoff: Callable[[], float]) -> Iterator[Lots | None]:
-        """In place of `ascend`: take the multipliers of the linear program, if they are better.
+    def solve_lp(self, cutoff: Callable[[], float]) -> Iterator[Lots | None]:
+        """In place of `ascend`: take the multipliers of the LP, if they are better.
 
         It holds only what could pay while they stay near the present ones, and is widened for as
         long as that holds them back. Yields now and then, with each solution as a seed.
         """
         sizes = np.abs(self.multipliers)
-        reach = TUNING.program_reach * (sizes + sizes.mean() + 1)
+        reach = TUNING.lp_reach * (sizes + sizes.mean() + 1)
         self.bounder.ascend(cutoff(), 0)
         self.reduce(cutoff())
-        for _ in range(TUNING.program_rounds):
+        for _ in range(TUNING.lp_rounds):
             self.bounder.ascend(cutoff(), 0)
             if self.bound > cutoff():
                 return
             bounder = self.bounder
-            work = self.bounder.work
+            workspace = self.bounder.workspace
             optimum = None
             known = self.multipliers.copy()
             latest = bounder.state["latest"]
-            for outcome in Relaxation(work, reach=known + reach).solving(
+            for outcome in LpRelaxation(workspace, reach=known + reach).solving(
                 known - reach, known + reach
             ):
                 optimum = outcome
                 yield None
             if not optimum:
                 return
-            work.line_mean[: len(optimum.units)] = optimum.units
+            workspace.line_mean[: len(optimum.units)] = optimum.units
             yield bounder.rounded_plan()
-            work.multipliers[:] = optimum.multipliers
+            workspace.best_multipliers[:] = optimum.multipliers
             bounder.ascend(cutoff(), 0)
             if is_worse := bounder.state["latest"] < latest:
-                work.multipliers[:] = known
+                workspace.best_multipliers[:] = known
                 bounder.ascend(cutoff(), 0)
             if is_worse or not optimum.is_boxed.any():
                 return
@@ -142,7 +142,7 @@ class LagrangianRoot:
 
     def explorer(self) -> LagrangianExplorer:
         return LagrangianExplorer(
-            self.catalogue, self.bounder.work.sizes[0], self.bound, self._halt
+            self.catalogue, self.bounder.workspace.sizes[0], self.bound, self._halt
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
-from ishop_mip.exact.lagrangian.lp_relaxation import Relaxation, likeliest_plan, rounded
+from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation, likeliest_plan, rounded
 
 
 class SecondBounds:
@@ -17,11 +17,11 @@ class SecondBounds:
 
     def __init__(self, bounder: Bounder) -> None:
         self._bounder = bounder
-        self._work = bounder.work
+        self._workspace = bounder.workspace
         self._state = bounder.state
         self._is_nearly_linear = bounder.catalogue.is_nearly_linear
         self._has_thresholds = bool(bounder.catalogue.market.pieces["low"].any())
-        self._in_vain = {"by product": 0.0, "program": 0.0}  # work, less that which paid
+        self._in_vain = {"by product": 0.0, "lp": 0.0}  # work, less that which paid
         self._ledger: Any = None
 
     def by_product(self, cutoff: float) -> Lots | None:
@@ -33,26 +33,26 @@ class SecondBounds:
         deposit = 0.0 if lot_lines >= TUNING.lot_share * lines else lines / lot_lines * 1e-4
         return self._while_it_pays("by product", self._bound_by_product, cutoff, deposit)
 
-    def by_program(self, cutoff: float) -> Lots | None:
+    def by_lp(self, cutoff: float) -> Lots | None:
         """For large quantities and for thresholds, once each store has one piece left. With every
-        order on a threshold, the ascent can stall far below the linear program."""
-        _, options, stores, _ = self._work.sizes
+        order on a threshold, the ascent can stall far below the LP."""
+        _, options, stores, _ = self._workspace.sizes
         if not options == stores > 0 or self._bounder.bound > cutoff:
             return None
         if self._is_nearly_linear:
-            return self._bound_by_program(cutoff)
+            return self._bound_by_lp(cutoff)
         if not self._has_thresholds:
             return None
-        return self._while_it_pays("program", self._bound_by_program, cutoff)
+        return self._while_it_pays("lp", self._bound_by_lp, cutoff)
 
     def seed(self, cutoff: float) -> Lots:
-        """With large quantities, only a linear program rounds well."""
+        """With large quantities, only an LP rounds well."""
         units = None
-        if self._is_nearly_linear and self._work.sizes[2]:
-            units = likeliest_plan(self._work, self._penalty(cutoff))
+        if self._is_nearly_linear and self._workspace.sizes[2]:
+            units = likeliest_plan(self._workspace, self._penalty(cutoff))
         if units is None:
             return self._bounder.rounded_plan()
-        return self._bounder.lots(rounded(self._work, units))
+        return self._bounder.lots(rounded(self._workspace, units))
 
     def _while_it_pays(
         self, name: str, bound: Callable[[float], Lots | None], cutoff: float, deposit: float = 0.0
@@ -71,49 +71,51 @@ class SecondBounds:
         # Imported here, so that only markets with lots compile it.
         from ishop_mip.exact.lagrangian.kernels.by_product import Ledger, bound_by_product
 
-        work = self._work
-        lines, options, _, _ = self._work.sizes
+        workspace = self._workspace
+        lines, options, _, _ = self._workspace.sizes
         longest = int(np.diff(self._bounder.catalogue.market.product_start).max())
-        self._ledger = ledger = self._ledger or Ledger.for_work(work, longest + 1)
-        bound = bound_by_product(work, ledger, float(cutoff))
+        self._ledger = ledger = self._ledger or Ledger.for_workspace(workspace, longest + 1)
+        bound = bound_by_product(workspace, ledger, float(cutoff))
         if bound <= self._state["latest"]:
             return None
         best = ledger.best[:lines]
         rival = ledger.rival[:lines]
         self._state["bound"] = max(self._bounder.bound, bound)
-        work.option_mean[:options] = ledger.option_mean[:options]
-        if (moved := np.abs(best - rival) * (work.lines["price"][:lines] + 1)).any():
-            work.line_mean[:lines] = best
+        workspace.option_mean[:options] = ledger.option_mean[:options]
+        if (moved := np.abs(best - rival) * (workspace.lines["price"][:lines] + 1)).any():
+            workspace.line_mean[:lines] = best
             line = moved.argmax()
             lower = min(best[line], rival[line])
-            work.line_mean[line] = lower + 0.5 * work.lines["step" if lower else "least"][line]
+            workspace.line_mean[line] = (
+                lower + 0.5 * workspace.lines["step" if lower else "least"][line]
+            )
         return self._bounder.lots(best)
 
     def _penalty(self, cutoff: float) -> float:
         """Thresholds that add up to a little more than the list barely slope the bound, so a unit
         amiss must cost more than the whole gap."""
-        return 2 * (cutoff - self._bounder.bound + np.abs(self._work.multipliers).max())
+        return 2 * (cutoff - self._bounder.bound + np.abs(self._workspace.best_multipliers).max())
 
-    def _bound_by_program(self, cutoff: float) -> Lots | None:
-        work = self._work
+    def _bound_by_lp(self, cutoff: float) -> Lots | None:
+        workspace = self._workspace
         bounder = self._bounder
-        lines, options, _, _ = self._work.sizes
-        optimum = Relaxation(work).solve(self._penalty(cutoff))
+        lines, options, _, _ = self._workspace.sizes
+        optimum = LpRelaxation(workspace).solve(self._penalty(cutoff))
         if not optimum:
             return None
         bound = bounder.bound
-        multipliers = work.multipliers.copy()
-        means = work.line_mean[:lines].copy(), work.option_mean[:options].copy()
-        work.multipliers[:] = optimum.multipliers
+        multipliers = workspace.best_multipliers.copy()
+        means = workspace.line_mean[:lines].copy(), workspace.option_mean[:options].copy()
+        workspace.best_multipliers[:] = optimum.multipliers
         bounder.ascend(cutoff, 0)
         is_behind = self._state["latest"] < bound and not self._is_nearly_linear
         if (
             optimum.is_boxed.any() or is_behind
         ):  # the penalty's multipliers are no start for a child
-            work.multipliers[:] = multipliers
-            work.line_mean[:lines], work.option_mean[:options] = means
+            workspace.best_multipliers[:] = multipliers
+            workspace.line_mean[:lines], workspace.option_mean[:options] = means
         else:
-            work.line_mean[:lines] = optimum.units
+            workspace.line_mean[:lines] = optimum.units
         is_whole = np.allclose(optimum.units, np.rint(optimum.units), 0, 1e-6)
         is_useful = is_whole and bounder.bound <= cutoff and not optimum.is_boxed.any()
-        return bounder.lots(rounded(work, optimum.units)) if is_useful else None
+        return bounder.lots(rounded(workspace, optimum.units)) if is_useful else None

@@ -10,7 +10,7 @@ from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid.assistants import (
     Exchanging,
     ReducedModel,
-    RootProgram,
+    RootLp,
     Searching,
     Trimming,
 )
@@ -87,7 +87,7 @@ def branch(
             Searching(run, guide, search, mapper),
             Trimming(run, guide),
             Exchanging(run, guide),
-            RootProgram(run, guide, tree),
+            RootLp(run, guide, tree),
             reduced_model,
         ]
         take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)

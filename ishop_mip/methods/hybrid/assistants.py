@@ -1,5 +1,5 @@
 """What takes turns with the hybrid's tree: the search, trimming, basis exchanges, the root's
-linear program, and HiGHS on the reduced model."""
+LP, and HiGHS on the reduced model."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -107,9 +107,9 @@ class Trimming:
         return work
 
 
-class RootProgram:
-    """Where the root's linear program is all but whole, the ascent ends just short of it, and no
-    split can mend that. If the program gains about as much as the whole tree has, the tree starts
+class RootLp:
+    """Where the root's LP is all but whole, the ascent ends just short of it, and no
+    split can mend that. If the LP gains about as much as the whole tree has, the tree starts
     again from it."""
 
     def __init__(self, run: Run, guide: Guide, tree: Tree) -> None:
@@ -118,10 +118,10 @@ class RootProgram:
         self._tree = tree
         self._root: LagrangianRoot | None = None
         self._steps: Iterator[Lots | None] = iter(())
-        self._price = TUNING.program_turn + len(run.market.offers) * 30 * speeds.BOUND_LOOK
+        self._price = TUNING.lp_turn + len(run.market.offers) * 30 * speeds.BOUND_LOOK
 
     def least_share(self, outlook: float) -> float:
-        return TUNING.program_share * (outlook >= TUNING.stalled_outlook)
+        return TUNING.lp_share * (outlook >= TUNING.stalled_outlook)
 
     def price(self) -> float:
         return self._price
@@ -135,8 +135,8 @@ class RootProgram:
         if not self._root:
             with run.stage("bound"):
                 self._root = guide.lagrangian_root()
-            self._steps = self._root.solve_program(run.cutoff)
-            self._price = TUNING.program_turn
+            self._steps = self._root.solve_lp(run.cutoff)
+            self._price = TUNING.lp_turn
         root = self._root
         before = self._root.bounder.work_done
         while root.bounder.work_done < before + earned and not run.is_over:
@@ -149,9 +149,9 @@ class RootProgram:
                 break
         if self._price == math.inf and self._has_paid(root):
             guide.move_to(root)
-            guide.program_work = root.bounder.work_done
+            guide.lp_work = root.bounder.work_done
             tree.restart([root.explorer() for _ in tree.explorers], [root.subtree()])
-        return max(root.bounder.work_done - before, TUNING.program_turn)
+        return max(root.bounder.work_done - before, TUNING.lp_turn)
 
     def _has_paid(self, root: LagrangianRoot) -> bool:
         before = self._guide.root.bound
@@ -219,10 +219,8 @@ class ReducedModel:
     def least_share(self, outlook: float) -> float:
         if self._guide.offers_left <= TUNING.small_model:
             return TUNING.small_share
-        # A market on which the linear program beats the ascent suits HiGHS.
-        return (
-            TUNING.program_share if self._guide.program_work < math.inf else _once_stalled(outlook)
-        )
+        # A market on which the LP beats the ascent suits HiGHS.
+        return TUNING.lp_share if self._guide.lp_work < math.inf else _once_stalled(outlook)
 
     def price(self) -> float:
         return self._price
@@ -241,7 +239,7 @@ class ReducedModel:
         else:
             # A shorter turn would end before HiGHS' cuts take hold.
             by_size = guide.offers_left * speeds.MIP_OFFER / 2
-            first_turn = min(by_size, TUNING.programs_in_a_turn * guide.program_work)
+            first_turn = min(by_size, TUNING.lps_in_a_turn * guide.lp_work)
             first_turn = max(first_turn, TUNING.first_highs_turn)
             if earned < first_turn - TUNING.highs_lead:
                 return None

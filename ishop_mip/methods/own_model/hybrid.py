@@ -106,7 +106,7 @@ def _best_relaxation(
     best = _bound(run, relaxed)
     if not len(rows) or len(form.market.offers) <= TUNING.tiny_model:
         return best
-    multipliers = _program_multipliers(run, best, rows, objective)
+    multipliers = _lp_multipliers(run, best, rows, objective)
     # The model's LP is weaker than our bound, so its multipliers are off by a factor.
     bounds = {0.0: best.bound}
     factor = 1.0
@@ -129,7 +129,7 @@ def _next_factor(bounds: dict[float, float]) -> float:
     return best + 0.38 * max(below - best, above - best, key=abs)
 
 
-def _program_multipliers(
+def _lp_multipliers(
     run: ModelRun, bounded: _Bounded, rows: Integers, objective: Objective
 ) -> Floats:
     """From the LP of the model on a shortlist, which grows until that has a solution."""

@@ -158,29 +158,29 @@ def _toll_pieces(form: ModelForm, pieces: Records, left: Floats) -> None:
 def row_multipliers(
     form: ModelForm, rows: Integers, bounds: tuple[Floats, Floats], scale: float, halt: Integers
 ) -> Floats | None:
-    """For some of the user's rows, from the linear program of the model within these bounds. None
+    """For some of the user's rows, from the LP of the model within these bounds. None
     if that has no optimum."""
     is_marked = np.zeros(len(form.matrix.row_lower), bool)
     is_marked[form.user_rows[rows]] = True
-    program = LinearProgram()
+    lp = LinearProgram()
     others, columns = form.matrix._replace(
         row_lower=np.where(is_marked, -np.inf, form.matrix.row_lower),
         row_upper=np.where(is_marked, np.inf, form.matrix.row_upper),
     ).within(*bounds)
-    program.add_columns(others.cost, others.lower, others.upper)
+    lp.add_columns(others.cost, others.lower, others.upper)
     for sparse, lower, upper in (
         (form.rows[rows][:, columns].tocoo(), form.row_lower[rows], form.row_upper[rows]),
         (others.coefficients.tocoo(), others.row_lower, others.row_upper),
     ):
-        program.add_entries(
-            program.add_rows(len(lower), lower, upper)[sparse.row],
+        lp.add_entries(
+            lp.add_rows(len(lower), lower, upper)[sparse.row],
             sparse.col.astype(np.int64),
             sparse.data,
         )
-    if not len(columns) or any(halt[0] for _ in program.solving()) or not program.solution:
+    if not len(columns) or any(halt[0] for _ in lp.solving()) or not lp.solution:
         return None
     multipliers = np.zeros(len(form.row_lower))
-    multipliers[rows] = -program.solution.duals[: len(rows)]
+    multipliers[rows] = -lp.solution.duals[: len(rows)]
     multipliers[np.where(multipliers > 0, form.row_upper, -form.row_lower) == np.inf] = 0.0
     return whole_tolls(form, multipliers, scale)
 

@@ -16,7 +16,7 @@ from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.exact.branch_and_bound.subtree import Subtree
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan, price_plan
-from ishop_mip.study.references.legs import Frontier
+from ishop_mip.study.references.proof_jobs import Frontier
 
 
 @cache

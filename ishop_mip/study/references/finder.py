@@ -16,7 +16,9 @@ _REFERENCE_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
-class Yardsticks:
+class ReferenceFinder:
+    """Where a study looks for references, and where it computes those that are missing."""
+
     out: Path  # the study's folder, which keeps what has to be computed
     stored: files.PathLike | None
     workers: int | None

@@ -14,21 +14,21 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.solver import solve
 from ishop_mip.solving.result import Result
 from ishop_mip.study.references import checkpoint
-from ishop_mip.study.references.legs import (
+from ishop_mip.study.references.proof_jobs import (
     FRONTIER_BYTES,
     Frontier,
     conclusion,
-    first_leg,
-    next_leg,
+    first_job,
+    next_job,
 )
 from ishop_mip.study.workers.pool import Call, Crash
 from ishop_mip.version import __version__
 
 _FIRST_SECONDS = 2.0
-_LEG_SECONDS = 1.0
+_JOB_SECONDS = 1.0
 _HYBRID_SECONDS = 5.0
 _FIRST_HYBRID = 1  # calls before the whole hybrid has another turn
-_SPLITTING_SECONDS = 0.1  # of a leg while other workers wait for subtrees
+_SPLITTING_SECONDS = 0.1  # of a job while other workers wait for subtrees
 _SAVE_SECONDS = 2.0
 _SAVE_SHARE = 0.03
 _MOST_SUBTREES = 300
@@ -92,11 +92,11 @@ class LongProof:
             if self._lent or is_settled:
                 return None
             seconds = min(self._first_seconds, left if self._result else self._limit)
-            call = partial(first_leg, self.instance, self._plan, seconds)
+            call = partial(first_job, self.instance, self._plan, seconds)
         elif left <= 0 or not frontier.subtrees or self._is_proven:
             return None
         elif self._calls >= self._next_hybrid:
-            # Legs are the tree alone. Ever more seldom, the search and HiGHS get a turn too.
+            # Jobs are the tree alone. Ever more seldom, the search and HiGHS get a turn too.
             seconds = min(left, _HYBRID_SECONDS + self._calls / 8)
             self._next_hybrid = 8 * self._calls
             call = partial(_hybrid, self.instance, self._plan, seconds, self._calls)
@@ -104,7 +104,7 @@ class LongProof:
             size = sum(s.limits.nbytes + s.multipliers.nbytes for s in frontier.subtrees)
             idle = max(1, slots - len(self._lent))
             is_scarce = len(frontier.subtrees) < idle + (slots > 1)
-            seconds = min(left, _SPLITTING_SECONDS if is_scarce else _LEG_SECONDS)
+            seconds = min(left, _SPLITTING_SECONDS if is_scarce else _JOB_SECONDS)
             subtrees = _share(frontier.subtrees, slots)
             part = replace(
                 frontier,
@@ -113,7 +113,7 @@ class LongProof:
                 pseudocosts=frontier.pseudocosts.copy(),
             )
             call = partial(
-                next_leg, self.instance, part, seconds, max(0, FRONTIER_BYTES // slots - size)
+                next_job, self.instance, part, seconds, max(0, FRONTIER_BYTES // slots - size)
             )
         self._calls += 1
         self._lent[self._calls] = subtrees

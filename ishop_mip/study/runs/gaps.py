@@ -16,7 +16,7 @@ from ishop_mip.problem.records import to_time
 from ishop_mip.problem.scopes import other_scopes
 from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
-from ishop_mip.study.references.finder import Yardsticks
+from ishop_mip.study.references.finder import ReferenceFinder
 from ishop_mip.study.references.stored import Reference
 from ishop_mip.study.runs.report import write_report, write_runs
 from ishop_mip.study.runs.totals import Reading, read_best_known, read_totals
@@ -92,9 +92,9 @@ def measure_gaps(
     folder = Folder(out)
     with folder.locked():
         _require_free(folder, totals)
-        yardsticks = Yardsticks(folder.path, references, workers, scheduler)
-        found = yardsticks.add_to(manifest.instances, sources, published)
-        runs = _mark_impossible(runs, sources, found, yardsticks, rounding)
+        finder = ReferenceFinder(folder.path, references, workers, scheduler)
+        found = finder.add_to(manifest.instances, sources, published)
+        runs = _mark_impossible(runs, sources, found, finder, rounding)
         folder.write_manifest(manifest)
         folder.write_runs(runs)
         write_runs(study := Study.open(out), folder.path)
@@ -124,7 +124,7 @@ def _mark_impossible(
     runs: list[RunRecord],
     sources: list[Source],
     found: Mapping[str, Reference],
-    yardsticks: Yardsticks,
+    finder: ReferenceFinder,
     rounding: float,
 ) -> list[RunRecord]:
     too_low = [
@@ -136,7 +136,7 @@ def _mark_impossible(
         for scope, discount in other_scopes(source.load()).items():
             other = replace(source, rules={**source.rules, "discount": discount})
             by_scope.setdefault(scope, []).append(other)
-    elsewhere = {scope: yardsticks.find(others, {}) for scope, others in by_scope.items()}
+    elsewhere = {scope: finder.find(others, {}) for scope, others in by_scope.items()}
 
     def marked(run: RunRecord) -> RunRecord:
         reference = found[run.instance]

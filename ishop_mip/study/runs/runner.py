@@ -16,7 +16,7 @@ from ishop_mip.solver import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
-from ishop_mip.study.references.finder import Yardsticks
+from ishop_mip.study.references.finder import ReferenceFinder
 from ishop_mip.study.runs.report import write_report, write_runs
 from ishop_mip.study.runs.totals import read_best_known
 from ishop_mip.study.sources import Origin, Source, gather
@@ -101,8 +101,8 @@ def run_study(
         manifest = Manifest(settings=settings, machine=describe_machine(), instances=entries)
         manifest = _extended(stored, manifest, folder) if stored else manifest
         folder.write_manifest(manifest)
-        yardsticks = Yardsticks(folder.path, references, workers, scheduler)
-        yardsticks.add_to(manifest.instances, sources, published)
+        finder = ReferenceFinder(folder.path, references, workers, scheduler)
+        finder.add_to(manifest.instances, sources, published)
         folder.write_manifest(manifest)
 
         done = {(run.instance, run.method, run.seed) for run in folder.read_runs()}

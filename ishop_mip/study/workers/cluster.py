@@ -43,8 +43,8 @@ class Cluster:
         self._alone: Any = None  # the call that has the whole cluster to itself
         self._threads = 0
         self._counted = -math.inf
-        self._staffed = time.monotonic()
-        self._has_warned = False  # when it last had a worker
+        self._staffed = time.monotonic()  # when it last had a worker
+        self._has_warned = False
         # Dask logs a traceback for a lost scheduler, which is reported here in one line.
         loggers = map(logging.getLogger, ("distributed", "distributed.client"))
         self._levels = {log: log.level for log in loggers}

@@ -12,64 +12,66 @@ _LOTS_FIRST = 1e6  # a broken lot or a part of a bundle goes before any loose li
 
 
 @kernel
-def choose_split(work: Workspace, pseudocosts: Floats, few_cuts: int) -> tuple[int, int, int, int]:
+def choose_split(
+    workspace: Workspace, pseudocosts: Floats, few_cuts: int
+) -> tuple[int, int, int, int]:
     """Returns the number of `splits` and the best of them, then a line and the most free units on
     its first side. The best or the line is NONE, and both are if only one plan is left.
 
     While there are at most `few_cuts` splits, they go first even if no store is in doubt.
     """
-    work = by_pointer(work)
-    count, best, doubt = _list_splits(work, pseudocosts)
+    workspace = by_pointer(workspace)
+    count, best, doubt = _list_splits(workspace, pseudocosts)
     if count and (doubt > TUNING.settled or count <= few_cuts):
         return count, best, NONE, 0
-    line, most, is_fractional = _choose_line(work)
+    line, most, is_fractional = _choose_line(workspace)
     return (count, best, NONE, 0) if count and not is_fractional else (count, NONE, line, most)
 
 
 @embedded
-def _list_splits(work: Workspace, pseudocosts: Floats) -> tuple[int, int, float]:
+def _list_splits(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, float]:
     count = 0
     best = NONE
     doubt = 0.0
-    for index in range(work.state[0].stores):
-        store = work.stores[index]
+    for index in range(workspace.state[0].stores):
+        store = workspace.stores[index]
         before = 0.0
         for cut in range(store.first_option + 1, store.end_option):
-            before = min(1.0, before + work.option_mean[cut - 1])
-            split = work.splits[count]
-            piece = work.options[cut - 1]
+            before = min(1.0, before + workspace.option_mean[cut - 1])
+            split = workspace.splits[count]
+            piece = workspace.options[cut - 1]
             split.start = store.first_option
             split.cut = cut
             split.end = store.end_option
             split.piece = piece
             split.before = before
             gains = expected_gain(pseudocosts, piece, 0) * expected_gain(pseudocosts, piece, 1)
-            weight = TUNING.tier_weight if work.pieces[piece].most else 1.0
+            weight = TUNING.tier_weight if workspace.pieces[piece].most else 1.0
             split.score = gains * (before * (1 - before) + 1e-9) * weight
-            best = count if best == NONE or split.score > work.splits[best].score else best
-            count = count + 1
+            best = count if best == NONE or split.score > workspace.splits[best].score else best
+            count += 1
             doubt = max(doubt, min(before, 1 - before))
     return count, best, doubt
 
 
 @embedded
-def _choose_line(work: Workspace) -> tuple[int, int, bool]:
+def _choose_line(workspace: Workspace) -> tuple[int, int, bool]:
     """The one with the most goods in doubt. Also returns whether any is clearly in doubt."""
     best = NONE
     best_most = 0
     best_score = -1.0
     is_any_fractional = False
-    for index in range(work.state[0].stores):
-        store = work.stores[index]
+    for index in range(workspace.state[0].stores):
+        store = workspace.stores[index]
         for k in range(store.first_line, store.end_line):
-            line = work.lines[k]
+            line = workspace.lines[k]
             if not line.room:
                 continue
-            most, doubt, size = _doubt(work, store, k)
-            is_loose = not (line.in_lots or line.fee) and line.product < len(work.quantity)
+            most, doubt, size = _doubt(workspace, store, k)
+            is_loose = not (line.in_lots or line.fee) and line.product < len(workspace.quantity)
             is_fractional = doubt > 2 * TUNING.fractional
             # Where the means show nothing, the bound is short by some store's padding, if any.
-            is_suspect = store.is_padded and (not is_loose or work.links[k].own == NONE)
+            is_suspect = store.is_padded and (not is_loose or workspace.links[k].own == NONE)
             score = (doubt + (1e-2 if is_suspect else 1e-6)) * (size + 1.0)
             score *= _LOTS_FIRST if is_fractional and not is_loose else 1.0
             is_any_fractional |= is_fractional
@@ -81,15 +83,17 @@ def _choose_line(work: Workspace) -> tuple[int, int, bool]:
 
 
 @inline
-def _doubt(work: Workspace, store: Record, k: int) -> tuple[int, float, float]:
+def _doubt(workspace: Workspace, store: Record, k: int) -> tuple[int, float, float]:
     """Where to split a line, the lesser share of the mean on either side, and the goods between."""
-    line = work.lines[k]
-    mean = min(work.line_mean[k], line.room)
+    line = workspace.lines[k]
+    mean = min(workspace.line_mean[k], line.room)
     smallest = smallest_lot(line)
     if not line.forced and (line.in_lots or line.fee):
-        whole = max(smallest, min(line.room, work.need[line.product])) if line.fee else smallest
+        whole = (
+            max(smallest, min(line.room, workspace.need[line.product])) if line.fee else smallest
+        )
         share = min(1.0, mean / whole)
-        rivals = _at_other_prices(work, store, k)
+        rivals = _at_other_prices(workspace, store, k)
         doubt = max(min(share, 1 - share), min(mean, rivals) / (mean + rivals + 1e-9))
         if doubt > 2 * TUNING.fractional or mean < smallest or line.room == smallest:
             return 0, doubt, line.price * max(smallest, mean) + line.fee
@@ -101,15 +105,16 @@ def _doubt(work: Workspace, store: Record, k: int) -> tuple[int, float, float]:
 
 
 @inline
-def _at_other_prices(work: Workspace, store: Record, k: int) -> float:
+def _at_other_prices(workspace: Workspace, store: Record, k: int) -> float:
     """The mean units of the same offer in other lines."""
     units = 0.0
-    line = work.lines[k]
+    line = workspace.lines[k]
     for direction in (-1, 1):
         other = k + direction
         while (
-            store.first_line <= other < store.end_line and work.lines[other].product == line.product
+            store.first_line <= other < store.end_line
+            and workspace.lines[other].product == line.product
         ):
-            units += work.line_mean[other] * (work.lines[other].origin == line.origin)
+            units += workspace.line_mean[other] * (workspace.lines[other].origin == line.origin)
             other += direction
     return units

@@ -15,62 +15,66 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 
 @helper
-def drop_dominated(work: Workspace) -> int:
+def drop_dominated(workspace: Workspace) -> int:
     """Needs `propagate` before and after it. Returns how many lines it narrowed."""
-    _find_rivals(work)
+    _find_rivals(workspace)
     narrowed = 0
-    for k in range(work.state[0].lines):
-        line = work.lines[k]
-        if not (_is_loose(work, line) and work.is_plain[line.store]):
+    for k in range(workspace.state[0].lines):
+        line = workspace.lines[k]
+        if not (_is_loose(workspace, line) and workspace.is_plain[line.store]):
             continue
         room = line.room
-        uncovered = work.need[line.product]
+        uncovered = workspace.need[line.product]
         fees = 0.0
         dearest = 0
         for rank in range(TUNING.rivals):
-            rival = work.rivals[line.product, rank]
+            rival = workspace.rivals[line.product, rank]
             dearest = max(dearest, rival.price)
             if rival.unit_cost == np.inf or dearest >= line.price:
                 break
             # Any unit beyond `uncovered` could move to these rivals.
             uncovered = max(0, uncovered - rival.room)
-            fees = fees + rival.fee
+            fees += rival.fee
             line.room = min(line.room, uncovered + int(min(fees / (line.price - dearest), room)))
         narrowed += line.room < room
     return narrowed
 
 
 @inline
-def _is_loose(work: Workspace, line: Record) -> bool:
-    return line.room > 0 and not line.in_lots and line.product < len(work.quantity)
+def _is_loose(workspace: Workspace, line: Record) -> bool:
+    return line.room > 0 and not line.in_lots and line.product < len(workspace.quantity)
 
 
 @inline
-def _find_rivals(work: Workspace) -> None:
+def _find_rivals(workspace: Workspace) -> None:
     """For each product, the lines of plain stores with the lowest price, fee included."""
-    for product in range(len(work.quantity)):
+    for product in range(len(workspace.quantity)):
         for rank in range(TUNING.rivals):
-            work.rivals[product, rank].unit_cost = np.inf
-    may_open = work.max_stores >= len(work.is_plain)
-    for index in range(work.state[0].stores):
-        store = work.stores[index]
-        if work.is_plain[work.lines[store.first_line].store] and (may_open or not store.may_close):
+            workspace.rivals[product, rank].unit_cost = np.inf
+    may_open = workspace.max_stores >= len(workspace.is_plain)
+    for index in range(workspace.state[0].stores):
+        store = workspace.stores[index]
+        if workspace.is_plain[workspace.lines[store.first_line].store] and (
+            may_open or not store.may_close
+        ):
             for k in range(store.first_line, store.end_line):
-                if _is_loose(work, work.lines[k]):
-                    _insert(work, work.lines[k], store.least_fixed if store.may_close else 0.0)
+                if _is_loose(workspace, workspace.lines[k]):
+                    _insert(
+                        workspace, workspace.lines[k], store.least_fixed if store.may_close else 0.0
+                    )
 
 
 @inline
-def _insert(work: Workspace, line: Record, fee: float) -> None:
+def _insert(workspace: Workspace, line: Record, fee: float) -> None:
     fee += 0 if line.forced else line.fee
     unit_cost = line.price + fee / line.room
     rank = TUNING.rivals
-    while rank and unit_cost < work.rivals[line.product, rank - 1].unit_cost:
+    while rank and unit_cost < workspace.rivals[line.product, rank - 1].unit_cost:
         rank -= 1
         if rank + 1 < TUNING.rivals:
-            work.rivals[line.product, rank + 1] = work.rivals[line.product, rank]
+            workspace.rivals[line.product, rank + 1] = workspace.rivals[line.product, rank]
     if rank < TUNING.rivals:
-        rival = work.rivals[line.product, rank]
+        rival = workspace.rivals[line.product, rank]
         rival.unit_cost = unit_cost
         rival.price = line.price
         rival.room = line.room

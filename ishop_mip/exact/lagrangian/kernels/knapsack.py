@@ -11,7 +11,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 @helper
 def cover(
-    work: Workspace,
+    workspace: Workspace,
     store: Record,
     rate: float,
     sign: int,
@@ -23,32 +23,32 @@ def cover(
 
     Exact unless the search runs out of steps; infinite if not below `budget`. Updates `trial`.
     """
-    state = work.state[0]
-    count = _gather(work, store, sign, by_count, deficit, budget)
+    state = workspace.state[0]
+    count = _gather(workspace, store, sign, by_count, deficit, budget)
     padding = (store.item_padding if by_count else store.padding * (1 + store.blur)) * (sign > 0)
     padding_cost = np.inf if not padding else rate * store.item_price if by_count else rate
     if padding:
-        _add_item(work, count, NONE, 1.0, padding, padding_cost)
-    sort_ranks(work.ranks, count + (padding > 0))
+        _add_item(workspace, count, NONE, 1.0, padding, padding_cost)
+    sort_ranks(workspace.ranks, count + (padding > 0))
     fractional = 0.0
     left = deficit
     edge = 0
     while edge < count + (padding > 0):
-        item = work.items[work.ranks[edge].index]
+        item = workspace.items[workspace.ranks[edge].index]
         if item.weight * item.room >= left:
             break
-        fractional = fractional + item.cost * item.room
-        left = left - item.weight * item.room
+        fractional += item.cost * item.room
+        left -= item.weight * item.room
         item.best = item.room
-        edge = edge + 1
+        edge += 1
     if edge == count + (padding > 0):
         return np.inf
-    ratio = work.ranks[edge].key
+    ratio = workspace.ranks[edge].key
     fractional += left * ratio
     if by_count:
         state.charge = -sign * ratio
     else:
-        store.worth_rate = rate - sign * ratio
+        store.marginal_rate = rate - sign * ratio
     if fractional >= budget:
         return np.inf
     item.best = np.floor(left / item.weight)
@@ -58,13 +58,13 @@ def cover(
         state.is_padded = True  # padding comes in any amount, so nothing is left to round
     elif excess < 0:
         if padding:
-            _unrank_padding(work, count, edge)
-        loss = _search(work, count, edge, excess, budget - fractional, padding, padding_cost)
+            _unrank_padding(workspace, count, edge)
+        loss = _search(workspace, count, edge, excess, budget - fractional, padding, padding_cost)
     for k in range(count):
-        units = sign * work.items[k].best
+        units = sign * workspace.items[k].best
         if units:
-            segment = work.segments[work.items[k].segment]
-            work.trial[work.items[k].segment] += units
+            segment = workspace.segments[workspace.items[k].segment]
+            workspace.trial[workspace.items[k].segment] += units
             state.goods += units * segment.price
             state.items += units * segment.items
     return fractional + loss if fractional + loss < budget else np.inf
@@ -72,7 +72,7 @@ def cover(
 
 @helper
 def _gather(
-    work: Workspace, store: Record, sign: int, by_count: bool, deficit: float, budget: float
+    workspace: Workspace, store: Record, sign: int, by_count: bool, deficit: float, budget: float
 ) -> int:
     """List the segments worth a look. None dearer than a unit that covers the deficit alone is."""
     count = 0
@@ -81,39 +81,39 @@ def _gather(
     for rank in range(length):
         # In this order the list comes out all but sorted.
         place = store.first_segment + rank if sign > 0 else store.end_segment - 1 - rank
-        k = work.by_worth[place].index
-        cost = sign * work.cost[k]
-        segment = work.segments[k]
+        k = workspace.by_ratio[place].index
+        cost = sign * workspace.cost[k]
+        segment = workspace.segments[k]
         if cost <= dearest:
-            room = segment.room - work.trial[k] if sign > 0 else work.trial[k]
+            room = segment.room - workspace.trial[k] if sign > 0 else workspace.trial[k]
             weight = segment.items if by_count else segment.price
             if room and weight:
-                _add_item(work, count, k, weight, room, cost)
+                _add_item(workspace, count, k, weight, room, cost)
                 count += 1
                 if weight >= deficit:
                     dearest = cost
-    work.state[0].work += 2 * length + 4 * count
+    workspace.state[0].work += 2 * length + 4 * count
     return count
 
 
 @inline
 def _add_item(
-    work: Workspace, position: int, segment: int, weight: float, room: float, cost: float
+    workspace: Workspace, position: int, segment: int, weight: float, room: float, cost: float
 ) -> None:
-    item = work.items[position]
+    item = workspace.items[position]
     item.segment = segment
     item.weight = weight
     item.room = room
     item.cost = cost
     item.best = 0.0
-    work.ranks[position].key = cost / weight
-    work.ranks[position].index = position
+    workspace.ranks[position].key = cost / weight
+    workspace.ranks[position].index = position
 
 
 @inline
-def _unrank_padding(work: Workspace, count: int, edge: int) -> None:
+def _unrank_padding(workspace: Workspace, count: int, edge: int) -> None:
     """It is the last item, and ranks after the edge."""
-    ranks = work.ranks
+    ranks = workspace.ranks
     is_past = False
     for rank in range(edge, count):
         is_past |= ranks[rank].index == count
@@ -124,7 +124,7 @@ def _unrank_padding(work: Workspace, count: int, edge: int) -> None:
 
 @helper
 def _search(
-    work: Workspace,
+    workspace: Workspace,
     count: int,
     edge: int,
     excess: float,
@@ -136,10 +136,10 @@ def _search(
     short, and drop one while over. Returns a lower bound on the loss against it: the least loss if
     that is below `best`, or zero if the steps run out.
     """
-    ranks = work.ranks
-    items = work.items
-    path = work.path
-    state = work.state[0]
+    ranks = workspace.ranks
+    items = workspace.items
+    path = workspace.path
+    state = workspace.state[0]
     ratio = ranks[edge].key
     edge_units = items[ranks[edge].index].best
     for rank in range(count):
@@ -163,7 +163,7 @@ def _search(
     down = edge
     up = edge
     steps = 0
-    most_steps = work.knapsack_steps / (1 + state.step_divisor)
+    most_steps = workspace.knapsack_steps / (1 + state.step_divisor)
     while True:
         # The next change that could still lead to something better.
         rank, units = (up, 1) if excess < 0 else (down, -1)
@@ -192,9 +192,9 @@ def _search(
             change.loss = loss
             change.other = down if units > 0 else up
             item.count += units
-            loss = loss + item.loss
-            excess = excess + units * item.weight
-            depth = depth + 1
+            loss += item.loss
+            excess += units * item.weight
+            depth += 1
             down, up = (down, rank) if units > 0 else (rank, up)
             total = loss + excess * (ratio if excess >= 0 else ratio - padding_cost)
             if total < best and -excess <= padding:
@@ -210,16 +210,16 @@ def _search(
             item = items[ranks[change.rank].index]
             item.count -= change.units
             loss = change.loss
-            excess = excess - change.units * item.weight
+            excess -= change.units * item.weight
             following = change.rank + change.units
             down, up = (change.other, following) if change.units > 0 else (following, change.other)
         else:
             break
-    state.work = state.work + 10 * steps
+    state.work += 10 * steps
     state.is_padded = is_padded
     # A search that runs out of steps gains nothing, and where one does, most will.
     divisor = (1 + state.step_divisor) * TUNING.step_limit_cut
-    divisor = min(divisor, work.knapsack_steps / TUNING.fewest_knapsack_steps) - 1
+    divisor = min(divisor, workspace.knapsack_steps / TUNING.fewest_knapsack_steps) - 1
     relieved = state.step_divisor * TUNING.step_limit_relief
     state.step_divisor = relieved if is_exact else max(0.0, divisor)
     for k in range(best_depth):

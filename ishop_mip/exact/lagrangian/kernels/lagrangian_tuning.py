@@ -39,15 +39,15 @@ class LagrangianTuning(NamedTuple):
     longest_probed: int = 64  # lines of a store; probing costs the square of their number
     rivals: int = 4  # for each product, in the dominance test
 
-    # The bound by product, and linear programs.
+    # The bound by product, and LPs.
     rebate_steps: int = 12
     worthwhile_gain: float = 0.1  # of the gap; a second bound that closes less was in vain
     vain_share: float = 0.1  # of all work, that second bounds may take in vain
     reward: float = 3.0  # one that pays makes up for so many times its work in vain
     lot_share: float = 0.1  # of the lines, from which the bound by product is tried at once
-    longest_program: float = 2.0  # at a node, in units of work that take about a second
-    program_reach: float = 0.015  # how far the root's program may move a multiplier at first
-    program_rounds: int = 10  # in each of which a multiplier that is held back gets thrice as far
+    longest_lp: float = 2.0  # at a node, in units of work that take about a second
+    lp_reach: float = 0.015  # how far the root's LP may move a multiplier at first
+    lp_rounds: int = 10  # in each of which a multiplier that is held back gets thrice as far
     rounding_margin: int = 3  # dearest units, kept inside a piece so that rounding stays there
 
     # Branching.

@@ -48,7 +48,7 @@ def unpack(
     for k in range(1 + 3 * count, len(packed)):
         if packed[k] != NONE:
             options[kept] = packed[k]
-            kept = kept + 1
+            kept += 1
     state[0].lines = count
     state[0].options = kept
 
@@ -67,37 +67,37 @@ def pack(lines: Records, count: int, options: Records, packed: Packed) -> None:
 
 @kernel
 def tighten(
-    work: Workspace, stage: int, cutoff: float, steps: int, rounds: int, may_dominate: bool
+    workspace: Workspace, stage: int, cutoff: float, steps: int, rounds: int, may_dominate: bool
 ) -> None:
     """From `stage` on, until there have been `rounds` ascents or one more would not pay.
 
     It ends after an ascent, or with no rounds just before one. The result is `state.bound`.
     """
-    work = by_pointer(work)
-    state = work.state[0]
+    workspace = by_pointer(workspace)
+    state = workspace.state[0]
     before = np.inf
     for round_ in range(max(1, rounds)):
         if round_ or stage == REDUCE:
-            reduce(work, cutoff - state.latest + state.margin)
-        if (round_ or stage != ASCEND) and not _simplify(work, may_dominate):
+            reduce(workspace, cutoff - state.latest + state.margin)
+        if (round_ or stage != ASCEND) and not _simplify(workspace, may_dominate):
             state.bound = np.inf
         if state.bound == np.inf or not rounds:
             return
-        ascend(work, cutoff, steps)
+        ascend(workspace, cutoff, steps)
         if state.bound > cutoff or state.lines > TUNING.worthwhile_shrink * before:
             return
         before = state.lines
 
 
 @embedded
-def _simplify(work: Workspace, may_dominate: bool) -> bool:
-    state = work.state[0]
+def _simplify(workspace: Workspace, may_dominate: bool) -> bool:
+    state = workspace.state[0]
     while True:
         state.work += 6 * state.lines
-        if not propagate(work):
+        if not propagate(workspace):
             return False
-        narrowed = drop_dominated(work) if may_dominate else 0
+        narrowed = drop_dominated(workspace) if may_dominate else 0
         if not narrowed:
-            build_segments(work)
+            build_segments(workspace)
             return True
-        may_dominate = 100 * narrowed >= state.lines and not work.halt[0]
+        may_dominate = 100 * narrowed >= state.lines and not workspace.halt[0]

@@ -12,79 +12,79 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 
 @inline
-def reduced_cost(work: Workspace, segment: Record, rate: float, carry: float) -> float:
-    return rate * segment.price + carry * segment.carriage - work.worth[segment.product]
+def reduced_cost(workspace: Workspace, segment: Record, rate: float, carry: float) -> float:
+    return rate * segment.price + carry * segment.carriage - workspace.multipliers[segment.product]
 
 
 @helper
-def order_value(work: Workspace, store: Record, piece: Record, limit: float) -> float:
-    """A lower bound on bill less worth for an order in this piece, if that is below `limit`.
+def order_value(workspace: Workspace, store: Record, piece: Record, limit: float) -> float:
+    """A lower bound on an order's bill less its multipliers in this piece, if below `limit`.
 
     The order takes every unit that pays, and a knapsack then brings it within the limit of the
     piece that it breaks. Where that breaks the other, goods keep their knapsack and items get a
     charge. Leaves the order in `trial`.
     """
-    state = work.state[0]
+    state = workspace.state[0]
     state.charge = 0.0
-    state.unconstrained = value = _take_what_pays(work, store, piece, 0.0)
+    state.unconstrained = value = _take_what_pays(workspace, store, piece, 0.0)
     if value >= limit:
         return value
     # An order that must reach a threshold does better without charges for overlaps. Deciding that
     # by the order and not by the piece would make the bound jump, which the ascent cannot follow.
     if not store.has_bundles or piece.low > store.goods:
-        return _within_limits(work, store, piece, value, limit)
+        return _within_limits(workspace, store, piece, value, limit)
     if state.goods > piece.high or state.items > piece.most:
         # Those charges make units free to remove, so here the knapsack alone may do better.
-        charged = value + overlap_loss(work, store)
-        _take_what_pays(work, store, piece, 0.0)
-        uncharged = _within_limits(work, store, piece, value, limit)
+        charged = value + overlap_loss(workspace, store)
+        _take_what_pays(workspace, store, piece, 0.0)
+        uncharged = _within_limits(workspace, store, piece, value, limit)
         if uncharged >= charged:
             return uncharged
-        _take_what_pays(work, store, piece, 0.0)
-    return _within_limits(work, store, piece, value + overlap_loss(work, store), limit)
+        _take_what_pays(workspace, store, piece, 0.0)
+    return _within_limits(workspace, store, piece, value + overlap_loss(workspace, store), limit)
 
 
 @helper
 def _within_limits(
-    work: Workspace, store: Record, piece: Record, value: float, limit: float
+    workspace: Workspace, store: Record, piece: Record, value: float, limit: float
 ) -> float:
-    state = work.state[0]
+    state = workspace.state[0]
     off = _items_off(state, store, piece)
     by_count = off != 0
     off = off if by_count else _goods_off(state, store, piece)
     if value >= limit or not off:
         return value
-    value += _mend(work, store, piece.rate, by_count, off, limit - value)
+    value += _mend(workspace, store, piece.rate, by_count, off, limit - value)
     off = _goods_off(state, store, piece) if by_count else _items_off(state, store, piece)
     if value >= limit or not off:
         return value
-    return _with_items_charged(work, store, piece, by_count, value, limit)
+    return _with_items_charged(workspace, store, piece, by_count, value, limit)
 
 
 @helper
 def _with_items_charged(
-    work: Workspace, store: Record, piece: Record, by_count: bool, best: float, limit: float
+    workspace: Workspace, store: Record, piece: Record, by_count: bool, best: float, limit: float
 ) -> float:
     """Search for the charge on each item that gives the highest bound, by cutting planes.
 
     The bound is concave in the charge, and its slope is the number of items too many.
     """
-    state = work.state[0]
-    guess = abs(work.state[0].charge)
+    state = workspace.state[0]
+    guess = abs(workspace.state[0].charge)
     value = best
     slope = -_items_off(state, store, piece)
-    was_padded = _keep_trial(work, store)
+    was_padded = _keep_trial(workspace, store)
     # Below this, padding would be a gain.
     least = -piece.rate * store.item_price if store.item_padding else -np.inf
     charge = near = near_value = near_slope = far = far_value = far_slope = 0.0
     for round_ in range(TUNING.charge_rounds):
         if round_ or by_count:
-            value = _at_charge(work, store, piece, charge, limit)
+            value = _at_charge(workspace, store, piece, charge, limit)
             slope = state.items - (piece.most if charge > 0 else piece.fewest)
             slope = slope if charge else -_items_off(state, store, piece)
             if value >= best:
                 best = value
-                was_padded = _keep_trial(work, store)
+                was_padded = _keep_trial(workspace, store)
         if best >= limit or not slope or charge == least:
             break
         if slope * near_slope >= 0:
@@ -102,39 +102,41 @@ def _with_items_charged(
             guess = guess or 0.1 * (abs(state.unconstrained) + state.goods) / max(1.0, state.items)
             charge = max(least, 4 * charge if charge else np.sign(slope) * guess)
     for k in range(store.first_segment, store.end_segment):
-        work.trial[k] = work.saved[k - store.first_segment]
+        workspace.trial[k] = workspace.saved[k - store.first_segment]
     state.is_padded = was_padded
     return best
 
 
 @inline
-def _keep_trial(work: Workspace, store: Record) -> bool:
+def _keep_trial(workspace: Workspace, store: Record) -> bool:
     """Returns whether the order is padded."""
     for k in range(store.first_segment, store.end_segment):
-        work.saved[k - store.first_segment] = work.trial[k]
-    return work.state[0].is_padded
+        workspace.saved[k - store.first_segment] = workspace.trial[k]
+    return workspace.state[0].is_padded
 
 
 @embedded
-def _at_charge(work: Workspace, store: Record, piece: Record, charge: float, limit: float) -> float:
+def _at_charge(
+    workspace: Workspace, store: Record, piece: Record, charge: float, limit: float
+) -> float:
     rebate = charge * (piece.most if charge > 0 else piece.fewest)
-    value = _take_what_pays(work, store, piece, charge) - rebate
+    value = _take_what_pays(workspace, store, piece, charge) - rebate
     value -= 2.0**-48 * (store.end_segment - store.first_segment + 8) * abs(rebate)  # they cancel
-    off = _goods_off(work.state[0], store, piece)
+    off = _goods_off(workspace.state[0], store, piece)
     if off and value < limit:
         # Under a charge below zero, the items in the padding make its goods cheaper.
         padding_rate = 0.0 if charge < 0 and store.item_padding else piece.rate
-        value += _mend(work, store, padding_rate, False, off, limit - value)
+        value += _mend(workspace, store, padding_rate, False, off, limit - value)
     return value
 
 
 @helper
-def _take_what_pays(work: Workspace, store: Record, piece: Record, charge: float) -> float:
+def _take_what_pays(workspace: Workspace, store: Record, piece: Record, charge: float) -> float:
     """With a charge on each item."""
-    state = work.state[0]
-    segments = work.segments
-    costs = work.cost
-    trial = work.trial
+    state = workspace.state[0]
+    segments = workspace.segments
+    costs = workspace.cost
+    trial = workspace.trial
     goods = float(store.goods)
     items = float(store.items)
     rate = piece.rate
@@ -142,7 +144,7 @@ def _take_what_pays(work: Workspace, store: Record, piece: Record, charge: float
     value = piece.fixed + rate * goods + carry * store.carriage + charge * items
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = segments[k]
-        costs[k] = cost = reduced_cost(work, segment, rate, carry) + charge * segment.items
+        costs[k] = cost = reduced_cost(workspace, segment, rate, carry) + charge * segment.items
         trial[k] = units = segment.room * (cost < 0)
         value += cost * units
         goods += segment.price * units
@@ -174,14 +176,14 @@ def _items_off(state: Record, store: Record, piece: Record) -> float:
 
 @helper
 def _mend(
-    work: Workspace, store: Record, rate: float, by_count: bool, off: float, budget: float
+    workspace: Workspace, store: Record, rate: float, by_count: bool, off: float, budget: float
 ) -> float:
     if not (store.is_ranked or by_count):
         # One order serves all of a store's pieces, and changes little from step to step.
-        ranks = work.by_worth[store.first_segment : store.end_segment]
+        ranks = workspace.by_ratio[store.first_segment : store.end_segment]
         for rank in range(len(ranks)):
-            segment = work.segments[ranks[rank].index]
-            ranks[rank].key = -work.worth[segment.product] / (segment.price + 1e-9)
+            segment = workspace.segments[ranks[rank].index]
+            ranks[rank].key = -workspace.multipliers[segment.product] / (segment.price + 1e-9)
         sort_ranks(ranks, len(ranks))
         store.is_ranked = True
-    return cover(work, store, rate, 1 if off > 0 else -1, by_count, abs(off), budget)
+    return cover(workspace, store, rate, 1 if off > 0 else -1, by_count, abs(off), budget)

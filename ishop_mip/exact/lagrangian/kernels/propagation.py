@@ -11,27 +11,27 @@ _HUGE = 2**60
 
 
 @helper
-def propagate(work: Workspace) -> bool:
+def propagate(workspace: Workspace) -> bool:
     """Tighten and compact the subproblem in place. False if it holds no plan."""
-    state = work.state[0]
+    state = workspace.state[0]
     for round_ in range(TUNING.propagation_rounds):
         lines = state.lines
-        if not _count_needs(work):
+        if not _count_needs(workspace):
             return False
-        _meet_demand(work)
-        if not (_order_twins(work) and _index_stores(work)):
+        _meet_demand(workspace)
+        if not (_order_twins(workspace) and _index_stores(workspace)):
             return False
-        has_narrowed = _fit_orders(work)
+        has_narrowed = _fit_orders(workspace)
         if round_ and state.lines == lines and not has_narrowed:
             break
     # Rounding to lots can force more units, which the stores' sums must hold.
-    return _count_needs(work) and (not state.lot_lines or _index_stores(work))
+    return _count_needs(workspace) and (not state.lot_lines or _index_stores(workspace))
 
 
 @inline
-def contents_range(work: Workspace, bundle: int) -> tuple[int, int]:
+def contents_range(workspace: Workspace, bundle: int) -> tuple[int, int]:
     """`bundle` is a position by demand."""
-    entry = work.bundles[bundle - len(work.quantity)]
+    entry = workspace.bundles[bundle - len(workspace.quantity)]
     return entry.first, entry.end
 
 
@@ -42,72 +42,74 @@ def smallest_lot(line: Record) -> int:
 
 
 @helper
-def _count_needs(work: Workspace) -> bool:
-    state = work.state[0]
-    products = len(work.quantity)
+def _count_needs(workspace: Workspace) -> bool:
+    state = workspace.state[0]
+    products = len(workspace.quantity)
     for product in range(products):
-        work.need[product] = work.quantity[product]
-        work.supply[product] = 0
+        workspace.need[product] = workspace.quantity[product]
+        workspace.supply[product] = 0
     state.lot_lines = 0
     for k in range(state.lines):
-        line = work.lines[k]
+        line = workspace.lines[k]
         state.lot_lines += line.in_lots or line.fee > 0
-        if line.forced and line.in_lots and not _keep_to_lot(work, k):
+        if line.forced and line.in_lots and not _keep_to_lot(workspace, k):
             return False
         if line.forced and line.product < products:
-            work.need[line.product] -= line.forced
+            workspace.need[line.product] -= line.forced
         elif line.forced:
-            for position in range(*contents_range(work, line.product)):
-                content = work.contents[position]
-                work.need[content.product] -= content.units * line.forced
+            for position in range(*contents_range(workspace, line.product)):
+                content = workspace.contents[position]
+                workspace.need[content.product] -= content.units * line.forced
     for product in range(products):
-        work.allowed[product] = work.need[product] + work.spares[product]
-        work.need[product] = max(0, work.need[product])
-        if work.allowed[product] < 0:
+        workspace.allowed[product] = workspace.need[product] + workspace.spares[product]
+        workspace.need[product] = max(0, workspace.need[product])
+        if workspace.allowed[product] < 0:
             return False
     for k in range(state.lines):
-        line = work.lines[k]
+        line = workspace.lines[k]
         if line.product >= products:
-            _fit_bundle(work, line)
+            _fit_bundle(workspace, line)
             continue
-        line.room = max(0, min(line.room, work.allowed[line.product]))
+        line.room = max(0, min(line.room, workspace.allowed[line.product]))
         if line.in_lots:
             line.room = line.room // line.step * line.step * (line.room >= smallest_lot(line))
-        work.supply[line.product] += line.room
+        workspace.supply[line.product] += line.room
     for product in range(products):  # noqa: SIM110 (Numba has no `all`)
-        if work.need[product] > work.supply[product]:
+        if workspace.need[product] > workspace.supply[product]:
             return False
     return True
 
 
 @embedded
-def _fit_bundle(work: Workspace, line: Record) -> None:
+def _fit_bundle(workspace: Workspace, line: Record) -> None:
     """Its need is the count that covers all its contents, and it is allowed as often as all fit."""
-    first, end = contents_range(work, line.product)
+    first, end = contents_range(workspace, line.product)
     covering = 0
     for position in range(first, end):
-        content = work.contents[position]
-        line.room = max(0, min(line.room, work.allowed[content.product] // content.units))
-        covering = max(covering, -(-work.need[content.product] // content.units))
-    work.need[line.product] = min(covering, line.room)
-    work.allowed[line.product] = line.room
+        content = workspace.contents[position]
+        line.room = max(0, min(line.room, workspace.allowed[content.product] // content.units))
+        covering = max(covering, -(-workspace.need[content.product] // content.units))
+    workspace.need[line.product] = min(covering, line.room)
+    workspace.allowed[line.product] = line.room
     for position in range(first, end):
-        work.supply[work.contents[position].product] += work.contents[position].units * line.room
+        workspace.supply[workspace.contents[position].product] += (
+            workspace.contents[position].units * line.room
+        )
 
 
 @embedded
-def _keep_to_lot(work: Workspace, k: int) -> bool:
+def _keep_to_lot(workspace: Workspace, k: int) -> bool:
     """Round a line's forced units up to a lot that is sold. It rules out its other prices."""
-    lines = work.lines
-    line = work.lines[k]
+    lines = workspace.lines
+    line = workspace.lines[k]
     added = max(line.least, -(-line.forced // line.step) * line.step) - line.forced
     if added > line.room:
         return False
-    line.forced = line.forced + added
-    line.room = line.room - added
+    line.forced += added
+    line.room -= added
     for direction in (-1, 1):
         other = k + direction
-        while 0 <= other < work.state[0].lines and lines[other].product == line.product:
+        while 0 <= other < workspace.state[0].lines and lines[other].product == line.product:
             if lines[other].origin == line.origin:
                 if lines[other].forced:
                     return False
@@ -117,18 +119,18 @@ def _keep_to_lot(work: Workspace, k: int) -> bool:
 
 
 @helper
-def _order_twins(work: Workspace) -> bool:
+def _order_twins(workspace: Workspace) -> bool:
     """Of two identical stores, the later one is not in a later piece."""
-    twins = work.twins
-    state = work.state[0]
+    twins = workspace.twins
+    state = workspace.state[0]
     if not len(twins):
         return True
     for index in range(len(twins)):
         twins[index].lowest = -1
         twins[index].highest = 0
     for k in range(state.options):
-        twin = twins[work.pieces[work.options[k]].store]
-        twin.highest = work.options[k] - twin.first_option
+        twin = twins[workspace.pieces[workspace.options[k]].store]
+        twin.highest = workspace.options[k] - twin.first_option
         twin.lowest = twin.highest if twin.lowest < 0 else twin.lowest
     for index in range(len(twins)):
         if twins[index].earlier >= 0:
@@ -143,12 +145,12 @@ def _order_twins(work: Workspace) -> bool:
     count = state.options
     has_any = False
     for k in range(count):
-        option = work.options[k]
-        index = work.pieces[option].store
-        is_last = k + 1 == count or work.pieces[work.options[k + 1]].store != index
+        option = workspace.options[k]
+        index = workspace.pieces[option].store
+        is_last = k + 1 == count or workspace.pieces[workspace.options[k + 1]].store != index
         if twins[index].lowest <= option - twins[index].first_option <= twins[index].highest:
-            work.options[kept] = option
-            kept = kept + 1
+            workspace.options[kept] = option
+            kept += 1
             has_any = True
         if is_last and not has_any:
             return False
@@ -158,17 +160,17 @@ def _order_twins(work: Workspace) -> bool:
 
 
 @embedded
-def _meet_demand(work: Workspace) -> None:
+def _meet_demand(workspace: Workspace) -> None:
     """Force the units that the other lines of a product cannot supply."""
-    for k in range(work.state[0].lines):
-        line = work.lines[k]
+    for k in range(workspace.state[0].lines):
+        line = workspace.lines[k]
         units = 0
-        if line.product < len(work.quantity):
-            units = line.room - (work.supply[line.product] - work.need[line.product])
+        if line.product < len(workspace.quantity):
+            units = line.room - (workspace.supply[line.product] - workspace.need[line.product])
         else:
-            for position in range(*contents_range(work, line.product)):
-                content = work.contents[position]
-                surplus = work.supply[content.product] - work.need[content.product]
+            for position in range(*contents_range(workspace, line.product)):
+                content = workspace.contents[position]
+                surplus = workspace.supply[content.product] - workspace.need[content.product]
                 units = max(units, line.room - surplus // content.units)
         if units > 0:
             line.forced += units
@@ -176,24 +178,24 @@ def _meet_demand(work: Workspace) -> None:
 
 
 @helper
-def _index_stores(work: Workspace) -> bool:
+def _index_stores(workspace: Workspace) -> bool:
     """Keep the options that some order can reach, and the lines of stores that can open."""
-    state = work.state[0]
+    state = workspace.state[0]
     line_count = state.lines
     option_count = state.options
     next_line = 0
     next_option = 0
     state.lines = state.options = state.stores = 0
-    state.spare_stores = work.max_stores
+    state.spare_stores = workspace.max_stores
     while next_option < option_count:
-        index = work.pieces[work.options[next_option]].store
-        store = work.stores[state.stores]
+        index = workspace.pieces[workspace.options[next_option]].store
+        store = workspace.stores[state.stores]
         store.first_line = state.lines
         store.first_option = state.options
         store.goods = store.items = store.carriage = 0
         most_goods = most_items = 0
-        while next_line < line_count and work.lines[next_line].store == index:
-            line = work.lines[next_line]
+        while next_line < line_count and workspace.lines[next_line].store == index:
+            line = workspace.lines[next_line]
             next_line += 1
             if line.forced:
                 store.goods = min(store.goods + line.price * line.forced + line.fee, _HUGE)
@@ -203,20 +205,25 @@ def _index_stores(work: Workspace) -> bool:
             if units:
                 most_goods = min(most_goods + line.price * units + line.fee, _HUGE)
                 most_items = min(most_items + line.items * units, _HUGE)
-                work.lines[state.lines] = line
+                workspace.lines[state.lines] = line
                 state.lines += 1
         store.may_close = False
         store.has_item_limits = False
         store.is_capped = True
         store.least_rate = store.least_fixed = np.inf
-        while next_option < option_count and work.pieces[work.options[next_option]].store == index:
-            _keep_if_reachable(work, store, work.options[next_option], most_goods, most_items)
+        while (
+            next_option < option_count
+            and workspace.pieces[workspace.options[next_option]].store == index
+        ):
+            _keep_if_reachable(
+                workspace, store, workspace.options[next_option], most_goods, most_items
+            )
             next_option += 1
         store.end_line = state.lines
         store.end_option = state.options
         if store.first_option == store.end_option:
             return False
-        store.worth_rate = store.least_rate
+        store.marginal_rate = store.least_rate
         if store.least_rate == np.inf:
             state.lines = store.first_line
             state.options = store.first_option
@@ -227,18 +234,18 @@ def _index_stores(work: Workspace) -> bool:
 
 
 @embedded
-def _fit_orders(work: Workspace) -> bool:
+def _fit_orders(workspace: Workspace) -> bool:
     """No line has more room than the largest order of its store. Returns whether any had."""
     has_narrowed = False
-    for index in range(work.state[0].stores):
-        store = work.stores[index]
+    for index in range(workspace.state[0].stores):
+        store = workspace.stores[index]
         goods = 0
         items = 0
         for option in range(store.first_option, store.end_option):
-            goods = max(goods, work.pieces[work.options[option]].high - store.goods)
-            items = max(items, work.pieces[work.options[option]].most - store.items)
+            goods = max(goods, workspace.pieces[workspace.options[option]].high - store.goods)
+            items = max(items, workspace.pieces[workspace.options[option]].most - store.items)
         for k in range(store.first_line, store.end_line if store.is_capped else 0):
-            line = work.lines[k]
+            line = workspace.lines[k]
             left = max(0, goods - (0 if line.forced else line.fee))
             room = min(items // line.items, left // line.price if line.price else line.room)
             if room < line.room:
@@ -249,13 +256,13 @@ def _fit_orders(work: Workspace) -> bool:
 
 @inline
 def _keep_if_reachable(
-    work: Workspace, store: Record, option: int, most_goods: int, most_items: int
+    workspace: Workspace, store: Record, option: int, most_goods: int, most_items: int
 ) -> None:
-    piece = work.pieces[option]
-    state = work.state[0]
+    piece = workspace.pieces[option]
+    state = workspace.state[0]
     holds_goods = store.goods <= piece.high and piece.low <= most_goods
     if holds_goods and store.items <= piece.most and piece.fewest <= most_items:
-        work.options[state.options] = option
+        workspace.options[state.options] = option
         state.options += 1
         store.may_close |= piece.most == 0
         if piece.most:

@@ -11,115 +11,119 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 
 @helper
-def reduce(work: Workspace, gap: float) -> None:
+def reduce(workspace: Workspace, gap: float) -> None:
     """Needs the relaxation as `ascend` left it, and `propagate` after it.
 
     Stores are independent in the relaxation, so a plan whose order at one store is more than `gap`
     worse than that store's best order lies over the cutoff.
     """
-    state = work.state[0]
+    state = workspace.state[0]
     kept = 0
     for index in range(state.stores):
-        store = work.stores[index]
+        store = workspace.stores[index]
         # The worst value that an order here may have.
         ceiling = gap + (store.value if is_open(store) else -state.store_price)
         store.is_ranked = False
-        least = least_value(work, store, 0.0)
+        least = least_value(workspace, store, 0.0)
         first_kept = kept
         for k in range(store.first_line, store.end_line):
-            work.most[k] = 0
-            work.fewest[k] = work.lines[k].room
+            workspace.most[k] = 0
+            workspace.fewest[k] = workspace.lines[k].room
         for option in range(store.first_option, store.end_option):
-            piece = work.pieces[work.options[option]]
+            piece = workspace.pieces[workspace.options[option]]
             survives = piece.most == 0 and ceiling + state.store_price >= 0
             if piece.most and piece_floor(store, piece, least) <= ceiling:
-                survives = _widen(work, store, piece, ceiling)
+                survives = _widen(workspace, store, piece, ceiling)
             if survives:
-                work.options[kept] = work.options[option]
+                workspace.options[kept] = workspace.options[option]
                 kept += 1
         if kept == first_kept:  # no plan is left; a store without options would upset `propagate`
-            work.options[kept] = work.options[store.first_option]
+            workspace.options[kept] = workspace.options[store.first_option]
             kept += 1
-        may_close = work.pieces[work.options[first_kept]].most == 0
+        may_close = workspace.pieces[workspace.options[first_kept]].most == 0
         for k in range(store.first_line, store.end_line):
-            fewest = 0 if may_close else min(work.fewest[k], work.most[k])
-            work.lines[k].forced += fewest
-            work.lines[k].room = work.most[k] - fewest
+            fewest = 0 if may_close else min(workspace.fewest[k], workspace.most[k])
+            workspace.lines[k].forced += fewest
+            workspace.lines[k].room = workspace.most[k] - fewest
     state.options = kept
 
 
 @embedded
-def _widen(work: Workspace, store: Record, piece: Record, ceiling: float) -> bool:
+def _widen(workspace: Workspace, store: Record, piece: Record, ceiling: float) -> bool:
     """Widen each line's range, `fewest` to `most`, to what this piece allows. False if nothing."""
     limit = np.nextafter(ceiling, np.inf)
-    value = order_value(work, store, piece, limit)
+    value = order_value(workspace, store, piece, limit)
     if value > ceiling:
         return False
-    spare = ceiling - work.state[0].unconstrained
+    spare = ceiling - workspace.state[0].unconstrained
     probes = 0
     may_probe = store.end_line - store.first_line <= TUNING.longest_probed
     for k in range(store.first_line, store.end_line):
-        own = work.links[k].own
+        own = workspace.links[k].own
         fewest = 0
         is_doubtful = False
-        if not work.lines[k].room:
+        if not workspace.lines[k].room:
             continue
         if own != NONE:
-            cost = reduced_cost(work, work.segments[own], piece.rate, piece.carry)
-            if -cost * work.segments[own].room > spare:
-                fewest = int(work.segments[own].room) - int(spare / -cost)
-            is_doubtful = work.most[k] == 0 and work.trial[own] == 0 and value + cost > ceiling
-        work.fewest[k] = min(work.fewest[k], fewest)
-        if work.most[k] < work.lines[k].room:
-            most = _largest_lot(work, piece, k, spare)
-            if most and is_doubtful and may_probe and _is_whole(work, k):
-                work.most[k] = -most
-                probes = probes + 1
+            cost = reduced_cost(workspace, workspace.segments[own], piece.rate, piece.carry)
+            if -cost * workspace.segments[own].room > spare:
+                fewest = int(workspace.segments[own].room) - int(spare / -cost)
+            is_doubtful = (
+                workspace.most[k] == 0 and workspace.trial[own] == 0 and value + cost > ceiling
+            )
+        workspace.fewest[k] = min(workspace.fewest[k], fewest)
+        if workspace.most[k] < workspace.lines[k].room:
+            most = _largest_lot(workspace, piece, k, spare)
+            if most and is_doubtful and may_probe and _is_whole(workspace, k):
+                workspace.most[k] = -most
+                probes += 1
             else:
-                work.most[k] = max(work.most[k], most)
+                workspace.most[k] = max(workspace.most[k], most)
     for k in range(store.first_line, store.end_line if probes else 0):
-        if work.most[k] < 0:
-            is_possible = _value_with(work, store, piece, work.links[k].own, limit) < limit
-            work.most[k] = -work.most[k] * is_possible
+        if workspace.most[k] < 0:
+            is_possible = (
+                _value_with(workspace, store, piece, workspace.links[k].own, limit) < limit
+            )
+            workspace.most[k] = -workspace.most[k] * is_possible
     return True
 
 
 @inline
-def _is_whole(work: Workspace, k: int) -> bool:
+def _is_whole(workspace: Workspace, k: int) -> bool:
     """Whether a unit of the line's own segment is just a unit of the line."""
-    line = work.lines[k]
-    segment = work.segments[work.links[k].own]
+    line = workspace.lines[k]
+    segment = workspace.segments[workspace.links[k].own]
     return segment.price == line.price and segment.items == line.items
 
 
 @inline
-def _largest_lot(work: Workspace, piece: Record, k: int, spare: float) -> int:
+def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> int:
     """The most units of line k that add no more than `spare` to the unconstrained order."""
-    line = work.lines[k]
-    link = work.links[k]
+    line = workspace.lines[k]
+    link = workspace.links[k]
     # Where the order has all that is needed, each unit of the line pushes out one that paid.
-    worth = work.worth[line.product]
+    multiplier = workspace.multipliers[line.product]
     pushed_out = np.inf if link.fills_need else 0.0
     for segment in range(link.first, link.end if link.fills_need else 0):
-        gain = -reduced_cost(work, work.segments[segment], piece.rate, piece.carry)
+        gain = -reduced_cost(workspace, workspace.segments[segment], piece.rate, piece.carry)
         pushed_out = max(0.0, min(pushed_out, gain))
-    covered = min(line.room, work.need[line.product])
-    worth = worth - pushed_out if covered else 0.0
+    covered = min(line.room, workspace.need[line.product])
+    multiplier = multiplier - pushed_out if covered else 0.0
     cost = piece.rate * line.price + piece.carry * line.carriage
     spare -= 0.0 if line.forced else piece.rate * line.fee
-    if (cost - worth) * covered > spare:
-        return int(spare / (cost - worth)) if spare > 0 else 0
-    spare -= (cost - worth) * covered
+    if (cost - multiplier) * covered > spare:
+        return int(spare / (cost - multiplier)) if spare > 0 else 0
+    spare -= (cost - multiplier) * covered
     return line.room if cost * (line.room - covered) <= spare else covered + int(spare / cost)
 
 
 @embedded
-def _value_with(work: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
+def _value_with(workspace: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
     """`order_value` for the orders that hold a unit of segment k."""
-    segment = work.segments[k]
-    worth = work.worth[segment.product]
+    segment = workspace.segments[k]
+    multiplier = workspace.multipliers[segment.product]
     _force(store, segment, 1)
-    value = order_value(work, store, piece, limit + worth) - worth
+    value = order_value(workspace, store, piece, limit + multiplier) - multiplier
     _force(store, segment, -1)
     return value
 

@@ -14,77 +14,89 @@ _EPSILON = 2.0**-52
 
 
 @helper
-def evaluate(work: Workspace, is_first: bool) -> float:
-    """The bound on the sum of the bills at the products' `worth`. Leaves the subgradient behind."""
-    state = work.state[0]
+def evaluate(workspace: Workspace, is_first: bool) -> float:
+    """The bound on the sum of the bills at the multipliers. Leaves the subgradient behind."""
+    state = workspace.state[0]
     bound = 0.0
-    products = len(work.quantity)
-    if _value_bundles(work) or is_first:
-        _gather_near_segments(work)
+    products = len(workspace.quantity)
+    if _value_bundles(workspace) or is_first:
+        _gather_near_segments(workspace)
     for k in range(state.stores):
-        _choose_order(work, work.stores[k])
+        _choose_order(workspace, workspace.stores[k])
     state.store_price = 0.0
     if state.stores > state.spare_stores:
-        _limit_stores(work)
+        _limit_stores(workspace)
     for product in range(products):
-        bound += work.worth[product] * work.need[product]
-        work.shortfall[product] = work.need[product]
+        bound += workspace.multipliers[product] * workspace.need[product]
+        workspace.subgradient[product] = workspace.need[product]
     for k in range(state.stores):
-        store = work.stores[k]
+        store = workspace.stores[k]
         if is_open(store):
             bound += store.value
             for segment in range(store.first_segment, store.end_segment):
-                work.shortfall[work.segments[segment].product] -= work.take[segment]
-    for bundle in work.live_bundles[: state.bundles]:
-        for position in range(*contents_range(work, bundle)):
-            product = work.contents[position].product
-            work.shortfall[product] += work.shortfall[bundle] * _covered(work, position)
+                workspace.subgradient[workspace.segments[segment].product] -= workspace.take[
+                    segment
+                ]
+    for bundle in workspace.live_bundles[: state.bundles]:
+        for position in range(*contents_range(workspace, bundle)):
+            product = workspace.contents[position].product
+            workspace.subgradient[product] += workspace.subgradient[bundle] * _covered(
+                workspace, position
+            )
     for product in range(products):
         # Where spares are allowed, a multiplier stays at zero or above.
-        if work.spares[product] and work.worth[product] <= 0 and work.shortfall[product] < 0:
-            work.shortfall[product] = 0.0
+        if (
+            workspace.spares[product]
+            and workspace.multipliers[product] <= 0
+            and workspace.subgradient[product] < 0
+        ):
+            workspace.subgradient[product] = 0.0
     return bound
 
 
 @inline
-def _covered(work: Workspace, position: int) -> int:
+def _covered(workspace: Workspace, position: int) -> int:
     """The wanted units among one of a bundle's contents."""
-    return min(work.contents[position].units, work.need[work.contents[position].product])
+    return min(
+        workspace.contents[position].units, workspace.need[workspace.contents[position].product]
+    )
 
 
 @embedded
-def _value_bundles(work: Workspace) -> bool:
-    """Returns whether anything is now worth more than its `reach`."""
+def _value_bundles(workspace: Workspace) -> bool:
+    """Returns whether anything now has a multiplier beyond its `reach`."""
     is_beyond = False
-    for product in range(len(work.quantity)):
-        is_beyond |= work.worth[product] > work.reach[product]
-    for bundle in work.live_bundles[: work.state[0].bundles]:
-        work.worth[bundle] = work.shortfall[bundle] = 0.0
-        for position in range(*contents_range(work, bundle)):
-            work.worth[bundle] += work.worth[work.contents[position].product] * _covered(
-                work, position
-            )
-        is_beyond |= work.worth[bundle] > work.reach[bundle]
+    for product in range(len(workspace.quantity)):
+        is_beyond |= workspace.multipliers[product] > workspace.reach[product]
+    for bundle in workspace.live_bundles[: workspace.state[0].bundles]:
+        workspace.multipliers[bundle] = workspace.subgradient[bundle] = 0.0
+        for position in range(*contents_range(workspace, bundle)):
+            workspace.multipliers[bundle] += workspace.multipliers[
+                workspace.contents[position].product
+            ] * _covered(workspace, position)
+        is_beyond |= workspace.multipliers[bundle] > workspace.reach[bundle]
     return is_beyond
 
 
 @embedded
-def _gather_near_segments(work: Workspace) -> None:
-    """Until a worth rises past its `reach`, only these segments bear on `least_value`."""
-    state = work.state[0]
-    worth = work.worth
-    for product in range(len(work.quantity)):
-        work.reach[product] = worth[product] + TUNING.reach * abs(worth[product]) + 1
-    for bundle in work.live_bundles[: state.bundles]:
-        work.reach[bundle] = worth[bundle] + TUNING.reach * abs(worth[bundle]) + 1
+def _gather_near_segments(workspace: Workspace) -> None:
+    """Until a multiplier rises past its `reach`, only these segments bear on `least_value`."""
+    state = workspace.state[0]
+    multipliers = workspace.multipliers
+    for product in range(len(workspace.quantity)):
+        workspace.reach[product] = (
+            multipliers[product] + TUNING.reach * abs(multipliers[product]) + 1
+        )
+    for bundle in workspace.live_bundles[: state.bundles]:
+        workspace.reach[bundle] = multipliers[bundle] + TUNING.reach * abs(multipliers[bundle]) + 1
     for index in range(state.stores):
-        store = work.stores[index]
+        store = workspace.stores[index]
         store.end_near = store.first_segment
         for k in range(store.first_segment, store.end_segment):
-            segment = work.segments[k]
+            segment = workspace.segments[k]
             cost = store.least_rate * segment.price
-            if cost < work.reach[segment.product]:
-                near = work.near[store.end_near]
+            if cost < workspace.reach[segment.product]:
+                near = workspace.near[store.end_near]
                 near.cost = cost
                 near.product = segment.product
                 near.room = segment.room
@@ -93,26 +105,26 @@ def _gather_near_segments(work: Workspace) -> None:
 
 
 @inline
-def least_value(work: Workspace, store: Record, charge: float) -> float:
+def least_value(workspace: Workspace, store: Record, charge: float) -> float:
     """With a charge on each unit: no order's value, less its piece's constant, is below this."""
     value = store.least_rate * store.goods
-    worth = work.worth
+    multipliers = workspace.multipliers
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_near)):
-        near = work.near[k]
-        value += min(0.0, near.cost + charge - worth[near.product]) * near.room
-    work.state[0].work += 4 + (store.end_near - store.first_segment) // 2
+        near = workspace.near[k]
+        value += min(0.0, near.cost + charge - multipliers[near.product]) * near.room
+    workspace.state[0].work += 4 + (store.end_near - store.first_segment) // 2
     return value
 
 
 @inline
-def _value_at_rate(work: Workspace, store: Record, rate: float) -> float:
+def _value_at_rate(workspace: Workspace, store: Record, rate: float) -> float:
     """As `least_value`, with goods at any rate that is not negative."""
     value = rate * store.goods
-    worth = work.worth
+    multipliers = workspace.multipliers
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
-        segment = work.segments[k]
-        value += min(0.0, rate * segment.price - worth[segment.product]) * segment.room
-    work.state[0].work += 4 + store.end_segment - store.first_segment
+        segment = workspace.segments[k]
+        value += min(0.0, rate * segment.price - multipliers[segment.product]) * segment.room
+    workspace.state[0].work += 4 + store.end_segment - store.first_segment
     return value
 
 
@@ -122,48 +134,48 @@ def piece_floor(store: Record, piece: Record, least: float) -> float:
 
 
 @embedded
-def _choose_order(work: Workspace, store: Record) -> None:
+def _choose_order(workspace: Workspace, store: Record) -> None:
     latest = store.choice
-    state = work.state[0]
+    state = workspace.state[0]
     store.value = 0.0 if store.may_close else np.inf
     store.choice = store.first_option
-    least = least_value(work, store, 0.0)
+    least = least_value(workspace, store, 0.0)
     store.is_ranked = False
     store.is_padded = False
     if least + store.least_fixed >= store.value:
         return
     # Goods priced as the last knapsack priced them give a far closer floor, for one more pass.
-    rate = store.worth_rate
+    rate = store.marginal_rate
     closer = -np.inf
-    kept = store.worth_rate
+    kept = store.marginal_rate
     if rate != store.least_rate and rate >= 0:
-        closer = _value_at_rate(work, store, rate)
+        closer = _value_at_rate(workspace, store, rate)
     first = store.first_option + store.may_close
     count = store.end_option - first
     nearest = np.inf
     favourite = latest if first <= latest < store.end_option else store.end_option - 1
     for turn in range(count):
         option = first + (favourite - first - turn + count) % count
-        piece = work.pieces[work.options[option]]
-        charge = work.charges[work.options[option]]
+        piece = workspace.pieces[workspace.options[option]]
+        charge = workspace.charges[workspace.options[option]]
         edge = max(piece.low, store.goods) if piece.rate >= rate else piece.high
         floor = closer + piece.fixed + (piece.rate - rate) * edge
         floor = max(floor, piece_floor(store, piece, least))
         if floor < store.value and charge > 0 and store.has_item_limits:
-            floor = piece_floor(store, piece, least_value(work, store, charge))
+            floor = piece_floor(store, piece, least_value(workspace, store, charge))
             floor -= charge * (piece.most - store.items)
         if floor < store.value:
-            value = order_value(work, store, piece, store.value)
-            work.charges[work.options[option]] = state.charge
-            kept = store.worth_rate if value < nearest or nearest == np.inf else kept
+            value = order_value(workspace, store, piece, store.value)
+            workspace.charges[workspace.options[option]] = state.charge
+            kept = store.marginal_rate if value < nearest or nearest == np.inf else kept
             nearest = min(nearest, value)
             if value < store.value:
                 store.value = value
                 store.choice = option
                 store.is_padded = state.is_padded
                 for k in range(store.first_segment, store.end_segment):
-                    work.take[k] = work.trial[k]
-    store.worth_rate = kept
+                    workspace.take[k] = workspace.trial[k]
+    store.marginal_rate = kept
 
 
 @inline
@@ -172,49 +184,55 @@ def is_open(store: Record) -> bool:
 
 
 @embedded
-def _limit_stores(work: Workspace) -> None:
+def _limit_stores(workspace: Workspace) -> None:
     """Keep the best stores that max_stores allows; the first one left out sets their price."""
-    state = work.state[0]
+    state = workspace.state[0]
     count = 0
     for k in range(state.stores):
-        if work.stores[k].may_close and is_open(work.stores[k]):
-            work.ranks[count].key = work.stores[k].value
-            work.ranks[count].index = k
+        if workspace.stores[k].may_close and is_open(workspace.stores[k]):
+            workspace.ranks[count].key = workspace.stores[k].value
+            workspace.ranks[count].index = k
             count += 1
     if count > state.spare_stores:
-        sort_ranks(work.ranks, count)
-        state.store_price = -work.ranks[state.spare_stores].key
+        sort_ranks(workspace.ranks, count)
+        state.store_price = -workspace.ranks[state.spare_stores].key
         for rank in range(state.spare_stores, count):
-            store = work.stores[work.ranks[rank].index]
+            store = workspace.stores[workspace.ranks[rank].index]
             store.value = 0.0
             store.choice = store.first_option
 
 
 @helper
-def rounding_margin(work: Workspace) -> float:
+def rounding_margin(workspace: Workspace) -> float:
     """More than the float error of `evaluate`: a sum of n terms errs by under n ε Σ|term|."""
-    state = work.state[0]
+    state = workspace.state[0]
     size = 0.0
     products = 0.0
     longest = 0
-    for product in range(len(work.quantity)):
-        size += abs(work.worth[product]) * work.need[product]
+    for product in range(len(workspace.quantity)):
+        size += abs(workspace.multipliers[product]) * workspace.need[product]
     for k in range(state.stores):
-        store = work.stores[k]
+        store = workspace.stores[k]
         fixed = 0.0
         scale = 0.0
         for option in range(store.first_option, store.end_option):
-            piece = work.pieces[work.options[option]]
+            piece = workspace.pieces[workspace.options[option]]
             fixed = max(fixed, abs(piece.fixed))
             scale = max(scale, piece.rate, piece.carry)
         size += fixed + scale * (store.goods + store.carriage)
         size += abs(store.value) + state.store_price
         longest = max(longest, store.end_segment - store.first_segment)
     for k in range(state.segments):
-        products += abs(work.worth[work.segments[k].product]) * work.segments[k].room
-    for bundle in work.live_bundles[: state.bundles]:  # its worth is a sum, whose terms may cancel
-        first, end = contents_range(work, bundle)
+        products += (
+            abs(workspace.multipliers[workspace.segments[k].product]) * workspace.segments[k].room
+        )
+    for bundle in workspace.live_bundles[
+        : state.bundles
+    ]:  # its multiplier is a sum, whose terms may cancel
+        first, end = contents_range(workspace, bundle)
         for position in range(first, end):
-            worth = work.worth[work.contents[position].product] * _covered(work, position)
-            products += abs(worth) * work.need[bundle] * (end - first)
-    return _EPSILON * ((len(work.quantity) + state.stores + longest + 8) * size + 6 * products)
+            multiplier = workspace.multipliers[workspace.contents[position].product] * _covered(
+                workspace, position
+            )
+            products += abs(multiplier) * workspace.need[bundle] * (end - first)
+    return _EPSILON * ((len(workspace.quantity) + state.stores + longest + 8) * size + 6 * products)

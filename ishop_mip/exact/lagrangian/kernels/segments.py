@@ -6,7 +6,7 @@ that the relaxation itself knows nothing of it:
 
 - A lot that overshoots the need is a segment whose wanted units each pay for more than one.
 - A lot fee is spread over the most units that the lot can cover.
-- Units beyond the need are a segment of their own, which is worth nothing.
+- Units beyond the need are a segment of their own, whose multiplier is zero.
 - Of a store's several lines of one product, only the cheapest units up to the need are kept.
 
 For every order, some choice of segments covers the same units with no more goods, carriage or
@@ -23,13 +23,13 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 
 @helper
-def build_segments(work: Workspace) -> None:
+def build_segments(workspace: Workspace) -> None:
     """Needs `propagate`."""
-    state = work.state[0]
-    lines = work.lines
+    state = workspace.state[0]
+    lines = workspace.lines
     state.segments = state.bundles = state.free_lines = 0
     for index in range(state.stores):
-        store = work.stores[index]
+        store = workspace.stores[index]
         store.first_segment = state.segments
         first = store.first_line
         store.padding = store.item_padding = store.blur = 0.0
@@ -41,18 +41,18 @@ def build_segments(work: Workspace) -> None:
             while end < store.end_line and lines[end].product == line.product:
                 end += 1
             is_simple = end == first + 1 and not (line.in_lots or line.fee)
-            if is_simple and 0 < line.room <= work.need[line.product]:
-                link = work.links[first]
+            if is_simple and 0 < line.room <= workspace.need[line.product]:
+                link = workspace.links[first]
                 link.first = state.segments
                 link.end = state.segments + 1
                 link.own = state.segments
-                link.fills_need = line.room == work.need[line.product]
-                _add(work, first, line.product, line.room, 1.0, 0.0)
+                link.fills_need = line.room == workspace.need[line.product]
+                _add(workspace, first, line.product, line.room, 1.0, 0.0)
                 state.free_lines += 1
             else:
-                _add_product(work, store, first, end)
-            if line.product >= len(work.quantity) and line.room:
-                work.live_bundles[state.bundles] = line.product
+                _add_product(workspace, store, first, end)
+            if line.product >= len(workspace.quantity) and line.room:
+                workspace.live_bundles[state.bundles] = line.product
                 state.bundles += 1
             first = end
         store.end_segment = state.segments
@@ -61,17 +61,17 @@ def build_segments(work: Workspace) -> None:
 
 
 @inline
-def _add(work: Workspace, k: int, product: int, room: int, units: float, fee: float) -> None:
+def _add(workspace: Workspace, k: int, product: int, room: int, units: float, fee: float) -> None:
     """A segment of line k, in which a wanted unit takes `units` of the line and this much fee."""
-    line = work.lines[k]
-    segment = work.segments[work.state[0].segments]
+    line = workspace.lines[k]
+    segment = workspace.segments[workspace.state[0].segments]
     segment.line = k
     segment.product = product
     segment.room = room
     segment.price = line.price * units + fee
     segment.carriage = line.carriage * units
     segment.items = line.items * units
-    work.state[0].segments += 1
+    workspace.state[0].segments += 1
 
 
 @inline
@@ -85,50 +85,52 @@ def _lots_around(line: Record, need: int) -> tuple[int, int, int]:
 
 
 @helper
-def _add_product(work: Workspace, store: Record, first: int, end: int) -> None:
+def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> None:
     """The segments of the lines from `first` to `end`, which are all that a store has of it."""
-    state = work.state[0]
-    product = work.lines[first].product
-    need = work.need[product]
+    state = workspace.state[0]
+    product = workspace.lines[first].product
+    need = workspace.need[product]
     start = state.segments
     free = 0
     stock = 0
     supply = 0
     for k in range(first, end):
-        line = work.lines[k]
+        line = workspace.lines[k]
         covered, within, beyond = _lots_around(line, need)
-        free = free + (line.room > 0)
-        stock = stock + line.room
-        supply = supply + covered
-        work.links[k].own = state.segments if covered else NONE
+        free += line.room > 0
+        stock += line.room
+        supply += covered
+        workspace.links[k].own = state.segments if covered else NONE
         fee = line.fee / covered if covered and not line.forced else 0.0
         if within:
-            _add(work, k, product, within, 1.0, fee)
+            _add(workspace, k, product, within, 1.0, fee)
         if within < covered:
-            _add(work, k, product, covered - within, (beyond - within) / (covered - within), fee)
+            _add(
+                workspace, k, product, covered - within, (beyond - within) / (covered - within), fee
+            )
         store.blur = 1.0 if fee or within < covered else store.blur
-    has_dropped = supply > need and _drop_dominated(work, store, start, need)
+    has_dropped = supply > need and _drop_dominated(workspace, store, start, need)
     for k in range(first, end):
-        link = work.links[k]
+        link = workspace.links[k]
         link.first = start
         link.end = state.segments
         link.fills_need = supply >= need
         link.own = NONE if has_dropped else link.own
     state.free_lines += free
-    surplus = min(work.allowed[product], stock) - need
+    surplus = min(workspace.allowed[product], stock) - need
     for k in range(first, end):
-        if work.lines[k].room:
-            _add_spares(work, store, k, max(0, surplus), free == 1)
+        if workspace.lines[k].room:
+            _add_spares(workspace, store, k, max(0, surplus), free == 1)
 
 
 @inline
-def _add_spares(work: Workspace, store: Record, k: int, surplus: int, is_alone: bool) -> None:
+def _add_spares(workspace: Workspace, store: Record, k: int, surplus: int, is_alone: bool) -> None:
     """All that a lot of line k can hold beyond its segments so far."""
-    line = work.lines[k]
-    covered, within, beyond = _lots_around(line, work.need[line.product])
+    line = workspace.lines[k]
+    covered, within, beyond = _lots_around(line, workspace.need[line.product])
     spares = line.room - beyond if is_alone else min(line.room, surplus)
     if spares and (is_alone or within == covered) and not 0 < within < covered:
-        _add(work, k, len(work.need) - 1, spares, 1.0, 0.0)
+        _add(workspace, k, len(workspace.need) - 1, spares, 1.0, 0.0)
     elif spares:
         store.padding += line.price * spares
         store.item_padding += spares
@@ -148,12 +150,12 @@ def _dominates(store: Record, one: Record, other: Record, is_earlier: bool) -> b
 
 
 @helper
-def _drop_dominated(work: Workspace, store: Record, start: int, need: int) -> bool:
+def _drop_dominated(workspace: Workspace, store: Record, start: int, need: int) -> bool:
     """An order holds at most `need` units of the segments from `start`, and might as well hold the
     cheapest. Returns whether that leaves any out."""
-    segments = work.segments
-    state = work.state[0]
-    rooms = work.trial
+    segments = workspace.segments
+    state = workspace.state[0]
+    rooms = workspace.trial
     dropped = 0.0
     lowest = np.inf
     highest = 0.0

@@ -4,8 +4,8 @@ A subproblem is a list of *lines* (offers, each with units that must and units t
 and of *options* (tariff pieces; "buy nothing here" is a piece too). Both are sorted by store.
 Reduction and branching only ever delete options and narrow lines.
 
-Arrays "by demand" have an entry for each product, then one for each bundle, which is worth what it
-holds, and a last one for spares, which are worth nothing.
+Arrays "by demand" have an entry for each product, then one for each bundle, and a last one for
+spares. A bundle's multiplier is the sum of its contents', and that of spares is zero.
 """
 
 from typing import NamedTuple
@@ -58,7 +58,7 @@ STORE = record_type(
     blur="f8",  # the relative error of a sum of its segments; zero if they are all whole
     least_rate="f8",
     least_fixed="f8",
-    worth_rate="f8",  # what its last knapsack found goods to cost at the margin
+    marginal_rate="f8",  # what its last knapsack found goods to cost at the margin
     value="f8",
     choice="i8",
     may_close="?",
@@ -140,18 +140,18 @@ class Workspace(NamedTuple):
     segment_mean: Floats
     saved: Floats  # room for one store's `trial`
     near: Records  # those that cost less than their product's `reach`
-    by_worth: Records  # each store's, by what they are worth for their price
+    by_ratio: Records  # each store's, by their multiplier over their price
     # By demand.
     need: Integers  # quantity less forced units
     allowed: Integers  # likewise, with the spares
-    worth: Floats  # the multipliers under trial
+    multipliers: Floats  # those under trial
     reach: Floats
-    shortfall: Floats  # the subgradient
+    subgradient: Floats
     # By product.
     supply: Integers
     charged: Integers  # the latest `charge_round` in which it was
     stride: Floats
-    multipliers: Floats
+    best_multipliers: Floats
     direction: Floats
     rivals: Records  # for the dominance test
 
@@ -201,16 +201,16 @@ class Workspace(NamedTuple):
             segment_mean=np.zeros(segments),
             saved=np.zeros(longest),
             near=np.zeros(segments, NEAR),
-            by_worth=np.zeros(segments, RANK),
+            by_ratio=np.zeros(segments, RANK),
             need=np.zeros(demands, np.int64),
             allowed=np.zeros(demands, np.int64),
-            worth=np.zeros(demands),
+            multipliers=np.zeros(demands),
             reach=np.zeros(demands),
-            shortfall=np.zeros(demands),
+            subgradient=np.zeros(demands),
             supply=np.zeros(products, np.int64),
             charged=np.zeros(products, np.int64),
             stride=np.zeros(products),
-            multipliers=np.zeros(products),
+            best_multipliers=np.zeros(products),
             direction=np.zeros(products),
             rivals=np.zeros((products, TUNING.rivals), RIVAL),
         )

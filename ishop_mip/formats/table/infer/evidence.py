@@ -15,9 +15,10 @@ SURE = 10.0
 SUSPECT = 1.0
 _SPREAD = 0.3  # real prices of one product lie within about this share of each other
 _TIE_BITS = 2.5  # stores often match each other's price, so a tie says little
+# In a wide table, helpers stand at the edges.
 _FIRST = 4
 _LAST = 8
-_OPERANDS = 40  # in a wide table, helpers stand at the edges
+_OPERANDS = 40
 _FAR = np.log(3)
 _MOST_ROWS = 5000
 

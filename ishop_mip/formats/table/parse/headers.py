@@ -105,9 +105,9 @@ def parse_header(text: str) -> Header:
     kind, rank, owner = _kind_in(CURRENCY.sub(" ", name))
     if kind is None and name.strip() and (inner := _kind_in(remark))[0] and not inner[2]:
         kind = inner[0]
-        rank = inner[1]
+        rank = inner[1]  # as in "Alba (shipping)"
         owner = name.strip()
-        remark = ""  # "Alba (shipping)"
+        remark = ""
     if owner and not _currency_in(short, False):
         owner = _kind_in(name)[2]  # Euro in "Euro Shop price" is a name
     header = Header(

@@ -1,4 +1,4 @@
-"""The hybrid in legs: each takes some open subtrees as plain data, and returns what is left."""
+"""The hybrid in jobs: each takes some open subtrees as plain data, and returns what is left."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.supervision import run_method
 
-FRONTIER_BYTES = 8 * 2**20  # beyond this, legs go depth first, which keeps checkpoints small
+FRONTIER_BYTES = 8 * 2**20  # beyond this, jobs go depth first, which keeps checkpoints small
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Frontier:
     nodes: int
 
 
-def first_leg(instance: Instance, start: Plan, seconds: float) -> tuple[Result, Frontier | None]:
+def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, Frontier | None]:
     """The whole hybrid. There is no frontier if it has ended, or has not reached its tree."""
     frontiers = []
 
@@ -47,7 +47,7 @@ def first_leg(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
         tree = plant(run, guide, map)
         tree.queue.memory = FRONTIER_BYTES
         branch(run, guide, tree, SEARCHES["ma"], map)
-        # A step that floats cannot resolve is passed over, which no later leg would know.
+        # A step that floats cannot resolve is passed over, which no later job would know.
         if run.precision.unexamined_from == math.inf:
             frontiers.append(_frontier(run, tree, min(guide.root.bound, run.cutoff())))
 
@@ -57,7 +57,7 @@ def first_leg(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
     return result, frontiers[0] if frontiers and result.status in ("feasible", "unknown") else None
 
 
-def next_leg(instance: Instance, frontier: Frontier, seconds: float, memory: int) -> Frontier:
+def next_job(instance: Instance, frontier: Frontier, seconds: float, memory: int) -> Frontier:
     """It stops between nodes, never within one."""
     preload("hybrid", instance)
     clock = Clock(math.inf)
