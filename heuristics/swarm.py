@@ -3,46 +3,52 @@
 import numpy as np
 
 from heuristics.core.market import Candidate, Floats
-from heuristics.parameters import SwarmParameters
+from heuristics.nursery import Nursery, selected
+from heuristics.operators import Child, Individual, best_of_two_others
+from heuristics.operators.pulls import pull_towards_bests
+from heuristics.parameters import RESTART_AFTER, SwarmParameters
 from heuristics.search.rate_control import SteeredRates
-from heuristics.search.searcher import Searcher
-from heuristics.search.team import Team
-
-_STALE_ITERATIONS = 12
 
 
 class Swarm:
-    def __init__(self, team: Team, parameters: SwarmParameters, seeds: list[Candidate]) -> None:
-        self.team = team
-        self._rng = team.rng
+    """The particles are the nursery's children, and `members` are their best plans so far."""
+
+    def __init__(
+        self, nursery: Nursery, parameters: SwarmParameters, seeds: list[Candidate]
+    ) -> None:
+        self.nursery = nursery
+        self._select = parameters.select or best_of_two_others
         rates = (parameters.inertia, parameters.c1, parameters.c2, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
-        # A particle's position is the plan in its searcher's cart.
-        self._bests = team.start(seeds)
+        self.members = nursery.first_plans(seeds)
         self._stale = 0
 
     def step(self) -> None:
-        """One iteration. Each particle follows the better of two others, drawn anew each time."""
-        bests = self._bests
-        size = len(self._bests)
-        others = (np.arange(size)[:, None] + self._rng.integers(1, size, (size, 2))) % size
-        leaders = [min(bests[a], bests[b], key=lambda plan: plan.cost) for a, b in others]
-        positions = self.team.each(self._fly, bests, leaders, self._rates.next(size))
+        """One iteration: every particle flies once."""
+        bests = self.members
+        leaders = [bests[k] for k in selected(self._select, bests, self.nursery.rng)]
+        positions = self.nursery.make_each(self._fly, bests, leaders, self._rates.next(len(bests)))
         self._rates.reward([best.cost for best in bests], [plan.cost for plan in positions])
 
-        self._bests = [
-            min(pair, key=lambda plan: plan.cost) for pair in zip(positions, bests, strict=True)
+        self.members = [
+            plan if plan.cost <= best.cost else best
+            for plan, best in zip(positions, bests, strict=True)
         ]
-        has_improved = min(p.cost for p in positions) < min(best.cost for best in bests)
-        self._stale = 0 if has_improved else self._stale + 1
-        if self._stale == _STALE_ITERATIONS:
+        has_gained = min(plan.cost for plan in positions) < min(best.cost for best in bests)
+        self._stale = 0 if has_gained else self._stale + 1
+        if self._stale == RESTART_AFTER:
             self._stale = 0
-            self._bests = self.team.start([])
+            self.members = self.nursery.first_plans([])
 
     def _fly(
-        self, searcher: Searcher, best: Candidate, leader: Candidate, rates: Floats
-    ) -> Candidate:
+        self,
+        particle: Child,
+        rng: np.random.Generator,
+        own_best: Individual,
+        leader: Individual,
+        rates: Floats,
+    ) -> None:
         inertia, c1, c2, temperature = rates
-        searcher.adopt(best, c1)
-        searcher.adopt(leader, c2)
-        return self.team.anneal(searcher, temperature, inertia)
+        pull_towards_bests(particle, own_best, leader, (c1, c2), self.nursery.cross, rng)
+        self.nursery.mutate(particle, inertia, rng)
+        self.nursery.improve(particle, temperature, rng)

@@ -6,9 +6,10 @@ import re
 import pytest
 
 import ishop_mip
+from heuristics import operators
 from ishop_mip import generate, study
 
-MODULES = (ishop_mip, generate, study, study.tables, study.plots)
+MODULES = (operators, ishop_mip, generate, study, study.tables, study.plots)
 
 
 def public_callables():
@@ -18,7 +19,9 @@ def public_callables():
             if inspect.isfunction(value):
                 yield f"{module.__name__}.{name}", value
             elif inspect.isclass(value):
-                ours = [c for c in value.__mro__ if c.__module__.startswith("ishop_mip")]
+                ours = [
+                    c for c in value.__mro__ if c.__module__.startswith(("ishop", "heuristics"))
+                ]
                 for key in {key for base in ours for key in vars(base)}:
                     if not key.startswith("_") and callable(method := getattr(value, key)):
                         yield f"{name}.{key}", method

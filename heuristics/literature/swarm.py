@@ -10,17 +10,19 @@ from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT
+from heuristics.literature.operators import mirror_image, next_velocity
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperSwarmParameters
 from heuristics.search.cart import Cart, load
 from heuristics.search.frrmab import reward
 from heuristics.search.incumbent import Incumbent
 
-_TOP_SPEED = 0.2
 _LEADER = -1  # the global best is the last row of the personal bests
 
 
 class _Swarm(NamedTuple):
+    """A row for each particle, and a column for each product."""
+
     positions: Integers
     velocities: Floats
     costs: Floats
@@ -87,13 +89,14 @@ def _fly(
 ) -> None:
     for product in range(len(swarm.plan)):
         position = swarm.positions[particle, product]
-        velocity = np.rint(
-            inertia * swarm.velocities[particle, product]
-            + c[0] * uniform(cart.random) * (swarm.bests[particle, product] - position)
-            + c[1] * uniform(cart.random) * (swarm.bests[_LEADER, product] - position)
+        swarm.velocities[particle, product] = next_velocity(
+            inertia * swarm.velocities[particle, product],
+            c[0] * uniform(cart.random),
+            swarm.bests[particle, product] - position,
+            c[1] * uniform(cart.random),
+            swarm.bests[_LEADER, product] - position,
+            _last_position(market, product),
         )
-        top_speed = np.floor(_TOP_SPEED * _last_position(market, product))
-        swarm.velocities[particle, product] = min(max(velocity, -top_speed), top_speed)
         swarm.positions[particle, product] += int(swarm.velocities[particle, product])
 
 
@@ -101,11 +104,10 @@ def _fly(
 def _jump(market: Market, cart: Cart, swarm: _Swarm, particle: int) -> None:
     """Diversification: to the mirror image of the personal best, shifted by one random amount."""
     draw = uniform(cart.random)
-    sign = -1 if particle % 2 else 1
     for product in range(len(swarm.plan)):
         last = _last_position(market, product)
-        shifted = swarm.bests[particle, product] + sign * int(draw * (last + 1))
-        swarm.positions[particle, product] = last - shifted
+        own_best = swarm.bests[particle, product]
+        swarm.positions[particle, product] = mirror_image(own_best, particle, draw, last)
 
 
 @helper

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core import speeds
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.search import annealing
-from heuristics.search.cart import Cart, load
+from heuristics.search.cart import Cart, copy_lots, load
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
 
@@ -19,7 +19,7 @@ _ROUND_ROBIN = 1e9
 
 
 class Searcher:
-    """Not for sharing between threads: each individual of a population has its own."""
+    """Builds, changes and improves one plan. It is not for sharing between threads."""
 
     def __init__(
         self, market: Market, rng: np.random.Generator, halt: Integers, adapt: bool = True
@@ -27,6 +27,7 @@ class Searcher:
         self.market = market
         self.rng = rng
         self._cart = Cart.empty(market, halt)
+        self._plan: Candidate | None = None  # the cart's, unless that has changed since
         self._cart.random[0] = rng.integers(2**63)
         self._bandit = Bandit.fresh(len(MOVES), _WINDOW, _SCALE if adapt else _ROUND_ROBIN, _DECAY)
 
@@ -37,12 +38,13 @@ class Searcher:
 
     def load(self, offers: Integers, units: Integers) -> Candidate:
         """Price these lots as they are."""
-        return Candidate(load(self.market, self._cart, offers, units), offers, units)
+        self._plan = Candidate(load(self.market, self._cart, offers, units), offers, units)
+        return self._plan
 
     def build(self, offers: Integers = NOTHING, units: Integers = NOTHING) -> None:
         """Start anew from any lots (later ones win a conflict), and buy the rest greedily."""
         self.load(NOTHING, NOTHING)
-        self._adopt(offers, units)
+        self.adopt(offers, units)
 
     def explore(
         self, trials: int, temperature: float = 0.0, mutations: int = 0, most_work: float = ENDLESS
@@ -56,12 +58,16 @@ class Searcher:
             count = annealing.explore(self.market, self._cart, *steering, offers, units)
         return self.load(offers[:count].copy(), units[:count].copy())
 
-    def adopt(self, donor: Candidate, share: float) -> None:
-        """Take over each of the donor's orders, whole, with probability `share`."""
-        chosen = self.rng.random(len(self.market.stores)) < share
-        taken = chosen[self.market.offers["store"][donor.offers]]
-        self._adopt(donor.offers[taken], donor.units[taken])
-
-    def _adopt(self, offers: Integers, units: Integers) -> None:
+    def adopt(self, offers: Integers, units: Integers) -> None:
+        """Buy these lots too, in place of others of their products, and the rest greedily."""
         products = self.rng.permutation(len(self.market.quantity))
         annealing.adopt(self.market, self._cart, offers, units, products)
+        self._plan = None
+
+    def plan(self) -> Candidate:
+        """What the cart holds."""
+        if self._plan is not None:
+            return self._plan
+        offers, units = np.empty((2, len(self._cart.lots)), np.int64)
+        count = copy_lots(self._cart, offers, units)
+        return self.load(offers[:count].copy(), units[:count].copy())

@@ -5,10 +5,10 @@ import numpy as np
 from heuristics.core.market import Candidate
 from heuristics.core.threads import Mapper, parallel_map
 from heuristics.memetic import Memetic
+from heuristics.nursery import Nursery
 from heuristics.parameters import MemeticParameters, PopulationParameters
 from heuristics.search.factory import SearcherFactory
 from heuristics.search.searcher import ENDLESS
-from heuristics.search.team import Team
 from heuristics.swarm import Swarm
 from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.time_shares import TUNING
@@ -75,7 +75,7 @@ def _start(
     def record(plan: Candidate) -> None:
         run.incumbent.offer(submarket.widen(plan), parameters.method)
 
-    team = Team(
+    nursery = Nursery(
         submarket.market,
         parameters,
         run.rng,
@@ -87,5 +87,5 @@ def _start(
     )
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):
-        return Memetic(team, parameters, seeds)
-    return Swarm(team, parameters, seeds)
+        return Memetic(nursery, parameters, seeds)
+    return Swarm(nursery, parameters, seeds)

@@ -48,6 +48,7 @@ def load_search() -> None:
     run = _small_run()
     searcher = Searcher(run.market, run.rng, run.clock.halt)
     searcher.build()
+    searcher.plan()
     searcher.explore(1)
     SteeredRates([1.0], adapt=True).next(1)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
+from heuristics.parameters import OPERATORS
 from ishop_mip.errors import InputError
 from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.preload import preload
@@ -79,7 +80,7 @@ class TimeBudget:
 
 def make_budget(
     method: str | Heuristic,
-    parameters: Mapping[str, Any] | Any,
+    parameters: Any,
     options: Mapping[str, Any],
     progress: Callable[[Progress], Any] | None = None,
     solver: Any = None,
@@ -88,12 +89,14 @@ def make_budget(
     kind = find_method(method).parameters
     if parameters is None or isinstance(parameters, Mapping):
         parameters = make_settings(kind, parameters or {})
-    elif not isinstance(parameters, kind):
+    elif kind not in type(parameters).__mro__:
         raise InputError(
             f"method {name_of(method)} takes a dict or {kind.__name__} as its parameters"
         )
-    if isinstance(parameters, HybridParameters):
-        parameters = replace(parameters, warm_start=resolved(parameters.warm_start))
+    for name in ("warm_start", *OPERATORS):
+        given = getattr(parameters, name, None)
+        if (function := resolved(given)) is not given:
+            parameters = replace(parameters, **{name: function})
     if solver is not None and not find_method(method).takes_solver:
         raise InputError("only the methods mip, ma+mip and pso+mip take another solver", "solver")
     if solver is None and isinstance(parameters, MipParameters):

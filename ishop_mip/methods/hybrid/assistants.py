@@ -57,7 +57,7 @@ class Searching:
     def take_turn(self, earned: float) -> float:
         run = self._run
         cost = self._run.incumbent.cost
-        before = self._search.team.work if self._search else 0.0
+        before = self._search.nursery.work if self._search else 0.0
         run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
         with run.stage("heuristics"):
             self._search = self._search or start_on_shortlist(
@@ -69,7 +69,7 @@ class Searching:
             )
             self._search.step()
         run.incumbent.count_iterations()
-        work = TUNING.shortest_search + self._search.team.work - before
+        work = TUNING.shortest_search + self._search.nursery.work - before
         self._price = work / 4
         if run.incumbent.cost >= cost:
             # Start again, on a fresh shortlist and with longer annealing.

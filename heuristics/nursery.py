@@ -1,0 +1,96 @@
+"""Where the memetic algorithm and the swarm make their new plans, on one thread or several."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from heuristics import operators
+from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.threads import Mapper
+from heuristics.operators import Child, Individual
+from heuristics.operators.mutation import SHORTEST_LIST
+from heuristics.parameters import PopulationParameters
+from heuristics.search.factory import SearcherFactory, searcher_factory
+from heuristics.search.searcher import ENDLESS
+
+
+class Nursery:
+    """A child for each member of a population, and the operators that both methods share.
+
+    Each child has its own random stream, so the number of threads never changes a result.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        parameters: PopulationParameters,
+        rng: np.random.Generator,
+        halt: Integers,
+        report: Callable[[Candidate], object],
+        mapper: Mapper = map,
+        make_searcher: SearcherFactory | None = None,
+        most_work: float = ENDLESS,
+    ) -> None:
+        """`report` is told every plan. `make_searcher` saves building the market's tables again,
+        and `most_work` is for each plan."""
+        self.market = market
+        self.rng = rng
+        self.cross = parameters.cross or operators.order_crossover
+        self.mutate = parameters.mutate or operators.forced_moves
+        self._improve = parameters.improve or operators.annealing
+        products = max(len(market.quantity), SHORTEST_LIST)
+        self._trials = max(2 * SHORTEST_LIST, round(parameters.trials * products))
+        self._temperature = parameters.temperature
+        make_searcher = make_searcher or searcher_factory(market)
+        self._streams = rng.spawn(parameters.size)
+        self._searchers = [make_searcher(s, halt, parameters.adapt) for s in self._streams]
+        self._children = [Child(searcher, most_work) for searcher in self._searchers]
+        self._report = report
+        self._map = mapper
+
+    @property
+    def work(self) -> float:
+        return sum(searcher.work for searcher in self._searchers)
+
+    def make_each(self, make: Callable[..., None], *arguments: Iterable[Any]) -> list[Individual]:
+        """Call `make(child, rng, ...)` for every child, and return the plans that they become."""
+
+        def made(child: Child, *others: Any) -> Individual:
+            make(child, *others)
+            return child.as_individual()
+
+        plans = []
+        for plan in self._map(made, self._children, self._streams, *arguments):
+            self._report(lots_of(plan))
+            plans.append(plan)
+        return plans
+
+    def first_plans(self, seeds: list[Candidate]) -> list[Individual]:
+        """From the seeds, which may be incomplete, and greedy ones after that."""
+        starts = [(seed.offers, seed.units) for seed in seeds] + [()] * len(self._children)
+
+        def start(child: Child, rng: np.random.Generator, searcher: Any, lots: Any) -> None:
+            searcher.build(*lots)
+            self.improve(child, self._temperature, rng)
+
+        return self.make_each(start, self._searchers, starts)
+
+    def improve(self, child: Child, temperature: float, rng: np.random.Generator) -> None:
+        self._improve(child, self._trials, temperature, rng)
+
+
+def lots_of(plan: Individual) -> Candidate:
+    """A member in the terms of its market, which operators never see."""
+    return plan._lots
+
+
+def selected(
+    select: Callable[..., Any], plans: list[Individual], rng: np.random.Generator
+) -> Integers:
+    """The positions that a selection operator returns, checked."""
+    chosen = np.asarray(select(np.array([plan.cost for plan in plans]), rng))
+    is_valid = chosen.shape == (len(plans),) and np.isin(chosen, range(len(plans))).all()
+    if not is_valid:
+        raise ValueError(f"a selection must return {len(plans)} positions in the population")
+    return chosen.astype(np.int64)

@@ -1,0 +1,18 @@
+"""Random change."""
+
+import numpy as np
+
+from heuristics.operators.individual import Child
+
+SHORTEST_LIST = 20  # a shorter list gets as many moves and trials as one of this length
+
+
+def forced_moves(child: Child, rate: float, rng: np.random.Generator) -> None:
+    """The mutation of `ma`, and the drift of `pso`: a random number of random moves.
+
+    Args:
+        child: The plan to change.
+        rate: The mean number of moves for each product.
+        rng: For the draw.
+    """
+    child.force_moves(rng.poisson(rate * max(child.product_count, SHORTEST_LIST)))
