@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heuristics.core import speeds
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING, VOLUME
@@ -17,6 +18,7 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
     """
     state = workspace.state[0]
     subgradient = workspace.subgradient[: len(workspace.quantity)]
+    enough = state.work + TUNING.longest_ascent / speeds.BOUND_LOOK
     _begin(workspace)
     best = _evaluate_best(workspace)
     # Rather than fade all the old solutions at each step, let the new ones weigh more.
@@ -28,6 +30,8 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
         if step == TUNING.rescale_at and best < cutoff and _is_at_thresholds(workspace):
             best = _rescale(workspace, best, cutoff)
             is_current = False
+        if state.work > enough and step:
+            break
         if best == np.inf or workspace.halt[0] or (is_current and meets_demand):
             break
         if best > cutoff and best - rounding_margin(workspace) > cutoff:
@@ -136,13 +140,22 @@ def _adapt_strides(workspace: Workspace) -> None:
 
 @inline
 def _step(workspace: Workspace, gap: float) -> None:
-    """Move so that a linear bound would close part of the gap."""
-    scale = 0.0
+    """Move so that a linear bound would close part of the gap, but by a tenth at most.
+
+    That limit is on the move, not on the gain. Where hundreds of stores each sell the whole list,
+    the bound is far below the multipliers' sum, and a small move gains many times that sum.
+    """
+    scale = 0.0  # the multipliers' sum
+    movement = 0.0  # what a step of length 1 adds to it, or takes off
     for product in range(len(workspace.quantity)):
-        scale += abs(workspace.best_multipliers[product]) * workspace.need[product]
+        need = workspace.need[product]
+        scale += abs(workspace.best_multipliers[product]) * need
+        movement += abs(workspace.direction[product]) * workspace.stride[product] * need
+    slope = squared_length(workspace.direction, workspace.stride) + 1e-9
+    most_gain = TUNING.longest_move * scale * max(1.0, slope / (movement + 1e-9))
     overshoot = min(TUNING.overshoot * scale, TUNING.overshoot_of_gap * abs(gap) + 1e-7 * scale)
-    gain = workspace.state[0].step * (min(abs(gap), 0.1 * scale) + overshoot + 1e-3)
-    length = gain / (squared_length(workspace.direction, workspace.stride) + 1e-9)
+    gain = workspace.state[0].step * (min(abs(gap), most_gain) + overshoot + 1e-3)
+    length = gain / slope
     for product in range(len(workspace.quantity)):
         multiplier = (
             workspace.best_multipliers[product]

@@ -11,11 +11,13 @@ class LagrangianTuning(NamedTuple):
     # The ascent.
     root_steps: int = 40  # in each round at the root
     node_steps: int = 18
+    longest_ascent: float = 0.25  # of work, so that no round or node holds up the rest of a run
     root_step_size: float = 0.1
     node_step_size: float = 0.05
     shortest_step_size: float = 0.02  # with which a round begins
     overshoot: float = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
     overshoot_of_gap: float = 2.0  # but by no more than this, or the last cents would be overrun
+    longest_move: float = 0.1  # of the multipliers, at a step size of 1
     longer_stride: float = 1.15
     shorter_stride: float = 0.85
     stride_range: float = 1e6
@@ -48,6 +50,7 @@ class LagrangianTuning(NamedTuple):
     longest_lp: float = 2.0  # at a node, in units of work that take about a second
     lp_reach: float = 0.015  # how far the root's LP may move a multiplier at first
     lp_rounds: int = 10  # in each of which a multiplier that is held back gets thrice as far
+    lp_seeds_share: float = 0.05  # of all work, for rounding by an LP where quantities are small
     rounding_margin: int = 3  # dearest units, kept inside a piece so that rounding stays there
 
     # Branching.
