@@ -29,7 +29,8 @@ def start_child(module: str, *functions: str, errors: Any = subprocess.DEVNULL) 
         stdout=subprocess.PIPE,
         stderr=errors,
         # The same for POSIX and for Windows; each ignores the other's.
-        start_new_session=True,
+        # In our session, so that POSIX ends a suspended child whose parent is killed.
+        process_group=0,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
@@ -44,3 +45,22 @@ def wait_for_child(child: Any, seconds: float = _DYING_SECONDS) -> int | None:
 def stop_child(child: Any) -> None:
     child.kill()
     wait_for_child(child)
+
+
+def suspend_child(child: Any) -> None:
+    _tell_family(child, "suspend")
+
+
+def resume_child(child: Any) -> None:
+    _tell_family(child, "resume")
+
+
+def _tell_family(child: Any, action: str) -> None:
+    """On Windows, the python.exe of a virtual environment runs the real one as its own child."""
+    import psutil
+
+    with suppress(psutil.Error):  # whoever waits for the child will learn that it has died
+        process = psutil.Process(child.pid)
+        family = [process, *process.children()] if psutil.WINDOWS else [process]
+        for member in family:
+            getattr(member, action)()

@@ -1,17 +1,6 @@
-"""`map` on several threads. Kernels release the GIL, so they do run side by side."""
+"""The one thing that search and proof need of threads."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any
 
-Mapper = Callable[..., Iterator[Any]]
-
-
-@contextmanager
-def parallel_map(threads: int) -> Iterator[Mapper]:
-    if threads == 1:
-        yield map
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            yield pool.map
+Mapper = Callable[..., Iterator[Any]]  # as `map`, though perhaps on several threads

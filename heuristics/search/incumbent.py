@@ -3,11 +3,19 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from heuristics.core.market import Candidate, Integers, Market
 from heuristics.parameters import Stopping
 
 _LEAST_GAIN = 1e-14  # of the cost; less is float error
+
+
+class Snapshot(NamedTuple):
+    """The incumbent at one moment."""
+
+    plan: Candidate | None
+    source: str
 
 
 class Incumbent:
@@ -43,11 +51,15 @@ class Incumbent:
             if plan.cost >= self.cost * (1 - _LEAST_GAIN):
                 return False
             self.trace.append((self._clock(), plan.cost))
-            self.source = source
+            self.source = str(source)
             self.plan = plan
         if plan.cost <= self.target:
             self.halt[0] = 1
         return True
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            return Snapshot(self.plan, self.source)
 
     def count_iterations(self, count: int = 1) -> None:
         self.iterations_done = (self.iterations_done or 0) + count

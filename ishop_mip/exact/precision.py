@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from heuristics.core.market import Market
+from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.problem.money import LEAST_GAIN
 
-FLOAT_ERROR = 2.0**-46  # of the terms of a sum, such as a plan's cost: 64 units in the last place
 FINEST_STEP = 1e-9  # of a total: no proof looks for a smaller gain
 _UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth a search
 LARGEST_RESOLVED = 1e8  # a coefficient; times HiGHS' tightest tolerance, still far below one

@@ -1,11 +1,11 @@
 """`mip`: solve the whole market, or a part of it, as the Pyomo model."""
 
 import math
-from collections.abc import Generator, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from heuristics.search.incumbent import Snapshot
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.highs.jobs import (
     Bound,
@@ -18,7 +18,7 @@ from ishop_mip.exact.highs.jobs import (
     StartAccepted,
 )
 from ishop_mip.exact.least_bills import least_bills
-from ishop_mip.methods.mip_solver import Resume, run_highs, run_other_solver, start_statistics
+from ishop_mip.methods.mip_solver import Pace, run_highs, run_other_solver, start_statistics
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.supervision import BEYOND_PRECISION
@@ -27,49 +27,41 @@ from ishop_mip.solving.supervision import BEYOND_PRECISION
 def whole_model(run: Run, _: object = None) -> None:
     """The exact baseline. It starts from the run's incumbent, if there is one."""
     run.raise_bound_on_bills(least_bills(run.market))
-    solve_mip(run, Submarket.whole(run.market))
-
-
-def solve_mip(run: Run, submarket: Submarket) -> None:
-    """`submarket` must hold the incumbent, and a cheapest plan of all."""
     with run.stage("mip"):
-        for _ in mip_in_turns(run, submarket):
-            pass
+        solve_mip(run, Submarket.whole(run.market), run.incumbent.snapshot())
 
 
-def mip_in_turns(
-    run: Run, submarket: Submarket, first_turn: float = math.inf
-) -> Generator[Resume, None, None]:
-    """As `solve_mip`, but HiGHS pauses after each turn."""
+def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None = None) -> None:
+    """`submarket` must hold the start's plan, and a cheapest plan of all.
+
+    With a `pace`, HiGHS runs beside other work, and so on one thread.
+    """
     solver = run.options.solver
-    start = run.incumbent.plan and submarket.narrow(run.incumbent.plan)
-    if start:
-        run.statistics |= start_statistics(run.incumbent.source, solver)
-    job = MarketJob(submarket.market, run.translation.money_per_unit, start)
-    settings = _settings(run)._replace(first_turn=first_turn)
+    if start.plan:
+        run.statistics.update(start_statistics(start.source, solver))
+    first_plan = start.plan and submarket.narrow(start.plan)
+    job = MarketJob(submarket.market, run.translation.money_per_unit, first_plan)
+    settings = _settings(run, threads=1 if pace else run.options.thread_count)
     if not run.precision.trusts_highs:
         run.doubt = BEYOND_PRECISION
     if solver:
         reports = _run_other_solver(run, job, settings)
     else:
-        reports = run_highs(run.clock, job, settings)
+        reports = run_highs(run.clock, job, settings, pace)
     try:
         for news in reports:
-            if callable(news):
-                yield news
-            else:
-                _take_in(run, submarket, news)
+            _take_in(run, submarket, news)
     except SolverError:
         # HiGHS can crash on numbers beyond its range, where it was only asked for plans.
         if solver or run.precision.trusts_highs:
             raise
 
 
-def _settings(run: Run) -> Settings:
+def _settings(run: Run, threads: int) -> Settings:
     precision = run.precision
     return Settings(
         seconds=math.inf,
-        threads=run.options.thread_count,
+        threads=threads,
         seed=run.options.seed,
         relative_gap=run.options.gap,
         absolute_gap=precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2,
@@ -78,7 +70,7 @@ def _settings(run: Run) -> Settings:
     )
 
 
-def _run_other_solver(run: Run, job: MarketJob, settings: Settings) -> Iterator[Any]:
+def _run_other_solver(run: Run, job: MarketJob, settings: Settings) -> Iterator[News]:
     """Its model is built in this process."""
     from ishop_mip.exact.highs.market_matrix import market_matrix
 

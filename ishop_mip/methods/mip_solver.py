@@ -8,28 +8,29 @@ from ishop_mip.exact.highs.jobs import (
     MarketJob,
     MatrixJob,
     News,
-    Paused,
     Settings,
     Solution,
     StartAccepted,
 )
-from ishop_mip.exact.highs.process import borrowed_worker
+from ishop_mip.exact.highs.process import Worker, borrowed_worker
 from ishop_mip.solving.clock import Clock
 
-Resume = Callable[[float], None]
+Pace = Callable[[Worker], bool]  # may suspend or resume it, and says whether it is to go on
 
 
-def run_highs(clock: Clock, job: MarketJob | MatrixJob, settings: Settings) -> Iterator[Any]:
-    """Yield HiGHS' verified solutions, its bounds and its pauses."""
+def run_highs(
+    clock: Clock, job: MarketJob | MatrixJob, settings: Settings, pace: Pace | None = None
+) -> Iterator[News]:
+    """Yield HiGHS' verified solutions and its bounds. `pace` is asked many times a second."""
+    with borrowed_worker(lambda: bool(clock.halt[0])) as worker:
+        if not worker:
+            return
 
-    def is_stopped() -> bool:
-        return bool(clock.halt[0])
+        def is_stopped() -> bool:
+            return bool(clock.halt[0]) or (pace is not None and not pace(worker))
 
-    with borrowed_worker(is_stopped) as worker:
-        if worker:
-            settings = settings._replace(seconds=min(settings.seconds, clock.remaining()))
-            for message in worker.solve(job, settings, is_stopped):
-                yield worker.resume if isinstance(message, Paused) else message
+        settings = settings._replace(seconds=min(settings.seconds, clock.remaining()))
+        yield from worker.solve(job, settings, is_stopped)
 
 
 def run_other_solver(

@@ -1,66 +1,67 @@
-"""`ma` and `pso`, on their own and as a step of the hybrid."""
+"""`ma` and `pso`: start a population on a market, and let it iterate."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.core.market import Candidate
-from heuristics.core.threads import Mapper, parallel_map
 from heuristics.memetic import Memetic
-from heuristics.nursery import Nursery
+from heuristics.nursery import Nursery, lots_of
 from heuristics.parameters import MemeticParameters, PopulationParameters
 from heuristics.search.factory import SearcherFactory
 from heuristics.search.searcher import ENDLESS
 from heuristics.swarm import Swarm
-from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.time_shares import TUNING
+from ishop_mip.methods.root_bound import RootBound, settled_root
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
-Search = Memetic | Swarm
+_SHORTLIST = 6  # offers for each lot of the incumbent
+_SHORTLIST_PATIENCE = 20  # iterations without gain, after which a search leaves its shortlist
+
+
+class Population(NamedTuple):
+    """A search, and the part of the market that it works on."""
+
+    search: Memetic | Swarm
+    submarket: Submarket
+
+    def plans(self) -> list[Candidate]:
+        """Its members, as plans of the whole market."""
+        return [self.submarket.widen(lots_of(member)) for member in self.search.members]
 
 
 def population_search(run: Run, parameters: PopulationParameters) -> None:
     """A guided search keeps to the bound's shortlist until that is exhausted."""
-    guide = None
-    if parameters.guided:
-        guide = Guide(run)
-        guide.tighten()
-        run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
-    with run.stage("heuristics"), parallel_map(run.options.thread_count) as mapper:
-        whole = Submarket.whole(run.market)
-        if guide:
-            search = start_on_shortlist(run, guide, parameters, mapper)
+    bound = settled_root(run) if parameters.guided else None
+    run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
+    whole = Submarket.whole(run.market)
+    with run.stage("heuristics"):
+        if bound:
+            population = start_on_shortlist(run, bound, parameters, bound.rounding.seeds)
         else:
-            search = _start(run, whole, run.seeds, parameters, mapper)
+            population = _start(run, whole, run.seeds, parameters)
         for stale in run.incumbent.iterations(parameters):
-            if guide and stale == TUNING.shortlist_patience:
-                search = _start(run, whole, guide.seeds, parameters, mapper)
-                guide = None
-            search.step()
+            if bound and stale == _SHORTLIST_PATIENCE:
+                population = _start(run, whole, bound.rounding.seeds, parameters)
+                bound = None
+            population.search.step()
 
 
 def start_on_shortlist(
     run: Run,
-    guide: Guide,
+    bound: RootBound,
     parameters: PopulationParameters,
-    mapper: Mapper,
+    seeds: list[Candidate],
     most_work: float = ENDLESS,
-) -> Search:
-    """Search the offers of lowest reduced cost, from the guide's plans."""
-    seeds = guide.seeds
+) -> Population:
+    """On the offers of lowest reduced cost, and the seeds'. `most_work` is for each plan."""
     best = run.incumbent.plan
-    shortlist = best and guide.root.shortlist(run.cutoff(), TUNING.shortlist * len(best.offers))
+    shortlist = best and bound.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
     if shortlist is None:
-        return _start(
-            run,
-            Submarket.whole(run.market),
-            seeds,
-            parameters,
-            mapper,
-            guide.make_searcher,
-            most_work,
-        )
+        whole = Submarket.whole(run.market)
+        return _start(run, whole, seeds, parameters, most_work, bound.rounding.make_searcher)
     offers = np.concatenate([shortlist, *(seed.offers for seed in seeds)])
-    return _start(run, Submarket.of(run.market, offers), seeds, parameters, mapper, None, most_work)
+    return _start(run, Submarket.of(run.market, offers), seeds, parameters, most_work)
 
 
 def _start(
@@ -68,11 +69,10 @@ def _start(
     submarket: Submarket,
     seeds: list[Candidate],
     parameters: PopulationParameters,
-    mapper: Mapper,
-    make_searcher: SearcherFactory | None = None,
     most_work: float = ENDLESS,
-) -> Search:
-    def record(plan: Candidate) -> None:
+    make_searcher: SearcherFactory | None = None,
+) -> Population:
+    def report(plan: Candidate) -> None:
         run.incumbent.offer(submarket.widen(plan), parameters.method)
 
     nursery = Nursery(
@@ -80,12 +80,12 @@ def _start(
         parameters,
         run.rng,
         run.clock.halt,
-        record,
-        mapper,
+        report,
+        run.cores.map,
         make_searcher,
         most_work,
     )
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):
-        return Memetic(nursery, parameters, seeds)
-    return Swarm(nursery, parameters, seeds)
+        return Population(Memetic(nursery, parameters, seeds), submarket)
+    return Population(Swarm(nursery, parameters, seeds), submarket)

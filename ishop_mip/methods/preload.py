@@ -31,7 +31,7 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
         with borrowed_worker(lambda: False):
             pass
     if method in _USES_THE_BOUND:
-        has_lots = instance is None or bool(instance.offers.with_lot_rules)
+        has_lots = instance is None or bool(instance.offers.with_lot_rules or instance.bundles)
         has_flat_fees = instance is None or instance.has_flat_fees
         searches = [load_search] + [load_flat_market] * has_flat_fees
         has_bundles = method == "hybrid" and (instance is None or bool(instance.bundles))

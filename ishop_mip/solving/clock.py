@@ -1,4 +1,4 @@
-"""The time limit and Ctrl-C, for every method at once, and where the time went.
+"""The time limit and Ctrl-C, for every method at once.
 
 The method runs in a thread of its own while the caller's thread watches the clock and receives
 Ctrl-C. Either one raises a flag that every loop, compiled or not, looks at.
@@ -12,43 +12,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from ishop_mip.solving.stages import Stages
 from ishop_mip.solving.streams import StandardStreams
 
 _TICK_SECONDS = 0.1
 # A step that cannot look at the flag, such as one huge sort, is left to end by itself.
 _GRACE_SECONDS = 0.4
-
-
-class Stages:
-    """Every moment of a run counts towards one stage: the innermost that is open."""
-
-    def __init__(self, began: float) -> None:
-        self.current = "prepare"
-        self._since = began
-        self._seconds: dict[str, float] = {}
-        self._lock = threading.Lock()
-
-    def switch_to(self, name: str) -> None:
-        with self._lock:
-            now = time.perf_counter()
-            self._seconds[self.current] = self._seconds.get(self.current, 0.0) + now - self._since
-            self._since = now
-            self.current = name
-
-    @contextmanager
-    def within(self, name: str) -> Iterator[None]:
-        outer = self.current
-        self.switch_to(name)
-        try:
-            yield
-        finally:
-            self.switch_to(outer)
-
-    def seconds(self) -> dict[str, float]:
-        """So far, by stage."""
-        self.switch_to(self.current)
-        with self._lock:
-            return dict(self._seconds)
 
 
 class Clock:

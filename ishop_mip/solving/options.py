@@ -5,11 +5,12 @@ import os
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
 from pydantic.dataclasses import dataclass
 
 from heuristics.parameters import STRICT
 from ishop_mip.errors import InputError, quoted, unknown
+from ishop_mip.exact.parts import Part
 from ishop_mip.problem.records import validated
 
 
@@ -57,6 +58,15 @@ def _to_warm_start(value: Any) -> Any:
     raise InputError(f"expected 'ma', 'pso', a heuristic or module:function, found {quoted(value)}")
 
 
+def _to_part_names(value: Any) -> str:
+    listed = value if isinstance(value, list | tuple | set) else str(value or "").split(",")
+    names = sorted({str(name).strip() for name in listed} - {""})
+    for name in names:
+        if name not in list(Part):
+            raise unknown("part", name, map(str, Part))
+    return ",".join(names)
+
+
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class HybridParameters:
     """The parameters of `hybrid`."""
@@ -64,6 +74,11 @@ class HybridParameters:
     warm_start: Annotated[Any, AfterValidator(_to_warm_start)] = "ma"  # or "pso", or a Heuristic
     reduce: bool = True  # False: only warm-start the whole model
     branch: bool = True  # False: hand the reduced model straight to HiGHS
+    without: Annotated[str, BeforeValidator(_to_part_names)] = ""  # such as "merging,highs"
+
+    @property
+    def parts_off(self) -> frozenset[Part]:
+        return frozenset(map(Part, filter(None, self.without.split(","))))
 
 
 def available_cores() -> int:

@@ -1,6 +1,7 @@
 """The state of one solve: the incumbent, the best bound, and what there is to report."""
 
 import math
+import threading
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 
 from heuristics.core.market import Candidate
 from heuristics.search.incumbent import Incumbent
+from ishop_mip.exact.parts import Part
 from ishop_mip.exact.precision import FINEST_STEP, Precision
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.cores import Cores
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.translation import Translation, translate
 
@@ -31,6 +34,9 @@ class Run:
     ) -> None:
         self.options = options
         self.clock = clock
+        self.cores = Cores(options.thread_count, clock.stages)
+        self.without: frozenset[Part] = frozenset()  # the parts that are switched off
+        self._lock = threading.Lock()  # HiGHS' bounds come from another thread
         self.translation = translate(instance) if isinstance(instance, Instance) else instance
         self.market = self.translation.market
         money = self.translation.money_per_unit
@@ -46,6 +52,12 @@ class Run:
         if start:
             self.seeds.append(self.translation.candidate(start))
             self.incumbent.offer(self.seeds[0], "start")
+
+    def __str__(self) -> str:
+        """For the log: the time, the incumbent's total and the bound."""
+        money = self.translation.money_per_unit
+        amounts = f"best {self.incumbent.cost * money:.4f}, bound {(self.bound or 0) * money:.4f}"
+        return f"{self.clock.elapsed():6.2f} s, {amounts}"
 
     @property
     def is_over(self) -> bool:
@@ -72,7 +84,8 @@ class Run:
 
     def raise_bound(self, total: float) -> None:
         """Take in a bound that holds for the best of the plans that beat the incumbent."""
-        self.bound = max(self.bound or 0.0, min(total, self.incumbent.cost))
+        with self._lock:
+            self.bound = max(self.bound or 0.0, min(total, self.incumbent.cost))
 
     def raise_bound_on_bills(self, bills: float) -> None:
         """Likewise, for a bound on the sum of the bills."""

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core.market import Candidate, Integers, Market, Records, largest_orders
+from ishop_mip.exact.branch_and_bound.subtree import Survivors
 
 
 class Submarket(NamedTuple):
+    """The same list and stores as a whole market, with fewer offers."""
+
     market: Market
     offers: Integers  # for each of its offers, the position in the whole market; ascending
 
@@ -25,12 +28,12 @@ class Submarket(NamedTuple):
     def reduced(
         cls,
         market: Market,
-        offers: Integers,
-        stock: Integers,
-        pieces: Records,
+        survivors: Survivors,
         plan: Candidate | None,
     ) -> "Submarket":
         """What reduction left, and what `plan` needs besides, so that it can be the start."""
+        offers, stock, pieces = survivors
+        pieces = pieces.copy()
         most = np.zeros(len(market.offers), np.int64)
         most[offers] = stock
         if plan:

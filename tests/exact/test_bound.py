@@ -68,7 +68,7 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
             assert root.bound <= cutoff, seed
             assert any(case.keeps(root, plan) for plan in optimal_plans), seed
         tight += bound > float(optimum) - 0.01
-        dropped += root.bounder.work.sizes[0] < len(case.translation.market.offers)
+        dropped += root.bounder.workspace.sizes[0] < len(case.translation.market.offers)
     assert min(tight, dropped) > 200
 
 

@@ -1,6 +1,5 @@
 """The public Pyomo model, and the way to HiGHS."""
 
-import math
 from decimal import Decimal
 
 import highspy
@@ -22,12 +21,6 @@ from ishop_mip import (
 from ishop_mip.exact.highs import market_matrix, worker
 from ishop_mip.exact.highs.jobs import MarketJob, Settings, Solution, StartAccepted
 from ishop_mip.exact.highs.matrix import Matrix
-from ishop_mip.exact.highs.process import has_ready_worker
-from ishop_mip.methods.mip import mip_in_turns
-from ishop_mip.solving.clock import Clock
-from ishop_mip.solving.options import Options
-from ishop_mip.solving.run import Run
-from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
 from tests.support import INSTANCES, ishop, market
@@ -122,17 +115,6 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, name):
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(solve(read(INSTANCES / name)).total)
-
-
-@pytest.mark.parametrize("turns", [2, math.inf])
-def test_highs_pauses_after_each_turn_and_can_be_told_to_finish(turns):
-    instance, taken = generate.shaped("supermarkets", 24, 5, seed=3), 0
-    run = Run(instance, Options(time_limit=200, threads=1), Clock(200), None)
-    for resume in mip_in_turns(run, Submarket.whole(run.market), 1e-4):
-        resume(1e-3 if (taken := taken + 1) < turns else 0)
-    assert taken == 2 if turns == 2 else taken > 2
-    assert run.is_over == (turns > 2)
-    assert has_ready_worker()
 
 
 def test_a_row_on_an_unbounded_column_is_kept_while_it_can_bind():

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.mixed_markets import small_mixed
 from ishop_mip import Instance, check, generate, solve
-from ishop_mip.methods.hybrid import assistants
+from ishop_mip.methods.hybrid import background_mip
 from ishop_mip.solving.translation import translate
 from tests.exact.bare_tree import barely_above, cheapest_by_tree
 from tests.support import FIXTURES, slow
@@ -20,7 +20,7 @@ def cases(name):
 
 @pytest.fixture
 def without_highs(monkeypatch):
-    monkeypatch.setattr(assistants, "has_ready_worker", lambda: False)
+    monkeypatch.setattr(background_mip, "has_ready_worker", lambda: False)
 
 
 @pytest.mark.parametrize("twist", generate.TWISTS)

@@ -5,7 +5,6 @@ import pytest
 
 from ishop_mip import Instance, generate, solve
 from ishop_mip.exact.lagrangian import explorer
-from ishop_mip.methods.hybrid.turns import take_turns
 from tests.support import ishop, slow
 
 
@@ -58,44 +57,6 @@ def test_trying_out_splits_gives_the_same_optima_in_fewer_nodes(monkeypatch):
     assert [result.total for result in tried] == [result.total for result in untried]
     with_trials, without = (sum(r.statistics["nodes"] for r in rs) for rs in (tried, untried))
     assert with_trials < 0.8 * without
-
-
-def test_a_short_list_with_every_order_on_a_threshold_is_proven_by_the_tree_and_trimming():
-    result = solve(generate.shaped("supermarkets", 30, 5, seed=19), threads=1)
-    assert (result.status, result.total) == ("optimal", 137.0)
-    assert result.statistics["nodes"] < 2000
-
-
-def turns_taken(trees_pace):
-    class Assistant:
-        def __init__(self, gain):
-            self.gain, self.turns = gain, 0
-
-        def least_share(self, outlook):
-            return 0.25 * (outlook >= 20)
-
-        def price(self):
-            return 0.01
-
-        def take_turn(self, earned):
-            self.turns += 1
-            state["gap"] -= self.gain
-            return 0.01
-
-    def grow(work):
-        state["work"] += work
-        state["gap"] -= trees_pace * work
-        return work if state["work"] < 10 else None
-
-    state, useful, idle = {"gap": 1000.0, "work": 0.0}, Assistant(0.3), Assistant(0)
-    take_turns(grow, [useful, idle], lambda: state["gap"])
-    return useful.turns, idle.turns
-
-
-def test_an_assistant_gets_time_by_what_it_gains_and_more_once_the_tree_has_stalled():
-    useful, idle = turns_taken(trees_pace=25)
-    assert useful > 10 * idle > 0
-    assert turns_taken(trees_pace=0.001)[1] > 2 * idle
 
 
 @pytest.mark.parametrize("shape", generate.SHAPES)

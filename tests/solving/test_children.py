@@ -1,11 +1,16 @@
 """Child processes run the parent's code, and nobody waits for one for ever."""
 
+import os
+import sys
+from subprocess import PIPE
+
+import psutil
 import pytest
 
 from ishop_mip import SolverError, solve
 from ishop_mip.child import start_child
 from ishop_mip.exact.highs import process
-from tests.support import ROOT
+from tests.support import ROOT, is_gone, wait_until
 
 
 def test_a_child_runs_the_parents_install_though_another_comes_first(tmp_path, monkeypatch):
@@ -37,3 +42,24 @@ def test_a_highs_process_that_hangs_is_given_up(bookshelf, tmp_path, monkeypatch
         with pytest.raises(SolverError, match="did not start"):
             solve(bookshelf, "mip")
     process.retire_idle_workers()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows leaves a suspended process as it is")
+def test_a_suspended_highs_process_ends_when_its_parent_is_killed():
+    program = """
+import time
+from ishop_mip.exact.highs.process import Worker
+worker = Worker()
+while not worker.is_ready:
+    time.sleep(0.02)
+worker.suspend()
+print(flush=True)
+time.sleep(600)
+"""
+    parent = psutil.Popen([sys.executable, "-c", program], stdout=PIPE, start_new_session=True)
+    with parent:
+        parent.stdout.readline()
+        (child,) = parent.children()
+        wait_until(lambda: child.status() == psutil.STATUS_STOPPED)
+        parent.kill()
+    wait_until(lambda: is_gone(child))

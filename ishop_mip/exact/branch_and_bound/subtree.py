@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 from heuristics.core.market import Floats, Integers, Records
 
 Lots = tuple[Integers, Integers]  # offers of the market, and units of each
-Survivors = tuple[Integers, Integers, Records]  # offers, the most units of each, and pieces
+
+
+class Survivors(NamedTuple):
+    """The offers and pieces of a market that reduction has left."""
+
+    offers: Integers
+    stock: Integers  # the most units of each
+    pieces: Records
 
 
 class Subtree(NamedTuple):
@@ -23,13 +30,15 @@ class Subtree(NamedTuple):
 
 
 class Expansion(NamedTuple):
+    """What has come of exploring one subtree."""
+
     children: list[Subtree]  # the likeliest last
     plan: Lots | None = None  # to be priced as it is
     seed: Lots | None = None  # for the search to complete
 
 
 class Explorer(Protocol):
-    """Each thread has one of its own."""
+    """Bounds and splits subtrees. Each thread has one of its own."""
 
     nodes: int
     pseudocosts: Floats
@@ -52,6 +61,10 @@ class Root(Protocol):
     @property
     def multipliers(self) -> Floats:
         """For a unit of each product."""
+
+    @property
+    def work(self) -> float:
+        """Counted, in units that take about a second."""
 
     def ascend(self, cutoff: float) -> Lots:
         """One round of raising the bound. Returns a seed for the search."""

@@ -14,11 +14,12 @@ from heuristics.core.threads import Mapper
 from ishop_mip.exact.branch_and_bound.queue import NodeQueue
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Lots, Subtree
 
+MEMORY = 400 * 2**20  # bytes of open nodes, beyond which the search goes depth first
+
 
 class TreeTuning(NamedTuple):
     """Work is in units that take about a second."""
 
-    memory: int = 400 * 2**20  # bytes of open nodes, beyond which the search goes depth first
     # A dive does not raise the lowest bound, so it need only outweigh its handling.
     dive_share: float = 0.01  # of all the work so far
     first_dive: float = 3e-4
@@ -34,17 +35,21 @@ TUNING = TreeTuning()
 
 
 class Findings(NamedTuple):
+    """Of one step: plans to price as they are, and fractional ones to round."""
+
     plans: list[Lots]
     seeds: list[Lots]
 
 
 class Tree:
+    """The open nodes, and an explorer for each thread."""
+
     def __init__(
         self, explorers: list[Explorer], subtrees: Iterable[Subtree], halt: Integers, mapper: Mapper
     ) -> None:
         self._halt = halt
         self._map = mapper
-        self.queue = NodeQueue(TUNING.memory)
+        self.queue = NodeQueue(MEMORY)
         self.nodes = 0
         self.work = 0.0  # the work of the busiest thread in each step
         self.restart(explorers, subtrees)

@@ -18,8 +18,8 @@ from ishop_mip.exact.facility_location.cost_matrix import (
     Workspace,
 )
 from ishop_mip.exact.facility_location.location_tuning import TUNING, VOLUME
+from ishop_mip.exact.float_error import EPSILON
 
-_EPSILON = 2.0**-52
 _ZERO = np.float32(0)
 _ONE = np.float32(1)
 _FAR = 1e30  # a cap where no open store sells the product
@@ -198,7 +198,7 @@ def exact_bound(matrix: CostMatrix, workspace: Workspace, multipliers: Floats) -
         workspace.value[store] = matrix.fees[store] - savings
         size += savings
     state.work += 2 * (state.free + 24) * (len(multipliers) + 32)
-    margin = _EPSILON * (matrix.products + len(matrix.fees) + 8) * (size + state.fees)
+    margin = EPSILON * (matrix.products + len(matrix.fees) + 8) * (size + state.fees)
     return state.fees + total + _choose_stores(workspace) - margin
 
 

@@ -43,6 +43,10 @@ class LocationRoot:
     def multipliers(self) -> Floats:
         return self._workspace.starts[0, : self._matrix.products] / self._market.quantity
 
+    @property
+    def work(self) -> float:
+        return int(self._workspace.state["work"][0]) * speeds.MATRIX_CELL
+
     def ascend(self, cutoff: float) -> Lots:
         workspace = self._workspace
         status = self._workspace.statuses[0]
@@ -71,7 +75,7 @@ class LocationRoot:
         excess = matrix.costs[stores, products] - multipliers[products]
         offers = offers[excess <= cutoff - bound + 1e-9 * (abs(cutoff) + np.abs(multipliers).sum())]
         pieces = market.pieces[status[market.pieces["store"]] != CLOSED]
-        return offers, market.offers["stock"][offers], pieces
+        return Survivors(offers, market.offers["stock"][offers], pieces)
 
     def shortlist(self, cutoff: float, size: int) -> None:
         return None

@@ -77,12 +77,9 @@ class Agreement:
         matrix: Matrix,
         settings: Settings,
         send: Callable[[Any], None],
-        goes_on: Callable[[], bool] = lambda: True,
     ) -> None:
-        """`goes_on` is asked many times a second."""
         self._settings = settings
         self._send = send
-        self._goes_on = goes_on
         # Tolerances are absolute, so a row of tiny coefficients would not bind.
         self._matrix = matrix.with_rows_near(np.maximum(1.0, matrix.largest_in_rows()))
         self._is_doubtful = settings.is_doubtful or settings.claim is not None
@@ -118,7 +115,7 @@ class Agreement:
             if status is None:
                 return Finish("HiGHS refuses the model: its coefficients are too large.")
             is_out_of_time = status == Status.kTimeLimit and share == 1
-            if self._objection or self._is_closed() or is_out_of_time or not self._goes_on():
+            if self._objection or self._is_closed() or is_out_of_time:
                 return Finish(self._objection)
             self._is_doubtful = True
         return Finish(_DISAGREEMENT)
@@ -146,8 +143,6 @@ class Agreement:
 
         def look_in(event: Any) -> None:
             self._take_bound(event.data_out.mip_dual_bound)
-            if not self._goes_on():
-                event.interrupt()
 
         def take_solution(event: Any) -> None:
             self._take_solution(event.data_out.mip_solution)

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from heuristics.core.market import Floats, Integers
+from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.loading import LARGEST_COST, solve_lp
 from ishop_mip.exact.highs.matrix import Matrix
-from ishop_mip.exact.precision import FLOAT_ERROR, LARGEST_RESOLVED
+from ishop_mip.exact.precision import LARGEST_RESOLVED
 
 _DUAL_TOLERANCE = 1e-7  # HiGHS takes a smaller reduced cost for none
 _SMALLEST_GAP = 1e-5  # that HiGHS is asked to close

@@ -1,6 +1,5 @@
 """What passes between a solve and the process that runs HiGHS for it."""
 
-import math
 from typing import NamedTuple
 
 from heuristics.core.market import Candidate, Floats, Integers, Market
@@ -17,7 +16,6 @@ class Settings(NamedTuple):
     absolute_gap: float  # in money
     is_doubtful: bool = False  # a bound needs two runs that agree
     is_too_fine: bool = False  # its largest rows are to be widened
-    first_turn: float = math.inf  # seconds until it pauses
     claim: float | None = None  # another solver's bound, which counts as one run's
     log: bool = False
 
@@ -70,10 +68,6 @@ class Log(NamedTuple):
     """Some of HiGHS' own log."""
 
     text: str
-
-
-class Paused(NamedTuple):
-    """The process waits to be told the seconds of its next turn. With 0, it finishes."""
 
 
 class Finish(NamedTuple):

@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ishop_mip.child import start_child, stop_child, wait_for_child
+from ishop_mip.child import resume_child, start_child, stop_child, suspend_child, wait_for_child
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.highs.jobs import (
     Failure,
@@ -25,7 +25,6 @@ from ishop_mip.exact.highs.jobs import (
     MarketJob,
     MatrixJob,
     News,
-    Paused,
     Settings,
 )
 
@@ -36,11 +35,14 @@ _POLL_SECONDS = 0.02
 
 
 class Worker:
+    """One such process, and the pipes to it."""
+
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process has ended)
         self._process = start_child("ishop_mip.exact.highs.worker", "main", errors=self._errors)
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.is_ready = False
+        self._is_suspended = False
         self.timer: threading.Timer | None = None
         _living.add(self)
         threading.Thread(target=self._listen, daemon=True).start()
@@ -58,7 +60,7 @@ class Worker:
 
     def solve(
         self, job: MarketJob | MatrixJob, settings: Settings, is_stopped: Callable[[], bool]
-    ) -> Iterator[News | Paused]:
+    ) -> Iterator[News]:
         """Yield HiGHS' progress, ending with a Finish. If it will not end in time, kill it."""
         last_moment = time.monotonic() + settings.seconds + _OVERRUN_SECONDS
         message = None
@@ -74,14 +76,21 @@ class Worker:
                 else:
                     yield message
         finally:
-            if not isinstance(message, Finish):
+            if isinstance(message, Finish):
+                self.resume()  # it may have been suspended just after its last message
+            else:
                 self.kill()
         if message is None:
             yield Finish()
 
-    def resume(self, seconds: float) -> None:
-        """Answer a Paused."""
-        self._send(seconds)
+    def suspend(self) -> None:
+        self._is_suspended = True
+        suspend_child(self._process)
+
+    def resume(self) -> None:
+        if self._is_suspended:
+            self._is_suspended = False
+            resume_child(self._process)
 
     def kill(self) -> None:
         stop_child(self._process)

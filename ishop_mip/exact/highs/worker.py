@@ -19,7 +19,6 @@ from ishop_mip.exact.highs.jobs import (
     MarketJob,
     MatrixJob,
     NearMiss,
-    Paused,
     Settings,
     Solution,
 )
@@ -29,27 +28,8 @@ from ishop_mip.exact.highs.matrix import to_matrix
 Send = Callable[[object], None]
 
 
-class Turns:
-    """Lets HiGHS run for as long as the parent has allowed, and then asks for more."""
-
-    def __init__(self, seconds: float, send: Send, receive: Callable[[], Any]) -> None:
-        self._seconds = seconds
-        self._send = send
-        self._receive = receive
-        self._began = time.monotonic()
-
-    def goes_on(self) -> bool:
-        if self._seconds and time.monotonic() > self._began + self._seconds:
-            self._send(Paused())
-            self._seconds = self._receive()
-            self._began = time.monotonic()
-        return self._seconds > 0
-
-
-def solve(
-    job: MarketJob | MatrixJob, settings: Settings, send: Send, receive: Callable[[], Any]
-) -> Finish:
-    turns = Turns(settings.first_turn, send, receive)
+def solve(job: MarketJob | MatrixJob, settings: Settings, send: Send) -> Finish:
+    """Do one job, and send word of its progress."""
     deadline = time.monotonic() + settings.seconds
     built = market_matrix(job) if isinstance(job, MarketJob) else job
     if built is None:
@@ -66,7 +46,7 @@ def solve(
         if not isinstance(news, NearMiss):
             send(news)
 
-    agreement = Agreement(built.matrix, settings, pass_on, turns.goes_on)
+    agreement = Agreement(built.matrix, settings, pass_on)
     return agreement.solve(built.start, deadline)
 
 
@@ -108,7 +88,7 @@ def main() -> None:
     while True:
         try:
             job, settings = jobs.get()
-            send(solve(job, settings, send, jobs.get))
+            send(solve(job, settings, send))
         except Exception as error:
             send(Failure(f"{type(error).__name__}: {error}"))
 

@@ -6,18 +6,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.market import PIECE, Market, Records, record_type
+from ishop_mip.exact.parts import Part
 
 # `earlier` is the last store before this one with the same offers and terms, or -1. The others are
 # for `propagate`: where its options begin, and the range of those that are left.
 TWIN = record_type(earlier="i8", first_option="i8", lowest="i8", highest="i8")
+# The reductions that drop a plan just because another is as cheap.
+ANY_CHEAPEST = frozenset({Part.DOMINANCE, Part.TWINS})
 _TERMS = ("product", "price", "carriage", "fee", "stock", "least", "step")
 
 
 class Catalogue(NamedTuple):
+    """A market, with what the tree works out of it once."""
+
     market: Market
     pieces: Records  # the market's, with an empty order first for each store
     is_plain: NDArray[np.bool_]  # by store: its bill is always its goods plus one fee
     twins: Records  # by store; empty if no two are the same
+    without: frozenset[Part]  # the bounds and reductions that are switched off
 
     @property
     def is_nearly_linear(self) -> bool:
@@ -25,17 +31,17 @@ class Catalogue(NamedTuple):
         return self.market.has_many_units and 2 * self.market.products["has_lots"].mean() < 1
 
     @classmethod
-    def of(cls, market: Market, keeps_all: bool = False) -> "Catalogue":
-        """With `keeps_all`, no plan is dropped just because another is as cheap."""
+    def of(cls, market: Market, without: frozenset[Part] = frozenset()) -> "Catalogue":
         empty = np.zeros(len(market.stores), PIECE)
         empty["store"] = np.arange(len(empty))
         pieces = np.insert(market.pieces, market.stores["first_piece"], empty)
         is_plain = market.stores["is_plain"].copy()
         is_plain[market.pieces["store"][market.pieces["rate"] != 1]] = False
         is_plain[market.offers["store"][market.offers["carriage"] > 0]] = False
-        if keeps_all:
-            return cls(market, pieces, np.zeros_like(is_plain), np.zeros(0, TWIN))
-        return cls(market, pieces, is_plain, _twins(market))
+        if Part.DOMINANCE in without:
+            is_plain[:] = False
+        twins = np.zeros(0, TWIN) if Part.TWINS in without else _twins(market)
+        return cls(market, pieces, is_plain, twins, without)
 
 
 def _twins(market: Market) -> Records:

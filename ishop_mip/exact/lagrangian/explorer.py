@@ -15,6 +15,7 @@ from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.node import SIMPLIFY
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
+from ishop_mip.exact.parts import Part
 
 
 class LagrangianExplorer:
@@ -30,6 +31,7 @@ class LagrangianExplorer:
         self.pseudocosts: Floats = fresh_pseudocosts(len(catalogue.pieces))
         self.nodes = self._next_seed = 0
         self._trials_work = 0.0
+        self._rounds = 1 if Part.REDUCED_COSTS in catalogue.without else TUNING.rounds
         # With large quantities a few tiers decide everything. Elsewhere trials save no time.
         self._is_nearly_linear = catalogue.is_nearly_linear
         self._few_cuts = TUNING.few_cuts * bool(catalogue.market.pieces["low"].any())
@@ -46,7 +48,7 @@ class LagrangianExplorer:
         plan = None
         seed = None
         bounder.load(subtree, TUNING.node_step_size)
-        bounder.tighten(SIMPLIFY, cutoff, TUNING.node_steps, TUNING.rounds, self._least_bills)
+        bounder.tighten(SIMPLIFY, cutoff, TUNING.node_steps, self._rounds, self._least_bills)
         self.nodes += 1
         if bounder.bound <= cutoff and bounder.state["free_lines"]:
             if self.nodes > self._next_seed:

@@ -229,14 +229,19 @@ def _covered(workspace: Workspace, bundles: Integers) -> tuple[Integers, Integer
     )
 
 
-def likeliest_plan(workspace: Workspace, penalty: float) -> Floats | None:
-    """The units by line with each store in its likeliest piece, safely above its threshold."""
+def likeliest_plan(workspace: Workspace, penalty: float, margin: int) -> Floats | None:
+    """The units by line with each store in its likeliest piece, `margin` units above its threshold.
+
+    Those pieces may not hold quite the whole list. The search then buys the rest.
+    """
+    if not workspace.sizes[2]:
+        return None
     spans = workspace.stores[["first_option", "end_option"]][: workspace.sizes[2]].tolist()
     options = np.array(
         [first + workspace.option_mean[first:end].argmax() for first, end in spans], np.int64
     )
-    optimum = LpRelaxation(workspace, options).solve(penalty, TUNING.rounding_margin)
-    return optimum.units if optimum and not optimum.is_boxed.any() else None
+    optimum = LpRelaxation(workspace, options).solve(penalty, margin)
+    return optimum.units if optimum else None
 
 
 def rounded(workspace: Workspace, units: Floats) -> Integers:

@@ -7,13 +7,14 @@ import numpy as np
 from heuristics.core.market import Candidate, Floats, Integers, Market, contents_of
 from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree, Survivors
 from ishop_mip.exact.lagrangian.bounder import Bounder
-from ishop_mip.exact.lagrangian.catalogue import Catalogue
+from ishop_mip.exact.lagrangian.catalogue import ANY_CHEAPEST, Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.least_bills import least_bills
+from ishop_mip.exact.parts import Part
 
 
 class LagrangianRoot:
@@ -26,11 +27,12 @@ class LagrangianRoot:
         halt: Integers,
         offers: Integers | None = None,
         keeps_all: bool = False,
+        without: frozenset[Part] = frozenset(),
     ) -> None:
         """With `offers`, such a plan must need no others. With `keeps_all`, the subtree holds
         every plan under the cutoff, and not just a cheapest one."""
         self.market = market
-        self.catalogue = Catalogue.of(market, keeps_all)
+        self.catalogue = Catalogue.of(market, without | ANY_CHEAPEST if keeps_all else without)
         self._halt = halt
         lines = (
             market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
@@ -54,6 +56,10 @@ class LagrangianRoot:
     def multipliers(self) -> Floats:
         return self.bounder.workspace.best_multipliers
 
+    @property
+    def work(self) -> float:
+        return self.bounder.work_done
+
     def ascend(self, cutoff: float) -> Lots:
         self.bounder.ascend(cutoff, TUNING.root_steps)
         if self.bound > cutoff:
@@ -66,6 +72,8 @@ class LagrangianRoot:
 
     def reduce(self, cutoff: float) -> None:
         bounder = self.bounder
+        if Part.REDUCED_COSTS in self.catalogue.without:
+            return
         has_plans = self.bound <= cutoff and bounder.reduce(cutoff, self.bound)
         if has_plans and 8 * bounder.workspace.sizes[0] + 100_000 < len(bounder.workspace.lines):
             # Give back the memory of a large problem that has shrunk.
@@ -117,7 +125,9 @@ class LagrangianRoot:
             offers, forced, room, options = unpacked(subtree)
             most[offers] = np.maximum(most[offers], forced + room)
             is_left[options] = True
-        return np.flatnonzero(most), most[most > 0], pieces[is_left & (pieces["most"] > 0)]
+        return Survivors(
+            np.flatnonzero(most), most[most > 0], pieces[is_left & (pieces["most"] > 0)]
+        )
 
     def shortlist(self, cutoff: float, size: int) -> Integers | None:
         """About `size` offers of the lowest reduced cost: a guess at where good plans lie."""

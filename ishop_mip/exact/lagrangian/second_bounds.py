@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from heuristics.core import speeds
 from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation, likeliest_plan, rounded
+from ishop_mip.exact.parts import Part
 
 
 class SecondBounds:
@@ -22,13 +24,15 @@ class SecondBounds:
         self._is_nearly_linear = bounder.catalogue.is_nearly_linear
         self._has_thresholds = bool(bounder.catalogue.market.pieces["low"].any())
         self._in_vain = {"by product": 0.0, "lp": 0.0}  # work, less that which paid
+        self._without = bounder.catalogue.without
+        self._lp_seeds_work = 0.0
         self._ledger: Any = None
 
     def by_product(self, cutoff: float) -> Lots | None:
         """For lots. Where they are few, it must first earn its work from the rest."""
         lines = int(self._state["lines"])
         lot_lines = int(self._state["lot_lines"])
-        if not lot_lines or self._bounder.bound > cutoff:
+        if not lot_lines or self._bounder.bound > cutoff or Part.BY_PRODUCT in self._without:
             return None
         deposit = 0.0 if lot_lines >= TUNING.lot_share * lines else lines / lot_lines * 1e-4
         return self._while_it_pays("by product", self._bound_by_product, cutoff, deposit)
@@ -37,7 +41,8 @@ class SecondBounds:
         """For large quantities and for thresholds, once each store has one piece left. With every
         order on a threshold, the ascent can stall far below the LP."""
         _, options, stores, _ = self._workspace.sizes
-        if not options == stores > 0 or self._bounder.bound > cutoff:
+        has_one_piece_each = options == stores > 0
+        if not has_one_piece_each or self._bounder.bound > cutoff or Part.NODE_LP in self._without:
             return None
         if self._is_nearly_linear:
             return self._bound_by_lp(cutoff)
@@ -46,13 +51,22 @@ class SecondBounds:
         return self._while_it_pays("lp", self._bound_by_lp, cutoff)
 
     def seed(self, cutoff: float) -> Lots:
-        """With large quantities, only an LP rounds well."""
-        units = None
-        if self._is_nearly_linear and self._workspace.sizes[2]:
-            units = likeliest_plan(self._workspace, self._penalty(cutoff))
+        """Lots for the search to complete.
+
+        An LP splits quantities far better than rounding does, but takes milliseconds. So unless
+        the quantities are large, it is only used for a small share of the work.
+        """
+        bounder = self._bounder
+        before = bounder.work_done
+        is_affordable = self._lp_seeds_work + speeds.LP_CALL <= TUNING.lp_seeds_share * before
+        if not (self._is_nearly_linear or is_affordable) or Part.LP_ROUNDING in self._without:
+            return bounder.rounded_plan()
+        margin = TUNING.rounding_margin if self._is_nearly_linear else 0
+        units = likeliest_plan(self._workspace, self._penalty(cutoff), margin)
+        self._lp_seeds_work += bounder.work_done - before
         if units is None:
-            return self._bounder.rounded_plan()
-        return self._bounder.lots(rounded(self._workspace, units))
+            return bounder.rounded_plan()
+        return bounder.lots(rounded(self._workspace, units))
 
     def _while_it_pays(
         self, name: str, bound: Callable[[float], Lots | None], cutoff: float, deposit: float = 0.0
@@ -73,7 +87,9 @@ class SecondBounds:
 
         workspace = self._workspace
         lines, options, _, _ = self._workspace.sizes
-        longest = int(np.diff(self._bounder.catalogue.market.product_start).max())
+        market = self._bounder.catalogue.market
+        holders = market.products["end_holder"] - market.products["first_holder"]
+        longest = int((np.diff(market.product_start) + holders).max())
         self._ledger = ledger = self._ledger or Ledger.for_workspace(workspace, longest + 1)
         bound = bound_by_product(workspace, ledger, float(cutoff))
         if bound <= self._state["latest"]:

@@ -1,104 +1,81 @@
-"""The hybrid: a quick plan, the bound and reduction, then search and proof on what is left."""
+"""The hybrid: a bound and its tree, a population whose plans are merged, and HiGHS beside them."""
 
-import math
-from contextlib import closing
-
-from heuristics.core.threads import Mapper, parallel_map
 from heuristics.parameters import MemeticParameters, PopulationParameters, SwarmParameters
-from ishop_mip.exact.branch_and_bound.tree import Tree
-from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.hybrid.assistants import (
-    Exchanging,
-    ReducedModel,
-    RootLp,
-    Searching,
-    Trimming,
-)
-from ishop_mip.methods.hybrid.turns import Assistant, take_turns
+from ishop_mip.exact.branch_and_bound.tree import MEMORY
+from ishop_mip.methods.hybrid.background_mip import BackgroundMip
+from ishop_mip.methods.hybrid.exchanging import Exchanging
+from ishop_mip.methods.hybrid.merging import Merging
+from ishop_mip.methods.hybrid.proof import Proof
+from ishop_mip.methods.hybrid.reducing import Reducing
+from ishop_mip.methods.hybrid.root_lp import RootLp
+from ishop_mip.methods.hybrid.schedule import Assistant, take_turns
+from ishop_mip.methods.hybrid.searching import Searching
+from ishop_mip.methods.hybrid.trimming import Trimming
 from ishop_mip.methods.mip import solve_mip, whole_model
 from ishop_mip.methods.own_heuristic import follow
-from ishop_mip.methods.time_shares import TUNING
+from ishop_mip.methods.root_bound import settled_root
 from ishop_mip.methods.warm_start import SEARCH_SHARE, search_for_start
 from ishop_mip.solving.options import HybridParameters
 from ishop_mip.solving.run import Run
+from ishop_mip.solving.submarket import Submarket
 
 SEARCHES: dict[str, PopulationParameters] = {
-    "ma": MemeticParameters(population=3),
-    "pso": SwarmParameters(particles=3),
+    "ma": MemeticParameters(population=4, trials=64),
+    "pso": SwarmParameters(particles=4, trials=64),
 }
 
 
 def hybrid(run: Run, parameters: HybridParameters) -> None:
-    if isinstance(parameters.warm_start, str):
-        search = SEARCHES[parameters.warm_start]
-    else:
-        search = SEARCHES["ma"]
+    run.without = parameters.parts_off
+    has_own_heuristic = not isinstance(parameters.warm_start, str)
+    search = SEARCHES["ma" if has_own_heuristic else parameters.warm_start]
+    if has_own_heuristic:
         follow(run, parameters.warm_start, SEARCH_SHARE * run.clock.remaining())
-        run.seeds[:0] = [run.incumbent.plan] if run.incumbent.plan else []
+        if run.incumbent.plan:
+            run.seeds.insert(0, run.incumbent.plan)
 
     if not parameters.reduce:
-        if isinstance(parameters.warm_start, str):
+        if not has_own_heuristic:
             search_for_start(run, type(search)(iterations=2))
         if not run.is_over:
             whole_model(run)
-        return
-
-    guide = settle_root(run)
-    if run.is_over:
-        return
-    with parallel_map(run.options.thread_count) as mapper:
-        if parameters.branch:
-            branch(run, guide, plant(run, guide, mapper), search, mapper)
-        else:
-            Searching(run, guide, search, mapper).take_turn(math.inf)
-            guide.tighten_if_improved()
-            if not run.is_over:
-                solve_mip(run, guide.submarket([]))
+    elif not parameters.branch:
+        reduce_then_mip(run, search)
+    else:
+        prove_with_help(run, search)
 
 
-def settle_root(run: Run) -> Guide:
-    guide = Guide(run)
-    guide.tighten()
-    guide.count_reduction()
-    return guide
+def prove_with_help(run: Run, search: PopulationParameters, memory: int = MEMORY) -> Proof:
+    """The default route. Returns the proof as it was left."""
+    with BackgroundMip(run) as highs:
+        proof = Proof(run, memory)
+        highs.follow(proof.bound)
+        take_turns(run, proof, _assistants(run, proof, search))
+        if not proof.tree:
+            proof.bound.count_survivors()
+    return proof
 
 
-def plant(run: Run, guide: Guide, mapper: Mapper) -> Tree:
-    explorers = [guide.root.explorer() for _ in range(run.options.thread_count)]
-    return Tree(explorers, [guide.root.subtree()], run.clock.halt, mapper)
+def _assistants(run: Run, proof: Proof, search: PopulationParameters) -> list[Assistant]:
+    searching = Searching(run, proof.bound, search)
+    return [
+        searching,
+        Merging(run, proof.bound, searching),
+        Trimming(run, proof.bound.rounding),
+        Exchanging(run, proof.bound),
+        RootLp(run, proof),
+        Reducing(run, proof),
+    ]
 
 
-def branch(
-    run: Run, guide: Guide, tree: Tree, search: PopulationParameters, mapper: Mapper
-) -> None:
-    """Grow the tree, in turns with its assistants."""
-
-    def grow_by(work: float) -> float | None:
-        before = tree.work
-        while not run.is_over and tree.queue:
-            if tree.work >= before + work:
-                return tree.work - before
-            grow(run, guide, tree)
-            run.raise_bound_on_bills(tree.bound)
-        return None
-
-    with closing(ReducedModel(run, guide, tree)) as reduced_model:
-        assistants: list[Assistant] = [
-            Searching(run, guide, search, mapper),
-            Trimming(run, guide),
-            Exchanging(run, guide),
-            RootLp(run, guide, tree),
-            reduced_model,
-        ]
-        take_turns(grow_by, assistants, lambda: 0.0 if run.is_over else run.gap)
-
-
-def grow(run: Run, guide: Guide, tree: Tree) -> None:
-    with run.stage("tree"):
-        plans, seeds = tree.step(run.cutoff())
-        run.statistics["nodes"] = tree.nodes
-        for plan in plans:
-            guide.record(plan, "tree")
-    for seed in seeds:
-        if guide.work <= TUNING.seeds_share * tree.work + TUNING.free_seeds:
-            guide.round_off(seed)
+def reduce_then_mip(run: Run, search: PopulationParameters) -> None:
+    """Without a tree of our own: HiGHS solves what the root leaves after a short search."""
+    bound = settled_root(run)
+    bound.count_survivors()
+    if not run.is_over:
+        Searching(run, bound, type(search)()).take_turn(budget=0.5)
+        bound.reduce_if_improved()
+    if not run.is_over and bound.survivors:
+        start = run.incumbent.snapshot()
+        with run.stage("mip"):
+            solve_mip(run, Submarket.reduced(run.market, bound.survivors, start.plan), start)

@@ -9,8 +9,8 @@ from pyomo.repn import generate_standard_repn
 
 from heuristics.core.market import Candidate, Floats, Integers
 from ishop_mip.errors import InputError
+from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.matrix import Matrix, SignedRows
-from ishop_mip.exact.precision import FLOAT_ERROR
 from ishop_mip.methods.own_model.blueprint import Blueprint
 from ishop_mip.methods.own_model.faithfulness import faithful_matrix
 from ishop_mip.model.data import Model

@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.core.market import Floats, Integers
-from heuristics.core.threads import Mapper, parallel_map
 from heuristics.parameters import PopulationParameters
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
-from ishop_mip.methods.guide import Guide
 from ishop_mip.methods.hybrid import SEARCHES
-from ishop_mip.methods.hybrid.assistants import Searching
+from ishop_mip.methods.hybrid.searching import Searching
 from ishop_mip.methods.own_heuristic import follow
 from ishop_mip.methods.own_model.listing import Listing
 from ishop_mip.methods.own_model.model_effort import TUNING
@@ -32,6 +30,7 @@ from ishop_mip.methods.own_model.relaxation import (
 from ishop_mip.methods.own_model.restrictions import Restrictions, restrictions_of
 from ishop_mip.methods.own_model.runs import RelaxedRun, SupplyingRun
 from ishop_mip.methods.own_model.warm_start import search_for_start
+from ishop_mip.methods.root_bound import settled_root
 from ishop_mip.methods.warm_start import SEARCH_SHARE
 
 
@@ -57,8 +56,7 @@ def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
     if objective and restrictions and (bounded := _best_relaxation(run, restrictions, objective)):
         run.statistics["route"] = "reduced model"
         _search_cases(run, restrictions, objective)
-        with parallel_map(run.options.thread_count) as mapper:
-            _reduce_and_prove(run, bounded, restrictions, search, mapper)
+        _reduce_and_prove(run, bounded, restrictions, search)
         return
     if is_ours:
         iterations = 1 if len(form.market.offers) <= TUNING.tiny_model else 3
@@ -68,14 +66,13 @@ def solve_hybrid(run: ModelRun, warm_start: Any) -> None:
 
 def _bound(run: ModelRun, relaxed: RelaxedMarket) -> _Bounded:
     relaxed_run = RelaxedRun(run, relaxed)
-    guide = Guide(relaxed_run)
-    guide.tighten()
+    root = settled_root(relaxed_run).root
     # Its own proof passes over gains below the tolerance, which the model's must not do again.
-    bills = min(guide.root.bound, relaxed_run.cutoff())
+    bills = min(root.bound, relaxed_run.cutoff())
     is_empty = relaxed_run.bound == math.inf
     run.complete()
     run.raise_bound(math.inf if is_empty else relaxed.objective(bills))
-    return _Bounded(relaxed, guide.root.multipliers.copy(), relaxed.objective(bills))
+    return _Bounded(relaxed, root.multipliers.copy(), relaxed.objective(bills))
 
 
 def _search_cases(run: ModelRun, restrictions: Restrictions, objective: Objective) -> None:
@@ -90,7 +87,7 @@ def _search_cases(run: ModelRun, restrictions: Restrictions, objective: Objectiv
         offers["stock"][np.isin(offers["store"], list(stores))] = 0
         narrowed = restrictions._replace(offers=offers)
         if not run.is_over and (relaxed := relaxed_market(run.form, narrowed, objective, no_tolls)):
-            Guide(RelaxedRun(run, relaxed)).tighten()
+            settled_root(RelaxedRun(run, relaxed))
             run.complete()
 
 
@@ -177,7 +174,6 @@ def _reduce_and_prove(
     bounded: _Bounded,
     restrictions: Restrictions,
     search: PopulationParameters,
-    mapper: Mapper,
 ) -> None:
     offers = len(run.form.market.offers)
     size = TUNING.shortlist * len(run.form.market.quantity)
@@ -186,8 +182,8 @@ def _reduce_and_prove(
         run.search(*_shortlisted(run, bounded, size), TUNING.first_search)
     if run.is_over:
         return
-    listing = Listing(run, bounded.relaxed, bounded.multipliers, restrictions, mapper)
-    searching = Searching(listing.run, listing.guide, search, mapper)
+    listing = Listing(run, bounded.relaxed, bounded.multipliers, restrictions)
+    searching = Searching(listing.run, listing.bound, search)
     work = TUNING.first_growth + TUNING.growth_per_offer * offers
     next_search = 0.0
     while not run.is_over:
@@ -208,7 +204,7 @@ def _reduce_and_prove(
         elif run.values is None or (run.objective == before and work >= next_search):
             size *= 2
             run.search(*_shortlisted(run, bounded, size), 2 * work)
-            next_search = 4 * work * (run.objective == before)
-        if not run.is_over and searching.price() < work / 8 and work > 1:
-            searching.take_turn(work)
+            next_search = 4 * work if run.objective == before else 0.0
+        if not run.is_over and work > 1:
+            searching.take_turn(work / 8)
         work *= 2

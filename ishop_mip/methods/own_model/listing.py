@@ -3,18 +3,18 @@
 import numpy as np
 
 from heuristics.core.market import Floats, Integers
-from heuristics.core.threads import Mapper
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Subtree
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, unpacked
-from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.hybrid import grow
+from ishop_mip.methods.hybrid.tree_search import TreeSearch
 from ishop_mip.methods.own_model.model_effort import TUNING
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import RelaxedMarket
 from ishop_mip.methods.own_model.restrictions import Restrictions
 from ishop_mip.methods.own_model.runs import Enumeration
+from ishop_mip.methods.root_bound import RootBound
+from ishop_mip.methods.rounding import Rounding
 
 
 class Listing:
@@ -26,22 +26,23 @@ class Listing:
         relaxed: RelaxedMarket,
         multipliers: Floats,
         restrictions: Restrictions,
-        mapper: Mapper,
     ) -> None:
         self._model = model
         self._relaxed = relaxed
         self.run = Enumeration(model, relaxed)
-        self.guide = Guide(self.run)
+        rounding = Rounding(self.run)
         halt = model.clock.halt
         with model.stage("bound"):
             root = LagrangianRoot(relaxed.market, multipliers, halt, keeps_all=True)
-        self._root = self.guide.root = root
+        self._root = root
+        self.bound = RootBound(self.run, rounding, root)
         self._reduced_at = np.inf
         self._reduce_if_improved()
         cases = restrictions.cases if root.bound <= self.run.cutoff() else []
         subtrees = filter(None, (_in_case(root, relaxed, restrictions, case) for case in cases))
         explorers: list[Explorer] = [root.explorer() for _ in range(model.options.thread_count)]
-        self._tree = Tree(explorers, subtrees, halt, mapper)
+        self._tree = Tree(explorers, subtrees, halt, self.run.cores.map)
+        self._search = TreeSearch(self.run, self._tree, rounding)
 
     @property
     def _work(self) -> float:
@@ -63,7 +64,7 @@ class Listing:
                 return True
             until = min(enough, 1.1 * self._work + TUNING.first_growth)
             while tree.queue and self._work < until and not model.clock.halt[0]:
-                grow(self.run, self.guide, tree)
+                self._search.step()
 
     def survivors(self) -> tuple[Integers, Integers]:
         """The offers and pieces of the model's market that are left in the tree."""
@@ -85,7 +86,7 @@ class Listing:
     def _reduce_if_improved(self) -> None:
         if self._model.objective < self._reduced_at:
             self._reduced_at = self._model.objective
-            self.guide.tighten()
+            self.bound.tighten()
 
 
 def _in_case(

@@ -8,10 +8,11 @@ import numpy as np
 
 from heuristics.core.market import Candidate, Floats, Integers
 from heuristics.search.incumbent import Incumbent
+from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution, StartAccepted
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.least_bills import least_bills
-from ishop_mip.exact.precision import FLOAT_ERROR, Precision
+from ishop_mip.exact.precision import Precision
 from ishop_mip.methods.mip_solver import run_highs, run_other_solver, start_statistics
 from ishop_mip.methods.own_model.form import ModelForm
 from ishop_mip.problem.money import LEAST_GAIN

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from heuristics.core.market import Candidate, Integers
-from ishop_mip.exact.precision import FLOAT_ERROR
+from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import RelaxedMarket
 from ishop_mip.solving.clock import Clock

@@ -10,9 +10,10 @@ from ishop_mip.exact.facility_location.cost_matrix import CostMatrix
 from ishop_mip.exact.facility_location.root import LocationExplorer
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
-from ishop_mip.methods.guide import Guide
-from ishop_mip.methods.hybrid import SEARCHES, branch, grow, plant, settle_root
+from ishop_mip.methods.hybrid import SEARCHES, prove_with_help
+from ishop_mip.methods.hybrid.tree_search import TreeSearch
 from ishop_mip.methods.preload import preload
+from ishop_mip.methods.rounding import Rounding
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
@@ -41,15 +42,11 @@ def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
     frontiers = []
 
     def grow_and_keep(run: Run) -> None:
-        guide = settle_root(run)
-        if run.is_over:
-            return
-        tree = plant(run, guide, map)
-        tree.queue.memory = FRONTIER_BYTES
-        branch(run, guide, tree, SEARCHES["ma"], map)
+        proof = prove_with_help(run, SEARCHES["ma"], FRONTIER_BYTES)
         # A step that floats cannot resolve is passed over, which no later job would know.
-        if run.precision.unexamined_from == math.inf:
-            frontiers.append(_frontier(run, tree, min(guide.root.bound, run.cutoff())))
+        if proof.tree and run.precision.unexamined_from == math.inf:
+            least_bills = min(proof.bound.root.bound, run.cutoff())
+            frontiers.append(_frontier(run, proof.tree, least_bills))
 
     preload("hybrid", instance)
     options = Options(time_limit=seconds, threads=1)
@@ -62,11 +59,13 @@ def next_job(instance: Instance, frontier: Frontier, seconds: float, memory: int
     preload("hybrid", instance)
     clock = Clock(math.inf)
     run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
-    guide = Guide(run)
     tree = _tree(run, frontier)
     tree.pseudocosts[:] = frontier.pseudocosts
     tree.queue.memory = memory
-    _grow_for(run, guide, tree, max(seconds, 10 * clock.elapsed()))
+    search = TreeSearch(run, tree, Rounding(run))
+    seconds = max(seconds, 10 * clock.elapsed())
+    while clock.elapsed() < seconds and tree.queue:
+        search.step()
     left = _frontier(run, tree, frontier.least_bills)
     return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
 
@@ -85,11 +84,6 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
         result = replace(result, lower_bound=min(floor, result.total or math.inf))
     reasons = ("The time ran out before a plan was found.",) if result.status == "unknown" else ()
     return replace(result, reasons=reasons or result.reasons, statistics={"nodes": frontier.nodes})
-
-
-def _grow_for(run: Run, guide: Guide, tree: Tree, seconds: float) -> None:
-    while run.clock.elapsed() < seconds and tree.queue:
-        grow(run, guide, tree)
 
 
 def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:

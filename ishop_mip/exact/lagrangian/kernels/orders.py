@@ -5,6 +5,7 @@ import numpy as np
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
 from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.knapsack import cover
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.overlaps import overlap_loss
@@ -121,7 +122,9 @@ def _at_charge(
 ) -> float:
     rebate = charge * (piece.most if charge > 0 else piece.fewest)
     value = _take_what_pays(workspace, store, piece, charge) - rebate
-    value -= 2.0**-48 * (store.end_segment - store.first_segment + 8) * abs(rebate)  # they cancel
+    value -= (
+        16 * EPSILON * (store.end_segment - store.first_segment + 8) * abs(rebate)
+    )  # they cancel
     off = _goods_off(workspace.state[0], store, piece)
     if off and value < limit:
         # Under a charge below zero, the items in the padding make its goods cheaper.

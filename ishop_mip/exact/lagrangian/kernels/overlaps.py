@@ -8,6 +8,7 @@ import numpy as np
 
 from heuristics.core.market import Record
 from heuristics.jit.decorators import helper, inline
+from ishop_mip.exact.float_error import ROUNDED_DOWN
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
@@ -30,7 +31,7 @@ def overlap_loss(workspace: Workspace, store: Record) -> float:
     for k in range(store.first_segment, store.end_segment):
         state.goods += workspace.segments[k].price * workspace.trial[k]
         state.items += workspace.segments[k].items * workspace.trial[k]
-    return loss * (1 - 2.0**-40)
+    return loss * ROUNDED_DOWN
 
 
 @inline
@@ -43,7 +44,9 @@ def _cover(workspace: Workspace, k: int, product: int) -> int:
     """The wanted units of a product in one unit of segment k."""
     if not _is_bundle(workspace, k):
         return int(workspace.segments[k].product == product)
-    for position in range(*contents_range(workspace, workspace.segments[k].product)):
+    first, end = contents_range(workspace, workspace.segments[k].product)
+    workspace.state[0].work += 1 + (end - first) // 4
+    for position in range(first, end):
         if workspace.contents[position].product == product:
             return min(workspace.contents[position].units, workspace.need[product])
     return 0

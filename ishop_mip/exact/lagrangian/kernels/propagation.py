@@ -36,6 +36,12 @@ def contents_range(workspace: Workspace, bundle: int) -> tuple[int, int]:
 
 
 @inline
+def first_open_option(store: Record) -> int:
+    """A store that may stay closed has that as its first option."""
+    return store.first_option + 1 if store.may_close else store.first_option
+
+
+@inline
 def smallest_lot(line: Record) -> int:
     """Of the units that may still be bought."""
     return line.step if line.forced else line.least
@@ -84,6 +90,8 @@ def _count_needs(workspace: Workspace) -> bool:
 def _fit_bundle(workspace: Workspace, line: Record) -> None:
     """Its need is the count that covers all its contents, and it is allowed as often as all fit."""
     first, end = contents_range(workspace, line.product)
+    if end == first + 1:  # a bundle of one product is a lot of it
+        workspace.state[0].lot_lines += 1
     covering = 0
     for position in range(first, end):
         content = workspace.contents[position]

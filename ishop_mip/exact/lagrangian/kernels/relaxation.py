@@ -5,12 +5,11 @@ import numpy as np
 from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
 from heuristics.jit.decorators import embedded, helper, inline
+from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
-
-_EPSILON = 2.0**-52
 
 
 @helper
@@ -235,4 +234,4 @@ def rounding_margin(workspace: Workspace) -> float:
                 workspace, position
             )
             products += abs(multiplier) * workspace.need[bundle] * (end - first)
-    return _EPSILON * ((len(workspace.quantity) + state.stores + longest + 8) * size + 6 * products)
+    return EPSILON * ((len(workspace.quantity) + state.stores + longest + 8) * size + 6 * products)

@@ -18,6 +18,7 @@ import numpy as np
 
 from heuristics.core.market import Record
 from heuristics.jit.decorators import helper, inline
+from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
@@ -57,7 +58,7 @@ def build_segments(workspace: Workspace) -> None:
             first = end
         store.end_segment = state.segments
         store.has_bundles = state.bundles > bundles and store.end_line > store.first_line + 1
-        store.blur *= 2.0**-50 * (store.end_segment - store.first_segment + 8)
+        store.blur *= 4 * EPSILON * (store.end_segment - store.first_segment + 8)
 
 
 @inline

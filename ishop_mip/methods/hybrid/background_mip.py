@@ -1,0 +1,121 @@
+"""HiGHS beside the tree, with a fixed share of the time.
+
+It has a process of its own, which a thread here suspends and resumes by the clock. So no other
+part can hold it up, and it can hold up no other.
+"""
+
+import logging
+import threading
+from typing import Self
+
+from ishop_mip.exact.highs.process import Worker, has_ready_worker
+from ishop_mip.exact.parts import Part
+from ishop_mip.methods.mip import solve_mip
+from ishop_mip.methods.root_bound import RootBound
+from ishop_mip.solving.run import Run
+from ishop_mip.solving.submarket import Submarket
+
+_SHARE = 0.27  # of all the cores' time, and at most one core
+_HEAD_START = 1.2  # seconds of all the cores, in which the other parts have them alone
+_STARTING = 0.6  # seconds that its process needs for its imports
+_TURN = 0.1  # seconds by which it gets ahead of its share, before it is suspended
+_POLL = 0.02
+_log = logging.getLogger(__name__)
+
+
+class BackgroundMip:
+    """Solves the Pyomo model of the surviving offers, from the incumbent.
+
+    It begins anew whenever the survivors have halved.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._bound: RootBound | None = None
+        self._share = min(1.0, _SHARE * run.cores.count)
+        self._head_start = _HEAD_START / run.cores.count
+        self._seconds = 0.0  # that it has had, before its present turn
+        self._turn_began: float | None = None
+        self._size = 0  # of its model, in offers
+        self._is_ended = threading.Event()
+        self._error: Exception | None = None
+        self._thread = threading.Thread(target=self._drive, name="ishop-highs", daemon=True)
+
+    def __enter__(self) -> Self:
+        if Part.HIGHS not in self._run.without:
+            self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._is_ended.set()
+        if self._size:  # or it has not begun, and will not
+            self._thread.join()
+        if self._error:
+            raise self._error
+
+    def follow(self, bound: RootBound) -> None:
+        """Until now, there was only the whole market to give it."""
+        self._bound = bound
+
+    def _drive(self) -> None:
+        waiting = max(self._head_start - _STARTING, _TURN) - self._run.clock.elapsed()
+        if self._is_ended.wait(waiting) or not self._run.precision.trusts_highs:
+            return
+        try:
+            while not self._is_ended.wait(_POLL):
+                is_wanted = not self._size or self._has_halved()
+                if is_wanted and has_ready_worker() and self._owed() > 0:
+                    self._solve()
+        except Exception as error:
+            self._error = error
+            self._run.clock.halt[0] = 1
+
+    def _solve(self) -> None:
+        run = self._run
+        survivors = self._bound and self._bound.survivors
+        self._size = len(survivors.offers if survivors else run.market.offers) or 1
+        if self._is_ended.is_set() or run.is_over:
+            return
+        start = run.incumbent.snapshot()
+        if survivors:
+            submarket = Submarket.reduced(run.market, survivors, start.plan)
+        else:
+            submarket = Submarket.whole(run.market)
+        _log.info("%s: HiGHS begins on %d offers", run, len(submarket.offers))
+        self._begin_turn()
+        try:
+            solve_mip(run, submarket, start, self._pace)
+        finally:
+            if run.is_over:
+                run.clock.halt[0] = 1  # the others may be in the middle of a long step
+            self._end_turn()
+
+    def _pace(self, worker: Worker) -> bool:
+        """Suspend or resume the process as its share demands. Returns whether it is to go on."""
+        if self._turn_began is None and self._owed() > 0:
+            worker.resume()
+            self._begin_turn()
+        elif self._turn_began is not None and self._owed() < -_TURN:
+            worker.suspend()
+            self._end_turn()
+        return not (self._is_ended.is_set() or self._run.is_over or self._has_halved())
+
+    def _has_halved(self) -> bool:
+        return self._bound is not None and 2 * self._bound.offers_left < self._size
+
+    def _owed(self) -> float:
+        """The seconds by which it is behind its share."""
+        now = self._run.clock.elapsed()
+        had = self._seconds if self._turn_began is None else self._seconds + now - self._turn_began
+        return self._share * (now - self._head_start) - had
+
+    def _begin_turn(self) -> None:
+        self._turn_began = self._run.clock.elapsed()
+        self._run.cores.lend_one()
+
+    def _end_turn(self) -> None:
+        if self._turn_began is not None:
+            self._seconds += self._run.clock.elapsed() - self._turn_began
+            self._run.statistics["mip_seconds"] = self._seconds
+        self._turn_began = None
+        self._run.cores.take_back()

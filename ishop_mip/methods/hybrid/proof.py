@@ -1,0 +1,52 @@
+"""The hybrid's own proof, a step at a time: rounds at the root, and then the tree."""
+
+from ishop_mip.exact.branch_and_bound.tree import MEMORY, Tree
+from ishop_mip.methods.hybrid.tree_search import TreeSearch
+from ishop_mip.methods.root_bound import RootBound
+from ishop_mip.methods.rounding import Rounding
+from ishop_mip.solving.run import Run
+
+
+class Proof:
+    """Closes a run's gap. Once its open nodes fill `memory` bytes, the tree goes depth first."""
+
+    def __init__(self, run: Run, memory: int = MEMORY) -> None:
+        self._run = run
+        self._memory = memory
+        self.bound = RootBound(run, Rounding(run))
+        self._search: TreeSearch | None = None
+        self._roots_work = 0.0
+
+    @property
+    def tree(self) -> Tree | None:
+        """None while the root is still being tightened."""
+        return self._search.tree if self._search else None
+
+    @property
+    def is_open(self) -> bool:
+        has_ended = self.tree is not None and not self.tree.queue
+        return not (has_ended or self._run.is_over)
+
+    @property
+    def work(self) -> float:
+        return self._roots_work + (self.tree.work if self.tree else 0.0)
+
+    def advance(self) -> None:
+        if self._search:
+            self._search.step()
+            self._run.raise_bound_on_bills(self._search.tree.bound)
+        elif self.bound.is_rising:
+            self.bound.tighten_once()
+            self._roots_work = self.bound.root.work
+        else:
+            self._plant_tree()
+
+    def _plant_tree(self) -> None:
+        run = self._run
+        root = self.bound.root
+        with run.stage("tree"):
+            self.bound.count_survivors()
+            explorers = [root.explorer() for _ in range(run.cores.count)]
+            tree = Tree(explorers, [root.subtree()], run.clock.halt, run.cores.map)
+        tree.queue.memory = self._memory
+        self._search = TreeSearch(run, tree, self.bound.rounding)

@@ -1,0 +1,33 @@
+"""Trimming's turn: walks from the incumbent that bring its orders down to their thresholds."""
+
+from heuristics.core import speeds
+from heuristics.search.trimming import can_trim, trimmed
+from ishop_mip.exact.parts import Part
+from ishop_mip.methods.rounding import Rounding
+from ishop_mip.solving.run import Run
+
+_LONGEST_WALK = 256  # trims
+
+
+class Trimming:
+    """For short lists whose last cents are a subset-sum problem."""
+
+    part = Part.TRIMMING
+
+    def __init__(self, run: Run, rounding: Rounding) -> None:
+        self._run = run
+        self._rounding = rounding
+        self._suits_market = can_trim(run.market)
+
+    @property
+    def can_help(self) -> bool:
+        return self._suits_market and self._run.incumbent.plan is not None
+
+    def take_turn(self, budget: float) -> float:
+        run = self._run
+        assert run.incumbent.plan
+        trims = min(1 + int(budget / speeds.TRIM), _LONGEST_WALK)
+        with run.stage("heuristics"):
+            if lots := trimmed(run.market, run.incumbent.plan, trims, run.rng, run.clock.halt):
+                self._rounding.offer(lots, self.part)
+        return trims * speeds.TRIM

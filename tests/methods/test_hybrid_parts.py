@@ -1,0 +1,171 @@
+"""Each part of the hybrid does its job, and no proof depends on one. Nodes stand in for time."""
+
+import json
+import logging
+import runpy
+
+import numpy as np
+import pytest
+
+from ishop_mip import InputError, Instance, generate, solve
+from ishop_mip.exact.parts import Part
+from ishop_mip.methods.hybrid import SEARCHES, background_mip, root_lp, schedule
+from ishop_mip.methods.hybrid.merging import Merging
+from ishop_mip.methods.hybrid.proof import Proof
+from ishop_mip.methods.hybrid.searching import Searching
+from ishop_mip.methods.preload import preload
+from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.options import Options
+from ishop_mip.solving.run import Run
+from ishop_mip.solving.translation import translate
+from tests import samples
+from tests.support import INSTANCES, SHARED, ishop, needs_public_data, slow
+
+
+def solve_without(instance, *parts, **options):
+    """HiGHS is always left out, as its turns depend on the clock."""
+    return solve(instance, threads=1, parameters={"without": [Part.HIGHS, *parts]}, **options)
+
+
+def run_to_the_tree(instance):
+    preload("hybrid")
+    run = Run(translate(instance), Options(time_limit=600, threads=1), Clock(600))
+    proof = Proof(run)
+    while not proof.tree:
+        proof.advance()
+    return run, proof
+
+
+@pytest.fixture
+def eager_assistants(monkeypatch):
+    """So that small markets, which the proof would finish alone, reach the assistants."""
+    account = schedule._Account
+    monkeypatch.setattr(schedule, "_Account", lambda each: account(each, due=1e-9))
+
+
+@pytest.mark.parametrize("block", [0, *slow(range(1, 8))])
+def test_no_optimum_depends_on_a_part(block, eager_assistants):
+    for seed in range(500 + 4 * block, 504 + 4 * block):
+        instance = Instance.from_dict(samples.mid_sized_with_lots(seed))
+        known = solve(instance, "mip", threads=1)
+        for part in Part:
+            result = solve_without(instance, part, gap=1e-4)
+            assert (result.total is None) == (known.total is None), (seed, part)
+            if known.total is not None:
+                assert result.lower_bound - 1e-4 <= known.total <= result.total, (seed, part)
+                assert result.gap <= 1e-4, (seed, part)
+
+
+def test_an_unknown_part_is_refused(bookshelf):
+    with pytest.raises(InputError, match="merging"):
+        solve(bookshelf, parameters={"without": "mergin"})
+
+
+def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold():
+    instance = generate.shaped("supermarkets", 30, 5, seed=19)
+    result = solve_without(instance)
+    assert (result.status, result.total) == ("optimal", 137.0)
+    assert result.statistics["nodes"] < 2000
+    untrimmed = solve_without(instance, Part.TRIMMING, gap=1e-4)
+    assert untrimmed.total > 137.0 or untrimmed.statistics["nodes"] > 2000
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_merging_improves_on_the_population_and_feeds_it(search):
+    run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
+    searching = Searching(run, proof.bound, SEARCHES[search])
+    searching.take_turn(0.1)
+    searched = run.incumbent.plan.cost
+    merging = Merging(run, proof.bound, searching)
+    assert merging.can_help
+    merging.take_turn(0.5)
+    merged = run.incumbent.snapshot()
+    assert merged.source == "merging"
+    assert merged.plan.cost < searched
+    searching.take_turn(0.01)
+    assert min(plan.cost for plan in searching.plans) <= merged.plan.cost * (1 + 1e-12)
+
+
+def test_the_tree_reaches_the_same_optimum_when_it_starts_again_from_the_roots_lp(
+    eager_assistants, monkeypatch, caplog
+):
+    instance = generate.shaped("supermarkets", 30, 5, seed=9)
+    known = solve_without(instance, Part.ROOT_LP)
+    monkeypatch.setattr(root_lp.RootLp, "_has_paid", lambda *_: True)
+    with caplog.at_level(logging.INFO, "ishop_mip"):
+        result = solve_without(instance)
+    assert "the tree starts again from the root's LP" in caplog.text
+    assert (result.status, result.exact_total) == ("optimal", known.exact_total)
+
+
+def test_highs_finishes_from_the_incumbent_where_the_tree_makes_no_headway(monkeypatch):
+    instance = generate.shaped("supermarkets", 30, 5, seed=9)
+    known = solve_without(instance)
+    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda _: None)
+    monkeypatch.setattr(background_mip, "_HEAD_START", 0.5)
+    result = solve(instance, threads=1, time_limit=300)
+    assert (result.status, result.exact_total) == ("optimal", known.exact_total)
+    assert result.statistics["start_accepted"]
+    assert result.statistics["start_from"] != "mip"
+    assert 0 < result.statistics["mip_seconds"] < result.seconds
+
+
+def promotions(products, seed):
+    """Three chains, each of which sells most products both singly and as "three for less"."""
+    rng = np.random.default_rng(seed)
+    offers = []
+    bundles = []
+    for product in map(str, range(products)):
+        for store in "xyz":
+            price = int(rng.integers(80, 120))
+            offers.append({"product": product, "store": store, "price": price})
+            contents = [{"product": product, "quantity": 3}]
+            price = int(price * rng.uniform(1.6, 2.6))
+            bundles.append({"name": product, "store": store, "price": price, "contents": contents})
+    wanted = [
+        {"name": str(k), "quantity": int(rng.integers(1, 5)), "spares": 2} for k in range(products)
+    ]
+    stores = [{"name": name, "shipping": 40} for name in "xyz"]
+    return Instance.from_records(wanted, stores, offers, bundles=bundles)
+
+
+def test_the_gaps_of_promotions_do_not_multiply():
+    instance = promotions(80, seed=0)
+    result = solve_without(instance)
+    assert (result.status, result.total) == ("optimal", solve(instance, "mip").total)
+    assert result.statistics.get("nodes", 0) < 50
+
+
+def basket(name):
+    return Instance.from_dict(runpy.run_path(SHARED / "baskets.py")["make"](name))
+
+
+@needs_public_data
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_the_bound_rises_where_hundreds_of_stores_have_minimum_orders(seed):
+    instance = basket(f"bricklink-60-{seed}")
+    run, _ = run_to_the_tree(instance)
+    assert run.bound * run.translation.money_per_unit > 0.8 * solve_without(instance).total
+
+
+@needs_public_data
+@pytest.mark.parametrize("name", ["groceries-120-3", *slow(["groceries-300-4", "board-30-1"])])
+def test_a_basket_on_real_prices_agrees_with_the_model(name):
+    ours = solve_without(basket(name))
+    model = solve(basket(name), "mip", threads=1)
+    assert (ours.status, ours.exact_total) == ("optimal", model.exact_total)
+    assert ours.statistics.get("nodes", 0) < 100
+
+
+@pytest.mark.parametrize("method", ["hybrid", "mip", "ma+mip", "pso"])
+def test_the_stages_account_for_all_of_the_time(method):
+    result = solve(generate.shaped("supermarkets", 20, 4, seed=9), method, threads=1)
+    assert sum(result.stages.values()) == pytest.approx(result.seconds, abs=0.01)
+
+
+def test_verbose_tells_the_decisions_and_leaves_the_output_alone():
+    arguments = ("solve", INSTANCES / "marketplace.json", "--json")
+    verbose = ishop(*arguments, "--verbose")
+    assert "the end" in verbose.stderr
+    assert json.loads(verbose.stdout)["status"] == "optimal"
+    assert "the end" not in ishop(*arguments).stderr
