@@ -2,6 +2,7 @@
 
 import functools
 import io
+import logging
 import os
 import sys
 import traceback
@@ -100,6 +101,28 @@ def output_diverted() -> Iterator[None]:
             yield
         finally:
             streams.take_back()
+
+
+class _Sayer(logging.Handler):
+    """Prints above the live line of progress."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def logging_shown(is_asked: bool) -> Iterator[None]:
+    logger = logging.getLogger("ishop_mip")
+    handler = _Sayer()
+    level = logger.level
+    if is_asked:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -58,6 +58,9 @@ def solve(
     param: Annotated[
         o.Texts, o.option("NAME=VALUE", "Set a parameter of the method.", panel=_TUNING)
     ] = None,
+    verbose: Annotated[
+        bool, o.option("", "Show what each part of the hybrid does.", "--verbose", panel=_TUNING)
+    ] = False,
 ) -> None:
     """Find the cheapest way to buy the list."""
     import ishop_mip
@@ -73,7 +76,11 @@ def solve(
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
     instance = source.load(keep_excluded=True)
-    with console.output_diverted(), console.solve_progress() as progress:
+    with (
+        console.output_diverted(),
+        console.logging_shown(verbose),
+        console.solve_progress() as progress,
+    ):
         result = ishop_mip.solve(
             instance,
             method,
