@@ -1,13 +1,14 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
+RECIPES ?= $(DATA)/../baskets.py
 JOBS ?= 1
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-all lint test-lowest docs notebooks certificates bench bench-compare
+.PHONY: demo test test-all lint test-lowest docs notebooks certificates baskets bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
@@ -48,6 +49,7 @@ certificates: .venv/.has-base
 bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.proofs $(DATA)
 	$(BIN)/python -m benchmarks.parts $(DATA)
+	$(BIN)/python -m benchmarks.beside_mip $(DATA)
 	$(BIN)/python -m benchmarks.location $(DATA)
 	$(BIN)/python -m benchmarks.relatives $(DATA)
 	$(BIN)/python -m benchmarks.twists
@@ -60,7 +62,11 @@ bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.workflows
 
-bench-compare: .venv/.has-bench
+# Purchases on real prices. RECIPES is a script that writes instance files into a folder.
+baskets: .venv/.has-base
+	$(BIN)/python $(RECIPES) build/bench/baskets
+
+bench-compare: .venv/.has-bench baskets
 	$(BIN)/python -m benchmarks.compare $(DATA) --jobs $(JOBS)
 	$(BIN)/python -m benchmarks.compare_report
 

@@ -4,9 +4,13 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 import ishop_mip
+from benchmarks.release import BUILD
 from ishop_mip import generate
 
+BASKETS = BUILD / "baskets"  # purchases on real prices, which `make baskets` puts there
 LARGE_CLASSES = ("50n240m", "50n400m", "100n240m", "100n400m")
 
 
@@ -15,16 +19,26 @@ class Case:
     family: str
     source: str  # a file under the data folder, or a generator with its sizes and seed
     discount: str | None = None
+    max_stores: int | None = None
 
     def load(self, data: Path) -> ishop_mip.Instance:
         kind, *numbers = self.source.split(" ")
+        if kind == "identical":
+            return identical_stores(*map(int, numbers))
         if kind in ("marketplace", *generate.SHAPES):
             *sizes, seed = map(int, numbers)
             if kind == "marketplace":
                 return generate.marketplace(*sizes, seed=seed)
             return generate.shaped(kind, *sizes, seed=seed)
         with warnings.catch_warnings(action="ignore", category=ishop_mip.InputWarning):
-            return ishop_mip.read(data / self.source).with_rules(discount=self.discount)
+            instance = ishop_mip.read(data / self.source)
+            return instance.with_rules(discount=self.discount, max_stores=self.max_stores)
+
+
+def identical_stores(products: int, copies: int, seed: int) -> ishop_mip.Instance:
+    """Three price lists, each of which so many stores share."""
+    lists = np.random.default_rng(seed).integers(5, 40, (3, products))
+    return ishop_mip.Instance.from_arrays(np.tile(lists, (copies, 1)), 3, discount="paper-store")
 
 
 def large_paper_cases(scope: str, numbers: range) -> list[Case]:

@@ -1,4 +1,4 @@
-"""Time to proof beside three general solvers and release 2, each run in a fresh process."""
+"""Time to proof beside three general solvers and release 3, each run in a fresh process."""
 
 import argparse
 import json
@@ -9,18 +9,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from benchmarks.cases import COMPARED, Case, cases_in
+from benchmarks.cases import BASKETS, COMPARED, Case, cases_in
 from benchmarks.release import BUILD, environment, evaluated
 
 PEERS = ("HiGHS", "SCIP", "CP-SAT")
-SOLVERS = (*PEERS, "mip", "release 2", "hybrid")
+SOLVERS = (*PEERS, "mip", "release 3", "hybrid")
 LOG = BUILD / "compare.jsonl"
 _OURS = """
-try:
-    result = ishop_mip.solve(ishop_mip.read({path!r}), {method!r}, {limit}, threads=1)
-    print(json.dumps([result.status == "optimal", result.total, result.seconds]))
-except ishop_mip.InputError:
-    print("null")
+result = ishop_mip.solve(ishop_mip.read({path!r}), {method!r}, {limit}, threads=1)
+print(json.dumps([result.status == "optimal", result.total, result.seconds]))
 """
 _PEER = """
 from benchmarks.peers import PEERS
@@ -30,13 +27,12 @@ print(json.dumps(PEERS[{solver!r}](best_model(ishop_mip.read({path!r})), {limit}
 
 
 def run_one(solver: str, path: Path, limit: float) -> dict[str, Any]:
-    """Release 2 cannot read every instance. Such a run has no seconds."""
     values = {"solver": solver, "method": "mip" if solver == "mip" else "hybrid"}
     code = (_PEER if solver in PEERS else _OURS).format(path=str(path), limit=limit, **values)
     outcome = [False, None, limit]
     with suppress(subprocess.TimeoutExpired):
-        outcome = evaluated(solver if solver == "release 2" else "now", code, limit + 90)
-    return dict(zip(("proven", "total", "seconds"), outcome or [False, None, None], strict=True))
+        outcome = evaluated(solver if solver == "release 3" else "now", code, limit + 90)
+    return dict(zip(("proven", "total", "seconds"), outcome, strict=True))
 
 
 def run_all(cases: list[Case], args: argparse.Namespace) -> None:
@@ -44,7 +40,7 @@ def run_all(cases: list[Case], args: argparse.Namespace) -> None:
     args.log.parent.mkdir(parents=True, exist_ok=True)
     args.log.touch()
     done = [json.loads(line) for line in args.log.read_text().splitlines()]
-    environment("release 2")
+    environment("release 3")
 
     def run_case(number: int, case: Case) -> None:
         case.load(args.data).write(path := args.log.with_suffix(f".{number}.json"))
@@ -71,7 +67,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--log", type=Path, default=LOG)
     args = parser.parse_args()
-    run_all(cases_in(args.instead) if args.instead else COMPARED, args)
+    run_all(cases_in(args.instead) if args.instead else COMPARED + cases_in(BASKETS), args)
 
 
 if __name__ == "__main__":

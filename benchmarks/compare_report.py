@@ -36,14 +36,11 @@ def rows(runs: list[Row], solvers: list[str]) -> Iterator[list[str]]:
         cells = []
         for solver in solvers:
             own = [run for run in runs if (run["family"], run["solver"]) == (family, solver)]
-            if any(run["seconds"] is None for run in own):
-                cells.append("")
-                continue
             unproven = sum(not run["proven"] for run in own)
             means[solver] = geometric_mean(map(seconds, own))
             cells.append(f"{means[solver]:.3g}" + (f" ({unproven})" if unproven else ""))
         rivals = [means[solver] for solver in (*PEERS, "mip") if solver in means]
-        bases = min(rivals, default=None), means.get("release 2")
+        bases = min(rivals, default=None), means.get("release 3")
         ratios = [f"{base / means['hybrid']:.1f}×" if base else "" for base in bases]
         yield [family, str(len(own)), *cells, *ratios]
 
@@ -66,7 +63,7 @@ def main() -> None:
     runs = [json.loads(line) for line in args.log.read_text().splitlines()]
     require_agreement(runs)
     solvers = [solver for solver in SOLVERS if any(run["solver"] == solver for run in runs)]
-    header = ["family", "instances", *solvers, "on the best rival", "on release 2"]
+    header = ["family", "instances", *solvers, "on the best rival", "on release 3"]
     print_table(header, rows(runs, solvers))
     print_table(["the hybrid loses on", "to", "its seconds", "ours"], losses(runs))
     runs.sort(key=lambda run: (run["family"], run["case"]))

@@ -1,4 +1,4 @@
-"""`solve_model` with one rule of the user's own, beside release 2's time."""
+"""`solve_model` with one rule of the user's own, beside release 3's time."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -81,7 +81,7 @@ def rows(data: Path, versions: Sequence[str]) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--alone", action="store_true", help="leave release 2 out")
+    parser.add_argument("--alone", action="store_true", help="leave release 3 out")
     arguments = parser.parse_args()
     versions = VERSIONS[arguments.alone :]
     header = ["market", "rule", *(f"{version}, s" for version in versions), "latest first plan, s"]

@@ -1,4 +1,4 @@
-"""What each part of the hybrid does: which one ends a proof, and what a warm start gives HiGHS."""
+"""What each part of the hybrid is good for, and what a warm start gives HiGHS."""
 
 import argparse
 from collections import Counter
@@ -6,12 +6,31 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.cases import COMPARED, Case
+from benchmarks.cases import BASKETS, COMPARED, Case
 from benchmarks.table import print_table
 from ishop_mip import Result, generate, solve
+from ishop_mip.exact.parts import Part
 
 _SCOPES = ("basket", "store")
 _LIMIT = 10.0
+# For each part, a market on which it pays.
+_COLLECTORS = Case("collectors 200 × 1,500", "collectors 200 1500 13")
+MARKETS = {
+    Part.SEARCH: _COLLECTORS,
+    Part.MERGING: _COLLECTORS,
+    Part.ROUNDING: _COLLECTORS,
+    Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
+    Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 19"),
+    Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
+    Part.HIGHS: Case("sppnw36", "relatives/sppnw36.json"),
+    Part.ROOT_LP: Case("g1_n5000_4", "relatives/g1_n5000_4.json"),
+    Part.NODE_LP: Case("tender 40 × 10", "tender 40 10 1"),
+    Part.BY_PRODUCT: Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
+    Part.FLAT_ENGINE: Case("MQ1", "ufllib/MQ1"),
+    Part.REDUCED_COSTS: Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
+    Part.DOMINANCE: Case("multi-unit", "ishop-u/UniformL1.csv"),
+    Part.TWINS: Case("identical stores", "identical 20 10 1"),
+}
 ROUTES = {
     "cold": {"method": "mip"},
     "from `ma`": {"method": "ma+mip", "parameters": {"iterations": 5}},
@@ -27,7 +46,7 @@ def _parts(result: Result) -> dict[str, bool]:
         "by the first bound": result.status == "optimal" and "tree" not in result.stages,
         "the tree ran": "tree" in result.stages,
         "`ma` had a turn": "search_turns" in result.statistics,
-        "HiGHS had a turn": "mip" in result.stages,
+        "HiGHS had a turn": "mip_seconds" in result.statistics,
     }
 
 
@@ -45,6 +64,20 @@ def turns(data: Path) -> Iterator[list[object]]:
         yield [name, len(cases), *map(int, counts.values())]
 
 
+def _outcome(result: Result) -> str:
+    if result.status == "optimal":
+        return f"proven in {result.seconds:.2f} s"
+    return f"{result.total:.2f}, bound {result.lower_bound:.2f}" if result.total else "no plan"
+
+
+def switches(data: Path) -> Iterator[list[object]]:
+    for part in Part:
+        instance = MARKETS[part].load(data)
+        with_it = solve(instance, time_limit=_LIMIT, threads=1)
+        without = solve(instance, time_limit=_LIMIT, threads=1, parameters={"without": part})
+        yield [f"`{part}`", MARKETS[part].family, _outcome(with_it), _outcome(without)]
+
+
 def starts() -> Iterator[list[object]]:
     for scope in _SCOPES:
         instances = [
@@ -60,8 +93,10 @@ def starts() -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
     parts = _parts(solve(generate.paper_like(2, 2)))
-    print_table(["instances", "count", *parts], turns(parser.parse_args().data))
+    print_table(["instances", "count", *parts], turns(data))
+    print_table(["part", "market", "with it", "without it"], switches(data))
     print_table(["scope", *ROUTES], starts())
 
 

@@ -1,4 +1,4 @@
-"""Release 2, installed from its commit, and either version as a process of its own."""
+"""Release 3, installed from its commit, and either version as a process of its own."""
 
 import compileall
 import json
@@ -11,15 +11,15 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 BUILD = ROOT / "build" / "bench"
-_COMMIT = "29c92c9"
-VERSIONS = ("release 2", "now")
+_COMMIT = "a89ef92"
+VERSIONS = ("release 3", "now")
 
 
 @cache
 def environment(version: str) -> dict[str, str]:
     """For a Python that is started with -P."""
     if version == "now":
-        # pip does so for release 2, even where Python is told to write no bytecode.
+        # pip does so for release 3, even where Python is told to write no bytecode.
         for package in ("ishop_mip", "heuristics"):
             compileall.compile_dir(ROOT / package, quiet=1)
         return os.environ | {"PYTHONPATH": str(ROOT)}

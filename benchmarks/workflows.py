@@ -41,7 +41,7 @@ def against_release(measure: Callable[[str], float], repeats: int) -> str:
     """The versions alternate, so that a busy spell hits both."""
     pairs = [[measure(version) for version in VERSIONS] for _ in range(repeats)]
     now, ratio = np.median([(now, now / before) for before, now in pairs], axis=0)
-    return f"{now:.2f} s, {ratio:.2f} of release 2's"
+    return f"{now:.2f} s, {ratio:.2f} of release 3's"
 
 
 def starting(folder: Path) -> Rows:
