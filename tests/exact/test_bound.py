@@ -94,12 +94,12 @@ def test_the_open_subtrees_together_keep_an_optimum_and_less_than_the_root():
         tree, cutoff = tree_of(root), best.cost * (1 + 1e-4)
         for _ in range(25):
             tree.step(cutoff)
-        offers, most, pieces = root.survivors(cutoff, tree.subtrees(cutoff))
-        alone = Submarket.reduced(market, offers, most, pieces.copy(), None).market
-        with_plan = Submarket.reduced(market, offers, most, pieces, best).market
+        survivors = root.survivors(cutoff, tree.subtrees(cutoff))
+        alone = Submarket.reduced(market, survivors, None).market
+        with_plan = Submarket.reduced(market, survivors, best).market
         assert np.array_equal(alone.offers, with_plan.offers), seed
         assert len(alone.pieces) == len(with_plan.pieces), seed
-        smaller += len(pieces) < len(root.survivors(cutoff)[2])
+        smaller += len(survivors.pieces) < len(root.survivors(cutoff).pieces)
     assert smaller >= 3
 
 

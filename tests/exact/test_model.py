@@ -29,7 +29,7 @@ from tests.support import INSTANCES, ishop, market
 def run_from(translation, start):
     messages = []
     job = MarketJob(translation.market, translation.money_per_unit, start)
-    worker.solve(job, Settings(60, 1, 0, 0.0, 1e-5), messages.append, input)
+    worker.solve(job, Settings(60, 1, 0, 0.0, 1e-5), messages.append)
     return StartAccepted() in messages, [m.objective for m in messages if isinstance(m, Solution)]
 
 

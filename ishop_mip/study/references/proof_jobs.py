@@ -62,10 +62,7 @@ def next_job(instance: Instance, frontier: Frontier, seconds: float, memory: int
     tree = _tree(run, frontier)
     tree.pseudocosts[:] = frontier.pseudocosts
     tree.queue.memory = memory
-    search = TreeSearch(run, tree, Rounding(run))
-    seconds = max(seconds, 10 * clock.elapsed())
-    while clock.elapsed() < seconds and tree.queue:
-        search.step()
+    _grow_until(TreeSearch(run, tree, Rounding(run)), clock, max(seconds, 10 * clock.elapsed()))
     left = _frontier(run, tree, frontier.least_bills)
     return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
 
@@ -84,6 +81,11 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
         result = replace(result, lower_bound=min(floor, result.total or math.inf))
     reasons = ("The time ran out before a plan was found.",) if result.status == "unknown" else ()
     return replace(result, reasons=reasons or result.reasons, statistics={"nodes": frontier.nodes})
+
+
+def _grow_until(search: TreeSearch, clock: Clock, seconds: float) -> None:
+    while clock.elapsed() < seconds and search.tree.queue:
+        search.step()
 
 
 def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
