@@ -79,6 +79,8 @@ class Demand(NamedTuple):
 
 
 class Market(NamedTuple):
+    """An instance as the kernels read it: products, offers, stores and their bills' pieces."""
+
     quantity: Integers
     spares: Integers
     max_stores: int

@@ -8,6 +8,8 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 
 
 class _Pointer(types.Type):
+    """The type itself. `target` is the type of the tuple."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Pointer({target})")
@@ -15,6 +17,8 @@ class _Pointer(types.Type):
 
 @register_model(_Pointer)
 class _PointerModel(models.PrimitiveModel):
+    """Tells Numba to pass a pointer as one machine word."""
+
     def __init__(self, manager: Any, pointer: _Pointer) -> None:
         address = manager.lookup(pointer.target).get_value_type().as_pointer()
         super().__init__(manager, pointer, address)
@@ -22,6 +26,8 @@ class _PointerModel(models.PrimitiveModel):
 
 @infer_getattr
 class _FieldType(AttributeTemplate):
+    """Tells Numba the type of `pointer.field`."""
+
     key = _Pointer
 
     def generic_resolve(self, pointer: _Pointer, name: str) -> Any:

@@ -27,7 +27,9 @@ def _cheapest_addition(market: Market, cart: Cart, product: int) -> tuple[int, f
     best_total = np.inf
     for offer in range(market.product_start[product], market.product_start[product + 1]):
         added = added_bill(market, cart, offer, market.quantity[product])
-        stores = cart.state[0].stores + (cart.orders[market.offers[offer].store].items == 0)
+        stores = cart.state[0].stores
+        if cart.orders[market.offers[offer].store].items == 0:
+            stores += 1
         total = total_of(market, cart.state[0].bills + added, stores)
         if total < best_total:
             best = offer

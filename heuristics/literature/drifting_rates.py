@@ -14,6 +14,8 @@ _ACTIONS = np.array([(1, 1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1)], float)
 
 
 class DriftingRates(NamedTuple):
+    """Two rates of a published method, and the bandit that moves them."""
+
     values: Floats
     steps: Floats
     ceiling: float

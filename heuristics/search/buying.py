@@ -27,7 +27,10 @@ from heuristics.search.cart import (
 def _surcharge(market: Market, cart: Cart, store: int) -> float:
     """For opening a store that should stay closed."""
     state = cart.state[0]
-    return market.penalty * ((state.stores >= market.max_stores) + (store == state.banned))
+    penalty = market.penalty if state.stores >= market.max_stores else 0.0
+    if store == state.banned:
+        penalty += market.penalty
+    return penalty
 
 
 @embedded
@@ -51,7 +54,9 @@ def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None
                 continue
             added = added_bill(market, cart, offer, amount)
             added += _surcharge(market, cart, entry.store) if is_new else 0.0
-            added = added / amount + 4 * market.penalty * (entry.store == avoided)
+            added = added / amount
+            if entry.store == avoided:
+                added += 4 * market.penalty
             if added < best_added:
                 best = offer
                 best_units = amount
@@ -115,8 +120,11 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
         source.most = room if room >= entry.least else entry.stock
         source.least = entry.least
         source.cost = piece.rate * entry.price + piece.carry * entry.carriage
-        source.fixed = piece.rate * entry.fee + 2 * market.penalty * (entry.store == avoided)
-        source.fixed += market.penalty * (room < entry.least)
+        source.fixed = piece.rate * entry.fee
+        if entry.store == avoided:
+            source.fixed += 2 * market.penalty
+        if room < entry.least:
+            source.fixed += market.penalty
         if cart.orders[entry.store].items == 0 and entry.store != state.kept:
             short = piece.low - entry.price * max(entry.least, min(need, entry.stock))
             source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
@@ -164,7 +172,9 @@ def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> No
                 for position in range(first, end):
                     held, each = content(market, offer, position)
                     covered += max(0, min(cart.missing[held], each * count))
-                added = added / covered + 4 * market.penalty * (entry.store == avoided)
+                added = added / covered
+                if entry.store == avoided:
+                    added += 4 * market.penalty
                 if added < best_added:
                     best = offer
                     best_count = count

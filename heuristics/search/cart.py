@@ -35,6 +35,8 @@ NONE = -1
 
 
 class Cart(NamedTuple):
+    """The plan that a search is changing, with a journal by which it can undo moves."""
+
     bought: Integers  # units, by offer
     missing: Integers  # units, by product; below zero with spares
     lots: Integers  # the offers bought from; product i has lots[spans[i].first : spans[i].end]
@@ -165,7 +167,9 @@ def added_goods(market: Market, cart: Cart, offer: int, units: int) -> int:
     if not entry.fee:
         return entry.price * units
     held = cart.bought[offer]
-    return entry.price * units + entry.fee * ((held + units > 0) - (held > 0))
+    fee_before = entry.fee if held > 0 else 0
+    fee_after = entry.fee if held + units > 0 else 0
+    return entry.price * units + (fee_after - fee_before)
 
 
 @inline
@@ -206,7 +210,11 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
         added = bill_of(market, old.store, goods, left.items, carriage) - left.bill
         return _cost_with(market, cart, added, state.stores)
     added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
-    stores = state.stores - (left.items == units) + (joined.items == 0)
+    stores = state.stores
+    if left.items == units:
+        stores -= 1
+    if joined.items == 0:
+        stores += 1
     return _cost_with(market, cart, added, stores)
 
 
@@ -215,7 +223,10 @@ def _cover(market: Market, cart: Cart, product: int, units: int) -> None:
     before = cart.missing[product]
     spares = market.spares[product]
     cart.missing[product] = after = before - units
-    cart.state[0].wrong += (-spares <= before <= 0) - (-spares <= after <= 0)
+    if -spares <= before <= 0:
+        cart.state[0].wrong += 1
+    if -spares <= after <= 0:
+        cart.state[0].wrong -= 1
 
 
 @helper
@@ -239,7 +250,10 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
             slot += 1
         span.end -= 1
         cart.lots[slot] = cart.lots[span.end]
-    state.stores += (order.items == 0) - (order.items == -entry.items * units)
+    if order.items == 0:
+        state.stores += 1
+    if order.items == -entry.items * units:
+        state.stores -= 1
     order.items += entry.items * units
     order.carriage += entry.carriage * units
     state.work += 2

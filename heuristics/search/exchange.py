@@ -36,6 +36,8 @@ _LAST_HEAT = 0.05  # of what a lot of the first plan costs on average
 
 
 class Basis(NamedTuple):
+    """The offers that make up one vertex, and the inverse of their contents' matrix."""
+
     offers: Integers  # by row; NONE while a row is held at zero by a stand-in
     row_of: Integers  # by offer, or NONE
     inverse: Floats  # by product and row
@@ -121,8 +123,9 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
             return  # it would need parts of units
         room = cart.bought[other] if less > 0 else market.offers[other].stock - cart.bought[other]
         # On a tie an empty lot leaves, not a full one, or most later cycles would be blocked.
-        if room // abs(less) < step + (less > 0):
-            step = room // abs(less)
+        most = room // abs(less)
+        if most < step or (most == step and less > 0):
+            step = most
             leaving = row
     # Bill by bill is exact unless two lots share a store, and spares most cycles a real try.
     mark = state.changes
@@ -135,11 +138,12 @@ def _try_pivot(market: Market, cart: Cart, basis: Basis, offer: int, ceiling: fl
     if total_of(market, bills + added, 0) >= ceiling:
         return
     for is_adding in (False, True):  # what goes must make room first
-        for k in range(-1, length if step else -1):
-            other = offer if k < 0 else basis.offers[basis.rows[k]]
-            units = sign * step * (1 if k < 0 else -int(np.rint(basis.cycle[basis.rows[k]])))
-            if (units > 0) == is_adding:
-                change(market, cart, other, units)
+        if step:
+            for k in range(-1, length):
+                other = offer if k < 0 else basis.offers[basis.rows[k]]
+                units = sign * step * (1 if k < 0 else -int(np.rint(basis.cycle[basis.rows[k]])))
+                if (units > 0) == is_adding:
+                    change(market, cart, other, units)
     if cost_of(market, cart) >= ceiling:
         undo(market, cart, mark)
         state.bills = bills
@@ -161,7 +165,8 @@ def _find_cycle(market: Market, cart: Cart, basis: Basis, offer: int) -> int:
             cycle[row] += units * column[row]
     for row in range(len(cycle)):
         basis.rows[length] = row
-        length += abs(cycle[row]) > 1e-6
+        if abs(cycle[row]) > 1e-6:
+            length += 1
     cart.state[0].work += len(cycle) // 8
     return length
 

@@ -12,6 +12,8 @@ _PLAY = record_type(arm="i8", reward="f8")
 
 
 class Bandit(NamedTuple):
+    """Chooses among arms by their recent rewards."""
+
     arms: Records  # sums over the window
     window: Records  # a ring of the latest plays
     plays: Integers  # one counter

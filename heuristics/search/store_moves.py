@@ -90,7 +90,8 @@ def _random_units(market: Market, cart: Cart, offer: int) -> int:
         product, each = content(market, offer, k)
         wanted = min(wanted, -(-market.quantity[product] // each))
     draw = uniform(cart.random)
-    units = wanted if draw < 0.4 else 1 + below(cart.random, wanted if draw < 0.7 else stock)
+    most = wanted if draw < 0.7 else stock
+    units = wanted if draw < 0.4 else 1 + below(cart.random, most)
     return 0 if units == cart.bought[offer] else units
 
 

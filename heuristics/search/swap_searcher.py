@@ -13,6 +13,8 @@ _TRIALS_PER_STEP = 8  # a step looks at every swap, where a trial looks at one m
 
 
 class SwapSearcher(Searcher):
+    """Improves a plan by opening, closing and swapping stores."""
+
     def __init__(
         self,
         market: Market,

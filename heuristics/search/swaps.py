@@ -208,13 +208,16 @@ def _best_move(tables: Tables, opening: Opening, step: int) -> tuple[int, int]:
         # Counting first runs on vectors, and nearly always finds nothing.
         hits = 0
         needed = best - saved
-        for other in range(count if state.open <= tables.max_stores else 0):
-            hits += profit[other] + extra[other] > needed
-        for other in range(count if hits else 0):
-            if saved + profit[other] + extra[other] > best:
-                best = saved + profit[other] + extra[other]
-                joining = other
-                leaving = store
+        if state.open <= tables.max_stores:
+            for other in range(count):
+                if profit[other] + extra[other] > needed:
+                    hits += 1
+        if hits:
+            for other in range(count):
+                if saved + profit[other] + extra[other] > best:
+                    best = saved + profit[other] + extra[other]
+                    joining = other
+                    leaving = store
     state.work += count * (state.open + 4) // 24
     return joining, leaving
 

@@ -19,6 +19,8 @@ Units = dict[int, int]  # by offer
 
 
 class _Order(NamedTuple):
+    """One store's part of the plan, in the piece of its bill that it is now in."""
+
     offers: Integers  # all of its store's whose units can move freely
     units: Integers
     goods: int
@@ -60,16 +62,17 @@ def trimmed(
     best = None
     change = 0.0
     least_change = -1e-6
-    for _ in range(trims if held_up and len(stores) > 1 else 0):
-        if halt[0]:
-            break
-        ours = int(rng.choice(held_up))
-        theirs = int(rng.choice(stores[stores != ours]))
-        change += _trim(market, units, orders[ours], orders[theirs], heat, rng)
-        orders |= {store: _order(market, units, store) for store in (ours, theirs)}
-        if change < least_change:
-            best = [lot for lot in units.items() if lot[1]]
-            least_change = change
+    if held_up and len(stores) > 1:
+        for _ in range(trims):
+            if halt[0]:
+                break
+            ours = int(rng.choice(held_up))
+            theirs = int(rng.choice(stores[stores != ours]))
+            change += _trim(market, units, orders[ours], orders[theirs], heat, rng)
+            orders |= {store: _order(market, units, store) for store in (ours, theirs)}
+            if change < least_change:
+                best = [lot for lot in units.items() if lot[1]]
+                least_change = change
     if best is None:
         return None
     offers, counts = np.array(best, np.int64).T.copy()

@@ -15,6 +15,8 @@ SUMS = record_type(goods="i8", carriage="i8", items="i8")
 
 
 class Purchases(NamedTuple):
+    """What it takes to buy each product's whole quantity at each store that has it."""
+
     starts: Integers  # by product
     entries: Records  # by product and store
 
