@@ -16,11 +16,15 @@ _PIVOTS_AT_A_TIME = 500
 
 
 class LinearSolution(NamedTuple):
+    """An optimum, by column and by row."""
+
     values: Floats
     duals: Floats
 
 
 class LinearProgram:
+    """Collects columns, rows and entries, and then solves them."""
+
     def __init__(self) -> None:
         self.solution: LinearSolution | None = None
         self.row_work = speeds.LP_PIVOT_ROW

@@ -8,6 +8,7 @@ from heuristics.jit.decorators import embedded, helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING, VOLUME
 from ishop_mip.certificates.certifier.orders import search_orders
+from ishop_mip.certificates.certifier.probes import SUM_ERROR
 from ishop_mip.certificates.certifier.workspace import NONE, Workspace
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 
@@ -39,7 +40,7 @@ def slack_at(workspace: Workspace) -> float:
         size += abs(value)
     size += abs(state.limit) + state.store_price * state.max_stores
     slack += state.store_price * state.max_stores
-    return slack + 2.0**-44 * size + 2 if size < np.inf else -np.inf
+    return slack + SUM_ERROR * size + 2 if size < np.inf else -np.inf
 
 
 @inline
@@ -62,14 +63,15 @@ def _price_stores(workspace: Workspace) -> None:
     count = 0
     free = workspace.state[0].max_stores
     state.store_price = 0.0
-    for index in range(state.stores if state.stores > free else 0):
-        store = workspace.stores[index]
-        if not store.may_close:
-            free -= 1
-        elif store.value < 0:
-            workspace.ranks[count].key = store.value
-            workspace.ranks[count].index = index
-            count += 1
+    if state.stores > free:
+        for index in range(state.stores):
+            store = workspace.stores[index]
+            if not store.may_close:
+                free -= 1
+            elif store.value < 0:
+                workspace.ranks[count].key = store.value
+                workspace.ranks[count].index = index
+                count += 1
     if free < 0:
         state.store_price = np.ceil(1000 * state.enough)
     elif count > free:
@@ -159,8 +161,9 @@ def _find_shortfall(workspace: Workspace) -> None:
         workspace.surplus[product] = -workspace.room[product]
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]
-        for side in range(1 + (store.share < 1) if store.is_open else 0):
-            _count_order(workspace, store, side, 1 - store.share if side else store.share)
+        if store.is_open:
+            for side in range(2 if store.share < 1 else 1):
+                _count_order(workspace, store, side, 1 - store.share if side else store.share)
     for product in range(len(workspace.multipliers)):
         multiplier = workspace.multipliers[product]
         surplus = workspace.surplus[product]

@@ -6,6 +6,8 @@ from ishop_mip.exact.branch_and_bound.volume import VolumeRule
 
 
 class CertifierTuning(NamedTuple):
+    """How hard the certifier works on a region before it splits it."""
+
     # The ascent.
     root_steps: int = 20  # in each round
     node_steps: int = 25

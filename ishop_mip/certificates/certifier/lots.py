@@ -67,21 +67,22 @@ def _least_with_terms(
         rung = workspace.rungs[k]
         first = np.ceil(max(rung.least, low) / terms.step) * terms.step
         last = np.floor(min(rung.most, high) / terms.step) * terms.step
-        for turn in range(2 + 2 * (terms.end - terms.first) if first <= last else 0):
-            units = last if turn else first
-            if turn > 1:
-                content = workspace.contents[terms.first + turn // 2 - 1]
-                met = line.base + np.floor(workspace.need[content.product] / content.units)
-                units = (np.floor(met / terms.step) + turn % 2) * terms.step
-                if not first < units < last:
-                    continue
-            goods = rung.price * units + terms.fee
-            value = probe.goods_rate * goods + unit_cost * units
-            value -= credit_for(workspace, line, units, multiplier)
-            if value < least:
-                least = value
-                best = units
-                best_goods = goods
+        if first <= last:
+            for turn in range(2 + 2 * (terms.end - terms.first)):
+                units = last if turn else first
+                if turn > 1:
+                    content = workspace.contents[terms.first + turn // 2 - 1]
+                    met = line.base + np.floor(workspace.need[content.product] / content.units)
+                    units = (np.floor(met / terms.step) + turn % 2) * terms.step
+                    if not first < units < last:
+                        continue
+                goods = rung.price * units + terms.fee
+                value = probe.goods_rate * goods + unit_cost * units
+                value -= credit_for(workspace, line, units, multiplier)
+                if value < least:
+                    least = value
+                    best = units
+                    best_goods = goods
     return least, best, best_goods
 
 

@@ -61,7 +61,8 @@ def search_orders(workspace: Workspace, index: int, ceiling: float) -> None:
         if what != NONE:
             frame = workspace.frames[depth]
             depth += 1
-            splits += what >= 0
+            if what >= 0:
+                splits += 1
             frame.what = what
             frame.cut = cut
             frame.is_above = False
@@ -179,16 +180,17 @@ def _choose_split(
     cut = 0.0
     widest = 0.0
     is_worthwhile = may_split_line and probe.value < state.target - state.tolerance
-    for k in range(store.first_line, store.end_line if is_worthwhile else 0):
-        line = workspace.lines[k]
-        one_lot = workspace.trial[best, k]
-        two_lot = workspace.trial[other, k]
-        width = (abs(one_lot - two_lot) + one_lot % 1) * (line.price + 1)
-        if width > widest and line.low < line.high:
-            mean = np.floor(share * one_lot + (1 - share) * two_lot)
-            what = k
-            widest = width
-            cut = max(line.low, min(mean, np.ceil(max(one_lot, two_lot)) - 1))
+    if is_worthwhile:
+        for k in range(store.first_line, store.end_line):
+            line = workspace.lines[k]
+            one_lot = workspace.trial[best, k]
+            two_lot = workspace.trial[other, k]
+            width = (abs(one_lot - two_lot) + one_lot % 1) * (line.price + 1)
+            if width > widest and line.low < line.high:
+                mean = np.floor(share * one_lot + (1 - share) * two_lot)
+                what = k
+                widest = width
+                cut = max(line.low, min(mean, np.ceil(max(one_lot, two_lot)) - 1))
     return what, cut
 
 
@@ -222,25 +224,25 @@ def _write_leaf(workspace: Workspace, index: int, probe: Record, slack: float) -
             multiplier = own_multiplier(workspace, probe, first)[0]
             if multiplier != workspace.multipliers[product]:
                 _note(workspace, store, OWN_MULTIPLIER, float(product), multiplier)
-        for k in range(first, end if survives else 0):
-            low, high = lots_within(workspace, workspace.lines[k], multiplier, probe, slack)
-            workspace.kept[0, k], workspace.kept[1, k] = (
-                min(workspace.kept[0, k], low),
-                max(workspace.kept[1, k], high),
-            )
+        if survives:
+            for k in range(first, end):
+                low, high = lots_within(workspace, workspace.lines[k], multiplier, probe, slack)
+                workspace.kept[0, k] = min(workspace.kept[0, k], low)
+                workspace.kept[1, k] = max(workspace.kept[1, k], high)
         first = end
-    for k in range(store.first_piece, store.end_piece if survives else 0):
-        piece = workspace.pieces[k]
-        least = piece_value(workspace, store, workspace.pieces[probe.piece], probe)[0]
-        if (
-            is_within(store, piece)
-            and piece_value(workspace, store, piece, probe)[0] <= least + slack
-        ):
-            # Whole pieces are kept, so that the store's own splits leave no trace.
-            kept.low = min(kept.low, piece.low)
-            kept.high = max(kept.high, piece.high)
-            kept.fewest = min(kept.fewest, piece.fewest)
-            kept.most = max(kept.most, piece.most)
+    if survives:
+        for k in range(store.first_piece, store.end_piece):
+            piece = workspace.pieces[k]
+            least = piece_value(workspace, store, workspace.pieces[probe.piece], probe)[0]
+            if (
+                is_within(store, piece)
+                and piece_value(workspace, store, piece, probe)[0] <= least + slack
+            ):
+                # Whole pieces are kept, so that the store's own splits leave no trace.
+                kept.low = min(kept.low, piece.low)
+                kept.high = max(kept.high, piece.high)
+                kept.fewest = min(kept.fewest, piece.fewest)
+                kept.most = max(kept.most, piece.most)
 
 
 @inline

@@ -9,7 +9,7 @@ from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import credit_for, items_in, least_lot
 from ishop_mip.certificates.certifier.workspace import NONE, Workspace
 
-_ERROR = 2.0**-44  # of a float sum, relative to its terms
+SUM_ERROR = 2.0**-44  # of a float sum, relative to its terms
 
 
 @helper
@@ -21,7 +21,7 @@ def probe_at(
     probe.goods_rate = goods_rate
     probe.item_rate = item_rate
     is_carried = (store.high if state.sign > 0 else store.low) < store.carried_below
-    probe.carriage_rate = state.sign * store.rate * is_carried
+    probe.carriage_rate = state.sign * store.rate if is_carried else 0.0
     probe.value = probe.goods = probe.items = probe.carriage = probe.credit = probe.size = 0.0
     if store.is_plain:
         _add_plain_lines(workspace, store, slot)
@@ -158,6 +158,16 @@ def is_within(store: Record, piece: Record) -> bool:
 
 
 @inline
+def _cheapest_end(slope: float, low: float, high: float, preferred: float) -> float:
+    """Where a line is lowest in a range. If it is level, the point nearest to `preferred`."""
+    if slope > 0:
+        return low
+    if slope < 0:
+        return high
+    return min(high, max(low, preferred))
+
+
+@inline
 def piece_value(
     workspace: Workspace, store: Record, piece: Record, probe: Record
 ) -> tuple[float, float, float]:
@@ -166,15 +176,18 @@ def piece_value(
     slope = sign * piece.rate - probe.goods_rate
     low = max(store.low, piece.low)
     high = min(store.high, piece.high)
-    goods = low if slope > 0 else high if slope < 0 else min(high, max(low, probe.goods))
+    goods = _cheapest_end(slope, low, high, probe.goods)
     fewest = max(store.fewest, piece.fewest)
     most = min(store.most, piece.most)
-    items = min(most, max(fewest, probe.items))
-    items = most if probe.item_rate > 0 else fewest if probe.item_rate < 0 else items
+    items = _cheapest_end(-probe.item_rate, fewest, most, probe.items)
     first = sign * piece.fixed
     second = slope * goods
     third = -probe.item_rate * items
-    return first + second + third - _ERROR * (abs(first) + abs(second) + abs(third)), goods, items
+    return (
+        first + second + third - SUM_ERROR * (abs(first) + abs(second) + abs(third)),
+        goods,
+        items,
+    )
 
 
 @inline
@@ -200,10 +213,10 @@ def _add_bill(workspace: Workspace, store: Record, slot: int) -> None:
                 probe.item_slope = probe.items - items
     size = abs(probe.goods_rate) * probe.goods + abs(probe.item_rate) * probe.items
     size += store.rate * probe.carriage + probe.size + abs(probe.value)
-    probe.value += least - _ERROR * size - 2  # the checker rounds down, too
+    probe.value += least - SUM_ERROR * size - 2  # the checker rounds down, too
     if probe.holder != NONE:
         piece = workspace.pieces[probe.holder]
-        carriage = store.rate * probe.carriage * (probe.goods < store.carried_below)
+        carriage = store.rate * probe.carriage if probe.goods < store.carried_below else 0.0
         bill = state.sign * (piece.rate * probe.goods + piece.fixed + carriage)
         value = bill - probe.credit
         if value < state.target:
@@ -269,19 +282,19 @@ def raise_value(workspace: Workspace, store: Record, near: int, by_items: bool) 
             break
         # Where no limit binds, the best rate is the bill's own.
         holder = probes[near].holder
-        own = (
-            0.0
-            if by_items
-            else rate
-            if holder == NONE
-            else state.sign * workspace.pieces[holder].rate
-        )
+        if by_items:
+            own = 0.0
+        elif holder == NONE:
+            own = rate
+        else:
+            own = state.sign * workspace.pieces[holder].rate
         rate = own if (own - rate) * slope > 0 else np.floor(rate + np.sign(slope) * (move + 1))
         _probe_along(workspace, store, far, probes[near], by_items, rate)
         is_enclosed = along(probes[far], by_items)[1] * slope < 0
         if is_enclosed:
             break
-        near, far, move = far, near, 4 * move
+        near, far = far, near
+        move *= 4
     if not is_enclosed:
         return near, near
     for _ in range(TUNING.moves):

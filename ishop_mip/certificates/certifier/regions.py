@@ -91,7 +91,8 @@ def _largest_lot(workspace: Workspace, line: Record) -> float:
 def _pieces_in(workspace: Workspace, store: Record, orders: Record) -> int:
     count = 0
     for k in range(store.first_piece, store.end_piece):
-        count += is_within(orders, workspace.pieces[k])
+        if is_within(orders, workspace.pieces[k]):
+            count += 1
     return count
 
 
@@ -140,8 +141,8 @@ def keep(workspace: Workspace, most_share: float) -> bool:
         kept.most = min(kept.most, store.most)
         least = min(0.0, store.value + state.store_price)
         kept.may_close = store.may_close and least + state.gap >= 0
-        before += _pieces_in(workspace, store, store) + store.may_close - 1
-        after += _pieces_in(workspace, store, kept) + kept.may_close - 1
+        before += _pieces_in(workspace, store, store) - (0 if store.may_close else 1)
+        after += _pieces_in(workspace, store, kept) - (0 if kept.may_close else 1)
         for k in range(store.first_line, store.end_line):
             workspace.kept[0, k] = (
                 0.0 if kept.may_close else min(workspace.kept[0, k], workspace.kept[1, k])

@@ -48,13 +48,27 @@ class _Origin(NamedTuple):
 
 
 class _Region(NamedTuple):
+    """A set of plans that is waiting for its proof."""
+
     lines: Records
     stores: Records
     multipliers: dict[int, Floats]  # by sign
     origin: _Origin | None
 
 
+def _signs(low: Fraction, high: Fraction | float) -> list[int]:
+    """The directions in which the sum of the bills is limited: 1 from above, -1 from below."""
+    signs = []
+    if high < math.inf:
+        signs.append(1)
+    if low > 0:
+        signs.append(-1)
+    return signs or [0]
+
+
 class Certifier:
+    """Proves that no plan is cheaper than a given one, in steps that the checker can follow."""
+
     def __init__(self, instance: Instance, pricing: Pricing | None) -> None:
         """With no `pricing`, it shows that there is no plan at all."""
         self._instance = instance
@@ -81,8 +95,7 @@ class Certifier:
                 yield ["split", "bills", int(high) * self._unit]
             if whole:
                 self._load(whole)
-            signs = [1] * (high < math.inf) + [-1] * (low > 0) or [0]
-            self._multipliers = {sign: sign * self._first for sign in signs}
+            self._multipliers = {sign: sign * self._first for sign in _signs(low, high)}
             yield from self._tree((low, high))
 
     def _tree(self, sums: Sums) -> Iterator[Step | None]:
@@ -196,10 +209,10 @@ class Certifier:
             if kind == RATES:
                 entries.append([int(first), int(second) * self._unit] if second else [int(first)])
             elif kind == OWN_MULTIPLIER:
-                entries[-1] += [0] * (len(entries[-1]) == 1) + [
-                    int(first),
-                    int(second) * self._unit,
-                ]
+                rates = entries[-1]
+                if len(rates) == 1:
+                    rates.append(0)  # the rate for items, which was left out
+                rates += [int(first), int(second) * self._unit]
             else:
                 entries.append(self._split(kind, first))
         sign = float(self._state["sign"])
@@ -266,11 +279,14 @@ def _prices_paid(instance: Instance, pricing: Pricing | None) -> Floats:
     """What the plan pays for a unit of each product, with its share of the store's fees."""
     offers = instance.offers
     paid = np.zeros(len(instance.products))
-    for bill in pricing.bills if pricing else ():
-        factor = float(instance.factor_of(bill.store))
-        fees = factor * float(bill.shipping) * MICROS / bill.items
-        rate = factor * (1 - float(bill.saving / (bill.goods + bill.shipping or 1)))
-        for offer, units in lots_of(instance, bill.plan).items():
-            price = offers.lot_micros(offer, units) / units * rate + fees
-            paid[offers.product[offer]] = max(paid[offers.product[offer]], price / instance.unit)
+    if pricing:
+        for bill in pricing.bills:
+            factor = float(instance.factor_of(bill.store))
+            fees = factor * float(bill.shipping) * MICROS / bill.items
+            rate = factor * (1 - float(bill.saving / (bill.goods + bill.shipping or 1)))
+            for offer, units in lots_of(instance, bill.plan).items():
+                price = offers.lot_micros(offer, units) / units * rate + fees
+                paid[offers.product[offer]] = max(
+                    paid[offers.product[offer]], price / instance.unit
+                )
     return paid

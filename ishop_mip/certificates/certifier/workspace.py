@@ -106,6 +106,8 @@ STATE = record_type(
 
 
 class Workspace(NamedTuple):
+    """The present region, its multipliers, and scratch arrays."""
+
     state: Records
     lines: Records
     stores: Records

@@ -15,6 +15,8 @@ Vector = NDArray[Any]
 
 
 class VolumeRule(NamedTuple):
+    """How fast an ascent turns, and how its step grows and shrinks."""
+
     least_share: float  # of a new subgradient in the direction
     most_share: float
     growth: float  # of the step size, after a gain along the direction

@@ -160,7 +160,7 @@ def ascend(
             store = workspace.free[k]
             workspace.mean[store] += share * (workspace.is_chosen[store] - workspace.mean[store])
         has_gained = bound > best or is_solved
-        state.step = next_step_size(VOLUME, state.step, has_gained, agreement * (step > 0))
+        state.step = next_step_size(VOLUME, state.step, has_gained, agreement if step else 0.0)
         if has_gained:
             best = bound
             for product in range(len(probe)):

@@ -30,6 +30,8 @@ _STATE = record_type(
 
 
 class CostMatrix(NamedTuple):
+    """What each product costs at each store, and each store's fee."""
+
     costs: Floats  # infinite where there is no offer
     rough: Singles  # the same, for the steps: twice as many fit a vector
     fees: Floats
@@ -77,6 +79,8 @@ class CostMatrix(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """One thread's stack of nodes, multipliers and scratch arrays."""
+
     halt: Integers
     state: Records
     pseudocosts: Floats  # by store

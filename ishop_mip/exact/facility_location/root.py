@@ -27,6 +27,8 @@ def _stacked(workspace: Workspace, depth: int) -> list[Subtree]:
 
 
 class LocationRoot:
+    """The bound on a whole flat market, and the stores that it has ruled out."""
+
     def __init__(self, market: Market, multipliers: Floats, halt: Integers) -> None:
         self._market = market
         self._matrix = CostMatrix.of(market)
@@ -51,7 +53,7 @@ class LocationRoot:
         workspace = self._workspace
         status = self._workspace.statuses[0]
         dive(self._matrix, workspace, cutoff, 0, TUNING.root_steps)
-        likely = np.where(status == OPEN, 1.0, workspace.mean * (status != CLOSED))
+        likely = np.select([status == OPEN, status == CLOSED], [1.0, 0.0], workspace.mean)
         expected = max(1, round(likely.sum()))
         return self._matrix.lots(likely >= max(1e-9, np.sort(likely)[-expected]))
 
@@ -88,6 +90,8 @@ class LocationRoot:
 
 
 class LocationExplorer:
+    """Expands a flat market's open nodes, on one thread."""
+
     plunge = 0.0  # it dives by itself
 
     def __init__(self, matrix: CostMatrix, halt: Integers) -> None:

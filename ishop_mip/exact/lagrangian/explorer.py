@@ -19,6 +19,8 @@ from ishop_mip.exact.parts import Part
 
 
 class LagrangianExplorer:
+    """Expands open nodes on one thread, and learns which splits pay."""
+
     plunge = TUNING.plunge
 
     def __init__(
@@ -34,7 +36,8 @@ class LagrangianExplorer:
         self._rounds = 1 if Part.REDUCED_COSTS in catalogue.without else TUNING.rounds
         # With large quantities a few tiers decide everything. Elsewhere trials save no time.
         self._is_nearly_linear = catalogue.is_nearly_linear
-        self._few_cuts = TUNING.few_cuts * bool(catalogue.market.pieces["low"].any())
+        has_thresholds = catalogue.market.pieces["low"].any()
+        self._few_cuts = TUNING.few_cuts if has_thresholds else 0
         if catalogue.market.has_many_units:
             self._few_cuts = len(catalogue.pieces)
 

@@ -17,12 +17,16 @@ from ishop_mip.exact.linear_program import LinearProgram
 
 
 class Optimum(NamedTuple):
+    """The LP's duals and its fractional plan."""
+
     multipliers: Floats
     units: Floats  # by line, beyond those forced
     is_boxed: Any  # by product: whether it paid for a unit too few or too many
 
 
 class LpRelaxation:
+    """Builds that LP from a workspace, and solves it."""
+
     def __init__(
         self, workspace: Workspace, options: Integers | None = None, reach: Floats | None = None
     ) -> None:

@@ -98,7 +98,8 @@ def _is_at_thresholds(workspace: Workspace) -> bool:
     held = 0
     for k in range(workspace.state[0].stores):
         store = workspace.stores[k]
-        held += is_open(store) * (1 if store.marginal_rate != store.least_rate else -1)
+        if is_open(store):
+            held += 1 if store.marginal_rate != store.least_rate else -1
     return held > 0
 
 

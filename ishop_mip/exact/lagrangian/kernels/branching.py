@@ -115,6 +115,7 @@ def _at_other_prices(workspace: Workspace, store: Record, k: int) -> float:
             store.first_line <= other < store.end_line
             and workspace.lines[other].product == line.product
         ):
-            units += workspace.line_mean[other] * (workspace.lines[other].origin == line.origin)
+            if workspace.lines[other].origin == line.origin:
+                units += workspace.line_mean[other]
             other += direction
     return units

@@ -36,7 +36,8 @@ def drop_dominated(workspace: Workspace) -> int:
             uncovered = max(0, uncovered - rival.room)
             fees += rival.fee
             line.room = min(line.room, uncovered + int(min(fees / (line.price - dearest), room)))
-        narrowed += line.room < room
+        if line.room < room:
+            narrowed += 1
     return narrowed
 
 

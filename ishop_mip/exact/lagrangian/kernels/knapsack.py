@@ -25,15 +25,20 @@ def cover(
     """
     state = workspace.state[0]
     count = _gather(workspace, store, sign, by_count, deficit, budget)
-    padding = (store.item_padding if by_count else store.padding * (1 + store.blur)) * (sign > 0)
-    padding_cost = np.inf if not padding else rate * store.item_price if by_count else rate
+    padding = 0.0
+    if sign > 0:
+        padding = store.item_padding if by_count else store.padding * (1 + store.blur)
+    padding_cost = np.inf
+    choices = count
     if padding:
+        padding_cost = rate * store.item_price if by_count else rate
         _add_item(workspace, count, NONE, 1.0, padding, padding_cost)
-    sort_ranks(workspace.ranks, count + (padding > 0))
+        choices += 1
+    sort_ranks(workspace.ranks, choices)
     fractional = 0.0
     left = deficit
     edge = 0
-    while edge < count + (padding > 0):
+    while edge < choices:
         item = workspace.items[workspace.ranks[edge].index]
         if item.weight * item.room >= left:
             break
@@ -41,7 +46,7 @@ def cover(
         left -= item.weight * item.room
         item.best = item.room
         edge += 1
-    if edge == count + (padding > 0):
+    if edge == choices:
         return np.inf
     ratio = workspace.ranks[edge].key
     fractional += left * ratio
@@ -224,4 +229,5 @@ def _search(
     state.step_divisor = relieved if is_exact else max(0.0, divisor)
     for k in range(best_depth):
         items[ranks[path[k].best].index].best += path[k].best_units
-    return 0.0 if not is_exact else best if best_depth != NONE else np.inf
+    least = best if best_depth != NONE else np.inf
+    return least if is_exact else 0.0

@@ -148,7 +148,8 @@ def _take_what_pays(workspace: Workspace, store: Record, piece: Record, charge: 
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = segments[k]
         costs[k] = cost = reduced_cost(workspace, segment, rate, carry) + charge * segment.items
-        trial[k] = units = segment.room * (cost < 0)
+        units = segment.room if cost < 0 else 0
+        trial[k] = units
         value += cost * units
         goods += segment.price * units
         items += segment.items * units

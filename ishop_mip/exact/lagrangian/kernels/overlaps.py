@@ -22,9 +22,10 @@ def overlap_loss(workspace: Workspace, store: Record) -> float:
         if _is_bundle(workspace, k) and workspace.trial[k]:
             for position in range(*contents_range(workspace, workspace.segments[k].product)):
                 loss += _charge(workspace, store, workspace.contents[position].product)
-    for k in range(store.first_segment, store.end_segment if loss else 0):
-        if workspace.cost[k] == 0 and workspace.trial[k] < workspace.segments[k].room:
-            _take_what_fits(workspace, store, k)
+    if loss:
+        for k in range(store.first_segment, store.end_segment):
+            if workspace.cost[k] == 0 and workspace.trial[k] < workspace.segments[k].room:
+                _take_what_fits(workspace, store, k)
     state = workspace.state[0]
     state.goods = store.goods
     state.items = store.items
@@ -96,9 +97,13 @@ def _take_what_fits(workspace: Workspace, store: Record, k: int) -> None:
     first, end = (
         contents_range(workspace, segment.product) if _is_bundle(workspace, k) else (NONE, 0)
     )
-    for position in range(first, end if segment.product < len(workspace.need) - 1 else first):
-        product = int(segment.product if position == NONE else workspace.contents[position].product)
-        units = min(
-            units, -_excess(workspace, store, product)[0] // max(1, _cover(workspace, k, product))
-        )
+    if segment.product < len(workspace.need) - 1:
+        for position in range(first, end):
+            product = int(
+                segment.product if position == NONE else workspace.contents[position].product
+            )
+            units = min(
+                units,
+                -_excess(workspace, store, product)[0] // max(1, _cover(workspace, k, product)),
+            )
     workspace.trial[k] = max(0.0, units)

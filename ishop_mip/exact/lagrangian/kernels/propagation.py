@@ -57,7 +57,8 @@ def _count_needs(workspace: Workspace) -> bool:
     state.lot_lines = 0
     for k in range(state.lines):
         line = workspace.lines[k]
-        state.lot_lines += line.in_lots or line.fee > 0
+        if line.in_lots or line.fee > 0:
+            state.lot_lines += 1
         if line.forced and line.in_lots and not _keep_to_lot(workspace, k):
             return False
         if line.forced and line.product < products:
@@ -78,7 +79,7 @@ def _count_needs(workspace: Workspace) -> bool:
             continue
         line.room = max(0, min(line.room, workspace.allowed[line.product]))
         if line.in_lots:
-            line.room = line.room // line.step * line.step * (line.room >= smallest_lot(line))
+            line.room = line.room // line.step * line.step if line.room >= smallest_lot(line) else 0
         workspace.supply[line.product] += line.room
     for product in range(products):  # noqa: SIM110 (Numba has no `all`)
         if workspace.need[product] > workspace.supply[product]:
@@ -237,7 +238,8 @@ def _index_stores(workspace: Workspace) -> bool:
             state.options = store.first_option
         else:
             state.stores += 1
-            state.spare_stores -= not store.may_close
+            if not store.may_close:
+                state.spare_stores -= 1
     return state.spare_stores >= 0
 
 
@@ -252,13 +254,14 @@ def _fit_orders(workspace: Workspace) -> bool:
         for option in range(store.first_option, store.end_option):
             goods = max(goods, workspace.pieces[workspace.options[option]].high - store.goods)
             items = max(items, workspace.pieces[workspace.options[option]].most - store.items)
-        for k in range(store.first_line, store.end_line if store.is_capped else 0):
-            line = workspace.lines[k]
-            left = max(0, goods - (0 if line.forced else line.fee))
-            room = min(items // line.items, left // line.price if line.price else line.room)
-            if room < line.room:
-                line.room = room
-                has_narrowed = True
+        if store.is_capped:
+            for k in range(store.first_line, store.end_line):
+                line = workspace.lines[k]
+                left = max(0, goods - (0 if line.forced else line.fee))
+                room = min(items // line.items, left // line.price if line.price else line.room)
+                if room < line.room:
+                    line.room = room
+                    has_narrowed = True
     return has_narrowed
 
 

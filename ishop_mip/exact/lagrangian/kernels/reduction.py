@@ -79,12 +79,13 @@ def _widen(workspace: Workspace, store: Record, piece: Record, ceiling: float) -
                 probes += 1
             else:
                 workspace.most[k] = max(workspace.most[k], most)
-    for k in range(store.first_line, store.end_line if probes else 0):
-        if workspace.most[k] < 0:
-            is_possible = (
-                _value_with(workspace, store, piece, workspace.links[k].own, limit) < limit
-            )
-            workspace.most[k] = -workspace.most[k] * is_possible
+    if probes:
+        for k in range(store.first_line, store.end_line):
+            if workspace.most[k] < 0:
+                is_possible = (
+                    _value_with(workspace, store, piece, workspace.links[k].own, limit) < limit
+                )
+                workspace.most[k] = -workspace.most[k] if is_possible else 0
     return True
 
 
@@ -104,9 +105,10 @@ def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> i
     # Where the order has all that is needed, each unit of the line pushes out one that paid.
     multiplier = workspace.multipliers[line.product]
     pushed_out = np.inf if link.fills_need else 0.0
-    for segment in range(link.first, link.end if link.fills_need else 0):
-        gain = -reduced_cost(workspace, workspace.segments[segment], piece.rate, piece.carry)
-        pushed_out = max(0.0, min(pushed_out, gain))
+    if link.fills_need:
+        for segment in range(link.first, link.end):
+            gain = -reduced_cost(workspace, workspace.segments[segment], piece.rate, piece.carry)
+            pushed_out = max(0.0, min(pushed_out, gain))
     covered = min(line.room, workspace.need[line.product])
     multiplier = multiplier - pushed_out if covered else 0.0
     cost = piece.rate * line.price + piece.carry * line.carriage

@@ -149,7 +149,7 @@ def _choose_order(workspace: Workspace, store: Record) -> None:
     kept = store.marginal_rate
     if rate != store.least_rate and rate >= 0:
         closer = _value_at_rate(workspace, store, rate)
-    first = store.first_option + store.may_close
+    first = store.first_option + 1 if store.may_close else store.first_option
     count = store.end_option - first
     nearest = np.inf
     favourite = latest if first <= latest < store.end_option else store.end_option - 1

@@ -80,8 +80,8 @@ def _lots_around(line: Record, need: int) -> tuple[int, int, int]:
     """The units that a line can cover, its largest lot within those, and its smallest that has
     them all."""
     covered = min(line.room, need)
-    within = covered // line.step * line.step * (covered >= smallest_lot(line))
-    beyond = max(smallest_lot(line), -(-covered // line.step) * line.step) * (covered > 0)
+    within = covered // line.step * line.step if covered >= smallest_lot(line) else 0
+    beyond = max(smallest_lot(line), -(-covered // line.step) * line.step) if covered > 0 else 0
     return covered, within, beyond
 
 
@@ -98,7 +98,8 @@ def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> N
     for k in range(first, end):
         line = workspace.lines[k]
         covered, within, beyond = _lots_around(line, need)
-        free += line.room > 0
+        if line.room > 0:
+            free += 1
         stock += line.room
         supply += covered
         workspace.links[k].own = state.segments if covered else NONE

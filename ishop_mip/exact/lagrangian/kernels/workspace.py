@@ -105,6 +105,8 @@ STATE = record_type(
 
 
 class Workspace(NamedTuple):
+    """The market's fixed data, the present subproblem, its multipliers, and scratch arrays."""
+
     quantity: Integers
     spares: Integers
     bundles: Records
