@@ -9,6 +9,8 @@ from statistics import fmean
 from benchmarks.table import print_table
 from ishop_mip import read, solve
 
+_SEARCH_SECONDS = ((300, 1), (500, 3), (float("inf"), 10))  # by the most products
+
 
 def rows(data: Path, gaps: dict[str, list[float]]) -> Iterator[list[str]]:
     for known in csv.DictReader((data / "ufllib-optima.csv").read_text().splitlines()):
@@ -25,11 +27,12 @@ def rows(data: Path, gaps: dict[str, list[float]]) -> Iterator[list[str]]:
             early = result if result.seconds < 3 else solve(instance, time_limit=3, threads=1)
             cells.append(f"{100 * (early.lower_bound / float(known['lp_bound']) - 1):+.2f}%")
         yield [name.removesuffix(".txt"), *cells, *[""] * (3 - len(cells))]
-        seconds = 1 if len(instance.products) <= 300 else 3 if len(instance.products) <= 500 else 10
-        for method in gaps if name.startswith(("g", "M")) else ():
-            gaps[method].append(
-                100 * (solve(instance, method, seconds, threads=1).total / best - 1)
-            )
+        seconds = next(time for most, time in _SEARCH_SECONDS if len(instance.products) <= most)
+        if name.startswith(("g", "M")):
+            for method in gaps:
+                gaps[method].append(
+                    100 * (solve(instance, method, seconds, threads=1).total / best - 1)
+                )
 
 
 def main() -> None:

@@ -14,6 +14,12 @@ from benchmarks.textbook import Textbook
 Outcome = tuple[bool, float | None, float]
 
 
+def _scip_type(is_integer: bool, upper: float) -> str:
+    if not is_integer:
+        return "C"
+    return "B" if upper == 1 else "I"
+
+
 def on_highs(model: Textbook, limit: float) -> Outcome:
     import highspy
 
@@ -45,7 +51,7 @@ def on_scip(model: Textbook, limit: float) -> Outcome:
     scip.hideOutput()
     scip.setParams({"limits/time": limit, "limits/gap": 0.0, "lp/threads": 1})
     columns = [
-        scip.addVar(vtype=("B" if upper == 1 else "I") if is_integer else "C", ub=upper, obj=cost)
+        scip.addVar(vtype=_scip_type(is_integer, upper), ub=upper, obj=cost)
         for upper, cost, is_integer in zip(model.upper, model.cost, model.is_integer, strict=True)
     ]
     for lower, terms, upper in model.rows:

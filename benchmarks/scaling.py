@@ -34,7 +34,8 @@ def measure(kind: str, size: tuple[int, ...]) -> list[str]:
             together.append(sum(process.memory_info().rss for process in family))
 
     result = solve(instance, threads=1, progress=sample)
-    near += [result.seconds] * (result.gap <= 0.01)
+    if result.gap <= 0.01:
+        near.append(result.seconds)
     # The samples add HiGHS' process; the kernel's count catches peaks between them.
     peak = max(*together, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     return [

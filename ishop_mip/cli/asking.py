@@ -58,7 +58,8 @@ def _ask(doubt: "Doubt", title: str) -> "list[Choice]":
 
     console.say(doubt.question, title, "bold cyan")
     lines = [f"{choice.meaning} ({choice})" for choice in doubt.choices]
-    lines += ["they differ: ask about each"] * bool(doubt.parts)
+    if doubt.parts:
+        lines.append("they differ: ask about each")
     for number, line in enumerate(lines, 1):
         console.say(line, f"  {number}  ", "bold")
     numbers = [str(number) for number in range(1, len(lines) + 1)]

@@ -30,12 +30,13 @@ def check(
 
         result = References(result).require(instance.available_at(at), source.file.name).path
     pricing = checking.check(instance, result, partial=partial, at=at)
-    for scope, discount in other_scopes(instance).items() if not pricing.is_valid else ():
-        other = instance.with_rules(discount=discount)
-        if checking.check(other, result, partial=partial, at=at).is_valid:
-            own = in_words(scope_of(instance))
-            hint = f"scope: this check has {own}, but the plan is valid in {scope}"
-            pricing = replace(pricing, violations=(*pricing.violations, hint))
+    if not pricing.is_valid:
+        for scope, discount in other_scopes(instance).items():
+            other = instance.with_rules(discount=discount)
+            if checking.check(other, result, partial=partial, at=at).is_valid:
+                own = in_words(scope_of(instance))
+                hint = f"scope: this check has {own}, but the plan is valid in {scope}"
+                pricing = replace(pricing, violations=(*pricing.violations, hint))
     if as_json:
         verdict = {"valid": pricing.is_valid, "violations": list(pricing.violations)}
         total = pricing.total if pricing.is_valid else None

@@ -145,7 +145,9 @@ def solve_progress() -> Iterator[Callable[[Any], None] | None]:
 def progress_bar(what: str, *, is_counted: bool = True) -> Iterator[Callable[[int, int], object]]:
     from rich.progress import MofNCompleteColumn, Progress
 
-    columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * is_counted)
+    columns = list(Progress.get_default_columns())
+    if is_counted:
+        columns.append(MofNCompleteColumn())
     with Progress(*columns, console=messages, disable=not messages.is_terminal) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

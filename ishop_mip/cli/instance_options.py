@@ -25,6 +25,8 @@ def _reading(name: str, metavar: str, help: str) -> Any:
 
 @dataclass(frozen=True)
 class Input:
+    """An instance file, with the options that say how to read it and which rules to change."""
+
     file: Annotated[Path, typer.Argument(help="An instance, or a table of offers.")]
     format: Annotated[
         Text, _reading("--format", "NAME", "json, paper, orlib, ufllib, ishop-u or table.")

@@ -69,9 +69,13 @@ def _show(found: "dict[str, Reference]", is_checked: bool) -> None:
 
     amounts = [Column(name, justify="right", no_wrap=True) for name in ("Total", "Bound")]
     columns = [Column("Instance", overflow="fold"), Column("Status"), *amounts]
-    table = Table(*columns, *["Certificate"] * is_checked, box=None, pad_edge=False)
+    table = Table(*columns, box=None, pad_edge=False)
+    if is_checked:
+        table.add_column("Certificate")
     for name, value in found.items():
         shown = ["-" if x is None else f"{x:.15g}" for x in (value.total, value.lower_bound)]
-        verdict = ["holds" if value.is_certified else value.objection or "none"] * is_checked
+        verdict = []
+        if is_checked:
+            verdict.append("holds" if value.is_certified else value.objection or "none")
         table.add_row(*map(text, (name, value.status, *shown, *verdict)))
     console.output.print(table)

@@ -15,6 +15,8 @@ def typed(arguments: Iterable[str]) -> str:
 
 
 class Choice(NamedTuple):
+    """One answer to a doubt, as the flag that gives it."""
+
     flag: str  # column, row or assume; in Python: columns, rows, assume
     key: str
     values: tuple[str, ...]  # one for each row or column that it is about
@@ -34,6 +36,8 @@ def assuming(key: str, value: object, meaning: str) -> Choice:
 
 
 class Doubt(NamedTuple):
+    """A question about a table, with its possible answers."""
+
     question: InputError  # with its file and place
     choices: list[Choice]  # the likeliest first; the reading goes on as if that were chosen
     parts: tuple["Doubt", ...] = ()  # if it is about several rows or columns, one for each

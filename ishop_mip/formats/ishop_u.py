@@ -44,6 +44,8 @@ def read_ishop_u(text: str, file: str) -> Instance:
 
 
 class _Section:
+    """The lines under one heading, and where they are in the file."""
+
     def __init__(self, name: str, body: str, line: int) -> None:
         self.name = name
         self.line = line
@@ -65,7 +67,8 @@ class _Section:
     def numbered(self, height: int) -> NDArray[np.float64]:
         """The values of `number, value` rows, which count up from 0 or from 1."""
         numbers, values = self.table(height, 2).T
-        expected = np.arange(height) + (numbers[0] == 1)
+        first = 1 if numbers[0] == 1 else 0
+        expected = first + np.arange(height)
         if len(wrong := np.flatnonzero(numbers != expected)):
             cause = f"expected row number {expected[wrong[0]]} in the {self.name}"
             raise InputError(cause, self.numbers.place(2 * int(wrong[0])))

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Reading:
+    """The instance if there is one, how the file was laid out, and what is open or wrong."""
+
     instance: Instance | None = None  # while doubts are open, by their likeliest answers
     layouts: list["Layout"] = field(default_factory=list)  # of a table
     doubts: list[Doubt] = field(default_factory=list)

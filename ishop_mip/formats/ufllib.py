@@ -30,7 +30,8 @@ def read_ufllib(text: str, file: str) -> Instance:
     if numbers.values[2]:
         raise InputError("expected 0 after the two sizes", numbers.place(2))
     rows = numbers.values[3:].reshape(m, 2 + n)
-    counted = np.arange(m) + (rows[0, 0] != 0)
+    first_number = 0 if rows[0, 0] == 0 else 1
+    counted = first_number + np.arange(m)
     if len(wrong := np.flatnonzero(rows[:, 0] != counted)):
         place = numbers.place(3 + int(wrong[0]) * (2 + n))
         raise InputError(f"expected the store number {counted[wrong[0]]}", place)

@@ -22,15 +22,16 @@ def _with_pairs(instance: Instance, rng: Rng, count: int) -> Instance:
     offers = instance.offers
     bundles = list(instance.bundles)
     stores = np.flatnonzero(np.bincount(offers.store) > 1)
-    for store in rng.choice(stores, count).tolist() if len(stores) else ():
-        pair = rng.choice(np.flatnonzero(offers.store == store), 2, replace=False)
-        record = {
-            "name": f"pair {len(bundles) + 1}",
-            "store": instance.store_names[store],
-            "price": _in_cents(offers.micros[pair].sum() / 1e6 * rng.uniform(0.8, 0.95)),
-            "contents": [{"product": instance.product_names[k]} for k in offers.product[pair]],
-        }
-        bundles.append(Bundle.model_validate(record))
+    if len(stores):
+        for store in rng.choice(stores, count).tolist():
+            pair = rng.choice(np.flatnonzero(offers.store == store), 2, replace=False)
+            record = {
+                "name": f"pair {len(bundles) + 1}",
+                "store": instance.store_names[store],
+                "price": _in_cents(offers.micros[pair].sum() / 1e6 * rng.uniform(0.8, 0.95)),
+                "contents": [{"product": instance.product_names[k]} for k in offers.product[pair]],
+            }
+            bundles.append(Bundle.model_validate(record))
     return replace(instance, bundles=tuple(bundles))
 
 

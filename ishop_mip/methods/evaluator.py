@@ -54,8 +54,9 @@ class Evaluator:
             "carriage": carriage[offer] // instance.unit * units,
             "items": units,
         }
-        for name, of_lots in amounts.items() if len(pairs) else ():
-            entries[name] = np.add.reduceat(of_lots, first)
+        if len(pairs):
+            for name, of_lots in amounts.items():
+                entries[name] = np.add.reduceat(of_lots, first)
         is_whole = entries["items"] >= instance.quantities[pairs // max(1, stores)]
         is_whole[np.searchsorted(pairs, pair[self._breaks_lot_rules(offer, units)])] = False
         products = pairs[is_whole] // max(1, stores)

@@ -33,10 +33,14 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
     if method in _USES_THE_BOUND:
         has_lots = instance is None or bool(instance.offers.with_lot_rules or instance.bundles)
         has_flat_fees = instance is None or instance.has_flat_fees
-        searches = [load_search] + [load_flat_market] * has_flat_fees
+        searches = [load_search]
+        if has_flat_fees:
+            searches.append(load_flat_market)
         has_bundles = method == "hybrid" and (instance is None or bool(instance.bundles))
-        searches += [load_exchange] * has_bundles
-        load_kernels(str(method), searches, [load_bound] + [load_lot_bound] * has_lots)
+        if has_bundles:
+            searches.append(load_exchange)
+        bounds = [load_bound, load_lot_bound] if has_lots else [load_bound]
+        load_kernels(str(method), searches, bounds)
     elif method in METHODS and method != "mip":
         load_kernels(str(method), [_brief_run(str(method))], [])
 

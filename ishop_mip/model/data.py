@@ -16,6 +16,8 @@ Index = Any
 
 
 class Piece(NamedTuple):
+    """A range of goods and items, over which a store's bill is linear."""
+
     store: int
     low: int
     high: int
@@ -60,6 +62,8 @@ class Sale:
 
 
 class Data:
+    """The sets and coefficients that the model's constraints are written with."""
+
     def __init__(
         self,
         market: Market,

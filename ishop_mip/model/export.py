@@ -27,6 +27,8 @@ _ONE = "ONE_VAR_CONSTANT"  # a variable that carries the objective's constant
 
 
 class _Row(NamedTuple):
+    """A constraint, or the objective."""
+
     name: str
     sense: str  # as in MPS: N for the objective, or E, G or L
     terms: list[tuple[str, Any]]
@@ -34,6 +36,8 @@ class _Row(NamedTuple):
 
 
 class _Column(NamedTuple):
+    """A variable."""
+
     name: str
     low: Any
     high: Any
@@ -55,7 +59,7 @@ def _exact_data(instance: Instance, market: Market) -> Data:
             piece._replace(
                 rate=scale * Fraction(by_start[piece.low, piece.fewest].rate, tariff.WHOLE),
                 fixed=scale * Fraction(by_start[piece.low, piece.fewest].fixed, tariff.WHOLE),
-                carry=scale * bool(piece.carry),
+                carry=scale if piece.carry else 0,
             )
             for piece in pieces
         ]
@@ -111,9 +115,10 @@ def _lp(rows: list[_Row], columns: list[_Column]) -> Iterator[str]:
             yield "min"
         yield f"{row.name}:"
         for name, value in row.terms or [(_ONE, 0)]:
-            yield f"{'+' * (value >= 0)}{_number(value)} {name}"
-        sign = {"N": None, "E": "=", "G": ">=", "L": "<="}[row.sense]
-        yield f"{sign} {_number(row.side)}\n" if sign else "\ns.t.\n"
+            sign = "+" if value >= 0 else ""
+            yield f"{sign}{_number(value)} {name}"
+        relation = {"N": None, "E": "=", "G": ">=", "L": "<="}[row.sense]
+        yield f"{relation} {_number(row.side)}\n" if relation else "\ns.t.\n"
     yield "bounds"
     for name, low, high, _ in columns:
         yield f"  {_number(low)} <= {name} <= {'+inf' if high is None else _number(high)}"

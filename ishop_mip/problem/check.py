@@ -36,6 +36,8 @@ _CLAIM_TOLERANCE = Decimal("0.0001")
 
 
 class _Purchase(BaseModel):
+    """A purchase as a plan's file states it."""
+
     product: Name
     store: Name
     price: Amount | None = None
@@ -47,6 +49,8 @@ class _Purchase(BaseModel):
 
 
 class _BundlePurchase(BaseModel):
+    """A purchase of bundles as a plan's file states it."""
+
     bundle: Name
     store: Name
     price: Amount | None = None
@@ -121,7 +125,8 @@ def match_purchases(
     whole_lots: dict[tuple[str, str], list[_Purchase]] = defaultdict(list)
     for purchase in claim.purchases:
         if not with_terms.isdisjoint(listings[purchase.product, purchase.store]):
-            whole_lots[purchase.product, purchase.store] += [purchase] * bool(purchase.quantity)
+            if purchase.quantity:
+                whole_lots[purchase.product, purchase.store].append(purchase)
             continue
         offers = _at_price(instance, listings[purchase.product, purchase.store], purchase.price)
         if not offers or len(set(instance.offers.micros[offers].tolist())) > 1:
@@ -175,13 +180,18 @@ def _match_lots(
 
     def misfit(purchase: _Purchase, offer: int) -> float:
         carriage = offers.shipping.get(offer, 0)
-        return (
-            1e9 * (purchase.price not in (None, price(offer, purchase.quantity)))
-            + 1e6 * bool(lot_faults(instance, offer, purchase.quantity))
-            + 1e3 * (carriage != (purchase.shipping or 0))
-            + 1e3 * (offers.lot_fee.get(offer, 0) != (purchase.lot_fee or 0))
-            + ((offers.url.get(offer), offers.note.get(offer)) != (purchase.url, purchase.note))
-        )
+        penalty = 0.0
+        if purchase.price not in (None, price(offer, purchase.quantity)):
+            penalty += 1e9
+        if lot_faults(instance, offer, purchase.quantity):
+            penalty += 1e6
+        if carriage != (purchase.shipping or 0):
+            penalty += 1e3
+        if offers.lot_fee.get(offer, 0) != (purchase.lot_fee or 0):
+            penalty += 1e3
+        if (offers.url.get(offer), offers.note.get(offer)) != (purchase.url, purchase.note):
+            penalty += 1
+        return penalty
 
     misfits = np.array([[misfit(p, k) for k in listed] for p in purchases]).reshape(-1, len(listed))
     is_one_each = len(purchases) <= len(listed)

@@ -36,6 +36,8 @@ _DETAILS = {"expires": None, "url": None, "note": None, "delivery_days": None, *
 
 
 class Break(Record):
+    """A lower unit price, from some quantity on."""
+
     from_: PositiveCount = Field(alias="from")
     price: Amount
 
@@ -57,6 +59,8 @@ class Rung(NamedTuple):
 
 
 class Offer(Record):
+    """One store's price and terms for one product."""
+
     product: Name
     store: Name
     price: Amount

@@ -30,6 +30,8 @@ class Purchase:
 
 @dataclass(frozen=True)
 class BundlePurchase:
+    """So many of one bundle, from one store."""
+
     bundle: str
     store: str
     price: float

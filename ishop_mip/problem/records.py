@@ -76,6 +76,8 @@ _KEYS: dict[type, dict[str, None]] = {}
 
 
 class Record(BaseModel):
+    """An immutable part of a file, which refuses keys that it does not know."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", serialize_by_alias=True, defer_build=True
     )

@@ -64,7 +64,8 @@ def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Pie
     coupons = [line for coupon in store.coupons for line in _coupon_savings(coupon, unit)]
     for is_free, fewest, most, start, end, fee in _shipping_zones(store, discount, unit):
         tiers = _tier_savings(discount, fee, fewest, unit)
-        for s in _largest(coupons + tiers, start, end) if coupons else _within(tiers, start, end):
+        savings = _largest(coupons + tiers, start, end) if coupons else _within(tiers, start, end)
+        for s in savings:
             rate = WHOLE - s.slope
             fixed = WHOLE * fee - s.constant
             same = (s.start, s.end, rate, fixed, is_free)
@@ -104,7 +105,7 @@ def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[
     bands = list(_bands(store, unit))
     if free == ENDLESS and len(bands) == 1 and not (discount and discount.by == "items"):
         most, end, fee = bands[0]
-        return [_Zone(False, 1, most, minimum, end, fee)] * (minimum < end)
+        return [_Zone(False, 1, most, minimum, end, fee)] if minimum < end else []
     edges = {1, ENDLESS + 1, *(most + 1 for most, _, _ in bands)}
     if discount and discount.by == "items":
         edges.update(max(1, tier.fewest_items) for tier in discount.tiers)
@@ -154,7 +155,7 @@ def _tier_savings(discount: Discount | None, fee: int, items: int, unit: int) ->
         if discount.kind == "incremental":
             # The line carries on from where the tier below it left off.
             constant = (lines[-1].at(threshold) if lines else 0) - slope * threshold
-        start = threshold + is_strict
+        start = threshold + 1 if is_strict else threshold
         if lines:
             lines[-1] = _Saving(lines[-1].start, start, *lines[-1][2:])
         lines.append(_Saving(start, ENDLESS, slope, constant))

@@ -18,12 +18,16 @@ ZERO = Decimal(0)
 
 
 class Product(Record):
+    """A line of the shopping list."""
+
     name: Name
     quantity: PositiveCount = 1
     spares: Count = 0
 
 
 class Tier(Record):
+    """A percentage off, from a threshold on."""
+
     above: Amount | None = None
     from_: Amount | None = Field(None, alias="from")
     percent: Percent
@@ -52,6 +56,8 @@ class Tier(Record):
 
 
 class Discount(Record):
+    """A ladder of tiers, and what is measured against them."""
+
     kind: Literal["all_units", "incremental"] = "all_units"
     on: Literal["total", "goods"] = "total"
     by: Literal["value", "items"] = "value"
@@ -99,6 +105,8 @@ class ScopedDiscount(Discount):
 
 
 class Coupon(Record):
+    """An amount or a percentage off an order that is large enough."""
+
     code: Text | None = None
     from_: Amount = Field(ZERO, alias="from")
     amount: Amount | None = None
@@ -112,6 +120,8 @@ class Coupon(Record):
 
 
 class Band(Record):
+    """The cost of shipping an order up to some size."""
+
     up_to_items: PositiveCount | None = None
     up_to_goods: Amount | None = None
     cost: Amount
@@ -130,6 +140,8 @@ Shipping = Annotated[
 
 
 class Store(Record):
+    """A store and its terms."""
+
     name: Name
     shipping: Shipping = ZERO
     free_shipping_from: Amount | None = None
@@ -189,10 +201,11 @@ class Store(Record):
         largest = [
             a for a in sizes if not any(b != a and b[0] >= a[0] and b[1] >= a[1] for b in sizes)
         ]
-        return ", or ".join(
-            " and ".join([f"{items} items"] * (items < inf) + [f"{goods} in goods"] * (goods < inf))
-            for items, goods in sorted(largest)
-        )
+        caps = []
+        for items, goods in sorted(largest):
+            limits = ((items, "items"), (goods, "in goods"))
+            caps.append(" and ".join(f"{most} {unit}" for most, unit in limits if most < inf))
+        return ", or ".join(caps)
 
     def amounts(self) -> Iterator[Decimal]:
         """Every sum of money in the store's terms."""
@@ -208,11 +221,15 @@ class Store(Record):
 
 
 class Content(Record):
+    """So many of one product, in a bundle."""
+
     product: Name
     quantity: PositiveCount = 1
 
 
 class Bundle(Record):
+    """Several units that a store sells together, at one price."""
+
     name: Name
     store: Name
     price: Amount

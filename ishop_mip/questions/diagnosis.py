@@ -82,7 +82,11 @@ def _lot_reasons(instance: Instance) -> list[str]:
 
 
 def _lot_in_words(fewest: int, step: int, stock: int) -> str:
-    words = [f"in multiples of {step}"] * (step > 1) + [f"from {fewest} up"] * (fewest > step)
+    words = []
+    if step > 1:
+        words.append(f"in multiples of {step}")
+    if fewest > step:
+        words.append(f"from {fewest} up")
     return " and ".join(words) or f"singly with {stock} in stock"
 
 

@@ -75,11 +75,12 @@ class Alternatives:
         for offer in offers[~self._is_plain[offers]].tolist():
             product = self._offers.product[offer]
             wanted = int(self._wanted[product])
-            for micros, units in covering_lots(self._instance, offer, wanted) if wanted else ():
-                if left[product] or micros * self._scale[offer] < spent[product]:
-                    lots[product] = {offer: units}
-                    left[product] = 0
-                    spent[product] = micros * self._scale[offer]
+            if wanted:
+                for micros, units in covering_lots(self._instance, offer, wanted):
+                    if left[product] or micros * self._scale[offer] < spent[product]:
+                        lots[product] = {offer: units}
+                        left[product] = 0
+                        spent[product] = micros * self._scale[offer]
         if any(left):
             return None
         plan = {offer: units for own in lots for offer, units in own.items()}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 
+from ishop_mip.plurals import counted
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.outcome import Outcome
@@ -29,6 +30,8 @@ _NO_PLAN = {
 
 @dataclass(frozen=True)
 class Item:
+    """One line of an order."""
+
     purchase: Purchase
     price: Decimal
     amount: Decimal
@@ -38,6 +41,8 @@ class Item:
 
 @dataclass(frozen=True)
 class Charge:
+    """A line below an order's subtotal, such as shipping or a saving."""
+
     label: str
     amount: Decimal
     kind: str = "saving"
@@ -45,6 +50,8 @@ class Charge:
 
 @dataclass(frozen=True)
 class Order:
+    """What to buy from one store, and what that comes to."""
+
     store: str
     items: list[Item]
     subtotal: Decimal
@@ -161,7 +168,7 @@ def _budget_left(result: Outcome, rounding: Rounding) -> str | None:
 
 
 def _within(days: int) -> str:
-    return f"within {days:,} day{'s' * (days != 1)}" if days else "on the same day"
+    return f"within {counted(days, 'day')}" if days else "on the same day"
 
 
 def _verdict(result: Outcome, total: Decimal, rounding: Rounding) -> str:
@@ -274,10 +281,13 @@ def _coupon_label(coupon: Coupon) -> str:
 
 
 def _next_tier(discount: Discount | None, base: Decimal, rounding: Rounding) -> list[str]:
-    for tier in discount.tiers if discount else ():
-        if not tier.is_reached(base):
-            missing = tier.threshold - base + rounding.step * tier.is_strict
-            return [f"{rounding(missing):,f} more reaches {_tier_label(discount, tier)}"]
+    if discount:
+        for tier in discount.tiers:
+            if not tier.is_reached(base):
+                missing = tier.threshold - base
+                if tier.is_strict:
+                    missing += rounding.step
+                return [f"{rounding(missing):,f} more reaches {_tier_label(discount, tier)}"]
     return []
 
 
@@ -297,7 +307,7 @@ def _comparisons(result: Outcome, pricing: Pricing, rounding: Rounding) -> list[
         single = pricing
     notes = []
     if each:
-        stores = f"{len(each.bills)} store{'s' * (len(each.bills) > 1)}"
+        stores = counted(len(each.bills), "store")
         notes.append(against(f"Buying each item where it is cheapest ({stores})", each))
     if single:
         return [*notes, against(f"The best single store, {single.bills[0].store.name},", single)]

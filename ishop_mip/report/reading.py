@@ -66,7 +66,9 @@ def render(reading: Reading) -> RenderableType:
         for row in first_offers(instance):
             table.add_row(*map(text, row))
         more = len(instance.offers) - _OFFERS
-        parts += ["", table, *([text(f"and {more:,} more", "dim")] * (more > 0))]
+        parts += ["", table]
+        if more > 0:
+            parts.append(text(f"and {more:,} more", "dim"))
     if reading.doubts:
         parts += [
             "",
@@ -111,7 +113,9 @@ def _grid(layout: Layout) -> dict[str, object]:
     down |= dict.fromkeys(_header_rows(layout), _HEADER)
     if grid.is_turned:
         across[layout.shared.get("product", sheet.columns[0]).position] = _HEADER
-        grid, across, down = grid.turned(), down | {sheet.header_row: Mark("store")}, across
+        grid = grid.turned()
+        across, down = down, across
+        across = across | {sheet.header_row: Mark("store")}
     width = max(map(len, grid.rows))
     count = len(grid.rows)
     shown = [k for k in range(count) if k < _ROWS or k >= count - _FOOT]
@@ -146,5 +150,7 @@ def _grid(layout: Layout) -> dict[str, object]:
 def _line(position: int, address: str, mark: Mark) -> Line:
     colour = _COLOURS.get(mark.role, "product" if mark.role == "offer" else "term")
     label = {"ignore": "left out", "store_prices": "a store's prices"}.get(mark.role, mark.role)
-    label = label.replace("_", " ") + "?" * mark.is_doubtful
+    label = label.replace("_", " ")
+    if mark.is_doubtful:
+        label += "?"
     return Line(position, address, label, mark.reason, "doubt" if mark.is_doubtful else colour)

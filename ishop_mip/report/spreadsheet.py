@@ -20,7 +20,12 @@ def plan_rows(result: Outcome) -> Rows:
     # With several currencies, two rows after each foreign order exchange its sum.
     has_currencies = any(order.currency for order in plan.orders)
     for k, (*row, currency) in enumerate(_rows(plan)):
-        yield (*row, (currency or plan.currency) if k else "currency") if has_currencies else row
+        if not has_currencies:
+            yield row
+        elif k == 0:
+            yield *row, "currency"
+        else:
+            yield *row, currency or plan.currency
 
 
 def _rows(plan: Explanation) -> Rows:
@@ -82,8 +87,9 @@ def _rows(plan: Explanation) -> Rows:
         yield None, None, None, None, None, "delivery", None, plan.arrival, None
     for product, missing in plan.shortfall.items():
         yield None, product, missing, None, None, "not bought", None, None, None
-    for reason in [plan.verdict, *plan.notes] if plan.total is None else ():
-        yield None, None, None, None, None, "no plan", None, reason, None
+    if plan.total is None:
+        for reason in [plan.verdict, *plan.notes]:
+            yield None, None, None, None, None, "no plan", None, reason, None
 
 
 def csv_text(rows: Rows) -> str:

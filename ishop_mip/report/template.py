@@ -93,7 +93,8 @@ def write_template(path: files.PathLike) -> None:
             header.font = Font(bold=True)
             width = max(len(str(cell.value or "")) for cell in (header, *cells))
             sheet.column_dimensions[header.column_letter].width = width + 3
-            for cell in cells if header.value in ("price", "shipping", "10+", "100+") else ():
-                cell.number_format = "0.00"
+            if header.value in ("price", "shipping", "10+", "100+"):
+                for cell in cells:
+                    cell.number_format = "0.00"
     with files.replacing(path) as scratch:
         workbook.save(scratch)

@@ -7,6 +7,7 @@ from rich.style import Style
 from rich.table import Column, Table
 from rich.text import Text
 
+from ishop_mip.plurals import counted
 from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import Explanation, Item, Order, explain
 from ishop_mip.safe_text import is_web_address, printable
@@ -27,7 +28,7 @@ def render(result: Outcome) -> RenderableType:
     missing = [text(f"Not bought: {n} x {name}", "yellow") for name, n in plan.shortfall.items()]
     missing += [text(f"Spare: {n} x {name}", "dim") for name, n in plan.spares.items()]
     total = f"Total {plan.total:,f} {plan.currency}".rstrip()
-    stores = f"{len(plan.orders)} store{'s' * (len(plan.orders) != 1)}"
+    stores = counted(len(plan.orders), "store")
     style = "bold green" if result.status == "optimal" else "bold yellow"
     summary = text(f"{total} from {stores}: {plan.verdict}.", style)
     return Group(*reading, _orders(plan), *missing, summary, *notes, text(plan.footer, "dim"))

@@ -24,6 +24,8 @@ _BAR = 30
 
 
 class _Words(NamedTuple):
+    """How one kind of trade-off is labelled."""
+
     key: str
     column: str
     axis: str
@@ -50,6 +52,8 @@ _WORDS = {
 
 
 class _Step(NamedTuple):
+    """One cap, with its total and the length of its bar."""
+
     cap: int
     total: Decimal | None
     extra: Decimal | None
@@ -86,10 +90,11 @@ def chart(results: Mapping[int, Outcome], by: str = "stores") -> figures.Figure:
         "o-",
         drawstyle="steps-post" if by == "days" else "default",
     )
-    for step in steps if len(steps) <= 15 else ():
-        label = f"{step.total:,f}{'?' if step.remark else ''}"
-        place = (step.cap, float(step.total or 0))
-        axes.annotate(label, place, (4, 6), textcoords="offset points", fontsize=8)
+    if len(steps) <= 15:
+        for step in steps:
+            label = f"{step.total:,f}{'?' if step.remark else ''}"
+            place = (step.cap, float(step.total or 0))
+            axes.annotate(label, place, (4, 6), textcoords="offset points", fontsize=8)
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.margins(0.1)
     return figure

@@ -25,12 +25,7 @@ class Submarket(NamedTuple):
         return cls(market.restricted(market.offers[offers], market.pieces), offers)
 
     @classmethod
-    def reduced(
-        cls,
-        market: Market,
-        survivors: Survivors,
-        plan: Candidate | None,
-    ) -> "Submarket":
+    def reduced(cls, market: Market, survivors: Survivors, plan: Candidate | None) -> "Submarket":
         """What reduction left, and what `plan` needs besides, so that it can be the start."""
         offers, stock, pieces = survivors
         pieces = pieces.copy()

@@ -32,6 +32,8 @@ from ishop_mip.solving.useful_lots import Packing, Thresholds, packings, useful_
 
 @dataclass(frozen=True)
 class Translation:
+    """An instance with its market, and the ways between their plans and amounts."""
+
     instance: Instance
     market: Market
     exact_grain: Fraction  # every total is a whole multiple of this many units
@@ -160,7 +162,7 @@ def _sorted_offers(instance: Instance, scales: Floats) -> Records:
         fee = _in_units(instance, source.lot_fee)[columns["origin"]]
         cost = cost + fee / np.clip(columns["stock"], 1, instance.quantities[product])
         is_single = columns["stock"] == 1  # then the fee is just a part of the price
-        columns["price"] = columns["price"] + fee * is_single
+        columns["price"] = columns["price"] + np.where(is_single, fee, 0)
         columns["fee"] = fee * ~is_single
     cost = cost * scales[store] if (scales != 1).any() else cost
     order = np.lexsort((cost, product)) if cost.dtype.kind == "f" else _order_by(product, cost)

@@ -57,7 +57,7 @@ class Thresholds(NamedTuple):
 
 def _units_worth(amount: Integers, each: Integers) -> Integers:
     """Units that are worth nothing bring an order no nearer, so none are needed."""
-    return -(-amount // np.maximum(1, each)) * (each > 0)
+    return np.where(each > 0, -(-amount // np.maximum(1, each)), 0)
 
 
 def useful_stock(offers: Records, quantity: Integers, thresholds: Thresholds) -> Integers:

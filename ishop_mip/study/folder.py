@@ -43,6 +43,8 @@ class RunRecord(BaseModel):
 
 
 class Entry(BaseModel):
+    """One instance of a study, with its reference value."""
+
     name: str
     group: str
     key: str
@@ -73,6 +75,8 @@ class Settings(BaseModel):
 
 
 class Manifest(BaseModel):
+    """The contents of `study.json`."""
+
     format: Literal[1] = 1
     settings: Settings
     machine: dict[str, Any]
@@ -98,6 +102,8 @@ def describe_machine() -> dict[str, Any]:
 
 
 class Folder:
+    """Reads and writes the files of one study."""
+
     def __init__(self, path: files.PathLike) -> None:
         self.path = Path(path)
         self._manifest = self.path / "study.json"

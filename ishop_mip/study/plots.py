@@ -92,9 +92,10 @@ def critical_difference(study: Study) -> Figure:
     """
     sample = study.paired("gap", study.methods, study.instances)
     count = len(study.methods)
-    ranking = significance.friedman(sample) if sample else None
-    if not ranking or ranking.p is None:
+    if not significance.can_rank(sample):
         raise InputError("Friedman's test needs three methods, and two instances that all solved")
+    ranking = significance.friedman(sample)
+    assert ranking.p is not None
     ranks, names = zip(*sorted(zip(ranking.mean_ranks, study.methods, strict=True)), strict=True)
     difference = significance.critical_difference(count, len(sample))
     # Unless Friedman's test finds some difference, no two methods count as different.

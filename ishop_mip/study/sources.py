@@ -25,6 +25,8 @@ _SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx")
 
 @dataclass(frozen=True)
 class Source:
+    """One instance of a study, which is loaded when it is needed."""
+
     name: str
     origin: Origin
     rules: Mapping[str, Any] = field(default_factory=dict)
@@ -77,7 +79,9 @@ def gather(
     A study that is resumed takes no files of other extensions than those `known` to it.
     """
     found: list[Origin] = []
-    for origin in [origins] if isinstance(origins, str | os.PathLike | Instance) else origins:
+    if isinstance(origins, str | os.PathLike | Instance):
+        origins = [origins]
+    for origin in origins:
         if not isinstance(origin, Instance) and Path(origin).is_dir():
             found += [path for path in Path(origin).iterdir() if _is_instance(path, known)]
         else:

@@ -40,6 +40,8 @@ _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")
 
 @dataclass
 class Hints:
+    """The user's answers, and the doubts that they have not settled."""
+
     decimal: str | None = None
     stated: dict[tuple[str, str], str] = field(default_factory=dict)  # kinds, by flag and key
     assumed: dict[str, list[str]] = field(default_factory=dict)
@@ -82,7 +84,8 @@ class Hints:
         return self.stated[found[0]] if found else None
 
     def require_all_used(self, place: InputError) -> None:
-        for (flag, _), name in self._unused.items():
+        if self._unused:
+            (flag, _), name = next(iter(self._unused.items()))
             raise placed(InputError(f"no {flag} is called {quoted(name)}"), place)
 
     def assumes(self, key: str) -> str | None:

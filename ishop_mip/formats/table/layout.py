@@ -49,6 +49,8 @@ class TermCell(NamedTuple):
 
 @dataclass
 class Layout:
+    """The roles of one sheet's rows and columns."""
+
     sheet: Sheet  # with only the rows of products left
     shape: str
     is_wide: bool

@@ -23,6 +23,8 @@ SAMPLE = 300  # rows that are weighed as evidence
 
 @dataclass(eq=False)
 class Column:
+    """The cells under one header."""
+
     position: int
     header: Header
     cells: list[Cell]

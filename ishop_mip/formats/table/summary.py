@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.plurals import counted, plural
 from ishop_mip.problem.instance import Instance
 
 _SHOWN = 12
@@ -28,9 +29,9 @@ def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tu
     )
     lines = [
         f"Read {Path(first.sheet.grid.file).name} as {first.shape}: "
-        f"{_count(len(instance.products), 'product')} and {_count(len(instance.offers), 'offer')}"
+        f"{counted(len(instance.products), 'product')} and {counted(len(instance.offers), 'offer')}"
         + (f", in {currency}." if currency else "."),
-        f"{_count(len(instance.stores), 'store')}: {some(stores)}.",
+        f"{counted(len(instance.stores), 'store')}: {some(stores)}.",
         f"{first.sheet.grid.column_word.title()}s: {_sources(layouts)}.",
     ]
     rows = [
@@ -52,7 +53,8 @@ def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tu
         ("Kept as notes, with no bearing on the price", notes, ", "),
         ("Left out", [entry for layout in layouts for entry in left_out(layout)], "; "),
     ):
-        lines += [f"{lead}: {some(entries, separator)}."] * bool(entries)
+        if entries:
+            lines.append(f"{lead}: {some(entries, separator)}.")
     return (*lines, *dict.fromkeys([*(r for layout in layouts for r in layout.remarks), *remarks]))
 
 
@@ -71,9 +73,9 @@ def left_out(layout: Layout) -> list[str]:
             by_reason[mark.reason].append(
                 repr(name) if is_named else grid.row_address(row).lstrip("#")
             )
-    where = f" of {grid.sheet!r}" * bool(grid.prefix)
+    where = f" of {grid.sheet!r}" if grid.prefix else ""
     return entries + [
-        f"{grid.row_word}{'s' * (len(rows) > 1)} {some(rows)}{where} ({why})"
+        f"{plural(grid.row_word, len(rows))} {some(rows)}{where} ({why})"
         for why, rows in by_reason.items()
     ]
 
@@ -100,7 +102,3 @@ def _sources(layouts: list[Layout]) -> str:
 
 def _plain(kind: str) -> str:
     return {"free_shipping_from": "free-shipping threshold"}.get(kind, kind.replace("_", " "))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -234,8 +234,8 @@ class ModelForm:
         values = {
             "buy": by_origin[offers["origin"]],
             "packs": units // offers["step"],
-            "at_price": 1.0 * (units > 0),
-            "used": 1.0 * (items > 0),
+            "at_price": (units > 0).astype(float),
+            "used": (items > 0).astype(float),
             "chosen": 1.0 * chosen,
             "goods": chosen * goods[owner],
         }

@@ -152,7 +152,8 @@ def _toll_pieces(form: ModelForm, pieces: Records, left: Floats) -> None:
     np.minimum.at(room, pieces["store"], least_bill + by_piece)
     by_store = np.maximum(left[used], -room)
     pieces["fixed"] += by_piece + by_store[pieces["store"]]
-    left[chosen], left[used] = left[chosen] - by_piece, left[used] - by_store
+    left[chosen] -= by_piece
+    left[used] -= by_store
 
 
 def row_multipliers(

@@ -26,10 +26,10 @@ def restrictions_of(form: ModelForm) -> Restrictions:
     pieces = form.market.pieces.copy()
     fewest, most = form.limits("buy")
     must_open, may_open = form.limits("used")
-    stock = np.minimum(offers["stock"], most) * (may_open[offers["store"]] > 0)
+    stock = np.where(may_open[offers["store"]] > 0, np.minimum(offers["stock"], most), 0)
     stock = np.floor(stock / offers["step"]) * offers["step"]
     offers["stock"] = np.where(stock >= offers["least"], stock, 0)
-    pieces["most"] *= form.limits("chosen")[1] > 0
+    pieces["most"][form.limits("chosen")[1] <= 0] = 0
     is_required = must_open > 0
     is_required[offers["store"][fewest > 0]] = True
 

@@ -58,7 +58,7 @@ class Table:
 
     def csv(self) -> str:
         """Unrounded, with the discount scope as a last column."""
-        scope = [self.scope] * bool(self.scope)
+        scope = [self.scope] if self.scope else []
         return csv_text(
             [[*self.formats, *["scope"] * len(scope)], *([*row, *scope] for row in self.rows)]
         )
@@ -68,7 +68,7 @@ class Table:
         rule = ["---:" if spec else "---" for spec in self.formats.values()]
         header, *rows = self._marked(partial(re.sub, r"([\\`*_\[\]<>|&$])", r"\\\1"), "**{}**")
         lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
-        return lines + f"\n{self.footnote}\n" * bool(self.scope)
+        return f"{lines}\n{self.footnote}\n" if self.scope else lines
 
     def latex(self) -> str:
         """As a `tabular` that needs no package."""
@@ -81,7 +81,7 @@ class Table:
         ]
         blocks = (
             "".join(" & ".join(row) + " \\\\\n" for row in part)
-            for part in (top, rows, note * bool(self.scope))
+            for part in (top, rows, note if self.scope else [])
         )
         return (
             f"\\begin{{tabular}}{{{alignment}}}\n"

@@ -11,12 +11,16 @@ _DECIMALS = 12  # beyond these, two means differ by float noise alone
 
 
 class Comparison(NamedTuple):
+    """The outcome of Wilcoxon's test of two methods."""
+
     statistic: float  # the smaller of the two rank sums
     p: float
     lead: float  # positive if the first sample tends to be lower
 
 
 class Ranking(NamedTuple):
+    """The outcome of Friedman's test of several methods."""
+
     mean_ranks: list[float]
     statistic: float | None  # the test needs three methods and two instances
     p: float | None
@@ -46,7 +50,15 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def mark(lead: float, p: float) -> str:
     """The paper's marks: the first method is better (↑), worse (↓) or no different (=)."""
-    return "=" if p >= LEVEL or not lead else "↑" if lead > 0 else "↓"
+    if p >= LEVEL or not lead:
+        return "="
+    return "↑" if lead > 0 else "↓"
+
+
+def can_rank(values: ArrayLike) -> bool:
+    """Whether there are enough instances (rows) and methods (columns) for Friedman's test."""
+    shape = np.shape(values)
+    return shape[0] >= 2 and shape[1] >= 3
 
 
 def friedman(values: ArrayLike) -> Ranking:
@@ -55,7 +67,7 @@ def friedman(values: ArrayLike) -> Ranking:
 
     table = np.round(np.asarray(values, float), _DECIMALS)
     ranks = stats.rankdata(table, axis=1).mean(axis=0).tolist()
-    if table.shape[0] < 2 or table.shape[1] < 3:
+    if not can_rank(table):
         return Ranking(ranks, None, None)
     if not np.ptp(table, axis=1).any():
         return Ranking(ranks, 0.0, 1.0)

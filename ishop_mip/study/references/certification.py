@@ -31,8 +31,9 @@ def checked(
     for name in found.keys() - {source.name for source in has_one}:
         yield name, found[name]
     calls = ((s.name, partial(_check, s.claim(), found[s.name])) for s in has_one)
-    for name, outcome in execute(calls, workers, None) if has_one else ():
-        yield name, _unless_crashed(outcome, found[name])
+    if has_one:
+        for name, outcome in execute(calls, workers, None):
+            yield name, _unless_crashed(outcome, found[name])
 
 
 def certified(

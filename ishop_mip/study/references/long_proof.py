@@ -36,11 +36,15 @@ _MOST_CRASHES = 3
 
 
 class Ticket(NamedTuple):
+    """Says which proof, and which of its calls, a result belongs to."""
+
     proof: "LongProof"
     number: int
 
 
 class LongProof:
+    """Hands out a proof's open subtrees, takes in the results, and saves its progress."""
+
     def __init__(
         self,
         name: str,
@@ -103,7 +107,8 @@ class LongProof:
         else:
             size = sum(s.limits.nbytes + s.multipliers.nbytes for s in frontier.subtrees)
             idle = max(1, slots - len(self._lent))
-            is_scarce = len(frontier.subtrees) < idle + (slots > 1)
+            wanted = idle + 1 if slots > 1 else idle  # one to spare, for the next that is idle
+            is_scarce = len(frontier.subtrees) < wanted
             seconds = min(left, _SPLITTING_SECONDS if is_scarce else _JOB_SECONDS)
             subtrees = _share(frontier.subtrees, slots)
             part = replace(

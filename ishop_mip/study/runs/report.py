@@ -10,6 +10,7 @@ from ishop_mip import files
 from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.report import figures, html
 from ishop_mip.study import plots, tables
+from ishop_mip.study.analysis.significance import can_rank
 from ishop_mip.study.analysis.study import Study
 
 _CAPTIONS = {
@@ -22,9 +23,7 @@ _CAPTIONS = {
 
 def _plots(study: Study) -> dict[str, Callable[[Study], figures.Figure]]:
     """Those that have something to show."""
-    is_ranked = (
-        len(study.methods) > 2 and len(study.paired("gap", study.methods, study.instances)) > 1
-    )
+    is_ranked = can_rank(study.paired("gap", study.methods, study.instances))
     offered = (
         ("Gap by class", plots.gap_by_class, True),
         ("Critical difference", plots.critical_difference, is_ranked),

@@ -134,9 +134,9 @@ def _parameters(
 ) -> dict[str, dict[str, Any]]:
     """Every parameter of each built-in method, defaults included, so that they are on record."""
     built_in = [name for name, method in methods.items() if isinstance(method, str)]
-    for name in given.keys() - set(built_in):
+    if strays := sorted(given.keys() - set(built_in)):
         raise InputError(
-            f"parameters are given for {quoted(name)}, no built-in method of this study"
+            f"parameters are given for {quoted(strays[0])}, no built-in method of this study"
         )
     values = {name: {**(defaults or {}).get(name, {}), **given.get(name, {})} for name in built_in}
     if any(callable(value) for own in values.values() for value in own.values()):

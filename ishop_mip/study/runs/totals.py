@@ -17,6 +17,7 @@ from ishop_mip.formats.table.parse.cells import (
     word_of,
 )
 from ishop_mip.formats.table.sheet import Sheet
+from ishop_mip.plurals import counted
 from ishop_mip.study.folder import RunRecord
 from ishop_mip.study.runs.totals_layout import (
     TOTALS,
@@ -37,6 +38,8 @@ _IN_WORDS |= {"seconds_to_best": "the time to best"}
 
 
 class Totals(NamedTuple):
+    """Another program's runs, and how its table was read."""
+
     runs: list[RunRecord]
     rounding: float  # half of the last decimal that the totals are given to
     statistic: Statistic
@@ -74,7 +77,11 @@ def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Total
     places = max(
         [2, *(len(f"{run.total:.4f}".rstrip("0").partition(".")[2]) for run in runs if run.total)]
     )
-    statistic: Statistic = "best" if is_best else "mean" if "mean" in statistics.values() else "run"
+    statistic: Statistic = "run"
+    if is_best:
+        statistic = "best"
+    elif "mean" in statistics.values():
+        statistic = "mean"
     lines = _reading(sheet, common, by_method, sum(is_footer))
     return Totals(runs, 0.501 * 10.0**-places, statistic, lines)
 
@@ -123,9 +130,12 @@ def _runs(
         unit = seconds_in(own[kind].label) if kind in own and kind.startswith("seconds") else 1
         return values(kind, lambda cell: float(sheet.numbers.real(_unmarked(cell))) * unit)
 
-    main = "mean" if statistic == "mean" else "total" if "total" in own else "best"
-    for kind in {"mean", "best", "deviation"} - {main} if statistic == "run" else ():
-        own.pop(kind, None)
+    main = "total" if "total" in own else "best"
+    if statistic == "mean":
+        main = "mean"
+    if statistic == "run":
+        for kind in {"mean", "best", "deviation"} - {main}:
+            own.pop(kind, None)
     runs = []
     counts = Counter[tuple[str, str]]()
     columns = (numbers(kind) for kind in (main, "best", "deviation", "seconds", "seconds_to_best"))
@@ -144,7 +154,7 @@ def _runs(
                 "deviation": deviation,
             }
             found["best"] = best if statistic == "mean" else None
-            found["trace"] = [(when, total)] * (when is not None)
+            found["trace"] = [] if when is None else [(when, total)]
             run = run.model_copy(update=found)
         runs.append(run)
     return runs
@@ -165,8 +175,11 @@ def _reading(
         used |= {own[kind] for kind in _IN_WORDS if kind in own}
         lines.append(f"Read for {name or 'each method'}: {', '.join(parts)}.")
     unused = [repr(column.label) for column in sheet.filled_columns() if column not in used]
-    unused += [f"{footers} summary row{'s' * (footers > 1)}"] * bool(footers)
-    return lines + [f"Left out: {', '.join(unused)}."] * bool(unused)
+    if footers:
+        unused.append(counted(footers, "summary row"))
+    if unused:
+        lines.append(f"Left out: {', '.join(unused)}.")
+    return lines
 
 
 def read_best_known(source: Source | None, names: Iterable[str]) -> dict[str, float]:

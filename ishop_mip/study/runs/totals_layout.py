@@ -48,6 +48,8 @@ Columns = dict[str, Column]  # by kind
 
 
 class Reading(NamedTuple):
+    """What the user says about how to read the table."""
+
     columns: Mapping[str, str]
     encoding: str | None = None
     decimal: str | None = None
@@ -55,8 +57,8 @@ class Reading(NamedTuple):
 
 def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
     """The sheet, and those of its columns that belong to no one method."""
-    for kind in reading.columns.keys() - _NAMES.keys():
-        raise unknown("kind of column", kind, _NAMES)
+    if strays := sorted(reading.columns.keys() - _NAMES.keys()):
+        raise unknown("kind of column", strays[0], _NAMES)
     if reading.decimal not in (None, ".", ","):
         raise InputError("the decimal mark must be '.' or ','")
     grid = first_grid(source, reading.encoding)
@@ -64,8 +66,8 @@ def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
         row, texts = _header(grid, reading.columns)
         sheet = Sheet(grid, row, Hints(reading.decimal), list(map(Header, texts)))
     positions = _claims(texts, reading.columns)
-    for kind in reading.columns.keys() - positions.keys():
-        raise missing(sheet, kind)
+    if absent := sorted(reading.columns.keys() - positions.keys()):
+        raise missing(sheet, absent[0])
     if not sheet.rows:
         raise sheet.error("there are no rows under this header")
     columns = {kind: sheet.columns[position] for kind, position in positions.items()}

@@ -25,6 +25,8 @@ _RESUME = "What is done is saved: to resume, run the same command again"
 
 
 class Cluster:
+    """Submits calls to a Dask scheduler, and hands back their results as they come."""
+
     backlog = 2
 
     def __init__(self, address: str) -> None:

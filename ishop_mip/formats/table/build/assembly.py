@@ -32,6 +32,8 @@ class Rules(NamedTuple):
 
 @dataclass
 class Assembly:
+    """The records of the instance, as they are collected."""
+
     wanted: WishList
     wishes: list[Wish]
     terms: StoreTerms

@@ -87,7 +87,7 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
         elif is_long and not (listing.block.store or text_of(column.cells[k])) and listing.stock[k]:
             cause = "the price is missing; write n/a if there is no offer"
             sheet.hints.settle("blank", sheet.error(cause, k, column))
-    listing.layout.mark_rows(unpriced * is_long, Mark("ignore", "no price"))
+    listing.layout.mark_rows(unpriced if is_long else [], Mark("ignore", "no price"))
 
 
 def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None:
@@ -170,7 +170,7 @@ def _doubt_zeros(listing: Listing) -> None:
     cause = "a price of 0 may mean that there is no offer"
     if zeros and sheet.hints.settle("zero", sheet.error(cause, zeros[0], column)) == "no-offer":
         listing.layout.mark_rows(
-            zeros * (not listing.layout.is_wide), Mark("ignore", "a price of 0")
+            [] if listing.layout.is_wide else zeros, Mark("ignore", "a price of 0")
         )
         listing.micros[zeros] = NO_OFFER
 

@@ -165,7 +165,8 @@ def _is_exact(amount: Decimal) -> bool:
 
 def _add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_units: bool) -> None:
     """They become bundles, which cannot share a stock or have the terms of an offer."""
-    if 0 < listing.stock[k] < UNLIMITED and len(packs) + has_units > 1:
+    prices = len(packs) + 1 if has_units else len(packs)
+    if 0 < listing.stock[k] < UNLIMITED and prices > 1:
         raise InputError("these prices share one stock; give each a row and a stock of its own")
     if any(
         k in listing.details[key] for key in ("minimum_quantity", "multiple", "shipping", "lot_fee")

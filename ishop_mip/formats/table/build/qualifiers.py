@@ -40,13 +40,16 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
     for listing in listings:
         sheet = listing.sheet
         column = listing.block.prices[0]
-        for k in (
-            np.flatnonzero(listing.micros >= 0).tolist() if quoted or column.header.measure else ()
-        ):
-            measure = listing.quotes.get(k, Quote(None)).measure or column.header.measure or "unit"
-            if (first := seen.setdefault(key_of(listing.layout.products[k]), measure)) != measure:
-                cause = f"this price is per {measure} and another per {first}; convert one"
-                sheet.hints.settle("prices", sheet.error(cause, k, column))
+        if quoted or column.header.measure:
+            for k in np.flatnonzero(listing.micros >= 0).tolist():
+                measure = (
+                    listing.quotes.get(k, Quote(None)).measure or column.header.measure or "unit"
+                )
+                if (
+                    first := seen.setdefault(key_of(listing.layout.products[k]), measure)
+                ) != measure:
+                    cause = f"this price is per {measure} and another per {first}; convert one"
+                    sheet.hints.settle("prices", sheet.error(cause, k, column))
     return seen
 
 
@@ -78,9 +81,7 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
         wish.quantity = size.numerator
         wish.parts = size.denominator
         wish.measure = priced if priced != "unit" else wish.measure
-        wanted.remarks += [f"Prices are taken to be per {wish.measure}."] * bool(
-            wish.measure and size != 1
-        )
-        wanted.remarks += ["Loose goods are counted in equal parts, each as one item."] * (
-            wish.parts > 1
-        )
+        if wish.measure and size != 1:
+            wanted.remarks.append(f"Prices are taken to be per {wish.measure}.")
+        if wish.parts > 1:
+            wanted.remarks.append("Loose goods are counted in equal parts, each as one item.")

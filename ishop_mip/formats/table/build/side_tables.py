@@ -122,11 +122,9 @@ def _contents(cell: Cell, products: dict[str, str]) -> list[tuple[str, int]]:
     """`Camera; 2 x Card`."""
     text = text_of(str(cell).replace("\n", ";") if isinstance(cell, str) else cell)
     found = []
-    for part in (
-        [text]
-        if key_of(text) in products
-        else re.split(r" ?; ?| \+ " + "|, " * (";" not in text), text)
-    ):
+    separators = r" ?; ?| \+ " if ";" in text else r" ?; ?| \+ |, "
+    parts = [text] if key_of(text) in products else re.split(separators, text)
+    for part in parts:
         counted = key_of(part) not in products and _COUNTED.fullmatch(part)
         name, units = (counted[2], int(counted[1])) if counted else (part, 1)
         if name and key_of(name) not in products:

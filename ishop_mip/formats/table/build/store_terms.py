@@ -54,8 +54,9 @@ class StoreTerms:
             return {}
         signs = CURRENCY.findall(term.cell) if isinstance(term.cell, str) else []
         signs += [term.header.currency, sheet.grid.currencies.get((term.row, term.column.position))]
-        for sign in filter(None, signs) if term.kind not in ("coupons", "rate") else ():
-            self.see(term.store, sign)
+        if term.kind not in ("coupons", "rate"):
+            for sign in filter(None, signs):
+                self.see(term.store, sign)
         key = term.kind, term.cell, term.header.text, id(sheet)
         if key not in self._parsed:
             context = Context(sheet.numbers, sheet.hints.assumes, term.header)

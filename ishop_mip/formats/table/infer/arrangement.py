@@ -42,10 +42,11 @@ def arrange(survey: Survey, layout: Layout) -> None:
     for block in blocks.values():
         block.breaks.sort(key=lambda column: column.header.start)
         block.store = None if "store" in block.columns else block.store
-        for column in block.columns.values() if not block.prices else ():
-            if column.is_stated:
-                raise sheet.error("its store has no column of prices", column=column)
-            layout.column_marks[column] = Mark("ignore", "its store's prices are left out")
+        if not block.prices:
+            for column in block.columns.values():
+                if column.is_stated:
+                    raise sheet.error("its store has no column of prices", column=column)
+                layout.column_marks[column] = Mark("ignore", "its store's prices are left out")
     layout.blocks = sorted(
         (b for b in blocks.values() if b.prices), key=lambda b: b.prices[0].position
     )

@@ -24,6 +24,8 @@ _MOST_ROWS = 5000
 
 
 class Formula(NamedTuple):
+    """How a column can be worked out from others, and the evidence for that."""
+
     bits: float
     what: str  # a phrase, with {0} and {1} for the operands
     operands: tuple[int, ...] = ()
@@ -156,7 +158,8 @@ class Fit(NamedTuple):
 
     @property
     def is_far(self) -> bool:
-        return abs(self.level) > _FAR + 2 * self.scatter / np.sqrt(self.rows) * (self.usual > 0.4)
+        margin = 2 * self.scatter / np.sqrt(self.rows) if self.usual > 0.4 else 0.0
+        return abs(self.level) > _FAR + margin
 
     @property
     def is_astray(self) -> bool:
@@ -167,7 +170,9 @@ def fits(values: Numbers) -> list[Fit | None]:
     with np.errstate(all="ignore"):
         logs = np.log(np.where(values > 0, values, np.nan))
     found: list[Fit | None] = [None] * values.shape[1]
-    for column in at_the_edges(len(found)) if len(found) > 2 * _OPERANDS else range(len(found)):
+    count = len(found)
+    suspects = at_the_edges(count) if count > 2 * _OPERANDS else range(count)
+    for column in suspects:
         others = np.delete(logs, column, axis=1)[:, :_OPERANDS]
         if not others.size:
             continue
@@ -183,6 +188,8 @@ def fits(values: Numbers) -> list[Fit | None]:
 
 
 class SumRow(NamedTuple):
+    """How a row adds up others, and the evidence for that."""
+
     bits: float
     what: str
     added: tuple[int, ...] = ()  # rows since an earlier sum, which this one adds to it

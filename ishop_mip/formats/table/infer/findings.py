@@ -15,6 +15,8 @@ _SHOWN = 6
 
 
 class Strength(IntEnum):
+    """How much a finding counts. The strongest one about a row or a column wins."""
+
     USUAL = 0  # what is taken if nothing speaks otherwise
     LIKELY = 1  # a name, or the sort of the cells, says so
     DOUBTFUL = 2  # something speaks against those, so the user is asked
@@ -26,6 +28,8 @@ USUAL, LIKELY, DOUBTFUL, SURE, STATED = Strength
 
 
 class Finding(NamedTuple):
+    """One rule's opinion on the role of a row or a column."""
+
     target: Target
     role: str
     strength: Strength
@@ -95,8 +99,10 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
             for k in rows
         ]
         place = rows[0], None  # type: ignore[assignment]
-    more = f" and {len(labels) - _SHOWN:,} more" * (len(labels) > _SHOWN)
-    subject = "each of " * (len(labels) > 1) + ", ".join(labels[:_SHOWN]) + more
+    more = f" and {len(labels) - _SHOWN:,} more" if len(labels) > _SHOWN else ""
+    subject = ", ".join(labels[:_SHOWN]) + more
+    if len(labels) > 1:
+        subject = f"each of {subject}"
     choices = [
         Choice(flag, answer, values, meaning_of(answer)) if isinstance(answer, str) else answer
         for answer in dict.fromkeys((first.role, *first.others))
@@ -113,4 +119,5 @@ def _row_names(rows: list[int], sheet: Sheet, names: list[str]) -> tuple[str, ..
     if grid.is_turned:
         return tuple(grid.prefix + grid.row_address(position) for position in positions)
     runs = [[p for _, p in run] for _, run in groupby(enumerate(positions), lambda e: e[1] - e[0])]
-    return tuple(f"{grid.prefix}#{run[0] + 1}" + f"-{run[-1] + 1}" * (len(run) > 1) for run in runs)
+    spans = (f"{run[0] + 1}-{run[-1] + 1}" if len(run) > 1 else run[0] + 1 for run in runs)
+    return tuple(f"{grid.prefix}#{span}" for span in spans)

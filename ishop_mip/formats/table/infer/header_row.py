@@ -108,17 +108,18 @@ def _under_owners(grid: Grid, row: int, texts: list[str]) -> list[Header] | None
     headers = [parse_header(text or above[-1][1][c]) for c, text in enumerate(texts)]
     for (start, end), name in zip(spans, names, strict=True):
         owner = parse_header(name)
-        for c in range(start, end) if name else ():
-            own = parse_header(texts[c])
-            headers[c] = replace(
-                own,
-                text=f"{name} {texts[c]}".strip(),
-                kind=own.whole_kind or "unnamed",
-                rank=own.rank or 99,
-                owner=name,
-                currency=own.currency or owner.currency,
-                marks=own.marks | owner.marks | {"under owner"},
-            )
+        if name:
+            for c in range(start, end):
+                own = parse_header(texts[c])
+                headers[c] = replace(
+                    own,
+                    text=f"{name} {texts[c]}".strip(),
+                    kind=own.whole_kind or "unnamed",
+                    rank=own.rank or 99,
+                    owner=name,
+                    currency=own.currency or owner.currency,
+                    marks=own.marks | owner.marks | {"under owner"},
+                )
     return headers
 
 

@@ -37,7 +37,7 @@ def named(survey: Survey) -> Iterator[Finding]:
             column,
             str(column.kind) if is_helper else "note",
             USUAL,
-            "worked out from prices" * is_helper,
+            "worked out from prices" if is_helper else "",
         )
 
 
@@ -88,9 +88,8 @@ def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Fi
     sheet = survey.sheet
     found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
     others = [sheet.choice(column, kind) for column in candidates[1:6]]
-    others += [assuming("layout", "sheet-per-store", "one store sells all this")] * (
-        kind == "store"
-    )
+    if kind == "store":
+        others.append(assuming("layout", "sheet-per-store", "one store sells all this"))
     if candidates:
         yield doubt(candidates[0], f"no {kind} column among {found}", kind, *others)
 
@@ -98,9 +97,10 @@ def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Fi
 def _spread(survey: Survey, column: Column) -> float:
     """Of the prices that share a text in the column, in logarithms."""
     groups = defaultdict(list)
-    for k in survey.items[:SAMPLE] if survey.prices else ():
-        if (price := number_in(survey.prices[0].cells[k])) > 0:
-            groups[column.texts[k]].append(np.log(price))
+    if survey.prices:
+        for k in survey.items[:SAMPLE]:
+            if (price := number_in(survey.prices[0].cells[k])) > 0:
+                groups[column.texts[k]].append(np.log(price))
     spreads = [np.std(group, ddof=1) for group in groups.values() if len(group) > 1]
     return float(np.mean(spreads)) if spreads else 0.3
 
@@ -143,8 +143,9 @@ def bare_quantity(survey: Survey) -> Iterator[Finding]:
 def _ladders(survey: Survey, column: Column) -> list[list[tuple[float, float]]]:
     """The quantities and prices of each product that a store lists more than once."""
     pairs = defaultdict(list)
-    for k in survey.items[:5000] if survey.prices else ():
-        pairs[survey.products[k], survey.stores[k]].append(k)
+    if survey.prices:
+        for k in survey.items[:5000]:
+            pairs[survey.products[k], survey.stores[k]].append(k)
     return [
         sorted((_first_number(column.texts[k]), number_in(survey.prices[0].cells[k])) for k in rows)
         for rows in pairs.values()

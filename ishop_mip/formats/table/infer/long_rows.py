@@ -35,18 +35,23 @@ def incomplete(survey: Survey) -> Iterator[Finding]:
     seller = survey.column("store")
     stores = seller.texts if seller else [""] * len(products)
     blanks = [k for k, pair in enumerate(zip(products, stores, strict=True)) if not all(pair)]
-    for k in blanks if survey.column("product") else ():
-        is_alone = sum(bool(text_of(column.cells[k])) for column in sheet.columns) == 1
-        if not any(text_of(column.cells[k]) for column in survey.columns("price")):
-            following = (products[k + 1], stores[k + 1]) if k + 1 < len(products) else ("x", "x")
-            if seller and not all(following) and bool(products[k]) != bool(following[0]):
-                yield Finding(k, "ignore", LIKELY)  # a heading, whose name the rows below repeat
-            elif seller or not products[k] or is_alone:
-                yield Finding(k, "note", LIKELY, "not an offer")
-        elif not products[k] and parse_header(stores[k]).whole_kind == "sum":
-            yield Finding(k, "sum", SURE, "a sum")
-        elif not (products[k] or stores[k] or _is_break(survey, k)):
-            yield not_a_product(k, "it holds a price, but has no name", "ignore", "product")
+    if survey.column("product"):
+        for k in blanks:
+            is_alone = sum(bool(text_of(column.cells[k])) for column in sheet.columns) == 1
+            if not any(text_of(column.cells[k]) for column in survey.columns("price")):
+                following = (
+                    (products[k + 1], stores[k + 1]) if k + 1 < len(products) else ("x", "x")
+                )
+                if seller and not all(following) and bool(products[k]) != bool(following[0]):
+                    yield Finding(
+                        k, "ignore", LIKELY
+                    )  # a heading, whose name the rows below repeat
+                elif seller or not products[k] or is_alone:
+                    yield Finding(k, "note", LIKELY, "not an offer")
+            elif not products[k] and parse_header(stores[k]).whole_kind == "sum":
+                yield Finding(k, "sum", SURE, "a sum")
+            elif not (products[k] or stores[k] or _is_break(survey, k)):
+                yield not_a_product(k, "it holds a price, but has no name", "ignore", "product")
 
 
 def _is_break(survey: Survey, k: int) -> bool:
@@ -60,16 +65,20 @@ def contradicted_blanks(survey: Survey) -> Iterator[Finding]:
     grid = survey.sheet.grid
     for role, names in (("product", survey.products), ("store", survey.stores)):
         named = survey.column(role)
-        for column in survey.columns("note") if named and names is not named.texts else ():
-            if named and (rows := _contradicting(survey, role, named, names, column)):
-                numbers = tuple(grid.prefix + grid.row_address(survey.sheet.rows[k]) for k in rows)
-                skipping = Choice("row", "ignore", numbers, "leave those rows out")
-                is_whole = all(column.texts[k] for k in survey.items)
-                roles = (role, "note") if is_whole else ("note", role)
-                cause = f"{IT} differs where {named.label!r} is blank, as for another {role}"
-                yield doubt(column, cause, *roles, skipping, at=rows[0])
-                yield from [Finding(named, "note", SURE)] * is_whole
-                break
+        if named and names is not named.texts:
+            for column in survey.columns("note"):
+                if named and (rows := _contradicting(survey, role, named, names, column)):
+                    numbers = tuple(
+                        grid.prefix + grid.row_address(survey.sheet.rows[k]) for k in rows
+                    )
+                    skipping = Choice("row", "ignore", numbers, "leave those rows out")
+                    is_whole = all(column.texts[k] for k in survey.items)
+                    roles = (role, "note") if is_whole else ("note", role)
+                    cause = f"{IT} differs where {named.label!r} is blank, as for another {role}"
+                    yield doubt(column, cause, *roles, skipping, at=rows[0])
+                    if is_whole:
+                        yield Finding(named, "note", SURE)
+                    break
 
 
 def _contradicting(
@@ -81,8 +90,10 @@ def _contradicting(
     agreeing = 0
     blanks = 0
     for k in (k for k in survey.items if column.texts[k] and not column.is_stated):
-        blanks += not named.texts[k]
-        agreeing += firsts.get(names[k]) == column.texts[k]
+        if not named.texts[k]:
+            blanks += 1
+        if firsts.get(names[k]) == column.texts[k]:
+            agreeing += 1
         if firsts.setdefault(names[k], column.texts[k]) != column.texts[k]:
             if named.texts[k]:
                 return []
@@ -95,8 +106,9 @@ def _contradicting(
 def unnamed_sums(survey: Survey) -> Iterator[Finding]:
     """A store's last row that is the sum of its others, under whatever name."""
     rows: dict[str, list[int]] = defaultdict(list)
-    for k in survey.items if len(survey.items) <= _ROWS_WEIGHED and survey.prices else ():
-        rows[survey.stores[k]].append(k)
+    if len(survey.items) <= _ROWS_WEIGHED and survey.prices:
+        for k in survey.items:
+            rows[survey.stores[k]].append(k)
     found: list[int] = []
     bits = -3 - np.log2(max(1, len(rows)))  # among many stores, one such row turns up by chance
     for own in sorted((own for own in rows.values() if len(own) > 1), key=len, reverse=True):
@@ -106,19 +118,21 @@ def unnamed_sums(survey: Survey) -> Iterator[Finding]:
             found.append(own[-1])
             bits += np.log2(max(1, values[-1] / evidence.grain(values))) + len(own) - 3
     why = "the sum of the store's other rows"
-    for k in found if bits > evidence.SURE / 3 else ():
-        is_sure = bits > evidence.SURE and len(found) == len(rows)
-        yield (
-            Finding(k, "sum", SURE, why)
-            if is_sure
-            else not_a_product(k, f"it is {why}", "ignore", "product")
-        )
+    if bits > evidence.SURE / 3:
+        for k in found:
+            is_sure = bits > evidence.SURE and len(found) == len(rows)
+            yield (
+                Finding(k, "sum", SURE, why)
+                if is_sure
+                else not_a_product(k, f"it is {why}", "ignore", "product")
+            )
 
 
 def sums_of_other_sheets(survey: Survey) -> Iterator[Finding]:
     """A sheet can be too short for its own numbers to show that a row is a sum."""
-    for k, name in enumerate(survey.labels) if survey.sums_elsewhere else ():
-        if name in survey.sums_elsewhere:
-            yield not_a_product(
-                k, "on another sheet it is the sum of the rows", "ignore", "product"
-            )
+    if survey.sums_elsewhere:
+        for k, name in enumerate(survey.labels):
+            if name in survey.sums_elsewhere:
+                yield not_a_product(
+                    k, "on another sheet it is the sum of the rows", "ignore", "product"
+                )

@@ -30,14 +30,15 @@ def stated_rows(survey: Survey) -> Iterator[Finding]:
     sheet = survey.sheet
     grid = survey.sheet.grid
     hints = survey.sheet.hints
-    for k, name in enumerate(survey.labels) if hints.stated or grid.hidden_rows else ():
-        keys = grid.keys(grid.row_word, grid.row_address(sheet.rows[k]))
-        role = hints.kind_of([*keys, (grid.row_word, name), ("row", name)])
-        # A term's row can also be named as if it were a column.
-        if role := role or hints.kind_of([("column", name)], TERMS):
-            yield Finding(k, role, STATED, "as told")
-        elif sheet.skips_hidden and sheet.rows[k] in grid.hidden_rows:
-            yield Finding(k, "ignore", STATED, "hidden")
+    if hints.stated or grid.hidden_rows:
+        for k, name in enumerate(survey.labels):
+            keys = grid.keys(grid.row_word, grid.row_address(sheet.rows[k]))
+            role = hints.kind_of([*keys, (grid.row_word, name), ("row", name)])
+            # A term's row can also be named as if it were a column.
+            if role := role or hints.kind_of([("column", name)], TERMS):
+                yield Finding(k, role, STATED, "as told")
+            elif sheet.skips_hidden and sheet.rows[k] in grid.hidden_rows:
+                yield Finding(k, "ignore", STATED, "hidden")
 
 
 def claim(survey: Survey, kind: str, claims: list[Column]) -> Iterator[Finding]:
@@ -106,7 +107,8 @@ def unclear_headers(survey: Survey) -> Iterator[Finding]:
         kind = {"wanted": "quantity"}.get(role, role)
         kind = "store_prices" if kind == "price" and column.header.kind != "price" else kind
         if fault := lost_in(column.header, kind):
-            yield doubt(column, fault, role, *["ignore"] * (kind != "price"))
+            answers = [role] if kind == "price" else [role, "ignore"]
+            yield doubt(column, fault, *answers)
 
 
 def not_a_product(k: int, why: str, *roles: str) -> Finding:

@@ -70,12 +70,13 @@ def availability(survey: Survey) -> Iterator[Finding]:
 
 def histories(survey: Survey) -> Iterator[Finding]:
     """Last year's price is no offer."""
-    for column in _undecided(survey) if not survey.column("date") else ():
-        if _holds_dates(column):
-            pairs = list(map("\n".join, zip(survey.products, survey.stores, strict=True)))
-            if max(_distinct(survey, pairs, column), default=0) > 1:
-                cause = f"a store has one product under several dates in {IT}"
-                yield doubt(column, cause, "date", "note", "expires")
+    if not survey.column("date"):
+        for column in _undecided(survey):
+            if _holds_dates(column):
+                pairs = list(map("\n".join, zip(survey.products, survey.stores, strict=True)))
+                if max(_distinct(survey, pairs, column), default=0) > 1:
+                    cause = f"a store has one product under several dates in {IT}"
+                    yield doubt(column, cause, "date", "note", "expires")
 
 
 def variants(survey: Survey) -> Iterator[Finding]:

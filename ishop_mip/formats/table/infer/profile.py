@@ -48,13 +48,16 @@ def profile_of(column: Column) -> Profile:
         elif not np.isnan(number_in(cell)) or word in words.FREE:
             numbers = numbers + 1
             percents = percents + text.endswith("%")
-            signs += bool(sign_in(cell))
+            if sign_in(cell):
+                signs += 1
         else:
             texts = texts + 1
-            measures = measures + bool(_MEASURE.fullmatch(word))
+            if _MEASURE.fullmatch(word):
+                measures += 1
             has_amount = _AMOUNT.search(text) or (sign_in(text) and re.search(r"\d", text))
             is_price = has_amount and len(text) < 40 and not _MEASURE.fullmatch(word)
-            amounts += bool(is_price or _ERROR.fullmatch(text))
+            if is_price or _ERROR.fullmatch(text):
+                amounts += 1
     return Profile(numbers, amounts, texts, percents, signs, says_sold_out, measures)
 
 

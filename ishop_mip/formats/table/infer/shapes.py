@@ -19,7 +19,7 @@ from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.headers import parse_header
-from ishop_mip.formats.table.sheet import Sheet
+from ishop_mip.formats.table.sheet import Column, Sheet
 from ishop_mip.formats.table.source.grid import Grid
 
 _WEIGHED = 40  # rows and columns
@@ -128,9 +128,7 @@ def _shape_of(sheet: Sheet, listed: set[str], is_one_of_many: bool) -> str:
     # With a row per store, the user may call any column of prices a product.
     priced = [c for c in sheet.filled_columns()[1:] if c.is_stated and profile_of(c).is_numeric]
     has_product = any(column not in priced for column in sheet.claims("product"))
-    if len(stores) > 1 and len({c.header.text for c in stores}) == 1 == len(
-        {c.header.text for c in prices}
-    ) < len(prices):
+    if _share_a_name(stores) and _share_a_name(prices):
         return "wide"
     if stores and (prices or len(owned) == 1 or any(c.header.text == "1" for c in sheet.columns)):
         return "long"
@@ -181,3 +179,8 @@ def _turned(sheet: Sheet) -> Sheet:
         raise sheet.error("a table with a row per store needs a header that names the products")
     header[sheet.header_row] = parse_header("product")
     return Sheet(turned, names.position, sheet.hints, header)
+
+
+def _share_a_name(columns: list[Column]) -> bool:
+    """As in a table that repeats "store, price" for each offer of a product."""
+    return len(columns) > 1 and len({column.header.text for column in columns}) == 1

@@ -30,6 +30,8 @@ _NO_STORES = words.phrases(
 
 
 class Sheets(NamedTuple):
+    """A workbook's sheets, by what they hold."""
+
     offers: list[Grid]
     wanted: Grid | None
     stores: Grid | None
@@ -47,14 +49,15 @@ def named(grids: list[Grid], kind: str) -> Grid | None:
 def sort_sheets(grids: list[Grid], hints: Hints) -> Sheets:
     if chosen := hints.assumed.get("sheet"):
         by_name = {key_of(grid.sheet or ""): grid for grid in grids}
-        for name in (name for name in chosen if key_of(name) not in by_name):
-            raise InputError(f"no sheet is called {quoted(name)}")
+        if absent := [name for name in chosen if key_of(name) not in by_name]:
+            raise InputError(f"no sheet is called {quoted(absent[0])}")
         offers = [by_name[key] for key in dict.fromkeys(map(key_of, chosen))]
     else:
         offers = _offers(grids, hints)
     rest = [grid for grid in grids if all(grid is not other for other in offers)]
-    for grid in offers if len(offers) > 1 else ():
-        grid.prefix = f"{grid.sheet}!"
+    if len(offers) > 1:
+        for grid in offers:
+            grid.prefix = f"{grid.sheet}!"
     sides = [named(rest, kind) for kind in ("list", "stores", "bundles", "help")]
     unused = [grid for grid in rest if all(grid is not side for side in sides)]
     return Sheets(offers, sides[0], sides[1], sides[2], unused)
@@ -96,9 +99,8 @@ def _offers(grids: list[Grid], hints: Hints) -> list[Grid]:
         )
     ]
     choices += [assuming("sheet", g.sheet, "that one") for g in rest[:8] if likely != [g]]
-    choices += [assuming("layout", "sheet-per-store", "each is a store")] * bool(
-        tables and are_stores
-    )
+    if tables and are_stores:
+        choices.append(assuming("layout", "sheet-per-store", "each is a store"))
     question = InputError(
         f"cannot tell which sheet of {names} holds the offers", file=grids[0].file
     )

@@ -23,6 +23,8 @@ _BEST_RATING = 10
 
 
 class _Table(NamedTuple):
+    """The columns that may be stores' prices, as numbers."""
+
     columns: list[Column]
     values: Numbers
     quantity: Numbers | None
@@ -145,7 +147,13 @@ def _computed(table: _Table, fits: list[Fit | None], doubts: dict[Column, str]) 
         if formula := evidence.formula_for(table.values, c, table.quantity):
             # A store has terms of its own, and its prices are like the others'.
             is_odd = bool((fit := fits[c]) and (fit.is_far or fit.is_astray))
-            bits = formula.bits + 6 * table.lacks_terms(c) - 5 * table.has_terms[c] + 3 * is_odd
+            bits = formula.bits
+            if table.lacks_terms(c):
+                bits += 6
+            if table.has_terms[c]:
+                bits -= 5
+            if is_odd:
+                bits += 3
             found[c] = formula._replace(bits=bits)
     for c, formula in sorted(found.items(), reverse=True):
         rivals = [other for other in formula.operands if other in found]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.hints import ASSUMPTIONS
@@ -35,9 +36,10 @@ def _checkable(survey: Survey) -> list[Column]:
     ]
 
 
-def _agrees(found: Numbers, expected: Numbers, lines: float | Numbers = 1) -> Numbers:
+def _agrees(found: Numbers, expected: Numbers, lines: float | Numbers = 1) -> NDArray[np.bool_]:
     """But for rounding: of unit prices to cents, or of the total to whole amounts."""
-    near = 0.011 * lines + 0.002 * np.abs(expected) + 0.5 * (expected == np.rint(expected))
+    rounding = np.where(expected == np.rint(expected), 0.5, 0.0)
+    near = 0.011 * lines + 0.002 * np.abs(expected) + rounding
     return np.abs(found - expected) <= near
 
 
@@ -66,21 +68,26 @@ def line_totals(survey: Survey) -> Iterator[Finding]:
 def column_totals(survey: Survey) -> Iterator[Finding]:
     """A plain sum of the cells, beside quantities, means that they may be line totals."""
     sums = sorted(k for k, role in survey.rows.items() if role == "sum")[-_MOST_SUMS:]
-    for price in _checkable(survey) if sums else ():
-        prices, totals = map(all_numbers_in, (price, survey.beside(price, "sum") or price))
-        stated = np.where(np.isnan(prices), totals, prices)
-        given = [k for k in sums if stated[k] > 0]
-        lines = [prices * count for count in _counts(survey, price)]
-        if not given or any(_adds_up(survey, own, stated, k) for own in lines for k in given):
-            continue
-        if plain := [k for k in given if _adds_up(survey, prices, stated, k)]:
-            cause = f"{IT} adds up the cells without their quantities, so they may be line totals"
-            answers = (LINE_TOTALS, UNIT_PRICES) if _divides(survey) else (UNIT_PRICES, LINE_TOTALS)
-            yield doubt("amounts", cause, answers[0].values[0], *answers, at=plain[0])
-        elif survey.is_wide:  # the total of a long table has too many forms
-            cause = f"{IT} is not what the prices under {price.label!r} add up to"
-            answers = UNIT_PRICES._replace(meaning="go by the prices"), LINE_TOTALS
-            yield doubt("amounts", cause, "unit-prices", *answers, at=given[0])
+    if sums:
+        for price in _checkable(survey):
+            prices, totals = map(all_numbers_in, (price, survey.beside(price, "sum") or price))
+            stated = np.where(np.isnan(prices), totals, prices)
+            given = [k for k in sums if stated[k] > 0]
+            lines = [prices * count for count in _counts(survey, price)]
+            if not given or any(_adds_up(survey, own, stated, k) for own in lines for k in given):
+                continue
+            if plain := [k for k in given if _adds_up(survey, prices, stated, k)]:
+                cause = (
+                    f"{IT} adds up the cells without their quantities, so they may be line totals"
+                )
+                answers = (
+                    (LINE_TOTALS, UNIT_PRICES) if _divides(survey) else (UNIT_PRICES, LINE_TOTALS)
+                )
+                yield doubt("amounts", cause, answers[0].values[0], *answers, at=plain[0])
+            elif survey.is_wide:  # the total of a long table has too many forms
+                cause = f"{IT} is not what the prices under {price.label!r} add up to"
+                answers = UNIT_PRICES._replace(meaning="go by the prices"), LINE_TOTALS
+                yield doubt("amounts", cause, "unit-prices", *answers, at=given[0])
 
 
 def _adds_up(survey: Survey, lines: Numbers, stated: Numbers, k: int) -> bool:

@@ -94,7 +94,8 @@ def terms_of_no_store(survey: Survey) -> Iterator[Finding]:
                 f"{IT} may be no store: no other column is headed {header.owner or header.text!r}"
             )
             is_count = header.kind in _COUNTS[:2] and not survey.column("quantity", "wanted")
-            yield doubt(column, cause, *["quantity"] * is_count, "ignore", "store_prices")
+            likeliest = ["quantity"] if is_count else []
+            yield doubt(column, cause, *likeliest, "ignore", "store_prices")
 
 
 def no_prices(survey: Survey) -> Iterator[Finding]:
@@ -122,21 +123,23 @@ def multipliers(survey: Survey) -> Iterator[Finding]:
     """What turns unit prices into the sheet's own line totals is the quantity."""
     totals = survey.columns("sum")
     found = []
-    for column in _lone(survey) if totals else ():
-        pairs = [
-            (price, total)
-            for price in survey.prices
-            for total in totals
-            if survey.owners.get(total) == survey.owners.get(price, "")
-        ]
-        if any(evidence.is_product(*survey.values(column, *pair).T) for pair in pairs):
-            found.append(column)
-    for column in found if not survey.column("quantity", "wanted") else ():
-        if len(found) == 1:
-            yield Finding(column, "quantity", SURE, "each total is a price times this")
-        else:
-            roles = ("quantity", "ignore")[:: 1 if column is found[0] else -1]
-            yield doubt(column, f"{IT} is one of several quantities", *roles)
+    if totals:
+        for column in _lone(survey):
+            pairs = [
+                (price, total)
+                for price in survey.prices
+                for total in totals
+                if survey.owners.get(total) == survey.owners.get(price, "")
+            ]
+            if any(evidence.is_product(*survey.values(column, *pair).T) for pair in pairs):
+                found.append(column)
+    if not survey.column("quantity", "wanted"):
+        for column in found:
+            if len(found) == 1:
+                yield Finding(column, "quantity", SURE, "each total is a price times this")
+            else:
+                roles = ("quantity", "ignore")[:: 1 if column is found[0] else -1]
+                yield doubt(column, f"{IT} is one of several quantities", *roles)
 
 
 def hidden_long_table(survey: Survey) -> bool:

@@ -134,9 +134,10 @@ def out_of_place(survey: Survey) -> Iterator[Finding]:
         (k for k, role in survey.rows.items() if role in TERMS), default=len(survey.labels)
     )
     foot = [k for k in items[-_EDGE:] if k > first_term]
-    for k in foot if len(foot) < _EDGE <= len(items) - len(foot) else ():
-        if not survey.quantities[k] > 0:
-            yield not_a_product(k, "it stands among the stores' terms", *roles)
+    if len(foot) < _EDGE <= len(items) - len(foot):
+        for k in foot:
+            if not survey.quantities[k] > 0:
+                yield not_a_product(k, "it stands among the stores' terms", *roles)
 
 
 def odd_ends(survey: Survey) -> Iterator[Finding]:

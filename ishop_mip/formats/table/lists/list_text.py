@@ -43,7 +43,7 @@ def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
         if not is_offered and _is_heading(line):
             # Under About, Arena writes the deck's name.
             is_skipping = bool(re.search(r"maybe|^\W*(about|considering)\b", line.casefold()))
-            headings.append(repr(line) + " and what is under it" * is_skipping)
+            headings.append(f"{line!r} and what is under it" if is_skipping else repr(line))
         elif (
             not is_offered
             and re.search(r"\[(Maybeboard|[^\]]*\{noDeck\})", line)

@@ -44,21 +44,28 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> 
     known = {attribute_key(column) for layout in layouts for column in layout.notes}
     merged: dict[tuple[object, ...], Wish] = {}
     untold = set()
-    for wish in wanted.wishes if has_list else ():
-        untold |= wish.attributes.keys() - known
-        wish.attributes = {key: text for key, text in wish.attributes.items() if key in known}
-        if wish.condition and "condition" not in known:
-            untold.add("condition")
-            wish.condition = ""
-        asked = sorted((key, plain_value(key, text)) for key, text in wish.attributes.items())
-        key = key_of(wish.name), *asked, wish.condition.casefold(), wish.max_micros, wish.measure
-        if key in merged:
-            wanted.grid.warn(
-                f"{quoted(wish.name)} is listed again, so its quantities are added", wish.row
+    if has_list:
+        for wish in wanted.wishes:
+            untold |= wish.attributes.keys() - known
+            wish.attributes = {key: text for key, text in wish.attributes.items() if key in known}
+            if wish.condition and "condition" not in known:
+                untold.add("condition")
+                wish.condition = ""
+            asked = sorted((key, plain_value(key, text)) for key, text in wish.attributes.items())
+            key = (
+                key_of(wish.name),
+                *asked,
+                wish.condition.casefold(),
+                wish.max_micros,
+                wish.measure,
             )
-            merged[key].quantity += wish.quantity
-        else:
-            merged[key] = replace(wish)
+            if key in merged:
+                wanted.grid.warn(
+                    f"{quoted(wish.name)} is listed again, so its quantities are added", wish.row
+                )
+                merged[key].quantity += wish.quantity
+            else:
+                merged[key] = replace(wish)
     if untold := untold - {"item_type"}:  # a wanted list always names it
         what = " or ".join(sorted(untold))
         wanted.grid.warn(f"the offers do not tell their {what}, so any will do")
@@ -71,11 +78,12 @@ def product_names(wishes: list[Wish]) -> list[str]:
     names = []
     for wish in wishes:
         details = list(wish.attributes.values())
-        details += [f"by {1 / wish.parts:g} {wish.measure}".strip()] * (wish.parts > 1)
+        if wish.parts > 1:
+            details.append(f"by {1 / wish.parts:g} {wish.measure}".strip())
         if uses[key_of(wish.name)] > 1:
-            details += [wish.condition + " or better" * (wish.condition != ONLY_USED)] * bool(
-                wish.condition
-            )
+            if wish.condition:
+                is_exact = wish.condition == ONLY_USED
+                details.append(wish.condition if is_exact else f"{wish.condition} or better")
             details += (
                 [] if wish.max_micros is None else [f"up to {plain(from_micros(wish.max_micros))}"]
             )
@@ -110,7 +118,8 @@ def match(layout: Layout, wishes: list[Wish]) -> Matches:
     def fits(k: int, wish: Wish) -> bool:
         for key, text in wish.attributes.items():
             # A blank fits any value, except that it is no foil.
-            own = key in texts and (texts[key][k] or "no" * (key == "foil"))
+            default = "no" if key == "foil" else ""
+            own = key in texts and (texts[key][k] or default)
             if own and own != plain_value(key, text):
                 return False
         return not wish.condition or is_good_enough(k, wish.condition)
@@ -161,4 +170,6 @@ def plain_value(key: str, text: str) -> str:
     text = words.folded(key_of(COLOURS.get(text, text) if key == "colour" else text))
     text = ITEM_TYPES.get(text.replace("_", " "), text) if key == "item_type" else text
     text = _FOILS.get(text, text) if key == "foil" else text.replace("grey", "gray")
-    return "yes" if text in words.YES else "no" if text in words.NO else text
+    if text in words.YES:
+        return "yes"
+    return "no" if text in words.NO else text

@@ -80,12 +80,12 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
             "repeats", sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
         )
         if meaning == "add":
-            layout.remarks += [f"{name!r} has {len(rows)} lines, and each is wanted."] * (
-                len(layout.remarks) < 3
-            )
+            if len(layout.remarks) < 3:
+                layout.remarks.append(f"{name!r} has {len(rows)} lines, and each is wanted.")
             if len(prices) == 1:
                 own = [quantities.pop(k, Quantity(1)) for k in rows]
                 quantities[rows[0]] = own[0]._replace(size=sum(each.size for each in own))
                 layout.repeats.update(rows[1:])
-            for k in rows if len(prices) > 1 else ():
-                layout.products[k] = f"{name} (row {sheet.rows[k] + 1})"
+            if len(prices) > 1:
+                for k in rows:
+                    layout.products[k] = f"{name} (row {sheet.rows[k] + 1})"

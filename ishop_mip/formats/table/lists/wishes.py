@@ -8,6 +8,8 @@ from ishop_mip.formats.table.source.grid import Grid
 
 @dataclass
 class Wish:
+    """One line of a shopping list."""
+
     name: str
     quantity: int | Fraction
     row: int
@@ -22,6 +24,8 @@ class Wish:
 
 @dataclass
 class WishList:
+    """A shopping list, and the table that it came from."""
+
     grid: Grid
     wishes: list[Wish]
     remarks: list[str] = field(default_factory=list)

@@ -155,9 +155,10 @@ class Numbers:
             return {self._stated_mark}
         marks: set[str] = set()
         for cell in set(self._evidence()):
-            for number in _NUMBER.findall(cell) if isinstance(cell, str) else ():
-                if len(readings := _readings(number)) == 1:
-                    marks.update(readings)
+            if isinstance(cell, str):
+                for number in _NUMBER.findall(cell):
+                    if len(readings := _readings(number)) == 1:
+                        marks.update(readings)
         return marks or (self._fallback._marks if self._fallback else marks)
 
     def _plain(self, cell: Cell) -> Cell:

@@ -60,6 +60,8 @@ _LONGEST_NAME = 5  # words
 
 @dataclass(frozen=True)
 class Header:
+    """One column's header, taken apart."""
+
     text: str
     kind: str | None = None
     rank: int = 0  # how surely the name tells the kind; 0 if the user said so
@@ -148,7 +150,8 @@ def _as_qualified(header: Header, name: str) -> Header:
         kind = "minimum_quantity"
     elif kind == "quantity" and header.start:
         kind = "price"
-    return replace(header, kind=kind, rank=header.rank or words.PADDED * bool(kind))
+    usual_rank = words.PADDED if kind else 0
+    return replace(header, kind=kind, rank=header.rank or usual_rank)
 
 
 def _take_out_qualifiers(text: str) -> tuple[str, dict[str, str]]:

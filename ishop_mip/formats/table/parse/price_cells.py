@@ -25,6 +25,8 @@ _PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
 
 
 class Quote(NamedTuple):
+    """One cell's price, with its breaks and packs."""
+
     amount: Decimal | None  # None if only packs are sold
     per: int = 1
     measure: str = ""
@@ -36,7 +38,9 @@ def without_suffix(cell: Cell) -> Cell:
     """The first amount of a price cell, or the cell itself."""
     parts = _parts(cell) if isinstance(cell, str) else []
     found = next((m for p in _PATTERNS.values() if parts and (m := p.fullmatch(parts[0]))), None)
-    return found["amount"] if found else parts[0] if parts else cell
+    if found:
+        return found["amount"]
+    return parts[0] if parts else cell
 
 
 def parse_quote(cell: Cell, numbers: Numbers) -> Quote:

@@ -15,6 +15,8 @@ _PARTS |= {"cm": ("m", 100), "mm": ("m", 1000), "oz": ("lb", 16)}
 
 
 class Quantity(NamedTuple):
+    """A count, or a size in some measure."""
+
     size: int | Fraction
     measure: str = ""
     is_converted: bool = False  # from grams to kilograms, say

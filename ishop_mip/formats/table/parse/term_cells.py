@@ -63,6 +63,8 @@ _EXAMPLES = {
 
 
 class Context(NamedTuple):
+    """What is needed to read a cell of terms, besides the cell."""
+
     numbers: Numbers
     assumes: Callable[[str], str | None]
     header: Header

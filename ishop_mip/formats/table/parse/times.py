@@ -51,7 +51,9 @@ def moment_in(cell: Cell, order: str | None) -> tuple[datetime, bool]:
         if not order and first != second:
             raise UndecidedError(f"{quoted(text)} could begin with the day or the month", "dates")
         day, month = (second, first) if order == "month-first" else (first, second)
-        text = f"{year + 2000 * (year < 100)}-{month:02}-{day:02}{found[4] or ''}"
+        if year < 100:
+            year += 2000
+        text = f"{year}-{month:02}-{day:02}{found[4] or ''}"
     moment = to_time(text)
     return moment, len(text) <= 10 or (isinstance(cell, datetime) and moment.time() == time())
 

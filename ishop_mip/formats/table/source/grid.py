@@ -20,6 +20,8 @@ _DELIMITERS = "\t;,|"
 
 @dataclass
 class Grid:
+    """The cells, and how a message names the place of each."""
+
     rows: list[list[Cell]]
     file: str
     sheet: str | None = None

@@ -27,6 +27,8 @@ _LINK = re.compile(_TAG + rb"hyperlink\s([^<>]*+)>")
 
 
 class SheetXml:
+    """Finds what Calamine does not tell: hidden rows, links, styles and faulty cells."""
+
     def __init__(self, xml: bytes) -> None:
         self._xml = xml
         self.has_links = b"hyperlink " in xml
@@ -36,12 +38,13 @@ class SheetXml:
         """The rows, of which a filter may have hidden some, and the columns."""
         rows: set[int] = set()
         columns: set[int] = set()
-        for tag, attributes in _HIDDEN.findall(self._xml) if b"hidden" in self._xml else ():
-            numbers = {key: int(number) for key, number in _SPAN.findall(attributes)}
-            if tag == b"row" and b"r" in numbers:
-                rows.add(numbers[b"r"] - 1)
-            elif b"min" in numbers:
-                columns.update(range(numbers[b"min"] - 1, min(numbers.get(b"max", 0), 2**14)))
+        if b"hidden" in self._xml:
+            for tag, attributes in _HIDDEN.findall(self._xml):
+                numbers = {key: int(number) for key, number in _SPAN.findall(attributes)}
+                if tag == b"row" and b"r" in numbers:
+                    rows.add(numbers[b"r"] - 1)
+                elif b"min" in numbers:
+                    columns.update(range(numbers[b"min"] - 1, min(numbers.get(b"max", 0), 2**14)))
         return rows, columns
 
     def cell_count(self) -> int:

@@ -83,14 +83,15 @@ def _restore_cells(grid: Grid, xml: SheetXml, formats: list[str]) -> None:
         grid.rows[row] += [""] * (column + 1 - len(grid.rows[row]))
         grid.rows[row][column] = text
     signs = {k: shown for k, code in enumerate(formats) if any((shown := _shown_by(code))[::2])}
-    for (row, column), style, _ in xml.styled_values() if signs else ():
-        cells = grid.rows[row] if row < len(grid.rows) else []
-        if style in signs and column < len(cells) and isinstance(cells[column], float | int):
-            sign, scale, suffix = signs[style]
-            if sign:
-                grid.currencies[row, column] = sign
-            if suffix:
-                cells[column] = f"{cells[column] * scale:.10g}{suffix}"
+    if signs:
+        for (row, column), style, _ in xml.styled_values():
+            cells = grid.rows[row] if row < len(grid.rows) else []
+            if style in signs and column < len(cells) and isinstance(cells[column], float | int):
+                sign, scale, suffix = signs[style]
+                if sign:
+                    grid.currencies[row, column] = sign
+                if suffix:
+                    cells[column] = f"{cells[column] * scale:.10g}{suffix}"
 
 
 def _shown_by(number_format: str) -> tuple[str, int, str]:
@@ -102,8 +103,12 @@ def _shown_by(number_format: str) -> tuple[str, int, str]:
     if "%" in _LITERAL.sub("", code):  # only an unquoted one multiplies
         return "", 100, "%"
     text = CURRENCY.sub("", literal).strip(" -()")
-    is_unit = text == "%" or re.search(r"/|\bper\b", text)
-    return sign[0] if sign else "", 1, ("" if text == "%" else " ") + text if is_unit else ""
+    suffix = ""
+    if text == "%":
+        suffix = text
+    elif re.search(r"/|\bper\b", text):
+        suffix = f" {text}"
+    return sign[0] if sign else "", 1, suffix
 
 
 def _round_as_shown(grid: Grid, xml: SheetXml, formats: list[str]) -> None:
