@@ -7,7 +7,7 @@ import pytest
 
 from ishop_mip import InputWarning, generate, solve
 from ishop_mip.methods import hybrid
-from ishop_mip.methods.hybrid.schedule import take_turns
+from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.study import References, compute_references
 from ishop_mip.study.references import checkpoint, long_proof, proof_jobs
 from ishop_mip.study.workers.pool import Crash
@@ -22,15 +22,17 @@ MARKETS = {
 }
 
 
-def reach_the_tree(run, proof, assistants):
+def reach_the_tree(run, search, memory):
+    proof = Proof(run, memory)
     while proof.is_open and not proof.tree:
         proof.advance()
+    return proof
 
 
 @pytest.fixture(autouse=True)
 def jobs_of_one_step(monkeypatch):
     """The first job ends at the root, and each later one after a step, whatever the clock says."""
-    monkeypatch.setattr(hybrid, "take_turns", reach_the_tree)
+    monkeypatch.setattr(proof_jobs, "prove_with_help", reach_the_tree)
     monkeypatch.setattr(long_proof, "_FIRST_SECONDS", 1000)
     monkeypatch.setattr(long_proof, "_FIRST_HYBRID", 10**9)
     monkeypatch.setattr(proof_jobs, "_grow_until", lambda search, *_: search.step())
@@ -174,7 +176,7 @@ def test_the_whole_hybrid_gets_a_turn_and_may_end_the_proof(tmp_path, monkeypatc
     monkeypatch.setattr(long_proof, "_HYBRID_SECONDS", 1000)
     proof = begin(MARKETS["tiers"], tmp_path)
     work(proof, 1)
-    monkeypatch.setattr(hybrid, "take_turns", take_turns)
+    monkeypatch.setattr(proof_jobs, "prove_with_help", hybrid.prove_with_help)
     work(proof, 1)
     assert proof.next_call(1) is None
     proof.save()
