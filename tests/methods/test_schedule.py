@@ -55,7 +55,7 @@ def test_an_assistant_that_outpaces_the_proof_gets_as_much_work_as_the_proof():
 
 @pytest.mark.parametrize("pace", [0, 0.5])
 def test_a_slower_assistant_keeps_a_small_share(pace):
-    assert share_of(pace) == pytest.approx(1 / 16, rel=0.2)
+    assert share_of(pace) == pytest.approx(1 / 8, rel=0.2)
 
 
 def test_an_assistant_that_is_off_or_cannot_help_gets_no_turn():

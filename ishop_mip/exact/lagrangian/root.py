@@ -136,7 +136,10 @@ class LagrangianRoot:
         subtree = self.subtree()
         offers = unpacked(subtree)[0]
         scratch = Bounder(self.catalogue, len(offers), self._halt)
+        most_work = max(self.work / 4, TUNING.longest_ascent)  # a guess is worth less than a bound
         for share in 0.7 ** np.arange(1, 20):
+            if scratch.work_done > most_work:
+                break
             scratch.load(subtree, TUNING.root_step_size)
             if len(offers) <= size or not scratch.simplify(0.0):
                 break

@@ -19,7 +19,7 @@ _HEAD_START = 0.25  # of the proof, which most markets do not outlast
 _TURN = 1 / 4  # of the proof's work so far
 _LONGEST_TURN = 2.0
 _FIRST_SHARE = 1 / 4
-_LEAST_SHARE = 1 / 16
+_LEAST_SHARE = 1 / 8
 _log = logging.getLogger(__name__)
 
 
