@@ -29,6 +29,7 @@ class Clock:
         self._started = time.perf_counter()
         self._deadline = self._started + time_limit
         self._flags = [self.halt]  # with those of its parts
+        self._put_off: list[Callable[[], None]] = []
         self.stages = Stages(self._started)
 
     def elapsed(self) -> float:
@@ -36,6 +37,10 @@ class Clock:
 
     def remaining(self) -> float:
         return max(0.0, self._deadline - time.perf_counter())
+
+    def at_next_tick(self, call: Callable[[], None]) -> None:
+        """Put off what a run of a few milliseconds need not pay for."""
+        self._put_off.append(call)
 
     @contextmanager
     def part(self, seconds: float) -> Iterator["Clock"]:
@@ -73,6 +78,8 @@ class Clock:
                 threading.Thread(target=guarded, name="ishop", daemon=True).start()
                 while self.remaining() and not done.wait(min(_TICK_SECONDS, self.remaining())):
                     tick()
+                    while self._put_off:
+                        self._put_off.pop()()
             except KeyboardInterrupt:
                 self.was_interrupted = True
             finally:

@@ -43,7 +43,7 @@ class BackgroundMip:
 
     def __enter__(self) -> Self:
         if Part.HIGHS not in self._run.without:
-            self._thread.start()
+            self._run.clock.at_next_tick(self._thread.start)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -58,7 +58,7 @@ class BackgroundMip:
         self._bound = bound
 
     def _drive(self) -> None:
-        waiting = max(self._head_start - _STARTING, _TURN) - self._run.clock.elapsed()
+        waiting = self._head_start - _STARTING - self._run.clock.elapsed()
         if self._is_ended.wait(waiting) or not self._run.precision.trusts_highs:
             return
         try:
