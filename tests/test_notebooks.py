@@ -35,6 +35,8 @@ gaps = study.paired("gap", ["add_and_improve", "add_stores", "ma-paper"], study.
 improved, plain, published = map(sum, zip(*gaps))
 assert 0 <= improved <= plain < published
 assert {run.method for run in study.runs if run.total is None} == {"ma-paper", "pso-paper"}
+none, uniform, by_order = mean_gaps.values()
+assert 0 <= by_order < min(none, uniform)
 """,
     "5-your-own-model": """
 assert (result.statistics["route"], result.total) == ("reduced model", whole.total)
