@@ -29,7 +29,7 @@ MARKETS = {
     Part.FLAT_ENGINE: Case("MQ1", "ufllib/MQ1"),
     Part.REDUCED_COSTS: Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
     Part.DOMINANCE: Case("multi-unit", "ishop-u/UniformL1.csv"),
-    Part.TWINS: Case("identical stores", "identical 20 10 1"),
+    Part.TWINS: Case("identical stores", "identical 40 10 1"),
 }
 ROUTES = {
     "cold": {"method": "mip"},
