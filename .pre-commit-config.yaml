@@ -3,8 +3,8 @@ repos:
   - repo: local
     hooks:
       - id: lint
-        name: ruff, mypy and import-linter
+        name: mdformat, ruff, mypy and import-linter
         entry: make lint
         language: system
         pass_filenames: false
-        types_or: [python, jupyter, toml]
+        types_or: [python, jupyter, markdown, toml]

@@ -3,25 +3,33 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 RECIPES ?= $(DATA)/../baskets.py
 JOBS ?= 1
+# Set it to --cov, and `make test` fails unless it covers nearly all of the code.
+COVERAGE ?=
+MARKDOWN := README.md docs/*.md instances/README.md
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-all lint test-lowest docs notebooks certificates baskets bench bench-compare
+.PHONY: demo test test-all format lint test-lowest docs notebooks certificates baskets bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
 
 test: .venv/.has-dev
 	$(BIN)/python -m tests.compile_kernels
-	FEW_EXAMPLES=1 $(BIN)/pytest -n auto --dist worksteal -m "not slow"
+	FEW_EXAMPLES=1 $(BIN)/pytest -n auto --dist worksteal -m "not slow" $(COVERAGE)
 
 # The long sweeps too, and each property with all its examples.
 test-all: test
 	$(BIN)/pytest -n auto --dist worksteal -m "slow or hypothesis"
 
+format: .venv/.has-dev
+	$(BIN)/ruff format .
+	$(BIN)/mdformat $(MARKDOWN)
+
 lint: .venv/.has-dev
+	$(BIN)/mdformat --check $(MARKDOWN)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
