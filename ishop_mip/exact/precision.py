@@ -32,6 +32,7 @@ class Precision:
         # A negative constant cancels against goods, whose error then outlives them.
         fixed = np.append(market.pieces["fixed"], market.basket["fixed"])
         self._cancelled = float(-fixed[fixed < 0].sum())
+        self._cutoffs: dict[float, float] = {}  # by total; each step of a proof asks again
         self.unexamined_from = math.inf  # totals that a coarse cutoff has passed over
         self._market = market
 
@@ -82,6 +83,11 @@ class Precision:
 
     def cutoff(self, total: float) -> float:
         """The largest sum of bills with which a plan could beat `total`, which may be infinite."""
+        if total not in self._cutoffs:
+            self._cutoffs[total] = self._cutoff(total)
+        return self._cutoffs[total]
+
+    def _cutoff(self, total: float) -> float:
         if total == math.inf:
             return float(self._basket[-1][1])
         target = total - self.step(total) + self.error(total)

@@ -1,10 +1,11 @@
 """An instance as the flat arrays that the search, the bounds and the model all read, and back."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -95,10 +96,10 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
         for store in instance.stores
     ]
     scales = np.array(exact_scales, float)
-    tariffs = list(_store_pieces(instance))
+    tariffs, tariff_of = _store_tariffs(instance)
     basket_pieces = basket_tariff(instance.basket_discount, instance.unit)
-    pieces = _as_records(tariffs, scales)
-    basket = _as_records([(0, piece) for piece in basket_pieces], np.ones(1))
+    pieces = _pieces_by_store(tariffs, tariff_of, scales)
+    basket = _as_records(basket_pieces)
 
     offers = _sorted_offers(instance, scales)
     packed = list(packings(instance))
@@ -133,16 +134,19 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     return Translation(instance, market, _grain(tariffs, basket_pieces, set(exact_scales)))
 
 
-def _store_pieces(instance: Instance) -> Iterator[tuple[int, Piece]]:
-    """The sellers of a marketplace mostly share their terms, which are then compiled once."""
-    known: dict[tuple[object, ...], list[Piece]] = {}
-    for index, store in enumerate(instance.stores):
+def _store_tariffs(instance: Instance) -> tuple[list[list[Piece]], Integers]:
+    """The distinct tariffs, and which of them each store has. Sellers mostly share their terms."""
+    known: dict[tuple[object, ...], int] = {}
+    tariffs: list[list[Piece]] = []
+    tariff_of = []
+    for store in instance.stores:
         limits = store.free_shipping_from, store.minimum_order
         terms = store.shipping, limits, store.coupons, store.discount
-        if (tariff := known.get(terms)) is None:
-            tariff = known[terms] = store_tariff(store, instance.discount_of(store), instance.unit)
-        for piece in tariff:
-            yield index, piece
+        position = known.setdefault(terms, len(tariffs))
+        if position == len(tariffs):
+            tariffs.append(store_tariff(store, instance.discount_of(store), instance.unit))
+        tariff_of.append(position)
+    return tariffs, np.array(tariff_of, np.int64)
 
 
 def _sorted_offers(instance: Instance, scales: Floats) -> Records:
@@ -257,19 +261,28 @@ def _dearest_bills(
     return math.ceil(math.fsum(np.ceil(goods).tolist())) + math.ceil(fees.sum())
 
 
-def _as_records(rows: list[tuple[int, Piece]], scales: Floats) -> Records:
-    pieces = np.array(
-        [(k, *p[:4], p.rate / WHOLE, p.carries, p.fixed / WHOLE) for k, p in rows], PIECE
-    )
+def _as_records(pieces: Iterable[Piece]) -> Records:
+    rows = [(0, *p[:4], p.rate / WHOLE, p.carries, p.fixed / WHOLE) for p in pieces]
+    return np.array(rows, PIECE)
+
+
+def _pieces_by_store(tariffs: list[list[Piece]], tariff_of: Integers, scales: Floats) -> Records:
+    """A copy of its tariff for each store, in the currency of the total."""
+    lengths = np.array([len(tariff) for tariff in tariffs], np.int64)
+    counts = lengths[tariff_of]
+    stores = np.repeat(np.arange(len(counts)), counts)
+    shifts = lengths.cumsum()[tariff_of] - counts.cumsum()  # from each copy to its original
+    pieces = _as_records(chain(*tariffs)).take(np.arange(len(stores)) + shifts[stores])
+    pieces["store"] = stores
     for name in ("rate", "carry", "fixed"):
         pieces[name] *= scales[pieces["store"]]
     return pieces
 
 
 def _grain(
-    tariffs: list[tuple[int, Piece]], basket: list[Piece], scales: set[Fraction | int]
+    tariffs: list[list[Piece]], basket: list[Piece], scales: set[Fraction | int]
 ) -> Fraction:
-    bills = math.gcd(WHOLE, *{p.rate for _, p in tariffs}, *{p.fixed for _, p in tariffs})
+    bills = math.gcd(WHOLE, *{n for piece in chain(*tariffs) for n in (piece.rate, piece.fixed)})
     # Under a basket discount bills are whole units, so at most one of the two factors is below 1.
     totals = math.gcd(WHOLE, *(number for piece in basket for number in (piece.rate, piece.fixed)))
     return Fraction(bills * totals, WHOLE**2 * math.lcm(*(scale.denominator for scale in scales)))

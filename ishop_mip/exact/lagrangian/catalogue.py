@@ -48,10 +48,12 @@ def _twins(market: Market) -> Records:
     """Two such stores can swap orders, so the later one need never be in a later piece."""
     stores = market.stores
     offers = market.offers
+    sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
+    if np.diff(np.sort(sums)).all():
+        return np.zeros(0, TWIN)
     twins = np.zeros(len(stores), TWIN)
     twins["earlier"] = -1
     twins["first_option"] = stores["first_piece"] + np.arange(len(stores))
-    sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
     _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
     latest: dict[bytes, int] = {}
     for store in np.flatnonzero(sizes[group] > 1).tolist():

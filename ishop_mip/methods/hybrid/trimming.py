@@ -1,5 +1,7 @@
 """Trimming's turn: walks from the incumbent that bring its orders down to their thresholds."""
 
+from functools import cached_property
+
 from heuristics.core import speeds
 from heuristics.search.trimming import can_trim, trimmed
 from ishop_mip.exact.parts import Part
@@ -17,7 +19,10 @@ class Trimming:
     def __init__(self, run: Run, rounding: Rounding) -> None:
         self._run = run
         self._rounding = rounding
-        self._suits_market = can_trim(run.market)
+
+    @cached_property
+    def _suits_market(self) -> bool:
+        return can_trim(self._run.market)
 
     @property
     def can_help(self) -> bool:
