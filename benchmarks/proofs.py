@@ -1,21 +1,29 @@
 """The hybrid's time to proof on public instances and plain shapes, beside that of release 3."""
 
 import argparse
+import json
+import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
+from subprocess import PIPE
 
 from benchmarks.cases import LARGE_CLASSES, Case
-from benchmarks.release import BUILD, VERSIONS, evaluated
+from benchmarks.release import BUILD, VERSIONS, environment
 from benchmarks.table import print_table
 
-_SOLVE_ALL = """
-instances = (ishop_mip.read(path).with_rules(discount=rule) for path, rule in {cases!r})
-results = (ishop_mip.solve(instance, {method!r}, threads=1) for instance in instances)
-print(json.dumps([(result.status, result.seconds) for result in results]))
+# Answers each line of its input, so that the versions can alternate case by case.
+_SERVER = """
+import json, sys, ishop_mip
+for line in sys.stdin:
+    path, rule, method = json.loads(line)
+    result = ishop_mip.solve(ishop_mip.read(path).with_rules(discount=rule), method, threads=1)
+    print(json.dumps([result.status, result.seconds]), flush=True)
 """
-_TURNS = 6  # the versions alternate, so that a busy spell hits both
+_SEEDS = range(1, 7)
 _SHAPES = (
     "bookshops 100 40",
     "supermarkets 60 8",
@@ -38,20 +46,32 @@ def families(data: Path) -> dict[str, Cases]:
     for name, pattern in patterns.items():
         cases[name] = [(str(path), None) for path in sorted(data.glob(pattern))]
     for shape in _SHAPES:
-        for seed in range(1, _TURNS + 1):
+        for seed in _SEEDS:
             path = BUILD / f"{shape} {seed}.json"
             Case("", f"{shape} {seed}").load(data).write(path)
             cases[shape.split()[0]].append((str(path), None))
     return cases
 
 
+@cache
+def _server(version: str) -> subprocess.Popen[str]:
+    command = [sys.executable, "-P", "-W", "ignore", "-c", _SERVER]
+    return subprocess.Popen(command, env=environment(version), stdin=PIPE, stdout=PIPE, text=True)
+
+
+def _solved(version: str, case: tuple[str, str | None], method: str) -> tuple[str, float]:
+    server = _server(version)
+    assert server.stdin and server.stdout
+    print(json.dumps([*case, method]), file=server.stdin, flush=True)
+    return json.loads(server.stdout.readline())
+
+
 def row(name: str, cases: Cases, method: str) -> list[str]:
+    """The versions take turns at going first, so that a busy spell hits both alike."""
     runs = defaultdict(list)
-    for turn in range(_TURNS):
-        for version in VERSIONS:
-            runs[version] += evaluated(
-                version, _SOLVE_ALL.format(cases=cases[turn::_TURNS], method=method)
-            )
+    for number, case in enumerate(cases):
+        for version in reversed(VERSIONS) if number % 2 else VERSIONS:
+            runs[version].append(_solved(version, case, method))
     before, now = (geometric_mean(seconds for _, seconds in runs[v]) for v in VERSIONS)
     proven = f"{sum(status == 'optimal' for status, _ in runs['now'])} of {len(cases)}"
     return [
