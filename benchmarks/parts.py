@@ -13,8 +13,8 @@ from ishop_mip.exact.parts import Part
 
 _SCOPES = ("basket", "store")
 _LIMIT = 10.0
-# For each part, a market on which it pays.
-_COLLECTORS = Case("collectors 200 × 1,500", "collectors 200 1500 13")
+# For each part, a market of the kind that it is meant for.
+_COLLECTORS = Case("collectors 100 × 1,500", "collectors 100 1500 1")
 MARKETS = {
     Part.SEARCH: _COLLECTORS,
     Part.MERGING: _COLLECTORS,
