@@ -109,13 +109,5 @@ def _of_model(model):
 
 
 def _of_plan(data, total, plan):
-    sellers = [offer["store"] for offer in [*data["offers"], *data.get("bundles", [])]]
-    is_basket = (data.get("discount") or {}).get("scope") == "basket"
-    alone = data | {"discount": None} if is_basket else data
-    orders = {
-        store["name"]: {k: units for k, units in plan.items() if sellers[k] == store["name"]}
-        for store in data["stores"]
-    }
-    used = {name: int(bool(order)) for name, order in orders.items()}
-    bill = {name: oracle.total(alone, order) for name, order in orders.items()}
+    used, bill = oracle.by_store(data, plan)
     return SimpleNamespace(buy=plan, used=used, bill=bill, total=total)

@@ -157,3 +157,17 @@ def partial_optimum(data):
         (-covered(data, p), price) for price, p in plans(data, partial=True)
     )
     return -fewest_missing, price
+
+
+def by_store(data, plan):
+    """Whether a plan uses each store, as 0 or 1, and each store's bill."""
+    sellers = [offer["store"] for offer in [*data["offers"], *data.get("bundles", [])]]
+    is_basket = (data.get("discount") or {}).get("scope") == "basket"
+    alone = data | {"discount": None} if is_basket else data
+    orders = {
+        store["name"]: {k: units for k, units in plan.items() if sellers[k] == store["name"]}
+        for store in data["stores"]
+    }
+    used = {name: int(bool(order)) for name, order in orders.items()}
+    bills = {name: total(alone, order) for name, order in orders.items()}
+    return used, bills

@@ -110,17 +110,11 @@ def _terms_of_model(model):
 
 
 def _terms_of_plan(data, price, plan):
-    sellers = [offer["store"] for offer in [*data["offers"], *data.get("bundles", [])]]
-    is_basket = (data.get("discount") or {}).get("scope") == "basket"
-    alone = data | {"discount": None} if is_basket else data
-    orders = {
-        store["name"]: {k: units for k, units in plan.items() if sellers[k] == store["name"]}
-        for store in data["stores"]
-    }
+    used, bills = oracle.by_store(data, plan)
     return SimpleNamespace(
         buy=[plan.get(k, 0) for k in range(len(data["offers"]))],
-        used={name: int(bool(order)) for name, order in orders.items()},
-        bill={name: float(oracle.total(alone, order)) for name, order in orders.items()},
+        used=used,
+        bill={name: float(bill) for name, bill in bills.items()},
         total=float(price),
         switch=(0, 0),
     )
