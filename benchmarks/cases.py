@@ -19,7 +19,6 @@ class Case:
     family: str
     source: str  # a file under the data folder, or a generator with its sizes and seed
     discount: str | None = None
-    max_stores: int | None = None
 
     def load(self, data: Path) -> ishop_mip.Instance:
         kind, *numbers = self.source.split(" ")
@@ -31,8 +30,7 @@ class Case:
                 return generate.marketplace(*sizes, seed=seed)
             return generate.shaped(kind, *sizes, seed=seed)
         with warnings.catch_warnings(action="ignore", category=ishop_mip.InputWarning):
-            instance = ishop_mip.read(data / self.source)
-            return instance.with_rules(discount=self.discount, max_stores=self.max_stores)
+            return ishop_mip.read(data / self.source).with_rules(discount=self.discount)
 
 
 def identical_stores(products: int, copies: int, seed: int) -> ishop_mip.Instance:
