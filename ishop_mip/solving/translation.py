@@ -167,7 +167,7 @@ def _sorted_offers(instance: Instance, scales: Floats) -> Records:
         cost = cost + fee / np.clip(columns["stock"], 1, instance.quantities[product])
         is_single = columns["stock"] == 1  # then the fee is just a part of the price
         columns["price"] = columns["price"] + np.where(is_single, fee, 0)
-        columns["fee"] = fee * ~is_single
+        columns["fee"] = np.where(is_single, 0, fee)
     cost = cost * scales[store] if (scales != 1).any() else cost
     order = np.lexsort((cost, product)) if cost.dtype.kind == "f" else _order_by(product, cost)
     order = order[columns["stock"][order] > 0]

@@ -1,7 +1,7 @@
 """HiGHS beside the tree, with a fixed share of the time.
 
-It has a process of its own, which a thread here suspends and resumes by the clock. So no other
-part can hold it up, and it can hold up no other.
+It has a process of its own, which a thread here suspends and resumes by the clock. So it gets
+its share even while another part is in a long step.
 """
 
 import logging
@@ -54,7 +54,7 @@ class BackgroundMip:
             raise self._error
 
     def follow(self, bound: RootBound) -> None:
-        """Until now, there was only the whole market to give it."""
+        """From now on, give HiGHS this bound's survivors in place of the whole market."""
         self._bound = bound
 
     def _drive(self) -> None:

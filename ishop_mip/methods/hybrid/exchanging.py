@@ -48,7 +48,9 @@ class Exchanging:
         run.cores.give_way()
         best = run.incumbent.plan
         assert best
-        part = Submarket.of(run.market, np.append(offers, best.offers))
-        found, units = exchanged(part.market, part.narrow(best), work, run.rng, run.clock.halt)
-        self._bound.rounding.offer((part.offers[found], units), self.part)
-        return part.offers[found]
+        submarket = Submarket.of(run.market, np.append(offers, best.offers))
+        start = submarket.narrow(best)
+        found, units = exchanged(submarket.market, start, work, run.rng, run.clock.halt)
+        used = submarket.offers[found]
+        self._bound.rounding.offer((used, units), self.part)
+        return used
