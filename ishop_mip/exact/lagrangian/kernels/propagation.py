@@ -36,6 +36,14 @@ def contents_range(workspace: Workspace, bundle: int) -> tuple[int, int]:
 
 
 @inline
+def covered_units(workspace: Workspace, position: int) -> int:
+    """The wanted units among one of a bundle's contents."""
+    return min(
+        workspace.contents[position].units, workspace.need[workspace.contents[position].product]
+    )
+
+
+@inline
 def first_open_option(store: Record) -> int:
     """A store that may stay closed has that as its first option."""
     return store.first_option + 1 if store.may_close else store.first_option

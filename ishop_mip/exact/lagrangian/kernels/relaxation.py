@@ -8,7 +8,7 @@ from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
-from ishop_mip.exact.lagrangian.kernels.propagation import contents_range
+from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, covered_units
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 
@@ -39,7 +39,7 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
     for bundle in workspace.live_bundles[: state.bundles]:
         for position in range(*contents_range(workspace, bundle)):
             product = workspace.contents[position].product
-            workspace.subgradient[product] += workspace.subgradient[bundle] * _covered(
+            workspace.subgradient[product] += workspace.subgradient[bundle] * covered_units(
                 workspace, position
             )
     for product in range(products):
@@ -53,14 +53,6 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
     return bound
 
 
-@inline
-def _covered(workspace: Workspace, position: int) -> int:
-    """The wanted units among one of a bundle's contents."""
-    return min(
-        workspace.contents[position].units, workspace.need[workspace.contents[position].product]
-    )
-
-
 @embedded
 def _value_bundles(workspace: Workspace) -> bool:
     """Returns whether anything now has a multiplier beyond its `reach`."""
@@ -72,7 +64,8 @@ def _value_bundles(workspace: Workspace) -> bool:
         for position in range(*contents_range(workspace, bundle)):
             workspace.multipliers[bundle] += workspace.multipliers[
                 workspace.contents[position].product
-            ] * _covered(workspace, position)
+            ] * covered_units(workspace, position)
+            workspace.state[0].work += 2
         is_beyond |= workspace.multipliers[bundle] > workspace.reach[bundle]
     return is_beyond
 
@@ -230,8 +223,8 @@ def rounding_margin(workspace: Workspace) -> float:
     ]:  # its multiplier is a sum, whose terms may cancel
         first, end = contents_range(workspace, bundle)
         for position in range(first, end):
-            multiplier = workspace.multipliers[workspace.contents[position].product] * _covered(
-                workspace, position
-            )
+            multiplier = workspace.multipliers[
+                workspace.contents[position].product
+            ] * covered_units(workspace, position)
             products += abs(multiplier) * workspace.need[bundle] * (end - first)
     return EPSILON * ((len(workspace.quantity) + state.stores + longest + 8) * size + 6 * products)

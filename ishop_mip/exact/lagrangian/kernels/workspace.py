@@ -73,6 +73,9 @@ ITEM = record_type(
 )
 # A step of a knapsack's search, what it must restore on the way back, and the best path's step.
 CHANGE = record_type(rank="i8", units="i8", other="i8", loss="f8", best="i8", best_units="i8")
+# See overlaps.py. A unit of the segment covers so many wanted units of its chain's product.
+COVER = record_type(segment="i4", units="i4", next="i4")
+CHAIN = record_type(first="i8", round="i8", is_charged="?")  # void unless of the present round
 RIVAL = record_type(unit_cost="f8", price="i8", room="i8", fee="f8")
 # A split of a store's options, `start` to `end`, before the one at `cut`. `before` is the share of
 # the fractional plan on the first side, and `piece` that side's last one.
@@ -122,6 +125,7 @@ class Workspace(NamedTuple):
     items: Records  # of a knapsack
     path: Records
     ranks: Records  # for sorting
+    covers: Records
     live_bundles: Integers  # those that can still be bought, as positions by demand
     # By option.
     options: Integers
@@ -151,7 +155,7 @@ class Workspace(NamedTuple):
     subgradient: Floats
     # By product.
     supply: Integers
-    charged: Integers  # the latest `charge_round` in which it was
+    chains: Records
     stride: Floats
     best_multipliers: Floats
     direction: Floats
@@ -186,6 +190,7 @@ class Workspace(NamedTuple):
             items=np.zeros(longest + 2, ITEM),
             path=np.zeros(TUNING.knapsack_depth, CHANGE),
             ranks=np.zeros(longest + options + 2, RANK),
+            covers=np.zeros(longest + each * len(market.contents), COVER),
             live_bundles=np.zeros(len(market.bundles), np.int64),
             options=np.zeros(options, np.int64),
             option_mean=np.zeros(options),
@@ -210,7 +215,7 @@ class Workspace(NamedTuple):
             reach=np.zeros(demands),
             subgradient=np.zeros(demands),
             supply=np.zeros(products, np.int64),
-            charged=np.zeros(products, np.int64),
+            chains=np.zeros(products, CHAIN),
             stride=np.zeros(products),
             best_multipliers=np.zeros(products),
             direction=np.zeros(products),
