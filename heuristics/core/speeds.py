@@ -16,4 +16,4 @@ LP_ENTRY = 1e-6  # setting up one coefficient of an LP
 LP_PIVOT = 1e-5
 LP_PIVOT_ROW = 2e-9  # one row's part in a pivot,
 LP_PIVOT_LIMITED_ROW = 2e-8  # and in an LP with limits on orders, whose bases are denser
-MIP_OFFER = 7e-4  # an offer's part in the time until HiGHS' cuts take hold
+LP_PIVOT_CONTENT = 5e-9  # the part of each product in a bundle, as those fill the bases in

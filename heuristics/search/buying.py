@@ -162,7 +162,7 @@ def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> No
                 held, each = content(market, offer, position)
                 count = min(count, (cart.missing[held] + market.spares[held]) // each)
                 count = min(count, -(-cart.missing[held] // each)) if held == product else count
-            cart.state[0].work += 1
+            cart.state[0].work += 1 + (end - first) // 4
             if count > 0:
                 added = added_bill(market, cart, offer, count)
                 covered = 0

@@ -256,7 +256,7 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
         state.stores -= 1
     order.items += entry.items * units
     order.carriage += entry.carriage * units
-    state.work += 2
+    state.work += 2 + (end - first) // 2
     bill = bill_of(market, entry.store, order.goods, order.items, order.carriage)
     state.bills += bill - order.bill
     order.bill = bill

@@ -202,6 +202,7 @@ def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
     for k in range(terms.first_holder, terms.end_holder):
         bundle = market.offers[market.holders[k]]
         dearest = max(dearest, bundle.cost) if cart.bought[market.holders[k]] else dearest
+    cart.state[0].work += (terms.end_holder - terms.first_holder) // 8
     return dearest * (1 - min(0, cart.missing[product]) / market.quantity[product])
 
 
@@ -266,6 +267,8 @@ def _improve_store(market: Market, cart: Cart, store: int) -> None:
     for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
         if state.changes - start > state.step_size:
             break  # it must fit the journal; the store is queued again
+        if is_spent(cart):
+            return
         offer = market.by_store[position]
         product = market.offers[offer].product
         if is_bundle(market, offer):

@@ -27,7 +27,8 @@ class LinearProgram:
 
     def __init__(self) -> None:
         self.solution: LinearSolution | None = None
-        self.row_work = speeds.LP_PIVOT_ROW
+        self.pivot_work = speeds.LP_PIVOT
+        self.row_work = speeds.LP_PIVOT_ROW  # more, for each row
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
         self._entries: list[list[Any]] = []
@@ -62,7 +63,7 @@ class LinearProgram:
             highs.run()
             status = highs.getModelStatus()
             pivots = highs.getInfoValue("simplex_iteration_count")[1]
-            yield max(0, pivots) * (speeds.LP_PIVOT + self._row_count * self.row_work)
+            yield max(0, pivots) * (self.pivot_work + self._row_count * self.row_work)
         if status == statuses.kOptimal:
             solution = highs.getSolution()
             self.solution = LinearSolution(

@@ -152,6 +152,7 @@ class LpRelaxation:
         if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._workspace.need) - 1))):
             owner, products, each = _covered(self._workspace, demands[bundled])
             lp.add_entries(products, bought[bundled[owner]], units[bundled[owner]] * each)
+            lp.pivot_work += len(products) * speeds.LP_PIVOT_CONTENT
 
     def _add_choices(
         self, lp: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
