@@ -1,5 +1,7 @@
 """Annealing by basis exchanges, where bundles tie large quantities together."""
 
+from functools import cached_property
+
 import numpy as np
 
 from heuristics.core.market import Integers
@@ -22,8 +24,11 @@ class Exchanging:
     def __init__(self, run: Run, bound: RootBound) -> None:
         self._run = run
         self._bound = bound
-        self._suits_market = can_exchange(run.market)
-        self._votes = np.zeros(len(run.market.offers) if self._suits_market else 0)
+        self._votes = np.zeros(len(run.market.offers))
+
+    @cached_property
+    def _suits_market(self) -> bool:
+        return can_exchange(self._run.market)
 
     @property
     def can_help(self) -> bool:
