@@ -16,7 +16,13 @@ class Cores:
         self._stages = stages
         self._are_all_ours = threading.Event()
         self._are_all_ours.set()
+        self._is_waiting = False  # in `give_way`
         self._pools: dict[int, ThreadPoolExecutor] = {}  # by size; their threads end with them
+
+    @property
+    def is_lent_core_free(self) -> bool:
+        """The only core is not, until the step of work that is under way has ended."""
+        return self.count > 1 or self._is_waiting
 
     def lend_one(self) -> None:
         self._are_all_ours.clear()
@@ -28,7 +34,9 @@ class Cores:
         """Wait while the only core is lent. Call this between steps of work."""
         if self.count == 1 and not self._are_all_ours.is_set():
             with self._stages.within("mip"):
+                self._is_waiting = True
                 self._are_all_ours.wait()
+                self._is_waiting = False
 
     def map(self, function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
         """As the built-in, on the cores that are free."""

@@ -98,15 +98,20 @@ def test_the_tree_reaches_the_same_optimum_when_it_starts_again_from_the_roots_l
     assert (result.status, result.exact_total) == ("optimal", known.exact_total)
 
 
-def test_highs_finishes_from_the_incumbent_where_the_tree_makes_no_headway(monkeypatch):
-    instance = generate.shaped("supermarkets", 30, 5, seed=9)
+@pytest.mark.parametrize(
+    ("shape", "sizes", "is_halved"),
+    [("bookshops", (20, 15), True), ("supermarkets", (30, 5), False)],
+)
+def test_highs_finishes_where_the_tree_makes_no_headway(monkeypatch, shape, sizes, is_halved):
+    """From the incumbent if the offers have halved, and otherwise just as `mip` would."""
+    instance = generate.shaped(shape, *sizes, seed=0)
     known = solve_without(instance)
     monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda _: None)
     monkeypatch.setattr(background_mip, "_HEAD_START", 0.5)
     result = solve(instance, threads=1, time_limit=300)
     assert (result.status, result.exact_total) == ("optimal", known.exact_total)
-    assert result.statistics["start_accepted"]
-    assert result.statistics["start_from"] != "mip"
+    assert result.statistics.get("start_accepted", False) == is_halved
+    assert result.statistics.get("start_from") != "mip"
     assert 0 < result.statistics["mip_seconds"] < result.seconds
 
 

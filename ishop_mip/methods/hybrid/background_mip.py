@@ -8,6 +8,7 @@ import logging
 import threading
 from typing import Self
 
+from heuristics.search.incumbent import Snapshot
 from ishop_mip.exact.highs.process import Worker, has_ready_worker
 from ishop_mip.exact.parts import Part
 from ishop_mip.methods.mip import solve_mip
@@ -19,14 +20,16 @@ _SHARE = 0.27  # of all the cores' time, and at most one core
 _HEAD_START = 1.2  # seconds of all the cores, in which the other parts have them alone
 _STARTING = 0.6  # seconds that its process needs for its imports
 _TURN = 0.1  # seconds by which it gets ahead of its share, before it is suspended
+_PATIENCE = 0.3  # seconds that it falls behind, before it no longer waits for a step to end
 _POLL = 0.02
 _log = logging.getLogger(__name__)
 
 
 class BackgroundMip:
-    """Solves the Pyomo model of the surviving offers, from the incumbent.
+    """Solves the Pyomo model, and begins anew from the incumbent whenever the survivors halve.
 
-    It begins anew whenever the survivors have halved.
+    Until they first do, it makes the very run that `mip` makes. HiGHS' time can double with any
+    change of model or start, so only that run keeps the hybrid within a fixed factor of `mip`.
     """
 
     def __init__(self, run: Run) -> None:
@@ -36,7 +39,8 @@ class BackgroundMip:
         self._head_start = _HEAD_START / run.cores.count
         self._seconds = 0.0  # that it has had, before its present turn
         self._turn_began: float | None = None
-        self._size = 0  # of its model, in offers
+        self._size = len(run.market.offers)  # of its model
+        self._has_begun = False
         self._is_ended = threading.Event()
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._drive, name="ishop-highs", daemon=True)
@@ -48,7 +52,7 @@ class BackgroundMip:
 
     def __exit__(self, *_: object) -> None:
         self._is_ended.set()
-        if self._size:  # or it has not begun, and will not
+        if self._has_begun:  # or it never will
             self._thread.join()
         if self._error:
             raise self._error
@@ -63,24 +67,27 @@ class BackgroundMip:
             return
         try:
             while not self._is_ended.wait(_POLL):
-                is_wanted = not self._size or self._has_halved()
-                if is_wanted and has_ready_worker() and self._owed() > 0:
+                is_wanted = not self._has_begun or self._has_halved()
+                if is_wanted and has_ready_worker() and self._gets_a_core():
                     self._solve()
         except Exception as error:
             self._error = error
             self._run.clock.halt[0] = 1
+        finally:
+            self._run.cores.take_back()
 
     def _solve(self) -> None:
         run = self._run
-        survivors = self._bound and self._bound.survivors
-        self._size = len(survivors.offers if survivors else run.market.offers) or 1
+        survivors = self._bound.survivors if self._bound and self._has_halved() else None
+        self._has_begun = True
         if self._is_ended.is_set() or run.is_over:
             return
-        start = run.incumbent.snapshot()
+        start = Snapshot(None, "")
+        submarket = Submarket.whole(run.market)
         if survivors:
+            self._size = len(survivors.offers)
+            start = run.incumbent.snapshot()
             submarket = Submarket.reduced(run.market, survivors, start.plan)
-        else:
-            submarket = Submarket.whole(run.market)
         _log.info("%s: HiGHS begins on %d offers", run, len(submarket.offers))
         self._begin_turn()
         try:
@@ -92,13 +99,20 @@ class BackgroundMip:
 
     def _pace(self, worker: Worker) -> bool:
         """Suspend or resume the process as its share demands. Returns whether it is to go on."""
-        if self._turn_began is None and self._owed() > 0:
+        if self._turn_began is None and self._gets_a_core():
             worker.resume()
             self._begin_turn()
         elif self._turn_began is not None and self._owed() < -_TURN:
             worker.suspend()
             self._end_turn()
         return not (self._is_ended.is_set() or self._run.is_over or self._has_halved())
+
+    def _gets_a_core(self) -> bool:
+        """Ask for one if it is behind its share, and say whether its turn can begin."""
+        if self._owed() <= 0:
+            return False
+        self._run.cores.lend_one()
+        return self._run.cores.is_lent_core_free or self._owed() > _PATIENCE
 
     def _has_halved(self) -> bool:
         return self._bound is not None and 2 * self._bound.offers_left < self._size
@@ -111,7 +125,6 @@ class BackgroundMip:
 
     def _begin_turn(self) -> None:
         self._turn_began = self._run.clock.elapsed()
-        self._run.cores.lend_one()
 
     def _end_turn(self) -> None:
         if self._turn_began is not None:
