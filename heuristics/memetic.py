@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats
+from heuristics.core.market import Candidate
+from heuristics.core.records import Floats
 from heuristics.nursery import Nursery, selected
 from heuristics.operators import Child, Individual, binary_tournament
 from heuristics.operators.selection import any_other

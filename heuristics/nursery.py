@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from heuristics import operators
-from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Integers
 from heuristics.core.threads import Mapper
 from heuristics.operators import Child, Individual
 from heuristics.operators.mutation import SHORTEST_LIST

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats
+from heuristics.core.market import Candidate
+from heuristics.core.records import Floats
 from heuristics.nursery import Nursery, selected
 from heuristics.operators import Child, Individual, best_of_two_others
 from heuristics.operators.pulls import pull_towards_bests

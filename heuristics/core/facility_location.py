@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Floats, Market
+from heuristics.core.market import Market
+from heuristics.core.records import Floats
 
 # Tables of stores by products pay while they are at most this many times as large as the offers.
 _CELLS_PER_OFFER = 40

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Records, record_type
 from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Records, record_type
 from heuristics.jit.decorators import helper, inline
 
 # A lot is `least` to `most` units in whole `step`s, for `fixed` plus `cost` each. Of sources with

@@ -5,17 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Records = Any  # a structured array; compiled code reads its fields as attributes
-Record = Any  # one entry of such an array
-
+from heuristics.core.records import Floats, Integers, Records, record_type
 
 _MANY_UNITS = 50  # per product
-
-
-def record_type(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 # Sells `least` to `stock` units, in whole `step`s, for `price` each and one `fee`. An offer with

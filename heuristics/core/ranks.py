@@ -1,6 +1,6 @@
 """Sorting in compiled code. NumPy's sorts allocate, and most of these lists are tiny."""
 
-from heuristics.core.market import Records, record_type
+from heuristics.core.records import Records, record_type
 from heuristics.jit.decorators import helper
 
 RANK = record_type(key="f8", index="i8")

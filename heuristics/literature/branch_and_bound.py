@@ -8,7 +8,8 @@ that so large a sum of bills allows.
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.constructive import GREEDY, construct

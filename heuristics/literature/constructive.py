@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Integers, Market
+from heuristics.core.market import Market
+from heuristics.core.records import Integers
 from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from heuristics.jit.decorators import kernel
 from heuristics.parameters import PaperMemeticParameters, PaperSwarmParameters
 from heuristics.search.frrmab import Bandit, choose

@@ -1,6 +1,7 @@
 """The first- and best-improvement heuristics, on the true O(1) change of a move."""
 
-from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.market import Market
+from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (

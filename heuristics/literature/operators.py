@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import kernel
 from heuristics.literature.improvement import FIRST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors

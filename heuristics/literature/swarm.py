@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.market import Market
 from heuristics.core.random import uniform
+from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.drifting_rates import DriftingRates, drift

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Integers
 
 if TYPE_CHECKING:
     from heuristics.search.searcher import Searcher

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 
 
 def binary_tournament(costs: Floats, rng: np.random.Generator) -> Integers:

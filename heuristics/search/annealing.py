@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from heuristics.core.market import Integers, Market
+from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
+from heuristics.core.records import Integers
 from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.buying import clear, impose, place

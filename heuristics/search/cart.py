@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.lot_cover import SOURCE
-from heuristics.core.market import Integers, Market, Records, record_type
+from heuristics.core.market import Market
 from heuristics.core.ranks import RANK
+from heuristics.core.records import Integers, Records, record_type
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Candidate, Floats, Integers, Market
+from heuristics.core.market import Candidate, Market
 from heuristics.core.random import below, uniform
+from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (

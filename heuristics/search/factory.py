@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from heuristics.core.facility_location import is_location
-from heuristics.core.market import Integers, Market
+from heuristics.core.market import Market
+from heuristics.core.records import Integers
 from heuristics.search.searcher import Searcher
 
 SearcherFactory = Callable[[np.random.Generator, Integers, bool], Searcher]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Integers, Records, record_type
+from heuristics.core.records import Integers, Records, record_type
 from heuristics.jit.decorators import kernel
 
 _ARM = record_type(reward="f8", uses="i8", credit="f8")

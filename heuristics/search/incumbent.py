@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Integers
 from heuristics.parameters import Stopping
 
 _LEAST_GAIN = 1e-14  # of the cost; less is float error

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from heuristics.search.frrmab import Bandit, choose, reward
 
 _FACTOR = 2.0

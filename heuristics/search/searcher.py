@@ -3,7 +3,8 @@
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Integers
 from heuristics.search import annealing
 from heuristics.search.cart import Cart, copy_lots, load
 from heuristics.search.frrmab import Bandit

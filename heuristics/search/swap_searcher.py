@@ -3,7 +3,8 @@
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Candidate, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Integers
 from heuristics.search.searcher import ENDLESS, Searcher
 from heuristics.search.swaps import Opening, Tables, search
 

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.facility_location import cheapest_of_pairs, fees_and_costs
-from heuristics.core.market import Floats, Integers, Market, Records, record_type, starts
+from heuristics.core.market import Market, starts
 from heuristics.core.random import below
+from heuristics.core.records import Floats, Integers, Records, record_type
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 

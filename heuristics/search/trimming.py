@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats, Integers, Market, Record
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Floats, Integers, Record
 
 _HALF = 2048  # the most combinations of trades in each half
 _WINDOW = 8  # partners tried for each combination, from the one that just reaches the threshold

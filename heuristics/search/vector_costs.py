@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Market, Records, record_type
+from heuristics.core.market import Market
+from heuristics.core.records import Floats, Integers, Records, record_type
 from heuristics.jit.decorators import inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import bill_of, total_of

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heuristics.core import speeds
-from heuristics.core.market import Floats, Integers, starts
+from heuristics.core.market import starts
+from heuristics.core.records import Floats, Integers
 
 _PIVOTS_AT_A_TIME = 500
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.core.market import Floats, starts
+from heuristics.core.market import starts
+from heuristics.core.records import Floats
 from ishop_mip.errors import InputError
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros

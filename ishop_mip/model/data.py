@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from heuristics.core.market import Market, Records, largest_orders
+from heuristics.core.market import Market, largest_orders
+from heuristics.core.records import Records
 
 Model = Any  # a Pyomo ConcreteModel
 Index = Any

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Integers, Market, Records, largest_orders
+from heuristics.core.market import Candidate, Market, largest_orders
+from heuristics.core.records import Integers, Records
 from ishop_mip.exact.branch_and_bound.subtree import Survivors
 
 

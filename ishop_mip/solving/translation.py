@@ -17,12 +17,10 @@ from heuristics.core.market import (
     PIECE,
     Candidate,
     Demand,
-    Floats,
-    Integers,
     Market,
-    Records,
     largest_orders,
 )
+from heuristics.core.records import Floats, Integers, Records
 from ishop_mip.problem.consistency import require_in_range
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Records
+from heuristics.core.records import Records
 from ishop_mip import limits
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import Integers, to_micros

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING, VOLUME

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Floats, Record
+from heuristics.core.records import Floats, Record
 from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING

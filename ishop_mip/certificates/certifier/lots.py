@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.certificates.certifier.workspace import NONE, Workspace
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import credit_for, lot_above, lot_at_most, lots_within

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import credit_for, items_in, least_lot

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.lots import items_in, lot_at_most

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.core.market import Records, starts
+from heuristics.core.market import starts
+from heuristics.core.records import Records
 from ishop_mip.certificates.certifier.workspace import (
     CONTENT,
     LINE,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Records
+from heuristics.core.records import Floats, Records
 from ishop_mip.certificates.certifier.bound import ascend, slack_at
 from ishop_mip.certificates.certifier.branching import choose_split
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Records, record_type
 from heuristics.core.ranks import RANK
+from heuristics.core.records import Floats, Records, record_type
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 
 NONE = -1

@@ -4,7 +4,7 @@ column sums all the others."""
 
 import numpy as np
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from heuristics.jit.decorators import inline, kernel
 
 NO_COLUMN = -1

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import NDArray
 
-from heuristics.core.market import Floats, Integers, Records
+from heuristics.core.records import Floats, Integers, Records
 
 Lots = tuple[Integers, Integers]  # offers of the market, and units of each
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from heuristics.core.threads import Mapper
 from ishop_mip.exact.branch_and_bound.queue import NodeQueue
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Lots, Subtree

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Floats
 from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Floats
 from heuristics.jit.decorators import helper, inline, vectorised
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 from ishop_mip.exact.facility_location.cost_matrix import (

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.facility_location import cheapest_of_pairs, fees_and_costs
-from heuristics.core.market import Floats, Integers, Market, Records, record_type
+from heuristics.core.market import Market
 from heuristics.core.ranks import RANK
+from heuristics.core.records import Floats, Integers, Records, record_type
 from ishop_mip.exact.branch_and_bound.pseudocosts import fresh_pseudocosts
 from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.facility_location.location_tuning import TUNING

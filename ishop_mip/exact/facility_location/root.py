@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Floats, Integers, Market
+from heuristics.core.market import Market
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Expansion, Lots, Subtree, Survivors
 from ishop_mip.exact.facility_location.cost_matrix import CLOSED, FREE, OPEN, CostMatrix, Workspace
 from ishop_mip.exact.facility_location.dive import dive

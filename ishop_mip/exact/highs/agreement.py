@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.exact.highs import conditioning
 from ishop_mip.exact.highs.jobs import (
     Bound,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.loading import LARGEST_COST, solve_lp
 from ishop_mip.exact.highs.matrix import Matrix

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from heuristics.core.market import Candidate, Floats, Integers, Market
+from heuristics.core.market import Candidate, Market
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.highs.matrix import Matrix
 
 

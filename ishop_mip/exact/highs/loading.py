@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.exact.highs.matrix import Matrix
 
 Status = highspy.HighsModelStatus

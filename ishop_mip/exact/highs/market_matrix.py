@@ -6,7 +6,7 @@ import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.highs.jobs import MarketJob, Solution
 from ishop_mip.exact.highs.matrix import Matrix, columns_of, to_matrix
 from ishop_mip.model import formulate

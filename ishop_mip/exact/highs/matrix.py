@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 
 ROW_NOISE = 1e-13  # of the sum of a row's terms: a cent in a hundred billion
 

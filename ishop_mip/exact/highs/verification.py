@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.exact.highs.loading import LP_TOLERANCE, solve_lp
 from ishop_mip.exact.highs.matrix import ROW_NOISE, Matrix
 

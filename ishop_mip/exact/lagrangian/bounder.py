@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels import node

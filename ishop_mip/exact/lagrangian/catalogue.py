@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import PIECE, Market, Records, record_type
+from heuristics.core.market import PIECE, Market
+from heuristics.core.records import Records, record_type
 from ishop_mip.exact.parts import Part
 
 # `earlier` is the last store before this one with the same offers and terms, or -1. The others are

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Floats, Integers, Record, Records
+from heuristics.core.records import Floats, Integers, Record, Records
 from ishop_mip.exact.branch_and_bound.pseudocosts import fresh_pseudocosts, learn
 from ishop_mip.exact.branch_and_bound.subtree import Expansion, Subtree
 from ishop_mip.exact.lagrangian.bounder import Bounder

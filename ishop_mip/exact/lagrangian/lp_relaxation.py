@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.core.market import Floats, Integers, contents_of
+from heuristics.core.market import contents_of
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 from ishop_mip.exact.linear_program import LinearProgram

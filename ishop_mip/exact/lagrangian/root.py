@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats, Integers, Market, contents_of
+from heuristics.core.market import Candidate, Market, contents_of
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree, Survivors
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import ANY_CHEAPEST, Catalogue

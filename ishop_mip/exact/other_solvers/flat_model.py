@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.model.data import dot
 

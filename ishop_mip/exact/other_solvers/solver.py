@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.errors import InputError, InputWarning, SolverError, quoted
 from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.highs.verification import verified

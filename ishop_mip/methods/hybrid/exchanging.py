@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from heuristics.core.market import Integers
+from heuristics.core.records import Integers
 from heuristics.search.exchange import can_exchange, exchanged
 from ishop_mip.exact.parts import Part
 from ishop_mip.methods.root_bound import RootBound

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Integers
+from heuristics.core.market import Candidate
+from heuristics.core.records import Integers
 from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching

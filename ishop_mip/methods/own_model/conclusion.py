@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.errors import SolverError
 from ishop_mip.methods.own_model.form import ModelForm
 from ishop_mip.methods.own_model.model_run import ModelRun

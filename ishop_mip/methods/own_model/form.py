@@ -7,7 +7,8 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
-from heuristics.core.market import Candidate, Floats, Integers
+from heuristics.core.market import Candidate
+from heuristics.core.records import Floats, Integers
 from ishop_mip.errors import InputError
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.matrix import Matrix, SignedRows

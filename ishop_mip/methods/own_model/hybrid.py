@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from heuristics.parameters import PopulationParameters
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
 from ishop_mip.methods.hybrid import SEARCHES

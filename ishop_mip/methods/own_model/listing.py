@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Subtree
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Candidate, Floats, Integers
+from heuristics.core.market import Candidate
+from heuristics.core.records import Floats, Integers
 from heuristics.search.incumbent import Incumbent
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution, StartAccepted

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Market, Records
+from heuristics.core.market import Market
+from heuristics.core.records import Floats, Integers, Records
 from ishop_mip.exact.linear_program import LinearProgram
 from ishop_mip.limits import TOTAL_UNITS
 from ishop_mip.methods.own_model.form import NOISE, NONE, ModelForm, least_of, without_noise

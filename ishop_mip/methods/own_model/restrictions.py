@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heuristics.core.market import Floats, Integers, Records
+from heuristics.core.records import Floats, Integers, Records
 from ishop_mip.methods.own_model.form import LEEWAY, NONE, ModelForm
 
 _MOST_CASE_STORES = 6

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from heuristics.core.market import Candidate, Integers
+from heuristics.core.market import Candidate
+from heuristics.core.records import Integers
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.methods.own_model.model_run import ModelRun
 from ishop_mip.methods.own_model.relaxation import RelaxedMarket

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from heuristics.core.market import Floats
+from heuristics.core.records import Floats
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Subtree
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.facility_location.cost_matrix import CostMatrix

@@ -1,6 +1,6 @@
 """How to split a subproblem in two: by a store's options where possible, else by a line's units."""
 
-from heuristics.core.market import Floats, Record
+from heuristics.core.records import Floats, Record
 from heuristics.jit.decorators import embedded, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.lot_cover import SOURCE, cheapest_way
-from heuristics.core.market import Floats, Integers, Record, Records, record_type
 from heuristics.core.ranks import RANK
+from heuristics.core.records import Floats, Integers, Record, Records, record_type
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.float_error import EPSILON, ROUNDED_DOWN

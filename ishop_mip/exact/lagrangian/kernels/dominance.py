@@ -8,7 +8,7 @@ Lines that sell in lots, and bundles, take no part.
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace

@@ -7,7 +7,7 @@ its options, of which those that a split has ruled out are NONE.
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Records
+from heuristics.core.records import Records
 from heuristics.jit.decorators import embedded, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.ascent import ascend

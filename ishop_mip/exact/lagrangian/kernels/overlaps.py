@@ -6,7 +6,7 @@ That is dual ascent on the limits "no more than is needed", so what it adds to t
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.float_error import ROUNDED_DOWN
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, covered_units

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.core.market import Record
 from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING

@@ -16,7 +16,7 @@ relaxation may add at the full rate in order to reach a threshold.
 
 import numpy as np
 
-from heuristics.core.market import Record
+from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot

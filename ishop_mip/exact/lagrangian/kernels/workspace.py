@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.core.market import Floats, Integers, Records, record_type
 from heuristics.core.ranks import RANK
+from heuristics.core.records import Floats, Integers, Records, record_type
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 
