@@ -15,9 +15,13 @@ TERMS = 100  # tiers of a discount, bands or coupons of a store, breaks of an of
 BUNDLES = 100_000
 CONTENTS = 1_000  # of a bundle
 CURRENCIES = 500
+SIDE_CONSTRAINTS = 200_000
+OWN_VARIABLES = 200_000
+SIDE_TERMS = 10_000_000  # of all side constraints and the objective together
 
 AMOUNT = 10**9
 QUANTITY = 10**9
+COEFFICIENT = 10**15  # every number of a variant is nearer to zero than this
 # Up to here a float holds every whole number, and sums stay far below the end of an int64.
 TOTAL_UNITS = 2**53
 

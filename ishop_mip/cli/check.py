@@ -19,10 +19,10 @@ def check(
     at: o.At = None,
 ) -> None:
     """Price anyone's plan, and name any rule that it breaks."""
-    from ishop_mip.problem import check as checking
     from ishop_mip.problem import money
     from ishop_mip.problem.json_text import dump_json
     from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
+    from ishop_mip.questions import check as checking
 
     instance = source.load()
     if result.is_dir():
@@ -38,11 +38,18 @@ def check(
                 hint = f"scope: this check has {own}, but the plan is valid in {scope}"
                 pricing = replace(pricing, violations=(*pricing.violations, hint))
     if as_json:
-        verdict = {"valid": pricing.is_valid, "violations": list(pricing.violations)}
+        verdict: dict[str, object] = {
+            "valid": pricing.is_valid,
+            "violations": list(pricing.violations),
+        }
         total = pricing.total if pricing.is_valid else None
+        if instance.variant:
+            verdict["objective"] = pricing.objective if pricing.is_valid else None
         print(dump_json({"format": 1, "total": total, **verdict}, ascii_only=True), end="")
     elif pricing.is_valid:
         print(f"The plan is valid. Its total is {money.plain(pricing.total)}.")
+        if instance.variant and instance.variant.objective:
+            print(f"Its objective is {money.plain(pricing.value)}.")
     else:
         print("The plan is not valid.", *map(printable, pricing.violations), sep="\n- ")
     if not pricing.is_valid:

@@ -9,6 +9,7 @@ from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem.offers import Offer
 from ishop_mip.problem.records import Name, PositiveCount, Rate, Record, Text
 from ishop_mip.problem.terms import Bundle, Product, ScopedDiscount, Store
+from ishop_mip.problem.variant_keys import ConstraintKeys, ObjectiveKeys, VariableKeys
 
 
 def _to_format(version: object) -> int:
@@ -39,6 +40,11 @@ class InstanceDocument(Record):
     max_stores: PositiveCount | None = None
     rates: Rates = Field({})
     bundles: list[Bundle] = Field([], max_length=limits.BUNDLES, fail_fast=True)
+    variables: list[VariableKeys] = Field([], max_length=limits.OWN_VARIABLES, fail_fast=True)
+    constraints: list[ConstraintKeys] = Field(
+        [], max_length=limits.SIDE_CONSTRAINTS, fail_fast=True
+    )
+    objective: ObjectiveKeys | None = None
 
 
 def json_schema() -> dict[str, Any]:

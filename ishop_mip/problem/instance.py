@@ -13,7 +13,7 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
 from ishop_mip import files, limits
@@ -23,7 +23,7 @@ from ishop_mip.problem.dense import dense_records
 from ishop_mip.problem.document import InstanceDocument, Rates
 from ishop_mip.problem.json_text import dump_json
 from ishop_mip.problem.offers import Offers, look_up
-from ishop_mip.problem.records import to_time, validated
+from ishop_mip.problem.records import positions_by_name, to_time, validated
 from ishop_mip.problem.terms import (
     NAMED_DISCOUNTS,
     Bundle,
@@ -32,6 +32,8 @@ from ishop_mip.problem.terms import (
     ScopedDiscount,
     Store,
 )
+from ishop_mip.problem.variant import Variant
+from ishop_mip.problem.variant_keys import Sellers, read_variant, variant_keys
 
 DiscountLike = str | Mapping[str, Any] | ScopedDiscount
 _ONE = Fraction(1)
@@ -51,6 +53,7 @@ class Instance:
     rates: Mapping[str, Decimal] = field(default_factory=dict)
     bundles: tuple[Bundle, ...] = ()
     reading: tuple[str, ...] = ()  # how a table was understood, for the views to show
+    variant: Variant | None = None  # its side constraints and objective, if it has any
 
     def __post_init__(self) -> None:
         limits.require_size(len(self.products), len(self.stores), len(self.offers))
@@ -142,8 +145,8 @@ class Instance:
             data: What `json.load` or `to_dict` returns.
         """
         doc = validated(InstanceDocument.model_validate, data)
-        products = _positions(doc.products, "products")
-        stores = _positions(doc.stores, "stores")
+        products = positions_by_name(doc.products, "products")
+        stores = positions_by_name(doc.stores, "stores")
         offers = Offers.from_records(doc.offers, products, stores)
         _check_bundles(doc.bundles, products, stores)
         rules = (
@@ -154,7 +157,9 @@ class Instance:
             doc.rates,
             tuple(doc.bundles),
         )
-        return cls(tuple(doc.products), tuple(doc.stores), offers, *rules)
+        sellers = Sellers(stores, offers, doc.bundles)
+        variant = read_variant(sellers, doc.constraints, doc.objective, doc.variables)
+        return cls(tuple(doc.products), tuple(doc.stores), offers, *rules, variant=variant)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file."""
@@ -164,6 +169,7 @@ class Instance:
             "currency": self.currency,
             **self._terms(),
             "offers": self.offers.to_records(self.product_names, self.store_names),
+            **self._variant_keys(),
         }
         return {key: value for key, value in document.items() if value is not None}
 
@@ -216,25 +222,22 @@ class Instance:
             with located("max_stores"):
                 changes["max_stores"] = money.to_positive_count(max_stores)
         names = [exclude_stores] if isinstance(exclude_stores, str) else exclude_stores
+        changed = self
         if excluded := [self._find_store(name) for name in names]:
-            changes["offers"] = self.offers.where(~np.isin(self.offers.store, excluded))
-            gone = {self.store_names[store] for store in excluded}
-            changes["bundles"] = tuple(b for b in self.bundles if b.store not in gone)
-        changed = replace(self, **changes) if changes else self
+            changed = self._keeping(~np.isin(self.sellers, excluded))
+        if changes:
+            changed = replace(changed, **changes)
         return changed if within is None else changed._arriving_within(within)
 
     def _arriving_within(self, within: object) -> "Instance":
         with located("within"):
             limit = money.to_count(within)
         days = self.delivery_days
-        count = len(self.offers)
         if unknown_times := np.count_nonzero(days < 0):
             counts = f"{unknown_times:,} of {len(days):,} offers"
             message = f"left out, as no delivery time is stated: {counts}"
             warnings.warn(message, InputWarning, stacklevel=3)
-        keep = (days >= 0) & (days <= limit)
-        bundles = tuple(compress(self.bundles, keep[count:]))
-        return replace(self, offers=self.offers.where(keep[:count]), bundles=bundles)
+        return self._keeping((days >= 0) & (days <= limit))
 
     def available_at(self, time: datetime | str | None = None) -> "Instance":
         """The instance as it stands at some time. No offer in it expires any more.
@@ -245,14 +248,15 @@ class Instance:
         moment = datetime.now(UTC) if time is None else to_time(time)
         if not self.offers.expires:
             return self
-        keep = np.ones(len(self.offers), bool)
+        keep = np.ones(len(self.offers) + len(self.bundles), bool)
         keep[[row for row, end in self.offers.expires.items() if end <= moment]] = False
-        return replace(self, offers=replace(self.offers.where(keep), expires={}))
+        available = self._keeping(keep)
+        return replace(available, offers=replace(available.offers, expires={}))
 
     def fingerprint(self) -> str:
         """A hash of all that bears on a plan or its price; file name and layout play no part."""
         offers = self.offers
-        terms = self._terms()
+        terms = self._terms() | self._variant_keys()
         for store in terms["stores"]:  # a limit on it acts by leaving offers out
             store.pop("delivery_days", None)
         expiries = sorted((row, time.isoformat()) for row, time in offers.expires.items())
@@ -281,11 +285,11 @@ class Instance:
 
     @cached_property
     def product_positions(self) -> dict[str, int]:
-        return _positions(self.products, "products")
+        return positions_by_name(self.products, "products")
 
     @cached_property
     def store_positions(self) -> dict[str, int]:
-        return _positions(self.stores, "stores")
+        return positions_by_name(self.stores, "stores")
 
     @cached_property
     def usable_stock(self) -> money.Integers:
@@ -303,13 +307,18 @@ class Instance:
         return np.minimum(stock, self.quantities).astype(np.int64)
 
     @cached_property
+    def sellers(self) -> money.Integers:
+        """The position of the store of each offer, and then of each bundle."""
+        of_bundles = [self.store_positions[bundle.store] for bundle in self.bundles]
+        return np.append(self.offers.store, np.array(of_bundles, np.int64))
+
+    @cached_property
     def delivery_days(self) -> money.Integers:
         """For each offer, and then each bundle; -1 where no time is stated."""
         stated = [
             -1 if store.delivery_days is None else store.delivery_days for store in self.stores
         ]
-        sellers = [self.store_positions[bundle.store] for bundle in self.bundles]
-        days = np.array(stated, np.int64)[np.append(self.offers.store, np.array(sellers, np.int64))]
+        days = np.array(stated, np.int64)[self.sellers]
         days[list(self.offers.delivery_days)] = list(self.offers.delivery_days.values())
         return days
 
@@ -341,6 +350,11 @@ class Instance:
     @cached_property
     def basket_discount(self) -> Discount | None:
         return self.discount if self.discount and self.discount.scope == "basket" else None
+
+    @property
+    def objective_sign(self) -> int:
+        """-1 for a variant whose objective is maximised, and otherwise 1."""
+        return self.variant.goal.sign if self.variant else 1
 
     def discount_of(self, store: Store) -> Discount | None:
         """The tier discount that applies to a store's own bill.
@@ -380,6 +394,21 @@ class Instance:
             "stores": [store.model_dump(exclude_defaults=True) for store in self.stores],
             **{key: value for key, value in optional.items() if value},
         }
+
+    def _variant_keys(self) -> dict[str, Any]:
+        if not self.variant:
+            return {}
+        return variant_keys(self.variant, self.store_names, len(self.offers))
+
+    def _keeping(self, keep: NDArray[np.bool_]) -> "Instance":
+        """With only some of what is on sale. `keep` is by offer, and then by bundle."""
+        count = len(self.offers)
+        return replace(
+            self,
+            offers=self.offers.where(keep[:count]),
+            bundles=tuple(compress(self.bundles, keep[count:])),
+            variant=self.variant and self.variant.renumbered(np.flatnonzero(keep).tolist()),
+        )
 
     def _find_store(self, name: str) -> int:
         names = self.store_names
@@ -444,10 +473,10 @@ def _to_discount(discount: DiscountLike | None) -> ScopedDiscount | None:
     return NAMED_DISCOUNTS[discount]
 
 
-def _positions(records: Sequence[Product | Store], place: str) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    for position, record in enumerate(records):
-        if (first := positions.setdefault(record.name, position)) != position:
-            cause = f"{quoted(record.name)} is already the name of {place}[{first}]"
-            raise InputError(cause, f"{place}[{position}].name")
-    return positions
+def require_instance(given: object, taker: str) -> None:
+    """Say what to do with a path or a Pyomo model that is given in place of an instance."""
+    if isinstance(given, Instance):
+        return
+    if hasattr(given, "blueprint"):
+        raise TypeError(f"{taker} takes an Instance; ishop_mip.instance_of(model) makes one")
+    raise TypeError(f"{taker} takes an Instance; ishop_mip.read(path) makes one from a file")

@@ -54,6 +54,14 @@ def to_positive_count(value: object) -> int:
     raise InputError("must be at least 1")
 
 
+def to_coefficient(value: object) -> float:
+    """Any number of a variant. It may be negative, and have any decimals."""
+    number = float(value if type(value) is float else _parse(value))
+    if not abs(number) < limits.COEFFICIENT:
+        raise InputError(f"{quoted(value)} is out of range: the limit is {limits.COEFFICIENT:.0e}")
+    return number
+
+
 def to_micros(amount: Decimal) -> int:
     return int(amount.scaleb(DECIMALS, EXACT))
 

@@ -108,6 +108,11 @@ class Offers:
     def price(self) -> NDArray[np.float64]:
         return self.micros / money.MICROS
 
+    @property
+    def numbers(self) -> Integers:
+        """The position that each had before any were left out."""
+        return np.arange(len(self)) if self.origins is None else self.origins
+
     @cached_property
     def with_lot_rules(self) -> set[int]:
         """The offers that do not sell any number of units at one price."""

@@ -15,6 +15,7 @@ from ishop_mip.problem.plan import (
     Plan,
     Purchase,
     bundle_purchases_of,
+    in_order,
     last_arrival,
     purchases_of,
     shortfalls,
@@ -41,10 +42,14 @@ class Outcome:
     statistics: dict[str, Any] = field(default_factory=dict, repr=False)
     reasons: tuple[str, ...] = ()  # why there is no plan, or no proof
     interrupted: bool = False
-    # The value of a user's model. Where there is one, the status, bound and gap refer to it.
+    # The value of a variant or of a user's model. The status, bound and gap then refer to it.
     objective: float | None = None
     budget: Decimal | None = None  # the cap on the total that the plan was bought within
     certificate: Path | None = None  # the file, if one was asked for and could be written
+    variables: dict[str, float] = field(default_factory=dict, repr=False)  # a variant's own
+    objectives: tuple[float, ...] = field(default=(), repr=False)  # for each point of the trace
+    evaluations_at: tuple[int, ...] = field(default=(), repr=False)  # likewise, for a search
+    limit_reached: str | None = field(default=None, repr=False)  # see `stopped_by`
 
     def __post_init__(self) -> None:
         # NumPy's numbers cannot be written as JSON.
@@ -59,9 +64,22 @@ class Outcome:
         return None if self.exact_total is None else float(self.exact_total)
 
     @property
+    def value(self) -> float | None:
+        """What the status and the bound refer to: the objective if there is one, or the total."""
+        return self.total if self.objective is None else self.objective
+
+    @property
+    def stopped_by(self) -> str:
+        """What ended the run: "proof", "gap", "target", "time", "iterations", "patience",
+        "evaluations" or "interrupt"; or "end", if the method had nothing more to do."""
+        if self.status in ("optimal", "infeasible"):
+            return "proof"
+        return "interrupt" if self.interrupted else self.limit_reached or "end"
+
+    @property
     def gap(self) -> float | None:
         """(total - lower_bound) / total, or the same distance for the `objective`."""
-        value = self.total if self.objective is None else self.objective
+        value = self.value
         if value is None or self.lower_bound is None:
             return None
         distance = abs(value - self.lower_bound)
@@ -115,24 +133,34 @@ class Outcome:
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "seconds": self.seconds,
-            "purchases": [
-                {key: value for key, value in asdict(purchase).items() if value is not None}
-                for purchase in self.purchases
-            ],
+            "purchases": self._purchase_records(),
             "bundles": [asdict(bundle) for bundle in self.bundles],
             "spares": [{"product": p, "quantity": n} for p, n in self.spares.items()],
             "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
             "delivery_days": self.delivery_days,
             **({} if self.objective is None else {"objective": self.objective}),
+            **({"variables": self.variables} if self.variables else {}),
             **({} if self.budget is None else {"budget": float(self.budget)}),
             **({} if self.certificate is None else {"certificate": str(self.certificate)}),
             "reasons": list(self.reasons),
             "interrupted": self.interrupted,
+            "stopped_by": self.stopped_by,
             "seconds_to_best": self.seconds_to_best,
             "stages": self.stages,
             "statistics": self.statistics,
             "trace": [list(point) for point in self.trace],
         }
+
+    def _purchase_records(self) -> list[dict[str, Any]]:
+        records = [
+            {key: value for key, value in asdict(purchase).items() if value is not None}
+            for purchase in self.purchases
+        ]
+        if self.instance.variant:  # its terms may tell two offers apart that look the same
+            numbers = self.instance.offers.numbers
+            for record, offer in zip(records, in_order(self.instance, self.plan), strict=True):
+                record["offer"] = int(numbers[offer])
+        return records
 
     def to_json(self, **extra: Any) -> str:
         """As `to_dict`, but as text and with every digit of the total.

@@ -1,14 +1,15 @@
 """A plan and its one exact price, computed from the instance's own terms."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 
 from ishop_mip.errors import quoted
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.terms import ZERO, Bundle, Coupon, Discount, Store, Tier
+from ishop_mip.problem.variant import Amounts, Standing
 
 Plan = Mapping[int, int]
 """Units bought, by position in `Instance.offers`. The bundles' positions follow the offers'."""
@@ -74,14 +75,29 @@ class Pricing:
     basket_tier: Tier | None
     total: Decimal
     violations: tuple[str, ...]
+    # For a variant. What depends on its own variables is only known once they have `values`.
+    objective: Decimal | None = None
+    standings: tuple[Standing, ...] = ()
+    values: Sequence[float] | None = None
+
+    @property
+    def value(self) -> Decimal:
+        """What plans are compared by: a variant's objective, and otherwise the total."""
+        return self.total if self.objective is None else self.objective
 
     @property
     def is_valid(self) -> bool:
         return not self.violations
 
 
-def price_plan(instance: Instance, plan: Plan, *, partial: bool = False) -> Pricing:
-    """With `partial`, buying less than the wanted quantity breaks no rule."""
+def price_plan(
+    instance: Instance, plan: Plan, *, partial: bool = False, values: Sequence[float] | None = None
+) -> Pricing:
+    """With `partial`, buying less than the wanted quantity breaks no rule.
+
+    `values` are those of a variant's own variables. Without them, the side constraints that hold
+    such a variable are passed over.
+    """
     orders: dict[int, dict[int, int]] = defaultdict(dict)
     for offer, units in sorted(plan.items()):
         if units:
@@ -93,7 +109,25 @@ def price_plan(instance: Instance, plan: Plan, *, partial: bool = False) -> Pric
         violations = _quantity_violations(instance, plan, partial) + _store_violations(
             instance, bills
         )
-        return Pricing(bills, saving, tier, subtotal - saving, tuple(violations))
+        pricing = Pricing(bills, saving, tier, subtotal - saving, tuple(violations))
+    if not instance.variant:
+        return pricing
+    amounts = amounts_of(instance, plan, pricing)._replace(own=values)
+    standings = tuple(instance.variant.standings(amounts))
+    violations += [f"side constraint: {each}" for each in standings if each.is_broken]
+    return replace(
+        pricing,
+        violations=tuple(violations),
+        objective=instance.variant.objective_at(amounts),
+        standings=standings,
+        values=values,
+    )
+
+
+def amounts_of(instance: Instance, plan: Plan, pricing: Pricing) -> Amounts:
+    """What a priced plan comes to, in each kind of term that a variant can have."""
+    bills = {instance.store_positions[bill.store.name]: bill.total for bill in pricing.bills}
+    return Amounts(plan, bills, pricing.total, pricing.values)
 
 
 def store_of(instance: Instance, position: int) -> int:

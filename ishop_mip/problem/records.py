@@ -1,6 +1,6 @@
 """The base of every validated record, its field types, and its error messages."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Annotated, Any, TypeVar
@@ -92,6 +92,16 @@ class Record(BaseModel):
                 if key not in _KEYS[cls]:
                     raise unknown("key", str(key), _KEYS[cls])
         return data
+
+
+def positions_by_name(records: Iterable[Any], place: str) -> dict[str, int]:
+    """Refuses a name that is given twice."""
+    positions: dict[str, int] = {}
+    for position, record in enumerate(records):
+        if (first := positions.setdefault(record.name, position)) != position:
+            cause = f"{quoted(record.name)} is already the name of {place}[{first}]"
+            raise InputError(cause, f"{place}[{position}].name")
+    return positions
 
 
 def validated(validate: Callable[[Any], T], data: object, place: str = "") -> T:

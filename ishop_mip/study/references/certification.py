@@ -9,7 +9,7 @@ from functools import partial
 from ishop_mip import files
 from ishop_mip.certificates.claim import CheaperPlanError, Claim, NoCertificateError
 from ishop_mip.errors import InputError, InputWarning
-from ishop_mip.problem.check import match_purchases
+from ishop_mip.problem.claims import match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.problem.plan import Plan

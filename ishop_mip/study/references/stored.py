@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, located, quoted
-from ishop_mip.problem.check import check, match_purchases
+from ishop_mip.problem.claims import match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
+from ishop_mip.questions.check import check
 from ishop_mip.study.sources import Source
 from ishop_mip.study.workers.executors import open_pool
 from ishop_mip.study.workers.pool import Pool

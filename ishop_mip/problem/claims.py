@@ -1,10 +1,9 @@
-"""Price anyone's plan, and name each rule that it breaks."""
+"""Find the offers that anyone's plan means."""
 
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, is_dataclass, replace
-from datetime import UTC, datetime
+from dataclasses import asdict, is_dataclass
 from decimal import Decimal
 from json import detect_encoding
 from typing import Any
@@ -20,19 +19,15 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.plan import (
     Plan,
-    Pricing,
     bundle_purchases_of,
     lot_faults,
-    price_plan,
     purchases_of,
 )
 from ishop_mip.problem.positions import is_positional, to_plan
-from ishop_mip.problem.records import Amount, Count, Name, Text, to_time, validated
+from ishop_mip.problem.records import Amount, Count, Name, Text, validated
 
 PlanLike = files.PathLike | Mapping[str, Any] | Iterable[Any] | Any
 """A Result, the path or content of a result file, a list of purchases, or a positional plan."""
-
-_CLAIM_TOLERANCE = Decimal("0.0001")
 
 
 class _Purchase(BaseModel):
@@ -46,6 +41,7 @@ class _Purchase(BaseModel):
     note: Text | None = None
     shipping: Amount | None = None
     lot_fee: Amount | None = None
+    offer: Any = None  # in a variant's result: its number in the instance file
 
 
 class _BundlePurchase(BaseModel):
@@ -66,48 +62,6 @@ class _Claim(BaseModel):
     bundles: list[_BundlePurchase] = []
 
 
-def check(
-    instance: Instance, plan: PlanLike, *, partial: bool = False, at: datetime | str | None = None
-) -> Pricing:
-    """Price a plan exactly, and name each rule that it breaks.
-
-    Args:
-        instance: What the plan is for.
-        plan: A `Result`, a result file or its content, a list of purchases, `{offer position:
-            units}`, or a store position for each product.
-        partial: Whether buying less than the list is allowed.
-        at: Offers that have expired by this time are left out. By default, now.
-
-    Returns:
-        An object with `total`, `is_valid` and `violations`. A wrongly stated total is a violation.
-    """
-    if is_positional(plan):
-        return _check_positions(instance, plan, partial, at)
-    available = instance.available_at(at)
-    lots, faults, claimed = match_purchases(available, plan, before_expiry=instance)
-    pricing = price_plan(available, lots, partial=partial)
-    if not faults and claimed is not None:
-        # A total that has been through a float is only good to about 16 digits.
-        tolerance = max(_CLAIM_TOLERANCE, pricing.total * Decimal("1e-15"))
-        if not pricing.total - tolerance < claimed < pricing.total + tolerance:
-            faults.append(f"total: stated as {claimed}, but it is {money.plain(pricing.total)}")
-    return replace(pricing, violations=(*faults, *pricing.violations))
-
-
-def _check_positions(
-    instance: Instance, positions: Any, partial: bool, at: datetime | str | None
-) -> Pricing:
-    """Positions are those of the instance as it was given, so its expired offers must stay in."""
-    is_vector = not isinstance(positions, Mapping)
-    priced = instance.available_at(at) if is_vector else instance
-    plan = to_plan(priced, positions)
-    moment = to_time(at or datetime.now(UTC))
-    ends = {offer: priced.offers.expires.get(offer) for offer in plan}
-    faults = [f"expiry: offer {k} has expired" for k, end in ends.items() if end and end <= moment]
-    pricing = price_plan(priced, plan, partial=partial)
-    return replace(pricing, violations=(*faults, *pricing.violations))
-
-
 def match_purchases(
     instance: Instance, plan: PlanLike, before_expiry: Instance | None = None
 ) -> tuple[Plan, list[str], Decimal | None]:
@@ -123,7 +77,12 @@ def match_purchases(
     lots, faults = _match_bundles(instance, claim.bundles)
     with_terms = instance.offers.with_lot_rules | instance.offers.shipping.keys()
     whole_lots: dict[tuple[str, str], list[_Purchase]] = defaultdict(list)
+    numbers = instance.offers.numbers
     for purchase in claim.purchases:
+        listed = listings[purchase.product, purchase.store] if instance.variant else []
+        if named := [k for k in listed if _is_named(instance, k, numbers[k], purchase)]:
+            lots[named[0]] += purchase.quantity
+            continue
         if not with_terms.isdisjoint(listings[purchase.product, purchase.store]):
             if purchase.quantity:
                 whole_lots[purchase.product, purchase.store].append(purchase)
@@ -148,6 +107,16 @@ def match_purchases(
     for names, purchases in whole_lots.items():
         faults += _match_lots(instance, listings[names], purchases, lots)
     return dict(+lots), faults, claim.total
+
+
+def _is_named(instance: Instance, offer: int, number: int, purchase: _Purchase) -> bool:
+    """Whether a purchase gives this offer's number, and no other price."""
+    if purchase.offer != number:
+        return False
+    return purchase.price in (
+        None,
+        money.from_micros(instance.offers.unit_micros(offer, purchase.quantity)),
+    )
 
 
 def _match_bundles(

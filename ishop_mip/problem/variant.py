@@ -1,0 +1,203 @@
+"""What makes an instance a variant: side constraints, an objective, and variables of its own."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from typing import NamedTuple
+
+from ishop_mip.errors import quoted
+from ishop_mip.problem import money
+
+# A side constraint may be missed by this share of its terms, which is the noise of floats.
+LEEWAY = Decimal("1e-13")
+_OWN_LEEWAY = Decimal("1e-8")  # on top, where a solver has chosen the value of a variable
+
+Factors = Mapping[int, float]
+
+
+class Amounts(NamedTuple):
+    """What a plan comes to, in each kind of term."""
+
+    buy: Mapping[int, int]  # the plan itself
+    bill: Mapping[int, Decimal]  # by the position of each store that it uses
+    total: Decimal
+    own: Sequence[float] | None  # None while the variant's own variables have no values
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A linear expression. Each mapping goes from a position to its coefficient."""
+
+    buy: Factors = field(default_factory=dict)  # positions as in a Plan, so bundles come last
+    used: Factors = field(default_factory=dict)
+    bill: Factors = field(default_factory=dict)
+    total: float = 0.0
+    own: Factors = field(default_factory=dict)
+
+    def at(self, amounts: Amounts) -> list[Decimal]:
+        """The value of each term that is not zero."""
+        pairs = [
+            *_matching(self.buy, amounts.buy),
+            *_matching(self.used, dict.fromkeys(amounts.bill, 1)),
+            *_matching(self.bill, amounts.bill),
+            (self.total, amounts.total),
+        ]
+        if amounts.own is not None:
+            pairs += [(factor, exact(amounts.own[k])) for k, factor in self.own.items()]
+        return [exact(factor) * amount for factor, amount in pairs]
+
+    def renumbered(self, positions: Mapping[int, int]) -> "Terms":
+        """For an instance that has only these offers and bundles, at these new positions."""
+        buy = {positions[k]: factor for k, factor in self.buy.items() if k in positions}
+        return replace(self, buy=buy)
+
+
+@dataclass(frozen=True)
+class SideConstraint:
+    """Its terms must add up to a number between its limits."""
+
+    name: str
+    terms: Terms
+    at_least: float = -math.inf
+    at_most: float = math.inf
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What a variant minimises or maximises in place of the total."""
+
+    terms: Terms
+    constant: float = 0.0
+    sign: int = 1  # -1 if it is maximised
+
+
+@dataclass(frozen=True)
+class OwnVariable:
+    """A number that the solver chooses beside the plan."""
+
+    name: str
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    is_integer: bool = False
+
+    @property
+    def has_a_value(self) -> bool:
+        if self.is_integer and math.isfinite(self.at_least):
+            return math.ceil(self.at_least) <= self.at_most
+        return self.at_least <= self.at_most
+
+
+class Standing(NamedTuple):
+    """How a plan stands to one side constraint."""
+
+    constraint: SideConstraint
+    value: Decimal
+    excess: Decimal  # beyond its nearer limit; below zero within the limits
+    noise: Decimal
+
+    @property
+    def is_broken(self) -> bool:
+        return self.excess > self.noise
+
+    @property
+    def is_binding(self) -> bool:
+        """Whether the plan lies just on a limit."""
+        return abs(self.excess) <= self.noise
+
+    def __str__(self) -> str:
+        rule = self.constraint
+        limits = []
+        if rule.at_least == rule.at_most:
+            limits.append(f"exactly {shown(rule.at_most)}")
+        else:
+            if rule.at_least > -math.inf:
+                limits.append(f"at least {shown(rule.at_least)}")
+            if rule.at_most < math.inf:
+                limits.append(f"at most {shown(rule.at_most)}")
+        return (
+            f"{quoted(rule.name)} comes to {shown(self.value)}, and must be {' and '.join(limits)}"
+        )
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The part of an instance that a user has added to its model."""
+
+    constraints: tuple[SideConstraint, ...] = ()
+    objective: Objective | None = None  # None for the total
+    variables: tuple[OwnVariable, ...] = ()
+
+    @property
+    def goal(self) -> Objective:
+        """The objective, be it the total or another."""
+        return self.objective or Objective(Terms(total=1.0))
+
+    def objective_at(self, amounts: Amounts) -> Decimal | None:
+        """None if that depends on variables that have no values."""
+        goal = self.goal
+        if goal.terms.own and amounts.own is None:
+            return None
+        with localcontext(money.EXACT):
+            return sum(goal.terms.at(amounts), exact(goal.constant))
+
+    def grain(self, money_grain: Fraction) -> Fraction:
+        """The objectives of any two plans differ by a multiple of it; or it is zero.
+
+        `money_grain` must divide every bill and every total.
+        """
+        terms = self.goal.terms
+        if not all(self.variables[k].is_integer for k in terms.own):
+            return Fraction(0)
+        counted = {*terms.buy.values(), *terms.used.values(), *terms.own.values()}
+        steps = [Fraction(exact(factor)) for factor in counted]
+        steps += [Fraction(exact(f)) * money_grain for f in {terms.total, *terms.bill.values()}]
+        denominator = math.lcm(*(step.denominator for step in steps))
+        return Fraction(math.gcd(*(int(step * denominator) for step in steps)), denominator)
+
+    def standings(self, amounts: Amounts) -> Iterator[Standing]:
+        """For each side constraint but those with variables that have no values."""
+        for constraint in self.constraints:
+            if amounts.own is not None or not constraint.terms.own:
+                yield _standing(constraint, amounts)
+
+    def renumbered(self, kept: Sequence[int]) -> "Variant":
+        """For an instance that has only the offers and bundles at these positions."""
+        positions = {old: new for new, old in enumerate(kept)}
+        constraints = tuple(
+            replace(each, terms=each.terms.renumbered(positions)) for each in self.constraints
+        )
+        objective = self.objective
+        if objective:
+            objective = replace(objective, terms=objective.terms.renumbered(positions))
+        return Variant(constraints, objective, self.variables)
+
+
+def exact(number: float) -> Decimal:
+    """The decimal that a float is written as, so that 0.1 is a tenth."""
+    return Decimal(repr(number))
+
+
+def shown(number: Decimal | float) -> str:
+    """For a person, and so without the noise of floats."""
+    return f"{float(number) + 0.0:.12g}"
+
+
+def _matching(
+    factors: Factors, amounts: Mapping[int, int] | Mapping[int, Decimal]
+) -> list[tuple[float, int | Decimal]]:
+    return [(factors[k], amounts[k]) for k in factors.keys() & amounts.keys()]
+
+
+def _standing(constraint: SideConstraint, amounts: Amounts) -> Standing:
+    with localcontext(money.EXACT):
+        terms = constraint.terms.at(amounts)
+        value = sum(terms, Decimal(0))
+        above = value - exact(constraint.at_most)
+        below = exact(constraint.at_least) - value
+        limit = constraint.at_most if above >= below else constraint.at_least
+        noise = LEEWAY * sum(map(abs, terms), abs(exact(limit)))
+        if constraint.terms.own:
+            noise += _OWN_LEEWAY * exact(max(1.0, *map(abs, constraint.terms.own.values())))
+        return Standing(constraint, value, max(above, below), noise)
