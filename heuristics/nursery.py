@@ -1,5 +1,6 @@
 """Where the memetic algorithm and the swarm make their new plans, on one thread or several."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -13,7 +14,7 @@ from heuristics.operators import Child, Individual
 from heuristics.operators.mutation import SHORTEST_LIST
 from heuristics.parameters import PopulationParameters
 from heuristics.search.factory import SearcherFactory, searcher_factory
-from heuristics.search.searcher import ENDLESS
+from heuristics.search.searcher import ENDLESS, Searcher
 
 
 class Nursery:
@@ -32,9 +33,11 @@ class Nursery:
         mapper: Mapper = map,
         make_searcher: SearcherFactory | None = None,
         most_work: float = ENDLESS,
+        count: Callable[[int], float] = lambda _: math.inf,
     ) -> None:
         """`report` is told every plan. `make_searcher` saves building the market's tables again,
-        and `most_work` is for each plan."""
+        and `most_work` is for each plan. `count` is told the evaluations that were made, and says
+        how many are left."""
         self.market = market
         self.rng = rng
         self.cross = parameters.cross or operators.order_crossover
@@ -49,6 +52,8 @@ class Nursery:
         self._children = [Child(searcher, most_work) for searcher in self._searchers]
         self._report = report
         self._map = mapper
+        self._count = count
+        self._most_trials = self._trials
 
     @property
     def work(self) -> float:
@@ -57,12 +62,18 @@ class Nursery:
     def make_each(self, make: Callable[..., None], *arguments: Iterable[Any]) -> list[Individual]:
         """Call `make(child, rng, ...)` for every child, and return the plans that they become."""
 
-        def made(child: Child, *others: Any) -> Individual:
+        def made(searcher: Searcher, child: Child, *others: Any) -> tuple[Individual, int]:
+            before = searcher.evaluations
             make(child, *others)
-            return child.as_individual()
+            return child.as_individual(), max(1, searcher.evaluations - before)
 
+        share = self._count(0) / len(self._children)
+        self._trials = max(0, math.ceil(min(self._most_trials, share - 1)))
         plans = []
-        for plan in self._map(made, self._children, self._streams, *arguments):
+        for plan, evaluations in self._map(
+            made, self._searchers, self._children, self._streams, *arguments
+        ):
+            self._count(evaluations)
             self._report(lots_of(plan))
             plans.append(plan)
         return plans

@@ -16,6 +16,7 @@ __all__ = [
 Share = Annotated[float, Field(ge=0, le=1)]
 Weight = Annotated[float, Field(ge=0, le=1000)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
+Budget = Annotated[int, Field(ge=1, le=10**18)]
 Size = Annotated[int, Field(ge=2, le=10_000)]
 
 
@@ -37,6 +38,7 @@ class Stopping:
 
     iterations: Count | None = None
     patience: Count | None = None  # iterations in a row without a better plan
+    evaluations: Budget | None = None  # plans priced
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.records import Floats, Integers, Records, record_type
+from heuristics.core.side import NO_SIDE, Side
 
 _MANY_UNITS = 50  # per product
 
@@ -87,10 +88,11 @@ class Market(NamedTuple):
     stores: Records  # each store's range of `by_store` and of `pieces`
     pieces: Records
     basket: Records  # pieces of the total, as a function of the sum of the bills
-    penalty: float  # more than the bills of any plan add up to
+    penalty: float  # more than the bills or the cost of any plan
     # Adding goods of cost c to an order adds at least least_rate * c - largest_drop to its bill.
     least_rate: float
     largest_drop: float
+    side: Side = NO_SIDE
 
     @classmethod
     def build(
@@ -154,7 +156,12 @@ class Market(NamedTuple):
     def restricted(self, offers: Records, pieces: Records) -> "Market":
         """The same shopping list, on some of the offers and pieces."""
         rules = (self.basket, self.stores["scale"], self.penalty)
-        return Market.build(self.demand, offers, pieces, *rules)
+        market = Market.build(self.demand, offers, pieces, *rules)
+        return market.with_side(self.side, self.penalty) if self.side.exists else market
+
+    def with_side(self, side: Side, penalty: float) -> "Market":
+        """As a variant. Any offer may then be the best, however high its price."""
+        return self._replace(side=side, penalty=penalty, largest_drop=penalty)
 
     def allows(self, candidate: Candidate) -> bool:
         return candidate.cost < self.penalty

@@ -52,6 +52,7 @@ def paper_swarm(
     for iteration, _ in enumerate(incumbent.iterations(parameters)):
         inertia = parameters.inertia * parameters.damping**iteration
         _iterate(vectors.market, vectors.cart, swarm, rates, inertia)
+        incumbent.count_evaluations(parameters.particles)
         plan = vectors.at(bests[_LEADER:])
         best_costs[_LEADER] = vectors.improve(plan, BEST_IMPROVEMENT)[0]
         bests[_LEADER] = vectors.positions(plan[0])

@@ -38,6 +38,7 @@ class Vectors:
         """Improve the plans in place, record the best of them, and return their costs."""
         costs = np.full(len(plans), np.inf)
         improve_all(self.market, self.cart, self.store_order, plans, costs, how)
+        self._incumbent.count_evaluations(len(plans))
         if len(plans) and costs[best := costs.argmin()] < self._incumbent.cost:
             self._incumbent.offer(Candidate(costs[best], plans[best].copy(), self.market.quantity))
         return costs

@@ -19,14 +19,22 @@ from heuristics.search.cart import (
     is_loose,
     is_spent,
     move,
+    rank_of,
     resum,
+    retally,
     undo,
+    weigh_rows,
 )
 from heuristics.search.frrmab import Bandit, choose, reward
 from heuristics.search.local_search import descend, enqueue, enqueue_changed
 from heuristics.search.store_moves import MOVES, close_surplus, perturb
 
 _KINDS = len(MOVES)
+# How the weights of a variant's rows change after a trial, and in each round of a repair.
+_GROWTH = 1.05
+_DECAY = 0.98
+_REPAIR_GROWTH = 2.0
+_REPAIR_ROUNDS = 10
 
 
 @kernel
@@ -78,10 +86,28 @@ def _release(cart: Cart) -> None:
     state.kept = state.banned = NONE
 
 
+@helper
+def _settle(market: Market, cart: Cart) -> None:
+    """Local search on every order. In a variant it is repeated under ever higher weights, until
+    the rows hold."""
+    for _ in range(_REPAIR_ROUNDS):
+        for store in range(len(cart.orders)):
+            if cart.orders[store].items:
+                enqueue(cart, store, True)
+        descend(market, cart, NONE)
+        resum(cart)
+        if not len(cart.tallies):
+            return
+        retally(market, cart)
+        if is_spent(cart) or not weigh_rows(market, cart, _REPAIR_GROWTH, 1.0):
+            return
+
+
 @embedded
 def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> float:
     """A store-level move and the local search after it; undone unless it ends under `ceiling`."""
     state = cart.state[0]
+    state.trials += 1
     mark = state.changes
     bills = state.bills
     before = cost_of(market, cart)
@@ -125,11 +151,9 @@ def explore(
     began = cart.state[0].work
     cart.state[0].most_work = began + most_work
     close_surplus(market, cart, NONE)
-    for store in range(len(cart.orders)):
-        if cart.orders[store].items:
-            enqueue(cart, store, True)
-    descend(market, cart, NONE)
-    resum(cart)
+    if len(cart.tallies):
+        weigh_rows(market, cart, 1 / _REPAIR_GROWTH, 1 / _REPAIR_GROWTH)
+    _settle(market, cart)
     cost = cost_of(market, cart)
     best_cost = np.inf
     count = 0
@@ -137,8 +161,8 @@ def explore(
         cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.missing)
     for trial in range(-mutations, trials + 1):
         is_over = is_spent(cart)
-        if (trial >= 0 or is_over) and improves(cost, best_cost):
-            best_cost = cost
+        if (trial >= 0 or is_over) and improves(rank_of(market, cart, cost), best_cost):
+            best_cost = rank_of(market, cart, cost)
             count = copy_lots(cart, best_offers, best_units)
         if trial == trials or is_over:
             break
@@ -156,4 +180,8 @@ def explore(
             reward(bandit, kind, before, cost)
         if before >= market.penalty:
             resum(cart)
+        if len(cart.tallies):
+            if weigh_rows(market, cart, _GROWTH, _DECAY) and trial + 1 == trials:
+                _settle(market, cart)
+            cost = cost_of(market, cart)
     return count

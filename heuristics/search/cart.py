@@ -15,6 +15,7 @@ from heuristics.core.ranks import RANK
 from heuristics.core.records import Integers, Records, record_type
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
+from heuristics.search.tallies import charged_cost, fresh_tallies, reweigh, tally
 
 ORDER = record_type(goods="i8", items="i8", carriage="i8", bill="f8", is_queued="?", has_shrunk="?")
 LOTS = record_type(first="i8", end="i8")
@@ -25,12 +26,17 @@ STATE = record_type(
     wrong="i8",  # products of which too few or too many are bought
     changes="i8",
     work="i8",  # offers looked at: a measure of time that does not depend on the clock
+    trials="i8",  # store-level moves, each of which ends in a priced plan
     most_work="i8",  # at which the present search ends
     queued="i8",
     kept="i8",  # a store that local search must not take from, to protect a move
     banned="i8",  # one that it must not open
     step_size="i8",  # no step of the search makes more changes
     usual_loss="f8",  # of a store-level move that makes the plan worse
+    # In a variant.
+    accepted="f8",  # the sum of the bills of the orders that their stores take
+    charges="f8",  # for the rows that are over their limits
+    breaks_a_row="?",  # as of the last `weigh_rows`
 )
 NONE = -1
 
@@ -48,6 +54,7 @@ class Cart(NamedTuple):
     queue: Integers  # stores whose orders have changed since local search last saw them
     sources: Records  # for `cheapest_way`
     ranks: Records
+    tallies: Records  # by row of a variant
     random: NDArray[np.uint64]
     halt: Integers  # another thread sets halt[0] to stop the search
 
@@ -76,6 +83,7 @@ class Cart(NamedTuple):
             queue=np.zeros(len(market.stores), np.int64),
             sources=np.zeros(longest, SOURCE),
             ranks=np.zeros(longest, RANK),
+            tallies=fresh_tallies(market.side),
             random=np.zeros(1, np.uint64),
             halt=halt,
         )
@@ -125,7 +133,17 @@ def bills_to_beat(market: Market, cost: float) -> float:
 
 @inline
 def cost_of(market: Market, cart: Cart) -> float:
-    return _cost_with(market, cart, 0.0, cart.state[0].stores)
+    """What the search minimises: the total, or a variant's objective with its rows' charges."""
+    total = _cost_with(market, cart, 0.0, cart.state[0].stores)
+    if len(cart.tallies) and total < market.penalty:
+        return charged_cost(market, cart.tallies, cart.state[0].charges, total)
+    return total
+
+
+@inline
+def rank_of(market: Market, cart: Cart, cost: float) -> float:
+    """The cart's cost as a Candidate has it: a broken side constraint adds the penalty."""
+    return cost + market.penalty if cart.state[0].breaks_a_row else cost
 
 
 @inline
@@ -186,7 +204,16 @@ def improves(cost: float, reference: float) -> bool:
 
 @helper
 def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
-    """What buying `units` more from an offer (fewer, if negative) adds to its store's bill."""
+    """What buying `units` more from an offer (fewer, if negative) adds to its store's bill.
+
+    In a variant it is what that adds to the cost, as if the list were complete.
+    """
+    if len(cart.tallies):
+        before = _unfinished_cost(market, cart)
+        _apply(market, cart, offer, units)
+        after = _unfinished_cost(market, cart)
+        _apply(market, cart, offer, -units)
+        return after - before
     entry = market.offers[offer]
     order = cart.orders[entry.store]
     goods = order.goods + added_goods(market, cart, offer, units)
@@ -199,6 +226,8 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
 @helper
 def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
     """The true cost of the plan if `units` went from one loose offer to another, in O(1)."""
+    if len(cart.tallies):
+        return _cost_by_trial(market, cart, source, target, units)
     old = market.offers[source]
     new = market.offers[target]
     state = cart.state[0]
@@ -217,6 +246,42 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
     if joined.items == 0:
         stores += 1
     return _cost_with(market, cart, added, stores)
+
+
+@helper
+def _unfinished_cost(market: Market, cart: Cart) -> float:
+    state = cart.state[0]
+    total = total_of(market, state.accepted, 0)
+    refusals = state.bills - state.accepted
+    return charged_cost(market, cart.tallies, state.charges, total) + refusals
+
+
+@helper
+def _cost_by_trial(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
+    """Makes a move and takes it back. The sums are put back too, or their rounding would grow."""
+    state = cart.state[0]
+    sums = (state.bills, state.accepted, state.charges)
+    _apply(market, cart, source, -units)
+    _apply(market, cart, target, units)
+    cost = cost_of(market, cart)
+    _apply(market, cart, target, -units)
+    _apply(market, cart, source, units)
+    state.bills, state.accepted, state.charges = sums
+    return cost
+
+
+@inline
+def _if_accepted(market: Market, bill: float) -> float:
+    return bill if bill < market.penalty else 0.0
+
+
+@helper
+def _tally_order(market: Market, cart: Cart, store: int, opened: int, billed: float) -> None:
+    state = cart.state[0]
+    state.accepted += billed
+    state.charges += tally(market, cart.tallies, market.side.first_bill + store, billed)
+    if opened:
+        state.charges += tally(market, cart.tallies, market.side.first_used + store, float(opened))
 
 
 @inline
@@ -251,6 +316,7 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
             slot += 1
         span.end -= 1
         cart.lots[slot] = cart.lots[span.end]
+    stores = state.stores
     if order.items == 0:
         state.stores += 1
     if order.items == -entry.items * units:
@@ -259,6 +325,10 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
     order.carriage += entry.carriage * units
     state.work += 2 + (end - first) // 2
     bill = bill_of(market, entry.store, order.goods, order.items, order.carriage)
+    if len(cart.tallies):
+        billed = _if_accepted(market, bill) - _if_accepted(market, order.bill)
+        _tally_order(market, cart, entry.store, state.stores - stores, billed)
+        state.charges += tally(market, cart.tallies, entry.origin, float(units))
     state.bills += bill - order.bill
     order.bill = bill
 
@@ -306,6 +376,33 @@ def resum(cart: Cart) -> None:
     cart.state[0].bills = bills
 
 
+@helper
+def weigh_rows(market: Market, cart: Cart, growth: float, decay: float) -> bool:
+    """Change the weights of a variant's rows as `reweigh` does. Returns whether any has grown."""
+    state = cart.state[0]
+    total = total_of(market, state.accepted, 0)
+    state.charges, has_grown, state.breaks_a_row = reweigh(
+        market, cart.tallies, total, growth, decay
+    )
+    state.work += len(cart.tallies) // 4
+    return has_grown
+
+
+@helper
+def retally(market: Market, cart: Cart) -> None:
+    """As `resum`, for a variant's rows."""
+    for row in range(len(cart.tallies)):
+        cart.tallies[row].over = market.side.rows[row].held - market.side.rows[row].limit
+    cart.state[0].accepted = 0.0
+    for store in range(len(cart.orders)):
+        if cart.orders[store].items:
+            _tally_order(market, cart, store, 1, _if_accepted(market, cart.orders[store].bill))
+    for span in cart.spans:
+        for offer in cart.lots[span.first : span.end]:
+            tally(market, cart.tallies, market.offers[offer].origin, float(cart.bought[offer]))
+    weigh_rows(market, cart, 1.0, 1.0)
+
+
 @inline
 def is_held(market: Market, cart: Cart, offer: int) -> bool:
     """At any of its prices. The offer must be no bundle."""
@@ -347,7 +444,9 @@ def load(market: Market, cart: Cart, offers: Integers, units: Integers) -> float
         else:
             left_out += 1
     resum(cart)
-    return cost_of(market, cart) + left_out * market.penalty
+    if len(cart.tallies):
+        retally(market, cart)
+    return rank_of(market, cart, cost_of(market, cart)) + left_out * market.penalty
 
 
 @kernel

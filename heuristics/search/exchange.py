@@ -49,6 +49,8 @@ class Basis(NamedTuple):
 def can_exchange(market: Market) -> bool:
     products = market.products
     is_bundled = products["end_holder"] > products["first_holder"]
+    if market.side.exists:  # it sees only the bills
+        return False
     return bool(
         market.has_many_units and is_bundled.mean() > 0.5 and len(products) <= _MOST_PRODUCTS
     )

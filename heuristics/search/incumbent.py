@@ -30,7 +30,12 @@ class Incumbent:
         self.trace: list[tuple[float, float]] = []  # the time and cost of each improvement
         self.target = -math.inf  # a plan this cheap stops the run
         self.iterations_done: int | None = None  # None until a search has begun
+        self.evaluations: int | None = None  # likewise; the plans that it has priced
+        self.evaluations_at: list[int] = []  # for each point of the trace
+        self.stopped_by: str | None = None  # the search's own rule that ended it
         self.listener: Callable[[Candidate, str], object] | None = None  # of every allowed plan
+        # For a variant: gives a plan its exact cost, with the best values for its own variables.
+        self.reprice: Callable[[Candidate], Candidate] | None = None
         self._clock = clock
         self._lock = threading.Lock()
 
@@ -46,12 +51,17 @@ class Incumbent:
         """Keep a plan if it is allowed and the best so far, and say whether it was."""
         if not self.market.allows(plan):
             return False
+        if self.reprice and (plan.cost < self.cost or len(self.market.side.own)):
+            plan = self.reprice(plan)
+            if not self.market.allows(plan):
+                return False
         if self.listener:
             self.listener(plan, source)
         with self._lock:
             if plan.cost >= self.cost * (1 - _LEAST_GAIN):
                 return False
             self.trace.append((self._clock(), plan.cost))
+            self.evaluations_at.append(self.evaluations or 0)
             self.source = str(source)
             self.plan = plan
         if plan.cost <= self.target:
@@ -65,11 +75,25 @@ class Incumbent:
     def count_iterations(self, count: int = 1) -> None:
         self.iterations_done = (self.iterations_done or 0) + count
 
+    def count_evaluations(self, count: int) -> None:
+        self.evaluations = (self.evaluations or 0) + count
+
+    def evaluations_left(self, stopping: Stopping) -> float:
+        return (stopping.evaluations or math.inf) - (self.evaluations or 0)
+
     def iterations(self, stopping: Stopping) -> Iterator[int]:
         """Go on until a rule says stop. Yields how many in a row have brought no gain."""
         self.count_iterations(0)
         done = stale = 0
-        while not self.is_stopped and done != stopping.iterations and stale != stopping.patience:
+        while not self.is_stopped:
+            reached = {
+                "evaluations": self.evaluations_left(stopping) <= 0,
+                "iterations": done == stopping.iterations,
+                "patience": stale == stopping.patience,
+            }
+            self.stopped_by = next((rule for rule in reached if reached[rule]), None)
+            if self.stopped_by:
+                return
             cost = self.cost
             yield stale
             self.count_iterations()

@@ -28,9 +28,14 @@ from heuristics.search.cart import (
 
 @inline
 def basket_reach(market: Market, cart: Cart) -> float:
-    """How far the bills could rise with the total still falling, thanks to a basket tier."""
+    """How far the bills could rise with the cost still falling, thanks to a basket tier.
+
+    In a variant that is only a guess.
+    """
     if cart.state[0].stores > market.max_stores or cart.state[0].wrong:
         return market.penalty
+    if len(cart.tallies):
+        return cart.state[0].charges + market.side.usual_price
     reach = bills_to_beat(market, cost_of(market, cart)) - cart.state[0].bills
     return reach if reach > 0.5 else 0.0
 

@@ -29,6 +29,7 @@ class Searcher:
         self.rng = rng
         self._cart = Cart.empty(market, halt)
         self._plan: Candidate | None = None  # the cart's, unless that has changed since
+        self._finished = 0  # plans that a search has ended in
         self._cart.random[0] = rng.integers(2**63)
         self._bandit = Bandit.fresh(len(MOVES), _WINDOW, _SCALE if adapt else _ROUND_ROBIN, _DECAY)
 
@@ -36,6 +37,11 @@ class Searcher:
     def work(self) -> float:
         """Counted, in units that take about a second."""
         return int(self._cart.state["work"][0]) * speeds.SEARCH_LOOK
+
+    @property
+    def evaluations(self) -> int:
+        """The plans that it has priced: one for each trial, and one for each search."""
+        return self._finished + int(self._cart.state["trials"][0])
 
     def load(self, offers: Integers, units: Integers) -> Candidate:
         """Price these lots as they are."""
@@ -54,6 +60,7 @@ class Searcher:
         offers, units = np.empty((2, len(self._cart.lots)), np.int64)
         looks = 1 + int(most_work / speeds.SEARCH_LOOK)
         count = 0
+        self._finished += 1
         steering = self._bandit, mutations, trials, float(temperature), looks
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)

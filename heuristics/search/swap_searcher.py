@@ -46,5 +46,6 @@ class SwapSearcher(Searcher):
         )
         # Below the basket's top tier, the lowest bills need not give the lowest total.
         if market.basket["low"][-1] <= bills < market.penalty - 0.5:
+            self._finished += 1 + mutations + trials
             return self.load(offers, market.quantity.copy())
         return super().explore(trials, temperature, mutations, most_work)

@@ -48,6 +48,8 @@ class _Trade(NamedTuple):
 
 
 def can_trim(market: Market) -> bool:
+    if market.side.exists:  # it sees only the bills
+        return False
     return bool(market.pieces["low"].any()) and not market.has_many_units
 
 

@@ -38,9 +38,14 @@ def _find(purchases: Purchases, product: int, store: int, stores: int) -> int:
 
 @kernel
 def price_vectors(
-    market: Market, purchases: Purchases, orders: Records, plans: Integers, totals: Floats
+    market: Market,
+    purchases: Purchases,
+    orders: Records,
+    plans: Integers,
+    totals: Floats,
+    by_store: Floats,
 ) -> None:
-    """`orders` must be zero, and is left so."""
+    """`orders` must be zero, and is left so. If `by_store` has rows, it gets the bills."""
     market = by_pointer(market)
     purchases = by_pointer(purchases)
     for row in range(len(plans)):
@@ -60,7 +65,10 @@ def price_vectors(
         for store in plan:
             order = orders[store]
             if order.items:
-                bills += bill_of(market, store, order.goods, order.items, order.carriage)
+                bill = bill_of(market, store, order.goods, order.items, order.carriage)
+                bills += bill
+                if len(by_store):
+                    by_store[row, store] = bill
                 used += 1
                 order.goods = order.carriage = order.items = 0
         total = total_of(market, bills, used)
