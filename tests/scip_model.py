@@ -15,6 +15,7 @@ class Scip:
     def __init__(self, data):
         self.model = model = Model()
         model.hideOutput()
+        self.items_at = {}
         model.setPresolve(SCIP_PARAMSETTING.OFF)  # it cuts off the optimum of some of these
         model.setParams({"limits/gap": 0.0, "numerics/feastol": 1e-8})
         allowed = {p["name"]: p["quantity"] + p.get("spares", 0) for p in data["products"]}
@@ -44,7 +45,41 @@ class Scip:
         total = quicksum(rate * bill for rate, bill in zip(rates, bills, strict=True))
         if discount.get("scope") == "basket":
             total = total - self.tier_saving(discount, total)
-        model.setObjective(total)
+        names = [store["name"] for store in data["stores"]]
+        count = len(data["offers"])
+        self.amounts = {
+            "buy": {str(k): x for k, (_, x) in enumerate(bought[:count])},
+            "buy_bundle": {str(k): x for k, (_, x) in enumerate(bought[count:])},
+            "items": self.items_at,
+            "used": dict(zip(names, used, strict=True)),
+            "bill": {s: r * b / 100 for s, r, b in zip(names, rates, bills, strict=True)},
+        }
+        self.total = total
+        self.add_variant(data)
+
+    def add_variant(self, data):
+        model = self.model
+        self.amounts["variables"] = {
+            each["name"]: model.addVar(
+                vtype="I" if each.get("integer") else "C",
+                lb=each.get("at_least"),
+                ub=each.get("at_most"),
+            )
+            for each in data.get("variables", [])
+        }
+        for rule in data.get("constraints", []):
+            if "at_most" in rule:
+                model.addCons(self.hundredfold(rule) <= 100 * rule["at_most"] + 1e-7)
+            if "at_least" in rule:
+                model.addCons(self.hundredfold(rule) >= 100 * rule["at_least"] - 1e-7)
+        objective = data.get("objective", {"total": 1})
+        model.setObjective(self.hundredfold(objective), objective.get("sense", "minimize"))
+
+    def hundredfold(self, terms):
+        value = terms.get("total", 0) * self.total + 100 * terms.get("constant", 0)
+        for kind, amounts in self.amounts.items():
+            value += quicksum(100 * f * amounts[key] for key, f in terms.get(kind, {}).items())
+        return value
 
     def lot(self, sale, most):
         units = self.model.addVar(vtype="I", ub=min(sale.get("stock", most), most))
@@ -98,6 +133,7 @@ class Scip:
         items = quicksum(
             x * part.get("quantity", 1) for sale, x in here for part in sale.get("contents", [sale])
         )
+        self.items_at[store["name"]] = items
         used = self.at_least(items, 1, self.items)
         model.addCons(goods >= cents(store.get("minimum_order", 0)) * used)
         bands = (

@@ -17,6 +17,8 @@ def least_bills(market: Market) -> float:
     cheapest[is_bundled] = np.minimum(cheapest[is_bundled], bundles["cost"] / bundles["items"])
     if np.isinf(cheapest).any():
         return np.inf  # no lot of some product fits its quantity
+    if market.side.exists:  # bounds are on its cost, which need not rise with the bills
+        return 0.0
     goods = market.least_rate * float(cheapest @ market.quantity)
     rebates = -np.minimum(market.pieces["fixed"], 0).sum()
     return max(0.0, goods * (1 - 1e-12) - rebates)

@@ -33,12 +33,17 @@ class LinearProgram:
         self._columns: list[list[Any]] = []
         self._rows: list[list[Any]] = []
         self._entries: list[list[Any]] = []
+        self._added_costs: list[tuple[Integers, Floats]] = []
         self._column_count = self._row_count = 0
 
     def add_columns(self, cost: Floats, lower: ArrayLike, upper: ArrayLike) -> Integers:
         self._columns.append([cost, _spread(lower, len(cost)), _spread(upper, len(cost))])
         self._column_count += len(cost)
         return np.arange(self._column_count - len(cost), self._column_count)
+
+    def add_costs(self, columns: Integers, costs: Floats) -> None:
+        """On top of those that the columns have."""
+        self._added_costs.append((columns, costs))
 
     def add_rows(self, count: int, lower: ArrayLike, upper: ArrayLike) -> Integers:
         self._rows.append([_spread(lower, count), _spread(upper, count)])
@@ -76,6 +81,9 @@ class LinearProgram:
         cells, cell_of = np.unique(columns * self._row_count + rows, return_inverse=True)
         columns, rows = np.divmod(cells, self._row_count)
         values = np.bincount(cell_of, values)
+        costs, lower, upper = map(np.concatenate, zip(*self._columns, strict=True))
+        for added in self._added_costs:
+            np.add.at(costs, *added)
         highs = highspy.Highs()
         settings = {"output_flag": False, "presolve": "off"}
         for name, value in (settings | {"simplex_iteration_limit": _PIVOTS_AT_A_TIME}).items():
@@ -87,7 +95,9 @@ class LinearProgram:
             int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize),
             0.0,
-            *map(np.concatenate, zip(*self._columns, strict=True)),
+            costs,
+            lower,
+            upper,
             *map(np.concatenate, zip(*self._rows, strict=True)),
             starts(columns, self._column_count).astype(np.int32),
             rows.astype(np.int32),

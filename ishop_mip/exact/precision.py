@@ -7,7 +7,6 @@ import numpy as np
 
 from heuristics.core.market import Market
 from ishop_mip.exact.float_error import FLOAT_ERROR
-from ishop_mip.problem.money import LEAST_GAIN
 
 FINEST_STEP = 1e-9  # of a total: no proof looks for a smaller gain
 _UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth a search
@@ -22,9 +21,10 @@ _MOST_STEPS = 1e13  # in the dearest plan's total
 class Precision:
     """What counts as a proof in one market. All amounts are in its units."""
 
-    def __init__(self, market: Market, grain: float, money_per_unit: float) -> None:
+    def __init__(self, market: Market, grain: float, tolerance: float) -> None:
+        """A proof must rule out a gain of `tolerance`, and no gain is less than `grain`."""
         self._grain = grain
-        self._tolerance = float(LEAST_GAIN) / money_per_unit
+        self._tolerance = tolerance
         self._basket = market.basket[["low", "high", "rate", "fixed"]].tolist()
         self._has_whole_bills = not any(
             (market.pieces[k] % 1).any() for k in ("rate", "carry", "fixed")
@@ -32,6 +32,11 @@ class Precision:
         # A negative constant cancels against goods, whose error then outlives them.
         fixed = np.append(market.pieces["fixed"], market.basket["fixed"])
         self._cancelled = float(-fixed[fixed < 0].sum())
+        if market.side.exists:  # its bounds are on the cost itself
+            size = float(market.side.rows["size"][-1])
+            self._basket = [(0.0, 2 * size + 1, 1.0, 0.0)]
+            self._has_whole_bills = False
+            self._cancelled += size
         self._cutoffs: dict[float, float] = {}  # by total; each step of a proof asks again
         self.unexamined_from = math.inf  # totals that a coarse cutoff has passed over
         self._market = market
@@ -59,7 +64,7 @@ class Precision:
     @cached_property
     def doubts_highs(self) -> bool:
         """Whether a bound of HiGHS needs a second run to confirm it."""
-        return self.trusts_highs and _leaves_doubt(self._market)
+        return self.trusts_highs and (self._market.side.exists or _leaves_doubt(self._market))
 
     def step(self, total: float) -> float:
         """The least gain that a proof must rule out. Small totals are held to a finer one."""

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import ProductExpression
 
 from ishop_mip.model.data import Data, Model
 
@@ -11,7 +12,7 @@ from ishop_mip.model.data import Data, Model
 def add_total(m: Model, data: Data, bills: Any, money_per_unit: float | Fraction) -> None:
     basket = data.basket
     if len(basket) == 1:
-        m.total = pyo.Objective(expr=money_per_unit * (basket[0].rate * bills + basket[0].fixed))
+        _set_total(m, money_per_unit, basket[0].rate * bills + basket[0].fixed)
         return
 
     m.tiers = pyo.RangeSet(0, len(basket) - 1)
@@ -29,4 +30,9 @@ def add_total(m: Model, data: Data, bills: Any, money_per_unit: float | Fraction
         return m.subtotal[t] <= basket[t].high * m.tier[t]
 
     paid = sum(p.rate * m.subtotal[t] + p.fixed * m.tier[t] for t, p in enumerate(basket))
-    m.total = pyo.Objective(expr=money_per_unit * paid)
+    _set_total(m, money_per_unit, paid)
+
+
+def _set_total(m: Model, money_per_unit: float | Fraction, units: Any) -> None:
+    """As a product, which no sum takes apart, so that it can be found in a user's expressions."""
+    m.total = pyo.Objective(expr=ProductExpression((money_per_unit, units)))

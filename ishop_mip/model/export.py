@@ -19,8 +19,10 @@ from ishop_mip.errors import InputError
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data, Model, Piece
 from ishop_mip.model.expressions import variables_in
+from ishop_mip.model.side_constraints import add_variant
 from ishop_mip.problem import money, tariff
 from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.variant import exact
 
 RegisterNumericType(Fraction)
 _ONE = "ONE_VAR_CONSTANT"  # a variable that carries the objective's constant
@@ -48,12 +50,14 @@ def model_text(instance: Instance, market: Market, suffix: str) -> str:
     model = formulate(_exact_data(instance, market), Fraction(instance.unit, money.MICROS))
     if any(not variables_in(row.expr) for row in model.demand.values()):
         raise InputError("there is no model to export, as no lot fits one of the quantities")
+    if instance.variant:
+        add_variant(model, instance.variant, number=lambda factor: Fraction(exact(factor)))
     rows, columns = _rows_and_columns(model)
     return "\n".join([*(_lp if suffix == ".lp" else _mps)(rows, columns), ""])
 
 
 def _exact_data(instance: Instance, market: Market) -> Data:
-    def exact(pieces: list[Piece], source: list[tariff.Piece], scale: Fraction) -> list[Piece]:
+    def exactly(pieces: list[Piece], source: list[tariff.Piece], scale: Fraction) -> list[Piece]:
         by_start = {(piece.low, piece.fewest): piece for piece in source}
         return [
             piece._replace(
@@ -66,12 +70,12 @@ def _exact_data(instance: Instance, market: Market) -> Data:
 
     data = Data(market)
     unit = instance.unit
-    data.basket = exact(
+    data.basket = exactly(
         data.basket, tariff.basket_tariff(instance.basket_discount, unit), Fraction(1)
     )
     for j, store in enumerate(instance.stores):
         source = tariff.store_tariff(store, instance.discount_of(store), unit)
-        data.tariff[j] = exact(data.tariff[j], source, instance.factor_of(store))
+        data.tariff[j] = exactly(data.tariff[j], source, instance.factor_of(store))
     return data
 
 
@@ -88,8 +92,10 @@ def _rows_and_columns(model: Model) -> tuple[list[_Row], list[_Column]]:
         names = [columns[id(variable)].name for variable in form.linear_vars]
         return list(zip(names, form.linear_coefs, strict=True)), form.constant
 
-    terms, constant = linear(model.total.expr)
-    rows = [_Row("total", "N", [*terms, (_ONE, constant)])]
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    # Not every reader of MPS knows a sense, so what is to be maximised is negated.
+    terms, constant = linear(int(objective.sense) * objective.expr)
+    rows = [_Row(objective.name, "N", [*terms, (_ONE, constant)])]
     for constraint in model.component_data_objects(pyo.Constraint):
         low, body, high = constraint.to_bounded_expression()
         terms, constant = linear(body)
@@ -121,7 +127,9 @@ def _lp(rows: list[_Row], columns: list[_Column]) -> Iterator[str]:
         yield f"{relation} {_number(row.side)}\n" if relation else "\ns.t.\n"
     yield "bounds"
     for name, low, high, _ in columns:
-        yield f"  {_number(low)} <= {name} <= {'+inf' if high is None else _number(high)}"
+        lowest = "-inf" if low is None else _number(low)
+        highest = "+inf" if high is None else _number(high)
+        yield f"  {lowest} <= {name} <= {highest}"
     yield "general"
     yield from (f"  {column.name}" for column in columns if column.is_whole)
     yield "end"
@@ -142,8 +150,10 @@ def _mps(rows: list[_Row], columns: list[_Column]) -> Iterator[str]:
     yield "RHS"
     yield from (f"    RHS {row.name} {_number(row.side)}" for row in rows if row.side)
     yield "BOUNDS"
-    for name, low, high, _ in columns:
-        yield f" LO BOUND {name} {_number(low)}"
+    for name, low, high, is_whole in columns:
+        yield f" MI BOUND {name}" if low is None else f" LO BOUND {name} {_number(low)}"
         if high is not None:
             yield f" UP BOUND {name} {_number(high)}"
+        elif is_whole:  # or some readers would take it for a binary
+            yield f" PL BOUND {name}"
     yield "ENDATA"

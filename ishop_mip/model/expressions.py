@@ -2,14 +2,17 @@
 
 import threading
 from collections import defaultdict
+from collections.abc import Container
 from typing import Any
 
+from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import (
     DivisionExpression,
     NegationExpression,
     ProductExpression,
     SumExpression,
     is_fixed,
+    is_potentially_variable,
     value,
 )
 from pyomo.core.expr.visitor import IdentifyVariableVisitor
@@ -24,32 +27,62 @@ def variables_in(expression: Any) -> list[Any]:
     return list(IdentifyVariableVisitor(include_fixed=True).walk_expression(expression))
 
 
-def gross_terms(expression: Any) -> tuple[dict[int, float], float]:
-    """A linear expression as it would be if none of its terms cancelled.
+class NotLinearError(Exception):
+    """An expression is no sum of multiples of its variables."""
 
-    Returns the size of each variable's terms, by its `id`, and the size of the constants. The
-    float error of a coefficient is a share of that size, however small the coefficient itself.
+
+class LinearTerms:
+    """A linear expression, taken apart into its variables and some subexpressions that stay whole.
+
+    Each is known by its `id`. Beside its coefficient it has a *size*: what that would be if none of
+    its terms cancelled. The coefficient's float error is a share of the size.
     """
-    sizes: dict[int, float] = defaultdict(float)
-    constant = 0.0
-    waiting = [(expression, 1.0)]
-    while waiting:
-        node, factor = waiting.pop()
-        if isinstance(node, SumExpression | NegationExpression) or _is_named(node):
-            waiting += [(term, factor) for term in node.args]
-        elif isinstance(node, ProductExpression) and is_fixed(node.args[0]):
-            waiting.append((node.args[1], factor * abs(value(node.args[0]))))
-        elif isinstance(node, ProductExpression) and is_fixed(node.args[1]):
-            waiting.append((node.args[0], factor * abs(value(node.args[1]))))
-        elif isinstance(node, DivisionExpression):
-            waiting.append((node.args[0], factor / abs(value(node.args[1]))))
-        elif is_fixed(node):
-            constant += factor * abs(value(node))
-        elif node.is_variable_type():
-            sizes[id(node)] += factor
-        else:
-            waiting.append((generate_standard_repn(node).to_expression(), factor))
-    return sizes, constant
+
+    def __init__(self, expression: Any, whole: Container[int] = ()) -> None:
+        self.parts: dict[int, Any] = {}
+        self.factors: dict[int, float] = defaultdict(float)
+        self.sizes: dict[int, float] = defaultdict(float)
+        self.constant = 0.0
+        self.constant_size = 0.0
+        waiting = [(expression, 1.0)]
+        while waiting:
+            node, factor = waiting.pop()
+            is_number = type(node) in native_numeric_types
+            if not is_number and (
+                id(node) in whole or (node.is_variable_type() and not node.fixed)
+            ):
+                self.parts[id(node)] = node
+                self.factors[id(node)] += factor
+                self.sizes[id(node)] += abs(factor)
+            elif is_number or not node.is_expression_type():
+                self.constant += factor * value(node)
+                self.constant_size += abs(factor * value(node))
+                if not is_number and node.is_variable_type():
+                    self.parts[id(node)] = node  # a fixed variable, which gets no factor
+            else:
+                waiting += reversed(_summands(node, factor))
+
+
+def _summands(node: Any, factor: float) -> list[tuple[Any, float]]:
+    """What an expression is the sum of, each with its factor."""
+    if isinstance(node, SumExpression) or _is_named(node):
+        return [(term, factor) for term in node.args]
+    if isinstance(node, NegationExpression):
+        return [(node.args[0], -factor)]
+    if isinstance(node, ProductExpression):
+        for number, term in (node.args, node.args[::-1]):
+            if not is_potentially_variable(number):
+                return [(term, factor * value(number))]
+        for number, term in (node.args, node.args[::-1]):
+            if is_fixed(number):
+                return [(term, factor * value(number)), (number, 0.0)]
+    if isinstance(node, DivisionExpression) and is_fixed(node.args[1]):
+        return [(node.args[0], factor / value(node.args[1])), (node.args[1], 0.0)]
+    expanded = generate_standard_repn(node, quadratic=False)
+    if not expanded.is_linear():
+        raise NotLinearError
+    fixed = [(variable, 0.0) for variable in variables_in(node) if variable.fixed]
+    return [(expanded.to_expression(), factor), *fixed]
 
 
 def _is_named(node: Any) -> bool:

@@ -1,15 +1,15 @@
-"""A plan as values of the model's whole variables. The others follow from those."""
-
-import pyomo.core as pyo
+"""A plan as values of the model's variables."""
 
 from heuristics.core.market import Candidate
+from ishop_mip.model import OUR_VARIABLES
 from ishop_mip.model.data import Data, Model, Piece, grouped
 
 
 def set_start(m: Model, data: Data, plan: Candidate) -> None:
-    """The plan must be valid."""
-    for variable in m.component_data_objects(pyo.Var):
-        variable.set_value(0, skip_validation=True)
+    """The plan must be valid. Variables that are not ours keep their values."""
+    for name in OUR_VARIABLES:
+        for variable in getattr(m, name, {}).values():
+            variable.set_value(0, skip_validation=True)
     bought = {
         data.sales[k]: units
         for k, units in zip(plan.offers.tolist(), plan.units.tolist(), strict=True)
@@ -32,8 +32,15 @@ def set_start(m: Model, data: Data, plan: Candidate) -> None:
         m.used[j].value = 1
         if (j, k) in m.chosen:
             m.chosen[j, k].value = 1
+        if (j, k) in m.goods:
+            m.goods[j, k].value = goods
+        if (j, 0, k) in getattr(m, "share", ()):
+            for n, sale in enumerate(data.at_store[j]):
+                m.share[j, n, k].value = bought.get(sale, 0)
     if len(data.basket) > 1:
-        m.tier[_holding(data.basket, bills, 1)[0]].value = 1
+        tier, _ = _holding(data.basket, bills, 1)
+        m.tier[tier].value = 1
+        m.subtotal[tier].value = bills
 
 
 def _holding(pieces: list[Piece], goods: float, items: int) -> tuple[int, Piece]:

@@ -25,6 +25,7 @@ class Options:
     target: float | None = None
     ceiling: float | None = None  # stop once it is proven that no plan costs this or less
     solver: Any = None  # an OtherSolver, or None for HiGHS
+    log: bool = False  # print the MIP solver's
 
     @property
     def thread_count(self) -> int:

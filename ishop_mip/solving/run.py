@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from heuristics.core.market import Candidate
+from heuristics.core.records import Floats
 from heuristics.search.incumbent import Incumbent
 from ishop_mip.exact.parts import Part
-from ishop_mip.exact.precision import FINEST_STEP, Precision
+from ishop_mip.exact.precision import FINEST_STEP
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
@@ -19,10 +20,14 @@ from ishop_mip.solving.options import Options
 from ishop_mip.solving.translation import Translation, translate
 
 
+class BeyondEngineError(Exception):
+    """A variant has no finite range that floats can resolve, so it needs its whole model."""
+
+
 class Run:
     """What a method works on, and where it leaves its plans and bounds.
 
-    Costs and bounds are totals in the market's units.
+    Costs and bounds are totals in the market's units. In a variant they stand for its objective.
     """
 
     def __init__(
@@ -39,24 +44,32 @@ class Run:
         self._lock = threading.Lock()  # HiGHS' bounds come from another thread
         self.translation = translate(instance) if isinstance(instance, Instance) else instance
         self.market = self.translation.market
-        money = self.translation.money_per_unit
-        self.precision = Precision(self.market, self.translation.grain, money)
+        self.costing = self.translation.costing
+        self.precision = self.translation.precision()
         self.incumbent = Incumbent(self.market, clock.halt, clock.elapsed)
         if options.target is not None:
-            self.incumbent.target = options.target / money * (1 + 1e-12)
+            target = self.costing.cost_of(options.target)
+            self.incumbent.target = target + 1e-12 * abs(target)
+        self.totals: dict[
+            float, float
+        ] = {}  # in a variant: those of its incumbents, by their costs
+        if self.market.side.exists:
+            self.incumbent.reprice = self._repriced
         self.rng = np.random.default_rng(options.seed)
         self.bound: float | None = None
         self.doubt: str | None = None  # why a method that ended has no proof
         self.statistics: dict[str, Any] = {}
         self.seeds: list[Candidate] = []  # for a search to begin from; they may break a rule
+        self.multipliers: Floats | None = None  # for the ascent to begin from
+        self.to_beat = math.inf  # a cost at which plans are of no interest, beside the incumbent's
         if start:
             self.seeds.append(self.translation.candidate(start))
             self.incumbent.offer(self.seeds[0], "start")
 
     def __str__(self) -> str:
-        """For the log: the time, the incumbent's total and the bound."""
-        money = self.translation.money_per_unit
-        amounts = f"best {self.incumbent.cost * money:.4f}, bound {(self.bound or 0) * money:.4f}"
+        """For the log: the time, the incumbent's value and the bound."""
+        best = self.costing.value_of(self.incumbent.cost)
+        amounts = f"best {best:.4f}, bound {self.costing.value_of(self.bound or 0):.4f}"
         return f"{self.clock.elapsed():6.2f} s, {amounts}"
 
     @property
@@ -71,8 +84,16 @@ class Run:
         cost = self.incumbent.cost
         if cost == math.inf:
             return self.bound == math.inf
-        is_near_enough = self.bound >= cost * (1 - self.options.gap)
-        return is_near_enough or self.precision.is_closed(cost, self.bound)
+        return self.is_within_gap or self.precision.is_closed(cost, self.bound)
+
+    @property
+    def is_within_gap(self) -> bool:
+        """Whether the incumbent is as near to the bound as the caller has asked."""
+        cost = self.incumbent.cost
+        if self.bound is None or cost == math.inf:
+            return False
+        allowed = self.options.gap * abs(self.costing.value_of(cost)) / self.costing.scale
+        return self.bound >= cost - allowed
 
     @property
     def gap(self) -> float:
@@ -80,7 +101,7 @@ class Run:
 
     def cutoff(self) -> float:
         """The largest sum of bills with which a plan could beat the incumbent."""
-        return self.precision.cutoff(self.incumbent.cost)
+        return self.precision.cutoff(min(self.incumbent.cost, self.to_beat))
 
     def raise_bound(self, total: float) -> None:
         """Take in a bound that holds for the best of the plans that beat the incumbent."""
@@ -92,6 +113,13 @@ class Run:
         is_final = bills > self.cutoff()
         self.raise_bound(math.inf if is_final else self.precision.least_total(bills))
 
+    def require_engine(self) -> None:
+        """For a method that is about to prove something."""
+        if self.market.side.exists and not (
+            self.costing.suits_engine and self.precision.resolves(0)
+        ):
+            raise BeyondEngineError
+
     def stage(self, name: str) -> AbstractContextManager[None]:
         """Count the time of a block towards this stage."""
         return self.clock.stages.within(name)
@@ -99,5 +127,14 @@ class Run:
     def _is_above_ceiling(self, bound: float) -> bool:
         if self.options.ceiling is None:
             return False
-        ceiling = self.options.ceiling / self.translation.money_per_unit
+        ceiling = self.costing.cost_of(self.options.ceiling)
         return bound > ceiling * (1 + 4 * FINEST_STEP) + 1
+
+    def _repriced(self, plan: Candidate) -> Candidate:
+        pricing = self.translation.completion.pricing(self.translation.plan(plan))
+        cost = self.translation.cost_of(pricing)
+        if pricing.is_valid and cost < self.incumbent.cost:
+            self.totals[cost] = float(pricing.total)
+            if pricing.values:
+                self.market.side.hold(np.array(pricing.values))
+        return plan._replace(cost=cost)

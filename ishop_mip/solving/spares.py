@@ -1,6 +1,6 @@
 """Drop every spare that costs nothing to drop."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from ishop_mip.problem.instance import Instance
@@ -9,9 +9,11 @@ from ishop_mip.problem.plan import Bill, Plan, Pricing, price_plan, store_of, un
 from ishop_mip.problem.tariff import basket_tariff, store_tariff
 
 
-def without_idle_spares(instance: Instance, plan: Plan) -> Plan:
-    """`plan` must be valid. The total does not rise."""
-    pricing = price_plan(instance, plan)
+def without_idle_spares(
+    instance: Instance, plan: Plan, values: Sequence[float] | None = None
+) -> Plan:
+    """`plan` must be valid, with these `values` for a variant's own variables. It gets no worse."""
+    pricing = price_plan(instance, plan, values=values)
     before = None
     while plan != before:
         before = plan
@@ -20,8 +22,8 @@ def without_idle_spares(instance: Instance, plan: Plan) -> Plan:
                 smaller = {k: n for k, n in {**plan, position: units}.items() if n}
                 if (
                     _may_pay(instance, smaller, pricing, position)
-                    and (priced := price_plan(instance, smaller)).is_valid
-                    and priced.total <= pricing.total
+                    and (priced := price_plan(instance, smaller, values=values)).is_valid
+                    and instance.objective_sign * (priced.value - pricing.value) <= 0
                 ):
                     plan = smaller
                     pricing = priced
@@ -38,7 +40,7 @@ def _may_pay(instance: Instance, smaller: Plan, pricing: Pricing, position: int)
     bill = _bill_with(instance, pricing, position)
     order = {k: smaller[k] for k in bill.plan if k in smaller}
     return (
-        bool(instance.basket_discount)
+        bool(instance.basket_discount or instance.variant)
         or price_plan(instance, order, partial=True).total <= bill.total
     )
 

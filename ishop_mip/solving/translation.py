@@ -21,12 +21,15 @@ from heuristics.core.market import (
     largest_orders,
 )
 from heuristics.core.records import Floats, Integers, Records
+from ishop_mip.exact.precision import Precision
 from ishop_mip.problem.consistency import require_in_range
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros
-from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.problem.plan import Plan, Pricing
 from ishop_mip.problem.tariff import WHOLE, Piece, basket_tariff, store_tariff
 from ishop_mip.solving.useful_lots import Packing, Thresholds, packings, useful_stock
+from ishop_mip.solving.variants.completion import Completion
+from ishop_mip.solving.variants.market_rows import Costing, with_rows
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,17 @@ class Translation:
     instance: Instance
     market: Market
     exact_grain: Fraction  # every total is a whole multiple of this many units
+    costing: Costing
+    completion: Completion
 
     @property
     def grain(self) -> float:
-        return float(self.exact_grain)
+        return self.costing.grain
+
+    def precision(self) -> Precision:
+        """A new one, as it notes what a proof has passed over."""
+        costing = self.costing
+        return Precision(self.market, costing.grain, costing.least_gain / costing.scale)
 
     @property
     def origin(self) -> Integers:
@@ -50,9 +60,16 @@ class Translation:
     def money_per_unit(self) -> float:
         return self.instance.unit / MICROS
 
-    def bound_in_money(self, units: float) -> float:
-        """Up to the next total that a plan could have, and then down to six decimals."""
-        grains = math.ceil(Fraction(units) / self.exact_grain)
+    def shown_bound(self, cost: float) -> float:
+        """A bound on the cost as one on the value, rounded outwards to six decimals.
+
+        A bound on a total first goes up to the next total that a plan could have.
+        """
+        costing = self.costing
+        if self.instance.variant and self.instance.variant.objective:
+            least = Fraction(cost) * Fraction(costing.scale) + costing.floor
+            return costing.sign * math.floor(least * MICROS) / MICROS
+        grains = math.ceil(Fraction(cost) / self.exact_grain)
         return math.floor(grains * self.exact_grain * self.instance.unit) / MICROS
 
     def plan(self, candidate: Candidate) -> Plan:
@@ -81,9 +98,15 @@ class Translation:
 
     def priced(self, offers: Integers, units: Integers) -> Candidate:
         """By the exact price. A plan that breaks a rule costs the penalty."""
-        pricing = price_plan(self.instance, self.plan(Candidate(0.0, offers, units)))
-        cost = float(Fraction(pricing.total) * MICROS / self.instance.unit)
-        return Candidate(cost if pricing.is_valid else self.market.penalty, offers, units)
+        pricing = self.completion.pricing(self.plan(Candidate(0.0, offers, units)))
+        return Candidate(self.cost_of(pricing), offers, units)
+
+    def cost_of(self, pricing: Pricing) -> float:
+        if not pricing.is_valid:
+            return self.market.penalty
+        if self.instance.variant and self.instance.variant.objective:
+            return self.costing.cost_of(pricing.value)
+        return float(Fraction(pricing.total) * MICROS / self.instance.unit)
 
 
 def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
@@ -102,14 +125,15 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
     offers = _sorted_offers(instance, scales)
     packed = list(packings(instance))
     bundle_offers, bundles, contents = _bundle_records(packed, len(instance.products), scales)
-    if instance.spares.any() and not all_spares:
+    # Beside side constraints, a spare that lowers no total may be needed all the same.
+    if instance.spares.any() and not (all_spares or instance.variant):
         thresholds = Thresholds.of(pieces, basket, count)
         offers["stock"] = useful_stock(offers, instance.quantities, thresholds)
         enough = np.maximum([p.covering for p in packed], thresholds.units_to_pass(bundle_offers))
         bundle_offers["stock"] = np.minimum(bundle_offers["stock"], enough)
     offers = np.concatenate([offers, bundle_offers]) if packed else offers
     cap = min(instance.max_stores or count, count)
-    is_flat = instance.has_flat_fees and not packed
+    is_flat = instance.has_flat_fees and not (packed or instance.variant)
     if is_flat and instance.has_lot_rules:  # such a rule may well leave one lot that has enough
         is_flat = bool((offers["stock"] == instance.quantities[offers["product"]]).all())
         is_flat &= len(np.unique(offers["product"])) == len(instance.products)
@@ -129,7 +153,11 @@ def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
 
     penalty = 2.0 * ceiling + 2.0
     market = Market.build(demand, offers, pieces, basket, scales, penalty)
-    return Translation(instance, market, _grain(tariffs, basket_pieces, set(exact_scales)))
+    grain = _grain(tariffs, basket_pieces, set(exact_scales))
+    costing = Costing(instance.unit / MICROS, grain=float(grain))
+    if instance.variant:
+        market, costing = with_rows(instance, market, grain)
+    return Translation(instance, market, grain, costing, Completion(instance, costing.least_gain))
 
 
 def _store_tariffs(instance: Instance) -> tuple[list[list[Piece]], Integers]:
@@ -269,8 +297,11 @@ def _pieces_by_store(tariffs: list[list[Piece]], tariff_of: Integers, scales: Fl
     lengths = np.array([len(tariff) for tariff in tariffs], np.int64)
     counts = lengths[tariff_of]
     stores = np.repeat(np.arange(len(counts)), counts)
-    shifts = lengths.cumsum()[tariff_of] - counts.cumsum()  # from each copy to its original
-    pieces = _as_records(chain(*tariffs)).take(np.arange(len(stores)) + shifts[stores])
+    first_of_tariff = lengths.cumsum() - lengths
+    first_of_store = counts.cumsum() - counts
+    place_in_tariff = np.arange(len(stores)) - first_of_store[stores]
+    originals = first_of_tariff[tariff_of[stores]] + place_in_tariff
+    pieces = _as_records(chain(*tariffs)).take(originals)
     pieces["store"] = stores
     for name in ("rate", "carry", "fixed"):
         pieces[name] *= scales[pieces["store"]]

@@ -8,7 +8,6 @@ import pytest
 from ishop_mip import Instance, generate, solve
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers, unpacked
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
-from ishop_mip.exact.precision import Precision
 from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
@@ -22,7 +21,7 @@ class Case:
         self.plans = sorted(oracle.plans(self.data), key=lambda entry: entry[0])
         self.translation = translate(Instance.from_dict(self.data))
         self.money = self.translation.money_per_unit
-        self.precision = Precision(self.translation.market, self.translation.grain, self.money)
+        self.precision = self.translation.precision()
         self.rng = np.random.default_rng(seed)
 
     def root(self):

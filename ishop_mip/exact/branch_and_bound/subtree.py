@@ -20,7 +20,7 @@ class Survivors(NamedTuple):
 class Subtree(NamedTuple):
     """An open node, as plain data."""
 
-    bound: float  # on the sum of the bills
+    bound: float  # on the sum of the bills, or in a variant on the cost
     limits: NDArray[Any]  # which plans it holds, in its engine's own code
     multipliers: Floats
     # The split that made it: where its pseudocosts are, and how much of the plan it ruled out.
@@ -60,7 +60,7 @@ class Root(Protocol):
 
     @property
     def multipliers(self) -> Floats:
-        """For a unit of each product."""
+        """For a unit of each product, and then for each of a variant's rows."""
 
     @property
     def work(self) -> float:

@@ -1,10 +1,12 @@
 """What passes between a solve and the process that runs HiGHS for it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.highs.matrix import Matrix
+from ishop_mip.problem.variant import Variant
 
 
 class Settings(NamedTuple):
@@ -27,6 +29,8 @@ class MarketJob(NamedTuple):
     market: Market
     money_per_unit: float
     start: Candidate | None
+    variant: Variant | None = None
+    start_values: Sequence[float] = ()  # of the variant's own variables
 
 
 class MatrixJob(NamedTuple):

@@ -11,6 +11,7 @@ from ishop_mip.exact.highs.jobs import MarketJob, Solution
 from ishop_mip.exact.highs.matrix import Matrix, columns_of, to_matrix
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data
+from ishop_mip.model.side_constraints import add_variant
 from ishop_mip.model.start import set_start
 
 
@@ -35,6 +36,8 @@ def market_matrix(job: MarketJob) -> MarketMatrix | None:
     with PauseGC():
         data = Data(job.market)
         model = formulate(data, job.money_per_unit)
+        if job.variant:
+            add_variant(model, job.variant)
         try:
             matrix, columns, _ = to_matrix(model)
         except InfeasibleConstraintException:
@@ -42,6 +45,8 @@ def market_matrix(job: MarketJob) -> MarketMatrix | None:
     start = None
     if job.start:
         set_start(model, data, job.start)
+        if job.start_values:
+            model.own.set_values(dict(enumerate(job.start_values)), skip_validation=True)
         start = np.array([variable.value for variable in columns], float)
     reported = columns_of([sale.variable for sale in data.sales], columns)
     return MarketMatrix(matrix, start, reported, job.market.offers["step"])

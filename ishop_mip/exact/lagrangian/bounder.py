@@ -10,15 +10,20 @@ from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels import node
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.ranges import Ranges
 
 
 class Bounder:
-    """Bounds are on the sum of the bills, and hold for the best plan under the cutoff."""
+    """Bounds hold for the best plan under the cutoff.
+
+    They are on the sum of the bills, or in a variant on the cost.
+    """
 
     def __init__(self, catalogue: Catalogue, lines: int, halt: Integers) -> None:
         self.catalogue = catalogue
         self.workspace = Workspace.sized_for(catalogue, lines, halt)
         self.state = self.workspace.state[0]
+        self.ranges = Ranges(catalogue.market, self.workspace)
         self._has_plain_stores = bool(catalogue.is_plain.any())
         self._top_tier = float(catalogue.market.basket["low"][-1])
 
@@ -35,7 +40,7 @@ class Bounder:
         workspace = self.workspace
         node.unpack(
             self.catalogue.market.offers,
-            subtree.limits,
+            self.ranges.load(subtree.limits),
             workspace.lines,
             workspace.options,
             workspace.state,
@@ -49,6 +54,8 @@ class Bounder:
         lines, options, _, _ = self.workspace.sizes
         packed = np.empty(1 + 3 * lines + options, np.int32)
         node.pack(workspace.lines, lines, workspace.options, packed)
+        if self.ranges.ends.size:
+            packed = np.append(packed, self.ranges.ends.astype(np.int32))
         return Subtree(self.bound, packed, workspace.best_multipliers.copy())
 
     def simplify(self, least_bills: float) -> bool:

@@ -13,7 +13,7 @@ from ishop_mip.exact.parts import Part
 # for `propagate`: where its options begin, and the range of those that are left.
 TWIN = record_type(earlier="i8", first_option="i8", lowest="i8", highest="i8")
 # The reductions that drop a plan just because another is as cheap.
-ANY_CHEAPEST = frozenset({Part.DOMINANCE, Part.TWINS})
+_ANY_CHEAPEST = frozenset({Part.DOMINANCE, Part.TWINS})
 _TERMS = ("product", "price", "carriage", "fee", "stock", "least", "step")
 
 
@@ -33,6 +33,8 @@ class Catalogue(NamedTuple):
 
     @classmethod
     def of(cls, market: Market, without: frozenset[Part] = frozenset()) -> "Catalogue":
+        if market.side.exists:  # a row may tell two equally cheap plans apart
+            without |= _ANY_CHEAPEST
         empty = np.zeros(len(market.stores), PIECE)
         empty["store"] = np.arange(len(empty))
         pieces = np.insert(market.pieces, market.stores["first_piece"], empty)

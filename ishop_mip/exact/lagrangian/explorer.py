@@ -76,6 +76,11 @@ class LagrangianExplorer:
         workspace = self._bounder.workspace
         parent = self._bounder.subtree()
         count, best, line, most = choose_split(workspace, self.pseudocosts, self._few_cuts)
+        doubt = TUNING.fractional
+        if best != NONE:
+            doubt = max(doubt, 0.5 - abs(workspace.splits[best]["before"] - 0.5))
+        if sides := self._bounder.ranges.split(parent, doubt):
+            return sides
         if best == NONE:
             return _split_line(parent, line, most)
         split = workspace.splits[best]

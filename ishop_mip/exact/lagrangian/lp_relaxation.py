@@ -14,6 +14,7 @@ from heuristics.core.market import contents_of
 from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lp_side_rows import Share, add_side_rows
 from ishop_mip.exact.linear_program import LinearProgram
 
 
@@ -22,7 +23,7 @@ class Optimum(NamedTuple):
 
     multipliers: Floats
     units: Floats  # by line, beyond those forced
-    is_boxed: Any  # by product: whether it paid for a unit too few or too many
+    is_boxed: Any  # by dual: whether it paid for a unit too few or too many
 
 
 class LpRelaxation:
@@ -46,7 +47,7 @@ class LpRelaxation:
             segments, may_pay = self._within(reach, seller)
             options = options[may_pay[owner[options]]]
         self._owner = owner[options]
-        self._pieces = workspace.pieces[workspace.options[options]]
+        self._pieces = workspace.tariffs[workspace.options[options]]
         # The pairs: for each, its position among the options, and its segment.
         first = np.searchsorted(seller[segments], self._owner)
         sizes = np.searchsorted(seller[segments], self._owner, "right") - first
@@ -56,7 +57,7 @@ class LpRelaxation:
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
         """At one go, and with one price for any unit amiss. None if it takes too long."""
-        limits = np.full(len(self._workspace.quantity), penalty)
+        limits = np.full(len(self._workspace.duals), penalty)
         state = self._workspace.state[0]
         enough = state["work"] + TUNING.longest_lp / speeds.BOUND_LOOK
         for optimum in self.solving(-limits, limits, margin):
@@ -86,16 +87,15 @@ class LpRelaxation:
         )
         # What pays at any multiplier within the box is bought whenever its option is chosen, unless
         # a limit stands in the way. Such a pair needs no column and no row of its own.
-        is_sure = (costs < self._by_demand(lowest)[segments["product"]]) & ~self._is_limited()[
-            self._option_of
-        ]
+        is_sure = costs < self._by_demand(lowest)[segments["product"]]
+        is_sure &= ~self._is_limited()[self._option_of] & (not workspace.side.exists)
         constants += np.bincount(self._option_of, costs * segments["room"] * is_sure, len(pieces))
         chosen = lp.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
         bought = chosen[self._option_of]
         units = np.where(is_sure, segments["room"], 1.0)
         bought[~is_sure] = lp.add_columns(costs[~is_sure] / scale, 0.0, segments["room"][~is_sure])
-        too_few = lp.add_columns(highest / scale, 0.0, np.inf)
-        too_many = lp.add_columns(-lowest / scale, 0.0, np.inf)
+        too_few = lp.add_columns(highest[:products] / scale, 0.0, np.inf)
+        too_many = lp.add_columns(-lowest[:products] / scale, 0.0, np.inf)
 
         need = workspace.need[:products]
         demand = lp.add_rows(products, need, np.where(workspace.spares > 0, np.inf, need))
@@ -103,7 +103,23 @@ class LpRelaxation:
         lp.add_entries(demand, too_many, -1.0)
         self._add_cover(lp, bought, units)
         self._add_choices(lp, chosen, bought, is_sure)
-        self._add_limits(lp, chosen, bought, margin, scale)
+        padding = self._add_limits(lp, chosen, bought, margin, scale)
+        each = segments["items"] / workspace.lines["items"][segments["line"]]
+        side = None
+        if workspace.side.exists:
+            sellers = pieces["store"]
+            billed = [
+                Share(chosen, sellers, constants),
+                Share(bought, sellers[self._option_of], costs),
+                *padding,
+            ]
+            shares = (
+                Share(bought, workspace.lines["origin"][segments["line"]], each),
+                Share(chosen, sellers, np.ones(len(chosen))),
+                Share(*map(np.concatenate, zip(*billed, strict=True))),
+            )
+            box = lowest[products:], highest[products:]
+            side = add_side_rows(lp, workspace, shares, box, scale)
 
         for done in lp.solving():
             workspace.state["work"] += int(done / speeds.BOUND_LOOK)
@@ -111,19 +127,20 @@ class LpRelaxation:
         if not (solution := lp.solution):
             return
         values = solution.values
-        lines = workspace.sizes[0]
-        each = segments["items"] / workspace.lines["items"][segments["line"]]
-        yield Optimum(
-            solution.duals[:products] * scale,
-            np.bincount(segments["line"], values[bought] * units * each, lines).astype(float),
-            values[too_few] + values[too_many] > 1e-6,
-        )
+        multipliers = solution.duals[:products] * scale
+        amiss = values[too_few] + values[too_many]
+        if side:
+            multipliers = np.append(multipliers, -solution.duals[side.rows] * scale)
+            amiss = np.append(amiss, values[side.over] + values[side.under])
+        by_line = np.bincount(segments["line"], values[bought] * units * each, workspace.sizes[0])
+        yield Optimum(multipliers, by_line.astype(float), amiss > 1e-6)
 
     def _by_demand(self, multipliers: Floats) -> Floats:
         """By demand."""
         workspace = self._workspace
         by_demand = np.zeros(len(self._workspace.need))
-        by_demand[: len(multipliers)] = multipliers
+        count = len(workspace.quantity)
+        by_demand[:count] = multipliers[:count]
         if len(bundles := workspace.live_bundles[: workspace.state["bundles"][0]]):
             owner, products, units = _covered(workspace, bundles)
             by_demand[bundles] = np.bincount(owner, multipliers[products] * units, len(bundles))
@@ -142,6 +159,7 @@ class LpRelaxation:
         segments = self._workspace.segments[: len(seller)]
         by_demand = self._by_demand(reach)
         gain = by_demand[segments["product"]] - stores["least_rate"][seller] * segments["price"]
+        gain -= self._workspace.tolls[segments["line"]]
         gains = np.bincount(seller, gain.clip(min=0) * segments["room"], len(stores))
         return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
 
@@ -176,8 +194,9 @@ class LpRelaxation:
 
     def _add_limits(
         self, lp: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
-    ) -> None:
-        """Only those limits of a piece that could bind."""
+    ) -> list[Share]:
+        """Only those limits of a piece that could bind. Returns what padding adds to the bills."""
+        billed = []
         pieces = self._pieces
         stores = self._stores[self._owner]
         segments = self._segments
@@ -221,6 +240,8 @@ class LpRelaxation:
                     cost = (pieces["rate"] * padding_price * unit / scale)[pads]
                     columns = lp.add_columns(cost, 0.0, (stores[padding] / unit)[pads])
                     lp.add_entries(rows[pads], columns, 1.0)
+                    billed.append(Share(columns, pieces["store"][pads], cost * scale))
+        return billed
 
 
 def _covered(workspace: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:

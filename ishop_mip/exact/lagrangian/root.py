@@ -8,11 +8,12 @@ from heuristics.core.market import Candidate, Market, contents_of
 from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree, Survivors
 from ishop_mip.exact.lagrangian.bounder import Bounder
-from ishop_mip.exact.lagrangian.catalogue import ANY_CHEAPEST, Catalogue
+from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation
+from ishop_mip.exact.lagrangian.ranges import widest_ranges
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.least_bills import least_bills
 from ishop_mip.exact.parts import Part
@@ -27,20 +28,22 @@ class LagrangianRoot:
         multipliers: Floats,
         halt: Integers,
         offers: Integers | None = None,
-        keeps_all: bool = False,
         without: frozenset[Part] = frozenset(),
     ) -> None:
-        """With `offers`, such a plan must need no others. With `keeps_all`, the subtree holds
-        every plan under the cutoff, and not just a cheapest one."""
+        """With `offers`, such a plan must need no others. Multipliers that are left off are 0."""
         self.market = market
-        self.catalogue = Catalogue.of(market, without | ANY_CHEAPEST if keeps_all else without)
+        self.catalogue = Catalogue.of(market, without)
         self._halt = halt
         lines = (
             market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
         )
         columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
         options = np.arange(len(self.catalogue.pieces))
-        limits = np.concatenate([np.array([len(lines)]), *columns, options]).astype(np.int32)
+        limits = np.concatenate(
+            [np.array([len(lines)]), *columns, options, widest_ranges(market).ravel()]
+        ).astype(np.int32)
+        if missing := len(market.quantity) + market.side.priced_rows - len(multipliers):
+            multipliers = np.append(multipliers, np.zeros(missing))
         self._load(Subtree(least_bills(market), limits, multipliers), TUNING.root_step_size)
 
     def _load(self, subtree: Subtree, step_size: float) -> None:
@@ -123,7 +126,7 @@ class LagrangianRoot:
         pieces = self.catalogue.pieces
         is_left = np.zeros(len(pieces), bool)
         for subtree in subtrees or [self.subtree()]:
-            offers, forced, room, options = unpacked(subtree)
+            offers, forced, room, options = self._unpacked(subtree)
             most[offers] = np.maximum(most[offers], forced + room)
             is_left[options] = True
         return Survivors(
@@ -135,7 +138,7 @@ class LagrangianRoot:
         if self.bound > cutoff:
             return np.empty(0, np.int64)
         subtree = self.subtree()
-        offers = unpacked(subtree)[0]
+        offers = self._unpacked(subtree)[0]
         scratch = Bounder(self.catalogue, len(offers), self._halt)
         most_work = max(self.work / 4, TUNING.longest_ascent)  # a guess is worth less than a bound
         for share in 0.7 ** np.arange(1, 20):
@@ -148,7 +151,7 @@ class LagrangianRoot:
             latest = scratch.state["latest"]
             if not scratch.reduce(latest + share * max(0.0, cutoff - latest), 0.0):
                 break
-            offers = unpacked(scratch.subtree())[0]
+            offers = self._unpacked(scratch.subtree())[0]
         return offers.astype(np.int64)
 
     def subtree(self) -> Subtree:
@@ -159,13 +162,14 @@ class LagrangianRoot:
             self.catalogue, self.bounder.workspace.sizes[0], self.bound, self._halt
         )
 
-
-def unpacked(subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
-    """Its lines' offers, forced units and rooms, and its options."""
-    count = int(subtree.limits[0])
-    offers, forced, room = subtree.limits[1 : 1 + 3 * count].reshape(3, count)
-    options = subtree.limits[1 + 3 * count :]
-    return offers, forced, room, options[options != NONE]
+    def _unpacked(self, subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
+        """Its lines' offers, forced units and rooms, and its options."""
+        count = int(subtree.limits[0])
+        offers, forced, room = subtree.limits[1 : 1 + 3 * count].reshape(3, count)
+        options = subtree.limits[
+            1 + 3 * count : len(subtree.limits) - self.bounder.ranges.ends.size
+        ]
+        return offers, forced, room, options[options != NONE]
 
 
 def first_multipliers(market: Market, plan: Candidate) -> Floats:

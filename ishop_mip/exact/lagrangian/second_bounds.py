@@ -22,7 +22,8 @@ class SecondBounds:
         self._workspace = bounder.workspace
         self._state = bounder.state
         self._is_nearly_linear = bounder.catalogue.is_nearly_linear
-        self._has_thresholds = bool(bounder.catalogue.market.pieces["low"].any())
+        market = bounder.catalogue.market
+        self._may_stall = bool(market.pieces["low"].any()) or market.side.exists
         self._in_vain = {"by product": 0.0, "lp": 0.0}  # work, less that which paid
         self._without = bounder.catalogue.without
         self._lp_seeds_work = 0.0
@@ -34,19 +35,21 @@ class SecondBounds:
         lot_lines = int(self._state["lot_lines"])
         if not lot_lines or self._bounder.bound > cutoff or Part.BY_PRODUCT in self._without:
             return None
+        if self._workspace.tolls[:lines].min() < 0:  # it needs lots that cost something
+            return None
         deposit = 0.0 if lot_lines >= TUNING.lot_share * lines else lines / lot_lines * 1e-4
         return self._while_it_pays("by product", self._bound_by_product, cutoff, deposit)
 
     def by_lp(self, cutoff: float) -> Lots | None:
         """For large quantities and for thresholds, once each store has one piece left. With every
-        order on a threshold, the ascent can stall far below the LP."""
+        order on a threshold or a row on its limit, the ascent can stall far below the LP."""
         _, options, stores, _ = self._workspace.sizes
         has_one_piece_each = options == stores > 0
         if not has_one_piece_each or self._bounder.bound > cutoff or Part.NODE_LP in self._without:
             return None
         if self._is_nearly_linear:
             return self._bound_by_lp(cutoff)
-        if not self._has_thresholds:
+        if not self._may_stall:
             return None
         return self._while_it_pays("lp", self._bound_by_lp, cutoff)
 

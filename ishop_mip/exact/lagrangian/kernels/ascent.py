@@ -17,7 +17,7 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
     Leaves the relaxation solved at the best multipliers, and a fractional plan in the means.
     """
     state = workspace.state[0]
-    subgradient = workspace.subgradient[: len(workspace.quantity)]
+    subgradient = workspace.slopes
     enough = state.work + TUNING.longest_ascent / speeds.BOUND_LOOK
     _begin(workspace)
     best = _evaluate_best(workspace)
@@ -63,33 +63,38 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
 def _begin(workspace: Workspace) -> None:
     """A dear product's multiplier has further to go, and that of a large need less far."""
     state = workspace.state[0]
-    usual = 1e-9
+    usual = 1e-9 + 1e-3 * workspace.side.usual_price
     state.step = max(state.step, TUNING.shortest_step_size)
     for k in range(state.segments):
         workspace.segment_mean[k] = 0.0
         workspace.by_ratio[k].index = k
     for k in range(state.options):
         workspace.option_mean[k] = 0.0
+    for choice in workspace.choices:
+        choice.mean = 0.0
+    best = workspace.best_multipliers
+    for dual in range(len(best)):
+        if workspace.is_signed[dual]:
+            best[dual] = max(0.0, best[dual])
     for product in range(len(workspace.quantity)):
-        if workspace.spares[product]:
-            workspace.best_multipliers[product] = max(0.0, workspace.best_multipliers[product])
-        usual += abs(workspace.best_multipliers[product]) / len(workspace.quantity)
-    for product in range(len(workspace.quantity)):
-        size = abs(workspace.best_multipliers[product]) / usual + 0.1
-        workspace.stride[product] = np.sqrt(size / max(1, workspace.need[product]))
+        usual += abs(best[product]) / len(workspace.quantity)
+        workspace.spread[product] = workspace.need[product]
+    for dual in range(len(best)):
+        size = abs(best[dual]) / usual + 0.1
+        workspace.stride[dual] = np.sqrt(size / max(1.0, workspace.spread[dual]))
 
 
 @helper
 def _evaluate_best(workspace: Workspace) -> float:
-    for product in range(len(workspace.quantity)):
-        workspace.multipliers[product] = workspace.best_multipliers[product]
+    for dual in range(len(workspace.duals)):
+        workspace.duals[dual] = workspace.best_multipliers[dual]
     return evaluate(workspace, True)
 
 
 @inline
 def _accept(workspace: Workspace) -> None:
-    for product in range(len(workspace.quantity)):
-        workspace.best_multipliers[product] = workspace.multipliers[product]
+    for dual in range(len(workspace.duals)):
+        workspace.best_multipliers[dual] = workspace.duals[dual]
 
 
 @inline
@@ -110,8 +115,8 @@ def _rescale(workspace: Workspace, best: float, cutoff: float) -> float:
     change = TUNING.first_rescaling
     has_gained = False
     for _ in range(8):
-        for product in range(len(workspace.quantity)):
-            workspace.multipliers[product] = workspace.best_multipliers[product] * (1 + change)
+        for dual in range(len(workspace.duals)):
+            workspace.duals[dual] = workspace.best_multipliers[dual] * (1 + change)
         bound = evaluate(workspace, False)
         if bound > best:
             best = bound
@@ -131,12 +136,12 @@ def _rescale(workspace: Workspace, best: float, cutoff: float) -> float:
 def _adapt_strides(workspace: Workspace) -> None:
     """Lengthen the stride of a product that keeps falling short, or over, and shorten that of one
     which swings. After a branch, a few multipliers have far to go and the rest none."""
-    for product in range(len(workspace.quantity)):
-        agreement = workspace.subgradient[product] * workspace.direction[product]
-        if agreement > 0 and workspace.stride[product] < TUNING.stride_range:
-            workspace.stride[product] *= TUNING.longer_stride
-        elif agreement < 0 and workspace.stride[product] > 1 / TUNING.stride_range:
-            workspace.stride[product] *= TUNING.shorter_stride
+    for dual in range(len(workspace.duals)):
+        agreement = workspace.slopes[dual] * workspace.direction[dual]
+        if agreement > 0 and workspace.stride[dual] < TUNING.stride_range:
+            workspace.stride[dual] *= TUNING.longer_stride
+        elif agreement < 0 and workspace.stride[dual] > 1 / TUNING.stride_range:
+            workspace.stride[dual] *= TUNING.shorter_stride
 
 
 @inline
@@ -146,29 +151,27 @@ def _step(workspace: Workspace, gap: float) -> None:
     That limit is on the move, not on the gain. Where hundreds of stores each sell the whole list,
     the bound is far below the multipliers' sum, and a small move gains many times that sum.
     """
-    scale = 0.0  # the multipliers' sum
+    scale = workspace.side.usual_price  # the multipliers' sum, which in a variant may be all zero
     movement = 0.0  # what a step of length 1 adds to it, or takes off
-    for product in range(len(workspace.quantity)):
-        need = workspace.need[product]
-        scale += abs(workspace.best_multipliers[product]) * need
-        movement += abs(workspace.direction[product]) * workspace.stride[product] * need
+    for dual in range(len(workspace.duals)):
+        spread = workspace.spread[dual]
+        scale += abs(workspace.best_multipliers[dual]) * spread
+        movement += abs(workspace.direction[dual]) * workspace.stride[dual] * spread
     slope = squared_length(workspace.direction, workspace.stride) + 1e-9
     most_gain = TUNING.longest_move * scale * max(1.0, slope / (movement + 1e-9))
     overshoot = min(TUNING.overshoot * scale, TUNING.overshoot_of_gap * abs(gap) + 1e-7 * scale)
     gain = workspace.state[0].step * (min(abs(gap), most_gain) + overshoot + 1e-3)
     length = gain / slope
-    for product in range(len(workspace.quantity)):
-        multiplier = (
-            workspace.best_multipliers[product]
-            + length * workspace.direction[product] * workspace.stride[product]
-        )
-        workspace.multipliers[product] = (
-            max(0.0, multiplier) if workspace.spares[product] else multiplier
-        )
+    for dual in range(len(workspace.duals)):
+        move = length * workspace.direction[dual] * workspace.stride[dual]
+        multiplier = workspace.best_multipliers[dual] + move
+        workspace.duals[dual] = max(0.0, multiplier) if workspace.is_signed[dual] else multiplier
 
 
 @inline
 def _add_to_means(workspace: Workspace, weight: float) -> None:
+    for choice in workspace.choices:
+        choice.mean += weight * choice.value
     for k in range(workspace.state[0].stores):
         store = workspace.stores[k]
         workspace.option_mean[store.choice] += weight
@@ -180,6 +183,8 @@ def _add_to_means(workspace: Workspace, weight: float) -> None:
 @embedded
 def _finish_means(workspace: Workspace, weight: float) -> None:
     state = workspace.state[0]
+    for choice in workspace.choices:
+        choice.mean /= weight
     for k in range(state.options):
         workspace.option_mean[k] /= weight
     for k in range(state.lines):

@@ -24,6 +24,7 @@ from ishop_mip.exact.lagrangian.kernels.propagation import (
     first_open_option,
     smallest_lot,
 )
+from ishop_mip.exact.lagrangian.kernels.side_rows import is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _ORDER = record_type(rebate="f8", carry="f8", goods="i8", items="i8", choice="i8", slope="f8")
@@ -80,6 +81,8 @@ def bound_by_product(workspace: Workspace, ledger: Ledger, cutoff: float) -> flo
     for _ in range(TUNING.rebate_steps):
         _share_fees(workspace, ledger)
         bound = _buy_products(workspace, ledger) + _bill_stores(workspace, ledger)
+        if is_variant(workspace):
+            bound += state.side_value - state.margin
         _keep_lots(ledger, state.lines, bound, best)
         if bound > best:
             best = bound
@@ -164,7 +167,7 @@ def _costs(workspace: Workspace, ledger: Ledger, k: int) -> tuple[float, float]:
     line = workspace.lines[k]
     order = ledger.orders[ledger.owner[k]]
     rate = workspace.stores[ledger.owner[k]].least_rate - order.rebate
-    return rate * line.price + order.carry * line.carriage, rate * line.fee
+    return rate * line.price + order.carry * line.carriage + workspace.tolls[k], rate * line.fee
 
 
 @inline
@@ -212,7 +215,7 @@ def _buy_products(workspace: Workspace, ledger: Ledger) -> float:
             cost, fee = _costs(workspace, ledger, k)
             ledger.units[k] = 0
             if line.forced:
-                total += cost * line.forced + fee
+                total += (cost - workspace.tolls[k]) * line.forced + fee  # see `side_value`
             if line.room:
                 _, each = _sold_as(workspace, line.product)
                 source = ledger.sources[count]

@@ -14,7 +14,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 @inline
 def reduced_cost(workspace: Workspace, segment: Record, rate: float, carry: float) -> float:
-    return rate * segment.price + carry * segment.carriage - workspace.multipliers[segment.product]
+    return rate * segment.price + carry * segment.carriage - workspace.multipliers[segment.slot]
 
 
 @helper
@@ -187,7 +187,7 @@ def _mend(
         ranks = workspace.by_ratio[store.first_segment : store.end_segment]
         for rank in range(len(ranks)):
             segment = workspace.segments[ranks[rank].index]
-            ranks[rank].key = -workspace.multipliers[segment.product] / (segment.price + 1e-9)
+            ranks[rank].key = -workspace.multipliers[segment.slot] / (segment.price + 1e-9)
         sort_ranks(ranks, len(ranks))
         store.is_ranked = True
     return cover(workspace, store, rate, 1 if off > 0 else -1, by_count, abs(off), budget)

@@ -5,6 +5,8 @@ import numpy as np
 from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.row_limits import find_row_slacks, narrow_to_rows
+from ishop_mip.exact.lagrangian.kernels.side_rows import is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 _HUGE = 2**60
@@ -22,6 +24,10 @@ def propagate(workspace: Workspace) -> bool:
         if not (_order_twins(workspace) and _index_stores(workspace)):
             return False
         has_narrowed = _fit_orders(workspace)
+        if is_variant(workspace) and round_ + 1 < TUNING.propagation_rounds:
+            if not find_row_slacks(workspace):
+                return False
+            has_narrowed |= narrow_to_rows(workspace)
         if round_ and state.lines == lines and not has_narrowed:
             break
     # Rounding to lots can force more units, which the stores' sums must hold.

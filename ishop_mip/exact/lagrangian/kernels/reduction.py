@@ -111,7 +111,9 @@ def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> i
             pushed_out = max(0.0, min(pushed_out, gain))
     covered = min(line.room, workspace.need[line.product])
     multiplier = multiplier - pushed_out if covered else 0.0
-    cost = piece.rate * line.price + piece.carry * line.carriage
+    cost = piece.rate * line.price + piece.carry * line.carriage + workspace.tolls[k]
+    if cost < 0 and line.room > covered:  # a toll pays for spares
+        return line.room
     spare -= 0.0 if line.forced else piece.rate * line.fee
     if (cost - multiplier) * covered > spare:
         return int(spare / (cost - multiplier)) if spare > 0 else 0
@@ -123,7 +125,7 @@ def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> i
 def _value_with(workspace: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
     """`order_value` for the orders that hold a unit of segment k."""
     segment = workspace.segments[k]
-    multiplier = workspace.multipliers[segment.product]
+    multiplier = workspace.multipliers[segment.slot]
     _force(store, segment, 1)
     value = order_value(workspace, store, piece, limit + multiplier) - multiplier
     _force(store, segment, -1)

@@ -9,16 +9,31 @@ from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, covered_units
+from ishop_mip.exact.lagrangian.kernels.side_rows import (
+    count_order,
+    is_variant,
+    set_slopes,
+    sizes_of_rows,
+    toll_segments,
+    weigh_stores,
+)
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 
 
 @helper
 def evaluate(workspace: Workspace, is_first: bool) -> float:
-    """The bound on the sum of the bills at the multipliers. Leaves the subgradient behind."""
+    """The bound at the duals under trial. Leaves their slopes behind."""
     state = workspace.state[0]
     bound = 0.0
     products = len(workspace.quantity)
-    if _value_bundles(workspace) or is_first:
+    if is_variant(workspace):
+        weigh_stores(workspace)
+    is_stale = _value_bundles(workspace) or is_first
+    if is_variant(workspace):
+        toll_segments(workspace)
+        bound = state.side_value
+        is_stale = True
+    if is_stale:
         _gather_near_segments(workspace)
     for k in range(state.stores):
         _choose_order(workspace, workspace.stores[k])
@@ -50,7 +65,20 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
             and workspace.subgradient[product] < 0
         ):
             workspace.subgradient[product] = 0.0
+    if is_variant(workspace):
+        _find_slopes_of_rows(workspace)
     return bound
+
+
+@embedded
+def _find_slopes_of_rows(workspace: Workspace) -> None:
+    for row in range(len(workspace.activity)):
+        workspace.activity[row] = 0.0
+    bills = 0.0
+    for k in range(workspace.state[0].stores):
+        if is_open(workspace.stores[k]):
+            bills += count_order(workspace, workspace.stores[k])
+    set_slopes(workspace, bills)
 
 
 @embedded
@@ -87,10 +115,10 @@ def _gather_near_segments(workspace: Workspace) -> None:
         for k in range(store.first_segment, store.end_segment):
             segment = workspace.segments[k]
             cost = store.least_rate * segment.price
-            if cost < workspace.reach[segment.product]:
+            if cost < workspace.reach[segment.slot]:
                 near = workspace.near[store.end_near]
                 near.cost = cost
-                near.product = segment.product
+                near.slot = segment.slot
                 near.room = segment.room
                 store.end_near += 1
     state.work += 2 * state.segments
@@ -103,7 +131,7 @@ def least_value(workspace: Workspace, store: Record, charge: float) -> float:
     multipliers = workspace.multipliers
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_near)):
         near = workspace.near[k]
-        value += min(0.0, near.cost + charge - multipliers[near.product]) * near.room
+        value += min(0.0, near.cost + charge - multipliers[near.slot]) * near.room
     workspace.state[0].work += 4 + (store.end_near - store.first_segment) // 2
     return value
 
@@ -115,7 +143,7 @@ def _value_at_rate(workspace: Workspace, store: Record, rate: float) -> float:
     multipliers = workspace.multipliers
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = workspace.segments[k]
-        value += min(0.0, rate * segment.price - multipliers[segment.product]) * segment.room
+        value += min(0.0, rate * segment.price - multipliers[segment.slot]) * segment.room
     workspace.state[0].work += 4 + store.end_segment - store.first_segment
     return value
 
@@ -227,4 +255,7 @@ def rounding_margin(workspace: Workspace) -> float:
                 workspace.contents[position].product
             ] * covered_units(workspace, position)
             products += abs(multiplier) * workspace.need[bundle] * (end - first)
-    return EPSILON * ((len(workspace.quantity) + state.stores + longest + 8) * size + 6 * products)
+    rows = len(workspace.row_limits)
+    rows_size, rows_gross = sizes_of_rows(workspace)
+    terms = len(workspace.quantity) + state.stores + longest + rows + len(workspace.choices) + 8
+    return EPSILON * (terms * (size + rows_size) + 6 * products + (6 + rows) * rows_gross)

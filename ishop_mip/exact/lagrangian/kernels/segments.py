@@ -12,6 +12,9 @@ that the relaxation itself knows nothing of it:
 For every order, some choice of segments covers the same units with no more goods, carriage or
 items. What the order holds beyond that choice is within the store's *padding*, which the
 relaxation may add at the full rate in order to reach a threshold.
+
+A variant's tolls may be below zero, so fewer units would not do there. A line with a term in some
+row has segments that make up each of its lots exactly.
 """
 
 import numpy as np
@@ -20,6 +23,7 @@ from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
+from ishop_mip.exact.lagrangian.kernels.side_rows import has_terms, have_same_terms, is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 
@@ -59,6 +63,9 @@ def build_segments(workspace: Workspace) -> None:
         store.end_segment = state.segments
         store.has_bundles = state.bundles > bundles and store.end_line > store.first_line + 1
         store.blur *= 4 * EPSILON * (store.end_segment - store.first_segment + 8)
+    if is_variant(workspace):
+        for k in range(state.segments):
+            workspace.segments[k].slot = len(workspace.need) + k
 
 
 @inline
@@ -68,6 +75,7 @@ def _add(workspace: Workspace, k: int, product: int, room: int, units: float, fe
     segment = workspace.segments[workspace.state[0].segments]
     segment.line = k
     segment.product = product
+    segment.slot = product
     segment.room = room
     segment.price = line.price * units + fee
     segment.carriage = line.carriage * units
@@ -95,12 +103,14 @@ def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> N
     free = 0
     stock = 0
     supply = 0
+    has_tolls = False
     for k in range(first, end):
         line = workspace.lines[k]
         covered, within, beyond = _lots_around(line, need)
         if line.room > 0:
             free += 1
         stock += line.room
+        has_tolls |= has_terms(workspace, line)
         supply += covered
         workspace.links[k].own = state.segments if covered else NONE
         fee = line.fee / covered if covered and not line.forced else 0.0
@@ -111,27 +121,32 @@ def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> N
                 workspace, k, product, covered - within, (beyond - within) / (covered - within), fee
             )
         store.blur = 1.0 if fee or within < covered else store.blur
-    has_dropped = supply > need and _drop_dominated(workspace, store, start, need)
+    # With spares, a unit that another line pushes out may still be bought for its toll.
+    keeps_all = has_tolls and workspace.allowed[product] > need
+    has_dropped = supply > need and not keeps_all and _drop_dominated(workspace, store, start, need)
     for k in range(first, end):
         link = workspace.links[k]
         link.first = start
         link.end = state.segments
-        link.fills_need = supply >= need
+        link.fills_need = supply >= need and not keeps_all
         link.own = NONE if has_dropped else link.own
     state.free_lines += free
     surplus = min(workspace.allowed[product], stock) - need
     for k in range(first, end):
         if workspace.lines[k].room:
-            _add_spares(workspace, store, k, max(0, surplus), free == 1)
+            _add_spares(workspace, store, k, max(0, surplus), free == 1, keeps_all)
 
 
 @inline
-def _add_spares(workspace: Workspace, store: Record, k: int, surplus: int, is_alone: bool) -> None:
+def _add_spares(
+    workspace: Workspace, store: Record, k: int, surplus: int, is_alone: bool, is_exact: bool
+) -> None:
     """All that a lot of line k can hold beyond its segments so far."""
     line = workspace.lines[k]
     covered, within, beyond = _lots_around(line, workspace.need[line.product])
-    spares = line.room - beyond if is_alone else min(line.room, surplus)
-    if spares and (is_alone or within == covered) and not 0 < within < covered:
+    spares = line.room - beyond if is_alone or is_exact else min(line.room, surplus)
+    has_a_segment_left = (is_alone or within == covered) and not 0 < within < covered
+    if spares and (is_exact or has_a_segment_left):
         _add(workspace, k, len(workspace.need) - 1, spares, 1.0, 0.0)
     elif spares:
         store.padding += line.price * spares
@@ -143,10 +158,15 @@ def _add_spares(workspace: Workspace, store: Record, k: int, surplus: int, is_al
 
 
 @inline
-def _dominates(store: Record, one: Record, other: Record, is_earlier: bool) -> bool:
+def _dominates(
+    workspace: Workspace, store: Record, one: Record, other: Record, is_earlier: bool
+) -> bool:
     if one.price > other.price or one.carriage > other.carriage:
         return False
     if store.has_item_limits and one.items != other.items:
+        return False
+    lines = workspace.lines
+    if is_variant(workspace) and not have_same_terms(workspace, lines[one.line], lines[other.line]):
         return False
     return is_earlier or one.price < other.price or one.carriage < other.carriage
 
@@ -164,7 +184,7 @@ def _drop_dominated(workspace: Workspace, store: Record, start: int, need: int) 
     for k in range(start, state.segments):
         left = float(need)
         for other in range(start, state.segments):
-            if other != k and _dominates(store, segments[other], segments[k], other < k):
+            if other != k and _dominates(workspace, store, segments[other], segments[k], other < k):
                 left -= segments[other].room
                 if left <= 0:
                     break

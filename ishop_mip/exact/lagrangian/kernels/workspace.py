@@ -6,6 +6,9 @@ Reduction and branching only ever delete options and narrow lines.
 
 Arrays "by demand" have an entry for each product, then one for each bundle, and a last one for
 spares. A bundle's multiplier is the sum of its contents', and that of spares is zero.
+
+Arrays "by dual" have an entry for each product, and then one for each of a variant's rows. See
+side_rows.py for what else a variant needs.
 """
 
 from typing import NamedTuple
@@ -15,6 +18,7 @@ from numpy.typing import NDArray
 
 from heuristics.core.ranks import RANK
 from heuristics.core.records import Floats, Integers, Records, record_type
+from heuristics.core.side import Side
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 
@@ -35,11 +39,14 @@ LINE = record_type(
     fee="i8",
 )
 # See segments.py. The amounts are those of one wanted unit, of which it covers up to `room`.
-SEGMENT = record_type(price="f8", carriage="f8", items="f8", room="f8", product="u4", line="i4")
+# It earns the multiplier at `slot`, which is its product's unless the market is a variant.
+SEGMENT = record_type(
+    price="f8", carriage="f8", items="f8", room="f8", product="u4", slot="u4", line="i4"
+)
 # A line's way to the segments: the range of those that cover its product at its store, whether
 # they cover all of the need, and its own first one, unless that also stands for other lines.
 LINK = record_type(first="i4", end="i4", own="i4", fills_need="?")
-NEAR = record_type(cost="f8", room="u4", product="u4")
+NEAR = record_type(cost="f8", room="u4", slot="u4")
 # A store as the subproblem has it. `goods`, `items` and `carriage` are those of its forced units.
 STORE = record_type(
     first_line="i8",
@@ -59,6 +66,7 @@ STORE = record_type(
     least_rate="f8",
     least_fixed="f8",
     marginal_rate="f8",  # what its last knapsack found goods to cost at the margin
+    weight="f8",  # of its bill, in a variant
     value="f8",
     choice="i8",
     may_close="?",
@@ -80,6 +88,8 @@ RIVAL = record_type(unit_cost="f8", price="i8", room="i8", fee="f8")
 # A split of a store's options, `start` to `end`, before the one at `cut`. `before` is the share of
 # the fractional plan on the first side, and `piece` that side's last one.
 SPLIT = record_type(start="i8", cut="i8", end="i8", piece="i8", before="f8", score="f8")
+# A variant's own variable within a subproblem, its value in the relaxation, and the mean of those.
+CHOICE = record_type(low="f8", high="f8", value="f8", mean="f8")
 STATE = record_type(
     lines="i8",
     options="i8",
@@ -103,6 +113,13 @@ STATE = record_type(
     charge="f8",  # what it would have paid for room for one more item
     is_padded="?",
     charge_round="i8",  # see overlaps.py
+    # In a variant: within the tiers that are left, the total is `basket_rate` times the bills, plus
+    # a shift between two limits.
+    basket_rate="f8",
+    lowest_shift="f8",
+    highest_shift="f8",
+    shift="f8",  # the one that the relaxation takes
+    side_value="f8",  # the part of the bound that is no store's and no product's
     step_divisor="f8",  # grows while knapsacks run out of steps, and cuts the next ones short
 )
 
@@ -115,7 +132,9 @@ class Workspace(NamedTuple):
     bundles: Records
     contents: Records
     twins: Records
-    pieces: Records
+    side: Side
+    tariffs: Records  # the pieces as they are billed
+    pieces: Records  # as the relaxation pays them, which differs only in a variant
     is_plain: NDArray[np.bool_]  # by store: its bill is always goods plus one fee
     max_stores: int
     knapsack_steps: int
@@ -136,6 +155,7 @@ class Workspace(NamedTuple):
     lines: Records
     links: Records
     line_mean: Floats
+    tolls: Floats
     fewest: Integers  # the free units that reduction leaves
     most: Integers
     # By segment.
@@ -150,16 +170,26 @@ class Workspace(NamedTuple):
     # By demand.
     need: Integers  # quantity less forced units
     allowed: Integers  # likewise, with the spares
-    multipliers: Floats  # those under trial
+    multipliers: Floats  # those under trial; in a variant, one for each segment follows
     reach: Floats
     subgradient: Floats
     # By product.
     supply: Integers
     chains: Records
+    rivals: Records  # for the dominance test
+    # By dual.
+    duals: Floats  # those under trial; in a plain market it is a view of `multipliers`,
+    slopes: Floats  # and this of `subgradient`
+    is_signed: NDArray[np.bool_]  # it must not fall below zero
+    spread: Floats  # the units that bear on it
     stride: Floats
     best_multipliers: Floats
     direction: Floats
-    rivals: Records  # for the dominance test
+    # By row of a variant.
+    row_limits: Floats
+    row_multipliers: Floats
+    activity: Floats
+    choices: Records  # by own variable
 
     @classmethod
     def sized_for(cls, catalogue: Catalogue, lines: int, halt: Integers) -> "Workspace":
@@ -168,19 +198,27 @@ class Workspace(NamedTuple):
         options = len(pieces)
         products = len(market.quantity)
         demands = products + len(market.bundles) + 1
-        each = 2 if market.spares.any() else 1  # the most segments of a line
+        each = 1  # the most segments of a line
+        if market.spares.any():
+            each = 3 if market.side.exists else 2
         segments = each * lines
         longest = each * int(
             (market.stores["end_offer"] - market.stores["first_offer"]).max(initial=0)
         )
         is_bulk = catalogue.is_nearly_linear
+        side = market.side
+        duals = products + side.priced_rows
+        multipliers, reach = np.zeros((2, demands + segments if side.exists else demands))
+        subgradient = np.zeros(demands)
         return cls(
             market.quantity,
             market.spares,
             market.bundles,
             market.contents,
             catalogue.twins.copy(),
+            side,
             pieces,
+            pieces.copy() if side.exists else pieces,
             catalogue.is_plain,
             market.max_stores,
             TUNING.knapsack_steps_in_bulk if is_bulk else TUNING.knapsack_steps,
@@ -199,6 +237,7 @@ class Workspace(NamedTuple):
             lines=np.zeros(lines, LINE),
             links=np.zeros(lines, LINK),
             line_mean=np.zeros(lines),
+            tolls=np.zeros(lines),
             fewest=np.zeros(lines, np.int64),
             most=np.zeros(lines, np.int64),
             segments=np.zeros(segments, SEGMENT),
@@ -211,15 +250,23 @@ class Workspace(NamedTuple):
             by_ratio=np.zeros(segments, RANK),
             need=np.zeros(demands, np.int64),
             allowed=np.zeros(demands, np.int64),
-            multipliers=np.zeros(demands),
-            reach=np.zeros(demands),
-            subgradient=np.zeros(demands),
+            multipliers=multipliers,
+            reach=reach,
+            subgradient=subgradient,
             supply=np.zeros(products, np.int64),
             chains=np.zeros(products, CHAIN),
-            stride=np.zeros(products),
-            best_multipliers=np.zeros(products),
-            direction=np.zeros(products),
             rivals=np.zeros((products, TUNING.rivals), RIVAL),
+            duals=np.zeros(duals) if side.exists else multipliers[:products],
+            slopes=np.zeros(duals) if side.exists else subgradient[:products],
+            is_signed=np.append(market.spares > 0, np.ones(side.priced_rows, bool)),
+            spread=np.append(np.zeros(products), side.rows["spread"][:-1]),
+            stride=np.zeros(duals),
+            best_multipliers=np.zeros(duals),
+            direction=np.zeros(duals),
+            row_limits=side.rows["limit"].copy(),
+            row_multipliers=np.ones(len(side.rows)),
+            activity=np.zeros(len(side.rows)),
+            choices=np.zeros(len(side.own), CHOICE),
         )
 
     @property
