@@ -22,6 +22,8 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.solving.compiling import load_kernels, small_instance
 from ishop_mip.version import __version__
 
+_OWN_VARIABLES = "no certificate covers a variant with variables of its own"
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -30,6 +32,7 @@ class Verdict:
     holds: bool
     total: Decimal | None  # None if there is no plan, or if the certificate does not hold
     message: str
+    objective: Decimal | None = None  # of a variant that has one
 
     def __bool__(self) -> bool:
         return self.holds
@@ -63,15 +66,22 @@ class Claim:
             for bundle in as_given.bundles
         )
         places = [k for k, b in enumerate(as_given.bundles, len(offers)) if id(b) in on_sale]
-        instance = replace(solved, offers=replace(offers, stock=stock, expires={}), bundles=bundles)
+        instance = replace(
+            solved,
+            offers=replace(offers, stock=stock, expires={}),
+            bundles=bundles,
+            variant=as_given.variant,
+        )
         return cls(instance, kept.tolist() + places)
 
     def certify(self, plan: Plan | None, path: files.PathLike, seconds: float) -> None:
         """Show that a plan of the solved instance is optimal, or with None that there is none."""
         from ishop_mip.certificates.certifier.tree import Certifier, OpenPlanError, lot
 
-        preload_certifier()
         instance = self.instance
+        if instance.variant and instance.variant.variables:
+            raise NoCertificateError(_OWN_VARIABLES)
+        preload_certifier()
         deadline = time.perf_counter() + seconds
         units = {self.positions[k]: n for k, n in sorted((plan or {}).items()) if n}
         pricing = None if plan is None else price_plan(instance, units)
@@ -93,7 +103,7 @@ class Claim:
                     if step:
                         lines.write(_line(step))
             except OpenPlanError as error:
-                raise _failure(instance, error.plan, pricing.total if pricing else None) from None
+                raise _failure(instance, error.plan, pricing.value if pricing else None) from None
 
     def verify(
         self, path: files.PathLike, progress: Callable[[int, int], object] | None = None
@@ -105,9 +115,10 @@ class Claim:
             return Verdict(False, None, f"The certificate does not hold. It fails at {error}.")
         except UnreadableError as error:
             raise InputError(f"cannot read it as a certificate: {error}", file=str(path)) from None
-        return Verdict(
-            True, None if verdict.total is None else Decimal(verdict.total), str(verdict)
+        total, objective = (
+            None if text is None else Decimal(text) for text in (verdict.total, verdict.objective)
         )
+        return Verdict(True, total, str(verdict), objective)
 
 
 def verify(
@@ -136,7 +147,8 @@ def verify(
         progress: Called after each step with the bytes read, and the bytes in all.
 
     Returns:
-        A verdict with the fields `holds`, `total` and `message`. It is true if every step holds.
+        A verdict with the fields `holds`, `total`, `objective` and `message`. It is true if every
+        step holds.
 
     Raises:
         InputError: The file cannot be read as a certificate.
@@ -167,9 +179,10 @@ def _line(entry: object) -> bytes:
 
 def _failure(instance: Instance, plan: Plan, claimed: Decimal | None) -> Exception:
     pricing = price_plan(instance, plan)
-    if pricing.is_valid and (claimed is None or pricing.total <= claimed - LEAST_GAIN):
+    is_better = claimed is None or instance.objective_sign * (claimed - pricing.value) >= LEAST_GAIN
+    if pricing.is_valid and is_better:
         claim = "there is no plan" if claimed is None else f"{plain(claimed)} is optimal"
         return CheaperPlanError(
-            f"the claim that {claim} is false: a plan costs {plain(pricing.total)}"
+            f"the claim that {claim} is false: a plan costs {plain(pricing.value)}"
         )
     return NoCertificateError("its amounts have too many digits for the certifier's arithmetic")

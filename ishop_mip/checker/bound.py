@@ -1,8 +1,9 @@
 """The one inference of a certificate: a Lagrangian bound, and what it rules out.
 
 Every plan in a region has `weight * bills <= weight * (the fitting end of the region's sums)`. It
-also buys what is needed and no more than is allowed, from at most so many stores. The multipliers
-add these up to one inequality, in which each store has a term of its own, its *value*:
+also buys what is needed and no more than is allowed, from at most so many stores, and meets a
+variant's rows. The multipliers add these up to one inequality, in which each store has a term of
+its own, its *value*:
 
     the sum of the stores' values <= allowance
 
@@ -10,11 +11,14 @@ If the least values already exceed the allowance, the region holds no plan. Othe
 can exceed its store's least value by more than the slack that is left.
 """
 
+from math import ceil, floor
 from typing import Any, NamedTuple
 
 from .region import Lots, Orders, Range, Region, demand_in, tightened
 from .store_value import Leaf, Multipliers, StoreOrders, credit, span
-from .terms import FINE, Instance
+from .tariff import largest_balance
+from .terms import FINE, MILLION, Instance
+from .variant import tolls_of
 
 
 class _StoreValue(NamedTuple):
@@ -44,20 +48,35 @@ class Bound(NamedTuple):
 
 
 def apply(
-    instance: Instance, region: Region, multipliers: Multipliers, hints: dict[int, Any]
+    instance: Instance,
+    region: Region,
+    multipliers: Multipliers,
+    hints: dict[int, Any],
+    by_row: list[int],
 ) -> Bound | None:
     """The bound of a region at these multipliers. None if it shows that there is no plan."""
     demand = demand_in(instance, region)
     if not region.sums or min(demand.room, default=0) < 0:
         return None
-    weighted_bills = max(multipliers.weight * end for ends in region.sums for end in ends)
-    slack = -(-weighted_bills // FINE) + multipliers.store_price * instance.max_stores
+    lines = (
+        {line for orders in region.orders.values() for line in orders.lots}
+        if any(by_row)
+        else set()
+    )
+    tolls, limit = tolls_of(instance.rows, by_row, lines)
+    multipliers = multipliers._replace(by_line={k: floor(toll) for k, toll in tolls.buy.items()})
+    balance = largest_balance(instance, region.sums, multipliers.weight, tolls.total / MILLION)
+    slack = ceil(balance / FINE + limit) + multipliers.store_price * instance.max_stores
     for product, multiplier in enumerate(multipliers.by_product):
         slack -= credit(demand, product, multiplier)
     stores = {}
     for number, orders in region.orders.items():
         orders = tightened(instance, orders, demand.room)
-        store = StoreOrders(instance, number, orders, demand, multipliers)
+        own = multipliers._replace(
+            weight=multipliers.weight + tolls.bill.get(number, 0) // MILLION,
+            store_price=multipliers.store_price + floor(tolls.used.get(number, 0)),
+        )
+        store = StoreOrders(instance, number, orders, demand, own)
         leaves = list(store.leaves(hints.get(number)))
         values = [leaf.least for leaf in leaves]
         if orders.may_be_empty:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -76,6 +77,30 @@ def _number(decimals: int, least: int, most: int) -> Reader:
         return scaled
 
     return lambda value: read(str(value).strip())
+
+
+def _coefficient(value: Any) -> Fraction:
+    """A number of a variant: the shortest decimal that is the same double-precision float."""
+    text = str(value).strip()
+    require(
+        len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text), f"{text!r:.80} is not a number"
+    )
+    require(abs(float(text)) < 10**15, f"{text} is out of range")
+    return _as_fraction(float(text))
+
+
+@lru_cache(maxsize=2**16)
+def _as_fraction(number: float) -> Fraction:
+    return Fraction(repr(number))
+
+
+def _coefficients(value: Any) -> dict[str, Fraction]:
+    require(isinstance(value, dict), "expected an object")
+    return {key: _at(f".{key}", _coefficient, number) for key, number in value.items()}
+
+
+def _no_variables(value: Any) -> None:
+    require(value in ([], {}), "no certificate covers a variant with variables of its own")
 
 
 def _text(value: Any) -> str:
@@ -212,6 +237,19 @@ _BUNDLE = _record(
     {"stock": (_COUNT, None)},
 )
 _TOP_DISCOUNT = _record({"tiers": _TIERS, "scope": _choice("basket", "store")}, _DISCOUNT_OPTIONS)
+_TERMS: dict[str, tuple[Reader, Any]] = {
+    **dict.fromkeys(("buy", "buy_bundle", "items", "used", "bill"), (_coefficients, {})),
+    "total": (_coefficient, 0),
+    "variables": (_no_variables, {}),
+}
+_CONSTRAINT = _record(
+    {"name": _name}, _TERMS | {"at_least": (_coefficient, None), "at_most": (_coefficient, None)}
+)
+_OBJECTIVE = _record(
+    {},
+    _TERMS
+    | {"sense": (_choice("minimize", "maximize"), "minimize"), "constant": (_coefficient, 0)},
+)
 _INSTANCE = _record(
     {
         "format": _format,
@@ -226,5 +264,8 @@ _INSTANCE = _record(
         "max_stores": (_POSITIVE, None),
         "rates": (_rates, {}),
         "bundles": (_list(_BUNDLE, 10**5), []),
+        "variables": (_no_variables, []),
+        "constraints": (_list(_CONSTRAINT, 2 * 10**5), []),
+        "objective": (_OBJECTIVE, None),
     },
 )

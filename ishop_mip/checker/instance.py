@@ -21,6 +21,7 @@ from .terms import (
     Store,
     Tier,
 )
+from .variant import objective_of, rows_of
 
 
 def read_instance(text: str | bytes, at: datetime) -> Instance:
@@ -40,7 +41,7 @@ def _limit(count: int | None) -> int:
 
 def _positions(records: list[Record]) -> dict[str, int]:
     positions = {record["name"]: number for number, record in enumerate(records)}
-    require(len(positions) == len(records), "two products or two stores have one name")
+    require(len(positions) == len(records), "two products, stores or constraints have one name")
     return positions
 
 
@@ -74,7 +75,7 @@ class _Builder:
         self.stores = self.each("stores", self.store)
         offers = self.each("offers", self.offer)
         bundles = self.each("bundles", self.bundle)
-        return Instance(
+        plain = Instance(
             self.wanted,
             self.allowed,
             self.stores,
@@ -84,6 +85,12 @@ class _Builder:
             max_stores=min(_limit(document["max_stores"]), len(self.stores)),
             unit=self.unit,
         )
+        _positions(document["constraints"])
+        limits = self.each("constraints", lambda keys: rows_of(plain, self.store_numbers, keys))
+        self.place = "objective"
+        keys = document["objective"]
+        objective = keys and objective_of(plain, self.store_numbers, keys)
+        return plain._replace(rows=tuple(row for own in limits for row in own), objective=objective)
 
     def each(self, key: str, build: Callable[[Record], Any]) -> list[Any]:
         built = []

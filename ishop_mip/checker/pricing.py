@@ -1,6 +1,8 @@
 """The price of an order and of a plan. No other file of the checker knows a pricing rule's sum."""
 
 from collections import Counter, defaultdict
+from decimal import Context
+from fractions import Fraction
 
 from .errors import RefusedError
 from .terms import FINE, MILLION, WHOLE, Discount, Instance, Line, Store
@@ -48,8 +50,8 @@ def bill(store: Store, goods: int, items: int, carriage: int = 0) -> int | None:
     return (WHOLE * (goods + shipping) - saving) * store.factor
 
 
-def total_of(instance: Instance, plan: dict[int, int]) -> int:
-    """The price of the units bought by line, in millionths times `FINE`."""
+def price_of(instance: Instance, plan: dict[int, int]) -> tuple[dict[int, int], int]:
+    """The bills by store and the total, in millionths times `FINE`, of the units by line."""
     bought = [0] * len(instance.wanted)
     orders: dict[int, Counter[str]] = defaultdict(Counter)
     for number, units in plan.items():
@@ -66,18 +68,19 @@ def total_of(instance: Instance, plan: dict[int, int]) -> int:
             raise RefusedError(f"the plan buys a wrong quantity of product {product}: {count}")
     if len(orders) > instance.max_stores:
         raise RefusedError("the plan uses too many stores")
-    bills = 0
+    bills = {}
     for number, order in orders.items():
         if (amount := bill(instance.stores[number], **order)) is None:
             raise RefusedError(f"store {number} does not take the plan's order")
-        bills += amount
+        bills[number] = amount
+    subtotal = sum(bills.values())
     if instance.basket is None:
-        return bills
+        return bills, subtotal
     # Under a basket discount no bill has a percent in it, so this division is exact.
-    return bills - tier_saving(instance.basket, bills // FINE, 0) * (FINE // WHOLE)
+    return bills, subtotal - tier_saving(instance.basket, subtotal // FINE, 0) * (FINE // WHOLE)
 
 
-def as_money(total: int) -> str:
-    """Every digit of a total, without trailing zeros."""
-    whole, parts = divmod(total, MILLION * FINE)
-    return f"{whole}.{parts:020}".rstrip("0").rstrip(".")
+def as_decimal(number: Fraction) -> str:
+    """Every digit of a number that has a last one."""
+    decimal = Context(prec=1000).divide(number.numerator, number.denominator)
+    return f"{decimal:f}"

@@ -4,16 +4,18 @@ import gzip
 import json
 import zlib
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .bound import apply
 from .errors import RefusedError, UnreadableError
-from .pricing import as_money, total_of
+from .pricing import as_decimal, price_of
 from .region import Region, split_region, split_sums, whole_region
 from .store_value import Multipliers
-from .tariff import cheaper_sums
-from .terms import FINE, Instance
+from .tariff import cheaper_sums, money_grain
+from .terms import FINE, MILLION, Instance
+from .variant import better_than, value_of
 
 LONGEST_LINE = 2**28  # bytes
 MOST_OPEN_REGIONS = 10_000
@@ -26,11 +28,15 @@ class Verdict(NamedTuple):
 
     total: str | None  # every digit of it; None if there is no plan
     steps: int
+    objective: str | None = None  # of a variant that has one
 
     def __str__(self) -> str:
+        claim = f"the total is {self.total}, and no plan is 0.0001 cheaper"
         if self.total is None:
-            return "The certificate holds: no plan buys the whole list."
-        return f"The certificate holds: the total is {self.total}, and no plan is 0.0001 cheaper."
+            claim = "no plan buys the whole list"
+        elif self.objective is not None:
+            claim = f"the objective is {self.objective}, and no plan is 0.0001 better"
+        return f"The certificate holds: {claim}."
 
 
 def verify(instance: Instance, path: Path, progress: Progress | None = None) -> Verdict:
@@ -38,8 +44,12 @@ def verify(instance: Instance, path: Path, progress: Progress | None = None) -> 
     number = 1
     try:
         entries = _entries(path, progress)
-        total = _total(instance, next(entries, None))
-        waiting: list[Region | None] = [whole_region(instance, cheaper_sums(instance, total))]
+        total, value = _priced(instance, _plan(instance, next(entries, None)))
+        sums = cheaper_sums(instance, None if instance.objective else total)
+        if instance.objective and value is not None:
+            better = better_than(instance.objective, value, money_grain(instance))
+            instance = instance._replace(rows=(*instance.rows, better))
+        waiting: list[Region | None] = [whole_region(instance, sums)]
         for step in entries:
             if not waiting:
                 raise RefusedError("the steps go on after every branch is closed")
@@ -54,7 +64,8 @@ def verify(instance: Instance, path: Path, progress: Progress | None = None) -> 
         raise UnreadableError(f"step {number}: it needs more memory than there is") from None
     except (OSError, EOFError, zlib.error, ValueError, RecursionError) as error:
         raise UnreadableError(f"step {number}: {getattr(error, 'strerror', 0) or error}") from None
-    return Verdict(None if total is None else as_money(total), number - 1)
+    money = None if total is None else as_decimal(Fraction(total, MILLION * FINE))
+    return Verdict(money, number - 1, None if value is None else as_decimal(value))
 
 
 def _entries(path: Path, progress: Progress | None) -> Iterator[Any]:
@@ -96,8 +107,8 @@ def _is_rates(entry: Any) -> bool:
     return len(entry) == 1 or len(entry) % 2 == 0
 
 
-def _total(instance: Instance, header: Any) -> int | None:
-    """Of the certificate's plan, if it has one."""
+def _plan(instance: Instance, header: Any) -> dict[int, int] | None:
+    """The certificate's units by line, if it has a plan."""
     _expect(isinstance(header, dict) and "certificate" in header, "the first line of a certificate")
     _expect(header["certificate"] == 1, "a certificate of format 1")
     if header.get("plan") is None:
@@ -111,7 +122,20 @@ def _total(instance: Instance, header: Any) -> int | None:
                 f"the plan's {lot[0]} {lot[1]} is not in the instance, or is twice in the plan"
             )
         plan[number] = lot[2]
-    return total_of(instance, plan)
+    return plan
+
+
+def _priced(instance: Instance, plan: dict[int, int] | None) -> tuple[int | None, Fraction | None]:
+    """A plan's total, and its objective if the instance has one."""
+    if plan is None:
+        return None, None
+    bills, total = price_of(instance, plan)
+    for number, (terms, limit) in enumerate(instance.rows):
+        if value_of(terms, plan, bills, total) > limit:
+            raise RefusedError(f"the plan breaks a side constraint, in row {number}")
+    if not (objective := instance.objective):
+        return total, None
+    return total, value_of(objective.terms, plan, bills, total) + objective.constant
 
 
 def _follow(instance: Instance, region: Region | None, step: Any) -> list[Region | None]:
@@ -123,7 +147,18 @@ def _follow(instance: Instance, region: Region | None, step: Any) -> list[Region
             if store >= len(instance.stores):
                 raise RefusedError(f"the instance has no store {store}")
             return [*split_region(instance, region, [store, *split])] if region else [None, None]
-        case ["reduce" | "close" as kind, int(weight), int(price), list(listed), dict(hints)]:
+        case [
+            "reduce" | "close" as kind,
+            int(weight),
+            int(price),
+            list(listed),
+            dict(hints),
+            *rest,
+        ] if len(rest) < 2:
+            by_row = rest[0] if rest else []
+            _expect(
+                _is_whole(by_row) and min(by_row, default=0) >= 0, "no negative multiplier of a row"
+            )
             _expect(
                 price >= 0 and _is_whole(listed), "whole multipliers, and a store's not negative"
             )
@@ -133,7 +168,7 @@ def _follow(instance: Instance, region: Region | None, step: Any) -> list[Region
             products = len(instance.wanted)
             multipliers = Multipliers(weight, price, (listed + [0] * products)[:products])
             by_store = {int(store): hint for store, hint in hints.items()}
-            bound = region and apply(instance, region, multipliers, by_store)
+            bound = region and apply(instance, region, multipliers, by_store, by_row)
             if kind == "reduce":
                 return [bound.reduced() if bound else None]
             if bound:

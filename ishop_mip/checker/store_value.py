@@ -1,21 +1,23 @@
 """A lower limit on the value of a store's orders, which the store's hint makes easy to check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from .errors import RefusedError
 from .region import Demand, Orders, Range, lots_within, split_orders, stretches
 from .tariff import at_most, first_true, tariff
-from .terms import FINE, MILLION, WHOLE, Instance, Line
+from .terms import FINE, MILLION, WHOLE, Instance
 
 
 class Multipliers(NamedTuple):
     """What a step multiplies each of a region's inequalities by."""
 
     weight: int  # of the bills
-    store_price: int  # for each store that is used; not negative
+    store_price: int  # for each store that is used
     by_product: list[int]  # for a unit
+    by_line: Mapping[int, int] = MappingProxyType({})  # a variant's toll on a unit
 
 
 def credit(demand: Demand, product: int, multiplier: int) -> int:
@@ -90,6 +92,7 @@ class Leaf:
             return
         self.carriage_rate = self._carriage_rate(plain_rate)
         self.multipliers = store.multipliers.by_product
+        self.tolls = store.multipliers.by_line
         self.rest = store.multipliers.store_price  # the value, but for the bill's term
         if lowered:
             self._lower_multipliers(lowered)
@@ -146,20 +149,21 @@ class Leaf:
             self.rest -= credit(demand, product, multipliers[product])
             multipliers[product] = lower
 
-    def _single(self, line: Line) -> int:
+    def _single(self, number: int) -> int:
         """The value of one unit of a line that sells one or none: the usual case, made quick."""
+        line = self.store.instance.lines[number]
         product, _ = line.contents[0]
         multiplier = self.multipliers[product]
         if not self.store.demand.need[product]:
             multiplier = min(0, multiplier)
-        cost = self.goods_rate * (line.rungs[0].price + line.lot_fee)
+        cost = self.goods_rate * (line.rungs[0].price + line.lot_fee) + self.tolls.get(number, 0)
         return cost + self.item_rate + self.carriage_rate * line.carriage - multiplier
 
     def _least(self, number: int, low: int, high: int) -> int:
         """The least value of a line's lots in a range that holds some."""
         line = self.store.instance.lines[number]
         if (low, high, line.items) == (0, 1, 1):
-            return min(0, self._single(line))
+            return min(0, self._single(number))
         need = self.store.demand.need
         smallest, _ = self.store.orders.lots[number]
         # A value is linear in the units, but where the price changes or a need is met.
@@ -168,13 +172,14 @@ class Leaf:
         values = []
         for before, end in pairwise(cuts):
             for first, last, price in stretches(line, before + 1, end):
-                values += [self._value(line, units, price, smallest) for units in {first, last}]
+                values += [self._value(number, units, price, smallest) for units in {first, last}]
         return min(values)
 
-    def _value(self, line: Line, units: int, price: int, smallest: int) -> int:
+    def _value(self, number: int, units: int, price: int, smallest: int) -> int:
         """Of one lot. Only its units beyond the `smallest` lot earn their multipliers."""
+        line = self.store.instance.lines[number]
         goods = price * units + line.lot_fee if units else 0
-        value = self.goods_rate * goods
+        value = self.goods_rate * goods + self.tolls.get(number, 0) * units
         value += (self.item_rate * line.items + self.carriage_rate * line.carriage) * units
         for product, count in line.contents:
             multiplier = self.multipliers[product]
@@ -189,7 +194,7 @@ class Leaf:
         line = self.store.instance.lines[number]
         if (low, high, line.items) == (0, 1, 1):
             fewest = 0 if limit >= 0 else 1
-            most = 1 if self._single(line) <= limit else 0
+            most = 1 if self._single(number) <= limit else 0
             return fewest, most
 
         def is_too_dear(first: int, last: int) -> bool:

@@ -1,6 +1,7 @@
 """Cuts a store's orders into pieces on which the bill is linear, by asking `bill` itself."""
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from math import gcd
@@ -134,6 +135,30 @@ def cheaper_sums(instance: Instance, total: int | None) -> list[tuple[int, int]]
         if first <= last:
             sums.append((first * unit * FINE, last * unit * FINE))
     return sums
+
+
+def money_grain(instance: Instance) -> Fraction:
+    """Divides every bill and every total."""
+    percents = [tier.percent for tier in instance.basket.tiers] if instance.basket else []
+    return Fraction(_grain(instance) * gcd(WHOLE, *percents), WHOLE * MILLION * FINE)
+
+
+def largest_balance(
+    instance: Instance, sums: list[tuple[int, int]], weight: int, on_total: Fraction
+) -> Fraction:
+    """The most that `weight` times a sum of bills, less `on_total` times its total, can be."""
+    if not (instance.basket and on_total):
+        return max((weight - on_total) * end for ends in sums for end in ends)
+    step = instance.unit * FINE
+    balances = []
+    for piece in tariff(Store(discount=instance.basket), instance.unit):
+        for low, high in sums:
+            ends = max(low, piece.low * FINE), min(high, piece.high * FINE)
+            for end in ends if ends[0] <= ends[1] else ():
+                balances.append(
+                    weight * end - on_total * (piece.fixed + Fraction(piece.slope * end, step))
+                )
+    return max(balances, default=Fraction(0))  # with no such sum there is no plan, and any will do
 
 
 def _grain(instance: Instance) -> int:

@@ -1,5 +1,6 @@
 """What an instance says. Money is in millionths, and a percent is in parts of `WHOLE`."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 MILLION = 10**6
@@ -78,6 +79,30 @@ class Line(NamedTuple):
     carriage: int = 0  # shipping per unit
 
 
+class Sum(NamedTuple):
+    """A variant's linear expression. Bills and the total count in money here, not in millionths."""
+
+    buy: dict[int, Fraction]  # by line
+    used: dict[int, Fraction]  # by store, as is the next
+    bill: dict[int, Fraction]
+    total: Fraction
+
+
+class Row(NamedTuple):
+    """Its terms may add up to at most its limit."""
+
+    terms: Sum
+    limit: Fraction
+
+
+class Objective(NamedTuple):
+    """`sign` times its terms and constant is to be minimised."""
+
+    terms: Sum
+    constant: Fraction
+    sign: int
+
+
 class Instance(NamedTuple):
     """The list, the stores and all that they sell."""
 
@@ -89,6 +114,8 @@ class Instance(NamedTuple):
     basket: Discount | None
     max_stores: int
     unit: int  # divides every amount of money in the instance
+    rows: tuple[Row, ...] = ()  # one for each limit of each side constraint
+    objective: Objective | None = None
 
     def line_number(self, kind: str, number: int) -> int | None:
         """None if the instance has no such offer or bundle."""

@@ -5,13 +5,15 @@ import json
 import random
 from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
 from ishop_mip import InputError, check, read
 from ishop_mip.checker.errors import RefusedError, UnreadableError
 from ishop_mip.checker.instance import read_instance
-from ishop_mip.checker.pricing import as_money, total_of
+from ishop_mip.checker.pricing import as_decimal, price_of
+from ishop_mip.checker.terms import FINE, MILLION
 from ishop_mip.problem.document import InstanceDocument
 from ishop_mip.problem.offers import Offer
 from ishop_mip.problem.terms import Store
@@ -75,7 +77,7 @@ def readings(path):
 
 def checkers_total(instance, plan):
     try:
-        return Decimal(as_money(total_of(instance, plan)))
+        return Decimal(as_decimal(Fraction(price_of(instance, plan)[1], MILLION * FINE)))
     except RefusedError:
         return None
 

@@ -9,6 +9,7 @@ from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING, VOLUME
 from ishop_mip.certificates.certifier.orders import search_orders
 from ishop_mip.certificates.certifier.probes import SUM_ERROR
+from ishop_mip.certificates.certifier.tolls import count_in_rows, set_tolls
 from ishop_mip.certificates.certifier.workspace import NONE, Workspace
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 
@@ -20,14 +21,13 @@ def slack_at(workspace: Workspace) -> float:
     state = workspace.state[0]
     credit = 0.0
     size = 0.0
+    if len(workspace.side.rows):
+        set_tolls(workspace)
     for product in range(len(workspace.multipliers)):
         multiplier = workspace.multipliers[product]
-        credit += multiplier * (
-            workspace.need[product] if multiplier > 0 else workspace.room[product]
-        )
-        size += abs(multiplier) * (
-            workspace.need[product] if multiplier > 0 else workspace.room[product]
-        )
+        units = workspace.need[product] if multiplier > 0 else workspace.room[product]
+        credit += multiplier * units
+        size += abs(multiplier * units)
     state.enough = 4 * (abs(state.limit) + size) + 1000 * state.weight
     state.hints = 0
     slack = state.limit - credit
@@ -122,11 +122,17 @@ def _begin(workspace: Workspace) -> float:
         workspace.stores[index].known_bill = np.inf
     usual = 1e-9
     scale = max(abs(workspace.state[0].limit), workspace.state[0].weight)
-    for product in range(len(workspace.multipliers)):
-        usual += abs(workspace.best_multipliers[product]) / len(workspace.multipliers)
+    products = len(workspace.wanted)
+    for product in range(products):
+        usual += abs(workspace.best_multipliers[product]) / products
+    if len(workspace.side.rows):
+        usual += 1e-3 * scale / products
     for product in range(len(workspace.multipliers)):
         size = abs(workspace.best_multipliers[product]) / usual + 0.1
-        workspace.stride[product] = np.sqrt(size / max(1.0, workspace.need[product]))
+        spread = workspace.need[product]
+        if product >= products:
+            spread = workspace.side.rows[product - products].spread
+        workspace.stride[product] = np.sqrt(size / max(1.0, spread))
     return scale
 
 
@@ -138,7 +144,7 @@ def _move(workspace: Workspace, gap: float, scale: float, is_step: bool) -> None
     if is_step:
         overshoot = min(TUNING.overshoot * scale, TUNING.overshoot_of_gap * gap + 1e-7 * scale)
         overshoot += TUNING.least_overshoot * state.grid * len(workspace.multipliers)
-        gain = state.step * (gap + overshoot if state.sign else scale)
+        gain = state.step * (gap + overshoot if state.has_goal else scale)
         length = gain / (squared_length(workspace.direction, workspace.stride) + 1e-9)
     for product in range(len(workspace.multipliers)):
         before = workspace.best_multipliers[product]
@@ -159,12 +165,22 @@ def _find_shortfall(workspace: Workspace) -> None:
     for product in range(len(workspace.multipliers)):
         workspace.subgradient[product] = workspace.need[product]
         workspace.surplus[product] = -workspace.room[product]
+    bills = 0.0
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]
         if store.is_open:
             for side in range(2 if store.share < 1 else 1):
-                _count_order(workspace, store, side, 1 - store.share if side else store.share)
-    for product in range(len(workspace.multipliers)):
+                share = 1 - store.share if side else store.share
+                _count_order(workspace, store, side, share)
+                if len(workspace.side.rows):
+                    bills += count_in_rows(workspace, store, side, share)
+    products = len(workspace.wanted)
+    for dual in range(products, len(workspace.multipliers)):
+        workspace.surplus[dual] += workspace.side.rows[dual - products].bills * bills
+        is_idle = workspace.multipliers[dual] == 0 and workspace.surplus[dual] < 0
+        is_met = abs(workspace.surplus[dual]) < 1e-9
+        workspace.subgradient[dual] = 0.0 if is_idle or is_met else -workspace.surplus[dual]
+    for product in range(products):
         multiplier = workspace.multipliers[product]
         surplus = workspace.surplus[product]
         if multiplier < 0 or (multiplier == 0 and workspace.subgradient[product] <= 0):

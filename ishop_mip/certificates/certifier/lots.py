@@ -44,6 +44,7 @@ def least_lot(
     if line.terms != NONE:
         return _least_with_terms(workspace, line, low, high, multiplier, probe)
     cost = probe.goods_rate * line.price + probe.item_rate + probe.carriage_rate * line.carriage
+    cost += line.toll
     need = workspace.need[line.product]
     units = low
     if cost < min(0.0, multiplier):
@@ -59,7 +60,7 @@ def _least_with_terms(
 ) -> tuple[float, float, float]:
     """A rung's value is linear but where a need is met, so only those lots and its ends count."""
     terms = workspace.terms[line.terms]
-    unit_cost = probe.item_rate * terms.items + probe.carriage_rate * line.carriage
+    unit_cost = probe.item_rate * terms.items + probe.carriage_rate * line.carriage + line.toll
     least = 0.0 if low <= 0 else np.inf
     best = 0.0
     best_goods = 0.0

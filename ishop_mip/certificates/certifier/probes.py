@@ -20,7 +20,7 @@ def probe_at(
     state = workspace.state[0]
     probe.goods_rate = goods_rate
     probe.item_rate = item_rate
-    is_carried = (store.high if state.sign > 0 else store.low) < store.carried_below
+    is_carried = (store.high if state.sign * store.rate > 0 else store.low) < store.carried_below
     probe.carriage_rate = state.sign * store.rate if is_carried else 0.0
     probe.value = probe.goods = probe.items = probe.carriage = probe.credit = probe.size = 0.0
     if store.is_plain:
@@ -57,12 +57,12 @@ def _add_plain_lines(workspace: Workspace, store: Record, slot: int) -> None:
         line = lines[k]
         multiplier = multipliers[np.uint32(line.product)]
         trial[k] = units = (
-            line.high if goods_rate * line.price + item_rate < multiplier else line.low
+            line.high if goods_rate * line.price + item_rate + line.toll < multiplier else line.low
         )
         goods += units * line.price
         items += units
-        credit += multiplier * (units - line.base)
-        size += abs(multiplier) * units
+        credit += multiplier * (units - line.base) - line.toll * units
+        size += (abs(multiplier) + abs(line.toll)) * units
     probe.goods = goods
     probe.items = items
     probe.credit = credit
@@ -75,6 +75,8 @@ def _add_lot(workspace: Workspace, probe: Record, line: Record, units: float, go
     probe.goods += goods
     probe.items += units * items_in(workspace, line)
     probe.carriage += units * line.carriage
+    probe.credit -= units * line.toll
+    probe.size += units * abs(line.toll)
 
 
 @helper
@@ -212,7 +214,7 @@ def _add_bill(workspace: Workspace, store: Record, slot: int) -> None:
                 probe.goods_slope = probe.goods - goods
                 probe.item_slope = probe.items - items
     size = abs(probe.goods_rate) * probe.goods + abs(probe.item_rate) * probe.items
-    size += store.rate * probe.carriage + probe.size + abs(probe.value)
+    size += abs(store.rate) * probe.carriage + probe.size + abs(probe.value)
     probe.value += least - SUM_ERROR * size - 2  # the checker rounds down, too
     if probe.holder != NONE:
         piece = workspace.pieces[probe.holder]
@@ -272,7 +274,7 @@ def raise_value(workspace: Workspace, store: Record, near: int, by_items: bool) 
     probes = workspace.probes
     far = (near + 1) % 3
     spare = (near + 2) % 3
-    move = TUNING.first_move * store.rate
+    move = TUNING.first_move * max(abs(store.rate), 1e-3 * state.weight)
     if by_items:
         move *= 1 + 3 * (probes[near].goods + store.low) / max(1.0, probes[near].items)
     is_enclosed = False

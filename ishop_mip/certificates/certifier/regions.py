@@ -55,7 +55,7 @@ def tighten(workspace: Workspace) -> bool:
 
 @embedded
 def _find_demand(workspace: Workspace) -> bool:
-    for product in range(len(workspace.need)):
+    for product in range(len(workspace.wanted)):
         workspace.room[product] = workspace.allowed[product]
     for k in range(workspace.state[0].lines):
         line = workspace.lines[k]
@@ -69,7 +69,7 @@ def _find_demand(workspace: Workspace) -> bool:
                     line.low * workspace.contents[position].units
                 )
     fits = True
-    for product in range(len(workspace.need)):
+    for product in range(len(workspace.wanted)):
         spares = workspace.allowed[product] - workspace.wanted[product]
         workspace.need[product] = max(0.0, workspace.room[product] - spares)
         fits &= workspace.room[product] >= 0

@@ -9,6 +9,7 @@ import numpy as np
 
 from heuristics.core.market import starts
 from heuristics.core.records import Records
+from ishop_mip.certificates.certifier.side_tables import NO_SIDE, SideRows, Sums
 from ishop_mip.certificates.certifier.workspace import (
     CONTENT,
     LINE,
@@ -21,14 +22,19 @@ from ishop_mip.certificates.certifier.workspace import (
 )
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros
-from ishop_mip.problem.tariff import ENDLESS, WHOLE, basket_tariff, store_tariff
+from ishop_mip.problem.tariff import ENDLESS, WHOLE, Piece, basket_tariff, store_tariff
 
 _TOLERANCE = 100  # micros: a plan is cheaper if it saves this much
-Sums = tuple[Fraction, Fraction | float]  # the least and the most that the bills add up to
 
 
 def cheaper_sums(instance: Instance, total: Decimal | None) -> list[Sums]:
-    """The ranges, in the instance's unit, in which a plan's bills would make it the cheaper."""
+    """The ranges, in the instance's unit, in which a plan's bills would make it the cheaper.
+
+    In a variant each lies within one tier of the basket, where the total is linear.
+    """
+    tiers = basket_tariff(instance.basket_discount, instance.unit)
+    if total is None and instance.variant:
+        return [(Fraction(piece.low), _top(piece)) for piece in tiers]
     if total is None:
         return [(Fraction(0), math.inf)]
     limit = (Fraction(total) * MICROS - _TOLERANCE) / instance.unit
@@ -36,14 +42,18 @@ def cheaper_sums(instance: Instance, total: Decimal | None) -> list[Sums]:
         grain = grain_of(instance)
         return [(Fraction(0), limit // grain * grain)] if limit >= 0 else []
     sums: list[Sums] = []
-    for piece in basket_tariff(instance.basket_discount, instance.unit):
+    for piece in tiers:
         if piece.rate * piece.low + piece.fixed <= limit * WHOLE:
-            high = math.inf if piece.high >= ENDLESS - 1 else Fraction(piece.high)
+            high = _top(piece)
             if piece.rate:
                 high = min(high, Fraction((limit * WHOLE - piece.fixed) // piece.rate))
-            joins = sums and sums[-1][1] + 1 == piece.low
+            joins = sums and sums[-1][1] + 1 == piece.low and not instance.variant
             sums.append((sums.pop()[0] if joins else Fraction(piece.low), high))
     return sums
+
+
+def _top(piece: Piece) -> Fraction | float:
+    return math.inf if piece.high >= ENDLESS - 1 else Fraction(piece.high)
 
 
 def grain_of(instance: Instance) -> Fraction:
@@ -60,7 +70,7 @@ def grain_of(instance: Instance) -> Fraction:
     return Fraction(grain, scale * WHOLE)
 
 
-def workspace_for(instance: Instance, weight: int) -> Workspace:
+def workspace_for(instance: Instance, weight: int, rows: SideRows | None) -> Workspace:
     allowed = instance.quantities + instance.spares
     lines, sellers, tables = _lines(instance, allowed)
     stores, pieces = _stores(instance, weight)
@@ -75,11 +85,13 @@ def workspace_for(instance: Instance, weight: int) -> Workspace:
         lines=lines,
         stores=stores,
         pieces=pieces,
+        side=rows.tables(_unweighted(instance, pieces)) if rows else NO_SIDE,
         **tables,
     )
     state = workspace.state[0]
     state["lines"] = len(lines)
     state["stores"] = len(stores)
+    state["products"] = len(allowed)
     state["weight"] = weight
     state["max_stores"] = min(instance.max_stores or len(stores), len(stores))
     return workspace
@@ -115,6 +127,19 @@ def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
     for name in ("high", "most"):
         table[name][table[name] >= ENDLESS] = np.inf
     return stores, table
+
+
+def _unweighted(instance: Instance, pieces: Records) -> Records:
+    """The same pieces at a weight of 1, with no rate rounded to a whole number."""
+    exact = [
+        (float(factor * piece.rate / WHOLE), float(factor * piece.fixed / WHOLE))
+        for store in instance.stores
+        for factor in [instance.factor_of(store)]
+        for piece in store_tariff(store, instance.discount_of(store), instance.unit)
+    ]
+    tariffs = pieces.copy()
+    tariffs["rate"], tariffs["fixed"] = np.reshape(exact, (-1, 2)).T
+    return tariffs
 
 
 def _lines(instance: Instance, allowed: Any) -> tuple[Records, Any, dict[str, Records]]:

@@ -12,7 +12,8 @@ from ishop_mip.certificates.certifier.bound import ascend, slack_at
 from ishop_mip.certificates.certifier.branching import choose_split
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.regions import forget_kept, keep, take_side, tighten
-from ishop_mip.certificates.certifier.tables import Sums, cheaper_sums, grain_of, workspace_for
+from ishop_mip.certificates.certifier.side_tables import SideRows, Sums, goal_of
+from ishop_mip.certificates.certifier.tables import cheaper_sums, grain_of, workspace_for
 from ishop_mip.certificates.certifier.workspace import (
     GOODS,
     HINT,
@@ -73,12 +74,20 @@ class Certifier:
         """With no `pricing`, it shows that there is no plan at all."""
         self._instance = instance
         self._unit = instance.unit
-        self._sums = cheaper_sums(instance, pricing.total if pricing else None)
-        self._weight, grid = _weight_and_grid(instance, pricing)
-        self._workspace = workspace_for(instance, self._weight)
+        grain = grain_of(instance)
+        goal = None
+        if pricing and instance.variant and instance.variant.objective:
+            goal = goal_of(instance, Fraction(pricing.value), grain)
+        self._sums = cheaper_sums(instance, pricing.total if pricing and not goal else None)
+        self._rows = SideRows(instance, goal) if instance.variant else None
+        least_gain = self._rows and self._rows.least_gain
+        least_gain = least_gain or max(grain, Fraction(100, instance.unit))
+        self._weight, grid = _weight_and_grid(instance, pricing, least_gain)
+        self._workspace = workspace_for(instance, self._weight, self._rows)
         self._state = self._workspace.state[0]
         self._state["grid"] = grid
-        self._first = _prices_paid(instance, pricing) * self._weight
+        self._first = np.zeros(len(self._workspace.multipliers))
+        self._first[: len(instance.products)] = _prices_paid(instance, pricing) * self._weight
         self._rates = self._workspace.stores["rate"].tolist()
         self._multipliers: dict[int, Floats] = {}
         self._pseudocosts = fresh_pseudocosts(
@@ -95,7 +104,11 @@ class Certifier:
                 yield ["split", "bills", int(high) * self._unit]
             if whole:
                 self._load(whole)
-            self._multipliers = {sign: sign * self._first for sign in _signs(low, high)}
+            signs = _signs(low, high)
+            if self._rows:  # there the range is two more rows
+                self._rows.turn_to(self._workspace, (low, high))
+                signs = [1]
+            self._multipliers = {sign: sign * self._first for sign in signs}
             yield from self._tree((low, high))
 
     def _tree(self, sums: Sums) -> Iterator[Step | None]:
@@ -172,7 +185,9 @@ class Certifier:
             workspace.stores["goods_rate"] = sign * workspace.stores["rate"]
             workspace.stores["item_rate"] = 0
         state["sign"] = sign
-        state["limit"] = sign and float(sign * self._weight * sums[sign > 0])
+        if not self._rows:
+            state["has_goal"] = sign != 0
+            state["limit"] = sign and float(sign * self._weight * sums[sign > 0])
         workspace.best_multipliers[:] = self._multipliers[sign]
 
     def _inference(self, gap: float) -> Step | None:
@@ -197,10 +212,12 @@ class Certifier:
         if slack >= 0 and not keep(workspace, TUNING.worthwhile_shrink):
             return None
         unit = self._unit
-        weight = int(state["sign"]) * self._weight
-        multipliers = [int(value) * unit for value in workspace.multipliers.tolist()]
+        weight = int(state["common_weight"]) if self._rows else int(state["sign"]) * self._weight
+        of_products, of_rows = np.split(workspace.multipliers, [state["products"]])
+        multipliers = [int(value) * unit for value in of_products.tolist()]
         kind = "close" if slack < 0 else "reduce"
-        return [kind, weight, int(state["store_price"]) * unit, multipliers, self._hints()]
+        step = [kind, weight, int(state["store_price"]) * unit, multipliers, self._hints()]
+        return [*step, self._rows.stated(of_rows, self._weight)] if self._rows else step
 
     def _hints(self) -> dict[int, list[Any]]:
         hints: dict[int, list[Any]] = {}
@@ -215,6 +232,8 @@ class Certifier:
                 rates += [int(first), int(second) * self._unit]
             else:
                 entries.append(self._split(kind, first))
+        if self._rows:  # the checker's plain rates are not quite ours
+            return hints
         sign = float(self._state["sign"])
         return {k: hint for k, hint in hints.items() if hint != [[sign * self._rates[k]]]}
 
@@ -262,8 +281,9 @@ def lot(instance: Instance, position: int, units: int) -> list[Any]:
     return ["offer", position, units] if position < count else ["bundle", position - count, units]
 
 
-def _weight_and_grid(instance: Instance, pricing: Pricing | None) -> tuple[int, int]:
-    least_gain = max(grain_of(instance), Fraction(100, instance.unit))
+def _weight_and_grid(
+    instance: Instance, pricing: Pricing | None, least_gain: Fraction
+) -> tuple[int, int]:
     goods = (
         sum(b.goods + b.shipping for b in pricing.bills) * MICROS / instance.unit
         if pricing

@@ -4,12 +4,12 @@ Goods are in the instance's unit. Values are in that unit times the *weight*, a 
 large that whole multipliers are fine enough.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from heuristics.core.ranks import RANK
-from heuristics.core.records import Floats, Records, record_type
+from heuristics.core.records import Floats, Integers, Records, record_type
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 
 NONE = -1
@@ -28,6 +28,7 @@ LINE = record_type(
     base="f8",
     price="f8",
     carriage="f8",
+    toll="f8",  # on a unit, in a variant
     mean="f8",
     product="i4",
     terms="i4",
@@ -80,6 +81,8 @@ PROBE = record_type(
     piece="i8",
     holder="i8",
 )
+# A variant's row, but for its limit. `bills` is its coefficient of the sum of the bills.
+ROW = record_type(bills="f8", spread="f8")
 FRAME = record_type(
     what="i8", cut="f8", low="f8", high="f8", goods_rate="f8", item_rate="f8", is_above="?"
 )
@@ -87,6 +90,9 @@ HINT = record_type(store="i8", kind="i8", first="f8", second="f8")
 STATE = record_type(
     lines="i8",
     stores="i8",
+    products="i8",
+    has_goal="?",  # false where it is to be shown that there is no plan
+    common_weight="f8",  # in a variant: that of all bills, before each store's own terms
     max_stores="i8",
     sign="f8",  # of the weight: 1 bounds the bills from below, -1 from above, and 0 ignores them
     weight="f8",
@@ -105,6 +111,18 @@ STATE = record_type(
 )
 
 
+class SideTables(NamedTuple):
+    """A variant's rows. The last one is the goal, whose multiplier is always the weight."""
+
+    rows: Records
+    starts: Integers  # by column: each offer and bundle, each store's use, and each store's bill
+    entries: Records
+    first_used: int
+    first_bill: int
+    tariffs: Records  # the pieces at a weight of 1
+    factors: Floats  # by store: its tax and rate of exchange
+
+
 class Workspace(NamedTuple):
     """The present region, its multipliers, and scratch arrays."""
 
@@ -115,7 +133,9 @@ class Workspace(NamedTuple):
     terms: Records
     rungs: Records
     contents: Records
-    # By product.
+    side: "SideTables"
+    # By product. A variant's rows follow, each as a product that is not needed, with its limit as
+    # its room and minus its multiplier as the product's.
     wanted: Floats
     allowed: Floats
     need: Floats
@@ -137,9 +157,10 @@ class Workspace(NamedTuple):
     hints: Records
 
     @classmethod
-    def around(cls, wanted: Floats, allowed: Floats, **tables: Records) -> "Workspace":
+    def around(cls, wanted: Floats, allowed: Floats, **tables: Any) -> "Workspace":
         lines = len(tables["lines"])
         stores = len(tables["stores"])
+        duals = len(wanted) + max(0, len(tables["side"].rows) - 1)
         scratch = (
             "need",
             "room",
@@ -149,9 +170,9 @@ class Workspace(NamedTuple):
             "surplus",
             "direction",
         )
+        tables |= {name: np.zeros(duals) for name in (*scratch, "stride")}
         return cls(
             **tables,
-            **{name: np.zeros(len(wanted)) for name in (*scratch, "stride")},
             state=np.zeros(1, STATE),
             wanted=wanted,
             allowed=allowed,
