@@ -1,4 +1,4 @@
-"""The best total against the number of stores, or against the delivery time."""
+"""The best total against the number of stores, the delivery time, or any second criterion."""
 
 import math
 from collections.abc import Callable
@@ -9,15 +9,45 @@ from typing import Any
 import numpy as np
 
 from ishop_mip.errors import InputError, unknown
-from ishop_mip.problem.instance import Instance
+from ishop_mip.files import PathLike
+from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.time_budget import TimeBudget, make_budget
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import Progress
 
 
+class Tradeoff(dict[Any, Result]):
+    """A dict of results, by the cap or value of each step. A notebook shows it as a table."""
+
+    def __init__(self, steps: dict[Any, Result], by: str) -> None:
+        super().__init__(steps)
+        self.by = by
+
+    def plot(self) -> Any:
+        """As a matplotlib Figure."""
+        from ishop_mip.report import tradeoff as view
+
+        return view.chart(self, self.by)
+
+    def write(self, path: PathLike) -> None:
+        """Save the table or the plot.
+
+        Args:
+            path: Its suffix chooses the form: .json, .csv, .html, .png, .svg or .pdf.
+        """
+        from ishop_mip.report import tradeoff as view
+
+        view.write(self, path, self.by)
+
+    def _repr_html_(self) -> str:
+        from ishop_mip.report import tradeoff as view
+
+        return view.fragment(self, self.by)
+
+
 def tradeoff(
-    instance: Instance,
+    instance: Instance | Any,
     time_limit: float = 60,
     seed: int = 0,
     *,
@@ -25,14 +55,15 @@ def tradeoff(
     threads: int | None = None,
     at: datetime | str | None = None,
     progress: Callable[[Progress], Any] | None = None,
-    by: str = "stores",
-) -> dict[int, Result]:
-    """Find what fewer stores, or a quicker delivery, would cost.
+    by: str | Any = "stores",
+    steps: int | None = None,
+) -> Tradeoff:
+    """Find what fewer stores, a quicker delivery, or less of anything else would cost.
 
     After Ctrl-C, the steps so far are returned.
 
     Args:
-        instance: What to buy, and from whom.
+        instance: What to buy, and from whom; or a model from `build_model`.
         time_limit: In seconds, for all the steps together.
         seed: For the random choices.
         gap: End each step once its plan is within this fraction of the bound.
@@ -40,18 +71,28 @@ def tradeoff(
         at: Offers that have expired by this time are left out. By default, now.
         progress: Called about ten times a second with an object that has `stage`, `seconds`,
             `total` and `lower_bound`.
-        by: "stores" or "days".
+        by: "stores" or "days". For a model, a linear expression that is to be low.
+        steps: For a model: how many caps to spread over the expression's range. By default every
+            efficient plan is found, which needs an expression that only takes whole values.
 
     Returns:
         A result for each cap on stores, from 1 up to the number that the cheapest plan uses. By
-        days, one for each delivery time at which the best total falls.
+        days, one for each delivery time at which the best total falls. For a model, one for each
+        efficient plan, by the expression's value. The dict also has `plot` and `write`.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
+    budget = make_budget("hybrid", None, options, progress)
+    if hasattr(instance, "blueprint"):
+        from ishop_mip.questions.front import front
+
+        return Tradeoff(front(budget, instance, by, steps), "criterion")
+    require_instance(instance, "tradeoff")
+    has_objective = instance.variant and instance.variant.objective
+    if has_objective or steps is not None or not isinstance(by, str):
+        raise InputError("this needs a model: tradeoff(build_model(instance), by=expression)")
     if by not in _STEPS:
         raise unknown("trade-off", by, _STEPS)
-    return _STEPS[by](
-        make_budget("hybrid", None, options, progress), instance.available_at(at), instance
-    )
+    return Tradeoff(_STEPS[by](budget, instance.available_at(at), instance), by)
 
 
 def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dict[int, Result]:
@@ -115,7 +156,12 @@ def _never_rising(steps: dict[int, Result]) -> dict[int, Result]:
     for cap, result in steps.items():
         if best and best.total is not None and (result.total is None or best.total < result.total):
             steps[cap] = replace(
-                result, status="feasible", plan=best.plan, exact_total=best.exact_total
+                result,
+                status="feasible",
+                plan=best.plan,
+                exact_total=best.exact_total,
+                objective=best.objective,
+                variables=best.variables,
             )
         best = steps[cap]
     return steps

@@ -1,8 +1,9 @@
 """A trade-off as a table with bars, or as a chart."""
 
+import math
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich.table import Column, Table
 
@@ -48,13 +49,20 @@ _WORDS = {
         "faster delivery costs",
         "that arrives within that many days",
     ),
+    "criterion": _Words(
+        "criterion",
+        "Criterion",
+        "second criterion",
+        "a lower criterion costs",
+        "with the criterion at that value or under",
+    ),
 }
 
 
 class _Step(NamedTuple):
     """One cap, with its total and the length of its bar."""
 
-    cap: int
+    cap: float
     total: Decimal | None
     extra: Decimal | None
     share: float  # of the largest extra
@@ -62,9 +70,12 @@ class _Step(NamedTuple):
 
 
 def render(
-    results: Mapping[int, Outcome], by: str = "stores", *, ascii_only: bool = False
+    results: Mapping[Any, Outcome], by: str = "stores", *, ascii_only: bool = False
 ) -> Table:
-    numbers = [Column(name, justify="right") for name in (_WORDS[by].column, "Total", "Extra")]
+    numbers = [
+        Column(name, justify="right")
+        for name in (_WORDS[by].column, _measure(results).capitalize(), "Extra")
+    ]
     table = Table(*numbers, "", box=None, pad_edge=False)
     for step in _steps(results):
         bar = ("#" if ascii_only else "█") * max(round(_BAR * step.share), step.share > 0)
@@ -75,52 +86,75 @@ def render(
     return table
 
 
-def to_json(results: Mapping[int, Outcome], by: str = "stores") -> str:
-    steps = [{_WORDS[by].key: cap, **result.to_dict()} for cap, result in results.items()]
+def to_json(results: Mapping[Any, Outcome], by: str = "stores") -> str:
+    steps = [
+        {_WORDS[by].key: cap if math.isfinite(cap) else None, **result.to_dict()}
+        for cap, result in results.items()
+    ]
     return dump_json({"format": 1, "steps": steps}, ascii_only=True)
 
 
-def chart(results: Mapping[int, Outcome], by: str = "stores") -> figures.Figure:
+def chart(results: Mapping[Any, Outcome], by: str = "stores") -> figures.Figure:
     currency = next(iter(results.values())).instance.currency
-    figure, axes = figures.new_axes(_WORDS[by].axis, f"total {currency or ''}")
+    figure, axes = figures.new_axes(
+        _WORDS[by].axis, f"total {currency or ''}" if _measure(results) == "total" else "objective"
+    )
     steps = [step for step in _steps(results) if step.total is not None]
     axes.plot(
         [step.cap for step in steps],
         [step.total for step in steps],
         "o-",
-        drawstyle="steps-post" if by == "days" else "default",
+        markersize=6 if len(steps) <= 15 else 3,
+        drawstyle="default" if by == "stores" else "steps-post",
     )
     if len(steps) <= 15:
         for step in steps:
             label = f"{step.total:,f}{'?' if step.remark else ''}"
             place = (step.cap, float(step.total or 0))
             axes.annotate(label, place, (4, 6), textcoords="offset points", fontsize=8)
-    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    axes.locator_params(axis="x", integer=all(step.cap % 1 == 0 for step in steps), min_n_ticks=1)
     axes.margins(0.1)
     return figure
 
 
-def write(results: Mapping[int, Outcome], path: files.PathLike, by: str = "stores") -> None:
+def write(results: Mapping[Any, Outcome], path: files.PathLike, by: str = "stores") -> None:
     match require_output(path, SUFFIXES):
         case ".json":
             files.write_text(path, to_json(results, by))
         case ".csv":
             rows = [(s.cap, s.total, s.extra, results[s.cap].status) for s in _steps(results)]
-            spreadsheet.write_csv(path, [(_WORDS[by].key, "total", "extra", "status"), *rows])
-        case ".html":
-            title = next(iter(results.values())).instance.name or "Trade-off"
-            body = html.render(
-                "tradeoff.html", title=title, steps=_steps(results), words=_WORDS[by]
+            spreadsheet.write_csv(
+                path, [(_WORDS[by].key, _measure(results), "extra", "status"), *rows]
             )
-            files.write_text(path, html.wrap(title, body))
+        case ".html":
+            files.write_text(path, html.wrap(_title(results), fragment(results, by)))
         case _:
             figures.save(chart(results, by), path)
 
 
-def _steps(results: Mapping[int, Outcome]) -> list[_Step]:
+def fragment(results: Mapping[Any, Outcome], by: str) -> str:
+    """As HTML."""
+    names = {"title": _title(results), "words": _WORDS[by], "measure": _measure(results)}
+    return html.render("tradeoff.html", steps=_steps(results), **names)
+
+
+def _title(results: Mapping[Any, Outcome]) -> str:
+    return next(iter(results.values())).instance.name or "Trade-off"
+
+
+def _measure(results: Mapping[Any, Outcome]) -> str:
+    return (
+        "total" if all(result.value == result.total for result in results.values()) else "objective"
+    )
+
+
+def _steps(results: Mapping[Any, Outcome]) -> list[_Step]:
     rounding = Rounding(next(iter(results.values())).instance)
     totals = {k: rounding(r.exact_total) for k, r in results.items() if r.exact_total is not None}
-    extras = {cap: total - min(totals.values()) for cap, total in totals.items()}
+    if _measure(results) == "objective":
+        totals = {k: Decimal(f"{r.value:.4f}") for k, r in results.items() if k in totals}
+    loosest = totals[max(totals)] if totals else 0
+    extras = {cap: abs(total - loosest) for cap, total in totals.items()}
     largest = max(extras.values(), default=0) or 1
     return [
         _Step(
