@@ -11,6 +11,7 @@ from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import Rung
 from ishop_mip.problem.plan import units_bought
+from ishop_mip.questions.conflict import conflict_reasons
 from ishop_mip.questions.partial import fewest_missing, without_charges
 from ishop_mip.questions.time_budget import TimeBudget
 
@@ -21,6 +22,10 @@ _MOST_COUNTED = 10**6  # units of one product
 
 def explain_no_plan(budget: TimeBudget, instance: Instance, as_read: Instance) -> tuple[str, ...]:
     """`as_read` is the instance before expired and excluded offers were left out."""
+    if instance.variant:
+        if conflict := conflict_reasons(budget, instance):
+            return conflict
+        instance = replace(instance, variant=None)
     reasons = (
         _stock_reasons(instance, as_read)
         or _lot_reasons(instance)

@@ -21,6 +21,7 @@ from ishop_mip.problem.plan import (
 )
 from ishop_mip.problem.terms import ZERO, Coupon, Discount, Tier
 from ishop_mip.report.alternatives import Alternatives
+from ishop_mip.report.side_constraints import objective_verdict, side_notes
 
 _NO_PLAN = {
     "infeasible": "No plan is possible",
@@ -82,6 +83,8 @@ class Explanation:
     spares: dict[str, int] = field(default_factory=dict)
     reading: tuple[str, ...] = ()  # how a table was understood
     arrival: str | None = None
+    side_notes: list[str] = field(default_factory=list)  # a variant's; they are among the notes
+    objective: float | None = None  # where that is not the total
 
     @property
     def orders_total(self) -> Decimal:
@@ -118,7 +121,9 @@ def explain(result: Outcome) -> Explanation:
 
     with localcontext(money.EXACT):
         rounding = Rounding(instance)
-        pricing = price_plan(instance, result.plan, partial=True)
+        pricing = price_plan(
+            instance, result.plan, partial=True, values=tuple(result.variables.values()) or None
+        )
         total = rounding(pricing.total)
         *billed, basket_amount = rounding.to_sum(
             [*(bill.total for bill in pricing.bills), -pricing.basket_saving], total
@@ -134,8 +139,10 @@ def explain(result: Outcome) -> Explanation:
         subtotal = pricing.total + pricing.basket_saving
         days = result.delivery_days
         arrival = None if days is None else f"All of it arrives {_within(days)}."
+        of_variant = side_notes(result, pricing)
         notes = [
             *result.reasons,
+            *of_variant,
             *filter(None, [_budget_left(result, rounding), arrival]),
             *_comparisons(result, pricing, rounding),
             *(f"Basket: {h}." for h in _next_tier(instance.basket_discount, subtotal, rounding)),
@@ -157,6 +164,8 @@ def explain(result: Outcome) -> Explanation:
         result.spares,
         instance.reading,
         arrival,
+        of_variant,
+        None if result.objective == result.total else result.objective,
     )
 
 
@@ -173,9 +182,10 @@ def _within(days: int) -> str:
 
 def _verdict(result: Outcome, total: Decimal, rounding: Rounding) -> str:
     if result.objective not in (None, result.total):
-        proof = "proven best" if result.status == "optimal" else "the best found"
-        return f"{proof} for the model's objective, at {result.objective:,.10g}"
+        return objective_verdict(result)
     if result.status == "optimal":
+        if result.instance.variant:
+            return "proven cheapest within the side constraints"
         limit = "can be bought" if result.budget is None else "the budget buys"
         return "proven cheapest" + (f" for as much as {limit}" if result.shortfall else "")
     if result.lower_bound is None:
@@ -298,7 +308,7 @@ def _comparisons(result: Outcome, pricing: Pricing, rounding: Rounding) -> list[
         change = f"saves {saved:,f}" if saved > 0 else f"costs {-saved:,f} more"
         return f"{way} costs {cost:,f}; this plan {change if saved else 'costs the same'}."
 
-    if not result.plan:
+    if not result.plan or result.instance.variant:  # which the others would hardly meet
         return []
     alternatives = Alternatives(result.instance, result.plan)
     each = alternatives.cheapest_each()

@@ -85,6 +85,9 @@ def _rows(plan: Explanation) -> Rows:
         yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label, None
     if plan.arrival:
         yield None, None, None, None, None, "delivery", None, plan.arrival, None
+    if plan.side_notes or plan.objective is not None:
+        for note in (f"The plan is {plan.verdict}.", *plan.side_notes):
+            yield None, None, None, None, None, "variant", None, note, None
     for product, missing in plan.shortfall.items():
         yield None, product, missing, None, None, "not bought", None, None, None
     if plan.total is None:
