@@ -63,6 +63,7 @@ bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.twists
 	$(BIN)/python -m benchmarks.small_markets
 	$(BIN)/python -m benchmarks.own_models $(DATA)
+	$(BIN)/python -m benchmarks.variants $(DATA)
 	$(BIN)/python -m benchmarks.search_quality $(DATA)
 	$(BIN)/python -m benchmarks.close_calls
 	$(BIN)/ishop generate depots --products 310 --stores 310 > build/bench/depots.json
