@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from ishop_mip.certificates.claim import verify
     from ishop_mip.formats import read
     from ishop_mip.methods.evaluator import Evaluator
-    from ishop_mip.methods.own_model import build_model, result_of, solve_model
-    from ishop_mip.problem.check import check
+    from ishop_mip.methods.own_model.building import build_model
+    from ishop_mip.methods.own_model.conversion import instance_of
+    from ishop_mip.methods.own_model.values import result_of
+    from ishop_mip.model_solver import solve_model
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
+    from ishop_mip.questions.check import check
     from ishop_mip.questions.tradeoff import tradeoff
     from ishop_mip.solver import solve
     from ishop_mip.solving.result import Result
@@ -35,6 +38,7 @@ __all__ = [
     "__version__",
     "build_model",
     "check",
+    "instance_of",
     "read",
     "result_of",
     "solve",
@@ -48,12 +52,13 @@ _HOMES = {
     "Instance": "problem.instance",
     "Purchase": "problem.plan",
     "Result": "solving.result",
-    "build_model": "methods.own_model",
-    "check": "problem.check",
+    "build_model": "methods.own_model.building",
+    "check": "questions.check",
+    "instance_of": "methods.own_model.conversion",
     "read": "formats",
-    "result_of": "methods.own_model",
+    "result_of": "methods.own_model.values",
     "solve": "solver",
-    "solve_model": "methods.own_model",
+    "solve_model": "model_solver",
     "tradeoff": "questions.tradeoff",
     "verify": "certificates.claim",
 }

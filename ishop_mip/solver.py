@@ -9,12 +9,12 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from ishop_mip.errors import InputError, InputWarning, located
+from ishop_mip.errors import InputError, InputWarning, UnsupportedRuleError, located
 from ishop_mip.files import PathLike, require_writable
 from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
 from ishop_mip.methods.registry import find_method, require_supported
-from ishop_mip.problem.check import PlanLike, match_purchases
-from ishop_mip.problem.instance import DiscountLike, Instance
+from ishop_mip.problem.claims import PlanLike, match_purchases
+from ishop_mip.problem.instance import DiscountLike, Instance, require_instance
 from ishop_mip.problem.money import to_amount
 from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.questions.diagnosis import explain_no_plan
@@ -69,8 +69,9 @@ def solve(
         at: Offers that have expired by this time are left out. By default, now.
         start: A plan to begin from, in any form that `check` takes. It is for hybrid, ma, pso,
             ma+mip and pso+mip.
-        target: Stop at a plan that costs this much or less.
-        parameters: Those of the method, as a dict or as its dataclass.
+        target: Stop at a plan that costs this much or less, or whose objective is this good.
+        parameters: Those of the method, as a dict or as its dataclass. Your own heuristic gets
+            them as keywords, but for `evaluations`, which ishop keeps.
         progress: Called about ten times a second with an object that has `stage`, `seconds`,
             `total` and `lower_bound`.
         within: Leave out what is not known to arrive within this many days.
@@ -85,8 +86,12 @@ def solve(
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)
     time = make_budget(method, parameters, options | {"target": target}, progress, solver)
-    if not isinstance(instance, Instance):
-        raise TypeError("solve takes an Instance; ishop_mip.read(path) makes one from a file")
+    require_instance(instance, "solve")
+    if instance.variant and (partial or budget is not None):
+        raise UnsupportedRuleError(
+            "a variant cannot go with a partial plan or a budget; "
+            "build_model(instance, optional=True) lets a model leave products out"
+        )
     rules = (
         instance.with_rules(
             discount=discount, max_stores=max_stores, exclude_stores=exclude_stores, spares=spares

@@ -112,7 +112,7 @@ def solve(
     for path in filter(None, [*(out or ()), result.certificate]):
         console.say(f"Wrote {path}")
     if result.total is None:
-        if result.status == "infeasible" and not as_json:
+        if result.status == "infeasible" and not (as_json or instance.variant):
             console.say("--partial buys as much of the list as the rules allow.")
         raise typer.Exit(console.NO_PLAN)
 

@@ -26,6 +26,7 @@ from ishop_mip.solving.supervision import BEYOND_PRECISION
 
 def whole_model(run: Run, _: object = None) -> None:
     """The exact baseline. It starts from the run's incumbent, if there is one."""
+    run.require_engine()
     run.raise_bound_on_bills(least_bills(run.market))
     with run.stage("mip"):
         solve_mip(run, Submarket.whole(run.market), run.incumbent.snapshot())
@@ -39,8 +40,12 @@ def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None
     solver = run.options.solver
     if start.plan:
         run.statistics.update(start_statistics(start.source, solver))
+    translation = run.translation
     first_plan = start.plan and submarket.narrow(start.plan)
-    job = MarketJob(submarket.market, run.translation.money_per_unit, first_plan)
+    job = MarketJob(submarket.market, translation.money_per_unit, first_plan)
+    if variant := translation.instance.variant:
+        values = start.plan and translation.completion.pricing(translation.plan(start.plan)).values
+        job = job._replace(variant=variant, start_values=values or ())
     settings = _settings(run, threads=1 if pace else run.options.thread_count)
     if not run.precision.trusts_highs:
         run.doubt = BEYOND_PRECISION
@@ -64,9 +69,10 @@ def _settings(run: Run, threads: int) -> Settings:
         threads=threads,
         seed=run.options.seed,
         relative_gap=run.options.gap,
-        absolute_gap=precision.step(run.bound or 0.0) * run.translation.money_per_unit / 2,
+        absolute_gap=precision.step(run.bound or 0.0) * run.costing.scale / 2,
         is_doubtful=precision.doubts_highs,
         is_too_fine=precision.trusts_highs and precision.is_too_fine_for_highs,
+        log=run.options.log,
     )
 
 
@@ -78,7 +84,7 @@ def _run_other_solver(run: Run, job: MarketJob, settings: Settings) -> Iterator[
         yield Bound(math.inf)
         return
     compiled = MatrixJob(built.matrix, built.start)
-    for news in run_other_solver(run.options.solver, run.clock, compiled, settings, is_proof=True):
+    for news in run_other_solver(run.options.solver, run.clock, compiled, settings):
         yield built.by_offer(news) if isinstance(news, Solution) else news
 
 
@@ -89,8 +95,8 @@ def _take_in(run: Run, submarket: Submarket, news: News) -> None:
             units = np.rint(values).astype(np.int64)
             offers = submarket.offers[positions[units > 0]]
             run.incumbent.offer(run.translation.priced(offers, units[units > 0]), "mip")
-        case Bound(money) if run.precision.trusts_highs:
-            bound = money / run.translation.money_per_unit
+        case Bound(least) if run.precision.trusts_highs:
+            bound = run.costing.cost_of(run.costing.sign * least)
             run.raise_bound(bound if bound == math.inf else bound - run.precision.error(abs(bound)))
         case StartAccepted():
             run.statistics["start_accepted"] = True

@@ -34,9 +34,9 @@ def run_highs(
 
 
 def run_other_solver(
-    solver: Any, clock: Clock, job: MatrixJob, settings: Settings, is_proof: bool
+    solver: Any, clock: Clock, job: MatrixJob, settings: Settings
 ) -> Iterator[News]:
-    """As `run_highs`, for an `OtherSolver`. In a proof, its claim counts as one run of HiGHS."""
+    """As `run_highs`, for an `OtherSolver`. Its claim counts as one run of HiGHS."""
     from ishop_mip.exact.other_solvers.solver import confirming_seconds
 
     began = clock.elapsed()
@@ -45,7 +45,7 @@ def run_other_solver(
     values, claim = solver.solve(job.matrix, given, seconds, settings.log)
     if values is not None:
         yield Solution.of(job.matrix.objective(values), values)
-    if claim is None or not is_proof:
+    if claim is None:
         return
     seconds = confirming_seconds(clock.elapsed() - began)
     settings = settings._replace(seconds=seconds, claim=claim, log=False)

@@ -1,18 +1,28 @@
 """A user's own heuristic, wherever a built-in method can go."""
 
+import inspect
+import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
+from heuristics.parameters import Stopping
 from ishop_mip.errors import InputError, SolverError, quoted
+from ishop_mip.problem.claims import match_purchases
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.plan import price_plan
-from ishop_mip.problem.positions import to_plan
+from ishop_mip.problem.outcome import Outcome
+from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.solving.options import make_settings
 from ishop_mip.solving.run import Run
+
+# An `Evaluator` tells this how many plans it has priced.
+evaluation_counter: ContextVar[Callable[[int], None]] = ContextVar("evaluation_counter")
 
 
 class Heuristic(Protocol):
@@ -21,10 +31,11 @@ class Heuristic(Protocol):
     def __call__(
         self, instance: Instance, rng: np.random.Generator, time_limit: float
     ) -> Iterable[Any]:
-        """Yield plans as they are found: {position in `instance.offers`: units}, or a store
-        position for each product.
+        """Yield plans as they are found: {position in `instance.offers`: units}, a store
+        position for each product, or a `Result`.
 
-        ishop prices and times each one, and keeps the best. Draw all randomness from `rng`.
+        ishop prices and times each one, and keeps the best. Draw all randomness from `rng`. Any
+        parameters but `evaluations` come as further keywords.
         """
 
 
@@ -50,23 +61,67 @@ def resolved(method: Any) -> Any:
     return heuristic
 
 
-def follow(run: Run, heuristic: Heuristic, seconds: float) -> None:
-    """Record its plans until it ends, or yields one after `seconds`."""
+@dataclass(frozen=True)
+class OwnParameters:
+    """The parameters of a user's heuristic: the budget that ishop keeps, and the others."""
+
+    evaluations: int | None = None
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def checked(cls, heuristic: Heuristic, given: Mapping[str, Any]) -> "OwnParameters":
+        keywords = dict(given)
+        budget = make_settings(Stopping, {"evaluations": keywords.pop("evaluations", None)})
+        if keywords:
+            try:
+                inspect.signature(heuristic).bind(None, None, None, **keywords)
+            except TypeError as error:
+                raise InputError(
+                    f"{name_of(heuristic)} cannot take these parameters: {error}"
+                ) from None
+        return cls(budget.evaluations, keywords)
+
+
+def follow(
+    run: Run, heuristic: Heuristic, seconds: float, parameters: OwnParameters | None = None
+) -> None:
+    """Record its plans until it ends, or yields one after its `seconds` or its evaluations.
+
+    A plan that breaks only a side constraint is no error, as a search may have to pass through
+    such plans. It just does not count.
+    """
+    parameters = parameters or OwnParameters()
     instance = run.translation.instance
+    plain = replace(instance, variant=None) if instance.variant else instance
+    incumbent = run.incumbent
     deadline = run.clock.elapsed() + seconds
     name = name_of(heuristic)
-    run.incumbent.count_iterations(0)
+    incumbent.count_iterations(0)
+    incumbent.count_evaluations(0)
+    evaluation_counter.set(incumbent.count_evaluations)  # for this run's thread alone
     with run.stage("heuristics"):
-        for found in heuristic(instance, run.rng, seconds):
-            if run.incumbent.is_stopped:
+        for found in heuristic(instance, run.rng, seconds, **parameters.keywords):
+            if incumbent.is_stopped:
                 return
-            try:
-                plan = to_plan(instance, found)
-            except InputError as error:
-                raise SolverError(f"invalid plan: {error}, from {name}") from None
-            if violations := price_plan(instance, plan).violations:
-                raise SolverError(f"invalid plan: {violations[0]}, from {name}")
-            run.incumbent.offer(run.translation.candidate(plan), name)
-            run.incumbent.count_iterations()
+            incumbent.offer(run.translation.candidate(_valid_plan(plain, found, name)), name)
+            incumbent.count_iterations()
+            if (incumbent.evaluations or 0) >= (parameters.evaluations or math.inf):
+                incumbent.stopped_by = "evaluations"
+                return
             if run.clock.elapsed() > deadline:
                 return
+
+
+def _valid_plan(instance: Instance, found: Any, name: str) -> Plan:
+    """`found` is a plan in any form that `check` takes."""
+    try:
+        if isinstance(found, Outcome) and found.instance.offers is instance.offers:
+            found = found.plan
+        if isinstance(found, Mapping) and not found:
+            found = []
+        plan, faults, _ = match_purchases(instance, found)
+    except (InputError, TypeError) as error:
+        raise SolverError(f"invalid plan: {error}, from {name}") from None
+    if faults := [*faults, *price_plan(instance, plan).violations]:
+        raise SolverError(f"invalid plan: {faults[0]}, from {name}")
+    return plan

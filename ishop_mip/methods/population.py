@@ -32,6 +32,7 @@ class Population(NamedTuple):
 
 def population_search(run: Run, parameters: PopulationParameters) -> None:
     """A guided search keeps to the bound's shortlist until that is exhausted."""
+    run.incumbent.count_evaluations(0)
     bound = settled_root(run) if parameters.guided else None
     run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
     whole = Submarket.whole(run.market)
@@ -75,6 +76,10 @@ def _start(
     def report(plan: Candidate) -> None:
         run.incumbent.offer(submarket.widen(plan), parameters.method)
 
+    def count(evaluations: int) -> float:
+        run.incumbent.count_evaluations(evaluations)
+        return run.incumbent.evaluations_left(parameters)
+
     nursery = Nursery(
         submarket.market,
         parameters,
@@ -84,6 +89,7 @@ def _start(
         run.cores.map,
         make_searcher,
         most_work,
+        count,
     )
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):

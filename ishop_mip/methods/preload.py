@@ -4,6 +4,7 @@ Only the kernels that an instance can come to need are loaded, each by a call on
 """
 
 from functools import cache
+from importlib import import_module
 from math import inf
 from typing import Any
 
@@ -30,6 +31,14 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
 
         with borrowed_worker(lambda: False):
             pass
+    if callable(method) or callable(getattr(parameters, "warm_start", None)):
+        # It may use an Evaluator, whose kernels must cost it no more time than ours cost us.
+        steps = [load_evaluator, load_search]
+        if instance is None or instance.has_flat_fees:
+            steps.append(load_flat_market)
+        load_kernels("the Evaluator", steps, [])
+    if instance and instance.variant:
+        import_module("scipy.sparse")  # for its own variables, and for an Evaluator
     if method in _USES_THE_BOUND:
         has_lots = instance is None or bool(instance.offers.with_lot_rules or instance.bundles)
         has_flat_fees = instance is None or instance.has_flat_fees
@@ -41,8 +50,14 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
             searches.append(load_exchange)
         bounds = [load_bound, load_lot_bound] if has_lots else [load_bound]
         load_kernels(str(method), searches, bounds)
-    elif method in METHODS and method != "mip":
+    elif isinstance(method, str) and method in METHODS and method != "mip":
         load_kernels(str(method), [_brief_run(str(method))], [])
+
+
+def load_evaluator() -> None:
+    from ishop_mip.methods.evaluator import Evaluator
+
+    Evaluator(small_instance())([0, 0, 1])
 
 
 def load_search() -> None:

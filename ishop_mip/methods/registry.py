@@ -7,7 +7,7 @@ from typing import Any
 
 from heuristics import parameters as tuned
 from ishop_mip.errors import UnsupportedRuleError, unknown
-from ishop_mip.methods.own_heuristic import Heuristic, follow
+from ishop_mip.methods.own_heuristic import Heuristic, OwnParameters, follow
 from ishop_mip.methods.rules import BEYOND_SINGLE_UNITS, BEYOND_VECTORS, Rule
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import HybridParameters, MipParameters, NoParameters
@@ -83,13 +83,13 @@ METHODS = {
 
 
 def find_method(method: str | Heuristic) -> Method:
-    """A user's heuristic becomes a method without parameters."""
+    """A user's heuristic becomes a method too."""
     if callable(method):
 
-        def follow_to_the_end(run: Run, _: object) -> None:
-            follow(run, method, run.clock.remaining())
+        def follow_to_the_end(run: Run, parameters: OwnParameters) -> None:
+            follow(run, method, run.clock.remaining(), parameters)
 
-        return Method(lambda: follow_to_the_end)
+        return Method(lambda: follow_to_the_end, OwnParameters)
     if method not in METHODS:
         raise unknown("method", str(method), METHODS)
     return METHODS[method]

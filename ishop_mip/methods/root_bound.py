@@ -103,7 +103,9 @@ class RootBound:
         run = self._run
         market = run.market
         top_tier = market.basket["low"][-1]
-        multipliers = first_multipliers(market, self.rounding.first_plan)
+        multipliers = run.multipliers
+        if multipliers is None:
+            multipliers = first_multipliers(market, self.rounding.first_plan)
         may_be_flat = Part.FLAT_ENGINE not in run.without and run.cutoff() >= 1.05 * top_tier
         with run.stage("bound"):
             if may_be_flat and is_dense_location(market):

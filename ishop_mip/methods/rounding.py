@@ -47,7 +47,10 @@ class Rounding:
         self._run.incumbent.offer(self._searcher.load(*lots), source)
 
     def _improve(self, moves: int, source: str) -> Candidate:
+        before = self._searcher.evaluations
         plan = self._searcher.explore(moves, most_work=self._most_work)
+        if self._run.incumbent.evaluations is not None:
+            self._run.incumbent.count_evaluations(self._searcher.evaluations - before)
         self._run.incumbent.offer(plan, source)
         self._latest = [plan, *self._latest][:_PLANS_KEPT]
         return plan

@@ -41,6 +41,7 @@ _LOT_RULES = (
     Rule("spares", lambda instance: instance.spares.any()),
     Rule("bundles", lambda instance: instance.bundles),
 )
+_SIDE_CONSTRAINTS = Rule("side constraints or an objective", lambda instance: instance.variant)
 # One store for each product cannot split a quantity, and these methods cannot mend a broken plan.
 BEYOND_VECTORS = (
     Rule("stock below the wanted quantity", _has_short_stock),
@@ -48,8 +49,10 @@ BEYOND_VECTORS = (
     Rule("shipping bands that limit an order", _limits_an_order),
     Rule("max stores", _limits_the_stores),
     *_LOT_RULES,
+    _SIDE_CONSTRAINTS,
 )
 BEYOND_SINGLE_UNITS = (
     Rule("quantities above 1", lambda instance: instance.quantities.max() > 1),
     *_LOT_RULES,
+    _SIDE_CONSTRAINTS,
 )

@@ -9,6 +9,7 @@ SEARCH_SHARE = 0.25  # of the time limit, at most, for what comes before the MIP
 
 
 def search_then_mip(run: Run, parameters: PopulationParameters) -> None:
+    run.require_engine()
     search_for_start(run, parameters)
     if not run.is_over:
         whole_model(run)
@@ -24,3 +25,4 @@ def search_for_start(run: Run, parameters: PopulationParameters) -> None:
         search.incumbent.listener = lambda plan, _: run.incumbent.offer(plan, parameters.method)
         population_search(search, parameters)
     run.incumbent.count_iterations(search.incumbent.iterations_done or 0)
+    run.incumbent.count_evaluations(search.incumbent.evaluations or 0)

@@ -8,16 +8,18 @@ from typing import Any
 
 from heuristics.parameters import OPERATORS
 from ishop_mip.errors import InputError
-from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
+from ishop_mip.methods.own_heuristic import Heuristic, OwnParameters, name_of, resolved
 from ishop_mip.methods.preload import preload
 from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.options import HybridParameters, MipParameters, Options, make_settings
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.run import BeyondEngineError
 from ishop_mip.solving.supervision import Progress, run_method
 
 _MOMENT = 1e-3
+_ANY_VALUE = 1e100
 
 
 @dataclass
@@ -42,6 +44,18 @@ class TimeBudget:
         options = replace(self.options, time_limit=min(seconds, self.remaining))
         return self._attempt(instance, self.method, self.parameters, options, start)
 
+    def solve_by_engine(self, instance: Instance, start: Plan | None) -> Result:
+        """Raises `BeyondEngineError` for a variant that needs its whole model."""
+        options = replace(self.options, time_limit=self.remaining)
+        return self._by_engine(instance, self.method, self.parameters, options, start)
+
+    def find_any_plan(self, instance: Instance, seconds: float) -> Result:
+        """For a side question: the hybrid, until its first plan or the proof that there is none."""
+        limit = min(seconds, self.remaining)
+        target = instance.objective_sign * _ANY_VALUE
+        options = replace(self.options, time_limit=limit, target=target, solver=None, log=False)
+        return self._attempt(instance, "hybrid", HybridParameters(), options, None)
+
     def solve_exactly(
         self, instance: Instance, seconds: float, line: float | None = None
     ) -> Result:
@@ -55,6 +69,25 @@ class TimeBudget:
         return self._attempt(instance, "hybrid", HybridParameters(), options, None)
 
     def _attempt(
+        self,
+        instance: Instance,
+        name: str | Heuristic,
+        parameters: Any,
+        options: Options,
+        start: Plan | None,
+    ) -> Result:
+        try:
+            return self._by_engine(instance, name, parameters, options, start)
+        except BeyondEngineError:
+            from ishop_mip.methods.own_model.whole_route import solve_variant_as_model
+
+        result = solve_variant_as_model(
+            instance, name_of(name), parameters, options, start, self.progress
+        )
+        self.spent += result.seconds
+        return result
+
+    def _by_engine(
         self,
         instance: Instance,
         name: str | Heuristic,
@@ -87,7 +120,9 @@ def make_budget(
 ) -> TimeBudget:
     """Check a caller's parameters and options for a method."""
     kind = find_method(method).parameters
-    if parameters is None or isinstance(parameters, Mapping):
+    if callable(method) and isinstance(parameters or {}, Mapping):
+        parameters = OwnParameters.checked(method, parameters or {})
+    elif parameters is None or isinstance(parameters, Mapping):
         parameters = make_settings(kind, parameters or {})
     elif kind not in type(parameters).__mro__:
         raise InputError(

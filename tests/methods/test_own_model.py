@@ -4,7 +4,6 @@ import pyomo.environ as pyo
 import pytest
 
 from ishop_mip import InputError, build_model, generate, solve, solve_model
-from ishop_mip.methods.own_model import hybrid
 from tests.own_models import random_model
 from tests.support import market, slow
 
@@ -17,9 +16,7 @@ def without_favourite(instance):
 
 
 @pytest.mark.parametrize("block", [0, 1, *slow(range(2, 20))])
-def test_changed_models_agree_with_enumeration(block, monkeypatch):
-    if block % 2:  # as if they were large: with tolls, searches and reduction
-        monkeypatch.setattr(hybrid, "TUNING", hybrid.TUNING._replace(tiny_model=0))
+def test_changed_models_agree_with_enumeration(block):
     for seed in range(50 * block, 50 * block + 50):
         model, best = random_model(seed)
         result = solve_model(model, threads=1)

@@ -81,9 +81,17 @@ def test_a_cold_solve_claims_neither_a_start_nor_a_search(instance):
         assert not {"start_from", "start_accepted", "iterations"} & set(result.statistics)
 
 
-def test_a_search_that_finds_no_start_for_a_model_says_so(instance):
+def test_a_search_sees_a_models_constraint_on_all_the_stores(instance):
     model = build_model(instance)
     model.scattered = pyo.Constraint(expr=sum(model.used.values()) >= 20)
+    result = solve_model(model, 600, gap=0.5, method="ma+mip", threads=1)
+    assert (result.statistics["start_from"], result.store_count) == ("ma", 20)
+
+
+def test_a_search_that_finds_no_start_for_a_model_says_so(instance):
+    model = build_model(instance)
+    # No variant can say this, as `chosen` is a part of our formulation.
+    model.scattered = pyo.Constraint(expr=sum(model.chosen.values()) >= 20)
     with pytest.warns(InputWarning, match="gets no start"):
         result = solve_model(model, 600, gap=0.5, method="ma+mip", threads=1)
     assert "start_from" not in result.statistics

@@ -26,6 +26,7 @@ SEARCHES: dict[str, PopulationParameters] = {
 
 
 def hybrid(run: Run, parameters: HybridParameters) -> None:
+    run.require_engine()
     run.without = parameters.parts_off
     has_own_heuristic = not isinstance(parameters.warm_start, str)
     search = SEARCHES["ma" if has_own_heuristic else parameters.warm_start]
@@ -47,6 +48,7 @@ def hybrid(run: Run, parameters: HybridParameters) -> None:
 
 def prove_with_help(run: Run, search: PopulationParameters, memory: int = MEMORY) -> Proof:
     """The default route. Returns the proof as it was left."""
+    run.require_engine()
     with BackgroundMip(run) as highs:
         proof = Proof(run, memory)
         highs.follow(proof.bound)

@@ -18,6 +18,9 @@ class Blueprint:
     rows: list[Any]  # the expression of each constraint, which Pyomo replaces when that is changed
     total: Any
     variables: dict[str, list[Any]]
+    data: Data
+    bills: list[Any]  # the expression of each
+    domains: list[tuple[Any, Any, Any]]  # each of our variables, with its bounds and its domain
 
     @classmethod
     def of(cls, model: Model, data: Data, translation: Translation) -> "Blueprint":
@@ -37,4 +40,21 @@ class Blueprint:
         rows = [
             row.expr for block in model.component_objects(pyo.Constraint) for row in block.values()
         ]
-        return cls(translation, bool(data.optional), rows, model.total.expr, variables)
+        bills = [bill.expr for bill in model.bill.values()]
+        domains = [(v, v.bounds, v.domain) for v in model.component_data_objects(pyo.Var)]
+        has_optional = bool(data.optional)
+        return cls(
+            translation, has_optional, rows, model.total.expr, variables, data, bills, domains
+        )
+
+    def places(self, model: Model) -> dict[int, tuple[str, int]]:
+        """By `id`, the parts that a variant can refer to, each with its kind and position."""
+        places = {id(self.total): ("total", 0)}
+        for sale, variable in zip(self.data.sales, self.variables["buy"], strict=True):
+            places[id(variable)] = ("buy", sale.origin)
+        for position, variable in enumerate(self.variables["used"]):
+            places[id(variable)] = ("used", position)
+        for position, bill in enumerate(model.bill.values()):
+            if bill.expr is self.bills[position]:  # or the user has redefined it
+                places[id(bill)] = ("bill", position)
+        return places

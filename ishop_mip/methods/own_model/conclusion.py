@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from heuristics.core.records import Floats
 from ishop_mip.errors import SolverError
@@ -50,7 +49,7 @@ def conclude(run: ModelRun, method: str) -> Result:
     trace = list(run.trace)
     form = run.form
     doubt = run.doubt if run.precision.trusts_highs else BEYOND_PRECISION
-    statistics = _statistics(run)
+    statistics = dict(run.statistics)
     if not trace:
         instance = form.blueprint.translation.instance
         result = Result("unknown", method, 0.0, instance, statistics=statistics)
@@ -62,7 +61,9 @@ def conclude(run: ModelRun, method: str) -> Result:
     for variable, value in zip(form.variables, values.tolist(), strict=True):
         variable.set_value(value, skip_validation=True)
     totals = tuple((when, total_at(form, at)) for when, at in trace)
-    result = replace(result_at(form, values, method), trace=totals, statistics=statistics)
+    objectives = tuple(form.sign * form.matrix.objective(at) for _, at in trace)
+    result = result_at(form, values, method)
+    result = replace(result, trace=totals, objectives=objectives, statistics=statistics)
     objective = form.matrix.objective(values)
     if objective < bound - 2 * max(run.step, float(LEAST_GAIN)):
         return _unproven(result, None, REFUTED)
@@ -72,14 +73,6 @@ def conclude(run: ModelRun, method: str) -> Result:
     if bound > objective - run.step + run.error:
         return replace(result, status="optimal", lower_bound=result.objective)
     return _unproven(result, _shown(form, min(bound, objective)), doubt)
-
-
-def _statistics(run: ModelRun) -> dict[str, Any]:
-    statistics = dict(run.statistics)
-    counts = [each.iterations_done for each in run.searches if each.iterations_done is not None]
-    if counts:
-        statistics["iterations"] = sum(counts)
-    return statistics
 
 
 def _floats_resolve(run: ModelRun, objective: float) -> bool:

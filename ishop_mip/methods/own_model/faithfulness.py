@@ -16,7 +16,7 @@ from ishop_mip.model.expressions import variables_in
 _LARGEST = 1e15  # HiGHS refuses larger coefficients, and takes bounds of 1e20 for none
 _WIDEST_RANGE = 1e11  # within a row; HiGHS drops what is smaller than that
 # The kinds of component that restrict nothing themselves.
-_PASSIVE = {
+PASSIVE = {
     pyo.Block,
     pyo.Expression,
     pyo.Objective,
@@ -45,7 +45,7 @@ def faithful_matrix(
         variables += [v for v in ours if v.fixed or id(v.domain) not in _PLAIN_DOMAINS]
     for variable in variables:
         _require_plain(variable)
-    if not all(_is_in_domain(variable) for variable in variables if variable.fixed):
+    if not all(is_in_domain(variable) for variable in variables if variable.fixed):
         return None
     _linear_terms(objective)
     settled = [row for row in suspects if not any(_linear_terms(row))]
@@ -69,7 +69,7 @@ def _without(model: Any, rows: list[Any], objective: Any) -> Any:
     left_out = set(map(id, rows))
     view = pyo.ConcreteModel()
     view.objective = pyo.Reference({0: objective}, ctype=pyo.Objective)
-    for kind in model.collect_ctypes(active=True) - _PASSIVE:
+    for kind in model.collect_ctypes(active=True) - PASSIVE:
         parts = model.component_data_objects(kind, active=True)
         kept = [part for part in parts if id(part) not in left_out]
         view.add_component(kind.__name__, pyo.Reference(dict(enumerate(kept)), ctype=kind))
@@ -122,7 +122,7 @@ def _linear_terms(component: Any) -> list[float]:
     return list(terms.linear_coefs)
 
 
-def _is_in_domain(variable: Any) -> bool:
+def is_in_domain(variable: Any) -> bool:
     lower, upper = variable.bounds
     is_within = (lower is None or lower <= variable.value) and (
         upper is None or variable.value <= upper

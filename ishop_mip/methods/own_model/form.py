@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.repn import generate_standard_repn
 
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
@@ -15,7 +14,7 @@ from ishop_mip.exact.highs.matrix import Matrix, SignedRows
 from ishop_mip.methods.own_model.blueprint import Blueprint
 from ishop_mip.methods.own_model.faithfulness import faithful_matrix
 from ishop_mip.model.data import Model
-from ishop_mip.model.expressions import PYOMO_LOCK, gross_terms
+from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms
 from ishop_mip.problem.plan import Plan
 
 NONE = -1  # in place of a column: the variable is fixed, or there is none
@@ -70,7 +69,6 @@ class ModelForm:
         self.rows = matrix.coefficients.tocsr()[np.flatnonzero(is_users)]
         self.row_lower = matrix.row_lower[is_users]
         self.row_upper = matrix.row_upper[is_users]
-        self.user_rows = np.flatnonzero(is_users)
         self.lower = matrix.lower.copy()
         self.upper = matrix.upper.copy()
         # Whether each of its solutions is a plan that the instance allows, at its true total.
@@ -113,8 +111,9 @@ class ModelForm:
 
     def _weigh_cancelling(self, objective: Any) -> None:
         """What is left of terms that cancel, as prices do in "total less goods", is noise."""
-        sizes, self._constant_size = gross_terms(objective)
-        self._sizes = np.array([sizes.get(id(variable), 0.0) for variable in self.variables])
+        terms = LinearTerms(objective)
+        self._constant_size = terms.constant_size
+        self._sizes = np.array([terms.sizes.get(id(variable), 0.0) for variable in self.variables])
         costs = without_noise(self.matrix.cost, self._sizes)
         self.matrix = self.matrix._replace(cost=costs)
         self._largest_cancelled = float((self._sizes - np.abs(costs)).max(initial=0.0))
@@ -168,15 +167,6 @@ class ModelForm:
         for name, pieces in (("goods", self.market.pieces), ("subtotal", self.market.basket)):
             if self.is_intact and len(own := self.columns[name]):
                 np.minimum.at(self.upper, own[own != NONE], pieces["high"][own != NONE])
-
-    def total_costs(self) -> tuple[Floats, float]:
-        """Our total, as a cost for each column and a constant."""
-        if self.minimises_total:
-            return self.matrix.cost, self.matrix.offset
-        terms = generate_standard_repn(self.blueprint.total)
-        costs = np.zeros(len(self.lower))
-        costs[[self._position[id(v)] for v in terms.linear_vars]] = terms.linear_coefs
-        return costs, float(terms.constant)
 
     def plan(self, values: Floats) -> Plan:
         columns = self.columns["buy"]
@@ -247,28 +237,6 @@ class ModelForm:
             tier = (market.basket["low"] <= bills) & (bills <= market.basket["high"])
             values |= {"tier": 1.0 * tier, "subtotal": tier * bills}
         return values
-
-    def bounds_on(
-        self, offers: Integers, pieces: Integers, also: Integers
-    ) -> tuple[Floats, Floats]:
-        """Bounds that leave only these offers and pieces of the market, and `also` some columns."""
-        is_kept = np.ones(len(self.lower) + 1, bool)
-        stores = self.market.offers["store"][offers]
-        parts = {
-            "buy": offers,
-            "packs": offers,
-            "at_price": offers,
-            "used": stores,
-            "chosen": pieces,
-            "goods": pieces,
-        }
-        for name, kept in parts.items():
-            is_kept[self.columns[name]] = False
-            is_kept[self.columns[name][kept]] = True
-        is_kept[also] = True
-        return self.matrix.lower, np.where(
-            is_kept[:-1] | (self.matrix.lower > 0), self.matrix.upper, 0.0
-        )
 
 
 def least_of(costs: Floats, lower: Floats, upper: Floats) -> float:

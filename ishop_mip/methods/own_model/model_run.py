@@ -8,10 +8,8 @@ import numpy as np
 
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
-from heuristics.search.incumbent import Incumbent
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solution, StartAccepted
-from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.exact.least_bills import least_bills
 from ishop_mip.exact.precision import Precision
 from ishop_mip.methods.mip_solver import run_highs, run_other_solver, start_statistics
@@ -30,17 +28,15 @@ class Prospect(NamedTuple):
     least_objective: float
     plan: Candidate
     source: str  # what found it
-    columns: Integers  # those that it needs
 
 
 class ModelRun:
     """What `Run` is to an instance. `values` is the incumbent, by column."""
 
-    def __init__(self, form: ModelForm, options: Options, clock: Clock, log: bool) -> None:
+    def __init__(self, form: ModelForm, options: Options, clock: Clock) -> None:
         self.form = form
         self.options = options
         self.clock = clock
-        self._log = log
         translation = form.blueprint.translation
         self.money = translation.money_per_unit
         self.precision = Precision(form.market, translation.grain, self.money)
@@ -53,14 +49,8 @@ class ModelRun:
         self.trace: list[tuple[float, Floats]] = []
         self.doubt: str | None = None
         self.statistics: dict[str, Any] = {}
-        self.searches: list[Incumbent] = []  # of the runs that supply it with plans
-        self._prospects: list[Prospect] = []
         self._untried: list[Prospect] = []
         self._considered: set[bytes] = set()
-
-    @property
-    def plans_considered(self) -> int:
-        return len(self._considered)
 
     @property
     def prices_plans(self) -> bool:
@@ -107,14 +97,7 @@ class ModelRun:
         if not (bounds := self.form.bounds_at(plan)):
             return
         if (least := self.form.least_objective(*bounds)) <= self.cutoff and least < math.inf:
-            self._prospects.append(Prospect(least, plan, source, np.flatnonzero(bounds[1])))
-            self._untried.append(self._prospects[-1])
-
-    def prospects(self) -> list[Prospect]:
-        """Those that could still beat the best solution."""
-        cutoff = self.cutoff
-        self._prospects = [p for p in self._prospects if p.least_objective <= cutoff]
-        return self._prospects
+            self._untried.append(Prospect(least, plan, source))
 
     def complete(self) -> None:
         """Let HiGHS find the other variables for the most promising of the new prospects."""
@@ -137,32 +120,23 @@ class ModelRun:
                     if isinstance(news, Solution):
                         self._record(columns, news, prospect.source)
 
-    def search(self, lower: Floats, upper: Floats, seconds: float) -> None:
-        """For a better solution within these bounds."""
-        self._solve_within(lower, upper, seconds, is_proof=False)
-
-    def prove(self, lower: Floats, upper: Floats, seconds: float = math.inf) -> None:
-        """These bounds must hold every solution under the cutoff."""
-        self._solve_within(lower, upper, seconds, is_proof=True)
-
     def solve_whole(self) -> None:
         """Give the MIP solver all of the model, with the incumbent as its start."""
         self.statistics["route"] = "whole model"
         if self.prices_plans:
             least = self.precision.least_total(least_bills(self.form.market))
             self.raise_bound(least * self.money * (1 - FLOAT_ERROR))
-        self.prove(self.form.matrix.lower, self.form.matrix.upper)
-
-    def _solve_within(self, lower: Floats, upper: Floats, seconds: float, is_proof: bool) -> None:
         with self.stage("mip"):
-            matrix, columns = self.form.matrix.within(lower, upper)
-            job = MatrixJob(matrix, self._start(matrix, columns))
-            settings = self._settings(seconds, is_proof)
+            matrix, columns = self.form.matrix.within(
+                self.form.matrix.lower, self.form.matrix.upper
+            )
+            job = MatrixJob(matrix, None if self.values is None else self.values[columns])
+            settings = self._settings(math.inf, is_proof=True)
             solver = self.options.solver
             if job.start is not None:
                 self.statistics |= start_statistics(self.source, solver)
             if solver:
-                reports = run_other_solver(solver, self.clock, job, settings, is_proof)
+                reports = run_other_solver(solver, self.clock, job, settings)
             else:
                 reports = run_highs(self.clock, job, settings)
             for news in reports:
@@ -171,10 +145,10 @@ class ModelRun:
                         self._record(columns, news, "mip")
                     case StartAccepted():
                         self.statistics["start_accepted"] = True
-                    case Bound(value) if is_proof and self.precision.trusts_highs:
+                    case Bound(value) if self.precision.trusts_highs:
                         error = FLOAT_ERROR * abs(value) if math.isfinite(value) else 0.0
                         self.raise_bound(value - error)
-                    case Finish(reason) if is_proof:
+                    case Finish(reason):
                         self.doubt = reason or self.doubt
 
     def _settings(self, seconds: float, is_proof: bool) -> Settings:
@@ -186,17 +160,8 @@ class ModelRun:
             absolute_gap=self.step / 2,
             is_doubtful=is_proof,
             is_too_fine=self.precision.trusts_highs and self.precision.is_too_fine_for_highs,
-            log=self._log,
+            log=self.options.log,
         )
-
-    def _start(self, matrix: Matrix, columns: Integers) -> Floats | None:
-        """The incumbent, if it lies within a part of the model."""
-        if self.values is None:
-            return None
-        start = self.values[columns]
-        if np.count_nonzero(start) < np.count_nonzero(self.values):
-            return None
-        return start if ((matrix.lower <= start) & (start <= matrix.upper)).all() else None
 
     def _record(self, columns: Integers, solution: Solution, source: str) -> None:
         values = np.zeros(len(self.form.lower))

@@ -1,0 +1,253 @@
+"""A changed model as plain data: its instance, with the user's changes as a variant."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from ishop_mip import limits
+from ishop_mip.errors import InputError
+from ishop_mip.methods.own_model.blueprint import Blueprint
+from ishop_mip.methods.own_model.faithfulness import PASSIVE, is_in_domain
+from ishop_mip.methods.own_model.fixed_values import round_fixed_values
+from ishop_mip.methods.own_model.form import NOISE, objective_of
+from ishop_mip.model.data import Model
+from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms, NotLinearError
+from ishop_mip.model.start import set_start
+from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.plan import Plan
+from ishop_mip.problem.variant import Objective, OwnVariable, SideConstraint, Terms, Variant
+
+_MOST_NOISE = 1e-6  # that terms which cancel may leave in the objective
+
+
+def instance_of(model: Model) -> Instance:
+    """Make a variant of a changed model: plain data, which goes wherever an instance can.
+
+    Args:
+        model: From `build_model`, with any linear constraints, variables and objective added, over
+            `buy`, `buy_bundle`, `used`, `bill`, `total` and your own variables.
+
+    Raises:
+        InputError: The model cannot be put so. `solve_model` still solves it, if it is linear.
+    """
+    conversion = Conversion(model)
+    if conversion.obstacle:
+        raise InputError(f"the model cannot be made an instance: {conversion.obstacle}")
+    return conversion.instance
+
+
+class _ObstacleError(Exception):
+    """Says why some part of a model has no place in a variant."""
+
+
+class Conversion:
+    """Reads a model. If there is an `obstacle`, then `instance` lacks the parts that caused one."""
+
+    def __init__(self, model: Model, criterion: Any = None) -> None:
+        """`criterion` is a named expression that is to be read too, such as that of a front."""
+        objective = objective_of(model)
+        self.model = model
+        self.obstacle: str | None = None
+        self._blueprint: Blueprint = model.blueprint
+        self._own: dict[int, int] = {}  # positions by id
+        self._own_variables: list[Any] = []
+        with PYOMO_LOCK, PauseGC():
+            round_fixed_values(model)
+            self._places = self._blueprint.places(model)
+            self._internal = {id(variable) for variable, *_ in self._blueprint.domains}
+            constraints = self._changed_domains() + self._added_constraints()
+            goal = self._objective(objective)
+            self.criterion = None if criterion is None else self._as_objective(criterion, 1)
+        variables = tuple(map(self._own_variable, self._own_variables))
+        self.instance: Instance = self._blueprint.translation.instance
+        if constraints or goal or self.criterion:
+            variant = Variant(tuple(constraints), goal, variables)
+            self.instance = replace(self.instance, variant=variant)
+
+    def write_back(self, plan: Plan, values: Sequence[float]) -> None:
+        """Give the model's variables the values of a solution of the variant."""
+        blueprint = self._blueprint
+        with PYOMO_LOCK, PauseGC():
+            set_start(self.model, blueprint.data, blueprint.translation.candidate(plan))
+            for variable, value in zip(self._own_variables, values, strict=True):
+                variable.set_value(value, skip_validation=True)
+
+    def own_values(self) -> dict[str, float]:
+        """Those that the model holds, by their names in the variant."""
+        return {self._name(each): float(each.value or 0) for each in self._own_variables}
+
+    def _note(self, obstacle: str) -> None:
+        self.obstacle = self.obstacle or obstacle
+
+    def _changed_domains(self) -> list[SideConstraint]:
+        """A variable of ours that is fixed or has narrower bounds becomes a side constraint."""
+        if self._blueprint.has_optional_products:
+            self._note("some of its products are optional")
+        constraints = []
+        for variable, bounds, domain in self._blueprint.domains:
+            if not variable.fixed and variable.domain is domain and variable.bounds == bounds:
+                continue
+            try:
+                constraints += self._as_constraint(variable, bounds)
+            except _ObstacleError as error:
+                self._note(str(error))
+        return constraints
+
+    def _as_constraint(self, variable: Any, bounds: tuple[int, int]) -> list[SideConstraint]:
+        name = variable.name
+        if id(variable) not in self._places:
+            raise _ObstacleError(f"{name} is fixed or bounded, and is a part of our formulation")
+        _require_plain(variable)
+        low, high = [variable.value] * 2 if variable.fixed else _bounds_of(variable)
+        if not variable.is_integer() or low < bounds[0] or high > bounds[1]:
+            raise _ObstacleError(f"{name} can take values that the instance does not allow")
+        kind, position = self._places[id(variable)]
+        at_least = float(low) if low > bounds[0] else -math.inf
+        at_most = float(high) if high < bounds[1] else math.inf
+        if math.isinf(at_least) and math.isinf(at_most):
+            return []
+        factors: dict[str, Any] = {kind: {position: 1.0}}
+        return [SideConstraint(name, Terms(**factors), at_least, at_most)]
+
+    def _added_constraints(self) -> list[SideConstraint]:
+        model = self.model
+        for kind in model.collect_ctypes(active=True) - PASSIVE - {pyo.Constraint}:
+            self._note(f"it has a component of the kind {kind.__name__}")
+        ours = set(map(id, self._blueprint.rows))
+        missing = set(ours)
+        constraints = []
+        for block in model.component_objects(pyo.Constraint, active=True):
+            for row in block.values():
+                if row.active and id(row.expr) in ours:
+                    missing.discard(id(row.expr))
+                elif row.active:
+                    try:
+                        constraints += self._constraint(row)
+                    except _ObstacleError as error:
+                        self._note(str(error))
+        if missing:
+            self._note("one of our own constraints is changed or switched off")
+        if len(constraints) > limits.SIDE_CONSTRAINTS:
+            self._note(f"it has over {limits.SIDE_CONSTRAINTS:,} constraints of its own")
+        return constraints
+
+    def _constraint(self, row: Any) -> list[SideConstraint]:
+        linear = self._linear(row, row.body)
+        try:
+            sides = [(row.lb, -math.inf), (row.ub, math.inf)]
+        except ValueError:
+            raise _ObstacleError(f"a limit of {row.name} is no usable number") from None
+        ends = []
+        for side, endless in sides:
+            end = endless if side is None else float(side - linear.constant)
+            if side is not None:
+                _require_in_range([end], row)
+                end = 0.0 if abs(end) <= NOISE * (abs(side) + linear.constant_size) else end
+            ends.append(end)
+        if math.isinf(ends[0]) and math.isinf(ends[1]):
+            return []
+        return [SideConstraint(self._name(row), self._terms(linear, row), *ends)]
+
+    def _objective(self, objective: Any) -> Objective | None:
+        sign = 1 if objective.sense == pyo.minimize else -1
+        if objective.expr is self._blueprint.total and sign == 1:
+            return None
+        return self._as_objective(objective, sign)
+
+    def _as_objective(self, objective: Any, sign: int) -> Objective | None:
+        try:
+            linear = self._linear(objective, objective.expr)
+            terms = self._terms(linear, objective)
+            if self._noise_in(linear) > _MOST_NOISE:
+                raise _ObstacleError(
+                    f"terms of {objective.name} cancel beyond what floats can tell"
+                )
+        except _ObstacleError as error:
+            self._note(str(error))
+            return None
+        return Objective(terms, float(linear.constant), sign)
+
+    def _noise_in(self, linear: LinearTerms) -> float:
+        """The most that the float error of its coefficients can add to an expression."""
+        translation = self._blueprint.translation
+        dearest = translation.market.penalty * translation.money_per_unit
+        noise = NOISE * (linear.constant_size - abs(linear.constant))
+        for key, factor in linear.factors.items():
+            if cancelled := linear.sizes[key] - abs(factor):
+                part = linear.parts[key]
+                ends = _bounds_of(part) if part.is_variable_type() else [dearest]
+                noise += NOISE * cancelled * max(map(abs, ends))
+        return noise
+
+    def _linear(self, component: Any, expression: Any) -> LinearTerms:
+        try:
+            linear = LinearTerms(expression, self._places)
+        except NotLinearError:
+            raise _ObstacleError(f"{component.name} is not linear") from None
+        except (ValueError, TypeError, ArithmeticError):
+            raise _ObstacleError(f"{component.name} holds no usable number") from None
+        _require_in_range([*linear.sizes.values(), linear.constant], component)
+        return linear
+
+    def _terms(self, linear: LinearTerms, component: Any) -> Terms:
+        by_kind: dict[str, dict[int, float]] = {"buy": {}, "used": {}, "bill": {}, "total": {}}
+        own = []
+        for key, part in linear.parts.items():
+            factor = float(linear.factors[key])
+            counts = abs(factor) > NOISE * linear.sizes[key]
+            if key in self._places:
+                kind, position = self._places[key]
+                if counts:
+                    by_kind[kind][position] = factor
+            elif key in self._internal:
+                cause = f"{component.name} holds {part.name}, which is a part of our formulation"
+                raise _ObstacleError(cause)
+            else:
+                _require_plain(part)
+                own += [(part, factor)] if counts else []
+        by_own = {self._position_of(variable): factor for variable, factor in own}
+        total = by_kind["total"].get(0, 0.0)
+        return Terms(by_kind["buy"], by_kind["used"], by_kind["bill"], total, by_own)
+
+    def _position_of(self, variable: Any) -> int:
+        if id(variable) not in self._own:
+            self._own[id(variable)] = len(self._own)
+            self._own_variables.append(variable)
+        return self._own[id(variable)]
+
+    def _own_variable(self, variable: Any) -> OwnVariable:
+        return OwnVariable(self._name(variable), *_bounds_of(variable), variable.is_integer())
+
+    def _name(self, part: Any) -> str:
+        """What `build_model` has made of a variant gets its first name back."""
+        is_of_a_variant = part.parent_component().name in ("own", "side_constraints")
+        return part.index() if is_of_a_variant and isinstance(part.index(), str) else part.name
+
+
+def _bounds_of(variable: Any) -> tuple[float, float]:
+    low, high = variable.bounds
+    return -math.inf if low is None else float(low), math.inf if high is None else float(high)
+
+
+def _require_plain(variable: Any) -> None:
+    name = variable.name
+    if not (variable.is_continuous() or variable.is_integer()):
+        raise _ObstacleError(f"the domain of {name} has gaps")
+    try:
+        low, high = _bounds_of(variable)
+    except ValueError:
+        raise _ObstacleError(f"a bound of {name} is no usable number") from None
+    _require_in_range([end for end in (low, high) if not math.isinf(end)], variable)
+    if variable.fixed and (variable.value is None or not is_in_domain(variable)):
+        raise _ObstacleError(f"{name} is fixed at no value within its bounds")
+    if not OwnVariable(name, low, high, variable.is_integer()).has_a_value:
+        raise _ObstacleError(f"no value lies within the bounds of {name}")
+
+
+def _require_in_range(numbers: list[float], component: Any) -> None:
+    if not all(abs(number) < limits.COEFFICIENT for number in numbers):
+        raise _ObstacleError(f"a number in {component.name} is not below {limits.COEFFICIENT:.0e}")

@@ -1,0 +1,99 @@
+"""`solve_model`: make a variant of a user's model, solve that, and write the values back."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+from ishop_mip.errors import unknown
+from ishop_mip.methods.own_heuristic import Heuristic, resolved
+from ishop_mip.methods.own_model.conclusion import NO_PLAN
+from ishop_mip.methods.own_model.conversion import Conversion
+from ishop_mip.methods.own_model.form import objective_of
+from ishop_mip.methods.own_model.whole_route import solve_as_model
+from ishop_mip.model.data import Model
+from ishop_mip.problem.claims import PlanLike, match_purchases
+from ishop_mip.problem.plan import Plan
+from ishop_mip.questions.conflict import conflict_reasons
+from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.solving.options import HybridParameters, Options, make_settings
+from ishop_mip.solving.result import Result
+from ishop_mip.solving.run import BeyondEngineError
+from ishop_mip.solving.supervision import Progress, with_preparation
+
+_METHODS = ("hybrid", "mip", "ma+mip", "pso+mip")
+
+
+def solve_model(
+    model: Model,
+    time_limit: float = 60,
+    seed: int = 0,
+    *,
+    gap: float = 0.0,
+    threads: int | None = None,
+    method: str = "hybrid",
+    warm_start: str | Heuristic = "ma",
+    start: PlanLike | None = None,
+    solver: Any = "highs",
+    progress: Callable[[Progress], Any] | None = None,
+    log: bool = False,
+) -> Result:
+    """Solve a model from `build_model`, with any linear constraints, variables and objective.
+
+    The variables keep the values of the solution. The result's `total` is the exact price of its
+    plan, and `status`, `lower_bound` and `gap` refer to its `objective`.
+
+    Args:
+        model: It must have one active objective.
+        time_limit: In seconds. Ctrl-C also ends the solve with its best result.
+        seed: For the random choices.
+        gap: Stop once the objective is within this fraction of the bound.
+        threads: By default, every core.
+        method: "hybrid"; "mip" to solve the whole model as it stands; or "ma+mip" or "pso+mip" to
+            start the whole model from the best plan of that search.
+        warm_start: For the hybrid: "ma" or "pso", which only runs if the bound and the tree need
+            its help; or a heuristic of your own, which runs first.
+        start: A plan to begin from, in any form that `check` takes.
+        solver: Any name or object that Pyomo knows.
+        progress: Called about ten times a second with the stage, seconds, total and bound.
+        log: Whether to print the solver's log.
+    """
+    objective_of(model)
+    if method not in _METHODS:
+        raise unknown("method", str(method), _METHODS)
+    given = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads, "log": log}
+    options = make_settings(Options, given).with_solver(solver)
+    warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)
+    # Another solver cannot run beside our tree, so it gets what the root's reduction leaves.
+    parameters = HybridParameters(warm_start=warm_start, branch=not options.solver)
+    budget = TimeBudget("hybrid", parameters, options, progress)
+    plan = None if start is None else match_purchases(model.instance, start)[0]
+
+    began = perf_counter()
+    conversion = Conversion(model)
+    budget.spent = converting = perf_counter() - began
+    result = None
+    if method == "hybrid" and not conversion.obstacle:
+        with suppress(BeyondEngineError):
+            result = _by_engine(conversion, budget, plan)
+    if result is None:
+        options = replace(options, time_limit=budget.remaining)
+        result = solve_as_model(conversion, method, warm_start, options, plan, progress)
+        budget.spent += result.seconds
+    if result.status == "infeasible":
+        conflict = () if conversion.obstacle else conflict_reasons(budget, conversion.instance)
+        result = replace(result, reasons=(NO_PLAN, *conflict))
+    return with_preparation(result, converting)
+
+
+def _by_engine(conversion: Conversion, budget: TimeBudget, start: Plan | None) -> Result:
+    result = budget.solve_by_engine(conversion.instance, start)
+    began = perf_counter()
+    if result.total is not None:
+        conversion.write_back(result.plan, list(result.variables.values()))
+    statistics = result.statistics | {"route": "reduced model"}
+    result = replace(result, objective=result.value, statistics=statistics)
+    if budget.progress:
+        budget.progress(Progress("end", result.seconds, result.total, result.lower_bound))
+    return with_preparation(result, perf_counter() - began)
