@@ -33,6 +33,7 @@ class Verdict:
     total: Decimal | None  # None if there is no plan, or if the certificate does not hold
     message: str
     objective: Decimal | None = None  # of a variant that has one
+    subject: str = ""  # which instance it is about, and the scope of the discount
 
     def __bool__(self) -> bool:
         return self.holds
@@ -110,15 +111,18 @@ class Claim:
     ) -> Verdict:
         try:
             instance = read_instance(json.dumps(self.instance.to_dict()), datetime.now(UTC))
+            subject = proof.subject_of(instance, self.instance.name or "unnamed")
             verdict = proof.verify(instance, Path(path), progress)
         except RefusedError as error:
-            return Verdict(False, None, f"The certificate does not hold. It fails at {error}.")
+            return Verdict(
+                False, None, f"The certificate does not hold. It fails at {error}.", subject=subject
+            )
         except UnreadableError as error:
             raise InputError(f"cannot read it as a certificate: {error}", file=str(path)) from None
         total, objective = (
             None if text is None else Decimal(text) for text in (verdict.total, verdict.objective)
         )
-        return Verdict(True, total, str(verdict), objective)
+        return Verdict(True, total, str(verdict), objective, subject)
 
 
 def verify(

@@ -13,8 +13,6 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from .errors import UnreadableError
-
 Record = dict[str, Any]
 Reader = Callable[[Any], Any]
 
@@ -24,14 +22,13 @@ _LONGEST_NUMBER = 64  # characters
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def read_document(data: str | bytes) -> Record:
-    """Raises `UnreadableError`, with the place of the first fault."""
-    try:
-        text = data if isinstance(data, str) else _decoded(data)
-        return _INSTANCE(json.loads(text, parse_float=Decimal, object_pairs_hook=_object))
-    except (ValueError, ArithmeticError, RecursionError) as error:
-        place = "".join(reversed(getattr(error, "__notes__", []))).lstrip(".")
-        raise UnreadableError(f"{place or 'the instance'}: {error}") from None
+def read_document(content: Any) -> Record:
+    """Raises `ValueError` or `ArithmeticError`, with the way to the first fault in its notes."""
+    return _INSTANCE(content)
+
+
+def parse_json(text: str) -> Any:
+    return json.loads(text, parse_float=Decimal, object_pairs_hook=_object)
 
 
 def require(holds: object, fault: str) -> None:
@@ -45,7 +42,7 @@ def to_time(value: Any) -> datetime:
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     try:
         text = data.decode(json.detect_encoding(data))
     except UnicodeError:

@@ -6,8 +6,9 @@ from datetime import datetime
 from math import gcd
 from typing import Any
 
-from .document import LARGEST, Record, read_document, require
+from .document import LARGEST, Record, decoded, parse_json, read_document, require
 from .errors import UnreadableError
+from .published import DISCOUNTS, published
 from .terms import (
     ENDLESS,
     MILLION,
@@ -24,9 +25,26 @@ from .terms import (
 from .variant import objective_of, rows_of
 
 
-def read_instance(text: str | bytes, at: datetime) -> Instance:
-    """As it stands at a time: an offer that has expired by then sells nothing."""
-    builder = _Builder(read_document(text), at)
+def read_instance(
+    data: str | bytes,
+    at: datetime,
+    discount: str | None = None,
+    warn: Callable[[str], object] = lambda _: None,
+) -> Instance:
+    """As it stands at a time: an offer that has expired by then sells nothing.
+
+    `discount` names one of `DISCOUNTS`, to replace the file's own.
+    """
+    try:
+        text = data if isinstance(data, str) else decoded(data)
+        is_published = text.lstrip()[:1] in set("#0123456789")
+        content = published(text, warn) if is_published else parse_json(text)
+        if discount and isinstance(content, dict):
+            content["discount"] = DISCOUNTS[discount]
+        builder = _Builder(read_document(content), at)
+    except (ValueError, ArithmeticError, LookupError, RecursionError) as error:
+        place = "".join(reversed(getattr(error, "__notes__", []))).lstrip(".")
+        raise UnreadableError(f"{place or 'the instance'}: {error}") from None
     try:
         return builder.instance()
     except KeyError as error:
@@ -84,6 +102,7 @@ class _Builder:
             basket=self.basket,
             max_stores=min(_limit(document["max_stores"]), len(self.stores)),
             unit=self.unit,
+            scope=document["discount"] and document["discount"]["scope"],
         )
         _positions(document["constraints"])
         limits = self.each("constraints", lambda keys: rows_of(plain, self.store_numbers, keys))

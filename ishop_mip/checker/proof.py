@@ -39,6 +39,15 @@ class Verdict(NamedTuple):
         return f"The certificate holds: {claim}."
 
 
+def subject_of(instance: Instance, name: str) -> str:
+    """Says which problem a verdict is about, as one file can stand for several."""
+    discount = f"the discount in {instance.scope} scope" if instance.scope else "no common discount"
+    sizes = f"products: {len(instance.wanted)}, stores: {len(instance.stores)}"
+    if instance.rows:
+        sizes += f", limits of side constraints: {len(instance.rows)}"
+    return f"The instance is {name!r} ({sizes}), with {discount}."
+
+
 def verify(instance: Instance, path: Path, progress: Progress | None = None) -> Verdict:
     """Follow every step. Raises `RefusedError` at the first that fails, or `UnreadableError`."""
     number = 1

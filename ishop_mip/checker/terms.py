@@ -114,6 +114,7 @@ class Instance(NamedTuple):
     basket: Discount | None
     max_stores: int
     unit: int  # divides every amount of money in the instance
+    scope: str | None = None  # of its top-level discount
     rows: tuple[Row, ...] = ()  # one for each limit of each side constraint
     objective: Objective | None = None
 

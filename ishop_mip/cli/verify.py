@@ -6,6 +6,7 @@ import typer
 from ishop_mip.cli import console
 from ishop_mip.cli import options as o
 from ishop_mip.cli.instance_options import Input, takes_input
+from ishop_mip.safe_text import printable
 
 
 @takes_input
@@ -28,5 +29,6 @@ def verify(
             progress=progress,
         )
     print(verdict.message)
+    print(printable(verdict.subject))
     if not verdict:
         raise typer.Exit(console.NO_PLAN)
