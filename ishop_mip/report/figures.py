@@ -12,16 +12,28 @@ Figure = Any
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
+def new_figure(size: tuple[float, float], dots: int | None = None) -> Figure:
+    """`size` is in inches, and `dots` are for each inch."""
+    import_extra("matplotlib", "plot")
+    from ishop_mip.report.print_figure import PrintFigure
+
+    return PrintFigure(size, dots, layout="constrained")
+
+
 def new_axes(
     x_label: str, y_label: str, size: tuple[float, float] = (8.5, 4)
 ) -> tuple[Figure, Any]:
-    """`size` is in inches."""
-    figure = import_extra("matplotlib.figure", "plot").Figure(size, layout="constrained")
+    figure = new_figure(size)
     axes = figure.subplots()
-    axes.set(xlabel=label(x_label), ylabel=label(y_label), axisbelow=True)
+    axes.set(xlabel=label(x_label), ylabel=label(y_label))
+    style(axes)
+    return figure, axes
+
+
+def style(axes: Any) -> None:
+    axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
-    return figure, axes
 
 
 def label(text: str) -> str:
