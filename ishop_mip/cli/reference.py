@@ -1,3 +1,5 @@
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,6 +55,7 @@ def reference(
                 scheduler=scheduler,
                 progress=progress,
                 certify=certify,
+                tree_progress=_tree_reporter(),
             )
     _show(found, certify or verify)
     count = sum(value.is_certified for value in found.values())
@@ -60,6 +63,23 @@ def reference(
     console.say(f"The plans are in {out}.{certified}")
     if verify and count < len(found):
         raise typer.Exit(console.NO_PLAN)
+
+
+def _tree_reporter() -> Callable[[str, float], None]:
+    """Tells how far a long proof is: first after ten seconds, and then once a minute."""
+    due: dict[str, float] = {}
+
+    def report(name: str, share: float) -> None:
+        now = time.monotonic()
+        if now >= due.setdefault(name, now + 10):
+            due[name] = now + 60
+            console.say(f"{name}: {_about(share)}")
+
+    return report
+
+
+def _about(share: float) -> str:
+    return f"about {100 * min(share, 0.99):.2g}% of its tree is done"
 
 
 def _show(found: "dict[str, Reference]", is_checked: bool) -> None:
@@ -79,3 +99,6 @@ def _show(found: "dict[str, Reference]", is_checked: bool) -> None:
             verdict.append("holds" if value.is_certified else value.objection or "none")
         table.add_row(*map(text, (name, value.status, *shown, *verdict)))
     console.output.print(table)
+    for name, value in found.items():
+        if value.share_done is not None:
+            console.say(f"{name}: {_about(value.share_done)}")

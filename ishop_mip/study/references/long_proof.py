@@ -10,9 +10,10 @@ from ishop_mip import files
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.branch_and_bound.subtree import Subtree
 from ishop_mip.problem.instance import Instance
-from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.problem.plan import Plan
 from ishop_mip.solver import solve
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.variants.completion import Completion
 from ishop_mip.study.references import checkpoint
 from ishop_mip.study.references.proof_jobs import (
     FRONTIER_BYTES,
@@ -20,6 +21,7 @@ from ishop_mip.study.references.proof_jobs import (
     conclusion,
     first_job,
     next_job,
+    signed_bound,
 )
 from ishop_mip.study.workers.pool import Call, Crash
 from ishop_mip.version import __version__
@@ -52,10 +54,10 @@ class LongProof:
         path: Path,
         time_limit: float,
         start: Plan,
-        floor: float,
+        bound: float | None,
         earlier_seconds: float = 0.0,
     ) -> None:
-        """`path` is the reference's. `start` and `floor` are the best plan and bound known, and
+        """`path` is the reference's. `start` and `bound` are the best plan and bound known, and
         `earlier_seconds` the time that they took."""
         self._earlier_seconds = earlier_seconds
         self.name = name
@@ -64,7 +66,9 @@ class LongProof:
         self._key = instance.fingerprint()
         self._limit = time_limit
         self._plan = start
-        self._floor = floor
+        self._floor = signed_bound(instance, bound)
+        self._completion = Completion(instance)
+        self.share_done: float | None = None  # of the tree, as estimated at the last save
         self._checkpoint = path.with_suffix(".checkpoint")
         self._frontier: Frontier | None = None  # with only the subtrees that no worker has
         self._result: Result | None = None
@@ -142,12 +146,19 @@ class LongProof:
             self._offer(outcome.plan)
             frontier.subtrees.extend(outcome.subtrees)
             learnt = frontier.pseudocosts + outcome.pseudocosts
+            census = frontier.census or outcome.census
+            if frontier.census and outcome.census and frontier.census.width == outcome.census.width:
+                census = frontier.census.with_counts_of(outcome.census)
             self._frontier = replace(
-                frontier, pseudocosts=learnt, nodes=frontier.nodes + outcome.nodes
+                frontier,
+                pseudocosts=learnt,
+                nodes=frontier.nodes + outcome.nodes,
+                cutoff=min(frontier.cutoff, outcome.cutoff),
+                census=census,
             )
         else:
             self._offer(outcome.plan)
-            self._floor = max(self._floor, outcome.lower_bound or 0.0)
+            self._floor = max(self._floor, signed_bound(self.instance, outcome.lower_bound))
             if outcome.status in ("optimal", "infeasible"):
                 self._result = outcome
         del self._lent[ticket.number]
@@ -162,12 +173,17 @@ class LongProof:
             lent = [subtree for subtrees in self._lent.values() for subtree in subtrees]
             frontier = replace(frontier, plan=self._plan, subtrees=frontier.subtrees + lent)
             self._result = conclusion(self.instance, frontier, self._floor)
+            self.share_done = None if self._is_proven else _share_done(frontier)
             if frontier.subtrees and not self._is_proven:
                 checkpoint.save(self._checkpoint, self._key, frontier)
         if self._result:
-            nodes = {"nodes": frontier.nodes} if frontier else {}
+            statistics: dict[str, float] = {"nodes": frontier.nodes} if frontier else {}
+            if self.share_done is not None:
+                statistics["share_done"] = self.share_done
             seconds = self._earlier_seconds + time.monotonic() - self._began
-            bare = replace(self._result, trace=(), stages={}, statistics=nodes, seconds=seconds)
+            bare = replace(
+                self._result, trace=(), stages={}, statistics=statistics, seconds=seconds
+            )
             files.write_text(self.path, bare.to_json(fingerprint=self._key, version=__version__))
             if self._is_proven:
                 self._checkpoint.unlink(missing_ok=True)
@@ -182,7 +198,7 @@ class LongProof:
         self._offer(result.plan)
         if frontier:  # its subtrees were pruned by its plan, which may be the later one
             self._offer(frontier.plan)
-        self._floor = max(self._floor, result.lower_bound or 0.0)
+        self._floor = max(self._floor, signed_bound(self.instance, result.lower_bound))
         if result.status == "unknown":
             result = replace(result, reasons=())
         self._result = result
@@ -190,14 +206,18 @@ class LongProof:
         self._first_seconds *= 4
 
     def _offer(self, plan: Plan) -> None:
-        if plan and (
-            not self._plan or _total(self.instance, plan) < _total(self.instance, self._plan)
-        ):
+        if plan and (not self._plan or self._cost(plan) < self._cost(self._plan)):
             self._plan = plan
 
+    def _cost(self, plan: Plan) -> Any:
+        return self.instance.objective_sign * self._completion.pricing(plan).value
 
-def _total(instance: Instance, plan: Plan) -> Any:
-    return price_plan(instance, plan).total
+
+def _share_done(frontier: Frontier) -> float | None:
+    if not (frontier.census and frontier.nodes):
+        return None
+    gaps = (frontier.cutoff - subtree.bound for subtree in frontier.subtrees)
+    return frontier.nodes / (frontier.nodes + frontier.census.nodes_below(gaps))
 
 
 def _share(subtrees: list[Subtree], slots: int) -> list[Subtree]:

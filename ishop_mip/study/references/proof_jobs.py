@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from heuristics.core.records import Floats
+from ishop_mip.errors import SolverError
 from ishop_mip.exact.branch_and_bound.subtree import Explorer, Subtree
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.facility_location.cost_matrix import CostMatrix
@@ -16,13 +19,16 @@ from ishop_mip.methods.preload import preload
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
+from ishop_mip.solver import solve
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.run import Run
-from ishop_mip.solving.supervision import run_method
+from ishop_mip.solving.run import BeyondEngineError, Run
+from ishop_mip.solving.supervision import UNSETTLED, run_method
+from ishop_mip.study.references.census import Census, CountingExplorer
 
 FRONTIER_BYTES = 8 * 2**20  # beyond this, jobs go depth first, which keeps checkpoints small
+_PROBING_SHARE = 0.05  # of a job
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,8 @@ class Frontier:
     least_bills: float  # no plan at all has lower bills
     pseudocosts: Floats
     nodes: int
+    cutoff: float = math.inf  # as of the latest job
+    census: Census | None = None
 
 
 def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, Frontier | None]:
@@ -44,13 +52,16 @@ def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
     def grow_and_keep(run: Run) -> None:
         proof = prove_with_help(run, SEARCHES["ma"], FRONTIER_BYTES)
         # A step that floats cannot resolve is passed over, which no later job would know.
-        if proof.tree and run.precision.unexamined_from == math.inf:
+        if proof.tree and run.precision.unexamined_from == math.inf and _is_settled(run):
             least_bills = min(proof.bound.root.bound, run.cutoff())
             frontiers.append(_frontier(run, proof.tree, least_bills))
 
     preload("hybrid", instance)
     options = Options(time_limit=seconds, threads=1)
-    result = run_method(instance, "hybrid", grow_and_keep, options, start)
+    try:
+        result = run_method(instance, "hybrid", grow_and_keep, options, start)
+    except BeyondEngineError:
+        result = solve(instance, time_limit=seconds, threads=1, start=start or None)
     return result, frontiers[0] if frontiers and result.status in ("feasible", "unknown") else None
 
 
@@ -59,16 +70,32 @@ def next_job(instance: Instance, frontier: Frontier, seconds: float, memory: int
     preload("hybrid", instance)
     clock = Clock(math.inf)
     run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
-    tree = _tree(run, frontier)
-    tree.pseudocosts[:] = frontier.pseudocosts
+    explorer = _explorer(run, frontier)
+    explorer.pseudocosts[:] = frontier.pseudocosts
+    census = Census.empty(run.cutoff() - frontier.least_bills)
+    if frontier.census:
+        census = census._replace(width=frontier.census.width)
+    counting = CountingExplorer(explorer, census, np.random.default_rng(frontier.nodes))
+    tree = Tree([counting], frontier.subtrees, clock.halt, map)
     tree.queue.memory = memory
-    _grow_until(TreeSearch(run, tree, Rounding(run)), clock, max(seconds, 10 * clock.elapsed()))
+    search = TreeSearch(run, tree, Rounding(run))
+    seconds = max(seconds, 10 * clock.elapsed())
+    _grow_until(search, clock, clock.elapsed() + _PROBING_SHARE * seconds)
+    counting.stop_probing()
+    _grow_until(search, clock, seconds)
+    if not _is_settled(run):
+        raise SolverError(UNSETTLED)
     left = _frontier(run, tree, frontier.least_bills)
-    return replace(left, pseudocosts=left.pseudocosts - frontier.pseudocosts)
+    learnt = left.pseudocosts - frontier.pseudocosts
+    return replace(left, is_flat=frontier.is_flat, pseudocosts=learnt, census=census)
+
+
+def _is_settled(run: Run) -> bool:
+    return run.translation.completion.least_unsettled == math.inf
 
 
 def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
-    """What is proven so far. `floor` is a lower bound on the total that is known besides."""
+    """What is proven so far. The value, times its sign, is known besides to be at least `floor`."""
 
     def conclude(run: Run) -> None:
         run.raise_bound_on_bills(min((s.bound for s in frontier.subtrees), default=math.inf))
@@ -77,10 +104,19 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
     result = run_method(instance, "hybrid", conclude, options, frontier.plan)
     if result.interrupted:
         raise KeyboardInterrupt
-    if result.status in ("feasible", "unknown") and floor > (result.lower_bound or 0):
-        result = replace(result, lower_bound=min(floor, result.total or math.inf))
+    sign = instance.objective_sign
+    if result.status in ("feasible", "unknown") and floor > signed_bound(
+        instance, result.lower_bound
+    ):
+        best = math.inf if result.value is None else sign * result.value
+        result = replace(result, lower_bound=sign * min(floor, best))
     reasons = ("The time ran out before a plan was found.",) if result.status == "unknown" else ()
     return replace(result, reasons=reasons or result.reasons, statistics={"nodes": frontier.nodes})
+
+
+def signed_bound(instance: Instance, bound: float | None) -> float:
+    """So that higher is closer, also where the objective is maximised or there is no bound."""
+    return -math.inf if bound is None else instance.objective_sign * bound
 
 
 def _grow_until(search: TreeSearch, clock: Clock, seconds: float) -> None:
@@ -93,15 +129,14 @@ def _frontier(run: Run, tree: Tree, least_bills: float) -> Frontier:
     plan = run.translation.plan(best) if best else {}
     subtrees = tree.subtrees(run.cutoff())
     is_flat = isinstance(tree.explorers[0], LocationExplorer)
-    return Frontier(plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes)
+    return Frontier(
+        plan, subtrees, is_flat, least_bills, tree.pseudocosts.copy(), tree.nodes, run.cutoff()
+    )
 
 
-def _tree(run: Run, frontier: Frontier) -> Tree:
+def _explorer(run: Run, frontier: Frontier) -> Explorer:
     halt = run.clock.halt
-    explorer: Explorer
     if frontier.is_flat:
-        explorer = LocationExplorer(CostMatrix.of(run.market), halt)
-    else:
-        lines = max(int(subtree.limits[0]) for subtree in frontier.subtrees)
-        explorer = LagrangianExplorer(Catalogue.of(run.market), lines, frontier.least_bills, halt)
-    return Tree([explorer], frontier.subtrees, halt, map)
+        return LocationExplorer(CostMatrix.of(run.market), halt)
+    lines = max(int(subtree.limits[0]) for subtree in frontier.subtrees)
+    return LagrangianExplorer(Catalogue.of(run.market), lines, frontier.least_bills, halt)
