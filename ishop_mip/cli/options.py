@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,8 +56,16 @@ def grouped(entries: Texts, flag: str) -> dict[str, list[str]]:
 
 
 def parameters(entries: Texts) -> dict[str, Any]:
-    """From --param; the method's dataclass converts the text."""
-    return {
-        name.replace("-", "_"): None if value.lower() == "none" else value
-        for name, value in pairs(entries, "--param").items()
-    }
+    """From --param. A number or a truth value becomes one, and `none` lifts a limit."""
+    given = pairs(entries, "--param")
+    return {name.replace("-", "_"): _typed(text) for name, text in given.items()}
+
+
+def _typed(text: str) -> Any:
+    words = {"none": None, "true": True, "false": False}
+    if text.lower() in words:
+        return words[text.lower()]
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Container
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +13,12 @@ if TYPE_CHECKING:
 
 def study(
     files: o.Files,
-    methods: Annotated[str, o.option("A,B", "Built-in names, or module:function for your own.")],
+    methods: Annotated[
+        str,
+        o.option(
+            "A,B", "Built-in names, or module:function for your own. NAME=METHOD gives one a name."
+        ),
+    ],
     out: Annotated[Path, o.option("DIR", "The same command resumes the study in it.")],
     runs: Annotated[int, o.option("N", "Seeds for each instance and method.")] = 30,
     time_limit: Annotated[float, o.option("SECONDS", "For each run.")] = 60,
@@ -28,18 +34,18 @@ def study(
     """Run instances x methods x seeds, and report the gaps to the optimum."""
     from ishop_mip.study import run_study
 
-    names = [name.strip() for name in methods.split(",") if name.strip()]
+    named = _named(methods)
     with console.progress_bar("runs") as progress:
         done = run_study(
             files,
-            names,
+            named,
             runs,
             out,
             time_limit=time_limit,
             discount=discount,
             max_stores=max_stores,
             at=at,
-            parameters=_by_method(param),
+            parameters=_by_method(param, named),
             references=references,
             best_known=best_known,
             workers=workers,
@@ -58,7 +64,9 @@ def show_summary(done: "Study", out: Path) -> None:
     for line in done.manifest.reading:
         console.say(line)
     gap = "best gap %" if done.manifest.statistic == "best" else "gap %"
-    summary = tables.summary(done).only("class", "method", gap, "hit %", "to best s", "reference")
+    summary = tables.summary(done).only(
+        "class", "method", gap, "hit %", "to best s", "cut off", "reference"
+    )
     columns = [
         Column(name, justify="right" if spec else "left") for name, spec in summary.formats.items()
     ]
@@ -72,11 +80,28 @@ def show_summary(done: "Study", out: Path) -> None:
     console.say(f"Wrote {out / 'runs.csv'} and {out / 'report.html'}")
 
 
-def _by_method(entries: o.Texts) -> dict[str, dict[str, Any]]:
+def _named(listed: str) -> dict[str, Any]:
+    """The methods of `--methods`, by their names."""
+    from ishop_mip.methods.own_heuristic import name_of, resolved
+
+    named = {}
+    for entry in filter(None, map(str.strip, listed.split(","))):
+        given, _, method = (part.strip() for part in entry.rpartition("="))
+        name = given or name_of(resolved(method))
+        if name in named:
+            cause = f"{quoted(name)} may come only once; give each a name, as in small=ma,large=ma"
+            raise InputError(cause, "--methods")
+        named[name] = method
+    return named
+
+
+def _by_method(entries: o.Texts, methods: Container[str]) -> dict[str, dict[str, Any]]:
     grouped: dict[str, dict[str, Any]] = defaultdict(dict)
     for key, value in o.parameters(entries).items():
         method, _, name = key.partition(".")
         if not name:
             raise InputError(f"expected METHOD.NAME=VALUE, found {quoted(key)}", "--param")
-        grouped[method.replace("_", "-")][name] = value
+        # The flag's dashes have become underscores.
+        spellings = (method, method.replace("_", "-"))
+        grouped[next((each for each in spellings if each in methods), method)][name] = value
     return grouped

@@ -31,15 +31,12 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
 
         with borrowed_worker(lambda: False):
             pass
-    if callable(method) or callable(getattr(parameters, "warm_start", None)):
-        # It may use an Evaluator, whose kernels must cost it no more time than ours cost us.
-        steps = [load_evaluator, load_search]
-        if instance is None or instance.has_flat_fees:
-            steps.append(load_flat_market)
-        load_kernels("the Evaluator", steps, [])
+    is_users = callable(method) or callable(getattr(parameters, "warm_start", None))
+    if is_users:  # it may use an Evaluator or our searches, which must cost it no time to load
+        load_kernels("the Evaluator", [load_evaluator], [])
     if instance and instance.variant:
         import_module("scipy.sparse")  # for its own variables, and for an Evaluator
-    if method in _USES_THE_BOUND:
+    if is_users or method in _USES_THE_BOUND:
         has_lots = instance is None or bool(instance.offers.with_lot_rules or instance.bundles)
         has_flat_fees = instance is None or instance.has_flat_fees
         searches = [load_search]
@@ -49,7 +46,7 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
         if has_bundles:
             searches.append(load_exchange)
         bounds = [load_bound, load_lot_bound] if has_lots else [load_bound]
-        load_kernels(str(method), searches, bounds)
+        load_kernels("the searches" if callable(method) else str(method), searches, bounds)
     elif isinstance(method, str) and method in METHODS and method != "mip":
         load_kernels(str(method), [_brief_run(str(method))], [])
 

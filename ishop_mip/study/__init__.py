@@ -8,6 +8,7 @@ from ishop_mip.methods.own_heuristic import Heuristic
 from ishop_mip.study import plots, tables
 from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import RunRecord
+from ishop_mip.study.library import fetch
 from ishop_mip.study.references.collection import compute_references, verify_references
 from ishop_mip.study.references.stored import Reference, References
 from ishop_mip.study.runs.gaps import measure_gaps
@@ -20,6 +21,7 @@ __all__ = [
     "RunRecord",
     "Study",
     "compute_references",
+    "fetch",
     "measure_gaps",
     "plots",
     "run_study",

@@ -3,10 +3,12 @@
 import json
 import os
 import platform
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
+from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,7 +23,10 @@ from ishop_mip.version import __version__
 
 
 class RunRecord(BaseModel):
-    """One run of a study: its instance, method and seed, and what it reached."""
+    """One run of a study: its instance, method and seed, and what it reached.
+
+    For a variant, `total` and the trace are of its objective.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -39,6 +44,9 @@ class RunRecord(BaseModel):
     best: float | None = None
     deviation: float | None = None
     claimed: float | None = None  # the total of an impossible run, which counts in no statistic
+    stopped_by: str | None = None  # early studies did not record it
+    evaluations: int | None = None
+    evaluations_at: list[int] = []  # for each point of the trace
     machine: dict[str, Any] | None = None  # only where it differs from the study's own
 
 
@@ -54,6 +62,8 @@ class Entry(BaseModel):
     reference_proven: bool = False
     reference_certified: bool = False
     is_published: bool = False  # the reference is someone's best known value
+    has_objective: bool = False  # its values are not totals
+    sign: int = 1  # -1 if they are to be high
 
     @property
     def source(self) -> str:
@@ -85,6 +95,9 @@ class Manifest(BaseModel):
     rounding: float = 0.0  # how far those totals may be from the true ones
     statistic: Literal["run", "mean", "best"] = "run"  # what each of them is
     reading: list[str] = []  # how their table was understood
+    # By method: what it runs, and a hash of any code of the user's in that.
+    algorithms: dict[str, str] = {}
+    code: dict[str, str] = {}
 
 
 @cache
@@ -156,15 +169,29 @@ class Folder:
         return runs
 
     def write_runs(self, runs: list[RunRecord]) -> None:
-        lines = (run.model_dump_json(exclude_defaults=True) + "\n" for run in runs)
-        files.write_text(self._log, "".join(lines))
+        files.write_text(self._log, _lines(runs))
+
+    def set_aside(self, method: str, code: str) -> Path:
+        """Move a method's runs to a file of their own, and return that. No file is overwritten."""
+        runs = self.read_runs()
+        stem = re.sub(r"[^\w-]", "_", method)[:80]
+        folder = files.make_folder(self.path / "superseded")
+        paths = (folder / f"{stem}.{code[:8]}.{k}.jsonl" for k in count(1))
+        path = next(path for path in paths if not path.exists())
+        files.write_text(path, _lines(run for run in runs if run.method == method))
+        self.write_runs([run for run in runs if run.method != method])
+        return path
 
     def append(self, run: RunRecord) -> None:
         with files.reporting(self._log, "write"), self._log.open("ab") as log:
-            log.write(run.model_dump_json(exclude_defaults=True).encode() + b"\n")
+            log.write(_lines([run]).encode())
             log.flush()
             os.fsync(log.fileno())
 
     def _drop_torn_line(self) -> None:
         if self._log.exists():
             os.truncate(self._log, self._log.read_bytes().rfind(b"\n") + 1)
+
+
+def _lines(runs: Iterable[RunRecord]) -> str:
+    return "".join(run.model_dump_json(exclude_defaults=True) + "\n" for run in runs)

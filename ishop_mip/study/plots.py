@@ -1,12 +1,12 @@
 """The plots of a study. Each returns a matplotlib Figure that fits a journal's column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from textwrap import fill
 from typing import Any
 
 import numpy as np
 
-from ishop_mip.errors import InputError
+from ishop_mip.errors import InputError, unknown
 from ishop_mip.report import figures
 from ishop_mip.report.figures import Figure, label
 from ishop_mip.study.analysis import significance
@@ -15,6 +15,7 @@ from ishop_mip.study.folder import RunRecord
 
 __all__ = [
     "convergence",
+    "convergence_by_evaluations",
     "critical_difference",
     "gap_by_class",
     "performance_profile",
@@ -31,6 +32,9 @@ _SMALL_GAP = 0.01  # percent; the axis is linear below this, so that zero has a 
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^v<>PX*"
 _SLACK = 1e-9
+_PANEL_HEIGHT = 1.25
+
+Moments = Callable[[RunRecord], list[float]]
 
 
 def new_axes(x_label: str, y_label: str, height: float = _HEIGHT) -> tuple[Figure, Any]:
@@ -135,33 +139,70 @@ def convergence(study: Study, group: str | None = None) -> Figure:
 
     Args:
         study: The runs and their reference values.
-        group: The class of instances to show. By default, the last.
+        group: The class of instances to show. By default, each has a panel.
     """
-    group = group or list(study.groups)[-1]
-    figure, axes = new_axes("seconds", f"mean gap in {group} (%)")
-    for k, method in enumerate(study.methods):
-        runs = [r for r in study.runs_of(method, study.groups[group]) if r.trace]
-        runs = [run for run in runs if study.gap(run) is not None]
-        times, gaps = np.empty((2, 0))
-        if runs:
-            first = max(r.trace[0][0] for r in runs)
-            last = max(r.seconds or 0 for r in runs)
-            times = np.clip(
-                np.geomspace(max(first, 1e-6), max(first, last, 1e-6), 120), first, None
-            )
-            gaps = 100 * np.mean([_gaps_at(study, run, times) for run in runs], axis=0)
-        _draw_steps(
-            axes,
-            k,
-            method,
-            times,
-            gaps,
-            marker="o",
-            markersize=2.5,
-            markevery=[-1] if runs else None,
-        )
-    axes.set_xscale("log")
-    return _finish(figure, axes, study.scope, has_gap_axis=True)
+    return _convergence(study, group, "seconds", _seconds_of)
+
+
+def convergence_by_evaluations(study: Study, group: str | None = None) -> Figure:
+    """The mean gap against the number of plans priced, which does not depend on the machine.
+
+    Args:
+        study: The runs and their reference values.
+        group: The class of instances to show. By default, each has a panel.
+    """
+    return _convergence(study, group, "evaluations", _evaluations_of)
+
+
+def _seconds_of(run: RunRecord) -> list[float]:
+    """At each improvement, and at the run's end."""
+    return [*(when for when, _ in run.trace), run.seconds or 0] if run.trace else []
+
+
+def _evaluations_of(run: RunRecord) -> list[float]:
+    """Likewise. Nothing for a method that counts none."""
+    counts = [*run.evaluations_at, run.evaluations or 0]
+    return [max(1, count) for count in counts] if run.evaluations_at and run.evaluations else []
+
+
+def _convergence(study: Study, group: str | None, x_label: str, moments_of: Moments) -> Figure:
+    if group is not None and group not in study.groups:
+        raise unknown("class", group, study.groups)
+    groups = [group] if group else list(study.groups)
+    columns = 1 if len(groups) < 3 else 2
+    rows = -(-len(groups) // columns)
+    figure = figures.new_figure((_WIDTH, _HEIGHT), _DOTS)
+    for position, name in enumerate(groups, 1):
+        axes = figure.add_subplot(rows, columns, position)
+        figures.style(axes)
+        axes.tick_params(labelsize=_POINTS - 1 - (columns > 1))
+        axes.set_title(label(name), size=_POINTS - 1, pad=3)
+        for k, method in enumerate(study.methods):
+            x, gaps = _mean_gaps(study, study.runs_of(method, study.groups[name]), moments_of)
+            end = {"marker": "o", "markersize": 2.5, "markevery": [-1] if len(x) else None}
+            _draw_steps(axes, k, method, x, gaps, **end)
+        axes.set_xscale("log")
+        _label_decades(axes, 6 // columns)
+        _scale_gaps(axes)
+        if position > len(groups) - columns:
+            axes.set_xlabel(x_label, size=_POINTS)
+    figure.supylabel("mean gap (%)", size=_POINTS)
+    return _with_legend(figure, axes, study.scope, max(_HEIGHT, 0.5 + rows * _PANEL_HEIGHT))
+
+
+def _mean_gaps(study: Study, runs: list[RunRecord], moments_of: Moments) -> tuple[Any, Any]:
+    """Some moments, and the runs' mean gap in percent at each."""
+    runs = [run for run in runs if moments_of(run) and study.gap(run) is not None]
+    if not runs:
+        return np.empty(0), np.empty(0)
+    first = max(1e-6, *(moments_of(run)[0] for run in runs))
+    last = max(first, *(moments_of(run)[-1] for run in runs))
+    x = np.geomspace(first, last, 120).clip(first, last)
+    curves = []
+    for run in runs:
+        gaps = np.array([study.gap_of(run.instance, total) for _, total in run.trace], float)
+        curves.append(gaps[np.searchsorted(moments_of(run)[:-1], x, side="right") - 1])
+    return x, 100 * np.mean(curves, axis=0)
 
 
 def time_to_target(study: Study, gap: float = 0.01) -> Figure:
@@ -228,15 +269,31 @@ def _draw_steps(axes: Any, k: int, name: str, x: Any, y: Any, **style: Any) -> N
 
 def _finish(figure: Figure, axes: Any, scope: str, *, has_gap_axis: bool = False) -> Figure:
     if has_gap_axis:
-        top = max(2 * axes.dataLim.y1, 10 * _SMALL_GAP) if np.isfinite(axes.dataLim.y1) else 1
-        axes.set_yscale("symlog", linthresh=_SMALL_GAP, linscale=0.5)
-        axes.set_ylim(-0.2 * _SMALL_GAP, top)
-        axes.yaxis.set_major_formatter("{x:g}")
+        _scale_gaps(axes)
     if axes.get_xscale() == "log":
         _label_decades(axes)
-    names = axes.get_legend_handles_labels()[1]
+    return _with_legend(figure, axes, scope, _HEIGHT)
+
+
+def _scale_gaps(axes: Any) -> None:
+    """Over the range of the data: linear if that is narrow, and otherwise by powers of ten."""
+    low, high = axes.dataLim.intervaly
+    if not np.isfinite(high) or high <= 10 * max(low, _SMALL_GAP):
+        low, high = (low, max(high, low + _SMALL_GAP)) if np.isfinite(high) else (0, 1)
+        margin = 0.08 * (high - low)
+        axes.set_ylim(low - margin, high + margin)
+        axes.locator_params(axis="y", nbins=4)
+    else:
+        linear_below = max(_SMALL_GAP, 10.0 ** np.floor(np.log10(high) - 3))
+        axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
+        axes.set_ylim(low / 1.5 if low > linear_below else -0.2 * linear_below, 1.5 * high)
+    axes.yaxis.set_major_formatter("{x:g}")
+
+
+def _with_legend(figure: Figure, axes: Any, scope: str, height: float) -> Figure:
+    handles, names = axes.get_legend_handles_labels()
     columns = max(1, min(len(names), 58 // (max(map(len, names), default=0) + 6)))
-    figure.set_figheight(_HEIGHT + 0.15 * np.ceil(len(names) / columns))
+    figure.set_figheight(height + 0.15 * np.ceil(len(names) / columns))
     style = {
         "fontsize": _POINTS - 1,
         "title_fontsize": _POINTS - 2,
@@ -244,19 +301,27 @@ def _finish(figure: Figure, axes: Any, scope: str, *, has_gap_axis: bool = False
         "handletextpad": 0.4,
     }
     title = f"discount scope: {scope}" if scope else None
-    figure.legend(loc="outside lower center", frameon=False, ncols=columns, title=title, **style)
+    figure.legend(
+        handles,
+        names,
+        loc="outside lower center",
+        frameon=False,
+        ncols=columns,
+        title=title,
+        **style,
+    )
     return figure
 
 
-def _label_decades(axes: Any) -> None:
-    """At most five labels, so that none prints over another."""
+def _label_decades(axes: Any, most: int = 6) -> None:
+    """Few labels, so that none prints over another."""
     from matplotlib import ticker
 
     low, high = axes.get_xlim()
     if high < 10 * low:
         axes.set_xlim(low := np.sqrt(low * high / 10), high := 10 * low)
-    subs = (1, 2, 5) if high < 40 * low else (1,)
-    axes.xaxis.set_major_locator(ticker.LogLocator(subs=subs, numticks=6))
+    subs = (1, 2, 5) if high < 40 * low and most > 3 else (1,)
+    axes.xaxis.set_major_locator(ticker.LogLocator(subs=subs, numticks=most + (most < 4)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
@@ -264,11 +329,6 @@ def _label_decades(axes: Any) -> None:
 def _reference_name(study: Study) -> str:
     is_proven = all(entry.reference_proven for entry in study.instances.values())
     return "the optimum" if is_proven else "the best known"
-
-
-def _gaps_at(study: Study, run: RunRecord, times: Any) -> Any:
-    gaps = np.array([study.gap_of(run.instance, total) for _, total in run.trace], float)
-    return gaps[np.searchsorted([when for when, _ in run.trace], times, side="right") - 1]
 
 
 def _time_within(study: Study, run: RunRecord, gap: float) -> float:

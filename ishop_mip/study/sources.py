@@ -15,7 +15,7 @@ from ishop_mip.certificates.claim import Claim
 from ishop_mip.errors import InputError, InputWarning, located, quoted
 from ishop_mip.files import PathLike, reporting
 from ishop_mip.formats import read
-from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.problem.scopes import scope_of
 from ishop_mip.study.folder import Entry
 
@@ -43,7 +43,15 @@ class Source:
         instance = self._read()
         key = instance.fingerprint()
         scope = scope_of(instance)
-        return Entry(name=self.name, group=self.group, key=key, scope=scope)
+        has_objective = bool(instance.variant and instance.variant.objective)
+        return Entry(
+            name=self.name,
+            group=self.group,
+            key=key,
+            scope=scope,
+            sign=instance.objective_sign,
+            has_objective=has_objective,
+        )
 
     def load(self) -> Instance:
         key = self.entry.key
@@ -79,9 +87,11 @@ def gather(
     A study that is resumed takes no files of other extensions than those `known` to it.
     """
     found: list[Origin] = []
-    if isinstance(origins, str | os.PathLike | Instance):
-        origins = [origins]
+    if isinstance(origins, str | os.PathLike | Instance) or hasattr(origins, "blueprint"):
+        origins = [origins]  # type: ignore[list-item]
     for origin in origins:
+        if not isinstance(origin, str | os.PathLike):
+            require_instance(origin, "a study")
         if not isinstance(origin, Instance) and Path(origin).is_dir():
             found += [path for path in Path(origin).iterdir() if _is_instance(path, known)]
         else:

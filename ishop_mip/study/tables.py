@@ -5,13 +5,24 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 from statistics import fmean, stdev
+from typing import Any, NamedTuple
 
+from ishop_mip.errors import unknown
 from ishop_mip.study.analysis import significance
 from ishop_mip.study.analysis.printable_table import Table
-from ishop_mip.study.analysis.study import Study
+from ishop_mip.study.analysis.study import RUN_COLUMNS, Study
 from ishop_mip.study.folder import RunRecord
 
-__all__ = ["Table", "by_instance", "failures", "friedman", "runs", "summary", "wilcoxon"]
+__all__ = [
+    "Table",
+    "by_class",
+    "by_instance",
+    "failures",
+    "friedman",
+    "runs",
+    "summary",
+    "wilcoxon",
+]
 
 _SOURCES = {
     "best found": "UNPROVEN",
@@ -19,11 +30,17 @@ _SOURCES = {
     "proven": "proven",
     "certified": "certified",
 }
-_FORMATS = {"best": ".2f", "mean": ".2f", "sd": ".2f", "time": ".3f"}
+_FORMATS = {"best": ".2f", "mean": ".2f", "sd": ".2f", "time": ".3f", "cut off": "d"}
 _ABOUT_SUMMARIES = {
     "run": "",
     "mean": " Each run here is the mean of another program's runs, and a hit is by its best one.",
     "best": " Each run here is the best of another program's runs. Their means were not given.",
+}
+# For each measure: its words, a factor, and how it is shown.
+_BY_CLASS = {
+    "gap": ("gap to the reference, in percent", 100, ".2f"),
+    "total": ("{}", 1, ".2f"),
+    "seconds_to_best": ("seconds to the best plan", 1, ".3f"),
 }
 _MEASURES = {"gap": "gap", "seconds_to_best": "time to best"}
 
@@ -34,43 +51,8 @@ def runs(study: Study) -> Table:
     Args:
         study: The runs and their reference values.
     """
-    rows = []
-    for run in study.runs:
-        entry = study.instances[run.instance]
-        total = run.claimed if run.total is None else run.total
-        measured = (total, entry.reference, entry.reference_proven, study.gap(run))
-        rest = (
-            run.seconds,
-            run.seconds_to_best,
-            entry.group,
-            run.status,
-            run.lower_bound,
-            run.error,
-        )
-        rows.append(
-            (
-                run.instance,
-                run.method,
-                run.seed,
-                *measured,
-                *rest,
-                entry.source,
-                entry.scope or study.scope,
-                run.best,
-            )
-        )
-    formats = {"instance": "", "method": "", "seed": "d", "total": ".4f", "reference": ".4f"}
-    formats |= {"reference_proven": "", "gap": ".6f", "seconds": ".3f", "seconds_to_best": ".3f"}
-    formats |= {
-        "class": "",
-        "status": "",
-        "lower_bound": ".4f",
-        "error": "",
-        "reference_source": "",
-        "scope": "",
-        "best": ".4f",
-    }
-    return Table("Runs", "One row per run.", formats, rows)
+    rows = [tuple(record.values()) for record in study.records()]
+    return Table("Runs", "One row per run.", RUN_COLUMNS, rows)
 
 
 def summary(study: Study) -> Table:
@@ -94,6 +76,7 @@ def summary(study: Study) -> Table:
                     *_mean_and_deviation(_hit_rates(study, method, instances)),
                     *_mean_and_deviation(run.seconds_to_best for run in done),
                     _SOURCES[worst],
+                    sum(map(study.is_cut_off, done)),
                 )
             )
     formats = {"class": "", "method": "", "runs": "d", "no plan": "d"}
@@ -101,12 +84,13 @@ def summary(study: Study) -> Table:
         formats |= {name: spec, f"sd {name.split()[0].replace('to', 'time')}": spec}
     caption = (
         "Means and sample deviations over the runs that found a plan; for the hit rate, over "
-        "instances. Against an UNPROVEN or a published reference, a gap may be too low."
+        "instances. Against an UNPROVEN or a published reference, a gap may be too low. "
+        "The time limit ended the runs that are cut off."
     )
     caption += _ABOUT_SUMMARIES[study.manifest.statistic]
     if study.manifest.statistic == "best":
         formats = {re.sub("^(cost|gap)", r"best \1", name): spec for name, spec in formats.items()}
-    return Table("Summary", caption, formats | {"reference": ""}, rows, study.scope)
+    return Table("Summary", caption, formats | {"reference": "", "cut off": "d"}, rows, study.scope)
 
 
 def by_instance(study: Study) -> Table:
@@ -142,22 +126,30 @@ def by_instance(study: Study) -> Table:
                 if kind == compared and v is not None
             }
             bold |= {
-                (k, f"{m} {compared}") for m, value in shown.items() if value == min(shown.values())
+                (k, f"{m} {compared}")
+                for m, value in shown.items()
+                if entry.sign * value == min(entry.sign * each for each in shown.values())
             }
     formats = {"instance": "", "reference": ".2f"}
     formats |= {f"{method} {kind}": _FORMATS[kind] for method, kind in columns}
     groups = (("", 2), *((method, len(own)) for method, own in kinds.items()))
     caption = (
-        "The best and the mean total over the runs that found a plan, their sample deviation, and "
-        "the mean seconds to the best plan. The lowest best and the lowest mean are in bold."
+        f"The best and the mean {study.value_name} over the runs that found a plan, their sample "
+        "deviation, and the mean seconds to the best plan. The best of each kind is in bold."
     )
-    return Table("By instance", caption, formats, rows, study.scope, frozenset(bold), groups)
+    if any(map(study.is_cut_off, study.runs)):
+        caption += " The time limit ended the runs that are cut off."
+    headers = {f"{method} time": f"{method} time to best" for method in study.methods}
+    return Table(
+        "By instance", caption, formats, rows, study.scope, frozenset(bold), groups, headers
+    )
 
 
 def _measured(study: Study, done: list[RunRecord]) -> dict[str, float | None]:
     totals = [run.total for run in done if run.total is not None]
     mean, deviation = _mean_and_deviation(totals)
-    best = min(totals, default=None)
+    is_maximised = bool(done) and study.instances[done[0].instance].sign < 0
+    best = (max if is_maximised else min)(totals, default=None)
     if done and study.manifest.statistic == "mean":
         best = done[0].best
         deviation = done[0].deviation
@@ -165,7 +157,83 @@ def _measured(study: Study, done: list[RunRecord]) -> dict[str, float | None]:
         best = mean
         mean = None
     time = _mean_and_deviation(run.seconds_to_best for run in done)[0]
-    return {"best": best, "mean": mean, "sd": deviation, "time": time}
+    cut_off = sum(map(study.is_cut_off, done)) or None
+    return {"best": best, "mean": mean, "sd": deviation, "time": time, "cut off": cut_off}
+
+
+def by_class(study: Study, measure: str = "gap", against: str | None = None) -> Table:
+    """A row for each class, as papers print it: each method's mean, deviation and significance.
+
+    Args:
+        study: The runs and their reference values.
+        measure: "gap", "total" or "seconds_to_best".
+        against: The method that the others are tested against. By default, the first.
+    """
+    if measure not in _BY_CLASS:
+        raise unknown("measure", measure, _BY_CLASS)
+    against = against or study.methods[0]
+    others = [method for method in study.methods if method != against]
+    methods = study.only([against, *others]).methods
+    words, factor, spec = _BY_CLASS[measure]
+    tested = "gap" if measure == "total" else measure
+    rows = []
+    bold = set()
+    for k, (group, instances) in enumerate(_groups(study)):
+        tests = _tests(study, tested, [(method, against) for method in others], instances)
+        marks = {test.pair[0]: test.mark for test in tests}
+        row: list[Any] = [group]
+        for method in methods:
+            done = study.runs_of(method, instances)
+            values = (study.gap(run) if measure == "gap" else getattr(run, measure) for run in done)
+            row += _mean_and_deviation(
+                None if value is None else factor * value for value in values
+            )
+            mark = marks.get(method, "")
+            row.append(f"{mark}†" if any(map(study.is_cut_off, done)) else mark)
+        rows.append(tuple(row))
+        sign = study.instances[instances[0]].sign if measure == "total" else 1
+        means = {
+            m: sign * float(format(v, spec))
+            for m, v in zip(methods, row[1::3], strict=True)
+            if v is not None
+        }
+        bold |= {(k, f"{m} mean") for m, mean in means.items() if mean == min(means.values())}
+    formats = {"class": ""}
+    for method in methods:
+        formats |= {f"{method} mean": spec, f"{method} sd": spec, f"{method} test": ""}
+    caption = (
+        f"The {words.format(study.value_name)}: the mean and the sample deviation over the runs "
+        "that found a plan. The best mean is in bold. ↑, ↓ and = say that a method is better than "
+        f"{against}, worse, or not shown to differ, by Wilcoxon's signed-rank test on the "
+        "instances' means, at 5% after Holm's correction."
+    )
+    if any(map(study.is_cut_off, study.runs)):
+        caption += " †: the time limit ended some of the runs."
+    groups = (("", 1), *((method, 3) for method in methods))
+    return Table("By class", caption, formats, rows, study.scope, frozenset(bold), groups)
+
+
+class _Test(NamedTuple):
+    """Wilcoxon's test of a pair of methods."""
+
+    pair: tuple[str, str]
+    instances: int
+    comparison: significance.Comparison
+    adjusted_p: float
+
+    @property
+    def mark(self) -> str:
+        return significance.mark(self.comparison.lead, self.adjusted_p)
+
+
+def _tests(
+    study: Study, measure: str, pairs: list[tuple[str, str]], instances: list[str]
+) -> list[_Test]:
+    """With Holm's correction over these pairs."""
+    samples = [study.paired(measure, pair, instances) for pair in pairs]
+    tests = [significance.wilcoxon([a for a, _ in s], [b for _, b in s]) for s in samples]
+    adjusted = significance.holm([test.p for test in tests])
+    return list(map(_Test, pairs, map(len, samples), tests, adjusted))
 
 
 def wilcoxon(study: Study) -> Table:
@@ -178,20 +246,19 @@ def wilcoxon(study: Study) -> Table:
     pairs = list(combinations(study.methods, 2))
     for measure, name in _measures(study):
         for group, instances in _groups(study):
-            samples = [study.paired(measure, pair, instances) for pair in pairs]
-            tests = [significance.wilcoxon([a for a, _ in s], [b for _, b in s]) for s in samples]
-            adjusted = significance.holm([test.p for test in tests])
-            for pair, sample, test, p in zip(pairs, samples, tests, adjusted, strict=True):
-                mark = significance.mark(test.lead, p)
-                rows.append(
-                    (name, group, pair[0], mark, pair[1], len(sample), test.statistic, test.p, p)
-                )
+            for test in _tests(study, measure, pairs, instances):
+                first, second = test.pair
+                found = test.comparison
+                figures = (found.statistic, found.p, test.adjusted_p, found.untied, found.effect)
+                rows.append((name, group, first, test.mark, second, test.instances, *figures))
     formats = {"measure": "", "class": "", "first": "", "mark": "", "second": "", "instances": "d"}
     caption = (
         "On each instance's mean over seeds, at 5% after Holm's correction within a class. "
-        "↑: the first method is better. ↓: it is worse. =: no difference is shown."
+        "↑: the first method is better. ↓: it is worse. =: no difference is shown. "
+        "Only the untied pairs count. The effect is the rank-biserial correlation, which is 1 if "
+        "the first method is better in each of those."
     )
-    formats |= {"W": ".1f", "p": ".3g", "p Holm": ".3g"}
+    formats |= {"W": ".1f", "p": ".3g", "p Holm": ".3g", "untied": "d", "effect": ".2f"}
     return Table("Wilcoxon signed-rank tests", caption, formats, rows, study.scope)
 
 

@@ -208,7 +208,7 @@ def test_the_table_by_instance_has_the_lowest_in_bold(three_methods):
     table = tables.by_instance(three_methods)
     assert table.rows[0][2:6] == pytest.approx((9000, 9002, 8**0.5, 0.02))
     assert {name for _, name in table.bold} == {"A best", "A mean"}
-    assert r"\textbf{9002.00}" in table.latex()
+    assert r"$\mathbf{9002.00}$" in table.latex()
     assert r"\multicolumn{4}{c}{B}" in table.latex()
 
 

@@ -23,7 +23,7 @@ def test_wilcoxon_with_mixed_signs_and_a_tied_pair():
 
 
 def test_ties_are_equal_and_not_nan():
-    assert significance.wilcoxon([0.1 + 0.2] * 9, [0.3] * 9) == (0, 1, 0)
+    assert significance.wilcoxon([0.1 + 0.2] * 9, [0.3] * 9) == (0, 1, 0, 0)
     assert significance.friedman([[1, 1, 1], [2, 2, 2]]) == ([2, 2, 2], 0, 1)
 
 
@@ -124,5 +124,5 @@ def test_names_stay_text_in_every_kind_of_table():
     )
     assert table.csv() == "name,value\n'=a_b|<i>&↑,1.25\n=,\n"
     assert r"| =a\_b\|\<i\>\&↑ | 1.2 |" in table.markdown()
-    assert r"=a\_b\textbar{}\textless{}i\textgreater{}\&$\uparrow$ & 1.2 \\" in table.latex()
+    assert r"=a\_b\textbar{}\textless{}i\textgreater{}\&$\uparrow$ & $1.2$ \\" in table.latex()
     assert "<i>" not in table.html()

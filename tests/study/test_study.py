@@ -74,7 +74,7 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     manifest = json.loads((out / "study.json").read_text())
     assert manifest["settings"]["parameters"]["pso-paper"]["iterations"] == 3
     assert {"ishop", "numba", "highspy"} <= manifest["machine"]["versions"].keys()
-    assert (out / "report.html").read_text().count("<img") == 5
+    assert (out / "report.html").read_text().count("<img") == 6
     assert len(list((out / "tables").iterdir())) == 12
 
 
@@ -106,7 +106,7 @@ def test_other_settings_changed_files_and_a_second_study_are_refused(data, tmp_p
         with pytest.raises(InputError, match=f"other settings \\({next(iter(change))} was"):
             run_study(data, **({"methods": ["greedy"], "runs": 1, "out": out} | change))
     run_study(data, ["cellular"], 1, tmp_path / "cells", parameters={"cellular": {"cells": 2}})
-    with pytest.raises(InputError, match="parameters was"):
+    with pytest.raises(InputError, match="had cells 2, not 3"):
         run_study(data, ["cellular"], 1, tmp_path / "cells", parameters={"cellular": {"cells": 3}})
     with Folder(out).locked(), pytest.raises(InputError, match="another study is running"):
         run_study(data, ["greedy"], 1, out)

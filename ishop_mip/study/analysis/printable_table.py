@@ -1,9 +1,8 @@
 """A table of results that prints as CSV, Markdown, LaTeX and HTML."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ishop_mip.report import html
@@ -22,6 +21,7 @@ _LATEX = {
     "*": "{*}",
     "↑": r"$\uparrow$",
     "↓": r"$\downarrow$",
+    "†": r"$\dagger$",
 }
 
 
@@ -36,6 +36,9 @@ class Table:
     scope: str = ""  # of the discount, on which every total depends
     bold: frozenset[tuple[int, str]] = frozenset()  # cells, by row and column
     groups: tuple[tuple[str, int], ...] = ()  # names that stand over so many columns each
+    headers: Mapping[str, str] = field(
+        default_factory=dict
+    )  # shown in place of some columns' names
 
     @property
     def footnote(self) -> str:
@@ -60,34 +63,59 @@ class Table:
         """Unrounded, with the discount scope as a last column."""
         scope = [self.scope] if self.scope else []
         return csv_text(
-            [[*self.formats, *["scope"] * len(scope)], *([*row, *scope] for row in self.rows)]
+            [[*self._header(), *["scope"] * len(scope)], *([*row, *scope] for row in self.rows)]
         )
 
     def markdown(self) -> str:
         """As a pipe table."""
         rule = ["---:" if spec else "---" for spec in self.formats.values()]
-        header, *rows = self._marked(partial(re.sub, r"([\\`*_\[\]<>|&$])", r"\\\1"), "**{}**")
+        header, *rows = self._marked(_in_markdown, "**{}**")
         lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
-        return f"{lines}\n{self.footnote}\n" if self.scope else lines
+        below = _in_markdown(f"{self.caption} {self.footnote}".strip())
+        return f"{lines}\n{below}\n" if below else lines
 
-    def latex(self) -> str:
-        """As a `tabular` that needs no package."""
+    def latex(self, *, bare: bool = False) -> str:
+        """As a floating table with its caption. It needs the package booktabs.
+
+        Args:
+            bare: Give only the `tabular`, for a table environment of your own.
+        """
         alignment = "".join("r" if spec else "l" for spec in self.formats.values())
-        header, *rows = self._marked(_escaped, r"\textbf{{{}}}")
-        above = [[rf"\multicolumn{{{n}}}{{c}}{{{_escaped(name)}}}" for name, n in self.groups]]
-        top = [*above, list(map(_escaped, self._short_names()))] if self.groups else [header]
-        note = [
-            [rf"\multicolumn{{{len(alignment)}}}{{l}}{{\footnotesize {_escaped(self.footnote)}}}"]
+        lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+        if self.groups:
+            lines += self._latex_groups()
+        lines += [_latex_row(map(_escaped, self._short_names())), r"\midrule"]
+        for k, row in enumerate(self.shown()[1:]):
+            cells = zip(self.formats, row, strict=True)
+            lines.append(_latex_row(self._latex_cell(k, name, text) for name, text in cells))
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        if not bare:
+            caption = _escaped(f"{self.title}. {self.caption} {self.footnote}".strip())
+            label = re.sub(r"[^a-z]+", "-", self.title.lower())
+            top = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
+            lines = [*top, rf"\label{{tab:{label}}}", *lines, r"\end{table}"]
+        return "\n".join(lines) + "\n"
+
+    def _latex_groups(self) -> list[str]:
+        """Their row, and the rules under their names."""
+        names = [
+            rf"\multicolumn{{{count}}}{{c}}{{{_escaped(name)}}}" for name, count in self.groups
         ]
-        blocks = (
-            "".join(" & ".join(row) + " \\\\\n" for row in part)
-            for part in (top, rows, note if self.scope else [])
-        )
-        return (
-            f"\\begin{{tabular}}{{{alignment}}}\n"
-            + "".join(f"\\hline\n{block}" for block in blocks)
-            + "\\end{tabular}\n"
-        )
+        rules = []
+        last = 0
+        for name, count in self.groups:
+            if name:
+                rules.append(rf"\cmidrule(lr){{{last + 1}-{last + count}}}")
+            last += count
+        return [_latex_row(names), "".join(rules)]
+
+    def _latex_cell(self, row: int, column: str, text: str) -> str:
+        """A number is set as mathematics, which gives it a minus sign and a power of ten."""
+        is_bold = (row, column) in self.bold
+        if not (text and self.formats[column]):
+            return rf"\textbf{{{_escaped(text)}}}" if is_bold else _escaped(text)
+        number = re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text).replace("inf", r"\infty")
+        return rf"$\mathbf{{{number}}}$" if is_bold else f"${number}$"
 
     def html(self) -> str:
         """As a fragment of a page."""
@@ -103,12 +131,15 @@ class Table:
             footnote=self.footnote,
         )
 
+    def _header(self) -> list[str]:
+        return [self.headers.get(name, name) for name in self.formats]
+
     def _short_names(self) -> list[str]:
         """Without the name of the group that stands above."""
         above = [name for name, count in self.groups for _ in range(count)] or [""] * len(
             self.formats
         )
-        pairs = zip(self.formats, above, strict=True)
+        pairs = zip(self._header(), above, strict=True)
         return [printable(name.removeprefix(group).strip()) for name, group in pairs]
 
     def _marked(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
@@ -134,10 +165,18 @@ class Table:
 
         specs = list(self.formats.values())
         return [
-            list(map(printable, self.formats)),
+            list(map(printable, self._header())),
             *(list(map(show, row, specs)) for row in self.rows),
         ]
 
 
 def _escaped(text: str) -> str:
     return printable(text).translate(str.maketrans(_LATEX))
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _in_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$])", r"\\\1", text)

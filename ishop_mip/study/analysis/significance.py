@@ -16,6 +16,12 @@ class Comparison(NamedTuple):
     statistic: float  # the smaller of the two rank sums
     p: float
     lead: float  # positive if the first sample tends to be lower
+    untied: int  # pairs
+
+    @property
+    def effect(self) -> float:
+        """The rank-biserial correlation: 1 if the first is lower in every untied pair."""
+        return self.lead / max(1, self.untied * (self.untied + 1) // 2)
 
 
 class Ranking(NamedTuple):
@@ -33,10 +39,10 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> Comparison:
     differences = np.round(np.subtract(second, first), _DECIMALS)
     differences = differences[differences != 0]
     if len(differences) < 2:
-        return Comparison(0.0, 1.0, float(np.sign(differences).sum()))
+        return Comparison(0.0, 1.0, float(np.sign(differences).sum()), len(differences))
     test = stats.wilcoxon(differences)
     lead = np.sign(differences) @ stats.rankdata(np.abs(differences))
-    return Comparison(float(test.statistic), float(test.pvalue), float(lead))
+    return Comparison(float(test.statistic), float(test.pvalue), float(lead), len(differences))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

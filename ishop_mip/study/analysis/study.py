@@ -5,13 +5,35 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
+from typing import Any
 
 from ishop_mip import files
-from ishop_mip.errors import unknown
+from ishop_mip.errors import import_extra, unknown
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
 
 _HIT = 0.999 * float(LEAST_GAIN)  # a total this near its reference has reached it
+# With how each is shown; "" for text.
+RUN_COLUMNS = {
+    "instance": "",
+    "method": "",
+    "seed": "d",
+    "total": ".4f",
+    "reference": ".4f",
+    "reference_proven": "",
+    "gap": ".6f",
+    "seconds": ".3f",
+    "seconds_to_best": ".3f",
+    "class": "",
+    "status": "",
+    "lower_bound": ".4f",
+    "error": "",
+    "reference_source": "",
+    "scope": "",
+    "best": ".4f",
+    "stopped_by": "",
+    "evaluations": "d",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +70,7 @@ class Study:
         return Study(self.manifest, kept, [run for run in self.runs if run.method in kept])
 
     def gap(self, run: RunRecord) -> float | None:
-        """(total - reference) / reference, or None without a plan.
+        """(total - reference) / reference, or None without a plan. Above zero is always worse.
 
         Args:
             run: One of `runs`.
@@ -62,10 +84,11 @@ class Study:
             instance: Its name.
             total: Of some plan for it.
         """
-        reference = self.instances[instance].reference
+        entry = self.instances[instance]
+        reference = entry.reference
         if reference is None or abs(total - reference) <= self.manifest.rounding:
             return reference if reference is None else 0.0
-        return (total - reference) / reference if reference else None
+        return entry.sign * (total - reference) / abs(reference) if reference else None
 
     def is_hit(self, run: RunRecord) -> bool:
         """Whether a run has reached the reference value.
@@ -73,10 +96,44 @@ class Study:
         Args:
             run: One of `runs`.
         """
-        reference = self.instances[run.instance].reference
-        near = max(_HIT, self.manifest.rounding)
+        entry = self.instances[run.instance]
         total = run.best or run.total
-        return total is not None and reference is not None and total - reference < near
+        if total is None or entry.reference is None:
+            return False
+        return entry.sign * (total - entry.reference) < max(_HIT, self.manifest.rounding)
+
+    def is_cut_off(self, run: RunRecord) -> bool:
+        """Whether the time limit ended a run, so that another machine might get another result.
+
+        Args:
+            run: One of `runs`.
+        """
+        if run.stopped_by is not None:
+            return run.stopped_by == "time"
+        return 0 < self.manifest.settings.time_limit <= (run.seconds or 0)
+
+    def to_frame(self) -> Any:
+        """The rows of runs.csv, as a pandas DataFrame."""
+        return import_extra("pandas", "frames").DataFrame(self.records(), columns=list(RUN_COLUMNS))
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows of runs.csv, as dicts."""
+        return list(map(self._record, self.runs))
+
+    def _record(self, run: RunRecord) -> dict[str, Any]:
+        entry = self.instances[run.instance]
+        derived = {
+            "total": run.claimed if run.total is None else run.total,
+            "reference": entry.reference,
+            "reference_proven": entry.reference_proven,
+            "gap": self.gap(run),
+            "class": entry.group,
+            "reference_source": entry.source,
+            "scope": entry.scope or self.scope,
+        }
+        return {
+            name: derived[name] if name in derived else getattr(run, name) for name in RUN_COLUMNS
+        }
 
     @cached_property
     def instances(self) -> dict[str, Entry]:
@@ -87,7 +144,10 @@ class Study:
             if entry.reference_proven or run.total is None:
                 continue
             total = run.best or run.total
-            is_lower = entry.reference is None or total < entry.reference - self.manifest.rounding
+            is_lower = (
+                entry.reference is None
+                or entry.sign * (entry.reference - total) > self.manifest.rounding
+            )
             if is_lower or run.status == "optimal":
                 entry.reference = total
                 entry.is_published = False
@@ -110,6 +170,16 @@ class Study:
     def has_progress(self) -> bool:
         """Whether some run has more to show than its final total."""
         return any(len(run.trace) > 1 for run in self.runs)
+
+    @property
+    def has_evaluations(self) -> bool:
+        return any(any(run.evaluations_at) for run in self.runs)
+
+    @property
+    def value_name(self) -> str:
+        """What its "totals" are."""
+        is_total = not any(entry.has_objective for entry in self.manifest.instances)
+        return "total" if is_total else "objective"
 
     @property
     def has_times(self) -> bool:

@@ -66,9 +66,9 @@ def measure_gaps(
     moment = to_time(at or datetime.now(UTC))
     sources = gather(instances, rules, moment)
     names = [source.name for source in sources]
-    runs, rounding, statistic, reading = read_totals(
-        totals, names, Reading(columns or {}, encoding, decimal)
-    )
+    is_signed = any(source.entry.has_objective for source in sources)
+    told = Reading(columns or {}, encoding, decimal, is_signed)
+    runs, rounding, statistic, reading = read_totals(totals, names, told)
     published = read_best_known(best_known, names)
     used = {run.instance for run in runs}
     sources = [source for source in sources if source.name in used]
@@ -113,11 +113,14 @@ def _require_free(folder: Folder, totals: TableSource) -> None:
         )
 
 
-def _is_impossible(total: float | None, reference: Reference | None, rounding: float) -> bool:
+def _is_impossible(run: RunRecord, reference: Reference | None, rounding: float, sign: int) -> bool:
+    total = run.best or run.total
     if total is None or reference is None:
         return False
-    least = float("inf") if reference.status == "infeasible" else reference.lower_bound or 0.0
-    return total + rounding + _SINGLE_PRECISION * total < least
+    if reference.status == "infeasible":
+        return True
+    leeway = rounding + _SINGLE_PRECISION * abs(total)
+    return reference.lower_bound is not None and sign * (reference.lower_bound - total) > leeway
 
 
 def _mark_impossible(
@@ -127,8 +130,9 @@ def _mark_impossible(
     finder: ReferenceFinder,
     rounding: float,
 ) -> list[RunRecord]:
+    signs = {source.name: source.entry.sign for source in sources}
     too_low = [
-        _is_impossible(run.best or run.total, found.get(run.instance), rounding) for run in runs
+        _is_impossible(run, found.get(run.instance), rounding, signs[run.instance]) for run in runs
     ]
     affected = {run.instance for run, is_low in zip(runs, too_low, strict=True) if is_low}
     by_scope: dict[str, list[Source]] = {}
@@ -141,13 +145,14 @@ def _mark_impossible(
     def marked(run: RunRecord) -> RunRecord:
         reference = found[run.instance]
         what = {"optimal": "the proven optimum", "infeasible": "any plan, as there is none"}
+        side = "below" if signs[run.instance] > 0 else "above"
         fitting = [
             scope
             for scope, others in elsewhere.items()
             if run.instance in others
-            and not _is_impossible(run.best or run.total, others[run.instance], rounding)
+            and not _is_impossible(run, others[run.instance], rounding, signs[run.instance])
         ]
-        error = f"impossible: below {what.get(reference.status, 'the proven bound')}"
+        error = f"impossible: {side} {what.get(reference.status, 'the proven bound')}"
         error += f"; it would fit {' or '.join(fitting)}" if fitting else ", in any scope"
         fields = {"status": "impossible", "total": None, "claimed": run.total, "error": error}
         return run.model_copy(update=fields | {"trace": [], "seconds_to_best": None, "best": None})

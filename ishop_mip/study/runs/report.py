@@ -28,6 +28,7 @@ def _plots(study: Study) -> dict[str, Callable[[Study], figures.Figure]]:
         ("Gap by class", plots.gap_by_class, True),
         ("Critical difference", plots.critical_difference, is_ranked),
         ("Convergence", plots.convergence, study.has_progress),
+        ("Convergence by evaluations", plots.convergence_by_evaluations, study.has_evaluations),
         ("Time to target", plots.time_to_target, study.has_times),
         ("Performance profile", plots.performance_profile, study.has_times),
     )
@@ -43,6 +44,7 @@ def write_report(study: Study, folder: Path) -> None:
     for make in (
         tables.failures,
         tables.summary,
+        tables.by_class,
         tables.by_instance,
         tables.wilcoxon,
         tables.friedman,
@@ -90,6 +92,12 @@ def _facts(study: Study) -> list[str]:
         else "None has a certificate, which ishop reference --certify would store."
     )
     references.insert(0, f"Discount scope: {study.scope}. The optimum depends on it.")
+    if study.value_name != "total":
+        references.append("The costs and totals here are values of the variants' objectives.")
+    if cut_off := sum(map(study.is_cut_off, study.runs)):
+        references.append(
+            f"The time limit ended {cut_off:,} runs, whose results depend on the machine."
+        )
     runs = f"{len(study.runs):,} runs: {len(study.instances)} instances"
     if totals := study.manifest.totals:
         origin = f"{runs}, from {totals}. Their plans were not seen, so not checked."

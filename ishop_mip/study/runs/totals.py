@@ -3,12 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from pathlib import Path, PureWindowsPath
 from typing import Any, Literal, NamedTuple
 
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.formats import Source
 from ishop_mip.formats.table.parse.cells import (
+    Numbers,
     carried_on,
     is_nothing,
     key_of,
@@ -71,7 +73,13 @@ def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Total
             if "method" in common
             else [marked] * len(instances)
         )
-        runs += _runs(sheet, own, statistics[name], list(zip(instances, methods, strict=True)))
+        runs += _runs(
+            sheet,
+            own,
+            statistics[name],
+            list(zip(instances, methods, strict=True)),
+            reading.is_signed,
+        )
     if not runs:
         raise sheet.error("it has a row for none of the instances")
     places = max(
@@ -119,7 +127,7 @@ def _statistic(own: Columns, instances: list[str], common: Columns) -> Statistic
 
 
 def _runs(
-    sheet: Sheet, own: Columns, statistic: Statistic, keys: list[tuple[str, str]]
+    sheet: Sheet, own: Columns, statistic: Statistic, keys: list[tuple[str, str]], is_signed: bool
 ) -> list[RunRecord]:
     def values(kind: str, parse: Callable[[Any], Any]) -> list[Any]:
         if kind not in own:
@@ -128,7 +136,8 @@ def _runs(
 
     def numbers(kind: str) -> list[float | None]:
         unit = seconds_in(own[kind].label) if kind in own and kind.startswith("seconds") else 1
-        return values(kind, lambda cell: float(sheet.numbers.real(_unmarked(cell))) * unit)
+        read = _signed if is_signed and kind in (main, "best") else Numbers.real
+        return values(kind, lambda cell: float(read(sheet.numbers, _unmarked(cell))) * unit)
 
     main = "total" if "total" in own else "best"
     if statistic == "mean":
@@ -158,6 +167,14 @@ def _runs(
             run = run.model_copy(update=found)
         runs.append(run)
     return runs
+
+
+def _signed(numbers: Numbers, cell: Any) -> Decimal:
+    """A variant's objective can be below zero."""
+    if isinstance(cell, str) and cell.startswith(("-", "−")):
+        return -numbers.real(cell[1:])
+    is_negative = isinstance(cell, int | float) and cell < 0
+    return -numbers.real(-cell) if is_negative else numbers.real(cell)
 
 
 def _unmarked(cell: Any) -> Any:

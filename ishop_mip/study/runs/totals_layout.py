@@ -53,6 +53,7 @@ class Reading(NamedTuple):
     columns: Mapping[str, str]
     encoding: str | None = None
     decimal: str | None = None
+    is_signed: bool = False  # the values are those of an objective, which may be below zero
 
 
 def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
