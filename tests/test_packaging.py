@@ -48,6 +48,7 @@ def test_the_wheel_works_read_only_and_names_missing_extras(clone, tmp_path):
     run(*UV, "build", "--wheel", "--python", sys.executable, clone)
     (wheel,) = (clone / "dist").glob("*.whl")
     shipped = {"ishop_mip/py.typed", "heuristics/py.typed", "ishop_mip/instance.schema.json"}
+    shipped |= {f"ishop_mip/references/{path.name}" for path in (INSTANCES / "reference").iterdir()}
     assert shipped <= set(zipfile.ZipFile(wheel).namelist())
     ishop = install(wheel, environment := tmp_path / "environment")
     # Permissions do not bind root, so also see that nothing is written.

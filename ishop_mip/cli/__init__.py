@@ -13,6 +13,7 @@ from ishop_mip.cli.check import check
 from ishop_mip.cli.console import arguments, guarded, prepare_streams
 from ishop_mip.cli.convert import convert
 from ishop_mip.cli.export import export
+from ishop_mip.cli.fetch import fetch
 from ishop_mip.cli.gaps import gaps
 from ishop_mip.cli.generate import generate
 from ishop_mip.cli.help_option import Command, Group
@@ -39,6 +40,7 @@ for command in (
     convert,
     generate,
     export,
+    fetch,
     reference,
     study,
     gaps,

@@ -67,8 +67,9 @@ def _check(claim: Claim, reference: Reference) -> Reference:
         return replace(reference, objection=str(error))
     if not verdict:
         return replace(reference, objection=verdict.message)
-    if (None if verdict.total is None else float(verdict.total)) != reference.total:
-        return replace(reference, objection=f"it is for another total: {verdict.total}")
+    value = verdict.total if verdict.objective is None else verdict.objective
+    if (None if value is None else float(value)) != reference.total:
+        return replace(reference, objection=f"it is for another total: {value}")
     return replace(reference, is_certified=reference.is_proven)
 
 
@@ -78,9 +79,10 @@ def _certify(instance: Instance, claim: Claim, reference: Reference, seconds: fl
     plan: Plan | None = None
     if reference.total is not None:
         plan = match_purchases(instance, reference.path)[0]
-    rival = solve(instance, time_limit=min(seconds, _SEARCH_SECONDS), threads=1, start=plan).total
+    rival = solve(instance, time_limit=min(seconds, _SEARCH_SECONDS), threads=1, start=plan).value
     if rival is not None and (
-        reference.total is None or rival <= reference.total - float(LEAST_GAIN)
+        reference.total is None
+        or instance.objective_sign * (reference.total - rival) >= float(LEAST_GAIN)
     ):
         return replace(reference, objection=_FALSE_CLAIM)
     try:

@@ -8,7 +8,7 @@ from ishop_mip.problem.instance import DiscountLike
 from ishop_mip.problem.records import to_time
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.references.certification import certified, checked
-from ishop_mip.study.references.stored import Reference, References, fill
+from ishop_mip.study.references.stored import Reference, References, TreeProgress, fill
 from ishop_mip.study.sources import Origin, Source, gather
 
 Progress = Callable[[int, int], object]
@@ -26,6 +26,7 @@ def compute_references(
     scheduler: str | None = None,
     progress: Progress | None = None,
     certify: bool = False,
+    tree_progress: TreeProgress | None = None,
 ) -> dict[str, Reference]:
     """Find and store each instance's optimum. Proven values are kept, and others are carried on.
 
@@ -40,6 +41,8 @@ def compute_references(
         scheduler: The address of a Dask cluster to solve on. Certificates are made locally.
         progress: Called with the number of instances that are done, and the number in all.
         certify: Whether to store a certificate beside each proven value, and check it.
+        tree_progress: Called during a long proof with the instance's name, and about what share of
+            its tree is done.
 
     Returns:
         The references, by the name of the instance.
@@ -49,7 +52,9 @@ def compute_references(
     store = References(files.make_folder(out))
 
     def computed(some: list[Source]) -> dict[str, Reference]:
-        values = fill(store, some, time_limit, workers, scheduler, retry=True)
+        values = fill(
+            store, some, time_limit, workers, scheduler, retry=True, tree_progress=tree_progress
+        )
         found = _collected(values, some, progress)
         if certify:
             proven = {name for name, value in found.items() if value.is_proven}

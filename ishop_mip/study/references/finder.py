@@ -8,8 +8,9 @@ from pathlib import Path
 from ishop_mip import files
 from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.study.folder import Entry
+from ishop_mip.study.library import our_references
 from ishop_mip.study.references.certification import checked
-from ishop_mip.study.references.stored import Reference, References, fill
+from ishop_mip.study.references.stored import Reference, References, fill, paths_with
 from ishop_mip.study.sources import Source
 
 _REFERENCE_SECONDS = 60.0
@@ -25,12 +26,18 @@ class ReferenceFinder:
     scheduler: str | None
 
     def find(self, sources: list[Source], skipped: Mapping[str, float]) -> dict[str, Reference]:
-        """Those that are not stored are computed, unless they are `skipped`."""
+        """Those that neither the user nor ishop has are computed, unless they are `skipped`."""
         found = {}
         if self.stored is not None:
             if not (given := References(self.stored)).folder.is_dir():
                 raise InputError("there is no such folder of references", file=str(self.stored))
             found = {s.name: known for s in sources if (known := given.find(s.load()))}
+        ours = References(our_references())
+        for source in sources:
+            is_settled = source.name in found and found[source.name].is_proven
+            is_ours = not is_settled and paths_with(ours.folder, source.entry.key)
+            if is_ours and (known := ours.find(source.load())):
+                found[source.name] = known
         if rest := [s for s in sources if s.name not in found and s.name not in skipped]:
             own = References(files.make_folder(self.out / "references"))
             where = self.workers, self.scheduler
@@ -56,7 +63,9 @@ class ReferenceFinder:
                     warnings.warn(message, InputWarning, stacklevel=2)
             value = published.get(entry.name)
             entry.has_reference = True
-            is_lowest = value is not None and (entry.reference is None or value <= entry.reference)
+            is_lowest = value is not None and (
+                entry.reference is None or entry.sign * (value - entry.reference) <= 0
+            )
             if is_lowest and not entry.reference_proven:
                 entry.reference = value
                 entry.is_published = True

@@ -1,15 +1,16 @@
 """Reference values: a folder of result files, each keyed by its instance's content and rules."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, located, quoted
 from ishop_mip.problem.claims import match_purchases
-from ishop_mip.problem.instance import Instance
+from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
 from ishop_mip.questions.check import check
@@ -21,11 +22,15 @@ if TYPE_CHECKING:  # it needs the compiler, which looking up a reference does no
     from ishop_mip.study.references.long_proof import LongProof
 
 _KEY_DIGITS = 16  # of the fingerprint, in a file's name; the file itself holds all of it
+TreeProgress = Callable[[str, float], object]  # is told an instance, and the share of its tree done
 
 
 @dataclass(frozen=True)
 class Reference:
-    """A stored value, with its `status`, `total`, `lower_bound` and the `path` of its plan."""
+    """A stored value, with its `status`, `total`, `lower_bound` and the `path` of its plan.
+
+    For a variant, `total` and `lower_bound` are of its objective.
+    """
 
     status: str
     total: float | None
@@ -35,6 +40,7 @@ class Reference:
     version: str | None = None  # of ishop, when it stored the value; early files do not say
     is_certified: bool = False  # the checker has just accepted a certificate for this total
     objection: str | None = None  # why it has not, if it was asked to
+    share_done: float | None = None  # of an unfinished proof's tree; an estimate
 
     @property
     def certificate(self) -> Path:
@@ -62,10 +68,22 @@ class References:
         Args:
             instance: With the rules that the value is to hold under.
         """
+        require_instance(instance, "find")
         key = instance.fingerprint()
-        paths = sorted(self.folder.glob(f"*.{key[:_KEY_DIGITS]}.json"))
-        found = [reference for path in paths if (reference := _read(path, instance, key))]
-        return min(found, key=lambda r: (not r.is_proven, r.total is None, r.total), default=None)
+        found = [
+            reference
+            for path in paths_with(self.folder, key)
+            if (reference := _read(path, instance, key))
+        ]
+        sign = instance.objective_sign
+
+        def rank(reference: Reference) -> tuple[bool, float]:
+            return (
+                not reference.is_proven,
+                inf if reference.total is None else sign * reference.total,
+            )
+
+        return min(found, key=rank, default=None)
 
     def require(self, instance: Instance, name: str) -> Reference:
         """As `find`, with an error that says if there is a value for another discount scope.
@@ -94,6 +112,11 @@ class References:
         return self.folder / f"{stem}.{scope_of(instance)}.{key}.json"
 
 
+def paths_with(folder: Path, key: str) -> list[Path]:
+    """The files that may hold a reference for the instance with this fingerprint."""
+    return sorted(folder.glob(f"*.{key[:_KEY_DIGITS]}.json"))
+
+
 def fill(
     store: References,
     sources: list[Source],
@@ -102,6 +125,7 @@ def fill(
     scheduler: str | None,
     *,
     retry: bool,
+    tree_progress: TreeProgress | None = None,
 ) -> Iterator[tuple[str, Reference]]:
     """Yield a reference for each source. With `retry`, unproven ones are solved again."""
     missing = []
@@ -114,7 +138,7 @@ def fill(
     if missing:
         with open_pool(workers, scheduler) as pool:
             proofs = (_proof(store, source, known, time_limit) for source, known in missing)
-            for proof in _work_off(proofs, pool):
+            for proof in _work_off(proofs, pool, tree_progress):
                 reference = _read(proof.path, proof.instance, proof.instance.fingerprint())
                 assert reference
                 yield proof.name, reference
@@ -126,13 +150,15 @@ def _proof(store: References, source: Source, known: Reference | None, limit: fl
     instance = source.load()
     start = match_purchases(instance, known.path)[0] if known and known.total is not None else {}
     path = store.path_for(source.name, instance)
-    floor = known and known.lower_bound
+    bound = known.lower_bound if known else None
     return LongProof(
-        source.name, instance, path, limit, start, floor or 0.0, known.seconds if known else 0.0
+        source.name, instance, path, limit, start, bound, known.seconds if known else 0.0
     )
 
 
-def _work_off(waiting: Iterator["LongProof"], pool: Pool) -> Iterator["LongProof"]:
+def _work_off(
+    waiting: Iterator["LongProof"], pool: Pool, tree_progress: TreeProgress | None
+) -> Iterator["LongProof"]:
     """Each proof keeps a worker. Free ones begin new proofs, and after that help with the rest."""
     active: list[LongProof] = []
     try:
@@ -155,6 +181,8 @@ def _work_off(waiting: Iterator["LongProof"], pool: Pool) -> Iterator["LongProof
                 return
             ticket, outcome = pool.take()
             ticket.proof.take_in(ticket, outcome)
+            if tree_progress and ticket.proof.share_done is not None:
+                tree_progress(ticket.proof.name, ticket.proof.share_done)
     finally:
         for proof in active:
             proof.save()
@@ -170,9 +198,18 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
             pricing = check(instance, data)
             if not pricing.is_valid:
                 raise InputError(f"the stored plan is wrong: {pricing.violations[0]}")
-            total = float(pricing.total)
+            total = float(pricing.value)
         bound = data.get("lower_bound")
         seconds = float(data.get("seconds") or 0)
         status = str(data.get("status"))
         version = data.get("version")
-        return Reference(status, total, bound and float(bound), path, seconds, version)
+        share = (data.get("statistics") or {}).get("share_done")
+        return Reference(
+            status,
+            total,
+            bound and float(bound),
+            path,
+            seconds,
+            version,
+            share_done=share and float(share),
+        )
