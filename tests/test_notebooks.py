@@ -39,10 +39,13 @@ none, uniform, by_order = mean_gaps.values()
 assert 0 <= by_order < min(none, uniform)
 """,
     "5-your-own-model": """
-assert (result.statistics["route"], result.total) == ("reduced model", whole.total)
-assert sum(purchase.store in local_stores for purchase in result.purchases) >= 24
-assert list(extra.values()) == sorted(extra.values()) and extra[0] == 0 < extra[30]
-assert plain.total < fined.objective < step.total
+assert result.status == "optimal" and result.total > plain.total
+assert all(value.is_certified for value in references.values())
+assert references["green_1"].total == result.total
+ma, pso, mine = map(np.mean, zip(*study.paired("gap", study.methods, study.instances)))
+assert 0 <= max(ma, pso) < 0.01 < mine
+assert {point.status for point in front.values()} == {"optimal"}
+assert front[max(front)].total == plain.total
 """,
 }
 
