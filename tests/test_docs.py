@@ -56,9 +56,10 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_certificate_that_the_manual_prints_holds(tmp_path):
+@pytest.mark.parametrize("number", [0, 1])
+def test_a_certificate_that_the_manual_prints_holds(tmp_path, number):
     page = (ROOT / "docs" / "certificate-format.md").read_text(encoding="utf-8")
-    (tmp_path / "proof").write_text(re.search(r"```text\n(.*?)```", page, re.S)[1])
+    (tmp_path / "proof").write_text(re.findall(r"```text\n(.*?)```", page, re.S)[number])
     example = Instance.from_arrays([[10, 12, 20], [16, 9, 14], [15, 15, 10]], shipping=[6, 6, 6])
     example.write(tmp_path / "example.json")
     assert (
