@@ -175,7 +175,7 @@ def _content(source: Source, encoding: str | None) -> "str | list[Grid]":
         return [frame_grid(source)]
     data = read_bytes(source)
     if data.startswith(_WORKBOOK_STARTS):
-        from ishop_mip.formats.table.source.workbook import workbook_grids
+        from ishop_mip.formats.table.source.xlsx import workbook_grids
 
         return workbook_grids(data, str(source))
     return decode(data, encoding, str(source))
