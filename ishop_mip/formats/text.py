@@ -35,7 +35,7 @@ def decode(data: bytes, encoding: str | None = None, file: str = "") -> str:
         ) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        cause = "a zero byte: this is neither a text file nor an xlsx workbook"
+        cause = "a zero byte: this is neither a text file nor a workbook"
         raise InputError(cause, f"line {line}")
     # Old DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")

@@ -20,7 +20,7 @@ from ishop_mip.problem.scopes import scope_of
 from ishop_mip.study.folder import Entry
 
 Origin = PathLike | Instance
-_SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx")
+_SUFFIXES = (".json", ".txt", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ _USUAL = {"£": {"GBP"}, "$": _DOLLARS, "US$": {"USD"}, "C$": {"CAD"}, "A$": {"A
 _USUAL |= {"¥": {"JPY", "CNY"}, "₽": {"RUB"}, "₺": {"TRY"}, "FR": {"CHF"}, "RS": {"INR"}}
 _USUAL |= {"EURO": {"EUR"}, "EUROS": {"EUR"}, "DOLLARS": _DOLLARS, "REAIS": {"BRL"}}
 _USUAL |= {"SOLES": {"PEN"}, "ZŁ": {"PLN"}, "KČ": {"CZK"}, "KR": {"SEK", "NOK", "DKK", "ISK"}}
+_USUAL |= {"￥": {"JPY", "CNY"}, "元": {"CNY", "TWD"}, "JP¥": {"JPY"}, "CN¥": {"CNY"}}
+_USUAL |= {"RMB": {"CNY"}}
 _ALSO_WORDS = {"ALL", "AMD", "BAM", "BOB", "CUP", "GEL", "MAD", "MOP", "PEN", "SIT", "SOS", "TOP"}
 
 

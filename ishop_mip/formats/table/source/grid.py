@@ -14,6 +14,7 @@ from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.formats.table.parse.cells import Cell
 from ishop_mip.formats.table.parse.headers import kinds_in
 
+Position = tuple[int, int]  # row and column, from 0
 HEADER_ROWS = 50  # how far down a header is looked for
 _DELIMITERS = "\t;,|"
 
@@ -27,9 +28,10 @@ class Grid:
     sheet: str | None = None
     delimiter: str | None = None
     is_turned: bool = False  # the file's rows are the columns here
-    # What a workbook keeps beside its values, by (row, column).
-    links: dict[tuple[int, int], str] = field(default_factory=dict)
-    currencies: dict[tuple[int, int], str] = field(default_factory=dict)
+    # What a workbook keeps beside its values.
+    links: dict[Position, str] = field(default_factory=dict)
+    currencies: dict[Position, str] = field(default_factory=dict)
+    merged: dict[Position, Position] = field(default_factory=dict)  # an amount's first cell
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     prefix: str = ""  # of an address, where several sheets hold offers
@@ -70,6 +72,7 @@ class Grid:
             is_turned=not self.is_turned,
             links={(c, r): link for (r, c), link in self.links.items()},
             currencies={(c, r): sign for (r, c), sign in self.currencies.items()},
+            merged={(c, r): first for (r, c), first in self.merged.items()},
             hidden_rows=self.hidden_columns,
             hidden_columns=self.hidden_rows,
         )

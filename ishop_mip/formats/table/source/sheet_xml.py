@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 
-Position = tuple[int, int]  # row and column, from 0
+from ishop_mip.formats.table.source.grid import Position
 
 _TAG = rb"<(?:\w{1,20}:)?"
 _REFERENCE = rb"""\sr\s*=\s*["']([A-Za-z]{1,9})([0-9]{1,12})["']"""
