@@ -22,6 +22,7 @@ LANGUAGES = [
     ("Prodotto", "Negozio", "Prezzo", "Quantità", "Giacenza", "Spedizione"),
     ("Product", "Winkel", "Prijs", "Aantal", "Voorraad", "Verzendkosten"),
 ]
+LONG_LAYOUTS = ("long", "blanks", "sheets")
 LAYOUTS = ("long", "blanks", "wide", "pairs", "two rows", "sheets", "turned")
 COLUMN_HELPERS = (
     "difference",
@@ -195,16 +196,21 @@ def market_of(instance):
     )
 
 
+def drawn(seed, has_helpers):
+    rng = np.random.default_rng(seed)
+    layout = LAYOUTS[seed % len(LAYOUTS)]
+    market = random_market(rng, has_stock=layout in (*LONG_LAYOUTS, "pairs"))
+    column = rng.choice(COLUMN_HELPERS) if has_helpers and rng.random() < 0.8 else None
+    return rng, layout, market, column
+
+
 def write_table(seed, path, has_helpers=True, *, is_foreign=False):
     """Returns the market, and the true role of every row and column as arguments of `read`.
 
     A foreign table has no header that ishop knows.
     """
-    rng = np.random.default_rng(seed)
-    layout = LAYOUTS[seed % len(LAYOUTS)]
-    is_long = layout in ("long", "blanks", "sheets")
-    market = random_market(rng, has_stock=is_long or layout == "pairs")
-    column = rng.choice(COLUMN_HELPERS) if has_helpers and rng.random() < 0.8 else None
+    rng, layout, market, column = drawn(seed, has_helpers)
+    is_long = layout in LONG_LAYOUTS
     row = rng.choice(ROW_HELPERS) if has_helpers and (not column or rng.random() < 0.4) else None
     if column == "line" and max(market.quantities.values()) == 1:
         column = "sum"  # else it would be a copy of a store
@@ -252,5 +258,5 @@ def verdict(seed, path, has_helpers=True):
     market, _ = write_table(seed, path, has_helpers)
     try:
         return "same" if is_right(read(path), market) else "misread"
-    except InputError:
-        return "refused"
+    except InputError:  # unexplained counts could be packs, so they must be asked about
+        return "ambiguous" if drawn(seed, has_helpers)[-1] == "count" else "refused"

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ishop_mip.cli import console
-from ishop_mip.cli.asking import Answers, asking
+from ishop_mip.cli.asking import asking
 from ishop_mip.cli.options import Discount, MaxStores, Text, Texts, grouped, option, pairs
 from ishop_mip.errors import InputError, located
 
 if TYPE_CHECKING:
+    from ishop_mip.formats.doubts import Choice
     from ishop_mip.formats.reading import Reading
     from ishop_mip.problem.instance import Instance
 
@@ -35,6 +36,12 @@ class Input:
         Path | None, _reading("--list", "FILE", "What you want: a table, plain lines or XML.")
     ] = None
     stores: Annotated[Path | None, _reading("--stores", "FILE", "A table of stores' terms.")] = None
+    times: Annotated[
+        int, _reading("--times", "N", "Multiply the wanted quantities, as for N boards.")
+    ] = 1
+    sold_out: Annotated[
+        Texts, _reading("--sold-out", "PLACE", "An offer that is gone, by its row or cell: 7, C7.")
+    ] = None
     columns: Annotated[
         Texts, _reading("--column", "KIND=NAME", "Say what a column is: price=Cost, ignore=Diff.")
     ] = None
@@ -67,14 +74,14 @@ class Input:
 
     def load(self, *, keep_excluded: bool = False) -> "Instance":
         """With `keep_excluded`, late offers stay in too."""
-        answers = self._answers()
-        reading = asking(lambda: self.examine(answers), answers)
+        reading = asking(self.examine)
         if reading.doubts:
             for doubt in reading.doubts:
                 console.say(doubt, "error: ", "bold red")
             if reading.fault:
                 console.say(f"after that: {reading.fault}", "error: ", "bold red")
-            console.say(f"With the likeliest answers: {self.command_for(reading)}")
+            if command := self.command_for(reading):
+                console.say(f"With the likeliest answers: {command}")
             raise typer.Exit(console.BAD_INPUT)
         return self.ruled(reading.settled(), keep_excluded=keep_excluded)
 
@@ -88,25 +95,32 @@ class Input:
                 within=within,
             )
 
-    def examine(self, answers: Answers | None = None) -> "Reading":
+    def examine(self, answers: "Sequence[Choice]" = ()) -> "Reading":
         from ishop_mip.formats import examine
 
-        given = answers or self._answers()
+        given = self._flags()
+        for choice in answers:
+            given[choice.flag].setdefault(choice.key, []).extend(choice.values)
         hints = {"columns": given["column"], "rows": given["row"], "assume": given["assume"]}
         settings = self.encoding, self.decimal, self.spares, self.currency
         tables = (self.wanted, self.stores)
         rates = pairs(self.rates, "--rate")
-        return examine(self.file, self.format, tables, hints, *settings, rates)
+        return examine(self.file, self.format, tables, hints, *settings, rates, self.times)
 
     def command_for(self, reading: "Reading") -> str:
-        """The command as it was typed, with the likeliest answer to each doubt."""
+        """The command as it was typed, with the likeliest answer to each doubt, if those work."""
         from ishop_mip.formats.doubts import typed
 
+        if not reading.is_tried:
+            return ""
         answers = [part for doubt in reading.doubts for part in doubt.choices[0].arguments]
-        return typed(["ishop", *(console.arguments or ["solve", str(self.file)]), *answers])
+        given = console.arguments or ["solve", str(self.file)]
+        end = given.index("--") if "--" in given else len(given)  # after which no flag counts
+        return typed(["ishop", *given[:end], *answers, *given[end:]])
 
-    def _answers(self) -> Answers:
-        flags = {"column": self.columns, "row": self.rows, "assume": self.assume}
+    def _flags(self) -> dict[str, dict[str, list[str]]]:
+        assume = [*(self.assume or ()), *(f"sold-out={place}" for place in self.sold_out or ())]
+        flags = {"column": self.columns, "row": self.rows, "assume": assume}
         return {flag: grouped(entries, f"--{flag}") for flag, entries in flags.items()}
 
     def require_not_overwritten_by(self, out: Path) -> None:

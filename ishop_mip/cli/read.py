@@ -28,7 +28,7 @@ def read(
     if out:
         files.write_text(out, views.page(reading, source.file.name, command))
     console.output.print(views.render(reading))
-    if reading.doubts:
+    if reading.doubts and command:
         print(f"With the likeliest answers: {printable(command)}")
     if out:
         console.say(f"Wrote {out}")

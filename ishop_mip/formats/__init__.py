@@ -19,7 +19,7 @@ from ishop_mip.formats.text import decode
 from ishop_mip.formats.ufllib import read_ufllib
 from ishop_mip.problem.instance import Instance, in_currency
 from ishop_mip.problem.json_text import parse_json
-from ishop_mip.problem.money import to_count
+from ishop_mip.problem.money import to_count, to_positive_count
 
 if TYPE_CHECKING:  # the table reader is large, and is only loaded for a table
     from ishop_mip.formats.table.source.grid import Grid
@@ -51,6 +51,7 @@ def read(
     spares: int | None = None,
     currency: str | None = None,
     rates: Mapping[str, Any] | None = None,
+    times: int = 1,
 ) -> Instance:
     """Read an instance in any format.
 
@@ -68,6 +69,7 @@ def read(
         spares: How many units may be bought beyond each product's quantity.
         currency: The code of the currency that the total is in.
         rates: What one unit of each other currency is worth, by its code.
+        times: For a table: multiply the wanted quantities, before what is owned is taken off.
 
     Returns:
         The instance. For a table, its `reading` says how that was understood.
@@ -78,7 +80,7 @@ def read(
     hints = {"columns": columns or {}, "rows": rows or {}, "assume": assume or {}}
     tables = shopping_list, stores
     return examine(
-        path, format, tables, hints, encoding, decimal, spares, currency, rates
+        path, format, tables, hints, encoding, decimal, spares, currency, rates, times
     ).settled()
 
 
@@ -92,6 +94,7 @@ def examine(
     spares: int | None,
     currency: str | None,
     rates: Mapping[str, Any] | None,
+    times: int = 1,
 ) -> Reading:
     """As `read`, but a table's doubts and faults are returned. `tables` are the list and stores."""
     shopping_list, stores = tables
@@ -99,6 +102,8 @@ def examine(
         raise unknown("format", format, FORMATS)
     if decimal not in (None, ".", ","):
         raise InputError("the decimal mark must be '.' or ','")
+    with located("times"):
+        times = to_positive_count(times)
     name = _name_of(path)
     with located(file=name):
         content = _content(path, encoding)
@@ -111,12 +116,12 @@ def examine(
                 None if shopping_list is None else _side_file(shopping_list, encoding),
                 [] if stores is None else _grids(*_side_file(stores, encoding)[::-1]),
                 Hints.of(**hints, decimal=decimal),
-                Rules(_spares(spares), currency, rates or {}),
+                Rules(_spares(spares), currency, rates or {}, times),
             )
         elif not isinstance(content, str):
             raise InputError(f"this is a table, not a {format} file")
-        elif any(hints.values()) or shopping_list is not None or stores is not None:
-            flags = "--list, --stores, --column, --row and --assume"
+        elif any(hints.values()) or times > 1 or any(side is not None for side in tables):
+            flags = "--list, --stores, --times, --sold-out, --column, --row and --assume"
             raise InputError(f"{flags} are for tables, and this is {format}")
         elif format == "json":
             found = Reading(_read_json(content, currency, rates).with_rules(spares=spares))
@@ -175,7 +180,7 @@ def _content(source: Source, encoding: str | None) -> "str | list[Grid]":
         return [frame_grid(source)]
     data = read_bytes(source)
     if data.startswith(_WORKBOOK_STARTS):
-        from ishop_mip.formats.table.source.xlsx import workbook_grids
+        from ishop_mip.formats.table.source.workbook import workbook_grids
 
         return workbook_grids(data, str(source))
     return decode(data, encoding, str(source))

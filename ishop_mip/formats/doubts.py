@@ -25,6 +25,8 @@ class Choice(NamedTuple):
     @property
     def arguments(self) -> list[str]:
         key = self.key.replace("_", "-")
+        if key == "decimal":  # it has a flag of its own
+            return ["--decimal", *self.values]
         return [part for value in self.values for part in (f"--{self.flag}", f"{key}={value}")]
 
     def __str__(self) -> str:
@@ -35,16 +37,21 @@ def assuming(key: str, value: object, meaning: str) -> Choice:
     return Choice("assume", key, (str(value),), meaning)
 
 
+def remedies(choices: list[Choice]) -> str:
+    return ", or ".join(f"{choice} ({choice.meaning})" for choice in choices)
+
+
 class Doubt(NamedTuple):
     """A question about a table, with its possible answers."""
 
     question: InputError  # with its file and place
     choices: list[Choice]  # the likeliest first; the reading goes on as if that were chosen
     parts: tuple["Doubt", ...] = ()  # if it is about several rows or columns, one for each
+    cells: tuple[str, ...] = ()  # a few of those that it is about
 
     @property
     def remedies(self) -> str:
-        return ", or ".join(f"{choice} ({choice.meaning})" for choice in self.choices)
+        return remedies(self.choices)
 
     def __str__(self) -> str:
         return f"{self.question}; say {self.remedies}"
@@ -68,10 +75,26 @@ class DoubtError(InputError):
 class UndecidedError(InputError):
     """A cell needs an assumption. Whoever knows the cell's place asks for it."""
 
-    def __init__(self, cause: str, key: str) -> None:
+    def __init__(self, cause: str, key: str, likeliest: str | None = None) -> None:
         super().__init__(cause)
         self.key = key
+        self.likeliest = likeliest
+
+
+class PlacedError(InputError):
+    """A fault in a row or a column, with the flags that might get past it."""
+
+    def __init__(self, error: InputError, ways_round: list[Choice], *, is_in_a_cell: bool) -> None:
+        super().__init__(error.cause, error.place, error.file)
+        self.ways_round = ways_round
+        self.is_in_a_cell = is_in_a_cell
+
+    def __reduce__(self) -> tuple[type, tuple[str | None, ...]]:
+        return InputError, (self.cause, self.place, self.file)
 
 
 def placed(error: InputError, place: InputError) -> InputError:
-    return InputError(error.cause, place.place, place.file)
+    moved = InputError(error.cause, place.place, place.file)
+    if isinstance(place, PlacedError):
+        return PlacedError(moved, place.ways_round, is_in_a_cell=place.is_in_a_cell)
+    return moved

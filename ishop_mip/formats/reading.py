@@ -19,6 +19,7 @@ class Reading:
     layouts: list["Layout"] = field(default_factory=list)  # of a table
     doubts: list[Doubt] = field(default_factory=list)
     fault: InputError | None = None
+    is_tried: bool = True  # the first answers to the doubts, taken together, are known to work
 
     def settled(self) -> Instance:
         if self.doubts:

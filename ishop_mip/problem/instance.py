@@ -54,6 +54,8 @@ class Instance:
     bundles: tuple[Bundle, ...] = ()
     reading: tuple[str, ...] = ()  # how a table was understood, for the views to show
     variant: Variant | None = None  # its side constraints and objective, if it has any
+    caveat: str = ""  # what the reading of a table assumed or left unused
+    places: Any = None  # by offer number: where in a table each offer stands
 
     def __post_init__(self) -> None:
         limits.require_size(len(self.products), len(self.stores), len(self.offers))

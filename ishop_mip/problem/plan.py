@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, localcontext
 
 from ishop_mip.errors import quoted
@@ -27,6 +27,7 @@ class Purchase:
     note: str | None = None
     shipping: float | None = None  # for each unit, unless the order ships for free
     lot_fee: float | None = None  # once, on top of the price of the units
+    source: str | None = field(default=None, compare=False)  # in a table, such as "row 7"
 
 
 @dataclass(frozen=True)
@@ -206,6 +207,7 @@ def shortfalls(instance: Instance, plan: Plan) -> list[int]:
 
 def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
     offers = instance.offers
+    numbers = offers.numbers
     return [
         Purchase(
             instance.product_names[offers.product[offer]],
@@ -216,6 +218,7 @@ def purchases_of(instance: Instance, plan: Plan) -> list[Purchase]:
             offers.note.get(offer),
             float(offers.shipping[offer]) if offer in offers.shipping else None,
             float(offers.lot_fee[offer]) if offer in offers.lot_fee else None,
+            instance.places and instance.places[numbers[offer]],
         )
         for offer in in_order(instance, plan)
     ]

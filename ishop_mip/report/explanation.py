@@ -1,6 +1,6 @@
 """A result in a buyer's words and rounded amounts, for every view to lay out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 
 from ishop_mip.plurals import counted
@@ -23,6 +23,7 @@ from ishop_mip.problem.terms import ZERO, Coupon, Discount, Tier
 from ishop_mip.report.alternatives import Alternatives
 from ishop_mip.report.side_constraints import objective_verdict, side_notes
 
+_CENT = Decimal("0.01")
 _NO_PLAN = {
     "infeasible": "No plan is possible",
     "unknown": "No plan was found, though one may exist",
@@ -85,6 +86,7 @@ class Explanation:
     arrival: str | None = None
     side_notes: list[str] = field(default_factory=list)  # a variant's; they are among the notes
     objective: float | None = None  # where that is not the total
+    caveat: str = ""  # what the reading of a table assumed or left unused
 
     @property
     def orders_total(self) -> Decimal:
@@ -92,10 +94,15 @@ class Explanation:
 
 
 class Rounding:
-    """To cents, or to the instance's finest decimal if that is finer."""
+    """To a step, such as a cent."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.step = min(money.from_micros(instance.unit), Decimal("0.01")).normalize()
+    def __init__(self, step: Decimal = _CENT) -> None:
+        self.step = step
+
+    @classmethod
+    def finest(cls, instance: Instance) -> "Rounding":
+        """To cents, or to the instance's finest decimal if that is finer."""
+        return cls(min(money.from_micros(instance.unit), _CENT).normalize())
 
     def __call__(self, amount: Decimal, mode: str = ROUND_HALF_UP) -> Decimal:
         return amount.quantize(self.step, mode, money.EXACT) + 0
@@ -109,18 +116,20 @@ class Rounding:
         return rounded
 
 
-def explain(result: Outcome) -> Explanation:
+def explain(result: Outcome, rounding: Rounding | None = None) -> Explanation:
+    """Sums are rounded to the cent, unless a rounding is given. Unit prices keep their digits."""
+    rounding = rounding or Rounding()
     instance = result.instance
     title = instance.name or "Shopping plan"
     footer = f"{result.status}, by {result.method} in {result.seconds:.2f} s"
     footer += ", interrupted" if result.interrupted else ""
     if result.exact_total is None:
-        return Explanation(
-            title, _NO_PLAN[result.status], list(result.reasons), footer, reading=instance.reading
-        )
+        verdict = _NO_PLAN[result.status]
+        read = instance.reading
+        reasons = list(result.reasons)
+        return Explanation(title, verdict, reasons, footer, reading=read, caveat=instance.caveat)
 
     with localcontext(money.EXACT):
-        rounding = Rounding(instance)
         pricing = price_plan(
             instance, result.plan, partial=True, values=tuple(result.variables.values()) or None
         )
@@ -140,12 +149,13 @@ def explain(result: Outcome) -> Explanation:
         days = result.delivery_days
         arrival = None if days is None else f"All of it arrives {_within(days)}."
         of_variant = side_notes(result, pricing)
+        basket_hints = _next_tier(instance.basket_discount, subtotal, Rounding.finest(instance))
         notes = [
             *result.reasons,
             *of_variant,
             *filter(None, [_budget_left(result, rounding), arrival]),
             *_comparisons(result, pricing, rounding),
-            *(f"Basket: {h}." for h in _next_tier(instance.basket_discount, subtotal, rounding)),
+            *(f"Basket: {hint}." for hint in basket_hints),
         ]
         verdict = _verdict(result, pricing.total, rounding)
     if total != pricing.total:
@@ -166,6 +176,7 @@ def explain(result: Outcome) -> Explanation:
         arrival,
         of_variant,
         None if result.objective == result.total else result.objective,
+        instance.caveat,
     )
 
 
@@ -211,8 +222,10 @@ def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) 
         charges.append(Charge(_coupon_label(bill.reason).replace("c", "C", 1), saving))
     if store.tax:
         charges.append(Charge(f"Tax, {store.tax}%", tax, "tax"))
-    items = _items(instance, bill, rounding)
-    hints = _hints(instance, bill, rounding)
+    items = _items(instance, bill, Rounding.finest(instance))
+    amounts = rounding.to_sum([item.amount for item in items], subtotal)
+    items = [replace(item, amount=amount) for item, amount in zip(items, amounts, strict=True)]
+    hints = _hints(instance, bill, Rounding.finest(instance))
     if (days := last_arrival(instance, bill.plan)) is not None:
         hints.insert(0, f"Arrives {_within(days)}")
     if not is_foreign:

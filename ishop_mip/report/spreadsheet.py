@@ -8,7 +8,7 @@ from typing import Any
 
 from ishop_mip import files
 from ishop_mip.problem.outcome import Outcome
-from ishop_mip.report.explanation import Explanation, explain
+from ishop_mip.report.explanation import Explanation, Rounding, explain
 from ishop_mip.safe_text import inert, is_web_address, printable
 
 Rows = Iterable[Sequence[Any]]
@@ -16,7 +16,7 @@ Rows = Iterable[Sequence[Any]]
 
 def plan_rows(result: Outcome) -> Rows:
     """The amounts add up to the total."""
-    plan = explain(result)
+    plan = explain(result, Rounding.finest(result.instance))
     # With several currencies, two rows after each foreign order exchange its sum.
     has_currencies = any(order.currency for order in plan.orders)
     for k, (*row, currency) in enumerate(_rows(plan)):
@@ -33,7 +33,7 @@ def _rows(plan: Explanation) -> Rows:
     for order in plan.orders:
         for item in order.items:
             bought = item.purchase
-            note = "; ".join(filter(None, (item.purchase.note, item.remark)))
+            note = "; ".join(filter(None, (bought.note, item.remark, bought.source)))
             amounts = (bought.quantity, item.price, item.amount)
             yield (
                 order.store,
@@ -85,6 +85,8 @@ def _rows(plan: Explanation) -> Rows:
         yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label, None
     if plan.arrival:
         yield None, None, None, None, None, "delivery", None, plan.arrival, None
+    if plan.caveat:
+        yield None, None, None, None, None, "assumed", None, plan.caveat, None
     if plan.side_notes or plan.objective is not None:
         for note in (f"The plan is {plan.verdict}.", *plan.side_notes):
             yield None, None, None, None, None, "variant", None, note, None

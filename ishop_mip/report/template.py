@@ -59,6 +59,7 @@ _HELP = [
     ("", "Breaks can also be rows: give each a row, and its quantity in a column 'price break'."),
     ("", "With lots, spares may be bought. --spares 0 forbids that."),
     ("list", "What you want. Without this sheet, one of every product is wanted."),
+    ("", "More columns: 'or' (other products that will do), 'buy from' (stores) and 'owned'."),
     ("stores", "Each store's terms, typed as in the examples. A blank means that it has none."),
     ("", "Savings do not stack: the largest discount or coupon of a store applies."),
     ("", "An exchange rate is what one unit is worth in the currency of the stores without one."),

@@ -21,6 +21,8 @@ def render(result: Outcome) -> RenderableType:
     plan = explain(result)
     reading = [*(text(line, "dim") for line in plan.reading), Text()] if plan.reading else []
     notes = [text(note) for note in plan.notes]
+    if plan.caveat:
+        notes.insert(0, text(plan.caveat, "yellow"))
     if plan.total is None:
         return Group(
             *reading, text(f"{plan.verdict}.", "bold red"), *notes, text(plan.footer, "dim")
@@ -67,7 +69,7 @@ def _add_order(table: Table, order: Order) -> None:
 def _name(item: Item) -> Text:
     name = text(f"  {item.purchase.product}")
     url = item.purchase.url
-    if details := "; ".join(filter(None, (item.purchase.note, item.remark))):
+    if details := "; ".join(filter(None, (item.purchase.note, item.remark, item.purchase.source))):
         name += text(f" ({details})", "dim")
     if url:
         name += Text("\n    ") + text(

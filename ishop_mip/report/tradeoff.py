@@ -149,7 +149,7 @@ def _measure(results: Mapping[Any, Outcome]) -> str:
 
 
 def _steps(results: Mapping[Any, Outcome]) -> list[_Step]:
-    rounding = Rounding(next(iter(results.values())).instance)
+    rounding = Rounding.finest(next(iter(results.values())).instance)
     totals = {k: rounding(r.exact_total) for k, r in results.items() if r.exact_total is not None}
     if _measure(results) == "objective":
         totals = {k: Decimal(f"{r.value:.4f}") for k, r in results.items() if k in totals}

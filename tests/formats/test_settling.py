@@ -2,6 +2,7 @@
 
 import html
 import os
+import re
 import shlex
 import subprocess
 from collections import Counter, defaultdict
@@ -104,7 +105,7 @@ def test_rows_of_one_kind_are_one_question(file):
 @pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
 def test_the_questions_on_a_real_terminal(file):
     keyboard, terminal = os.openpty()
-    os.write(keyboard, b"\n2\n\n\n\n")
+    os.write(keyboard, b"\n2\nback\nlot fee\nback\nminimum order\n\n\n\n")
     command = [*COMMAND, "convert", file(MANY_DOUBTS)]
     done = subprocess.run(
         command, stdin=terminal, stderr=terminal, stdout=subprocess.PIPE, timeout=60
@@ -112,6 +113,8 @@ def test_the_questions_on_a_real_terminal(file):
     shown = os.read(keyboard, 10**5).decode()
     assert (done.returncode, "question 1 of 4" in shown) == (0, True)
     assert "--column minimum-order=Frakt" in shown.partition("Next time")[2]
+    assert re.findall(r"question (\d) of 4", shown) == list("12323234")
+    assert "'4', '3'" in shown
 
 
 def test_the_reading_is_shown_while_doubts_are_open(file, tmp_path):

@@ -1,6 +1,7 @@
 """Small tables that are easy to misread. Each has its right total, or may be refused."""
 
 import json
+import os
 import shlex
 
 import pytest
@@ -17,20 +18,19 @@ def solved(*arguments):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_case_gives_its_total_or_a_remedy_that_does(name, monkeypatch):
+def test_a_case_gives_its_total_unasked_or_by_the_printed_command(name, monkeypatch):
     case = CASES[name]
     monkeypatch.chdir(FOLDER / name)
     outcome, total = solved(*case["arguments"])
     if outcome.exit_code == 2:
         assert case["may_refuse"], outcome.stderr
-        if case["total"] is not None:
-            lines = [line.partition("; say ")[2] for line in outcome.stderr.splitlines()]
-            remedies = [part.rpartition(" (")[0] for line in lines for part in line.split(", or ")]
-            totals = [solved(*case["arguments"], *shlex.split(r))[1] for r in remedies]
-            assert case["total"] in totals
-    else:
-        assert total is not None
-        assert total == case["total"]
+        if case["total"] is None:
+            return
+        command = outcome.stderr.partition("With the likeliest answers: ")[2]
+        answers = shlex.split(command, posix=os.name != "nt")[3:]
+        _, total = solved(*case["arguments"], *(answer.strip('"') for answer in answers))
+    assert total is not None
+    assert total == case["total"]
 
 
 def test_header_currencies_without_a_rate_are_refused():

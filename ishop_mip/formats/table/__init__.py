@@ -2,33 +2,39 @@
 
 `source` gets the cells, `infer` works out a Layout from names and numbers, and `build` applies it.
 Where a table leaves something open, a doubt is noted, and its likeliest answer is taken for now.
+`advice` then tries the answers, and ranks them.
 """
 
 import re
 from dataclasses import replace
+from itertools import groupby
 
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.doubts import placed
+from ishop_mip.formats.doubts import Choice, placed
 from ishop_mip.formats.reading import Reading
+from ishop_mip.formats.table.advice import advised
 from ishop_mip.formats.table.build.assembly import Assembly, Rules
 from ishop_mip.formats.table.build.listing import read_block
+from ishop_mip.formats.table.build.places import sell_out
 from ishop_mip.formats.table.build.qualifiers import count_in_parts, require_comparable
 from ishop_mip.formats.table.build.side_tables import read_bundles, read_stores
+from ishop_mip.formats.table.build.sizes import count_in_packs
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.infer.arrangement import arrange
 from ishop_mip.formats.table.infer.shapes import work_out
-from ishop_mip.formats.table.infer.sheets import named, sort_sheets
+from ishop_mip.formats.table.infer.sheets import Sheets, named, sort_sheets
 from ishop_mip.formats.table.layout import Layout, Listing, Mark
 from ishop_mip.formats.table.lists.list_table import read_list
-from ishop_mip.formats.table.lists.matching import distinct_wishes, match
-from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
-from ishop_mip.formats.table.lists.own_list import wishes_beside_offers
-from ishop_mip.formats.table.lists.wishes import WishList
+from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
+from ishop_mip.formats.table.lists.near_misses import refuse_near_misses, require_known_stores
+from ishop_mip.formats.table.lists.needs import distinct_wishes, still_needed
+from ishop_mip.formats.table.lists.own_list import add_owned, wishes_beside_offers
+from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import key_of, text_of
-from ishop_mip.formats.table.sheet import top_rows
+from ishop_mip.formats.table.sheet import Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid
-from ishop_mip.formats.table.summary import reading, some
+from ishop_mip.formats.table.summary import caveat, reading, some
 from ishop_mip.problem.instance import Instance
 
 __all__ = ["Hints", "Rules", "read_table"]
@@ -44,30 +50,37 @@ def read_table(
     rules: Rules,
 ) -> Reading:
     """Files of the list and the stores take the place of sheets of their kind."""
-    found = Reading(doubts=hints.doubts)
-    try:
-        for grid in grids:
-            if not top_rows(grid):
-                raise grid.error("the table is empty")
-        found.instance = _read(grids, list_file, store_grids, hints, rules, found.layouts)
-    except InputError as error:
-        found.fault = (
-            error if error.file else placed(error, InputError("", error.place, grids[0].file))
-        )
-    return found
+
+    def attempt(answers: list[Choice]) -> Reading:
+        found = Reading()
+        try:
+            own = hints.answered(answers)
+            found.doubts = own.doubts
+            sheets = _sorted([replace(grid) for grid in grids], store_grids, own)
+            found.instance = _read(sheets, list_file, own, rules, found.layouts)
+        except InputError as error:
+            place = InputError("", error.place, grids[0].file)
+            found.fault = error if error.file else placed(error, place)
+        return found
+
+    cells = sum(sum(map(len, grid.rows)) for grid in grids)
+    return advised(attempt([]), attempt, cells)
+
+
+def _sorted(grids: list[Grid], store_grids: list[Grid], hints: Hints) -> Sheets:
+    for grid in grids:
+        if not top_rows(grid):
+            raise grid.error("the table is empty")
+    sheets = sort_sheets(grids, hints)
+    stores = named(store_grids, "stores") or next(iter(store_grids), sheets.stores)
+    return sheets._replace(stores=stores)
 
 
 def _read(
-    grids: list[Grid],
-    list_file: ListFile | None,
-    store_grids: list[Grid],
-    hints: Hints,
-    rules: Rules,
-    layouts: list[Layout],
+    sheets: Sheets, list_file: ListFile | None, hints: Hints, rules: Rules, layouts: list[Layout]
 ) -> Instance:
     """Fills `layouts` as early as it can, so that they can be shown whatever fails later."""
-    sheets = sort_sheets(grids, hints)
-    file, source = list_file or (grids[0].file, sheets.wanted)
+    file, source = list_file or (sheets.offers[0].file, sheets.wanted)
     if isinstance(source, list):
         source = named(source, "list") or source[0]
     surveyed = work_out(sheets.offers, hints, None if source is None else _keys_in(source))
@@ -79,33 +92,61 @@ def _read(
         layouts[0].remarks.append(f"Left out: sheet {grid.sheet!r}.")
     terms = StoreTerms()
     listings = [listing for layout in layouts for listing in _apply(layout, terms)]
-    wanted = (
-        wishes_beside_offers(layouts)
-        if source is None
-        else _checked(read_list(source, file, hints, layouts), layouts)
-    )
-    if not (wishes := distinct_wishes(wanted, layouts, source is not None)):
-        raise wanted.grid.error("nothing is wanted: there is no quantity above 0")
-    count_in_parts(wanted, wishes, listings)
-    assembly = Assembly(wanted, wishes, terms, rules)
-    for layout in layouts:
-        matches = match(layout, wishes)
-        for listing in (listing for listing in listings if listing.layout is layout):
-            assembly.add(listing, matches)
-    remarks = wanted.remarks
-    first = layouts[0].sheet
-    if grid_ := named(store_grids, "stores") or next(iter(store_grids), sheets.stores):
-        remarks.append(read_stores(grid_, list(assembly.stores.values()), terms, first))
-    if sheets.bundles:
-        products = {key_of(name): name for name in assembly.names}
-        assembly.bundles += (bundles := read_bundles(sheets.bundles, products, terms, first))
-        remarks.append(f"Bundles: {some(bundle['name'] for bundle in bundles)}.")
+    sell_out(listings, hints.assumed.get("sold-out", []))
+    if source is None:
+        wanted = wishes_beside_offers(layouts)
+        wishes = wanted.wishes
+    else:
+        wanted = _checked(read_list(source, file, hints, layouts), layouts, listings)
+        wishes = distinct_wishes(wanted, layouts)
+    add_owned(layouts, wishes)
+    if not (wishes := still_needed(wanted, wishes, rules.times)):
+        raise wanted.grid.error("nothing is wanted: no quantity is above 0, or above what is owned")
+    assembly = _assembled(listings, wanted, wishes, terms, rules)
+    sources = _read_side_tables(sheets, assembly, layouts[0].sheet)
     for layout in layouts:
         _review(layout, assembly)
-    hints.require_all_used(first.error(""))
+    hints.require_all_used(layouts[0].sheet.error(""))
     instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
-    remarks += [*assembly.remarks, *_warn_of_free_shipping(assembly, first.grid)]
-    return replace(instance, reading=reading(instance, layouts, remarks))
+    remarks = [*wanted.remarks, *assembly.remarks]
+    remarks += _warn_of_free_shipping(assembly, layouts[0].sheet.grid)
+    return replace(
+        instance,
+        reading=reading(instance, layouts, [*sources, *remarks]),
+        caveat=caveat(layouts, remarks),
+    )
+
+
+def _assembled(
+    listings: list[Listing], wanted: WishList, wishes: list[Wish], terms: StoreTerms, rules: Rules
+) -> Assembly:
+    matched = []
+    for _, alike in groupby(listings, key=lambda listing: id(listing.layout)):
+        own = list(alike)
+        matches = match(own[0].layout, wishes)
+        matched += [(listing, at_allowed_stores(listing, wishes, matches)) for listing in own]
+    count_in_packs(wanted, wishes, matched)
+    count_in_parts(wanted, wishes, listings)
+    assembly = Assembly(wanted, wishes, terms, rules)
+    for listing, matches in matched:
+        assembly.add(listing, matches)
+    return assembly
+
+
+def _read_side_tables(sheets: Sheets, assembly: Assembly, first: Sheet) -> list[str]:
+    """Returns what each of them gave."""
+    gave = []
+    terms = assembly.terms
+    if sheets.stores:
+        gave.append(read_stores(sheets.stores, list(assembly.stores.values()), terms, first))
+    if sheets.bundles:
+        listed = zip(assembly.names, assembly.wishes, strict=True)
+        products = {key_of(other.name): name for name, wish in listed for other in wish.others}
+        products |= {key_of(name): name for name in assembly.names}
+        bundles = read_bundles(sheets.bundles, products, terms, first)
+        assembly.add_bundles(bundles)
+        gave.append(f"Bundles: {some(bundle['name'] for bundle in bundles)}.")
+    return gave
 
 
 def _review(layout: Layout, assembly: Assembly) -> None:
@@ -147,10 +188,11 @@ def _apply(layout: Layout, terms: StoreTerms) -> list[Listing]:
     return listings
 
 
-def _checked(wanted: WishList, layouts: list[Layout]) -> WishList:
+def _checked(wanted: WishList, layouts: list[Layout], listings: list[Listing]) -> WishList:
+    require_known_stores(wanted, listings)
     offered = {name for layout in layouts for name in layout.products}
     fix = "correct it, or if they do differ, list the other with quantity 0"
-    rows = [(wish.name, wish.row) for wish in wanted.wishes]
+    rows = [(kind.name, wish.row) for wish in wanted.wishes for kind in wish.kinds]
     refuse_near_misses(wanted.grid, rows, offered, "product", fix)
     if unlisted := set(map(key_of, offered)) - {key_of(name) for name, _ in rows}:
         wanted.remarks.append(

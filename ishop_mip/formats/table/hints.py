@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ishop_mip.errors import InputError, quoted, unknown
-from ishop_mip.formats.doubts import Doubt, UndecidedError, assuming, placed
+from ishop_mip.formats.doubts import Choice, Doubt, UndecidedError, assuming, placed
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.words import KINDS
 
@@ -33,6 +33,12 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "prices": {"comparable": "compare them as they stand"},
     "decimals": {"2": "round to cents", "6": "round to millionths"},
     "dates": {"day-first": "31/12/2026", "month-first": "12/31/2026"},
+    "colours": {"former": "the offers use the old name", "current": "they mean the new colour"},
+    "decimal": {".": "1,234.5", ",": "1.234,5"},
+    "words": {"no-offer": "a word in place of a price is no offer"},
+    "merged": {"kit": "it is for all of them together", "each": "it is for each of them"},
+    "owned": {"once": "both speak of the same ones", "add": "add them up"},
+    "sold-out": {},
     "conditions": {"us": "Lightly Played, above GD", "european": "Light Played, below GD"},
 }
 _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")
@@ -42,15 +48,15 @@ _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")
 class Hints:
     """The user's answers, and the doubts that they have not settled."""
 
-    decimal: str | None = None
     stated: dict[tuple[str, str], str] = field(default_factory=dict)  # kinds, by flag and key
     assumed: dict[str, list[str]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     _unused: dict[tuple[str, str], str] = field(default_factory=dict)  # as they were spelt
+    is_trial: bool = False  # some of the answers are ours, to see where they lead
 
     @classmethod
     def of(cls, columns: Names, rows: Names, assume: Names, decimal: str | None) -> "Hints":
-        hints = cls(decimal)
+        hints = cls(assumed={"decimal": [decimal]} if decimal else {})
         for flag, given in (("column", columns), ("row", rows)):
             for word, name in _pairs(given):
                 hints._state(flag, word, name)
@@ -62,6 +68,18 @@ class Hints:
             if key == "header" and not re.fullmatch("[0-9]{1,8}", value):
                 raise InputError(f"the header is a row's number, or 0, not {quoted(value)}")
             hints.assumed.setdefault(key, []).append(value)
+        return hints
+
+    def answered(self, choices: list[Choice]) -> "Hints":
+        """A copy with these answers too. A reading changes its hints, so each needs its own."""
+        assumed = {key: values[:] for key, values in self.assumed.items()}
+        hints = Hints(dict(self.stated), assumed, [], dict(self._unused), is_trial=bool(choices))
+        for choice in choices:
+            for value in choice.values:
+                if choice.flag == "assume":
+                    assumed.setdefault(choice.key, []).append(value)
+                else:
+                    hints._state(choice.flag, choice.key, value)
         return hints
 
     def _state(self, flag: str, word: str, name: str) -> None:
@@ -104,7 +122,7 @@ class Hints:
         try:
             return parse()
         except UndecidedError as error:
-            self.settle(error.key, placed(error, place()))
+            self.settle(error.key, placed(error, place()), error.likeliest)
             return self.parsed(parse, place)
         except InputError as error:
             raise placed(error, place()) from None

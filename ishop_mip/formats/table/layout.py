@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ishop_mip.formats.table.parse.cells import Cell, text_of
 from ishop_mip.formats.table.parse.headers import Header
 from ishop_mip.formats.table.parse.price_cells import Quote
+from ishop_mip.formats.table.parse.quantities import Quantity
 from ishop_mip.formats.table.sheet import Column, Sheet
 from ishop_mip.problem.money import Integers
 
@@ -57,12 +58,14 @@ class Layout:
     products: list[str] = field(default_factory=list)  # by row
     blocks: list[Block] = field(default_factory=list)
     shared: dict[str, Column] = field(default_factory=dict)  # by kind: what is about the product
+    further_names: list[Column] = field(default_factory=list)  # beside the column of products
     notes: list[Column] = field(default_factory=list)
     terms: list[TermCell] = field(default_factory=list)
     column_marks: dict[Column, Mark] = field(default_factory=dict)
     row_marks: dict[int, tuple[str, Mark]] = field(default_factory=dict)  # by row of the grid
     remarks: list[str] = field(default_factory=list)
     repeats: set[int] = field(default_factory=set)  # rows whose offers an earlier row has made
+    explained: int = 0  # in a trial: the unused cells that follow from this reading
 
     @cached_property
     def note_texts(self) -> dict[int, str]:
@@ -92,6 +95,8 @@ class Listing:
     details: dict[str, dict[int, Any]] = field(default_factory=lambda: defaultdict(dict))
     quotes: dict[int, Quote] = field(default_factory=dict)
     packs: list[tuple[int, int, Decimal]] = field(default_factory=list)  # row, units, amount
+    kits: list[tuple[list[int], Decimal]] = field(default_factory=list)  # rows, amount
+    sizes: dict[int, Quantity] = field(default_factory=dict)  # of packs, such as 500 g
 
     @property
     def sheet(self) -> Sheet:

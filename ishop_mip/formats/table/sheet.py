@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.formats.doubts import Choice, Doubt
+from ishop_mip.formats.doubts import Choice, Doubt, PlacedError
 from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.parse.cells import Cell, Numbers, key_of, text_of
 from ishop_mip.formats.table.parse.headers import Header, lost_in, parse_header
@@ -44,6 +44,11 @@ class Column:
     def label(self) -> str:
         return self.header.text or self.name
 
+    @property
+    def examples(self) -> tuple[str, ...]:
+        """A few of its cells, to show with a question."""
+        return tuple(islice(filter(None, dict.fromkeys(self.texts[:SAMPLE])), 5))
+
     @cached_property
     def is_empty(self) -> bool:
         return not any(map(text_of, self.cells))
@@ -51,6 +56,12 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         return list(map({cell: text_of(cell) for cell in set(self.cells)}.__getitem__, self.cells))
+
+
+def size_text(pack: Column, units: list[Column], k: int) -> str:
+    """A pack's size, with the unit that another column may give it."""
+    text = pack.texts[k]
+    return f"{text} {units[0].texts[k]}" if units and text[-1:].isdigit() else text
 
 
 def top_rows(grid: Grid) -> list[tuple[int, list[Cell]]]:
@@ -99,19 +110,34 @@ class Sheet:
         ]
         self.number_columns: list[Column] = []
         self.other_numbers: list[Cell] = []
-        self.numbers = Numbers(self._evidence, hints.decimal, grid.delimiter, hints.assumes)
+        self.numbers = Numbers(self._evidence, grid.delimiter, hints.assumes)
 
     def error(self, cause: str, k: int | None = None, column: Column | None = None) -> InputError:
         row = max(0, self.header_row) if k is None else self.rows[k]
-        return self.grid.error(cause, row, column.label if column else None)
+        error = self.grid.error(cause, row, column.label if column else None)
+        ways = []
+        if k is not None:
+            address = self.grid.prefix + self.grid.row_address(row)
+            meaning = f"leave the {self.grid.row_word} out"
+            ways.append(Choice(self.grid.row_word, "ignore", (address,), meaning))
+        if column and not column.is_stated and column.kind not in ("quantity", "wanted"):
+            meaning = f"leave the {self.grid.column_word} out"
+            ways.append(self.choice(column, "ignore")._replace(meaning=meaning))
+        return PlacedError(error, ways, is_in_a_cell=k is not None and column is not None)
 
     def choice(self, column: Column, role: str) -> Choice:
         return Choice(self.grid.column_word, role, (column.name,), meaning_of(role))
 
+    def rival(self, column: Column, role: str) -> Choice:
+        """The answer that this column has a role, and not the one that a doubt is about."""
+        meaning = f"{column.label!r} is the {role.replace('_', ' ')}"
+        return self.choice(column, role)._replace(meaning=meaning)
+
     def ask(self, column: Column, cause: str, *roles: str) -> None:
         """A doubt that arises once the layout is settled, or in a side table."""
         choices = [self.choice(column, role) for role in roles]
-        self.hints.doubts.append(Doubt(self.error(cause, column=column), choices))
+        doubt = Doubt(self.error(cause, column=column), choices, cells=column.examples)
+        self.hints.doubts.append(doubt)
 
     def require_understood(self, column: Column, kind: str) -> None:
         if fault := lost_in(column.header, kind):
@@ -132,7 +158,7 @@ class Sheet:
             if first.is_stated:
                 raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
             cause = f"both {first.label!r} and {second.label!r} could be the {kind}"
-            choices = [self.choice(column, kind) for column in (first, second)]
+            choices = [self.rival(column, kind) for column in (first, second)]
             self.hints.doubts.append(Doubt(self.error(cause), choices))
         return first
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.parse.words import ATTRIBUTES, TERMS
 from ishop_mip.plurals import counted, plural
 from ishop_mip.problem.instance import Instance
 
 _SHOWN = 12
 _LEFT_OUT = ("ignore", "sum", "comparison")
+_UNUSED = ("ignore", "comparison", "note", "detail", "unit", "condition", *ATTRIBUTES)
 _BEARING = {"match": "Tells the products apart", "date": "Only the latest holds, by"}
 
 
@@ -58,6 +59,35 @@ def reading(instance: Instance, layouts: list[Layout], remarks: list[str]) -> tu
     return (*lines, *dict.fromkeys([*(r for layout in layouts for r in layout.remarks), *remarks]))
 
 
+def caveat(layouts: list[Layout], remarks: list[str]) -> str:
+    """What was assumed or left unused, in a line that stands beside the total."""
+    sentences = []
+    for layout in layouts:
+        grid = layout.sheet.grid
+        used = {column for block in layout.blocks for column in block.columns.values()}
+        columns = [
+            repr(column.label)
+            for column, mark in layout.column_marks.items()
+            if mark.role in _UNUSED and column not in used and not column.is_empty
+            if column.kind not in ("note", "url") or column.is_stated
+        ]
+        rows = [
+            grid.row_address(row).lstrip("#")
+            for row, (_, mark) in sorted(layout.row_marks.items())
+            if mark.role in _UNUSED and mark.reason
+        ]
+        parts = [
+            f"{plural(word, len(names))} {some(names)}"
+            for word, names in ((grid.column_word, columns), (grid.row_word, rows))
+            if names
+        ]
+        if parts:
+            where = f" of {grid.sheet!r}" if grid.prefix else ""
+            sentences.append(f"Not used{where}: {'; '.join(parts)}.")
+        sentences += layout.remarks
+    return " ".join(dict.fromkeys([*sentences, *remarks]))
+
+
 def left_out(layout: Layout) -> list[str]:
     grid = layout.sheet.grid
     used = {c for block in layout.blocks for c in block.columns.values()}
@@ -83,7 +113,7 @@ def left_out(layout: Layout) -> list[str]:
 def _sources(layouts: list[Layout]) -> str:
     sources: dict[str, list[str]] = {}
     for layout in layouts:
-        columns = list(layout.shared.items())
+        columns = [*layout.shared.items(), *(("product", c) for c in layout.further_names)]
         for block in layout.blocks:
             columns += [*block.columns.items(), *(("breaks", column) for column in block.breaks)]
         for kind, column in columns:

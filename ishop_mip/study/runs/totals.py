@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.formats import Source
+from ishop_mip.formats.doubts import DoubtError
 from ishop_mip.formats.table.parse.cells import (
     Numbers,
     carried_on,
@@ -80,6 +81,7 @@ def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Total
             list(zip(instances, methods, strict=True)),
             reading.is_signed,
         )
+    _require_no_doubts(sheet)
     if not runs:
         raise sheet.error("it has a row for none of the instances")
     places = max(
@@ -169,6 +171,11 @@ def _runs(
     return runs
 
 
+def _require_no_doubts(sheet: Sheet) -> None:
+    if sheet.hints.doubts:
+        raise DoubtError(sheet.hints.doubts)
+
+
 def _signed(numbers: Numbers, cell: Any) -> Decimal:
     """A variant's objective can be below zero."""
     if isinstance(cell, str) and cell.startswith(("-", "−")):
@@ -209,6 +216,7 @@ def read_best_known(source: Source | None, names: Iterable[str]) -> dict[str, fl
     columns["total"] = columns[kinds[0]]
     sheet.number_columns = [columns["total"]]
     totals = sheet.read(columns["total"], lambda c: None if _is_blank(c) else sheet.numbers.real(c))
+    _require_no_doubts(sheet)
     known: dict[str, float] = {}
     for k, name in enumerate(sheet.read(columns["instance"], _Finder(names).find)):
         if (

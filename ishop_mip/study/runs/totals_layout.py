@@ -65,7 +65,7 @@ def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
     grid = first_grid(source, reading.encoding)
     with located(file=grid.file):
         row, texts = _header(grid, reading.columns)
-        sheet = Sheet(grid, row, Hints(reading.decimal), list(map(Header, texts)))
+        sheet = Sheet(grid, row, Hints.of({}, {}, {}, reading.decimal), list(map(Header, texts)))
     positions = _claims(texts, reading.columns)
     if absent := sorted(reading.columns.keys() - positions.keys()):
         raise missing(sheet, absent[0])

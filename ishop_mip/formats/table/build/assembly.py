@@ -1,14 +1,16 @@
 """Put listings, the list and the stores' terms together as an instance."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, located, quoted
+from ishop_mip.formats.table.build.places import Line, Places, place_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.layout import Listing
 from ishop_mip.formats.table.lists.matching import Matches, product_names
@@ -28,6 +30,7 @@ class Rules(NamedTuple):
     spares: int | None
     currency: str | None
     rates: Mapping[str, Any]
+    times: int = 1
 
 
 @dataclass
@@ -46,6 +49,7 @@ class Assembly:
         self.names = product_names(self.wishes)
         self._columns: list[money.Integers] = []
         self._details: dict[str, dict[int, Any]] = defaultdict(dict)
+        self._lines: list[Line] = []
         self._count = 0
         self._positions = dict[str, int]()
         self._has_packs = False
@@ -60,6 +64,7 @@ class Assembly:
     def add(self, listing: Listing, matches: Matches) -> None:
         rows, wishes = matches
         self._add_packs(listing, matches)
+        self._add_kits(listing, matches)
         self._require_one_side_of_cap(listing, matches)
         micros = listing.micros[rows]
         keep = (micros >= 0) & (micros <= self._caps[wishes])
@@ -75,12 +80,24 @@ class Assembly:
         parts = self._parts[wishes]
         self._require_divisible(listing, rows[parts > 1], parts[parts > 1])
         stock = np.where(stock == UNLIMITED, stock, stock * parts)
-        self._columns.append(np.stack([wishes, stores, micros // parts, stock, rows]))
+        file_rows = np.array(listing.sheet.rows)[rows]
+        line = np.full(len(rows), len(self._lines))
+        self._lines.append(Line.of(listing))
+        self._columns.append(np.stack([wishes, stores, micros // parts, stock, file_rows, line]))
         for key, values in listing.details.items():
             if values:
                 numbered = enumerate(rows.tolist(), self._count)
                 self._details[key] |= {new: values[k] for new, k in numbered if k in values}
+        self._name_substitutes(listing, Matches(rows, wishes))
         self._count += len(rows)
+
+    def add_bundles(self, bundles: list[dict[str, Any]]) -> None:
+        """But for those with a product that the list wants from other stores."""
+        wishes = dict(zip(self.names, self.wishes, strict=True))
+        for bundle in bundles:
+            contents = (wishes[content["product"]] for content in bundle["contents"])
+            if all(wish.may_come_from(bundle["store"]) for wish in contents):
+                self.bundles.append(bundle)
 
     def instance(self, is_wide: bool) -> Instance:
         for bundle in self.bundles:
@@ -120,7 +137,41 @@ class Assembly:
             for key, name in self.stores.items()
         ]
         rules: dict[str, Any] = {"currency": currency, "rates": rates, "bundles": self.bundles}
-        return Instance.from_records(products, stores, offers, **rules)
+        instance = Instance.from_records(products, stores, offers, **rules)
+        return replace(instance, places=Places(self._lines, columns[5], columns[4]))
+
+    def _name_substitutes(self, listing: Listing, matches: Matches) -> None:
+        """An offer of another product than the listed one says which it is."""
+        if any(wish.others for wish in self.wishes):
+            notes = self._details["note"]
+            pairs = zip(matches.rows.tolist(), matches.wishes.tolist(), strict=True)
+            for offer, (k, wish) in enumerate(pairs, self._count):
+                if substitute := self._substitute(listing, k, wish):
+                    notes[offer] = "; ".join(filter(None, (substitute, notes.get(offer))))
+
+    def _substitute(self, listing: Listing, k: int, wish: int) -> str:
+        name = listing.layout.products[k]
+        return "" if key_of(name) == key_of(self.wishes[wish].name) else f"in its place: {name}"
+
+    def _add_kits(self, listing: Listing, matches: Matches) -> None:
+        for rows, amount in listing.kits:
+            fitting = [matches.wishes[matches.rows == k][:1].tolist() for k in rows]
+            contents = Counter(self.names[wish] for own in fitting for wish in own)
+            stock = int(listing.stock[rows].min())
+            names = " + ".join(listing.layout.products[k] for k in rows)
+            if contents:
+                self._has_packs = True
+                name = f"{names} ({place_of(listing, rows[0])})"
+                self._add_bundle(name, listing.stores[rows[0]], amount, contents, stock)
+
+    def _add_bundle(
+        self, name: str, store: str, amount: Decimal, contents: Mapping[str, int], stock: int
+    ) -> None:
+        bundle: dict[str, Any] = {"name": name, "store": store, "price": amount}
+        bundle["contents"] = [{"product": p, "quantity": n} for p, n in contents.items()]
+        if stock != UNLIMITED:
+            bundle["stock"] = stock
+        self.bundles.append(bundle)
 
     def _require_divisible(
         self, listing: Listing, rows: money.Integers, parts: money.Integers
@@ -148,11 +199,10 @@ class Assembly:
             for wish in (w for w in fitting if money.to_micros(amount) / units <= self._caps[w]):
                 name = f"{units} × {self.names[wish]} (row {listing.sheet.rows[k] + 1})"
                 self._has_packs = True
-                self.bundles.append(
-                    {"name": name, "store": store, "price": amount}
-                    | {"contents": [{"product": self.names[wish], "quantity": units}]}
-                    | ({} if stock == UNLIMITED else {"stock": stock // units})
-                )
+                if substitute := self._substitute(listing, k, wish):
+                    name += f", {substitute}"
+                packs = stock if stock == UNLIMITED else stock // units
+                self._add_bundle(name, store, amount, {self.names[wish]: units}, packs)
 
     def _require_one_side_of_cap(self, listing: Listing, matches: Matches) -> None:
         if (breaks := listing.details.get("breaks")) and (self._caps < UNLIMITED).any():

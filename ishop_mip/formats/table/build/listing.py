@@ -1,6 +1,7 @@
 """Apply a layout: the offers that it holds, as columns."""
 
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import compress
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import UndecidedError, placed
+from ishop_mip.formats.table.build.kits import take_out_kits
 from ishop_mip.formats.table.build.lots import add_lot_rules
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.layout import NO_OFFER, Block, Layout, Listing, Mark
@@ -16,6 +18,7 @@ from ishop_mip.formats.table.parse.cells import (
     Cell,
     is_nothing,
     is_sold_out,
+    rough_number,
     sign_in,
     text_of,
     word_of,
@@ -39,12 +42,26 @@ def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
     for column in block.prices:
         _see_currencies(listing, column, terms)
     if "price" in columns:
-        _read_prices(listing, columns["price"])
+        _read_prices(listing, _with_sale(listing, terms))
+        take_out_kits(listing)
     _read_terms(listing, terms)
     add_lot_rules(listing)
     _doubt_zeros(listing)
     _read_details(listing)
     return listing
+
+
+def _with_sale(listing: Listing, terms: StoreTerms) -> Column:
+    """The column of prices, with the sale price wherever there is one."""
+    regular = listing.block.columns["price"]
+    if not (sale := listing.block.columns.get("sale_price")):
+        return regular
+    _see_currencies(listing, sale, terms)
+    cells = [
+        usual if is_nothing(reduced) or rough_number(reduced) == 0 else reduced
+        for usual, reduced in zip(regular.cells, sale.cells, strict=True)
+    ]
+    return replace(regular, cells=cells)
 
 
 def _read_prices(listing: Listing, column: Column) -> None:
@@ -63,7 +80,7 @@ def _read_prices(listing: Listing, column: Column) -> None:
             raise
         except InputError:
             pass
-        if is_nothing(cell) or is_sold_out(cell):
+        if _is_no_offer(cell, column, sheet):
             return NO_OFFER
         quotes[cell] = parse_quote(cell, sheet.numbers)
         return QUOTED
@@ -73,6 +90,30 @@ def _read_prices(listing: Listing, column: Column) -> None:
         listing.quotes[k] = quotes[column.cells[k]]
     if not listing.block.breaks:
         _account_for_unpriced(listing, column)
+
+
+def _is_no_offer(cell: Cell, column: Column, sheet: Sheet) -> bool:
+    if is_nothing(cell) or is_sold_out(cell):
+        return True
+    if _is_a_word(cell) and not sheet.hints.assumes("words"):
+        raise UndecidedError(_not_numbers(column), "words")
+    return _is_a_word(cell)
+
+
+def _is_a_word(cell: Cell) -> bool:
+    """Such as "on request". An error or a formula is none: it must be mended."""
+    text = text_of(cell)
+    is_text = isinstance(cell, str) and not re.search(r"\d|^#.|^=", text)
+    return is_text and word_of(cell) not in words.FREE
+
+
+def _not_numbers(column: Column) -> str:
+    found = [
+        quoted(text_of(cell))
+        for cell in dict.fromkeys(column.cells)
+        if _is_a_word(cell) and not (is_nothing(cell) or is_sold_out(cell))
+    ]
+    return f"{found[0]} is not a number" + "".join(f", nor is {word}" for word in found[1:6])
 
 
 def _account_for_unpriced(listing: Listing, column: Column) -> None:

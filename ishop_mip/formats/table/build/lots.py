@@ -1,7 +1,9 @@
 """Turn what a table says of packs, minimums, breaks and discounts into each offer's terms."""
 
+import re
 from collections import defaultdict
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 from math import lcm
 
@@ -10,15 +12,16 @@ import numpy as np
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import placed
-from ishop_mip.formats.table.layout import NO_OFFER, Listing
-from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of
+from ishop_mip.formats.table.layout import NO_OFFER, Listing, Mark
+from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
-from ishop_mip.formats.table.parse.quantities import parse_quantity
-from ishop_mip.formats.table.sheet import Column
+from ishop_mip.formats.table.parse.quantities import Quantity, is_measured, parse_quantity
+from ishop_mip.formats.table.sheet import Column, size_text
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED, Break
 
 Ladder = dict[int, Decimal]  # unit prices, by the quantity from which each holds
+_PACKED = re.compile(r"[a-z]+ (?:of|a|de|da|van|zu) ([0-9]+)|([0-9]+) ?(?:pk|pack|/ ?[a-z]+)")
 _KINDS = ("pack", "per", "break", "breaks", "offer_discount")
 
 
@@ -31,7 +34,8 @@ def add_lot_rules(listing: Listing) -> None:
         if "minimum_quantity" in columns:
             _join_rows(listing, {}, _counts(listing, "minimum_quantity"), is_certain=False)
         return
-    packs = _counts(listing, "pack")
+    listing.sizes = _sizes(listing)
+    packs = {} if listing.sizes else _counts(listing, "pack")
     percents = _percents(listing)
     listed = _listed_breaks(listing)
     ladders = {}
@@ -55,11 +59,35 @@ def _counts(listing: Listing, kind: str) -> dict[int, int]:
             return None
         if kind == "break" and isinstance(cell, str):  # 10+, 10-99
             cell = text_of(cell).replace("–", "-").partition("-")[0].strip("+≥>= ")
+        if isinstance(cell, str) and (packed := _PACKED.fullmatch(word_of(cell))):
+            cell = packed[1] or packed[2]
         return max(1, listing.sheet.numbers.count(cell))
 
     column = listing.block.columns.get(kind)
     counts = listing.sheet.read(column, count) if column else []
     return {k: n for k, n in enumerate(counts) if n}
+
+
+def _sizes(listing: Listing) -> dict[int, Quantity]:
+    """If the packs are weights or volumes, each one's size."""
+    sheet = listing.sheet
+    if not (pack := listing.block.columns.get("pack")):
+        return {}
+    units = sheet.claims("unit")
+    texts = {k: size_text(pack, units, k) for k in range(len(sheet.rows)) if pack.texts[k]}
+    if listing.block.prices[0].header.measure or not all(map(is_measured, set(texts.values()))):
+        return {}
+    if units and units[0] in listing.layout.notes and any(t[-1:].isdigit() for t in pack.texts):
+        listing.layout.notes.remove(units[0])
+        listing.layout.column_marks[units[0]] = Mark("unit")
+        listing.block.columns["unit"] = units[0]
+    sizes = {}
+    for k, text in texts.items():
+        place = partial(sheet.error, "", k, pack)
+        sizes[k] = sheet.hints.parsed(partial(parse_quantity, text, sheet.numbers), place)
+        if not sizes[k].size:
+            raise sheet.error("a pack has the size 0", k, pack)
+    return sizes
 
 
 def _line_quantities(listing: Listing) -> dict[int, int]:
@@ -149,7 +177,7 @@ def _ladder(
         packs = [*packs, (rungs[0][2], rungs[0][1])]
         rungs = []  # 3 for 10 has no unit price
     if packs:
-        _add_packs(listing, k, packs, has_units=bool(rungs))
+        add_packs(listing, k, packs, has_units=bool(rungs))
     if pack > 1 and rungs:
         listing.details["multiple"][k] = lcm(pack, listing.details["multiple"].get(k, 1))
     ladder: Ladder = {}
@@ -163,7 +191,7 @@ def _is_exact(amount: Decimal) -> bool:
     return amount.scaleb(money.DECIMALS) % 1 == 0
 
 
-def _add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_units: bool) -> None:
+def add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_units: bool) -> None:
     """They become bundles, which cannot share a stock or have the terms of an offer."""
     prices = len(packs) + 1 if has_units else len(packs)
     if 0 < listing.stock[k] < UNLIMITED and prices > 1:

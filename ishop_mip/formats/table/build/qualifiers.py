@@ -74,7 +74,7 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
             cause = f"{wish.name!r} could be priced per {wish.measure}, or for the whole quantity"
             sheet.hints.settle("amounts", wanted.grid.error(cause))
         size = (
-            Fraction(1)
+            wish.multiple
             if sheet.hints.assumes("amounts") == "line-totals" and priced == "unit"
             else size
         )
@@ -84,4 +84,5 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
         if wish.measure and size != 1:
             wanted.remarks.append(f"Prices are taken to be per {wish.measure}.")
         if wish.parts > 1:
+            wish.part = f"{1 / wish.parts:g} {wish.measure}".strip()
             wanted.remarks.append("Loose goods are counted in equal parts, each as one item.")

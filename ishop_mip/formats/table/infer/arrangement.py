@@ -9,10 +9,8 @@ from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.times import date_order, moment_in
 from ishop_mip.formats.table.sheet import Column
 
-_OF_THE_PRODUCT = {
-    "wanted": "quantity",
-    **{k: k for k in ("product", "quantity", "spares", "max_price")},
-}
+_OF_THE_PRODUCT = {kind: kind for kind in ("product", "owned", *words.OF_THE_PRODUCT)}
+_OF_THE_PRODUCT["wanted"] = "quantity"
 _LEFT_OUT = ("ignore", "comparison", "sum")
 _NOTES = ("note", "detail", "unit", "condition", "match", "date", *words.ATTRIBUTES)
 
@@ -62,7 +60,9 @@ def _place(
     sheet = survey.sheet
     role = finding.role
     is_owned = column in survey.owners
-    if role in _OF_THE_PRODUCT:
+    if role == "second_name" or (role == "product" and "product" in layout.shared):
+        layout.further_names.append(column)
+    elif role in _OF_THE_PRODUCT:
         _put(layout, layout.shared, _OF_THE_PRODUCT[role], column)
     elif role in (*words.OFFER_KINDS, "store_prices") or (is_owned and role in ("sum", "note")):
         for owner in _stores_of(survey, column, role):
@@ -126,7 +126,7 @@ def _take_out_rows(survey: Survey, layout: Layout) -> None:
 
 def _term(survey: Survey, block: Block, k: int, kind: str) -> TermCell | None:
     # Under a bidder, the amount often stands in the column of totals.
-    columns = [block.prices[0], *filter(None, [block.columns.get("sum")])]
+    columns = [block.prices[0], *filter(None, map(block.columns.get, ("sum", "sale_price")))]
     column = next((c for c in columns if text_of(c.cells[k])), columns[0])
     store = block.store or (block.columns["store"].texts[k] if survey.is_wide else survey.stores[k])
     header = parse_header(survey.labels[k])

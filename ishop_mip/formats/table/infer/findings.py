@@ -90,6 +90,7 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
         values = tuple(column.name for column in columns)
         labels = [repr(c.label) for c in columns]
         place = (first.at, first.target)
+        cells = first.target.examples
     else:
         rows = sorted(finding.target for finding in alike if isinstance(finding.target, int))
         flag = grid.row_word
@@ -99,6 +100,7 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
             for k in rows
         ]
         place = rows[0], None  # type: ignore[assignment]
+        cells = tuple(filter(None, (column.texts[rows[0]] for column in sheet.columns[:8])))
     more = f" and {len(labels) - _SHOWN:,} more" if len(labels) > _SHOWN else ""
     subject = ", ".join(labels[:_SHOWN]) + more
     if len(labels) > 1:
@@ -107,7 +109,16 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
         Choice(flag, answer, values, meaning_of(answer)) if isinstance(answer, str) else answer
         for answer in dict.fromkeys((first.role, *first.others))
     ]
-    return Doubt(sheet.error(first.reason.replace(IT, subject), *place), choices)
+    question = sheet.error(first.reason.replace(IT, subject), *place)
+    return Doubt(question, _distinct(choices), cells=cells)
+
+
+def _distinct(choices: list[Choice]) -> list[Choice]:
+    """A role and a ready-made choice can come to the same flag."""
+    firsts: dict[str, Choice] = {}
+    for choice in choices:
+        firsts.setdefault(str(choice), choice)
+    return list(firsts.values())
 
 
 def _row_names(rows: list[int], sheet: Sheet, names: list[str]) -> tuple[str, ...]:

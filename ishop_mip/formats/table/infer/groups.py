@@ -7,6 +7,7 @@ from itertools import combinations
 from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, Finding, doubt
 from ishop_mip.formats.table.infer.names import claim
+from ishop_mip.formats.table.infer.sale_prices import owners_of_pairs
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
@@ -37,6 +38,17 @@ def owners_in(sheet: Sheet) -> dict[Column, str]:
         elif "under owner" in group[0].header.marks or (has_price and max(len(group), priced) > 1):
             # Otherwise it is a lone "Price Chopper" or "Corner Shop", which is a store's name.
             owners |= dict.fromkeys(group, group[0].header.owner or key)
+    return _with_pairs(owners, owners_of_pairs(sheet), groups)
+
+
+def _with_pairs(
+    owners: dict[Column, str], pairs: dict[Column, str], groups: dict[str, list[Column]]
+) -> dict[Column, str]:
+    """A shop with a regular and a sale price has them, and any other column of its name."""
+    for column, shop in pairs.items():
+        own = groups.get(key_of(shop), [])
+        name = own[0].header.owner if own else shop
+        owners |= dict.fromkeys([column, *own], name)
     return owners
 
 
@@ -69,12 +81,14 @@ def line_totals(survey: Survey) -> Iterator[Finding]:
 
 def prices(survey: Survey) -> Iterator[Finding]:
     for owner, group in _groups(survey).items():
-        columns = [column for column in _priced(survey, group) if survey.role(column) != "sum"]
+        if any(survey.role(column) == "price" and not column.is_stated for column in group):
+            continue  # it is one of a pair
+        columns = [c for c in _priced(survey, group) if survey.role(c) not in ("sum", "sale_price")]
         yield from (Finding(column, "price", LIKELY) for column in columns if column.header.start)
         flat = [column for column in columns if not column.header.start]
         if len(flat) > 1 and flat[0].header.kind == "unnamed":
             flat.sort(key=lambda column: evidence.is_whole(survey.values(column)))
-            others = [survey.sheet.choice(column, "price") for column in flat[1:]]
+            others = [survey.sheet.rival(column, "price") for column in flat[1:]]
             yield doubt(flat[0], f"{owner!r} has no column of unit prices", "price", *others)
         else:
             yield from claim(survey, "price", [c for c in flat if c.is_stated] or flat)

@@ -87,7 +87,7 @@ def missing_names(survey: Survey) -> Iterator[Finding]:
 def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Finding]:
     sheet = survey.sheet
     found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
-    others = [sheet.choice(column, kind) for column in candidates[1:6]]
+    others = [sheet.rival(column, kind) for column in candidates[1:6]]
     if kind == "store":
         others.append(assuming("layout", "sheet-per-store", "one store sells all this"))
     if candidates:

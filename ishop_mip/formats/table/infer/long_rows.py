@@ -8,15 +8,20 @@ import numpy as np
 from ishop_mip.formats.doubts import Choice
 from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.names import not_a_product, telling_rows, term_row
+from ishop_mip.formats.table.infer.names import (
+    is_labelled_sum,
+    not_a_product,
+    telling_rows,
+    term_row,
+)
 from ishop_mip.formats.table.infer.profile import number_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import text_of
-from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.sheet import Column
 
 _ROWS_WEIGHED = 5000
+_FAR = 2  # as a ratio of prices
 
 
 def named(survey: Survey) -> Iterator[Finding]:
@@ -48,7 +53,7 @@ def incomplete(survey: Survey) -> Iterator[Finding]:
                     )  # a heading, whose name the rows below repeat
                 elif seller or not products[k] or is_alone:
                     yield Finding(k, "note", LIKELY, "not an offer")
-            elif not products[k] and parse_header(stores[k]).whole_kind == "sum":
+            elif not products[k] and is_labelled_sum(survey, k):
                 yield Finding(k, "sum", SURE, "a sum")
             elif not (products[k] or stores[k] or _is_break(survey, k)):
                 yield not_a_product(k, "it holds a price, but has no name", "ignore", "product")
@@ -65,7 +70,8 @@ def contradicted_blanks(survey: Survey) -> Iterator[Finding]:
     grid = survey.sheet.grid
     for role, names in (("product", survey.products), ("store", survey.stores)):
         named = survey.column(role)
-        if named and names is not named.texts:
+        has_second = role == "product" and survey.labels is not (named and named.texts)
+        if named and names is not named.texts and not has_second:
             for column in survey.columns("note"):
                 if named and (rows := _contradicting(survey, role, named, names, column)):
                     numbers = tuple(
@@ -73,7 +79,9 @@ def contradicted_blanks(survey: Survey) -> Iterator[Finding]:
                     )
                     skipping = Choice("row", "ignore", numbers, "leave those rows out")
                     is_whole = all(column.texts[k] for k in survey.items)
-                    roles = (role, "note") if is_whole else ("note", role)
+                    roles = [role, "note"] if is_whole else ["note", role]
+                    if role == "product":
+                        roles.insert(1 if is_whole else 0, "second_name")
                     cause = f"{IT} differs where {named.label!r} is blank, as for another {role}"
                     yield doubt(column, cause, *roles, skipping, at=rows[0])
                     if is_whole:
@@ -89,18 +97,34 @@ def _contradicting(
     differing = []
     agreeing = 0
     blanks = 0
+    is_repeated = False  # a table that writes a name out again does not also leave it blank
     for k in (k for k in survey.items if column.texts[k] and not column.is_stated):
         if not named.texts[k]:
             blanks += 1
         if firsts.get(names[k]) == column.texts[k]:
             agreeing += 1
+            is_repeated = is_repeated or bool(named.texts[k])
         if firsts.setdefault(names[k], column.texts[k]) != column.texts[k]:
             if named.texts[k]:
                 return []
             differing.append(k)
     is_own = len(set(firsts.values())) == len(firsts)  # no two names share a value
     is_a_name = column.header.kind == role and 3 * blanks <= len(survey.items)
-    return differing if is_own and (is_a_name or agreeing > len(differing)) else []
+    if is_own and (is_a_name or is_repeated or agreeing > len(differing)):
+        return differing
+    is_description = role == "product" and column.header.kind in (None, "product", "detail")
+    if is_description and survey.profile(column).is_text:
+        return [k for k in differing if _is_unlike_above(survey, k)]
+    return []
+
+
+def _is_unlike_above(survey: Survey, k: int) -> bool:
+    """Whether a row's price is far from that of the offer above, or its store is the same."""
+    if not survey.prices:
+        return False
+    above, own = map(number_in, survey.prices[0].cells[k - 1 : k + 1])
+    is_same_store = survey.stores[k] == survey.stores[k - 1] and not _is_break(survey, k)
+    return is_same_store or max(above, own) > _FAR * min(above, own)
 
 
 def unnamed_sums(survey: Survey) -> Iterator[Finding]:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
+from ishop_mip.formats.table.infer.counts import holds_counts
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, STATED, SURE, Finding, doubt
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing
-from ishop_mip.formats.table.parse.headers import lost_in, parse_header
+from ishop_mip.formats.table.parse.headers import list_kind_of, lost_in, parse_header
 from ishop_mip.formats.table.parse.words import TERMS
-from ishop_mip.formats.table.sheet import SAMPLE, Column
+from ishop_mip.formats.table.sheet import Column
 
 NO_PRODUCTS = {"sum": "a sum", "comparison": "a comparison"}
 NO_PRODUCTS |= dict.fromkeys(("detail", "url", "note"), "no price")
@@ -43,22 +44,24 @@ def stated_rows(survey: Survey) -> Iterator[Finding]:
 
 def claim(survey: Survey, kind: str, claims: list[Column]) -> Iterator[Finding]:
     """Of the columns that are named like a kind, the surest. A tie is a doubt."""
-    if kind in ("quantity", "wanted"):  # "Units" may hold LS and Ton
-        claims = [
-            c for c in claims if c.is_stated or c.is_empty or any(map(_has_digit, c.cells[:SAMPLE]))
-        ]
+    if kind in ("quantity", "wanted"):
+        claims = [c for c in claims if c.is_stated or c.is_empty or holds_counts(c)]
     if not (claims := sorted(claims, key=lambda c: (c.is_empty, c.header.rank))):
         return
     first, *rest = claims
     if rivals := [c for c in rest if not c.is_empty and c.header.rank == first.header.rank]:
         cause = f"both {first.label!r} and {rivals[0].label!r} could be the {kind}"
-        yield doubt(first, cause, kind, *(survey.sheet.choice(rival, kind) for rival in rivals))
+        yield doubt(first, cause, kind, *(survey.sheet.rival(rival, kind) for rival in rivals))
     else:
         yield Finding(first, kind, LIKELY)
 
 
-def _has_digit(cell: object) -> bool:
-    return any(map(str.isdigit, str(cell)))
+def owned_columns(survey: Survey) -> Iterator[Finding]:
+    for column in survey.sheet.filled_columns():
+        if list_kind_of(column.header) == "owned" and survey.profile(column).is_numeric:
+            is_sure = survey.has_list or survey.sheet.claims("quantity")
+            if is_sure or survey.sheet.claims("wanted"):
+                yield Finding(column, "owned", SURE)
 
 
 @lru_cache(maxsize=1024)
@@ -77,18 +80,24 @@ def _kind_by_name(name: str) -> tuple[str | None, bool]:
 
 def telling_rows(survey: Survey) -> dict[int, tuple[str, bool]]:
     """The rows that are named like a term or a sum: the kind, and whether the name is only that."""
-    column = survey.column("product")
-    return survey.once(_telling_rows, column) if column else {}
+    naming = tuple(survey.columns("product", "second_name"))
+    return survey.remembered((_telling_rows, naming), lambda: _telling_rows(survey.labels))
 
 
-def _telling_rows(column: Column) -> dict[int, tuple[str, bool]]:
+def is_labelled_sum(survey: Survey, k: int) -> bool:
+    """Whether a row that has no name says in another column that it is a sum."""
+    texts = (column.texts[k] for column in survey.sheet.columns[:50])
+    return any(_kind_by_name(text) == ("sum", True) for text in texts if 0 < len(text) < 60)
+
+
+def _telling_rows(labels: list[str]) -> dict[int, tuple[str, bool]]:
     by_name: dict[str, tuple[str, bool]] = {}
-    for name in set(column.texts):
+    for name in set(labels):
         parts = _LETTERS.findall(words.folded(name)) if len(name) < 60 else []
         if not _TELLING.isdisjoint(parts) or "".join(parts) in _TELLING:
             kind, is_sure = _kind_by_name(name)
             by_name |= {name: (kind, is_sure)} if kind else {}
-    rows = enumerate(column.texts) if by_name else ()
+    rows = enumerate(labels) if by_name else ()
     return {k: by_name[name] for k, name in rows if name in by_name}
 
 
@@ -104,7 +113,7 @@ def unclear_headers(survey: Survey) -> Iterator[Finding]:
     """No part of a header is dropped unasked."""
     for column in survey.sheet.filled_columns():
         role = str(survey.role(column))
-        kind = {"wanted": "quantity"}.get(role, role)
+        kind = {"wanted": "quantity", "sale_price": "store_prices"}.get(role, role)
         kind = "store_prices" if kind == "price" and column.header.kind != "price" else kind
         if fault := lost_in(column.header, kind):
             answers = [role] if kind == "price" else [role, "ignore"]

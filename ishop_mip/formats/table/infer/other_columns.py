@@ -6,8 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.counts import in_order_of_words, may_count
 from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.survey import Survey
+from ishop_mip.formats.table.infer.term_columns import has_sized_packs
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import word_of
 from ishop_mip.formats.table.parse.times import LOCAL_DATE
@@ -27,7 +29,7 @@ _LARGEST_QUANTITY = 1000
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T].*)?")
 
 
-def _undecided(survey: Survey) -> list[Column]:
+def undecided(survey: Survey) -> list[Column]:
     """But not the rivals of a column that the user has named."""
     stated = {column.header.kind for column in survey.sheet.columns if column.is_stated}
     notes = [
@@ -60,7 +62,7 @@ def _holds_dates(column: Column) -> bool:
 
 
 def availability(survey: Survey) -> Iterator[Finding]:
-    for column in _undecided(survey):
+    for column in undecided(survey):
         says = {word_of(cell) for cell in column.cells[:SAMPLE]}
         if survey.profile(column).says_sold_out:
             yield Finding(column, "availability", SURE)
@@ -71,7 +73,7 @@ def availability(survey: Survey) -> Iterator[Finding]:
 def histories(survey: Survey) -> Iterator[Finding]:
     """Last year's price is no offer."""
     if not survey.column("date"):
-        for column in _undecided(survey):
+        for column in undecided(survey):
             if _holds_dates(column):
                 pairs = list(map("\n".join, zip(survey.products, survey.stores, strict=True)))
                 if max(_distinct(survey, pairs, column), default=0) > 1:
@@ -80,18 +82,19 @@ def histories(survey: Survey) -> Iterator[Finding]:
 
 
 def variants(survey: Survey) -> Iterator[Finding]:
-    for column in _undecided(survey):
+    for column in undecided(survey):
         profile = survey.profile(column)
         is_measure = not column.header.kind and 2 * profile.measures > profile.texts
         is_variant = column.kind in ("colour", "size", "item_type") or is_measure
-        is_open = column.kind == "unit" or (is_variant and not survey.has_list)
+        is_unit = column.kind == "unit" and not has_sized_packs(survey)
+        is_open = is_unit or (is_variant and not survey.has_list)
         if is_open and max(_distinct(survey, survey.products, column), default=0) > 1:
             cause = f"one product is offered with different values of {IT}"
             yield doubt(column, cause, "match", "note")
 
 
 def pricing_names(survey: Survey) -> Iterator[Finding]:
-    for column in _undecided(survey):
+    for column in undecided(survey):
         kind = str(column.header.kind)
         is_text = _holds_dates(column) or (kind == "price" and survey.profile(column).is_text)
         if kind in _PRICING and not is_text and not _is_worked_out(survey, column):
@@ -107,8 +110,7 @@ def _is_worked_out(survey: Survey, column: Column) -> bool:
 
 def unknown_numbers(survey: Survey) -> Iterator[Finding]:
     has_shipping = survey.column("shipping") or "shipping" in survey.rows.values()
-    has_quantity = survey.has_list or survey.column("quantity", "wanted")
-    for column in _undecided(survey):
+    for column in undecided(survey):
         profile = survey.profile(column)
         if column.header.kind or not profile.numbers:
             continue
@@ -123,7 +125,37 @@ def unknown_numbers(survey: Survey) -> Iterator[Finding]:
             yield _may_bear(column, "it holds percentages", "note", "tax", "offer_discount")
         if profile.signs or column.header.currency:
             yield _may_bear(column, "it holds money", "note", *words.FEES, "price")
-        is_count = is_small and not has_quantity and evidence.is_whole(values)
-        if is_count and _follows(survey, survey.products, column):
+
+
+def unknown_counts(survey: Survey) -> Iterator[Finding]:
+    """Whole numbers may be a quantity, a pack or what is owned, whatever their header."""
+    product = survey.column("product")
+    for column in undecided(survey):
+        is_leading = product is not None and column.position < product.position
+        if not may_count(column, is_leading=is_leading) or _is_worked_out(survey, column):
+            continue
+        is_by_product = survey.is_constant_for(survey.products, column)
+        is_all_ones = set(column.texts) <= {"1", ""}
+        if is_all_ones and not (is_by_product and survey.has_quantities):
+            continue
+        roles = ["note", "multiple", "pack", "minimum_quantity", "stock"]
+        why = "it holds counts"
+        if is_by_product:
+            is_likely = _follows(survey, survey.products, column) and not survey.has_quantities
+            roles.insert(0 if is_likely else 1, "owned" if survey.has_quantities else "quantity")
+            if survey.has_quantities and not survey.has_list:
+                roles.append("wanted")
             why = "it has one whole number for each product"
-            yield _may_bear(column, why, "quantity", "note", "pack")
+        if survey.column("stock"):
+            roles.remove("stock")
+        yield _may_bear(column, why, *in_order_of_words(column, *roles))
+
+
+def stock_of_ones_own(survey: Survey) -> Iterator[Finding]:
+    """What all stores have equally many of may be the buyer's own stock."""
+    for column in survey.columns("stock") if survey.has_quantities else ():
+        is_ambiguous = column.header.rank > words.OWN_NAME
+        is_counted = survey.profile(column).is_numeric and len(set(column.texts) - {""}) > 1
+        is_own = is_counted and _follows(survey, survey.products, column)
+        if not column.is_stated and is_ambiguous and is_own:
+            yield doubt(column, f"{IT} is the same at every store", "owned", "stock")

@@ -9,6 +9,7 @@ from ishop_mip.formats.doubts import Doubt, assuming
 from ishop_mip.formats.table.hints import ASSUMPTIONS, Hints
 from ishop_mip.formats.table.infer import evidence, stages
 from ishop_mip.formats.table.infer.arrangement import marked
+from ishop_mip.formats.table.infer.explained import explained_cells
 from ishop_mip.formats.table.infer.findings import doubts_among
 from ishop_mip.formats.table.infer.groups import owners_in
 from ishop_mip.formats.table.infer.header_row import find_sheet
@@ -46,7 +47,10 @@ def work_out(
         hints.doubts += doubts_among(survey.findings.values(), survey.sheet, survey.labels)
         if amounts := survey.role("amounts"):
             hints.assumed.setdefault("amounts", [amounts])
-        found.append((survey, marked(survey, _IN_WORDS[shape])))
+        layout = marked(survey, _IN_WORDS[shape])
+        if hints.is_trial:
+            layout.explained = explained_cells(survey)
+        found.append((survey, layout))
     return found
 
 
@@ -104,7 +108,10 @@ def _stated_shape(sheet: Sheet) -> str | None:
     if of_rows & {"store", "store_prices", "quantity", "wanted"}:
         return "stores-in-rows"
     if "store" in kinds:
-        return "stores-in-rows" if kinds.count("product") > 1 else None
+        products = [c for c in sheet.columns if c.is_stated and c.header.kind == "product"]
+        are_priced = len(products) > 1 and all(profile_of(c).numbers for c in products)
+        has_prices = any(column.header.kind == "price" for column in sheet.columns)
+        return "stores-in-rows" if are_priced and not has_prices else None
     flat = [
         c for c in sheet.columns if c.is_stated and c.header.kind == "price" and not c.header.start
     ]
@@ -112,12 +119,7 @@ def _stated_shape(sheet: Sheet) -> str | None:
 
 
 def _shape_of(sheet: Sheet, listed: set[str], is_one_of_many: bool) -> str:
-    stores = [
-        c
-        for c in sheet.columns
-        if c.kind == "store"
-        and (c.is_stated or c.header.rank < words.WEAK or profile_of(c).is_text)
-    ]
+    stores = [c for c in sheet.columns if c.kind == "store" and _names_stores(sheet, c)]
     prices = [
         c
         for c in sheet.columns
@@ -144,6 +146,16 @@ def _shape_of(sheet: Sheet, listed: set[str], is_one_of_many: bool) -> str:
     if prices and len(owned) < 2:
         return "sheet-per-store" if is_one_of_many else "long"
     return "wide" if has_product or owned else _orientation(sheet, listed)
+
+
+def _names_stores(sheet: Sheet, column: Column) -> bool:
+    """Numbers under a name such as Outlet are a store's prices, unless the prices are elsewhere."""
+    if column.is_stated or profile_of(column).is_text:
+        return True
+    has_prices = any(c.header.kind == "price" or c.header.text == "1" for c in sheet.columns)
+    is_first = column in sheet.filled_columns()[:1]
+    is_named = column.header.rank < words.WEAK
+    return is_named and (has_prices or is_first or not profile_of(column).is_numeric)
 
 
 def _orientation(sheet: Sheet, listed: set[str]) -> str:

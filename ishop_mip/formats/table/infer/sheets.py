@@ -95,10 +95,10 @@ def _offers(grids: list[Grid], hints: Hints) -> list[Grid]:
             "assume",
             "sheet",
             tuple(str(grid.sheet) for grid in likely),
-            "those are stores" if likely[1:] else "that one",
+            "those are stores" if likely[1:] else f"{likely[0].sheet!r} does",
         )
     ]
-    choices += [assuming("sheet", g.sheet, "that one") for g in rest[:8] if likely != [g]]
+    choices += [assuming("sheet", g.sheet, f"{g.sheet!r} does") for g in rest[:8] if likely != [g]]
     if tables and are_stores:
         choices.append(assuming("layout", "sheet-per-store", "each is a store"))
     question = InputError(

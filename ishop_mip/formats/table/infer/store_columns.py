@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.counts import in_order_of_words
 from ishop_mip.formats.table.infer.evidence import SUSPECT, Fit, Formula, Numbers
 from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.names import telling_rows
@@ -18,6 +19,8 @@ from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MANY_ROWS = 6
 _ASTRAY = 1.0  # in the logarithm of a ratio of prices
+_NEAR = 0.4
+_USUAL_COUNT = 10
 _LARGEST_QUANTITY = 10_000
 _BEST_RATING = 10
 
@@ -131,9 +134,11 @@ def _doubted(table: _Table, column: Column, why: str) -> Finding:
     own = table.values[:, c]
     has_terms = table.has_terms[c]
     roles = ["store_prices", "ignore"][:: 1 if has_terms else -1]
-    if table.quantity is None and evidence.is_whole(own) and 0 < np.nanmax(own) < 1000:
-        roles.insert(0 if "move" in why and not has_terms else 2, "quantity")
-    return doubt(column, f"{IT} may be no store: {why}", *roles)
+    if evidence.is_whole(own) and np.nanmax(own) > 0:
+        roles += ["multiple", "owned"]
+        if table.quantity is None and np.nanmax(own) < 1000:
+            roles.insert(0 if "move" in why and not has_terms else 2, "quantity")
+    return doubt(column, f"{IT} may be no store: {why}", *in_order_of_words(column, *roles))
 
 
 Verdict = tuple[int, str] | None
@@ -227,6 +232,8 @@ def _oddity(
     is_scattered = bool(fit and fit.scatter > max(0.2, 2 * fit.usual))
     is_odd = bool(fit and (fit.is_far or (fit.is_astray and (count > 2 or is_lone_whole))))
     is_odd |= is_scattered and is_lone_whole
+    if is_lone_whole and not (table.has_terms[c] or _is_alike(table, c, fit)):
+        is_odd = True
     if fit and table.lacks_terms(c):
         is_coarse = evidence.grain(known) > evidence.grain(np.delete(values, c, axis=1))
         is_odd |= is_coarse or abs(fit.level) > 0.5 or is_scattered
@@ -236,10 +243,9 @@ def _oddity(
         ]
     if len(known) > 1 and (known < 0).mean() > 0.3:
         return "it holds negative numbers", False
-    if fit and is_odd:
-        return "its numbers do not move with the prices", _is_surely_no_price(
-            table, c, fit, wholes[c]
-        )
+    if is_odd:
+        is_sure = fit is not None and _is_surely_no_price(table, c, fit, wholes[c])
+        return "its numbers do not move with the prices", is_sure
     base = evidence.constant_multiple(values, c) if count > 2 and not table.has_terms[c] else None
     return (
         None if base is None else f"it is a fixed multiple of {table.columns[base].label!r}",
@@ -247,8 +253,20 @@ def _oddity(
     )
 
 
+def _is_alike(table: _Table, c: int, fit: Fit | None) -> bool:
+    """Whether each of a column's few numbers is near another price of its row."""
+    if fit and fit.rows >= _MANY_ROWS:
+        return abs(fit.level) < _NEAR
+    if np.nanmax(table.values[:, c]) <= _USUAL_COUNT:
+        return False  # a few small counts are near cheap goods' prices by chance
+    others = np.delete(table.values, c, axis=1)
+    with np.errstate(all="ignore"):
+        distances = np.fmin.reduce(np.abs(np.log(others / table.values[:, [c]])), axis=1)
+    return not (distances > _NEAR).any()
+
+
 def _is_surely_no_price(table: _Table, c: int, fit: Fit, is_whole: bool) -> bool:
-    """Identifiers and ratings, beside stores that agree well. Never what could be a quantity."""
+    """Identifiers and ratings, beside stores that agree well. Never what could be a count."""
     known = table.values[~np.isnan(table.values[:, c]), c]
     if table.has_terms[c] or fit.rows < 4:
         return False
@@ -257,6 +275,4 @@ def _is_surely_no_price(table: _Table, c: int, fit: Fit, is_whole: bool) -> bool
     is_rating = known.max() <= _BEST_RATING and evidence.grain(known) == 0.1
     is_astray = fit.scatter > max(_ASTRAY / 2, 3 * fit.usual) and not np.isnan(fit.usual)
     has_weight = fit.rows >= _MANY_ROWS * (1 if table.lacks_terms(c) else 2)
-    return bool(
-        is_astray and has_weight and (is_rating or (is_whole and table.quantity is not None))
-    )
+    return bool(is_astray and has_weight and is_rating)

@@ -12,7 +12,7 @@ from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
 from ishop_mip.formats.table.infer.profile import Profile, all_numbers_in, numbers_in, profile_of
 from ishop_mip.formats.table.parse.cells import carried_on
-from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.parse.words import NOTHING, TERMS
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
 T = TypeVar("T")
@@ -46,9 +46,12 @@ class Survey:
         return next((column for role in roles for column in self.columns(role)), None)
 
     def once(self, measure: Callable[[Column], T], column: Column) -> T:
-        if (measure, column) not in self._known:
-            self._known[measure, column] = measure(column)
-        return self._known[measure, column]
+        return self.remembered((measure, column), lambda: measure(column))
+
+    def remembered(self, key: object, work_out: Callable[[], T]) -> T:
+        if key not in self._known:
+            self._known[key] = work_out()
+        return self._known[key]
 
     def profile(self, column: Column) -> Profile:
         return self.once(profile_of, column)
@@ -83,9 +86,14 @@ class Survey:
 
     @cached_property
     def labels(self) -> list[str]:
-        """What each row has in the column of products."""
-        column = self.column("product")
-        return column.texts if column else [""] * len(self.sheet.rows)
+        """What each row has in the columns of products, or else in that of second names."""
+        columns = self.columns("product")
+        labels = columns[0].texts if columns else [""] * len(self.sheet.rows)
+        for column in columns[1:]:
+            labels = [" ".join(parts).strip() for parts in zip(labels, column.texts, strict=True)]
+        for column in self.columns("second_name"):
+            labels = [own or second for own, second in zip(labels, column.texts, strict=True)]
+        return labels
 
     @cached_property
     def products(self) -> list[str]:
@@ -97,6 +105,11 @@ class Survey:
         if column := self.column("store"):
             return self._filled_down(column.texts, ("sum",))
         return [self.seller or ""] * len(self.sheet.rows)
+
+    @property
+    def has_quantities(self) -> bool:
+        """Whether anything says how many are wanted."""
+        return self.has_list or self.column("quantity", "wanted") is not None
 
     @cached_property
     def quantities(self) -> Numbers:
@@ -110,6 +123,10 @@ class Survey:
         for k in self.items[: 10 * SAMPLE]:
             groups.setdefault(keys[k], Counter())[column.texts[k].casefold()] += 1
         return list(groups.values())
+
+    def is_constant_for(self, keys: list[str], column: Column) -> bool:
+        """Whether no key has two values in a column."""
+        return all(len(group.keys() - NOTHING) < 2 for group in self.groups(keys, column))
 
     def _filled_down(self, names: list[str], skipped: tuple[str, ...]) -> list[str]:
         """A blank repeats the name above, which a hidden row or a heading can give."""

@@ -4,15 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
+
 from ishop_mip.errors import quoted
 from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
 from ishop_mip.formats.table.infer.profile import number_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, word_of
-from ishop_mip.formats.table.parse.quantities import is_unit
-from ishop_mip.formats.table.sheet import SAMPLE, Column
+from ishop_mip.formats.table.parse.quantities import is_measured, is_unit
+from ishop_mip.formats.table.sheet import SAMPLE, Column, size_text
 
+_PER_PIECE = re.compile(r"\b(?:per|pro|je|par|por|/) ?(?:item|piece|pc|stuck|stk|pezzo|stuk)\b")
 _SIZE = re.compile(r"[0-9][0-9.,]* ?([^\W\d_][^0-9]*)")
 
 
@@ -64,11 +67,40 @@ def stock_flags(survey: Survey) -> Iterator[Finding]:
 
 
 def packs(survey: Survey) -> Iterator[Finding]:
+    """With a count of pieces, the price may be for the pack or for one of them."""
     for column in survey.columns("pack"):
-        if set(column.texts) - {"", "0", "1"}:
-            cause = f"with {IT}, a price could be for the pack or for one unit"
-            roles = ("pack", "multiple", "note")
-            yield doubt(column, cause, *(roles[::-1] if survey.profile(column).is_text else roles))
+        if has_sized_packs(survey) or not set(column.texts) - {"", "0", "1"}:
+            continue
+        is_for_one = _prices_agree_as_they_stand(survey, column)
+        if is_for_one and _PER_PIECE.search(words.folded(survey.prices[0].label)):
+            yield Finding(column, "multiple", SURE, "each price is for one piece")
+        roles = ["multiple", "pack", "note"] if is_for_one else ["pack", "multiple", "note"]
+        if survey.profile(column).is_text:
+            roles.reverse()
+        yield doubt(column, f"with {IT}, a price could be for the pack or for one unit", *roles)
+
+
+def has_sized_packs(survey: Survey) -> bool:
+    """Whether a long table's packs are weights or volumes, in their cells or by a unit column."""
+    pack = survey.column("pack")
+    if survey.is_wide or not pack or any(price.header.measure for price in survey.prices):
+        return False
+    units = survey.sheet.claims("unit")
+    sizes = {size_text(pack, units, k) for k in survey.items[:SAMPLE] if pack.texts[k]}
+    return bool(sizes) and all(map(is_measured, sizes))
+
+
+def _prices_agree_as_they_stand(survey: Survey, pack: Column) -> bool:
+    """Whether one product's prices are closer as they stand than divided by their packs."""
+    if survey.is_wide or not survey.prices:
+        return False
+    logs = defaultdict(list)
+    values = survey.values(survey.prices[0], pack)
+    for k, (price, count) in zip(survey.items[:SAMPLE], values, strict=True):
+        if price > 0 and count > 0:
+            logs[survey.products[k]].append(np.log([price, price / count]))
+    spreads = sum((np.ptp(own, axis=0) for own in logs.values()), np.zeros(2))
+    return bool(spreads[0] < spreads[1])
 
 
 def sizes(survey: Survey) -> Iterator[Finding]:

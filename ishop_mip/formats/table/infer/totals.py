@@ -81,7 +81,7 @@ def column_totals(survey: Survey) -> Iterator[Finding]:
                     f"{IT} adds up the cells without their quantities, so they may be line totals"
                 )
                 answers = (
-                    (LINE_TOTALS, UNIT_PRICES) if _divides(survey) else (UNIT_PRICES, LINE_TOTALS)
+                    (LINE_TOTALS, UNIT_PRICES) if divides(survey) else (UNIT_PRICES, LINE_TOTALS)
                 )
                 yield doubt("amounts", cause, answers[0].values[0], *answers, at=plain[0])
             elif survey.is_wide:  # the total of a long table has too many forms
@@ -107,7 +107,7 @@ def _adds_up(survey: Survey, lines: Numbers, stated: Numbers, k: int) -> bool:
     return False
 
 
-def _divides(survey: Survey) -> bool:
+def divides(survey: Survey) -> bool:
     """Whether each cell is its quantity times a price in cents."""
     counts = survey.quantities[survey.items[:SAMPLE], None]
     with np.errstate(all="ignore"):

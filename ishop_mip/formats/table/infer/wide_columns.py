@@ -3,13 +3,23 @@
 from collections.abc import Iterator
 
 from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.counts import in_order_of_words, may_count
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.names import claim
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.sheet import Column
 
-_HARMLESS = ("product", "note", "detail", "unit", "condition", "match", "url", *words.ATTRIBUTES)
+_HARMLESS = (
+    "product",
+    "note",
+    "detail",
+    "unit",
+    "condition",
+    "match",
+    "url",
+    *words.ATTRIBUTES,
+)
 _COUNTS = ("quantity", "wanted", "minimum_quantity", "pack")
 
 
@@ -26,7 +36,7 @@ def products(survey: Survey) -> Iterator[Finding]:
         yield from claim(survey, "product", claims)
     elif column := next(iter(plain or free), None):
         if survey.profile(column).is_numeric:
-            others = [sheet.choice(other, "product") for other in texts]
+            others = [sheet.rival(other, "product") for other in texts]
             yield doubt(
                 column, f"no column names the products: {IT} holds numbers", "product", *others
             )
@@ -39,7 +49,7 @@ def about_the_product(survey: Survey) -> Iterator[Finding]:
         yield from claim(survey, kind, survey.sheet.claims(kind))
 
 
-def _lone(survey: Survey) -> list[Column]:
+def lone_columns(survey: Survey) -> list[Column]:
     columns = [
         c for c in survey.sheet.columns if c not in survey.findings and c not in survey.owners
     ]
@@ -51,14 +61,18 @@ def _lone(survey: Survey) -> list[Column]:
 
 
 def notes(survey: Survey) -> Iterator[Finding]:
-    for column in _lone(survey):
+    for column in lone_columns(survey):
         profile = survey.profile(column)
         # Prices under a header such as Cor: the word is no reason to lose them.
         is_priced = profile.is_numeric and not evidence.is_whole(survey.values(column))
         if column.kind in _HARMLESS and (
             not is_priced or column.kind in ("detail", "note", "size", "product")
         ):
-            yield Finding(column, "note", SURE)
+            if may_count(column, is_leading=False):
+                roles = in_order_of_words(column, "note", "multiple", "quantity", "owned")
+                yield doubt(column, f"{IT} may change what is bought", *roles)
+            else:
+                yield Finding(column, "note", SURE)
         elif profile.is_text:
             is_helper = column.kind in ("sum", "comparison")
             yield (
@@ -71,7 +85,7 @@ def notes(survey: Survey) -> Iterator[Finding]:
 
 
 def terms_of_no_store(survey: Survey) -> Iterator[Finding]:
-    for column in _lone(survey):
+    for column in lone_columns(survey):
         kind = column.kind
         header = column.header
         profile = survey.profile(column)
@@ -84,23 +98,25 @@ def terms_of_no_store(survey: Survey) -> Iterator[Finding]:
             continue  # the stores are named, so `helpers` weighs this as a comparison
         elif kind in words.OFFER_KINDS and kind != "store" and not is_vague:
             cause = f"{IT} needs a store column beside it, or a store's name in its header"
-            texts = [c for c in _lone(survey) if not c.kind and survey.profile(c).is_text]
-            stores = [survey.sheet.choice(other, "store") for other in texts]
-            yield doubt(
-                column, cause, "ignore", "store_prices" if kind == "price" else str(kind), *stores
-            )
+            texts = [c for c in lone_columns(survey) if not c.kind and survey.profile(c).is_text]
+            stores = [survey.sheet.rival(other, "store") for other in texts]
+            roles = ["ignore", "store_prices" if kind == "price" else str(kind)]
+            if kind == "stock" and survey.has_quantities:
+                roles.insert(0, "owned")
+            yield doubt(column, cause, *roles, *stores)
         elif header.kind in (*words.TERMS, *_COUNTS) and profile.numbers:
             cause = (
                 f"{IT} may be no store: no other column is headed {header.owner or header.text!r}"
             )
-            is_count = header.kind in _COUNTS[:2] and not survey.column("quantity", "wanted")
-            likeliest = ["quantity"] if is_count else []
-            yield doubt(column, cause, *likeliest, "ignore", "store_prices")
+            roles = ["ignore", "store_prices"]
+            if header.kind in _COUNTS:
+                roles += ["multiple", "owned" if survey.has_quantities else "quantity"]
+            yield doubt(column, cause, *in_order_of_words(column, *roles))
 
 
 def no_prices(survey: Survey) -> Iterator[Finding]:
     product = survey.column("product")
-    for column in _lone(survey):
+    for column in lone_columns(survey):
         profile = survey.profile(column)
         if profile.is_text:
             continue
@@ -117,29 +133,6 @@ def no_prices(survey: Survey) -> Iterator[Finding]:
             )
         elif profile.texts > profile.numbers + 2 * profile.amounts_in_text:
             yield doubt(column, f"{IT} holds both text and numbers", "note", "store_prices")
-
-
-def multipliers(survey: Survey) -> Iterator[Finding]:
-    """What turns unit prices into the sheet's own line totals is the quantity."""
-    totals = survey.columns("sum")
-    found = []
-    if totals:
-        for column in _lone(survey):
-            pairs = [
-                (price, total)
-                for price in survey.prices
-                for total in totals
-                if survey.owners.get(total) == survey.owners.get(price, "")
-            ]
-            if any(evidence.is_product(*survey.values(column, *pair).T) for pair in pairs):
-                found.append(column)
-    if not survey.column("quantity", "wanted"):
-        for column in found:
-            if len(found) == 1:
-                yield Finding(column, "quantity", SURE, "each total is a price times this")
-            else:
-                roles = ("quantity", "ignore")[:: 1 if column is found[0] else -1]
-                yield doubt(column, f"{IT} is one of several quantities", *roles)
 
 
 def hidden_long_table(survey: Survey) -> bool:

@@ -6,7 +6,13 @@ import numpy as np
 
 from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.findings import LIKELY, SURE, Finding
-from ishop_mip.formats.table.infer.names import NO_PRODUCTS, not_a_product, telling_rows, term_row
+from ishop_mip.formats.table.infer.names import (
+    NO_PRODUCTS,
+    is_labelled_sum,
+    not_a_product,
+    telling_rows,
+    term_row,
+)
 from ishop_mip.formats.table.infer.profile import all_numbers_in, is_plain_text, numbers_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse.cells import text_of
@@ -126,6 +132,8 @@ def out_of_place(survey: Survey) -> Iterator[Finding]:
     items = survey.items
     roles = _term_roles(survey)
     for k in (k for k in items if not survey.labels[k]):
+        if is_labelled_sum(survey, k):
+            yield Finding(k, "sum", SURE, "a sum")
         yield not_a_product(k, "it has no name, and holds numbers", "ignore", "shipping")
     last_sum = max((k for k, role in survey.rows.items() if role == "sum"), default=-1)
     if items and items[0] < last_sum < items[-1] and sum(k > last_sum for k in items) <= _EDGE:

@@ -1,21 +1,21 @@
 """The shopping list as a table, and the choice between that and plain lines."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ishop_mip.errors import InputError
 from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer import evidence
+from ishop_mip.formats.table.infer.counts import holds_counts, in_order_of_words, may_count
 from ishop_mip.formats.table.infer.header_row import stated_kinds
-from ishop_mip.formats.table.infer.profile import numbers_in, profile_of
+from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
-from ishop_mip.formats.table.lists.conditions import grade_of
+from ishop_mip.formats.table.lists.conditions import require_known
 from ishop_mip.formats.table.lists.list_text import read_lines
 from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
+from ishop_mip.formats.table.lists.spellings import as_offered, names_in
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
@@ -26,18 +26,18 @@ from ishop_mip.formats.table.parse.cells import (
     sign_in,
     text_of,
 )
-from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.parse.headers import Header, list_kind_of, parse_header
 from ishop_mip.formats.table.parse.quantities import is_measured, parse_quantity
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid, text_grid
 
 _NAMING = {"product", "quantity", "wanted"}
 _HEEDED = (
-    *(*_NAMING, "ignore", "note", "match", "spares", "max_price"),
+    *(*_NAMING, "ignore", "note", "match", "spares", "max_price", "owned", "or", "buy_from"),
     *("minimum_condition", "condition", *words.ATTRIBUTES),
 )
+_NEVER_NAMES = ("quantity", "wanted", "ignore", "owned", "or", "buy_from")
 _ANY = words.phrases("any, *, egal, beliebig, tous, cualquiera, qualquer, qualsiasi, alle")
-_YEARS = (1400, 2200)
 
 
 def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]) -> WishList:
@@ -52,7 +52,7 @@ def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]
     if isinstance(source, str):
         if is_wanted_list(source):
             colours = set(map(text_of, shared["colour"].cells)) if "colour" in shared else set()
-            return read_wanted_list(grid, source, colours)
+            return read_wanted_list(grid, source, colours, hints)
         try:
             grid = text_grid(source, file)
         except InputError:
@@ -65,7 +65,15 @@ def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]
             source = "\n".join(" ".join(map(text_of, row)) for row in grid.rows)
         return read_lines(grid, source, offered)
     sheet.numbers.lean_on(layouts[0].sheet.numbers)
-    return _read_table(sheet, offered, shared)
+    return _read_table(sheet, offered, shared, _store_keys(layouts))
+
+
+def _store_keys(layouts: list[Layout]) -> set[str]:
+    keys: set[str] = set()
+    for block in (block for layout in layouts for block in layout.blocks):
+        names = [block.store] if block.store else set(block.columns["store"].texts)
+        keys.update(map(key_of, names))
+    return keys
 
 
 def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
@@ -105,14 +113,19 @@ def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
     return None
 
 
-def _read_table(sheet: Sheet, offered: set[str], shared: dict[str, Column]) -> WishList:
+def _read_table(
+    sheet: Sheet, offered: set[str], shared: dict[str, Column], stores: set[str]
+) -> WishList:
+    for column in sheet.columns:
+        if not column.is_stated and (kind := list_kind_of(column.header)):
+            column.header = Header(column.header.text, kind, words.OWN_NAME)
     product = _product_column(sheet, offered)
     found = WishList(sheet.grid, [])
     sheet.keep(_without_totals(product.texts, offered, found))
     counts = [
         c
         for c in sheet.claims("wanted") + sheet.claims("quantity")
-        if c.is_stated or any(map(str.isdigit, "".join(c.texts)))
+        if c.is_stated or holds_counts(c)
     ]
     quantity = (
         next(iter(counts), None)
@@ -124,22 +137,57 @@ def _read_table(sheet: Sheet, offered: set[str], shared: dict[str, Column]) -> W
     )
     sheet.number_columns = list(filter(None, [quantity, sheet.best("max_price")]))
     found.wishes = [
-        Wish(name, 1, row) for name, row in zip(sheet.read(product, _name), sheet.rows, strict=True)
+        Wish(as_offered(name, offered), 1, row)
+        for name, row in zip(sheet.read(product, _name), sheet.rows, strict=True)
     ]
     unused = []
     for column in sheet.filled_columns():
-        if column is not product and not _apply(
-            sheet, column, column is quantity, found, attributes.get(column)
-        ):
+        if column is product or column.kind in ("or", "buy_from"):
+            continue
+        if not _apply(sheet, column, column is quantity, found, attributes.get(column)):
             unused.append(column)
-            if quantity is None and _may_be_quantity(column):
-                sheet.ask(column, f"{column.label!r} could be the quantity", "quantity", "ignore")
+            _doubt_unused(sheet, column, quantity, offered, stores)
+    _add_choices(sheet, found.wishes, offered, stores)
     if unused:
         labels = ", ".join(repr(column.label) for column in unused)
         found.remarks.append(f"Left out of the list: column {labels}.")
     if quantity is None:
         found.remarks.append("The list has no quantities, so one of each is wanted.")
     return found
+
+
+def _doubt_unused(
+    sheet: Sheet, column: Column, quantity: Column | None, offered: set[str], stores: set[str]
+) -> None:
+    """A column is only passed over if nothing suggests that it changes the purchase."""
+    label = repr(column.label)
+    if column.is_stated or (quantity and quantity.texts == column.texts):
+        return
+    keys = set(map(key_of, filter(None, column.texts)))
+    is_count = column.kind == "stock" and holds_counts(column) and keys != {"0"}
+    if is_count or may_count(column, is_leading=column.position == 0):
+        if quantity is None and not is_count:
+            sheet.ask(column, f"{label} could be the quantity", "quantity", "ignore")
+        else:
+            roles = in_order_of_words(column, "owned", "ignore", "quantity")
+            sheet.ask(column, f"{label} could change how many you need", *roles)
+    elif not column.kind and keys <= stores:
+        sheet.ask(column, f"{label} names stores", "ignore", "buy_from")
+    elif not column.kind and keys <= offered and not profile_of(column).numbers:
+        sheet.ask(column, f"{label} names products on offer", "or", "ignore")
+
+
+def _add_choices(sheet: Sheet, wishes: list[Wish], offered: set[str], stores: set[str]) -> None:
+    """The other products that will do, and the stores that may sell each."""
+    for column in sheet.claims("or"):
+        for wish, cell in zip(wishes, column.cells, strict=True):
+            if not is_nothing(cell):
+                names = names_in(cell, offered)
+                wish.others += [replace(wish, name=name, others=[]) for name in names]
+    for column in sheet.claims("buy_from"):
+        for wish, cell in zip(wishes, column.cells, strict=True):
+            if not is_nothing(cell) and words.folded(text_of(cell)) not in _ANY:
+                wish.stores += names_in(cell, stores)
 
 
 def _without_totals(names: list[str], offered: set[str], found: WishList) -> list[int]:
@@ -187,7 +235,7 @@ def _name(cell: Cell) -> str:
 
 def _product_column(sheet: Sheet, offered: set[str]) -> Column:
     """The one that names the most offered products."""
-    columns = [c for c in sheet.filled_columns() if c.kind not in ("quantity", "wanted", "ignore")]
+    columns = [c for c in sheet.filled_columns() if c.kind not in _NEVER_NAMES]
     if stated := [column for column in columns if column.is_stated and column.kind == "product"]:
         return stated[0]
     hits = [
@@ -214,6 +262,8 @@ def _apply(
         give("quantity", lambda cell: parse_quantity(cell, numbers))
         for row in [k for k, cell in enumerate(column.cells) if is_nothing(cell)][:1]:
             sheet.grid.warn("a blank quantity counts as 1", sheet.rows[row])
+    elif kind == "owned":
+        give("owned", lambda cell: parse_quantity(cell, numbers))
     elif kind == "spares":
         give("spares", numbers.count)
     elif kind == "max_price":
@@ -250,14 +300,5 @@ def _is_attribute(column: Column) -> bool:
 def _condition(cell: Cell) -> str:
     if words.folded(text_of(cell)) in _ANY:
         return ""
-    grade_of(text_of(cell))
+    require_known(text_of(cell))
     return text_of(cell)
-
-
-def _may_be_quantity(column: Column) -> bool:
-    if column.kind or not profile_of(column).is_numeric:
-        return False
-    values = numbers_in([column], list(range(len(column.cells)))[:SAMPLE])[:, 0]
-    known = values[~np.isnan(values)]
-    are_years = len(known) and known.min() >= _YEARS[0] and known.max() <= _YEARS[1]
-    return evidence.is_whole(values) and not are_years

@@ -2,6 +2,7 @@
 
 import re
 
+from ishop_mip.formats.table.lists.spellings import as_offered
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of, text_of
@@ -14,20 +15,20 @@ _SET_LAST = re.compile(r"(?P<name>.+?) [(\[](?P<set>[A-Za-z0-9_]{2,6})[)\]](?: [
 # Archidekt's ^labels^ and [categories], Moxfield's #tags, and the *F* or *E* of a foil in both.
 _MARK = re.compile(
     r" (?:\^[^^]*\^|\[(?![A-Z0-9_]{2,6}\])[^\]]*\]"
-    r"|#[^\s\d]\S*|\*(?P<finish>\w{1,4})\*)$"
+    r"|# .*|#[^\s\d]\S*|\*(?P<finish>\w{1,4})\*)$"
 )
 _FINISHES = {"F": "foil", "E": "etched"}
 _BARE_SET = re.compile(r"(?P<name>.+) (?P<set>[A-Z][A-Z0-9-]{1,5}) [A-Z]{0,4}[0-9]{1,4}")
 _SET_FIRST = re.compile(r"\[(?P<set>[A-Za-z0-9_]{2,6})(?::\w+)?\] (?P<name>.+)")
-_HEADING = re.compile(
-    r"(?://|#).*|[^0-9].*:|(?P<word>[^\W\d][\w ]*?)(?: ?[(\[][0-9]+[)\]]|: ?[0-9]+)?"
-)
+_COMMENT = ("//", "#")
+_SECTION = re.compile(r"[/# ]*+(?P<word>[^\W\d][\w ]*?)(?: ?[(\[][0-9]+[)\]]|: ?[0-9]*)?")
 _SECTIONS = words.phrases(
     "deck, decklist, main, main deck, maindeck, mainboard, sideboard, side, extra, extra deck, "
     "commander, companion, creature, creatures, land, lands, instant, instants, sorcery, "
     "sorceries, artifact, artifacts, enchantment, enchantments, planeswalker, planeswalkers, "
     "about, considering, "
-    "spells, other spells, tokens, pokemon, trainer, energy, total cards, maybeboard"
+    "spells, other spells, tokens, pokemon, trainer, energy, total cards, maybeboard, "
+    "maybe, maybe board"
 )
 
 
@@ -44,6 +45,8 @@ def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
             # Under About, Arena writes the deck's name.
             is_skipping = bool(re.search(r"maybe|^\W*(about|considering)\b", line.casefold()))
             headings.append(f"{line!r} and what is under it" if is_skipping else repr(line))
+        elif not is_offered and line.startswith(_COMMENT):
+            headings.append(repr(line))
         elif (
             not is_offered
             and re.search(r"\[(Maybeboard|[^\]]*\{noDeck\})", line)
@@ -58,8 +61,10 @@ def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
 
 
 def _is_heading(line: str) -> bool:
-    heading = _HEADING.fullmatch(line)
-    return bool(heading and (not heading["word"] or words.folded(heading["word"]) in _SECTIONS))
+    """A comment is only one if it names a section."""
+    if (section := _SECTION.fullmatch(line)) and words.folded(section["word"]) in _SECTIONS:
+        return True
+    return line.endswith(":") and not (line[0].isdigit() or line.startswith(_COMMENT))
 
 
 def _wish(line: str, row: int, offered: set[str]) -> Wish:
@@ -84,7 +89,6 @@ def _wish(line: str, row: int, offered: set[str]) -> Wish:
     if found and key_of(name) not in offered and key_of(found["name"]) in offered:
         name = found["name"]
         attributes = {"set": found["set"]}
-    # The halves of a card are joined by one, two or three strokes.
-    spellings = (re.sub(r" /{1,3} ", mark, name) for mark in (" // ", " / ", " /// "))
-    name = next((each for each in (name, *spellings) if key_of(each) in offered), name)
-    return Wish(name, quantity, row, attributes | ({"foil": finish} if finish else {}))
+    if finish:
+        attributes["foil"] = finish
+    return Wish(as_offered(name, offered), quantity, row, attributes)

@@ -1,17 +1,18 @@
 """Which offers fit which rows of the list."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.table.layout import Layout, Mark
-from ishop_mip.formats.table.lists.bricklink import COLOURS, ITEM_TYPES
-from ishop_mip.formats.table.lists.conditions import ONLY_USED, grade_of, scale_of
-from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.errors import InputError
+from ishop_mip.formats.table.layout import Layout, Listing, Mark
+from ishop_mip.formats.table.lists.bricklink import ITEM_TYPES
+from ishop_mip.formats.table.lists.colours import COLOURS
+from ishop_mip.formats.table.lists.conditions import ONLY_USED, scale_of, will_do
+from ishop_mip.formats.table.lists.wishes import Wish
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.headers import parse_header
@@ -39,47 +40,13 @@ def attribute_key(column: Column) -> str:
     return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
 
 
-def distinct_wishes(wanted: WishList, layouts: list[Layout], has_list: bool) -> list[Wish]:
-    """Rows that ask for the same are added up. What no offer tells is not asked for."""
-    known = {attribute_key(column) for layout in layouts for column in layout.notes}
-    merged: dict[tuple[object, ...], Wish] = {}
-    untold = set()
-    if has_list:
-        for wish in wanted.wishes:
-            untold |= wish.attributes.keys() - known
-            wish.attributes = {key: text for key, text in wish.attributes.items() if key in known}
-            if wish.condition and "condition" not in known:
-                untold.add("condition")
-                wish.condition = ""
-            asked = sorted((key, plain_value(key, text)) for key, text in wish.attributes.items())
-            key = (
-                key_of(wish.name),
-                *asked,
-                wish.condition.casefold(),
-                wish.max_micros,
-                wish.measure,
-            )
-            if key in merged:
-                wanted.grid.warn(
-                    f"{quoted(wish.name)} is listed again, so its quantities are added", wish.row
-                )
-                merged[key].quantity += wish.quantity
-            else:
-                merged[key] = replace(wish)
-    if untold := untold - {"item_type"}:  # a wanted list always names it
-        what = " or ".join(sorted(untold))
-        wanted.grid.warn(f"the offers do not tell their {what}, so any will do")
-        wanted.remarks.append(f"The offers do not tell their {what}, so any will do.")
-    return [wish for wish in (merged.values() if has_list else wanted.wishes) if wish.quantity]
-
-
 def product_names(wishes: list[Wish]) -> list[str]:
     uses = Counter(key_of(wish.name) for wish in wishes)
     names = []
     for wish in wishes:
         details = list(wish.attributes.values())
-        if wish.parts > 1:
-            details.append(f"by {1 / wish.parts:g} {wish.measure}".strip())
+        if wish.part:
+            details.append(f"by {wish.part}")
         if uses[key_of(wish.name)] > 1:
             if wish.condition:
                 is_exact = wish.condition == ONLY_USED
@@ -96,18 +63,41 @@ def product_names(wishes: list[Wish]) -> list[str]:
 
 
 def match(layout: Layout, wishes: list[Wish]) -> Matches:
-    """By name, attributes and condition. A maximum price is a matter for each offer."""
+    """By name, attributes and condition. A maximum price and the store are left to each offer."""
     by_name = defaultdict(list)
     for position, wish in enumerate(wishes):
-        by_name[key_of(wish.name)].append(position)
+        for kind in wish.kinds:
+            by_name[key_of(kind.name)].append((position, kind))
+    kinds = [kind for wish in wishes for kind in wish.kinds]
     fitting = {name: by_name.get(key_of(name), []) for name in set(layout.products)}
-    if len(by_name) == len(wishes) and not any(w.attributes or w.condition for w in wishes):
-        only = {name: found[0] if found else -1 for name, found in fitting.items()}
+    if len(by_name) == len(kinds) and not any(k.attributes or k.condition for k in kinds):
+        only = {name: found[0][0] if found else -1 for name, found in fitting.items()}
         positions = np.array(list(map(only.__getitem__, layout.products)), np.int64)
         positions[list(layout.repeats)] = -1
         return Matches(np.flatnonzero(positions >= 0), positions[positions >= 0])
+    fits = _attribute_test(layout, kinds)
+    pairs = dict.fromkeys(
+        (k, position)
+        for k, name in enumerate(layout.products)
+        for position, kind in fitting[name]
+        if fits(k, kind)
+    )
+    return Matches(*np.array(list(pairs), np.int64).reshape(-1, 2).T)
+
+
+def at_allowed_stores(listing: Listing, wishes: list[Wish], matches: Matches) -> Matches:
+    if not any(wish.stores for wish in wishes):
+        return matches
+    pairs = zip(matches.rows.tolist(), matches.wishes.tolist(), strict=True)
+    keep = np.array([wishes[wish].may_come_from(listing.stores[k]) for k, wish in pairs], bool)
+    return Matches(matches.rows[keep], matches.wishes[keep])
+
+
+def _attribute_test(layout: Layout, wishes: list[Wish]) -> Callable[[int, Wish], bool]:
+    """Whether the offer in a row has the attributes and the condition that a wish asks for."""
     asked = {key for wish in wishes for key in wish.attributes}
-    asked |= {"condition"} if any(wish.condition for wish in wishes) else set()
+    if any(wish.condition for wish in wishes):
+        asked.add("condition")
     columns = {key: column for column in layout.notes if (key := attribute_key(column)) in asked}
     layout.column_marks |= dict.fromkeys(columns.values(), Mark("match", "it must fit the list"))
     texts = {
@@ -124,13 +114,7 @@ def match(layout: Layout, wishes: list[Wish]) -> Matches:
                 return False
         return not wish.condition or is_good_enough(k, wish.condition)
 
-    pairs = [
-        (k, position)
-        for k, name in enumerate(layout.products)
-        for position in fitting[name]
-        if fits(k, wishes[position])
-    ]
-    return Matches(*np.array(pairs, np.int64).reshape(-1, 2).T)
+    return fits
 
 
 def _condition_test(
@@ -156,18 +140,18 @@ def _condition_test(
         if not column.texts[k]:
             return True
         try:
-            grade = grade_of(column.texts[k], offered_scale)
+            return will_do(column.texts[k], offered_scale, wanted, lambda: ours or offered_scale())
         except InputError as error:
             raise sheet.error(error.cause, k, column) from None
-        is_too_new = wanted == ONLY_USED and grade == grade_of("new")
-        return grade >= grade_of(wanted, lambda: ours or offered_scale()) and not is_too_new
 
     return is_good_enough
 
 
 def plain_value(key: str, text: str) -> str:
     """One spelling for the several that mean the same."""
-    text = words.folded(key_of(COLOURS.get(text, text) if key == "colour" else text))
+    if key == "colour":  # as in "Trans-Brown (Old Trans-Black)"
+        text = re.sub(r" \((?:Old [^)]*|20[0-9]{2})\)$", "", COLOURS.get(text, text))
+    text = words.folded(key_of(text))
     text = ITEM_TYPES.get(text.replace("_", " "), text) if key == "item_type" else text
     text = _FOILS.get(text, text) if key == "foil" else text.replace("grey", "gray")
     if text in words.YES:

@@ -6,7 +6,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ishop_mip.errors import quoted
+from ishop_mip.errors import quoted, suggestion
+from ishop_mip.formats.table.layout import Listing
+from ishop_mip.formats.table.lists.wishes import WishList
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.source.grid import Grid
 
@@ -41,6 +43,17 @@ def refuse_near_misses(
         elif near:
             cause = f"no offer names the {kind} {quoted(names[k])}"
             raise grid.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", rows[k][1])
+
+
+def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
+    """Those that the list wants its products from."""
+    if any(wish.stores for wish in wanted.wishes):
+        known = {key_of(name): name for listing in listings for name in set(listing.stores)}
+        for wish in wanted.wishes:
+            for store in wish.stores:
+                if key_of(store) not in known:
+                    hint = suggestion(store, known.values()) or "; mend that cell"
+                    raise wanted.grid.error(f"no store is called {quoted(store)}{hint}", wish.row)
 
 
 def _numbers(name: str) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
 from ishop_mip.formats.table.parse.quantities import Quantity, parse_quantity
+from ishop_mip.formats.table.parse.words import OF_THE_PRODUCT
 
 
 def name_variants(layout: Layout) -> None:
@@ -24,7 +25,7 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
     stated: dict[tuple[str, str], Any] = {}
     for layout in layouts:
         name_variants(layout)
-        values = {kind: _values(layout, kind) for kind in ("quantity", "spares", "max_price")}
+        values = {kind: _values(layout, kind) for kind in OF_THE_PRODUCT}
         if layout.is_wide:
             _settle_repeats(layout, values["quantity"])
         for name in dict.fromkeys(layout.products):
@@ -42,7 +43,23 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
                     wish.quantity, wish.measure, wish.is_converted = value
                 else:
                     setattr(wish, kind.replace("price", "micros"), value)
-    return WishList(layouts[0].sheet.grid, list(wishes.values()))
+    wanted = WishList(layouts[0].sheet.grid, list(wishes.values()))
+    if not any("quantity" in layout.shared for layout in layouts):
+        wanted.remarks.append("No quantities are given, so one of each is wanted.")
+    return wanted
+
+
+def add_owned(layouts: list[Layout], wishes: list[Wish]) -> None:
+    """What a column beside the offers says that the buyer has already."""
+    by_name = {key_of(wish.name): wish for wish in reversed(wishes)}
+    for layout in layouts:
+        for k, owned in _values(layout, "owned").items():
+            wish = by_name.get(key_of(layout.products[k]))
+            if wish and wish.owned not in (None, owned):
+                cause = f"two values of what is owned of {wish.name!r}"
+                raise layout.sheet.error(cause, k, layout.shared["owned"])
+            if wish:
+                wish.owned = owned
 
 
 def _values(layout: Layout, kind: str) -> dict[int, Any]:

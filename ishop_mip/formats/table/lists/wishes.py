@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.quantities import Quantity
 from ishop_mip.formats.table.source.grid import Grid
 
 
@@ -17,9 +19,22 @@ class Wish:
     condition: str = ""  # the worst that will do
     max_micros: int | None = None
     spares: int | None = None
+    others: list["Wish"] = field(default_factory=list)  # products that will do as well
+    stores: list[str] = field(default_factory=list)  # if only these may sell it
+    owned: Quantity | None = None  # of the product, however many lines ask for it
+    filled: int = 0  # what is owned for this line alone
     measure: str = ""  # of the quantity, such as kg
     is_converted: bool = False  # to that from a smaller one
+    multiple: Fraction = Fraction(1)  # what is to be bought, over what the line states
     parts: int = 1  # units in what a price is for
+    part: str = ""  # the size of one unit, where goods are counted in equal parts
+
+    @property
+    def kinds(self) -> list["Wish"]:
+        return [self, *self.others]
+
+    def may_come_from(self, store: str) -> bool:
+        return not self.stores or key_of(store) in map(key_of, self.stores)
 
 
 @dataclass

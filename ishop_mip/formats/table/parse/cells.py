@@ -97,13 +97,11 @@ class Numbers:
     def __init__(
         self,
         evidence: Callable[[], Iterable[Cell]],
-        mark: str | None,
         delimiter: str | None,
         assumes: Callable[[str], str | None],
     ) -> None:
         self._evidence = evidence
         self._assumes = assumes
-        self._stated_mark = mark
         self._delimiter = delimiter
         self._fallback: Numbers | None = None
 
@@ -151,8 +149,6 @@ class Numbers:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks of the table's unambiguous numbers."""
-        if self._stated_mark:
-            return {self._stated_mark}
         marks: set[str] = set()
         for cell in set(self._evidence()):
             if isinstance(cell, str):
@@ -174,13 +170,13 @@ class Numbers:
             return next(iter(readings.values()))
         # A bare 1.234 is plain notation, except in the kind of file that decimal commas come in.
         is_plain = either[1] == "." and self._delimiter != ";" and text.endswith(digits)
+        if mark := self._assumes("decimal"):
+            return readings[mark]
         if len(marks := self._marks or ({"."} if is_plain else set())) == 1:
             return readings[min(marks)]
         small, large = sorted(readings.values(), key=Decimal)
-        raise InputError(
-            f"{quoted(text)} could mean {small} or {large}; "
-            "name the decimal mark with --decimal . or --decimal ,"
-        )
+        likeliest = "," if either[1] == "." else "."  # few prices have three decimals
+        raise UndecidedError(f"{quoted(text)} could mean {small} or {large}", "decimal", likeliest)
 
 
 def _digits(text: str) -> str:

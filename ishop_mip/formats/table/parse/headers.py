@@ -19,6 +19,7 @@ _QUALIFIERS = {
     "per": rf"{_PER}([0-9][0-9.,]{{0,8}}+|dozen|hundred|thousand)(?!\s*(?:{MEASURES})\b)"
     rf"(?:\s*(?:{EACH})\b)?",
     "measure": rf"{_PER}((?:[0-9]+\s*)?(?:{MEASURES}|kilo|lit(?:re|er|ro)|met(?:re|er|ro)))\b",
+    "assembly": rf"{_PER}(?:board|pcb|pcba|assembly|assy|build|device|platine|baugruppe|carte)\b",
     "line": rf"{_PER}(?:each )?(?:listing|line(?: item)?|lot|offer|position|angebot|annonce)\b",
     "each": rf"{_PER}(?:each (?=\w))?(?:{EACH})\b|\b(?:each|ea)\b",
     "order": rf"{_PER}(?:order|parcel|bestellung|commande|pedido|ordine|bestelling)\b",
@@ -48,7 +49,7 @@ _ALLOWED = {
     "offer_discount": {"percent", "each", "line"},
     "coupons": {"order"},
     "tax": {"percent"},
-    "quantity": {"count", "each"},
+    "quantity": {"count", "each", "assembly"},
     "stock": {"count", "each"},
 }
 _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
@@ -127,6 +128,11 @@ def parse_header(text: str) -> Header:
     return _as_qualified(header, name)
 
 
+def list_kind_of(header: Header) -> str | None:
+    """The kind that a name has in a shopping list, beyond those that it has in any table."""
+    return words.LIST_KIND_OF.get(" ".join(_WORD.findall(words.folded(header.text[:200]))))
+
+
 def kinds_in(row: Iterable[object]) -> set[str]:
     return {kind for cell in row if (kind := parse_header(str(cell).strip()).whole_kind)}
 
@@ -148,6 +154,8 @@ def _as_qualified(header: Header, name: str) -> Header:
         kind = "shipping_per_unit"
     elif kind == "minimum_order" and "count" in marks:
         kind = "minimum_quantity"
+    elif kind == "quantity" and "assembly" in marks:
+        kind = "wanted"
     elif kind == "quantity" and header.start:
         kind = "price"
     usual_rank = words.PADDED if kind else 0

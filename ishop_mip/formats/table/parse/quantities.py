@@ -40,7 +40,7 @@ def is_measured(cell: Cell) -> bool:
 def is_unit(word: str) -> bool:
     """Whether a quantity may end in it."""
     try:
-        parse_quantity(f"1 {word}", Numbers(list, ".", None, lambda _: None))
+        parse_quantity(f"1 {word}", Numbers(list, None, lambda _: None))
     except InputError:
         return False
     return True

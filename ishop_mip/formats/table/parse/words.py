@@ -94,7 +94,8 @@ _NAMES = {
     "multiple qty, qty multiple, vielfaches, múltiplo, multiplo, veelvoud",
     "pack": "pack size, pack qty, pack quantity, package size, case pack, case size, units per "
     "pack, qty per pack, vpe, verpackungseinheit, packungsgröße, conditionnement, confezione, "
-    "embalagem, verpakking",
+    "embalagem, verpakking, packaging unit, packing unit, packaging qty, package qty, "
+    "package quantity, pack of, gebinde, gebindegröße, colisage",
     "per": "price unit, price basis, preiseinheit",
     "break": "price break, qty break, break qty, break quantity, quantity break, from qty, "
     "qty from, from quantity, staffel, ab menge, staffelmenge, palier, vanaf aantal",
@@ -137,7 +138,8 @@ _NAMES = {
     "ean, upc, gtin, asin, year, released, date, weight, rating, ratings, stars, reviews, "
     "feedback, score, distance, eta, brand, manufacturer, category, type, author, "
     "latitude, longitude, lat, lon, lng, address, city, phone, zip, postcode, refs, designator, "
-    "footprint, purch, cat, artist, rarity, country, spec, section, jahr, datum, gewicht, "
+    "footprint, purch, cat, artist, rarity, tradelist, cmc, country, spec, section, "
+    "jahr, datum, gewicht, "
     "bewertung, marke, "
     "kategorie, année, poids, marque, catégorie, año, fecha, peso, marca, "
     "categoría, ano, data, avaliação, anno, valutazione, jaar, beoordeling, merk",
@@ -146,11 +148,24 @@ _NAMES = {
 _WEAK = {
     "product": "name, title, description, bezeichnung, beschreibung, titel, désignation, nom, "
     "titre, libellé, nombre, descripción, título, nome, descrição, descrizione, titolo, naam, "
-    "omschrijving, ingredient, component, material, model, mpn, manf, sku",
+    "omschrijving, ingredient, component, komponente, bauteil, composant, componente, "
+    "material, model, mpn, manf, sku",
     "price": "cost, each, kosten, coût, costo, coste, custo, valor, tarif",
     "store": "company, firma, empresa, source, site",
 }
-KINDS = (*_NAMES, "store_prices", "availability", "date", "match", "ignore")
+# Only where a table says what is wanted do these names tell a kind.
+_OF_A_LIST = {
+    "or": "or, alternative, alternatives, alternate, alternates, substitute, substitutes, oder, "
+    "alternativen, ersatz, ou, alternativa, alternativas, oppure, alternatief",
+    "buy_from": "buy from, only from, buy at, only at, kaufen bei, nur bei, acheter chez, "
+    "comprar en, comprar em, comprare da, kopen bij",
+    "owned": "owned, own, have, already have, already owned, qty owned, owned qty, quantity owned, "
+    "qty filled, vorhanden, im besitz, possédé, tengo, tenho, posseduti, in bezit",
+}
+LIST_KIND_OF = {name: kind for kind, names in _OF_A_LIST.items() for name in phrases(names)}
+KINDS = (*_NAMES, *_OF_A_LIST, "store_prices", "sale_price", "second_name", "availability")
+KINDS += ("date", "match", "ignore")
+OF_THE_PRODUCT = ("quantity", "spares", "max_price")
 STORE_TERMS = (
     *("shipping", "free_shipping_from", "free_shipping", "minimum_order"),
     *("discount", "coupons", "tax", "currency", "rate", "delivery_days"),
@@ -159,7 +174,7 @@ TERMS = (*STORE_TERMS, "shipping_per_unit")
 FEES = ("shipping", "lot_fee", "shipping_per_unit")
 OFFER_KINDS = (
     *("store", "price", "stock", "url", "expires", "minimum_quantity", "multiple", "pack", "per"),
-    *("break", "breaks", "lot_fee", "offer_discount", "availability", *TERMS),
+    *("break", "breaks", "lot_fee", "offer_discount", "availability", "sale_price", *TERMS),
 )
 ATTRIBUTES = ("colour", "size", "language", "set", "foil", "item_type")
 _MEANINGS = {
@@ -183,6 +198,13 @@ _MEANINGS = {
     "shipping_per_unit": "for each unit",
     "offer_discount": "off that offer's price",
     "discount": "off the store's whole bill",
+    "wanted": "how many you want",
+    "owned": "how many you have already",
+    "minimum_quantity": "the fewest that are sold",
+    "or": "other products that will do",
+    "buy_from": "only these stores may sell it",
+    "sale_price": "it holds in place of the store's price",
+    "second_name": "it names a product that has no other name",
 }
 OWN_NAME, SYNONYM, PADDED, NUMBERED, WEAK = range(1, 6)  # how surely a name tells a kind
 
@@ -232,13 +254,22 @@ LINKS = phrases(
     "mit, ohne, inkl, vers, avec, sans, par, a, con, sin, por, para, com, sem, senza, naar, met"
 )
 
+# In a header, these speak of a count.
+CONTAINERS = phrases(
+    "pack, packs, package, packaging, packing, packet, pkg, box, case, carton, crate, bag, reel, "
+    "roll, tube, tray, sleeve, pallet, multiple, multiples, packung, karton, rolle, boîte, "
+    "colis, caja, paquete, caixa, pacote, scatola, doos"
+)
+HAVING = phrases("own, owned, have, had, got, already, home, shelf, hand, vorhanden, tengo, tenho")
+
 NOTHING = phrases("-, --, ---, –, —, n/a, #n/a, na, n.a., none, null, nan, k.a., n.d., n.v.t.")
 NOTHING |= {""}
 DASHES = phrases("-, --, ---, –, —")
 SOLD_OUT = phrases(
     "out of stock, outofstock, out_of_stock, oos, sold out, soldout, unavailable, not available, "
     "not in stock, nonstk, no stock, no offer, no bid, no quote, not sold, not stocked, "
-    "discontinued, "
+    "discontinued, excluded, declined, withdrawn, not offered, not quoted, not bid, not included, "
+    "not carried, no price, kein angebot, pas d'offre, sin oferta, "
     "ausverkauft, nicht verfügbar, nicht lieferbar, nicht auf lager, vergriffen, épuisé, rupture, "
     "rupture de stock, en rupture, indisponible, non disponible, agotado, sin stock, "
     "no disponible, esgotado, indisponível, sem estoque, esaurito, non disponibile, uitverkocht, "

@@ -1,0 +1,36 @@
+"""BrickLink's numbers for colours."""
+
+_NAMES = (
+    "1 White, 2 Tan, 3 Yellow, 4 Orange, 5 Red, 6 Green, 7 Blue, 8 Brown, 9 Light Gray, "
+    "10 Dark Gray, 11 Black, 12 Trans-Clear, 13 Trans-Brown, 14 Trans-Dark Blue, "
+    "15 Trans-Light Blue, 16 Trans-Neon Green, 17 Trans-Red, 18 Trans-Neon Orange, "
+    "19 Trans-Yellow, 20 Trans-Green, 21 Chrome Gold, 22 Chrome Silver, 23 Pink, 24 Purple, "
+    "25 Salmon, 26 Light Salmon, 27 Rust, 28 Nougat, 29 Earth Orange, 31 Medium Orange, "
+    "32 Light Orange, 33 Light Yellow, 34 Lime, 35 Light Lime, 36 Bright Green, 37 Medium Green, "
+    "38 Light Green, 39 Dark Turquoise, 40 Light Turquoise, 41 Aqua, 42 Medium Blue, 43 Violet, "
+    "44 Light Violet, 46 Glow In Dark Opaque, 47 Dark Pink, 48 Sand Green, 49 Very Light Gray, "
+    "50 Trans-Dark Pink, 51 Trans-Purple, 52 Chrome Blue, 54 Sand Purple, 55 Sand Blue, "
+    "56 Light Pink, 57 Chrome Antique Brass, 58 Sand Red, 59 Dark Red, 60 Milky White, "
+    "61 Pearl Light Gold, 62 Light Blue, 63 Dark Blue, 64 Chrome Green, 65 Metallic Gold, "
+    "66 Pearl Light Gray, 67 Metallic Silver, 68 Dark Orange, 69 Dark Tan, 70 Metallic Green, "
+    "71 Magenta, 72 Maersk Blue, 73 Medium Violet, 74 Trans-Medium Blue, 76 Medium Lime, "
+    "77 Pearl Dark Gray, 78 Pearl Sand Blue, 80 Dark Green, 81 Flat Dark Gold, 82 Chrome Pink, "
+    "83 Pearl White, 84 Copper, 85 Dark Bluish Gray, 86 Light Bluish Gray, 87 Sky Blue, "
+    "88 Reddish Brown, 89 Dark Purple, 90 Light Nougat, 91 Light Brown, 93 Light Purple, "
+    "94 Medium Dark Pink, 95 Flat Silver, 96 Very Light Orange, 98 Trans-Orange, "
+    "99 Very Light Bluish Gray, 100 Glitter Trans-Dark Pink, 101 Glitter Trans-Clear, "
+    "102 Glitter Trans-Purple, 103 Bright Light Yellow, 104 Bright Pink, 105 Bright Light Blue, "
+    "106 Fabuland Brown, 107 Trans-Pink, 108 Trans-Bright Green, 110 Bright Light Orange, "
+    "111 Speckle Black-Silver, 113 Trans-Aqua, 114 Trans-Light Purple, 115 Pearl Gold, "
+    "116 Speckle Black-Copper, 117 Speckle DBGray-Silver, 118 Glow In Dark Trans, "
+    "119 Pearl Very Light Gray, 120 Dark Brown, 121 Trans-Neon Yellow, 122 Chrome Black, "
+    "150 Medium Nougat, 151 Speckle Black-Gold, 152 Light Aqua, 153 Dark Azure, 154 Lavender, "
+    "155 Olive Green, 156 Medium Azure, 157 Medium Lavender, 158 Yellowish Green, "
+    "159 Glow In Dark White, 160 Fabuland Orange, 161 Dark Yellow, 162 Glitter Trans-Light Blue, "
+    "163 Glitter Trans-Neon Green, 164 Trans-Light Orange, 165 Neon Orange, 166 Neon Green, "
+    "167 Reddish Orange, 220 Coral, 221 Trans-Light Green, 222 Glitter Trans-Orange, "
+    "225 Dark Nougat, 226 Trans-Light Bright Green, 236 Neon Yellow, 251 Trans-Black"
+)
+COLOURS = dict(entry.split(" ", 1) for entry in _NAMES.split(", "))
+# In 2023 this colour was renamed, and its name went to a new one.
+FORMER_NAMES = {"13": "Trans-Black"}

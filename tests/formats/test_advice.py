@@ -1,0 +1,168 @@
+"""The answers that we suggest work, and no column that changes the purchase goes unremarked."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from ishop_mip import InputError, read, solve
+from ishop_mip.formats import examine
+from ishop_mip.formats.doubts import DoubtError
+from tests.formats.test_settling import following
+from tests.support import ishop, slow
+from tests.table_writer import random_market, word
+
+NO_FLAGS = {"columns": {}, "rows": {}, "assume": {}}
+HEADERS = ["Qty A", "Qty B", "Total", "Stock", "Price", "Store", "Name", "Pack size", "Unit", ""]
+HEADERS += ["Shipping", "Sale price", "Best", "Alba price", "Alba qty", "Date", "Amount", "MOQ"]
+STRAY_CELLS = [[1, 2, 6, 12], [0.5, 2.25, 7.1], ["kg", "box"], ["", 3]]
+
+
+def as_csv(rows):
+    csv.writer(text := io.StringIO()).writerows(rows)
+    return text.getvalue()
+
+
+def table_of(market, is_wide, quantities=None):
+    if is_wide:
+        rows = [["Item", *market.shipping]]
+        rows += [
+            [product, *(market.prices.get((product, store), "") for store in market.shipping)]
+            for product in market.quantities
+        ]
+    else:
+        rows = [["Item", "Store", "Price"]]
+        rows += [[*pair, price] for pair, price in market.prices.items()]
+    if quantities:
+        rows = [[*row, quantities.get(row[0], "Needed")] for row in rows]
+    return rows
+
+
+def spoilt(rng, rows):
+    """With stray columns, other headers and odd cells."""
+    for _ in range(rng.integers(1, 4)):
+        cells = rng.choice(STRAY_CELLS[rng.integers(len(STRAY_CELLS))], len(rows))
+        at = rng.integers(len(rows[0]) + 1)
+        rows = [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, cells, strict=True)]
+        rows[0][at] = rng.choice([*HEADERS, word(rng)])
+    for _ in range(rng.integers(3)):
+        odd = rng.choice(["", "0", "-", "ask", "1,234", "Total", "500 g", word(rng)])
+        rows[rng.integers(len(rows))][rng.integers(len(rows[0]))] = odd
+    return rows
+
+
+@pytest.mark.parametrize("first", [0, *slow(range(100, 700, 100))])
+def test_a_printed_command_is_never_refused(file, first):
+    printed = 0
+    for seed in range(first, first + 100):
+        rng = np.random.default_rng(seed)
+        path = file(as_csv(spoilt(rng, table_of(random_market(rng, False), seed % 2))))
+        reading = examine(path, "table", (None, None), NO_FLAGS, None, None, None, None, None)
+        if reading.doubts and reading.is_tried:
+            printed += 1
+            flags = following(doubt.choices[0] for doubt in reading.doubts)
+            assert read(path, "table", **flags).products, seed
+    assert printed > 50
+
+
+def with_unknown_column(rng, kind, is_wide):
+    """A table with a column of this kind under a made-up header, and the total that it means."""
+    market = random_market(rng, False)
+    by_product = {product: int(rng.integers(1, 9)) for product in market.quantities}
+    needed = {product: 10 + count for product, count in market.quantities.items()}
+    rows = table_of(market, is_wide, needed if kind == "owned" else None)
+    packs = {}
+    for row in rows[1:]:
+        key = row[0] if is_wide else tuple(row[:2])
+        packs[key] = int(rng.choice([1, 4, 10, 50, 1000]))
+        row.append(packs[key] if kind == "pack" else by_product[row[0]])
+    rows[0].append(word(rng))
+    costs = {product: [] for product in needed}
+    for (product, store), price in market.prices.items():
+        units = {
+            "quantity": by_product[product],
+            "owned": needed[product] - by_product[product],
+            "pack": packs.get(product) or packs.get((product, store)),
+        }
+        costs[product].append(price * units[kind])
+    return as_csv(rows), sum(map(min, costs.values()))
+
+
+@pytest.mark.parametrize("first", [0, *slow(range(60, 420, 60))])
+@pytest.mark.parametrize("is_wide", [False, True])
+@pytest.mark.parametrize("kind", ["quantity", "pack", "owned"])
+def test_a_count_under_an_unknown_header_is_used_or_doubted(file, kind, is_wide, first):
+    for seed in range(first, first + 60):
+        text, total = with_unknown_column(np.random.default_rng(seed), kind, is_wide)
+        try:
+            instance = read(file(text))
+        except DoubtError:
+            continue
+        assert solve(instance).total == pytest.approx(total), seed
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("Item,Store,Price,Xo,Zu\na,x,1.50,4,6.00\na,y,1.25,4,5.00\nb,x,2.10,3,6.30", 11.3),
+        ("Teil,Menge je Platine,Händler,Preis\nR1,4,x,0.10\nU1,2,x,1.80", 4),
+        ("Item,Alba,Alba sale,Brio\na,4.00,2.50,3.00\nb,5.00,,5.50", 7.5),
+        ("Part,Value,Shop,Price\nR,1k,x,0.10\nR,10k,x,0.20", 0.3),
+        ("Item,Qty,Owned,Alba,Brio\na,5,2,1.50,1.60\nb,1,1,3.10,3.20", 4.5),
+        ("Item,Store,Price,Reviews,Year\na,x,5,12,1999\nb,x,6,40,2004", 11),
+    ],
+)
+def test_what_the_table_makes_plain_is_not_asked(file, text, total):
+    assert solve(read(file(text))).total == pytest.approx(total)
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("Item,Store,Price,Per reel\na,x,0.10,100\na,y,0.12,1\nb,x,0.5,10", 0.6),
+        ("Item,Need,Xo,Store,Price,Total\na,1,4,x,1.50,6.00\nb,1,3,x,2.10,6.30", 12.3),
+        ("Item,Store,Price\na,x,on request\na,y,5", 5),
+        ("Item,Alba price,Alba member price,Brio price\na,4.00,2.50,3.00\nb,5.00,4.10,5.50", 8),
+        ("Part,Text,Shop,Price\nP1,Pump,x,89\n,Clips,y,3\nP2,Meter,x,41", 133),
+        ("Part,Spec,Xo,Shop,Price\nR,a,1k,x,0.10\nR,a,10k,x,0.20", 0.3),
+        ("Item,Need,On hand,Shop,Price\na,5,2,x,1\na,5,2,y,2\nb,3,1,x,1\nb,3,1,y,2", 5),
+    ],
+)
+def test_the_first_answers_give_the_likely_total(file, text, total):
+    with pytest.raises(DoubtError) as error:
+        read(path := file(text))
+    flags = following(doubt.choices[0] for doubt in error.value.doubts)
+    assert solve(read(path, **flags)).total == pytest.approx(total)
+
+
+def test_a_product_may_take_two_columns(file):
+    path = file("Xo,Zu,Shop,Price\nR,1k,x,1\nR,10k,x,2\n,Fuse,x,3")
+    assert read(path, columns={"product": ["Xo", "Zu"]}).product_names == ["R 1k", "R 10k", "Fuse"]
+    fallback = {"product": "Xo", "second-name": "Zu"}
+    assert read(path, columns=fallback).product_names == ["R", "Fuse"]
+
+
+def test_a_fault_names_its_cell_and_only_the_flags_that_get_past_it(file):
+    with pytest.raises(InputError) as error:
+        read(path := file("Item,Store,Price\na,x,5..2\nb,x,3"))
+    assert "mend that cell, or say --row" in error.value.cause
+    assert "--column" not in error.value.cause
+    assert read(path, rows={"ignore": "#2"}).product_names == ["b"]
+
+
+def test_no_command_is_printed_where_none_works(file):
+    refusal = ishop("solve", file("Item,Store,Price,Xo\na,x,1,6\nb,x,5..2,4"))
+    assert ("after that" in refusal.stderr, "likeliest" in refusal.stderr) == (True, False)
+
+
+def test_what_was_left_unused_stands_beside_the_total(file):
+    lines = ishop("solve", file("Item,Store,Price,Brand\na,x,5,Acme")).stdout.splitlines()
+    (total,) = [k for k, line in enumerate(lines) if line.startswith("Total")]
+    assert lines[total + 1].startswith("Not used: column 'Brand'. No quantities are given")
+
+
+def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
+    shown = ishop("solve", file("Item,Need,Store,Price\na,3,x,0.123456\nb,1,x,1.005")).stdout
+    assert "Total 1.38 from" in shown
+    assert ["3", "0.123456", "0.37"] in [line.split()[-3:] for line in shown.splitlines()]

@@ -1,0 +1,107 @@
+"""Number formats, merged cells, and the workbooks of other programs."""
+
+import io
+import zipfile
+
+import pytest
+
+from ishop_mip import InputError, read, solve
+from ishop_mip.formats.table.source.number_format import Shown, shown_by
+from tests.formats.test_tables import as_workbook
+from tests.support import FIXTURES
+
+WORKBOOKS = FIXTURES / "workbooks"  # saved by LibreOffice
+
+
+@pytest.mark.parametrize(
+    ("code", "shown"),
+    [
+        ("$#,###.00", Shown("$", 2)),
+        ("#.##", Shown("", 2)),
+        ("General", Shown()),
+        ("#,##0,", Shown()),
+        ("0.00E+00", Shown()),
+        ("# ?/?", Shown()),
+        (r"_-* #,##0.00\ _€_-;\-* #,##0.00\ _€_-", Shown("", 2)),
+        ("*€0.0", Shown("", 1)),
+        ('"a;b"0.0', Shown("", 1)),
+        ("[Red]0.00 €", Shown("€", 2)),
+        ("[<10]0.0000;0.00", Shown("", 4)),
+        ("[<1]0.0000;0.00", Shown("", 2)),
+        ("[$RM-4409]#,##0.00", Shown("MYR", 2)),
+        (r"[$S/.-280A]\ #,##0.00", Shown("PEN", 2)),
+        ('"S/ "#,##0.00', Shown("S/", 2)),
+        ("[$¥-411]#,##0", Shown("JPY", 0)),
+        ("[$¥-804]#,##0.00", Shown("CNY", 2)),
+        ("[$R-1C09] 0.00", Shown("ZAR", 2)),
+        ("[$$-en-AU]0.00", Shown("AUD", 2)),
+        ("[$-409]0.00", Shown("", 2)),
+        ("0.0%", Shown("", 1, is_percent=True)),
+        ('0"%"', Shown("", 0, suffix="%")),
+        ('0.00" €/kg"', Shown("€", 2, suffix=" /kg")),
+    ],
+)
+def test_a_number_format_is_taken_apart(code, shown):
+    assert shown_by(code, 5) == shown
+
+
+def in_formats(*codes):
+    def format_prices(workbook):
+        for row, code in enumerate(codes, 2):
+            workbook.active[f"C{row}"].number_format = code
+
+    rows = [("Item", "Store", "Price"), ("a", "x", 100), ("a", "y", 10)]
+    return as_workbook({"offers": rows}, format_prices)
+
+
+@pytest.mark.parametrize(
+    ("codes", "own", "other"),
+    [(("[$¥-411]0", "[$¥-804]0"), "JPY", "CNY"), (("[$$-1009]0", "[$$-409]0"), "CAD", "USD")],
+)
+def test_one_sign_in_two_locales_is_two_currencies(file, codes, own, other):
+    with pytest.raises(InputError, match="mixed currencies"):
+        read(path := file(in_formats(*codes)))
+    assert solve(read(path, currency=own, rates={other: 20})).total == 100
+
+
+def test_the_default_dollar_alone_is_any_dollar(file):
+    assert solve(read(file(in_formats("[$$-409]0", "[$$-409]0")), currency="CAD")).total == 10
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_other_workbooks_are_read_as_they_look(kind):
+    instance = read(WORKBOOKS / f"looks.{kind}", currency="EUR", rates={"MYR": 0.2})
+    offers = instance.to_dict()["offers"]
+    assert [(offer["product"], offer["store"], offer["price"]) for offer in offers] == [
+        ("Tea", "Alba", 12.5),
+        ("Tea", "Brio", 20),
+        ("Mug", "Brio", 15),
+        ("Mug", "Alba", 4.5),
+    ]
+    terms = [(store.currency, store.tax, store.shipping) for store in instance.stores]
+    assert terms == [(None, 10, 0), ("MYR", 0, 0)]
+    assert offers[0]["expires"].startswith("2999-02-01")
+    assert offers[3]["url"] == "https://example.com/mug"
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_an_error_in_other_workbooks_is_no_blank(kind):
+    with pytest.raises(InputError, match="row 2, column 'Alba': '#DIV/0!' is not a number"):
+        read(WORKBOOKS / f"error.{kind}")
+
+
+def test_a_cell_that_is_repeated_without_end_is_refused(file):
+    source = zipfile.ZipFile(WORKBOOKS / "error.ods")
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            repeated = b'<table:table-row table:number-rows-repeated="99999999" '
+            archive.writestr(name, source.read(name).replace(b"<table:table-row ", repeated, 1))
+    with pytest.raises(InputError, match="cells"):
+        read(file(buffer.getvalue()))
+
+
+@pytest.mark.parametrize(("meaning", "total"), [("kit", 500), ("each", 590)])
+def test_a_merged_price_is_for_a_kit_or_for_each(file, meaning, total):
+    rows = [("Item", "Alba", "Brio"), ("Camera", 500, 310), ("Lens", "", 280)]
+    path = file(as_workbook({"offers": rows}, lambda book: book.active.merge_cells("B2:B3")))
+    assert solve(read(path, assume={"merged": meaning})).total == total
