@@ -35,4 +35,5 @@ def cheapest_by_tree(translation, above=math.inf, *, threads=1, memory=10**9, no
 def barely_above(translation, total):
     """The least total that a plan at this one must still be found under."""
     costing = translation.costing
-    return total + costing.sign * max(costing.grain * costing.scale, 2e-4)
+    rounding = 4 * math.ulp(total)  # a real plan's value is exact, and this one is a float
+    return total + costing.sign * (max(costing.grain * costing.scale, 2e-4) + rounding)
