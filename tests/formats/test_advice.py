@@ -122,6 +122,9 @@ def test_what_the_table_makes_plain_is_not_asked(file, text, total):
     [
         ("Item,Store,Price,Per reel\na,x,0.10,100\na,y,0.12,1\nb,x,0.5,10", 0.6),
         ("Item,Need,Xo,Store,Price,Total\na,1,4,x,1.50,6.00\nb,1,3,x,2.10,6.30", 12.3),
+        ("Day,Item,Price\n2026-01-01,a,1\n2026-01-02,a,2\n2026-01-01,b,3\n2026-01-02,b,4", 6),
+        ("Shop,Product description,SKU,Price\nx,Near,A,1\nx,Near,B,5\ny,Far,A,2\ny,Far,B,4", 5),
+        ("Shop,Name,Quantity,Price\nx,Cola,250ml,25\nx,Cola,1.75L,140", 165),
         ("Item,Store,Price\na,x,on request\na,y,5", 5),
         ("Item,Alba price,Alba member price,Brio price\na,4.00,2.50,3.00\nb,5.00,4.10,5.50", 8),
         ("Part,Text,Shop,Price\nP1,Pump,x,89\n,Clips,y,3\nP2,Meter,x,41", 133),

@@ -10,8 +10,10 @@ from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.names import claim
+from ishop_mip.formats.table.infer.other_columns import holds_dates
 from ishop_mip.formats.table.infer.profile import number_in
 from ishop_mip.formats.table.infer.survey import Survey
+from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, rough_number
 from ishop_mip.formats.table.parse.words import OFFER_KINDS
 from ishop_mip.formats.table.sheet import SAMPLE, Column
@@ -60,7 +62,7 @@ def missing_names(survey: Survey) -> Iterator[Finding]:
     """Prices agree more within one product than within one store, which tells the two apart."""
     product = survey.column("product")
     store = survey.column("store")
-    free = [c for c in survey.columns("note") if not c.is_stated and survey.profile(c).is_text]
+    free = [c for c in survey.columns("note") if _may_hold_names(survey, c)]
     unknown = [column for column in free if column.kind is None]
     free.sort(key=lambda c: (c.header.kind != "product", bool(c.kind), _spread(survey, c)))
     if not product:
@@ -82,6 +84,29 @@ def missing_names(survey: Survey) -> Iterator[Finding]:
             yield Finding(others[0], "store", SURE, "each product has several of its values")
         else:
             yield from _missing(survey, "store", others or rest)
+
+
+def _may_hold_names(survey: Survey, column: Column) -> bool:
+    profile = survey.profile(column)
+    are_sizes = 2 * profile.measures > profile.texts
+    if column.is_stated or not profile.is_text or are_sizes or holds_dates(column):
+        return False
+    said = {words.folded(text) for text in column.texts[:SAMPLE]}
+    return not said <= words.YES | words.NO | words.NOTHING
+
+
+def descriptions_of_stores(survey: Survey) -> Iterator[Finding]:
+    """What is the same in all of a store's rows names no product, if another column does."""
+    product = survey.column("product")
+    rivals = [c for c in survey.sheet.claims("product") if c is not product and not c.is_empty]
+    if not (product and rivals and survey.column("store")) or product.is_stated:
+        return
+    if not survey.is_constant_for(survey.stores, product):
+        return
+    if not survey.is_constant_for(survey.stores, rivals[0]):
+        cause = f"{product.label!r} is the same in all of a store's rows, and {IT} is not"
+        yield doubt(rivals[0], cause, "product", survey.sheet.rival(product, "product"))
+        yield Finding(product, "note", SURE)
 
 
 def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Finding]:
@@ -129,6 +154,8 @@ def bare_quantity(survey: Survey) -> Iterator[Finding]:
         is_sure = max(map(len, ladders)) > 2 or len(ladders) > 2
         cause = f"{IT} could be the quantity from which a price holds"
         yield Finding(column, "break", SURE) if is_sure else doubt(column, cause, "break", "stock")
+    elif survey.profile(column).measures and not is_wanted and not survey.column("stock"):
+        yield doubt(column, f"{IT} may hold the sizes of packs", "match", "pack", "note")
     elif survey.column("stock") and survey.column("wanted"):
         yield doubt(column, f"cannot tell what {IT} counts", "ignore", "pack", "multiple")
     elif survey.column("stock"):

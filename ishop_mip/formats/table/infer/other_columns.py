@@ -56,7 +56,7 @@ def _follows(survey: Survey, keys: list[str], column: Column) -> bool:
     return set(_distinct(survey, keys, column)) == {1} and (repeats > 1 or is_stated_once)
 
 
-def _holds_dates(column: Column) -> bool:
+def holds_dates(column: Column) -> bool:
     text = next(filter(None, column.texts), "")
     return bool(_DATE.fullmatch(text) or LOCAL_DATE.fullmatch(text))
 
@@ -74,7 +74,7 @@ def histories(survey: Survey) -> Iterator[Finding]:
     """Last year's price is no offer."""
     if not survey.column("date"):
         for column in undecided(survey):
-            if _holds_dates(column):
+            if holds_dates(column):
                 pairs = list(map("\n".join, zip(survey.products, survey.stores, strict=True)))
                 if max(_distinct(survey, pairs, column), default=0) > 1:
                     cause = f"a store has one product under several dates in {IT}"
@@ -96,7 +96,7 @@ def variants(survey: Survey) -> Iterator[Finding]:
 def pricing_names(survey: Survey) -> Iterator[Finding]:
     for column in undecided(survey):
         kind = str(column.header.kind)
-        is_text = _holds_dates(column) or (kind == "price" and survey.profile(column).is_text)
+        is_text = holds_dates(column) or (kind == "price" and survey.profile(column).is_text)
         if kind in _PRICING and not is_text and not _is_worked_out(survey, column):
             roles = ("note", kind) if survey.column(kind) else (kind, "note")
             yield _may_bear(column, "its name suggests so", *roles)

@@ -12,6 +12,7 @@ from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.infer.wide_columns import lone_columns
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.sheet import SAMPLE, Column
+from ishop_mip.safe_text import is_web_address
 
 _VARIANTS = words.phrases("value, variant, variante, wert, valeur, valore, waarde, ausführung")
 
@@ -62,7 +63,7 @@ def _tells_apart(survey: Survey, column: Column) -> bool:
     stores_of_name = defaultdict(set)
     stores_of_value = defaultdict(set)
     for k in survey.items[: 10 * SAMPLE]:
-        if value := column.texts[k].casefold():
+        if (value := column.texts[k].casefold()) and not is_web_address(value):
             name = survey.products[k]
             values[name, survey.stores[k]].add(value)
             stores_of_name[name].add(survey.stores[k])

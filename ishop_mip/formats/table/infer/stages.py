@@ -33,7 +33,7 @@ LONG: Stages = [
     [names.stated_columns, long_columns.named, names.owned_columns],
     [sale_prices.sale_prices],
     [long_columns.missing_price],
-    [long_columns.missing_names],
+    [long_columns.missing_names, long_columns.descriptions_of_stores],
     [names.stated_rows, long_rows.named, long_rows.incomplete],
     [long_rows.contradicted_blanks],
     [long_rows.unnamed_sums, long_rows.sums_of_other_sheets],

@@ -28,7 +28,7 @@ _BY_MARK = {
     )
     for mark, group in (".,", ",.")
 }
-_COUNT_WORD = re.compile(rf"(?i)(?<=[0-9]) ?(?:x|×|stück|{words.EACH})\.?$|^[x×] ?(?=[0-9])")
+_COUNT_WORD = re.compile(rf"(?i)(?<=[0-9]) ?(?:x|×|stück|sets?|{words.EACH})\.?$|^[x×] ?(?=[0-9])")
 _TYPEWRITER = str.maketrans("‘’“”–—", "''\"\"--")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
