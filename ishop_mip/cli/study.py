@@ -74,9 +74,6 @@ def show_summary(done: "Study", out: Path) -> None:
     for row in summary.shown()[1:]:
         table.add_row(*map(text, row))
     console.output.print(table, text(summary.footnote))
-    for method, count, error in tables.failures(done).rows:
-        verb = "are" if error.startswith("impossible") else "failed:"
-        console.say(f"{count} runs of {method} {verb} {error}", "warning: ", "yellow")
     console.say(f"Wrote {out / 'runs.csv'} and {out / 'report.html'}")
 
 

@@ -223,7 +223,7 @@ class _Test(NamedTuple):
 
     @property
     def mark(self) -> str:
-        return significance.mark(self.comparison.lead, self.adjusted_p)
+        return significance.mark(self.comparison.lead, self.adjusted_p) if self.instances else ""
 
 
 def _tests(

@@ -237,3 +237,14 @@ def test_a_study_of_a_variant_measures_its_objective(tmp_path, sense):
     (tmp_path / "totals.csv").write_text(f"instance,method,total\nv,A,{worse}\nv,B,{best - sign}\n")
     theirs = measure_gaps(tmp_path / "totals.csv", [variant], tmp_path / "gaps", workers=1)
     assert [run.status == "impossible" for run in theirs.runs] == [False, True]
+
+
+def broken(instance, rng, time_limit):
+    raise KeyError("typo")
+
+
+def test_a_heuristic_that_fails_is_reported_and_not_tested(tmp_path):
+    instance = generate.paper_like(5, 8, seed=1)
+    with pytest.warns(InputWarning, match="2 runs of mine failed: KeyError"):
+        study = run_study([instance], {"greedy": "greedy", "mine": broken}, 2, tmp_path, workers=1)
+    assert tables.by_class(study).rows[0][-3:] == (None, None, "")

@@ -18,7 +18,7 @@ from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
 from ishop_mip.study.references.finder import ReferenceFinder
 from ishop_mip.study.references.stored import Reference
-from ishop_mip.study.runs.report import write_report, write_runs
+from ishop_mip.study.runs.report import warn_of_failures, write_report, write_runs
 from ishop_mip.study.runs.totals import Reading, read_best_known, read_totals
 from ishop_mip.study.sources import Origin, Source, gather
 
@@ -99,6 +99,7 @@ def measure_gaps(
         folder.write_runs(runs)
         write_runs(study := Study.open(out), folder.path)
         write_report(study, folder.path)
+        warn_of_failures(study)
     return study
 
 

@@ -76,6 +76,12 @@ def write_report(study: Study, folder: Path) -> None:
     files.write_text(folder / "report.html", html.wrap("ishop study", body))
 
 
+def warn_of_failures(study: Study) -> None:
+    for method, count, error in tables.failures(study).rows:
+        verb = "are" if error.startswith("impossible") else "failed:"
+        warnings.warn(f"{count} runs of {method} {verb} {error}", InputWarning, stacklevel=3)
+
+
 def _facts(study: Study) -> list[str]:
     settings = study.manifest.settings
     machine = study.manifest.machine

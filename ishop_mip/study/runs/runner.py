@@ -15,7 +15,7 @@ from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import Folder, Manifest, RunRecord, Settings, describe_machine
 from ishop_mip.study.references.finder import ReferenceFinder
 from ishop_mip.study.runs.configurations import Configuration, Method, Methods, configurations
-from ishop_mip.study.runs.report import write_report, write_runs
+from ishop_mip.study.runs.report import warn_of_failures, write_report, write_runs
 from ishop_mip.study.runs.resuming import extended, set_edited_aside
 from ishop_mip.study.runs.totals import read_best_known
 from ishop_mip.study.sources import Origin, Source, gather
@@ -122,6 +122,7 @@ def run_study(
         finally:
             write_runs(study := Study.open(out), folder.path)
         write_report(study, folder.path)
+        warn_of_failures(study)
     return study
 
 
