@@ -35,6 +35,14 @@ def test_the_lists_choices_are_honoured(file, text, total):
     assert solved(file, BOOKS, text).total == total
 
 
+def test_the_column_that_the_user_names_is_the_quantity(file):
+    text = "product,needed,Xo\nSalt III,2,2\nSalt,1,1\nSalt III,1,3"
+    flags = {"quantity": "Xo", "ignore": "needed"}
+    assert solved(file, BOOKS, text, columns=flags).total == 34
+    with pytest.raises(InputError, match="'needed' could change how many"):
+        solved(file, BOOKS, text, columns={"quantity": "Xo"})
+
+
 def test_a_substitute_says_what_it_is(file):
     (bought,) = solved(file, BOOKS, "product,or\nSalt,Salt II").purchases
     assert (bought.product, bought.note, bought.source) == (

@@ -1,21 +1,21 @@
 """The shopping list as a table, and the choice between that and plain lines."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ishop_mip.errors import InputError
 from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.counts import holds_counts, in_order_of_words, may_count
+from ishop_mip.formats.table.infer.counts import holds_counts
 from ishop_mip.formats.table.infer.header_row import stated_kinds
 from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
+from ishop_mip.formats.table.lists.choices import add_choices, doubt_unused
 from ishop_mip.formats.table.lists.conditions import require_known
 from ishop_mip.formats.table.lists.list_text import read_lines
 from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
-from ishop_mip.formats.table.lists.spellings import as_offered, names_in
+from ishop_mip.formats.table.lists.spellings import as_offered
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
@@ -37,7 +37,6 @@ _HEEDED = (
     *("minimum_condition", "condition", *words.ATTRIBUTES),
 )
 _NEVER_NAMES = ("quantity", "wanted", "ignore", "owned", "or", "buy_from")
-_ANY = words.phrases("any, *, egal, beliebig, tous, cualquiera, qualquer, qualsiasi, alle")
 
 
 def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]) -> WishList:
@@ -122,16 +121,7 @@ def _read_table(
     product = _product_column(sheet, offered)
     found = WishList(sheet.grid, [])
     sheet.keep(_without_totals(product.texts, offered, found))
-    counts = [
-        c
-        for c in sheet.claims("wanted") + sheet.claims("quantity")
-        if c.is_stated or holds_counts(c)
-    ]
-    quantity = (
-        next(iter(counts), None)
-        if len(counts) < 2
-        else sheet.best("wanted") or sheet.best("quantity")
-    )
+    quantity = _quantity_column(sheet)
     attributes = _attributes(
         [c for c in sheet.filled_columns() if c not in (product, quantity)], shared
     )
@@ -146,8 +136,8 @@ def _read_table(
             continue
         if not _apply(sheet, column, column is quantity, found, attributes.get(column)):
             unused.append(column)
-            _doubt_unused(sheet, column, quantity, offered, stores)
-    _add_choices(sheet, found.wishes, offered, stores)
+            doubt_unused(sheet, column, quantity, offered, stores)
+    add_choices(sheet, found.wishes, offered, stores)
     if unused:
         labels = ", ".join(repr(column.label) for column in unused)
         found.remarks.append(f"Left out of the list: column {labels}.")
@@ -156,38 +146,12 @@ def _read_table(
     return found
 
 
-def _doubt_unused(
-    sheet: Sheet, column: Column, quantity: Column | None, offered: set[str], stores: set[str]
-) -> None:
-    """A column is only passed over if nothing suggests that it changes the purchase."""
-    label = repr(column.label)
-    if column.is_stated or (quantity and quantity.texts == column.texts):
-        return
-    keys = set(map(key_of, filter(None, column.texts)))
-    is_count = column.kind == "stock" and holds_counts(column) and keys != {"0"}
-    if is_count or may_count(column, is_leading=column.position == 0):
-        if quantity is None and not is_count:
-            sheet.ask(column, f"{label} could be the quantity", "quantity", "ignore")
-        else:
-            roles = in_order_of_words(column, "owned", "ignore", "quantity")
-            sheet.ask(column, f"{label} could change how many you need", *roles)
-    elif not column.kind and keys <= stores:
-        sheet.ask(column, f"{label} names stores", "ignore", "buy_from")
-    elif not column.kind and keys <= offered and not profile_of(column).numbers:
-        sheet.ask(column, f"{label} names products on offer", "or", "ignore")
-
-
-def _add_choices(sheet: Sheet, wishes: list[Wish], offered: set[str], stores: set[str]) -> None:
-    """The other products that will do, and the stores that may sell each."""
-    for column in sheet.claims("or"):
-        for wish, cell in zip(wishes, column.cells, strict=True):
-            if not is_nothing(cell):
-                names = names_in(cell, offered)
-                wish.others += [replace(wish, name=name, others=[]) for name in names]
-    for column in sheet.claims("buy_from"):
-        for wish, cell in zip(wishes, column.cells, strict=True):
-            if not is_nothing(cell) and words.folded(text_of(cell)) not in _ANY:
-                wish.stores += names_in(cell, stores)
+def _quantity_column(sheet: Sheet) -> Column | None:
+    claims = sheet.claims("wanted") + sheet.claims("quantity")
+    counts = [c for c in claims if c.is_stated] or [c for c in claims if holds_counts(c)]
+    if len(counts) < 2:
+        return next(iter(counts), None)
+    return sheet.best("wanted") or sheet.best("quantity")
 
 
 def _without_totals(names: list[str], offered: set[str], found: WishList) -> list[int]:
@@ -275,7 +239,8 @@ def _apply(
         give("condition", _condition)
     elif key:
         give(
-            "attributes", lambda c: None if words.folded(text_of(c)) in _ANY else {key: text_of(c)}
+            "attributes",
+            lambda c: None if words.folded(text_of(c)) in words.ANY else {key: text_of(c)},
         )
     else:
         return False
@@ -298,7 +263,7 @@ def _is_attribute(column: Column) -> bool:
 
 
 def _condition(cell: Cell) -> str:
-    if words.folded(text_of(cell)) in _ANY:
+    if words.folded(text_of(cell)) in words.ANY:
         return ""
     require_known(text_of(cell))
     return text_of(cell)

@@ -280,6 +280,7 @@ PLENTY = phrases(
     "verfügbar, lieferbar, vorrätig, en stock, disponible, em estoque, disponível, disponibile, "
     "op voorraad, beschikbaar, leverbaar"
 )
+ANY = phrases("any, *, egal, beliebig, tous, cualquiera, qualquer, qualsiasi, alle")
 YES = phrases("yes, y, true, ja, oui, sí, sim, wahr, vrai, ✓, ✔")
 NO = phrases("no, n, false, never, nein, non, não, nee, falsch, faux, ✗, ✘")
 FREE = phrases(
