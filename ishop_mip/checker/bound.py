@@ -11,6 +11,7 @@ If the least values already exceed the allowance, the region holds no plan. Othe
 can exceed its store's least value by more than the slack that is left.
 """
 
+from fractions import Fraction
 from math import ceil, floor
 from typing import Any, NamedTuple
 
@@ -65,8 +66,10 @@ def apply(
     )
     tolls, limit = tolls_of(instance.rows, by_row, lines)
     multipliers = multipliers._replace(by_line={k: floor(toll) for k, toll in tolls.buy.items()})
-    balance = largest_balance(instance, region.sums, multipliers.weight, tolls.total / MILLION)
-    slack = ceil(balance / FINE + limit) + multipliers.store_price * instance.max_stores
+    balance = largest_balance(
+        instance, region.sums, multipliers.weight, Fraction(tolls.total, MILLION)
+    )
+    slack = ceil(Fraction(balance, FINE) + limit) + multipliers.store_price * instance.max_stores
     for product, multiplier in enumerate(multipliers.by_product):
         slack -= credit(demand, product, multiplier)
     stores = {}

@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -82,13 +82,33 @@ def _coefficient(value: Any) -> Fraction:
     require(
         len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text), f"{text!r:.80} is not a number"
     )
-    require(abs(float(text)) < 10**15, f"{text} is out of range")
-    return _as_fraction(float(text))
+    number = Decimal(text)
+    require(not number or -300 < number.adjusted() < 15, f"{text} is out of range")
+    return _shortest(number)
 
 
 @lru_cache(maxsize=2**16)
-def _as_fraction(number: float) -> Fraction:
-    return Fraction(repr(number))
+def _shortest(number: Decimal) -> Fraction:
+    if not number:
+        return Fraction(0)
+    if len(number.as_tuple().digits) <= 15:  # no two such decimals are the same double
+        return Fraction(number)
+    double = _nearest_double(Fraction(number))
+    contexts = (Context(prec=digits) for digits in (15, 16, 17))
+    decimals = (Fraction(each.divide(double.numerator, double.denominator)) for each in contexts)
+    return next(decimal for decimal in decimals if _nearest_double(decimal) == double)
+
+
+def _nearest_double(number: Fraction) -> Fraction:
+    """Rounded to 53 binary digits, with ties to even."""
+    exponent = number.numerator.bit_length() - number.denominator.bit_length()
+    if abs(number) < Fraction(2) ** exponent:
+        exponent -= 1
+    step = Fraction(2) ** (exponent - 52)
+    whole, rest = divmod(number, step)
+    if 2 * rest > step or (2 * rest == step and whole % 2):
+        whole += 1
+    return whole * step
 
 
 def _coefficients(value: Any) -> dict[str, Fraction]:

@@ -5,6 +5,7 @@ Products and stores are called "1", "2" and so on. The offers go store by store.
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 
 from .document import Record, require
 
@@ -66,7 +67,7 @@ def _multi_unit(sections: list[Rows]) -> Record:
     document = _document([row[1] for row in quantities], [row[1] for row in fees], prices)
     pairs = zip(document["offers"], (units for row in stock for units in row), strict=True)
     return document | {
-        "offers": [offer | {"stock": units} for offer, units in pairs if float(units)]
+        "offers": [offer | {"stock": units} for offer, units in pairs if Decimal(units)]
     }
 
 

@@ -35,7 +35,9 @@ def value_of(terms: Sum, plan: dict[int, int], bills: dict[int, int], total: int
     """`bills` are by store. They and the total are in millionths times `FINE`."""
     paid = terms.total * total + sum(terms.bill.get(store, 0) * bills[store] for store in bills)
     counted = sum(terms.buy.get(line, 0) * units for line, units in plan.items())
-    return paid / (MILLION * FINE) + counted + sum(terms.used.get(store, 0) for store in bills)
+    return (
+        Fraction(paid, MILLION * FINE) + counted + sum(terms.used.get(store, 0) for store in bills)
+    )
 
 
 def better_than(objective: Objective, value: Fraction, money_grain: Fraction) -> Row:
@@ -50,7 +52,7 @@ def better_than(objective: Objective, value: Fraction, money_grain: Fraction) ->
     for step in steps:
         common = gcd(grain.numerator * step.denominator, step.numerator * grain.denominator)
         grain = Fraction(common, grain.denominator * step.denominator)
-    gain = ceil(LEAST_GAIN / grain) * grain if grain else LEAST_GAIN
+    gain = ceil(Fraction(LEAST_GAIN, grain)) * grain if grain else LEAST_GAIN
     limit = objective.sign * (value - objective.constant) - gain
     return Row(_mapped(terms, lambda number: objective.sign * number), limit)
 

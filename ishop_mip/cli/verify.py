@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -18,7 +19,8 @@ def verify(
     """Check a certificate. Give the same rules as to the solve that wrote it."""
     from ishop_mip.certificates import claim
 
-    instance = source.load(keep_excluded=True)
+    # The verdict names the file, as that of the stand-alone checker does.
+    instance = replace(source.load(keep_excluded=True), name=source.file.name)
     with console.progress_bar("checking", is_counted=False) as progress:
         verdict = claim.verify(
             instance,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ishop_mip import Instance, generate, solve
-from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers, unpacked
+from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.solving.submarket import Submarket
 from ishop_mip.solving.translation import translate
@@ -33,7 +33,7 @@ class Case:
         if self.translation.plan(lots) != plan:
             return False  # it has spares that can be of no use
         held = dict(zip(lots.offers.tolist(), lots.units.tolist(), strict=True))
-        offers, forced, room, options = unpacked(root.subtree())
+        offers, forced, room, options = root.unpacked(root.subtree())
         lines, units = root.market.offers[offers], np.array([held.get(k, 0) for k in offers])
         fits = (forced <= units) & (units <= forced + room)
         pieces = root.catalogue.pieces[options]

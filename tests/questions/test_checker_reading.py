@@ -10,6 +10,7 @@ from fractions import Fraction
 import pytest
 
 from ishop_mip import InputError, check, read
+from ishop_mip.checker.document import _coefficient
 from ishop_mip.checker.errors import RefusedError, UnreadableError
 from ishop_mip.checker.instance import read_instance
 from ishop_mip.checker.pricing import as_decimal, price_of
@@ -112,3 +113,11 @@ def test_the_checker_names_the_place_of_a_fault():
     text = json.dumps({"format": 1, "products": [{"name": " "}], "stores": [], "offers": []})
     with pytest.raises(UnreadableError, match=r"^products\[0\]\.name: a name cannot be blank"):
         read_instance(text, NOW)
+
+
+def test_a_coefficient_is_the_shortest_decimal_of_its_double():
+    rng = random.Random(0)
+    for _ in range(3000):
+        number = rng.uniform(-1, 1) * 10 ** rng.randint(-20, 14)
+        for text in (repr(number), f"{number:.20g}", f"{number:.16g}"):
+            assert _coefficient(text) == Fraction(repr(float(text))), text

@@ -126,7 +126,7 @@ class LagrangianRoot:
         pieces = self.catalogue.pieces
         is_left = np.zeros(len(pieces), bool)
         for subtree in subtrees or [self.subtree()]:
-            offers, forced, room, options = self._unpacked(subtree)
+            offers, forced, room, options = self.unpacked(subtree)
             most[offers] = np.maximum(most[offers], forced + room)
             is_left[options] = True
         return Survivors(
@@ -138,7 +138,7 @@ class LagrangianRoot:
         if self.bound > cutoff:
             return np.empty(0, np.int64)
         subtree = self.subtree()
-        offers = self._unpacked(subtree)[0]
+        offers = self.unpacked(subtree)[0]
         scratch = Bounder(self.catalogue, len(offers), self._halt)
         most_work = max(self.work / 4, TUNING.longest_ascent)  # a guess is worth less than a bound
         for share in 0.7 ** np.arange(1, 20):
@@ -151,7 +151,7 @@ class LagrangianRoot:
             latest = scratch.state["latest"]
             if not scratch.reduce(latest + share * max(0.0, cutoff - latest), 0.0):
                 break
-            offers = self._unpacked(scratch.subtree())[0]
+            offers = self.unpacked(scratch.subtree())[0]
         return offers.astype(np.int64)
 
     def subtree(self) -> Subtree:
@@ -162,7 +162,7 @@ class LagrangianRoot:
             self.catalogue, self.bounder.workspace.sizes[0], self.bound, self._halt
         )
 
-    def _unpacked(self, subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
+    def unpacked(self, subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
         """Its lines' offers, forced units and rooms, and its options."""
         count = int(subtree.limits[0])
         offers, forced, room = subtree.limits[1 : 1 + 3 * count].reshape(3, count)
