@@ -105,3 +105,15 @@ def test_a_merged_price_is_for_a_kit_or_for_each(file, meaning, total):
     rows = [("Item", "Alba", "Brio"), ("Camera", 500, 310), ("Lens", "", 280)]
     path = file(as_workbook({"offers": rows}, lambda book: book.active.merge_cells("B2:B3")))
     assert solve(read(path, assume={"merged": meaning})).total == total
+
+
+@pytest.mark.parametrize(("code", "currency"), [("[$¥-411]0", "JPY"), ('0 "Ft"', "HUF")])
+def test_whole_amounts_in_another_currency_are_prices_and_no_counts(file, code, currency):
+    def format_prices(workbook):
+        for _, foreign, own in workbook.active["A2:C4"]:
+            foreign.number_format = code
+            own.number_format = "0.00 €"
+
+    rows = [("Item", "Alba", "Brio"), ("a", 300, 3.1), ("b", 420, 3.5), ("c", 210, 2.4)]
+    path = file(as_workbook({"offers": rows}, format_prices))
+    assert solve(read(path, currency="EUR", rates={currency: "0.01"})).total == 8.6

@@ -123,7 +123,7 @@ def unknown_numbers(survey: Survey) -> Iterator[Finding]:
             yield _may_bear(column, why, "shipping", "minimum_order", "note")
         if profile.percents or "percent" in column.header.marks:
             yield _may_bear(column, "it holds percentages", "note", "tax", "offer_discount")
-        if profile.signs or column.header.currency:
+        if survey.currency_of(column):
             yield _may_bear(column, "it holds money", "note", *words.FEES, "price")
 
 
@@ -132,7 +132,9 @@ def unknown_counts(survey: Survey) -> Iterator[Finding]:
     product = survey.column("product")
     for column in undecided(survey):
         is_leading = product is not None and column.position < product.position
-        if not may_count(column, is_leading=is_leading) or _is_worked_out(survey, column):
+        if not may_count(column, is_leading=is_leading) or survey.currency_of(column):
+            continue
+        if _is_worked_out(survey, column):
             continue
         is_by_product = survey.is_constant_for(survey.products, column)
         is_all_ones = set(column.texts) <= {"1", ""}

@@ -23,6 +23,7 @@ _NEAR = 0.4
 _USUAL_COUNT = 10
 _LARGEST_QUANTITY = 10_000
 _BEST_RATING = 10
+_UNLIKE_PRICES = "its numbers do not move with the prices"
 
 
 class _Table(NamedTuple):
@@ -33,6 +34,7 @@ class _Table(NamedTuple):
     quantity: Numbers | None
     has_terms: list[bool]
     certain: set[Column]  # the user or the header says that they are prices
+    currencies: dict[Column, str]  # of those that name one
 
     @classmethod
     def of(cls, survey: Survey) -> "_Table":
@@ -51,7 +53,16 @@ class _Table(NamedTuple):
             numbers_in([quantity], rows[:SAMPLE])[:, 0] if quantity else None,
             [any(text_of(column.cells[k]) for k in terms) for column in columns],
             {column for column in columns if survey.findings[column].strength > USUAL},
+            {column: sign for column in columns if (sign := survey.currency_of(column))},
         )
+
+    def may_be_counts(self, c: int) -> bool:
+        return evidence.is_whole(self.values[:, c]) and self.columns[c] not in self.currencies
+
+    def has_own_currency(self, c: int) -> bool:
+        """Then its prices may be far from the others' in size."""
+        sign = self.currencies.get(self.columns[c])
+        return sign is not None and set(self.currencies.values()) != {sign}
 
     def lacks_terms(self, c: int) -> bool:
         """Every other store has its shipping, say, and this one has none."""
@@ -133,11 +144,14 @@ def _doubted(table: _Table, column: Column, why: str) -> Finding:
     c = table.columns.index(column)
     own = table.values[:, c]
     has_terms = table.has_terms[c]
-    roles = ["store_prices", "ignore"][:: 1 if has_terms else -1]
-    if evidence.is_whole(own) and np.nanmax(own) > 0:
+    is_astray = why == _UNLIKE_PRICES
+    roles = ["ignore", "store_prices"]
+    if has_terms or (is_astray and column in table.currencies):
+        roles.reverse()
+    if table.may_be_counts(c) and np.nanmax(own) > 0:
         roles += ["multiple", "owned"]
         if table.quantity is None and np.nanmax(own) < 1000:
-            roles.insert(0 if "move" in why and not has_terms else 2, "quantity")
+            roles.insert(0 if is_astray and not has_terms else 2, "quantity")
     return doubt(column, f"{IT} may be no store: {why}", *in_order_of_words(column, *roles))
 
 
@@ -200,7 +214,7 @@ def _has_twin(values: Numbers, c: int) -> bool:
 def _unlike_prices(table: _Table, fits: list[Fit | None], doubts: dict[Column, str]) -> Verdict:
     values = table.values
     count = len(table.columns)
-    wholes = [evidence.is_whole(column) for column in values.T]
+    wholes = [table.may_be_counts(c) for c in range(count)]
     counting = [evidence.counts_up(column) for column in values.T]
 
     def strangeness(c: int) -> tuple[bool, bool, bool, float]:
@@ -230,7 +244,8 @@ def _oddity(
         return None, False
     is_lone_whole = wholes[c] and 2 * sum(wholes) <= count
     is_scattered = bool(fit and fit.scatter > max(0.2, 2 * fit.usual))
-    is_odd = bool(fit and (fit.is_far or (fit.is_astray and (count > 2 or is_lone_whole))))
+    is_odd = bool(fit and fit.is_far) and not table.has_own_currency(c)
+    is_odd |= bool(fit and fit.is_astray) and (count > 2 or is_lone_whole)
     is_odd |= is_scattered and is_lone_whole
     if is_lone_whole and not (table.has_terms[c] or _is_alike(table, c, fit)):
         is_odd = True
@@ -238,14 +253,13 @@ def _oddity(
         is_coarse = evidence.grain(known) > evidence.grain(np.delete(values, c, axis=1))
         is_odd |= is_coarse or abs(fit.level) > 0.5 or is_scattered
     if counts_up and (is_odd or len(known) >= _MANY_ROWS):
-        return "it counts up", known[1] - known[0] == 1 and len(known) > 3 and not table.has_terms[
-            c
-        ]
+        numbers_the_rows = known[1] - known[0] == 1 and len(known) > 3
+        return "it counts up", numbers_the_rows and not table.has_terms[c]
     if len(known) > 1 and (known < 0).mean() > 0.3:
         return "it holds negative numbers", False
     if is_odd:
         is_sure = fit is not None and _is_surely_no_price(table, c, fit, wholes[c])
-        return "its numbers do not move with the prices", is_sure
+        return _UNLIKE_PRICES, is_sure
     base = evidence.constant_multiple(values, c) if count > 2 and not table.has_terms[c] else None
     return (
         None if base is None else f"it is a fixed multiple of {table.columns[base].label!r}",

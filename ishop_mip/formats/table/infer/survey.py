@@ -11,7 +11,7 @@ import numpy as np
 from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
 from ishop_mip.formats.table.infer.profile import Profile, all_numbers_in, numbers_in, profile_of
-from ishop_mip.formats.table.parse.cells import carried_on
+from ishop_mip.formats.table.parse.cells import carried_on, sign_in
 from ishop_mip.formats.table.parse.words import NOTHING, TERMS
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
@@ -55,6 +55,15 @@ class Survey:
 
     def profile(self, column: Column) -> Profile:
         return self.once(profile_of, column)
+
+    def currency_of(self, column: Column) -> str:
+        """The sign in its header, its cells or their number formats. Empty if there is none."""
+        signs = [column.header.currency]
+        if self.profile(column).signs:
+            signs += map(sign_in, column.cells[:SAMPLE])
+        if formats := self.sheet.grid.currencies:
+            signs += [formats.get((row, column.position), "") for row in self.sheet.rows[:SAMPLE]]
+        return next(filter(None, signs), "")
 
     def values(self, *columns: Column) -> Numbers:
         """Of the first products."""
