@@ -120,7 +120,10 @@ def test_what_the_table_makes_plain_is_not_asked(file, text, total):
 @pytest.mark.parametrize(
     ("text", "total"),
     [
-        ("Item,Store,Price,Per reel\na,x,0.10,100\na,y,0.12,1\nb,x,0.5,10", 0.6),
+        ("Item,Store,Price,Per reel\na,x,0.10,100\na,y,0.12,1\nb,x,0.5,10", 5.12),
+        ("Item,Store,Price,Per reel\na,x,10,100\na,y,0.12,1\nb,x,0.5,10", 0.62),
+        ("Item,Store,Price,Case qty\na,x,0.80,100\na,y,1,1\nb,x,0.5,1", 1.5),
+        ("Item,Store,Price,Xo\na,x,0.80,1000\na,y,1,1\nb,x,0.5,1\nb,y,0.4,24", 1.5),
         ("Item,Need,Xo,Store,Price,Total\na,1,4,x,1.50,6.00\nb,1,3,x,2.10,6.30", 12.3),
         ("Day,Item,Price\n2026-01-01,a,1\n2026-01-02,a,2\n2026-01-01,b,3\n2026-01-02,b,4", 6),
         ("Shop,Product description,SKU,Price\nx,Near,A,1\nx,Near,B,5\ny,Far,A,2\ny,Far,B,4", 5),

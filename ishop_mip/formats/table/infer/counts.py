@@ -60,9 +60,18 @@ def may_count(column: Column, *, is_leading: bool) -> bool:
     return not (is_code or is_year or is_numbering or has_leading_zeros or known.min() < 0)
 
 
+def are_sizes_of_packs(column: Column) -> bool:
+    """Whether it holds single pieces beside round numbers, such as 1, 12 and 1,000."""
+    counts = {_count_in(text) for text in set(column.texts[:_WEIGHED]) if not is_nothing(text)}
+    packs = counts - {1}
+    return 1 in counts and len(packs) > 1 and all(n % 10 == 0 or n % 12 == 0 for n in packs)
+
+
 def in_order_of_words(column: Column, *roles: str) -> tuple[str, ...]:
-    """The roles that its header suggests come first."""
-    suggested = [role for role in _SAID_OF if role in roles and _suggests(column.header, role)]
+    """The role that its header suggests comes first. Of several, the first in `roles` does."""
+    suggested = [role for role in roles if role in _SAID_OF and _suggests(column.header, role)]
+    # "Case qty" speaks of a case: any other word says more than one for a quantity.
+    suggested.sort(key=lambda role: role == "quantity")
     return tuple(dict.fromkeys([*suggested[:1], *roles]))
 
 

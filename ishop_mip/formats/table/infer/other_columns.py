@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.counts import in_order_of_words, may_count
+from ishop_mip.formats.table.infer.counts import are_sizes_of_packs, in_order_of_words, may_count
 from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.term_columns import has_sized_packs
+from ishop_mip.formats.table.infer.term_columns import has_sized_packs, roles_of_a_pack
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import word_of
 from ishop_mip.formats.table.parse.times import LOCAL_DATE
@@ -140,7 +140,8 @@ def unknown_counts(survey: Survey) -> Iterator[Finding]:
         is_all_ones = set(column.texts) <= {"1", ""}
         if is_all_ones and not (is_by_product and survey.has_quantities):
             continue
-        roles = ["note", "multiple", "pack", "minimum_quantity", "stock"]
+        roles = [*roles_of_a_pack(survey, column), "minimum_quantity", "stock"]
+        roles.insert(2 if are_sizes_of_packs(column) else 0, "note")
         why = "it holds counts"
         if is_by_product:
             is_likely = _follows(survey, survey.products, column) and not survey.has_quantities

@@ -71,13 +71,19 @@ def packs(survey: Survey) -> Iterator[Finding]:
     for column in survey.columns("pack"):
         if has_sized_packs(survey) or not set(column.texts) - {"", "0", "1"}:
             continue
-        is_for_one = _prices_agree_as_they_stand(survey, column)
-        if is_for_one and _PER_PIECE.search(words.folded(survey.prices[0].label)):
+        roles = [*roles_of_a_pack(survey, column), "note"]
+        if roles[0] == "multiple" and _PER_PIECE.search(words.folded(survey.prices[0].label)):
             yield Finding(column, "multiple", SURE, "each price is for one piece")
-        roles = ["multiple", "pack", "note"] if is_for_one else ["pack", "multiple", "note"]
         if survey.profile(column).is_text:
             roles.reverse()
         yield doubt(column, f"with {IT}, a price could be for the pack or for one unit", *roles)
+
+
+def roles_of_a_pack(survey: Survey, column: Column) -> list[str]:
+    """The likelier first: a price is for one piece of a `multiple`, but for a whole `pack`."""
+    if _prices_agree_as_they_stand(survey, column):
+        return ["multiple", "pack"]
+    return ["pack", "multiple"]
 
 
 def has_sized_packs(survey: Survey) -> bool:

@@ -257,7 +257,7 @@ LINKS = phrases(
 # In a header, these speak of a count.
 CONTAINERS = phrases(
     "pack, packs, package, packaging, packing, packet, pkg, box, case, carton, crate, bag, reel, "
-    "roll, tube, tray, sleeve, pallet, multiple, multiples, packung, karton, rolle, boîte, "
+    "roll, tube, tray, sleeve, pallet, lots, multiple, multiples, packung, karton, rolle, boîte, "
     "colis, caja, paquete, caixa, pacote, scatola, doos"
 )
 HAVING = phrases("own, owned, have, had, got, already, home, shelf, hand, vorhanden, tengo, tenho")
