@@ -48,9 +48,7 @@ def missing_price(survey: Survey) -> Iterator[Finding]:
         numbers = [
             c for c in survey.columns("note", "sum", "comparison") if not survey.profile(c).is_text
         ]
-        numbers.sort(
-            key=lambda c: (not survey.currency_of(c), bool(c.kind), _is_whole(survey, c))
-        )
+        numbers.sort(key=lambda c: (not survey.currency_of(c), bool(c.kind), _is_whole(survey, c)))
         yield from _missing(survey, "price", numbers)
 
 

@@ -11,6 +11,7 @@ from ishop_mip.formats.table.infer.profile import numbers_in
 from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.infer.wide_columns import lone_columns
 from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 from ishop_mip.safe_text import is_web_address
 
@@ -42,10 +43,14 @@ def specifications(survey: Survey) -> Iterator[Finding]:
     """Resistors of 1k and of 10k are two products, though one column calls both a resistor."""
     if survey.has_list:
         return
+    # Where no header says "product", a detail such as a rating may be a part of the name too.
+    is_named = any(parse_header(c.label).kind == "product" for c in survey.columns("product"))
+    kinds = (None,) if is_named else (None, "detail")
     for column in undecided(survey):
         is_named_so = _is_named_as_variant(column)
         is_text = survey.profile(column).texts
-        if (is_named_so or (is_text and not column.header.kind)) and _tells_apart(survey, column):
+        may_specify = is_named_so or (is_text and column.header.kind in kinds)
+        if may_specify and _tells_apart(survey, column):
             if is_named_so and is_text:
                 yield Finding(column, "match", SURE)
             else:
