@@ -131,6 +131,7 @@ def test_what_the_table_makes_plain_is_not_asked(file, text, total):
         ("Item,Store,Price\na,x,on request\na,y,5", 5),
         ("Item,Alba price,Alba member price,Brio price\na,4.00,2.50,3.00\nb,5.00,4.10,5.50", 8),
         ("Part,Text,Shop,Price\nP1,Pump,x,89\n,Clips,y,3\nP2,Meter,x,41", 133),
+        ("Type,Rating,Shop,Price\nFan,12V,x,8.5\nResistor,1k,y,0.1\nResistor,10k,y,0.2", 8.8),
         ("Part,Spec,Xo,Shop,Price\nR,a,1k,x,0.10\nR,a,10k,x,0.20", 0.3),
         ("Item,Need,On hand,Shop,Price\na,5,2,x,1\na,5,2,y,2\nb,3,1,x,1\nb,3,1,y,2", 5),
     ],
@@ -172,3 +173,29 @@ def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
     shown = ishop("solve", file("Item,Need,Store,Price\na,3,x,0.123456\nb,1,x,1.005")).stdout
     assert "Total 1.38 from" in shown
     assert ["3", "0.123456", "0.37"] in [line.split()[-3:] for line in shown.splitlines()]
+
+
+def test_a_shops_second_price_is_found_by_its_numbers(file):
+    text = "Item,Alba ord,Alba rea,Brio ord,Brio rea\na,40,29,38,33\nb,35,,36,31\nc,62,55,60,58"
+    with pytest.raises(DoubtError) as error:
+        read(path := file(text))
+    (doubt,) = error.value.doubts
+    instance = read(path, **following(doubt.choices[:1]))
+    assert [store.name for store in instance.stores] == ["Alba", "Brio"]
+    assert solve(instance, max_stores=1).total == 119
+    assert len(read(path, **following(doubt.choices[-1:])).stores) == 4
+
+
+def test_branches_of_two_chains_are_four_stores(file):
+    text = "Item,Alba north,Alba south,Brio north,Brio south\na,40,39,38,41\nb,35,36,36,34"
+    assert len(read(file(text)).stores) == 4
+
+
+def test_grades_under_an_unknown_header_are_doubted_if_the_list_asks_for_one(file):
+    path = file("Title,Seller,Media,Sleeve,Price\nBlue,x,VG,NM,8\nBlue,y,VG+,G,12")
+    wanted = file("title,min condition\nBlue,VG+", "list.csv")
+    with pytest.raises(DoubtError) as error:
+        read(path, shopping_list=wanted)
+    choices = error.value.doubts[0].choices
+    readings = [read(path, shopping_list=wanted, **following([each])) for each in choices[:2]]
+    assert [solve(instance).total for instance in readings] == [12, 8]

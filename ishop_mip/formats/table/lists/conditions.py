@@ -73,8 +73,12 @@ def scale_of(conditions: Iterable[str]) -> str | None:
     return scales.pop() if len(scales) == 1 else None
 
 
+def is_known(condition: str) -> bool:
+    return _name(condition) in {*_CARD_GRADES, *_RECORD_GRADES, "lp"}
+
+
 def require_known(condition: str) -> None:
-    if _name(condition) not in {*_CARD_GRADES, *_RECORD_GRADES, "lp"}:
+    if not is_known(condition):
         known = "NM, LP, MP, HP, DMG, EX, GD, PL, PO, VG+, VG, G+, G, F, P, new or used"
         raise InputError(f"cannot rank the condition {quoted(condition)}; write {known}")
 

@@ -5,8 +5,10 @@ from fractions import Fraction
 
 from ishop_mip import limits
 from ishop_mip.errors import quoted
+from ishop_mip.formats.doubts import Doubt
 from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.lists.conditions import is_known
 from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import key_of
@@ -93,7 +95,30 @@ def _drop_what_no_offer_tells(wanted: WishList, layouts: list[Layout]) -> None:
         if wish.condition and "condition" not in known:
             untold.add("condition")
             wish.condition = ""
+    if "condition" in untold:
+        for layout in layouts:
+            _doubt_grades(layout)
     if untold := untold - {"item_type"}:  # a wanted list always names it
         what = " or ".join(sorted(untold))
         wanted.grid.warn(f"the offers do not tell their {what}, so any will do")
         wanted.remarks.append(f"The offers do not tell their {what}, so any will do.")
+
+
+def _doubt_grades(layout: Layout) -> None:
+    """Grades under an unknown header may be the condition that the list asks for."""
+    graded = [
+        column
+        for column, mark in layout.column_marks.items()
+        if mark.role in ("note", "comparison") and not (column.is_stated or column.is_empty)
+        if all(map(is_known, column.examples))
+    ]
+    if graded:
+        sheet = layout.sheet
+        first, *others = graded
+        cause = f"{first.label!r} holds grades, and the list asks for a condition"
+        choices = [sheet.choice(first, "condition")]
+        choices += [sheet.rival(other, "condition") for other in others]
+        choices.append(sheet.choice(first, "note"))
+        sheet.hints.doubts.append(
+            Doubt(sheet.error(cause, column=first), choices, cells=first.examples)
+        )
