@@ -22,7 +22,7 @@ _WEIGHED = 3000  # distinct cells
 _OF_STOCK = words.words_of(["stock"]) - words.words_of(["quantity", "wanted"]) - {"max", "status"}
 _SAID_OF = {
     "owned": _OF_STOCK | words.HAVING,
-    "stock": _OF_STOCK,
+    "stock": _OF_STOCK | {"capacity", "supply"},
     "pack": words.CONTAINERS,
     "multiple": words.CONTAINERS,
     "minimum_quantity": words.phrases("min, minimum, mindest, least"),
@@ -41,7 +41,8 @@ def holds_counts(column: Column) -> bool:
 def may_count(column: Column, *, is_leading: bool) -> bool:
     """Whether it holds whole numbers that nothing explains. One that leads may number the rows."""
     is_suggested = any(_suggests(column.header, role) for role in _SAID_OF)
-    if column.header.kind in _HARMLESS and not is_suggested:
+    is_harmless = column.header.kind in _HARMLESS or "time" in column.header.marks
+    if is_harmless and not is_suggested:
         return False
     texts = [text for text in list(dict.fromkeys(column.texts))[:_WEIGHED] if not is_nothing(text)]
     values = np.array([_count_in(text) for text in texts])

@@ -10,11 +10,12 @@ from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.currency import CURRENCY
 from ishop_mip.formats.table.parse.words import EACH, KIND_OF, MEASURES
 
-_PER = r"(?:\b(?:per|pro|je|par|por|for|pour|al)\s+|/\s*)"
+_PER = r"(?:\b(?:per|pro|je|par|por|for|pour|al)\s+|(?<![0-9])/\s*)"
 _TAX = r"(?:sales )?(?:vat|tax(?:es)?|gst|mwst|ust|tva|iva|btw)\b\.?"
 _QUALIFIERS = {
+    "date": r"\b(?:(?:as of|as at|on|stand|vom|au|al) )?[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]{2,4}\b",
     "time": r"\b(?:(?:business|working|lead|lead time|time)(?: in)? )?"
-    r"(?:days?|weeks?|hours?|time|(?:werk)?tagen?|wochen|"
+    r"(?:days?|weeks?|wks|hours?|time|(?:werk)?tagen?|wochen|"
     r"jours?|semaines|dias|semanas|giorni|(?:werk)?dagen|weken)\b",
     "per": rf"{_PER}([0-9][0-9.,]{{0,8}}+|dozen|hundred|thousand)(?!\s*(?:{MEASURES})\b)"
     rf"(?:\s*(?:{EACH})\b)?",
@@ -235,7 +236,7 @@ def lost_in(header: Header, kind: str) -> str | None:
         return None
     is_harmless = kind in ("quantity", "stock", "store_prices")  # "Alba (online)"
     is_remark = header.unknown and (not is_harmless or any(map(str.isdigit, header.unknown)))
-    is_odd = header.marks - _ALLOWED[kind] - {"under owner"}
+    is_odd = header.marks - _ALLOWED[kind] - {"under owner", "date"}
     remark = header.unknown or header.text
     bears = "price" if kind == "store_prices" else kind.replace("_", " ")
     return f"cannot tell how {remark!r} bears on the {bears}" if is_odd or is_remark else None
