@@ -44,7 +44,7 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
         )
         weight /= 1.0 - share
         _add_to_means(workspace, share * weight)
-        is_current = bound > best or meets_demand
+        is_current = bound > best or meets_demand or _is_still_rising(workspace)
         state.step = next_step_size(VOLUME, state.step, is_current, agreement)
         if is_current:
             best = bound
@@ -95,6 +95,19 @@ def _evaluate_best(workspace: Workspace) -> float:
 def _accept(workspace: Workspace) -> None:
     for dual in range(len(workspace.duals)):
         workspace.best_multipliers[dual] = workspace.duals[dual]
+
+
+@inline
+def _is_still_rising(workspace: Workspace) -> bool:
+    """Whether the bound slopes upwards at the end of the step, in the step's direction.
+
+    A concave bound would then have gained. Ours drops wherever a store's best order is only
+    estimated, and the ascent would stay for ever on the edge of such a drop.
+    """
+    rise = 0.0
+    for dual in range(len(workspace.duals)):
+        rise += workspace.slopes[dual] * (workspace.duals[dual] - workspace.best_multipliers[dual])
+    return rise > 0
 
 
 @inline
