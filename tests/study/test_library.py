@@ -136,8 +136,6 @@ def test_the_checker_accepts_each_stored_certificate_for_the_published_file(name
 
     discount = "none" if scope == "none" else f"paper-{scope}"
     for file in sorted((DATA / name).iterdir())[part::4]:
-        stem = file.stem.replace("100n400m_10", "100n400m_9")  # they are the same instance
-        paths = [*library.our_references().glob(f"{file.stem}.{scope}.*.certificate")]
-        (path,) = paths or library.our_references().glob(f"{stem}.{scope}.*.certificate")
+        (path,) = library.our_references().glob(f"{file.stem}.{scope}.*.certificate")
         verdict = verify(read_instance(file.read_bytes(), datetime.now(UTC), discount), path)
         assert float(verdict.total) == json.loads(path.with_suffix(".json").read_text())["total"]
