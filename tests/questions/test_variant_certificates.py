@@ -16,7 +16,7 @@ from tests.support import slow
 
 def certified(data, path):
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return solve(Instance.from_dict(data), time_limit=3, threads=1, certificate=path)
+        return solve(Instance.from_dict(data), threads=1, certificate=path)
 
 
 def optimum(data):
@@ -40,12 +40,10 @@ def loosened_and_dropped(data):
 @pytest.mark.parametrize("block", [0, *slow(range(1, 5))])
 def test_a_certificate_holds_until_a_loosened_or_dropped_row_lets_a_better_plan_in(block, tmp_path):
     path = tmp_path / "proof"
-    written = cheats = 0
+    cheats = 0
     for seed in range(40 * block, 40 * block + 40):
         data, best = variants.small(seed, own=False)
-        if not certified(data, path).certificate:
-            continue
-        written += 1
+        assert certified(data, path).certificate, seed
         verdict = verify(Instance.from_dict(data), path)
         assert verdict, (seed, verdict.message)
         assert (verdict.objective if "objective" in data else verdict.total) == best, seed
@@ -55,7 +53,6 @@ def test_a_certificate_holds_until_a_loosened_or_dropped_row_lets_a_better_plan_
             if better is not None and (claimed is None or better <= claimed - 1e-4):
                 cheats += 1
                 assert not verify(Instance.from_dict(other), path), seed
-    assert written >= 37
     assert cheats > 15
 
 

@@ -30,6 +30,7 @@ from ishop_mip.problem.plan import Plan, Pricing, lots_of
 Step = list[Any]
 _EMPTY: Step = ["close", 0, 0, [], {}]  # for a region that the checker finds empty by itself
 _FINENESS = 100  # rounding all multipliers costs about a hundredth of the least gain that counts
+_LONE_MULTIPLIERS = (0.0, 1e2, 1e5, 1e8, 1e11)  # over the goal's; a narrow miss needs a large one
 
 
 class OpenPlanError(Exception):
@@ -246,10 +247,24 @@ class Certifier:
         """The bound has failed on a region in which every lot is settled."""
         if self._workspace.need.any():
             return ["close", 0, 0, np.sign(self._workspace.need).astype(int).tolist(), {}]
+        if step := self._close_by_one_row():
+            return step
         lines = self._workspace.lines[: self._state["lines"]]
         raise OpenPlanError(
             dict(zip(lines["number"].tolist(), map(int, lines["low"]), strict=True))
         )
+
+    def _close_by_one_row(self) -> Step | None:
+        """A single plan that breaks a row falls to any large multiplier on that row alone."""
+        multipliers = self._workspace.multipliers
+        for size in _LONE_MULTIPLIERS:
+            for dual in range(int(self._state["products"]), len(multipliers)):
+                multipliers[:] = 0.0
+                multipliers[dual] = -size * self._weight
+                gap = slack_at(self._workspace)
+                if gap < 0:
+                    return self._inference(gap)
+        return None
 
     def _saved(self, origin: _Origin | None) -> _Region:
         workspace = self._workspace
