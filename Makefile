@@ -5,24 +5,29 @@ RECIPES ?= $(DATA)/../baskets.py
 JOBS ?= 1
 # Set it to --cov, and `make test` fails unless it covers nearly all of the code.
 COVERAGE ?=
+# Set it to a number of seconds, and `make test-long` begins no test after that.
+TIME_BOX ?=
 MARKDOWN := README.md docs/*.md instances/README.md
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-all format lint test-lowest docs notebooks certificates baskets bench bench-compare
+.PHONY: demo test test-long test-all format lint test-lowest docs notebooks certificates baskets bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
 
 test: .venv/.has-dev
+	$(BIN)/python -m compileall -q ishop_mip heuristics
 	$(BIN)/python -m tests.compile_kernels
 	FEW_EXAMPLES=1 $(BIN)/pytest -n auto --dist worksteal -m "not slow" $(COVERAGE)
 
-# The long sweeps too, and each property with all its examples.
-test-all: test
-	$(BIN)/pytest -n auto --dist worksteal -m "slow or hypothesis"
+# The long sweeps, and each property with all its examples.
+test-long: .venv/.has-dev
+	$(BIN)/pytest -n auto --maxschedchunk 1 -m "slow or hypothesis" $(TIME_BOX:%=--time-box %)
+
+test-all: test test-long
 
 format: .venv/.has-dev
 	$(BIN)/ruff format .
@@ -38,9 +43,10 @@ lint: .venv/.has-dev
 # The lowest version of every dependency that pyproject.toml allows.
 test-lowest: .venv/.has-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e ".[plot,dask]"
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --compile-bytecode \
+		-e ".[plot,dask]"
 	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema pandas
-	build/lowest/bin/python -m tests.compile_kernels
+	build/lowest/bin/python -m tests.compile_kernels --no-certifier
 	build/lowest/bin/pytest -n auto --dist worksteal -q --disable-warnings -m "not slow" -k "$(LIBRARY_TESTS)"
 
 # A warning fails the build, and a broken link is a warning.

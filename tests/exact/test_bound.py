@@ -46,7 +46,7 @@ class Case:
         return set(held) <= set(offers) and fits.all() and has_pieces
 
 
-@pytest.mark.parametrize("block", [0, 1, *slow(range(2, 12))])
+@pytest.mark.parametrize("block", [0, *slow(range(1, 12))])
 def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
     tight = dropped = 0
     for seed in range(500 * block, 500 * (block + 1)):

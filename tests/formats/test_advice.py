@@ -89,11 +89,11 @@ def with_unknown_column(rng, kind, is_wide):
     return as_csv(rows), sum(map(min, costs.values()))
 
 
-@pytest.mark.parametrize("first", [0, *slow(range(60, 420, 60))])
+@pytest.mark.parametrize("first", [0, *slow(range(20, 420, 20))])
 @pytest.mark.parametrize("is_wide", [False, True])
 @pytest.mark.parametrize("kind", ["quantity", "pack", "owned"])
 def test_a_count_under_an_unknown_header_is_used_or_doubted(file, kind, is_wide, first):
-    for seed in range(first, first + 60):
+    for seed in range(first, first + 20):
         text, total = with_unknown_column(np.random.default_rng(seed), kind, is_wide)
         try:
             instance = read(file(text))

@@ -21,7 +21,7 @@ def with_column(name, *cells, table=WIDE):
     )
 
 
-@pytest.mark.parametrize("first", [0, *slow(range(350, 2800, 350))])
+@pytest.mark.parametrize("first", slow(range(0, 2800, 350)))
 def test_a_written_market_comes_back_the_same_or_is_refused(first, tmp_path):
     verdicts = Counter(verdict(seed, tmp_path / "table") for seed in range(first, first + 350))
     assert (verdicts["misread"], verdicts["refused"] < 0.14 * 350) == (0, True)

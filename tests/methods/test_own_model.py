@@ -15,7 +15,7 @@ def without_favourite(instance):
     return model, solve(instance, exclude_stores=[favourite]).total
 
 
-@pytest.mark.parametrize("block", [0, 1, *slow(range(2, 20))])
+@pytest.mark.parametrize("block", [0, *slow(range(1, 20))])
 def test_changed_models_agree_with_enumeration(block):
     for seed in range(50 * block, 50 * block + 50):
         model, best = random_model(seed)

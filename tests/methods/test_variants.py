@@ -10,6 +10,8 @@ from tests import samples, variants
 from tests.exact.bare_tree import barely_above, cheapest_by_tree
 from tests.support import slow
 
+SLOW_FOR_SCIP = {24}  # it takes a quarter of an hour
+
 
 def assert_is_right(data, best, seed):
     """By the hybrid, and by the tree alone with a pretended plan that is barely worse."""
@@ -54,7 +56,7 @@ def test_mid_sized_variants_agree_with_a_separate_model_on_scip(block):
     pytest.importorskip("pyscipopt")
     from tests import scip_model
 
-    for seed in range(10 * block, 10 * block + 10):
+    for seed in sorted(set(range(10 * block, 10 * block + 10)) - SLOW_FOR_SCIP):
         data = mid_sized(seed)
         assert_is_right(data, scip_model.optimum(data), seed)
 

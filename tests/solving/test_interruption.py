@@ -71,7 +71,8 @@ def start_busy_solve(hard, tmp_path):
         "solve", tmp_path / "hard.json", "--json", "--time-limit", 600, "--param", "branch=false"
     )
     (worker,) = wait_until(lambda: workers_of(process))
-    wait_until(lambda: worker.cpu_times().user > 2)
+    # Its imports take less than the command's own, however slow the machine is.
+    wait_until(lambda: worker.cpu_times().user > process.cpu_times().user + 1)
     return process, worker
 
 

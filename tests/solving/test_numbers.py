@@ -13,7 +13,7 @@ from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.run import Run
 from tests import oracle, samples
-from tests.support import market
+from tests.support import market, slow
 
 EXACT = ["hybrid", "mip"]
 AMOUNTS = {
@@ -59,7 +59,7 @@ def assert_honest(data, method):
     return result.status in ("optimal", "infeasible")
 
 
-@pytest.mark.parametrize("method", [*EXACT, "bb"])
+@pytest.mark.parametrize("method", ["hybrid", "bb", *slow(["mip"])])
 @pytest.mark.parametrize(
     ("factor", "grain"),
     [

@@ -40,6 +40,7 @@ def rows_of(folder):
     return list(csv.DictReader((folder / "runs.csv").read_text().splitlines()))
 
 
+@pytest.mark.plots
 def test_totals_become_the_same_files_as_a_studys(data, file, tmp_path):
     one, two = optimum("tiny_1"), optimum("tiny_2")
     lines = [

@@ -124,6 +124,7 @@ def test_a_study_finds_our_certified_optima_unasked(tmp_path):
 
 @needs_public_data
 @pytest.mark.slow
+@pytest.mark.first
 @pytest.mark.parametrize("part", range(4))
 @pytest.mark.parametrize(
     ("name", "scope"), [("paper", "basket"), ("paper", "store"), ("ishop-u", "none")]

@@ -53,6 +53,7 @@ def expected_outcomes(data, seeds):
     ]
 
 
+@pytest.mark.plots
 def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     out = tmp_path / "study"
     flags = [
