@@ -214,7 +214,7 @@ def _has_twin(values: Numbers, c: int) -> bool:
 def _unlike_prices(table: _Table, fits: list[Fit | None], doubts: dict[Column, str]) -> Verdict:
     values = table.values
     count = len(table.columns)
-    wholes = [table.may_be_counts(c) for c in range(count)]
+    wholes = [evidence.is_whole(column) for column in values.T]
     counting = [evidence.counts_up(column) for column in values.T]
 
     def strangeness(c: int) -> tuple[bool, bool, bool, float]:
@@ -242,7 +242,7 @@ def _oddity(
     count = len(table.columns)
     if not len(known := values[~np.isnan(values[:, c]), c]):
         return None, False
-    is_lone_whole = wholes[c] and 2 * sum(wholes) <= count
+    is_lone_whole = table.may_be_counts(c) and 2 * sum(wholes) <= count
     is_scattered = bool(fit and fit.scatter > max(0.2, 2 * fit.usual))
     is_odd = bool(fit and fit.is_far) and not table.has_own_currency(c)
     is_odd |= bool(fit and fit.is_astray) and (count > 2 or is_lone_whole)
