@@ -52,10 +52,10 @@ def spoilt(rng, rows):
     return rows
 
 
-@pytest.mark.parametrize("first", [0, *slow(range(100, 700, 100))])
+@pytest.mark.parametrize("first", [0, *slow(range(50, 700, 50))])
 def test_a_printed_command_is_never_refused(file, first):
     printed = 0
-    for seed in range(first, first + 100):
+    for seed in range(first, first + 50):
         rng = np.random.default_rng(seed)
         path = file(as_csv(spoilt(rng, table_of(random_market(rng, False), seed % 2))))
         reading = examine(path, "table", (None, None), NO_FLAGS, None, None, None, None, None)
@@ -63,7 +63,7 @@ def test_a_printed_command_is_never_refused(file, first):
             printed += 1
             flags = following(doubt.choices[0] for doubt in reading.doubts)
             assert read(path, "table", **flags).products, seed
-    assert printed > 50
+    assert printed > 25
 
 
 def with_unknown_column(rng, kind, is_wide):

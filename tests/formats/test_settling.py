@@ -33,7 +33,7 @@ def following(choices):
 
 
 @pytest.mark.parametrize("first", BLOCKS)
-@pytest.mark.parametrize("is_foreign", [False, True])
+@pytest.mark.parametrize("is_foreign", [True, *slow([False])])
 def test_the_true_roles_give_the_right_instance_in_one_round(tmp_path, first, is_foreign):
     for seed in range(first, first + 210):
         market, flags = write_table(seed, tmp_path / "table", is_foreign=is_foreign)
@@ -63,6 +63,7 @@ def after_the_first_suggestions(path, market):
     return "misread"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", BLOCKS)
 def test_the_first_suggestions_settle_all_in_one_round_and_hide_no_misreading(tmp_path, first):
     outcomes = Counter()

@@ -50,7 +50,7 @@ def test_coupons_without_a_minimum_do_not_stall_the_tree(case, without_highs):
         assert (result.status, result.total) == ("optimal", pytest.approx(case["total"], abs=1e-4))
 
 
-@pytest.mark.parametrize("method", ["hybrid", "mip", "ma", "pso"])
+@pytest.mark.parametrize("method", ["hybrid", "mip", *slow(["ma", "pso"])])
 def test_lot_fees_give_their_known_totals(method):
     charged = [case for case in cases("terms") if case["case"].startswith("lot_fee")]
     assert len(charged) >= 20

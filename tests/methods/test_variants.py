@@ -44,7 +44,7 @@ def mid_sized(seed):
     return variants.add_rules(rng, data, near)
 
 
-@pytest.mark.parametrize("block", [0, 1, *slow(range(2, 12))])
+@pytest.mark.parametrize("block", [0, *slow(range(1, 12))])
 def test_small_variants_agree_with_enumeration(block):
     for seed in range(50 * block, 50 * block + 50):
         assert_is_right(*variants.small(seed), seed)
@@ -61,7 +61,7 @@ def test_mid_sized_variants_agree_with_a_separate_model_on_scip(block):
         assert_is_right(data, scip_model.optimum(data), seed)
 
 
-@pytest.mark.parametrize("method", ["mip", "ma", "pso", "ma+mip", "pso+mip"])
+@pytest.mark.parametrize("method", ["ma", "pso+mip", *slow(["mip", "pso", "ma+mip"])])
 def test_every_method_that_takes_a_variant_keeps_to_it(method):
     reached = 0
     for seed in range(1000, 1030):

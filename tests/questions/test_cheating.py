@@ -134,6 +134,7 @@ def test_a_dropped_branch_is_refused(tmp_path, branched):
             )
 
 
+@pytest.mark.slow
 def test_a_file_cut_short_is_refused(tmp_path, branched):
     instance, lines, packed = branched
     for count in range(len(lines)):

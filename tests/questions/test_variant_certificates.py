@@ -37,11 +37,11 @@ def loosened_and_dropped(data):
             yield other
 
 
-@pytest.mark.parametrize("block", [0, *slow(range(1, 5))])
+@pytest.mark.parametrize("block", [0, *slow(range(1, 10))])
 def test_a_certificate_holds_until_a_loosened_or_dropped_row_lets_a_better_plan_in(block, tmp_path):
     path = tmp_path / "proof"
     cheats = 0
-    for seed in range(40 * block, 40 * block + 40):
+    for seed in range(20 * block, 20 * block + 20):
         data, best = variants.small(seed, own=False)
         assert certified(data, path).certificate, seed
         verdict = verify(Instance.from_dict(data), path)
@@ -53,7 +53,7 @@ def test_a_certificate_holds_until_a_loosened_or_dropped_row_lets_a_better_plan_
             if better is not None and (claimed is None or better <= claimed - 1e-4):
                 cheats += 1
                 assert not verify(Instance.from_dict(other), path), seed
-    assert cheats > 15
+    assert cheats > 7
 
 
 def test_the_second_best_plan_gets_no_certificate(tmp_path):
