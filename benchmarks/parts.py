@@ -20,7 +20,7 @@ MARKETS = {
     Part.MERGING: _COLLECTORS,
     Part.ROUNDING: _COLLECTORS,
     Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
-    Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 19"),
+    Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
     Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
     Part.HIGHS: Case("sppnw36", "relatives/sppnw36.json"),
     Part.ROOT_LP: Case("g1_n5000_4", "relatives/g1_n5000_4.json"),

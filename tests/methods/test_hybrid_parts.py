@@ -62,12 +62,12 @@ def test_an_unknown_part_is_refused(bookshelf):
 
 
 def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold():
-    instance = generate.shaped("supermarkets", 30, 5, seed=19)
+    instance = generate.shaped("supermarkets", 30, 5, seed=42)
     result = solve_without(instance)
-    assert (result.status, result.total) == ("optimal", 137.0)
-    assert result.statistics["nodes"] < 2000
-    untrimmed = solve_without(instance, Part.TRIMMING, gap=1e-4)
-    assert untrimmed.total > 137.0 or untrimmed.statistics["nodes"] > 2000
+    assert (result.status, result.total) == ("optimal", 161.0)
+    assert result.statistics["nodes"] < 200
+    untrimmed = solve_without(instance, Part.TRIMMING, time_limit=5)
+    assert untrimmed.total > 161.0 or untrimmed.statistics["nodes"] > 400
 
 
 @pytest.mark.parametrize("search", SEARCHES)
