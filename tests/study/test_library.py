@@ -120,6 +120,7 @@ def test_a_study_finds_our_certified_optima_unasked(tmp_path):
     ishop("study", DATA / "paper" / "5n20m_1.txt", *flags)
     assert Study.open(tmp_path).instances["5n20m_1.txt"].source == "certified"
     assert not (tmp_path / "references").exists()
+    assert not Study.open(tmp_path).has_evaluations  # so a report has no plot of them
 
 
 @needs_public_data

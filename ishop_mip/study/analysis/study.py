@@ -173,7 +173,8 @@ class Study:
 
     @property
     def has_evaluations(self) -> bool:
-        return any(any(run.evaluations_at) for run in self.runs)
+        """Whether some run has counted more than its one final plan."""
+        return any((count or 0) > 1 for run in self.runs for count in run.evaluations_at)
 
     @property
     def value_name(self) -> str:
