@@ -202,3 +202,9 @@ def test_grades_under_an_unknown_header_are_doubted_if_the_list_asks_for_one(fil
     choices = error.value.doubts[0].choices
     readings = [read(path, shopping_list=wanted, **following([each])) for each in choices[:2]]
     assert [solve(instance).total for instance in readings] == [12, 8]
+
+
+def test_one_name_in_two_spellings_is_remarked_on(file):
+    instance = read(file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1"))
+    assert "'Café' and 'Cafe.' count as two products." in instance.caveat
+    assert "two products" not in read(file("Item,Store,Price\nR1.0,x,1\nR10,x,1")).caveat

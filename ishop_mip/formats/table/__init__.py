@@ -27,7 +27,11 @@ from ishop_mip.formats.table.infer.sheets import Sheets, named, sort_sheets
 from ishop_mip.formats.table.layout import Layout, Listing, Mark
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
-from ishop_mip.formats.table.lists.near_misses import refuse_near_misses, require_known_stores
+from ishop_mip.formats.table.lists.near_misses import (
+    refuse_near_misses,
+    remark_on_spellings,
+    require_known_stores,
+)
 from ishop_mip.formats.table.lists.needs import distinct_wishes, still_needed
 from ishop_mip.formats.table.lists.own_list import add_owned, wishes_beside_offers
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
@@ -96,6 +100,7 @@ def _read(
     if source is None:
         wanted = wishes_beside_offers(layouts)
         wishes = wanted.wishes
+        remark_on_spellings(wanted)
     else:
         wanted = _checked(read_list(source, file, hints, layouts), layouts, listings)
         wishes = distinct_wishes(wanted, layouts)

@@ -15,6 +15,7 @@ from ishop_mip.formats.table.source.grid import Grid
 _NEAR = 0.8
 _VERY_NEAR = 0.9
 _MOST_COMPARISONS = 200_000
+_MOST_SPELLINGS = 3_000  # a longer list was not typed by hand
 
 
 def refuse_near_misses(
@@ -43,6 +44,18 @@ def refuse_near_misses(
         elif near:
             cause = f"no offer names the {kind} {quoted(names[k])}"
             raise grid.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", rows[k][1])
+
+
+def remark_on_spellings(wanted: WishList) -> None:
+    """Without a list each name is wanted, so one product in two spellings would be bought twice."""
+    first_of: dict[tuple[str, ...], str] = {}
+    for wish in wanted.wishes[:_MOST_SPELLINGS]:
+        first = first_of.setdefault((_bare(wish.name), *_numbers(wish.name)), wish.name)
+        if key_of(first) != key_of(wish.name):
+            both = f"{quoted(first)} and {quoted(wish.name)} count as two products"
+            wanted.grid.warn(f"{both}; if they are one, spell them alike")
+            wanted.remarks.append(f"{both}.")
+            return
 
 
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
