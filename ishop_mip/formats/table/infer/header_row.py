@@ -44,12 +44,17 @@ def _header_row(grid: Grid, hints: Hints) -> int:
     rows = top_rows(grid)
     best = None
     most = 1
+    named_width = 0  # of the rows so far that could be the header, by their words alone
     for position, row in rows:
-        if (known := len(stated_kinds(row, hints) & _CORE)) > most and (
-            best is None or not any(map(looks_numeric, row))
-        ):
+        known = len(stated_kinds(row, hints) & _CORE)
+        has_numbers = any(map(looks_numeric, row))
+        width = sum(bool(text_of(cell)) for cell in row)
+        is_data = has_numbers and (best is not None or width <= named_width)
+        if known > most and not is_data:
             best = position
             most = known
+        if known and not has_numbers:
+            named_width = max(named_width, width)
         if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
             break
     best = _first_of_full_width(rows, hints) if best is None else best
