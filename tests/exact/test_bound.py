@@ -71,7 +71,10 @@ def test_the_bound_stays_under_the_optimum_and_reduction_keeps_it(block):
     assert min(tight, dropped) > 200
 
 
-@pytest.mark.parametrize(("memory", "threads"), [(10**9, 3), *(pytest.param(size, 1, marks=pytest.mark.slow) for size in (10**9, 0))])
+@pytest.mark.parametrize(
+    ("memory", "threads"),
+    [(10**9, 3), *(pytest.param(size, 1, marks=pytest.mark.slow) for size in (10**9, 0))],
+)
 def test_the_tree_alone_finds_the_optimum_or_that_there_is_none(memory, threads):
     for seed in range(10_000, 10_600):
         instance = (case := Case(seed)).translation.instance

@@ -112,19 +112,30 @@ def unknown_numbers(survey: Survey) -> Iterator[Finding]:
     has_shipping = survey.column("shipping") or "shipping" in survey.rows.values()
     for column in undecided(survey):
         profile = survey.profile(column)
-        if column.header.kind or not profile.numbers:
+        is_some_cost = column.header.kind == "price" and not column.kind  # "fixed order cost"
+        if (column.header.kind and not is_some_cost) or not profile.numbers:
             continue
         values = survey.values(column)[:, 0]
         if _is_worked_out(survey, column) or evidence.counts_up(values):
             continue
-        is_small = np.fmax.reduce(values, initial=0) <= _LARGEST_QUANTITY
-        if is_small and not has_shipping and _follows(survey, survey.stores, column):
-            why = "it has one value for each store"
-            yield _may_bear(column, why, "shipping", "minimum_order", "note")
+        if not has_shipping:
+            yield from _possible_fee(survey, column, np.fmax.reduce(values, initial=0))
         if profile.percents or "percent" in column.header.marks:
             yield _may_bear(column, "it holds percentages", "note", "tax", "offer_discount")
         if survey.currency_of(column):
             yield _may_bear(column, "it holds money", "note", *words.FEES, "price")
+
+
+def _possible_fee(survey: Survey, column: Column, largest: float) -> Iterator[Finding]:
+    """A small number for each store may be its shipping, unless it is a time or a share."""
+    has_another_unit = column.header.marks & {"time", "percent"}
+    if has_another_unit or largest > _LARGEST_QUANTITY:
+        return
+    if _follows(survey, survey.stores, column):
+        roles = ["shipping"] if survey.column("minimum_order") else ["shipping", "minimum_order"]
+        is_like_a_share = largest <= 1 and not survey.currency_of(column)
+        roles.insert(0 if is_like_a_share else len(roles), "note")
+        yield _may_bear(column, "it has one value for each store", *roles)
 
 
 def unknown_counts(survey: Survey) -> Iterator[Finding]:

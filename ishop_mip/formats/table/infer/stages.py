@@ -23,6 +23,7 @@ _CHECKS: Stages = [
     [
         names.unclear_headers,
         term_columns.differing_shipping,
+        term_columns.differing_minimums,
         term_columns.discounts_by_offer,
         term_columns.stock_flags,
         term_columns.packs,
@@ -43,8 +44,8 @@ LONG: Stages = [
         other_columns.availability,
         other_columns.histories,
         other_columns.variants,
-        other_columns.pricing_names,
         other_columns.unknown_numbers,
+        other_columns.pricing_names,
         other_columns.unknown_counts,
         other_columns.stock_of_ones_own,
         product_names.specifications,

@@ -45,6 +45,14 @@ def differing_shipping(survey: Survey) -> Iterator[Finding]:
                 break
 
 
+def differing_minimums(survey: Survey) -> Iterator[Finding]:
+    """A store has one minimum order. Several are each offer's fewest units."""
+    for column in survey.columns("minimum_order"):
+        stores = _by_store(survey, column).values()
+        if any(len(set(map(number_in, texts.keys() - {""}))) > 1 for texts in stores):
+            yield doubt(column, f"a store has two values of {IT}", "minimum_quantity", "ignore")
+
+
 def discounts_by_offer(survey: Survey) -> Iterator[Finding]:
     """A bare percentage that differs between a store's rows is each offer's own."""
     for column in survey.columns("discount"):

@@ -32,7 +32,7 @@ _NAMES = {
     "geschäft, vendeur, magasin, fournisseur, boutique, marchand, enseigne, tienda, proveedor, "
     "vendedor, supermercado, loja, fornecedor, mercado, negozio, fornitore, venditore, "
     "supermercato, winkel, leverancier, verkoper, aanbieder, supermarkt, tenderer, bieter, "
-    "soumissionnaire, licitador, licitante, offerente, inschrijver",
+    "soumissionnaire, licitador, licitante, offerente, inschrijver, where to buy",
     "price": "unit price, price each, unit cost, item price, bid price, unit bid, unit rate, "
     "prices, preis, stückpreis, einzelpreis, einheitspreis, prix, prix unitaire, pu, precio, "
     "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "
@@ -91,8 +91,8 @@ _NAMES = {
     "mindestbestellmenge, mindestabnahme, quantité minimum, quantité minimale, qté min, "
     "cantidad mínima, quantidade mínima, qtd mínima, quantità minima, minimum aantal, "
     "minimale afname",
-    "multiple": "multiples, mult, order multiple, increment, sold in multiples of, spq, bulk, "
-    "multiple qty, qty multiple, vielfaches, múltiplo, multiplo, veelvoud",
+    "multiple": "multiples, mult, order multiple, increment, order step, sold in multiples of, "
+    "spq, bulk, multiple qty, qty multiple, vielfaches, múltiplo, multiplo, veelvoud",
     "pack": "pack size, pack qty, pack quantity, package size, case pack, case size, units per "
     "pack, qty per pack, vpe, verpackungseinheit, packungsgröße, conditionnement, confezione, "
     "embalagem, verpakking, packaging unit, packing unit, packaging qty, package qty, "
