@@ -211,11 +211,11 @@ def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) 
     discount = instance.discount_of(bill.store)
     is_foreign = store.currency not in (None, instance.currency)
     total = rounding(bill.net + bill.tax) if is_foreign else billed
-    subtotal = rounding(bill.goods)
+    parts = [bill.goods, bill.shipping, -bill.saving, bill.tax]
+    subtotal, shipping, saving, tax = rounding.to_sum(parts, total)
     is_free = store.free_shipping_from is not None and bill.goods >= store.free_shipping_from
     label = f"Shipping, free from {store.free_shipping_from}" if is_free else "Shipping"
-    charges = [Charge(label, rounding(bill.shipping), "shipping")]
-    saving, tax = rounding.to_sum([-bill.saving, bill.tax], total - subtotal - charges[0].amount)
+    charges = [Charge(label, shipping, "shipping")]
     if isinstance(bill.reason, Tier):
         charges.append(Charge(f"Discount, {_tier_label(discount, bill.reason)}", saving))
     elif bill.reason:

@@ -213,3 +213,10 @@ def test_one_name_in_two_spellings_is_remarked_on(file):
     instance = read(file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1"))
     assert "'Café' and 'Cafe.' count as two products." in instance.caveat
     assert "two products" not in read(file("Item,Store,Price\nR1.0,x,1\nR10,x,1")).caveat
+
+
+def test_an_orders_lines_add_up_to_what_is_paid_there(file):
+    shown = ishop("solve", file("Item,Store,Price\na,x,1.004\nb,y,2.003")).stdout.splitlines()
+    subtotals = [line.split()[-1] for line in shown if "Subtotal" in line]
+    payments = [line.split()[-1] for line in shown if "To pay" in line]
+    assert subtotals == payments == ["1.01", "2.00"]
