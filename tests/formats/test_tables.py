@@ -364,3 +364,9 @@ def test_the_template_reads_without_warnings_converts_and_is_never_overwritten(t
     assert read(converted).fingerprint() == read(workbook).fingerprint()
     assert solve(read(workbook)).total == solve(read(workbook), "mip").total
     assert ishop("template", workbook).exit_code == 2
+
+
+@pytest.mark.parametrize("header", ["Lead time (weeks)", "lead_time_weeks", "delivery_weeks"])
+def test_a_time_is_in_the_unit_of_its_header_however_that_is_spelt(file, header):
+    instance = read(file(f"Item,Store,Price,{header}\na,x,5,2"))
+    assert solve(instance).delivery_days == 14

@@ -129,6 +129,11 @@ def parse_header(text: str) -> Header:
     return _as_qualified(header, name)
 
 
+def spaced(text: str) -> str:
+    """A header such as lead_time or leadTime, as separate words."""
+    return _CAMEL.sub(" ", text).replace("_", " ")
+
+
 def list_kind_of(header: Header) -> str | None:
     """The kind that a name has in a shopping list, beyond those that it has in any table."""
     return words.LIST_KIND_OF.get(" ".join(_WORD.findall(words.folded(header.text[:200]))))

@@ -8,6 +8,7 @@ from datetime import datetime, time
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import UndecidedError
 from ishop_mip.formats.table.parse.cells import Cell, text_of
+from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.words import folded
 from ishop_mip.problem.records import to_time
 
@@ -35,10 +36,9 @@ def days_in(cell: Cell, header: str) -> int | None:
         return _IN_WORDS[text]
     if not (span := _SPAN.fullmatch(text)):
         return None
+    heading = "" if span[2] else folded(spaced(header))
     for unit, days in _DAYS_IN.items():
-        if re.fullmatch(unit, span[2]) or (
-            not span[2] and re.search(rf"\b({unit})\b", folded(header))
-        ):
+        if re.fullmatch(unit, span[2]) or re.search(rf"\b({unit})\b", heading):
             return math.ceil(float(span[1].replace(",", ".")) * days - 1e-9)
     return None if span[2] else math.ceil(float(span[1].replace(",", ".")))
 
