@@ -98,7 +98,9 @@ def pricing_names(survey: Survey) -> Iterator[Finding]:
         kind = str(column.header.kind)
         is_text = holds_dates(column) or (kind == "price" and survey.profile(column).is_text)
         if kind in _PRICING and not is_text and not _is_worked_out(survey, column):
-            roles = ("note", kind) if survey.column(kind) else (kind, "note")
+            roles = ["note", kind] if survey.column(kind) else [kind, "note"]
+            if kind == "price":
+                roles += words.FEES
             yield _may_bear(column, "its name suggests so", *roles)
 
 

@@ -57,6 +57,7 @@ _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _COUNTS = {"dozen": 12, "hundred": 100, "thousand": 1000}
+_COSTS = {word for word, (kind, _) in KIND_OF.items() if kind == "price"} & words.PADDING
 _LONGEST_NAME = 5  # words
 
 
@@ -220,7 +221,8 @@ def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
         return entry
     bare = [token for token in tokens if token not in words.PADDING]
     if entry := KIND_OF.get("".join(bare)):
-        return entry[0], max(entry[1], words.PADDED)
+        is_a_cost = entry[0] == "product" and not _COSTS.isdisjoint(tokens)  # "product cost"
+        return ("price", words.PADDED) if is_a_cost else (entry[0], max(entry[1], words.PADDED))
     unnumbered = [token for token in bare if token not in words.NUMBERING]
     if entry := KIND_OF.get("".join(unnumbered)):
         is_name = entry[0] in ("product", "store", "colour", "set")
