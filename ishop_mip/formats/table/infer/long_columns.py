@@ -8,6 +8,7 @@ import numpy as np
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import assuming
+from ishop_mip.formats.table.infer import evidence
 from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
 from ishop_mip.formats.table.infer.names import claim
 from ishop_mip.formats.table.infer.other_columns import holds_dates
@@ -145,9 +146,8 @@ def bare_quantity(survey: Survey) -> Iterator[Finding]:
         return
     ladders = [] if survey.column("break") else _ladders(survey, column)
     counts = [set(group) - {""} for group in survey.groups(survey.products, column)]
-    is_wanted = all(len(own) < 2 for own in counts) and not (
-        survey.has_list or survey.column("wanted")
-    )
+    may_be_wanted = not (survey.has_list or survey.column("wanted"))
+    is_wanted = may_be_wanted and all(len(own) < 2 for own in counts)
     if ladders and all(map(_is_ladder, ladders)):
         is_sure = max(map(len, ladders)) > 2 or len(ladders) > 2
         cause = f"{IT} could be the quantity from which a price holds"
@@ -161,8 +161,15 @@ def bare_quantity(survey: Survey) -> Iterator[Finding]:
     elif is_wanted and set().union(*counts) - {"1"}:
         cause = f"{IT} could be the seller's stock or the quantity that you want"
         yield doubt(column, cause, "quantity", "stock", "pack")
+    elif may_be_wanted and _gives_line_totals(survey, column):
+        yield doubt(column, f"the sheet's totals count {IT} as bought", "quantity", "stock")
     else:
         yield found._replace(role="stock", reason="" if is_wanted else "read as each offer's stock")
+
+
+def _gives_line_totals(survey: Survey, counts: Column) -> bool:
+    lines = ((price, total) for price in survey.prices for total in survey.columns("sum"))
+    return any(evidence.is_product(*survey.values(counts, *line).T) for line in lines)
 
 
 def _ladders(survey: Survey, column: Column) -> list[list[tuple[float, float]]]:

@@ -58,6 +58,22 @@ def specifications(survey: Survey) -> Iterator[Finding]:
                 yield doubt(column, cause, "match", "note")
 
 
+def lines_of_one_code(survey: Survey) -> Iterator[Finding]:
+    """A bill of materials may call a knob and a cable "generic", and want different numbers."""
+    wanted = survey.column("wanted", "quantity")
+    if not wanted or survey.has_list or survey.column("match"):
+        return
+    if survey.is_constant_for(survey.products, wanted):
+        return
+    texts = [column for column in undecided(survey) if survey.profile(column).is_text]
+    for column in sorted(texts, key=lambda c: (c.header.kind != "product", c.header.rank)):
+        names = list(map("\n".join, zip(survey.products, column.texts, strict=True)))
+        if column.header.kind in ("product", None) and survey.is_constant_for(names, wanted):
+            cause = f"one product has several quantities, with different values of {IT}"
+            yield doubt(column, cause, "match", "note")
+            return
+
+
 def _is_named_as_variant(column: Column) -> bool:
     return words.folded(column.label) in _VARIANTS
 

@@ -49,6 +49,7 @@ LONG: Stages = [
         other_columns.unknown_counts,
         other_columns.stock_of_ones_own,
         product_names.specifications,
+        product_names.lines_of_one_code,
     ],
     *_CHECKS,
 ]
