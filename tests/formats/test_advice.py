@@ -222,3 +222,18 @@ def test_an_orders_lines_add_up_to_what_is_paid_there(file):
     subtotals = [line.split()[-1] for line in shown if "Subtotal" in line]
     payments = [line.split()[-1] for line in shown if "To pay" in line]
     assert subtotals == payments == ["1.01", "2.00"]
+
+
+@pytest.mark.parametrize("header", ["supplier_sku", "Order no", "supplier_lead_days"])
+def test_a_column_that_is_named_as_something_else_is_not_taken_for_the_store(file, header):
+    cells = [3, 5] if "days" in header else ["A-1", "B-2"]
+    path = file(f"Item,Price,{header}\na,4,{cells[0]}\nb,5,{cells[1]}")
+    with pytest.raises(DoubtError) as error:
+        read(path)
+    flags = following(doubt.choices[0] for doubt in error.value.doubts)
+    assert len(read(path, **flags).stores) == 1
+
+
+def test_numbers_that_are_called_a_note_keep_their_header(file):
+    path = file("Item,Store,Price,Width\na,x,4,30")
+    assert solve(read(path, columns={"note": "Width"})).purchases[0].note == "Width: 30"

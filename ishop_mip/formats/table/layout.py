@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ishop_mip.formats.table.parse.cells import Cell, text_of
+from ishop_mip.formats.table.parse.cells import Cell, looks_numeric, text_of
 from ishop_mip.formats.table.parse.headers import Header
 from ishop_mip.formats.table.parse.price_cells import Quote
 from ishop_mip.formats.table.parse.quantities import Quantity
@@ -72,7 +72,8 @@ class Layout:
         """The note column, and after it each unused column under its name."""
         parts = []
         for column in sorted(self.notes, key=lambda column: column.kind != "note"):
-            label = "" if column.kind == "note" else f"{column.label}: "
+            holds_numbers = column.is_stated and all(map(looks_numeric, column.examples))
+            label = "" if column.kind == "note" and not holds_numbers else f"{column.label}: "
             texts = self.sheet.distinct(column, text_of)
             labelled = {cell: text and label + text for cell, text in texts.items()}
             parts.append(map(labelled.__getitem__, column.cells))

@@ -36,6 +36,7 @@ class Finding(NamedTuple):
     reason: str = ""
     others: tuple[str | Choice, ...] = ()  # further roles that could fit, or other remedies
     at: int | None = None  # a row that shows why
+    likeliest: Choice | None = None  # a remedy that is to be offered before the role
 
 
 def doubt(
@@ -107,7 +108,8 @@ def _doubt(alike: list[Finding], sheet: Sheet, names: list[str]) -> Doubt:
         subject = f"each of {subject}"
     choices = [
         Choice(flag, answer, values, meaning_of(answer)) if isinstance(answer, str) else answer
-        for answer in dict.fromkeys((first.role, *first.others))
+        for answer in dict.fromkeys((first.likeliest, first.role, *first.others))
+        if answer
     ]
     question = sheet.error(first.reason.replace(IT, subject), *place)
     return Doubt(question, _distinct(choices), cells=cells)

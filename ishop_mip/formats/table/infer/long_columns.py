@@ -20,6 +20,7 @@ from ishop_mip.formats.table.parse.words import OFFER_KINDS
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _CLEARLY_CLOSER = 0.6  # prices of one product, against those of one store
+_ONE_STORE = assuming("layout", "sheet-per-store", "one store sells all this")
 
 
 def named(survey: Survey) -> Iterator[Finding]:
@@ -112,10 +113,15 @@ def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Fi
     sheet = survey.sheet
     found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
     others = [sheet.rival(column, kind) for column in candidates[1:6]]
-    if kind == "store":
-        others.append(assuming("layout", "sheet-per-store", "one store sells all this"))
-    if candidates:
-        yield doubt(candidates[0], f"no {kind} column among {found}", kind, *others)
+    if not candidates:
+        return
+    cause = f"no {kind} column among {found}"
+    if kind != "store":
+        yield doubt(candidates[0], cause, kind, *others)
+    elif candidates[0].header.kind in (None, "store"):
+        yield doubt(candidates[0], cause, kind, *others, _ONE_STORE)
+    else:  # its name speaks of something else, as "supplier SKU" does
+        yield doubt(candidates[0], cause, kind, *others)._replace(likeliest=_ONE_STORE)
 
 
 def _spread(survey: Survey, column: Column) -> float:

@@ -153,7 +153,9 @@ def _as_qualified(header: Header, name: str) -> Header:
             return replace(header, kind="price", rank=words.PADDED)
         if "break" in marks:
             return replace(header, kind="price", rank=words.PADDED, owner=name.strip(" -:/"))
-    if "time" in marks and (kind not in (None, "price", "store") or not name.strip(" ()")):
+    if "time" in marks and kind == "store":  # "supplier lead days" holds no suppliers
+        return replace(header, kind=None, rank=0, owner="")
+    if "time" in marks and (kind not in (None, "price") or not name.strip(" ()")):
         kind = "delivery_days" if kind in ("shipping", "delivery_days") else "detail"
     elif kind in ("shipping", None) and "line" in marks:
         kind = kind and "lot_fee"
