@@ -53,6 +53,12 @@ _ALLOWED = {
     "quantity": {"count", "each", "assembly"},
     "stock": {"count", "each"},
 }
+# What a unit of time makes of a kind. "Supplier lead days" holds no suppliers.
+_WITH_A_TIME: dict[str | None, str | None] = {
+    "shipping": "delivery_days",
+    "delivery_days": "delivery_days",
+    "store": None,
+}
 _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]")
 _WORD = re.compile(r"[^\W_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
@@ -153,10 +159,8 @@ def _as_qualified(header: Header, name: str) -> Header:
             return replace(header, kind="price", rank=words.PADDED)
         if "break" in marks:
             return replace(header, kind="price", rank=words.PADDED, owner=name.strip(" -:/"))
-    if "time" in marks and kind == "store":  # "supplier lead days" holds no suppliers
-        return replace(header, kind=None, rank=0, owner="")
     if "time" in marks and (kind not in (None, "price") or not name.strip(" ()")):
-        kind = "delivery_days" if kind in ("shipping", "delivery_days") else "detail"
+        kind = _WITH_A_TIME.get(kind, "detail")
     elif kind in ("shipping", None) and "line" in marks:
         kind = kind and "lot_fee"
     elif kind == "shipping" and "each" in marks:
