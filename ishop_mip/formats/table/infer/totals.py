@@ -62,7 +62,11 @@ def line_totals(survey: Survey) -> Iterator[Finding]:
             is_off = ~_agrees(ways, totals, counts[0] / 2).any(axis=0) & (prices * totals > 0)
             if is_off.any():
                 cause = f"{IT} is not the price times the quantity"
-                yield doubt(total, cause, "ignore", LINE_TOTALS, "price", at=rows[is_off.argmax()])
+                found = doubt(
+                    total, cause, "ignore", LINE_TOTALS, "price", at=rows[is_off.argmax()]
+                )
+                repeats_prices = np.allclose(prices[is_off], totals[is_off])
+                yield found._replace(likeliest=LINE_TOTALS) if repeats_prices else found
 
 
 def column_totals(survey: Survey) -> Iterator[Finding]:
