@@ -370,3 +370,7 @@ def test_the_template_reads_without_warnings_converts_and_is_never_overwritten(t
 def test_a_time_is_in_the_unit_of_its_header_however_that_is_spelt(file, header):
     instance = read(file(f"Item,Store,Price,{header}\na,x,5,2"))
     assert solve(instance).delivery_days == 14
+
+
+def test_an_estimate_of_shipping_is_shipping(file):
+    assert solve(read(file("Item,Store,Price,Shipping cost estimate\na,x,10,4.50"))).total == 14.5

@@ -234,6 +234,8 @@ def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
         is_name = entry[0] in ("product", "store", "colour", "set")
         return (entry[0], words.NUMBERED) if is_name else ("detail", words.PADDED)
     kinds = [KIND_OF.get(token, (None,))[0] for token in bare if token not in words.LINKS]
+    if set(kinds) == {"shipping", "comparison"} and "estimate" in bare:
+        return "shipping", words.PADDED
     if kinds and None not in kinds:  # "lowest price", "total with shipping", "seller rating"
         for kind in ("comparison", "sum", "detail"):
             if kind in kinds and (kind != "sum" or "quantity" not in kinds):
