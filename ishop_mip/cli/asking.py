@@ -100,6 +100,9 @@ def _named(doubt: "Doubt", reply: str) -> "Choice | None":
         names = choice.values if choice.flag == "assume" else [choice.key]
         if word in (name.casefold().replace("-", "_") for name in names):
             return choice
+    for choice in doubt.choices:
+        if [name.casefold() for name in choice.values] == [reply.casefold()]:
+            return choice
     first = doubt.choices[0]
     if first.flag != "assume" and word in KINDS:
         return first._replace(key=word, meaning=meaning_of(word))

@@ -112,6 +112,14 @@ def test_a_terminal_is_asked_instead(file, monkeypatch):
     assert "Next time, add: --assume zero=no-offer" in outcome.stderr
 
 
+def test_a_terminal_takes_the_name_of_a_rival_column_after_going_back(file, monkeypatch):
+    monkeypatch.setattr(asking, "can_ask", lambda: True)
+    path = file("Item,Store,Price,Max qty,Stock qty\na,x,1,9,0\na,y,2,9,5")
+    outcome = CliRunner().invoke(app, ["solve", str(path), "--json"], input="1\nback\nstock qty\n")
+    assert "Next time, add: --column 'stock=Stock qty'" in outcome.stderr
+    assert '"total": 2' in outcome.stdout
+
+
 def test_the_reading_is_shown_in_the_terminal_and_on_the_page(tmp_path):
     table = FIXTURES / "tables" / "wide-helper-column" / "offers.csv"
     shown = ishop("solve", table, "--out", tmp_path / "plan.html").stdout
