@@ -144,6 +144,7 @@ def test_what_the_table_makes_plain_is_not_asked(file, text, total):
         ("Part no,Name,Qty,Price,Total,Shop\nAny,a,4,1,4,x\nAny,b,1,3,3,y\nR1,c,2,5,10,x", 17),
         ("Item,Shop,Product cost,Resale price\na,x,4,9\na,y,5,8", 4),
         ("Item,Need,Shop,Price,Total\na,4,x,10.00,10.00\nb,2,x,7.00,7.00", 17),
+        ("Item,Need,Shop,Price,Total\na,4,x,2.50,10.00\nb,2,x,7.00,7.00\nc,3,x,1.10,3.30", 27.3),
         ("Item,Need,On hand,Shop,Price\na,5,2,x,1\na,5,2,y,2\nb,3,1,x,1\nb,3,1,y,2", 5),
     ],
 )

@@ -59,13 +59,14 @@ def line_totals(survey: Survey) -> Iterator[Finding]:
             fee = np.nan_to_num(survey.values(*charges)).sum(axis=1)
             counts = np.array(_counts(survey, price))[:, rows]
             ways = np.vstack([counts * prices, counts * prices + fee, counts * (prices + fee)])
-            is_off = ~_agrees(ways, totals, counts[0] / 2).any(axis=0) & (prices * totals > 0)
+            is_known = prices * totals > 0
+            is_off = is_known & ~_agrees(ways, totals, counts[0] / 2).any(axis=0)
             if is_off.any():
                 cause = f"{IT} is not the price times the quantity"
                 found = doubt(
                     total, cause, "ignore", LINE_TOTALS, "price", at=rows[is_off.argmax()]
                 )
-                repeats_prices = np.allclose(prices[is_off], totals[is_off])
+                repeats_prices = np.allclose(prices[is_known], totals[is_known])
                 yield found._replace(likeliest=LINE_TOTALS) if repeats_prices else found
 
 
