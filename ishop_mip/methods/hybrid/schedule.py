@@ -1,7 +1,7 @@
 """How the proof shares its time with its assistants.
 
 Each assistant may do so much work for each unit of the proof's: its *share*. After a turn that
-narrowed the gap faster than the proof did, it gets as much work as the proof. Any other turn halves
+narrowed the gap faster than the tree did, it gets as much work as the proof. Any other turn halves
 its share. Work is counted, not timed, so that a seed gives one plan. HiGHS is no assistant: it has
 a fixed share of the clock's time.
 """
@@ -56,8 +56,9 @@ def take_turns(run: Run, proof: Proof, assistants: list[Assistant]) -> None:
         had_tree = proof.tree is not None
         bound = run.bound or 0.0
         proof.advance()
-        proofs_gain += (run.bound or 0.0) - bound
-        if proof.tree and not had_tree:
+        if had_tree:  # the root's first rise says nothing of the pace that is to come
+            proofs_gain += (run.bound or 0.0) - bound
+        elif proof.tree:
             _log.info("%s: the tree begins, on %d offers", run, proof.bound.offers_left)
         for account in accounts:
             if proof.work >= account.due and not run.is_over:
