@@ -86,6 +86,16 @@ def test_merging_improves_on_the_population_and_feeds_it(search):
     assert min(plan.cost for plan in searching.plans) <= merged.plan.cost * (1 + 1e-12)
 
 
+def test_partial_merges_alone_improve_on_the_population(monkeypatch):
+    monkeypatch.setattr(Merging, "_merge_whole", lambda *_: 0.0)
+    run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
+    searching = Searching(run, proof.bound, SEARCHES["ma"])
+    searching.take_turn(0.1)
+    searched = run.incumbent.plan.cost
+    Merging(run, proof.bound, searching).take_turn(0.3)
+    assert run.incumbent.plan.cost < searched
+
+
 def test_the_tree_reaches_the_same_optimum_when_it_starts_again_from_the_roots_lp(
     eager_assistants, monkeypatch, caplog
 ):

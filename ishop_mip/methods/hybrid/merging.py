@@ -13,13 +13,16 @@ from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
-_FEWEST_NEWCOMERS = 0.5  # stores that a merge lets in, for each of the incumbent's
+_FEWEST_NEWCOMERS = 0.3  # stores that a whole merge lets in, for each of the incumbent's
+_PARTIAL_WORK = 0.05  # of one partial merge
 
 
 class Merging:
     """It merges the incumbent with the population's latest plans and the tree's rounded ones.
 
-    The more easily one merge is solved, the more stores the next one takes in.
+    A whole merge lets in a few of their stores, and may move any product. A partial merge lets in
+    all their stores, but only moves the products of some orders. Either kind grows while it is
+    solved with ease.
     """
 
     part = Part.MERGING
@@ -29,6 +32,7 @@ class Merging:
         self._bound = bound
         self._searching = searching
         self._newcomers = _FEWEST_NEWCOMERS
+        self._reopened = 0.5  # the share of the orders that a partial merge may change
 
     @property
     def can_help(self) -> bool:
@@ -40,38 +44,59 @@ class Merging:
         return 2 * len(self._stores_of(plan)) < len(np.unique(survivors.pieces["store"]))
 
     def take_turn(self, budget: float) -> float:
-        run = self._run
-        incumbent = run.incumbent.plan
-        assert incumbent and self._bound.survivors
-        with run.stage("heuristics"):
-            offers = self._bound.survivors.offers
-            offers = offers[np.isin(run.market.offers["store"][offers], self._stores(incumbent))]
-            submarket = Submarket.of(run.market, np.append(offers, incumbent.offers))
-            work, is_solved = self._solve(submarket, incumbent, budget)
+        with self._run.stage("heuristics"):
+            work = self._merge_whole(budget / 2)
+            while work < budget and not self._run.is_over:
+                work += self._merge_partly(min(budget, _PARTIAL_WORK))
+        return work
+
+    def _merge_whole(self, budget: float) -> float:
+        incumbent = self._run.incumbent.plan
+        assert incumbent
+        own = self._stores_of(incumbent)
+        others = self._other_stores(own)[: 1 + int(self._newcomers * len(own))]
+        work, is_solved = self._solve(self._offers_at(own, others), incumbent, budget)
         growth = 1.5 if is_solved else 0.7
         self._newcomers = max(self._newcomers * growth, _FEWEST_NEWCOMERS)
         return work
 
+    def _merge_partly(self, budget: float) -> float:
+        run = self._run
+        incumbent = run.incumbent.plan
+        assert incumbent
+        own = self._stores_of(incumbent)
+        reopened = run.rng.permutation(own)[: 1 + int(self._reopened * len(own))]
+        bought = run.market.offers[incumbent.offers]
+        products = bought["product"][np.isin(bought["store"], reopened)]
+        offers = self._offers_at(own, self._other_stores(own))
+        offers = offers[np.isin(run.market.offers["product"][offers], products)]
+        work, is_solved = self._solve(offers, incumbent, budget)
+        growth = 1.1 if is_solved else 0.85
+        self._reopened = min(self._reopened * growth, 1.0)
+        return max(work, budget / 10)  # setting it up is work too
+
     def _stores_of(self, plan: Candidate) -> Integers:
         return np.unique(self._run.market.offers["store"][plan.offers])
 
-    def _stores(self, incumbent: Candidate) -> Integers:
-        """The incumbent's, and the others that the plans use most, later plans counting more."""
+    def _other_stores(self, own: Integers) -> Integers:
+        """Those that the other plans use, with the most used first. Later plans count more."""
         votes = np.zeros(len(self._run.market.stores))
         for plans in (self._searching.plans, self._bound.rounding.seeds):
             for age, plan in enumerate(plans):
                 votes[self._stores_of(plan)] += 0.9**age
         votes *= self._run.rng.uniform(0.5, 1.5, len(votes))  # so that no two merges are the same
-        own = self._stores_of(incumbent)
         votes[own] = 0
-        others = np.argsort(-votes, stable=True)[: 1 + int(self._newcomers * len(own))]
-        return np.append(own, others[votes[others] > 0])
+        return np.argsort(-votes, stable=True)[: np.count_nonzero(votes)]
 
-    def _solve(
-        self, submarket: Submarket, incumbent: Candidate, budget: float
-    ) -> tuple[float, bool]:
+    def _offers_at(self, own: Integers, others: Integers) -> Integers:
+        assert self._bound.survivors
+        offers = self._bound.survivors.offers
+        return offers[np.isin(self._run.market.offers["store"][offers], np.append(own, others))]
+
+    def _solve(self, offers: Integers, incumbent: Candidate, budget: float) -> tuple[float, bool]:
         """Returns the work done, and whether the small market's optimum is proven."""
         run = self._run
+        submarket = Submarket.of(run.market, np.append(offers, incumbent.offers))
         small = Run(replace(run.translation, market=submarket.market), run.options, run.clock)
         small.cores = run.cores
         small.rng = run.rng
