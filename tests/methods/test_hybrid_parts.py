@@ -184,3 +184,11 @@ def test_verbose_tells_the_decisions_and_leaves_the_output_alone():
     assert "the end" in verbose.stderr
     assert json.loads(verbose.stdout)["status"] == "optimal"
     assert "the end" not in ishop(*arguments).stderr
+
+
+def test_highs_starts_from_the_incumbent_once_only_the_last_cents_are_open(monkeypatch):
+    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda _: None)
+    monkeypatch.setattr(background_mip, "_HEAD_START", 0.5)
+    monkeypatch.setattr(background_mip, "_LAST_CENTS", 0.5)
+    result = solve(generate.shaped("supermarkets", 30, 5, seed=0), threads=1, time_limit=300)
+    assert (result.status, result.statistics["start_accepted"]) == ("optimal", True)

@@ -22,6 +22,7 @@ _STARTING = 0.6  # seconds that its process needs for its imports
 _TURN = 0.1  # seconds by which it gets ahead of its share, before it is suspended
 _PATIENCE = 0.3  # seconds that it falls behind, before it no longer waits for a step to end
 _POLL = 0.02
+_LAST_CENTS = 1e-4  # a relative gap, at which HiGHS itself would stop by default
 _log = logging.getLogger(__name__)
 
 
@@ -30,6 +31,7 @@ class BackgroundMip:
 
     Until they first do, it makes the very run that `mip` makes. HiGHS' time can double with any
     change of model or start, so only that run keeps the hybrid within a fixed factor of `mip`.
+    That run is also given up for the last cents, which HiGHS finds quickly from the incumbent.
     """
 
     def __init__(self, run: Run) -> None:
@@ -41,6 +43,7 @@ class BackgroundMip:
         self._turn_began: float | None = None
         self._size = len(run.market.offers)  # of its model
         self._has_begun = False
+        self._is_warm = False
         self._is_ended = threading.Event()
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._drive, name="ishop-highs", daemon=True)
@@ -67,7 +70,7 @@ class BackgroundMip:
             return
         try:
             while not self._is_ended.wait(_POLL):
-                is_wanted = not self._has_begun or self._has_halved()
+                is_wanted = not self._has_begun or self._is_outdated()
                 if is_wanted and has_ready_worker() and self._gets_a_core():
                     self._solve()
         except Exception as error:
@@ -78,13 +81,14 @@ class BackgroundMip:
 
     def _solve(self) -> None:
         run = self._run
-        survivors = self._bound.survivors if self._bound and self._has_halved() else None
+        survivors = self._bound.survivors if self._bound and self._is_outdated() else None
         self._has_begun = True
         if self._is_ended.is_set() or run.is_over:
             return
         start = Snapshot(None, "")
         submarket = Submarket.whole(run.market)
         if survivors:
+            self._is_warm = True
             self._size = len(survivors.offers)
             start = run.incumbent.snapshot()
             submarket = Submarket.reduced(run.market, survivors, start.plan)
@@ -105,7 +109,7 @@ class BackgroundMip:
         elif self._turn_began is not None and self._owed() < -_TURN:
             worker.suspend()
             self._end_turn()
-        return not (self._is_ended.is_set() or self._run.is_over or self._has_halved())
+        return not (self._is_ended.is_set() or self._run.is_over or self._is_outdated())
 
     def _gets_a_core(self) -> bool:
         """Ask for one if it is behind its share, and say whether its turn can begin."""
@@ -114,8 +118,12 @@ class BackgroundMip:
         self._run.cores.lend_one()
         return self._run.cores.is_lent_core_free or self._owed() > _PATIENCE
 
-    def _has_halved(self) -> bool:
-        return self._bound is not None and 2 * self._bound.offers_left < self._size
+    def _is_outdated(self) -> bool:
+        """Whether it is to begin anew, on the survivors and from the incumbent."""
+        if not (self._bound and self._bound.survivors):
+            return False
+        is_nearly_proven = self._run.gap < _LAST_CENTS * abs(self._run.bound or 0.0)
+        return 2 * self._bound.offers_left < self._size or (is_nearly_proven and not self._is_warm)
 
     def _owed(self) -> float:
         """The seconds by which it is behind its share."""
