@@ -87,7 +87,7 @@ def test_merging_improves_on_the_population_and_feeds_it(search):
 
 
 def test_partial_merges_alone_improve_on_the_population(monkeypatch):
-    monkeypatch.setattr(Merging, "_merge_whole", lambda *_: 0.0)
+    monkeypatch.setattr(Merging, "_merge_whole", lambda *_: (0.0, False))
     run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
     searching = Searching(run, proof.bound, SEARCHES["ma"])
     searching.take_turn(0.1)

@@ -20,9 +20,9 @@ _PARTIAL_WORK = 0.05  # of one partial merge
 class Merging:
     """It merges the incumbent with the population's latest plans and the tree's rounded ones.
 
-    A whole merge lets in a few of their stores, and may move any product. A partial merge lets in
-    all their stores, but only moves the products of some orders. Either kind grows while it is
-    solved with ease.
+    A whole merge lets in a few of their stores, and may move any product. If that is too hard,
+    partial merges follow. They let in all their stores, but only move the products of some orders.
+    Either kind grows while it is solved with ease.
     """
 
     part = Part.MERGING
@@ -45,12 +45,12 @@ class Merging:
 
     def take_turn(self, budget: float) -> float:
         with self._run.stage("heuristics"):
-            work = self._merge_whole(budget / 2)
-            while work < budget and not self._run.is_over:
+            work, is_solved = self._merge_whole(budget / 2)
+            while work < budget and not (is_solved or self._run.is_over):
                 work += self._merge_partly(min(budget, _PARTIAL_WORK))
         return work
 
-    def _merge_whole(self, budget: float) -> float:
+    def _merge_whole(self, budget: float) -> tuple[float, bool]:
         incumbent = self._run.incumbent.plan
         assert incumbent
         own = self._stores_of(incumbent)
@@ -58,7 +58,7 @@ class Merging:
         work, is_solved = self._solve(self._offers_at(own, others), incumbent, budget)
         growth = 1.5 if is_solved else 0.7
         self._newcomers = max(self._newcomers * growth, _FEWEST_NEWCOMERS)
-        return work
+        return work, is_solved
 
     def _merge_partly(self, budget: float) -> float:
         run = self._run
