@@ -14,9 +14,9 @@ from ishop_mip.exact.parts import Part
 _SCOPES = ("basket", "store")
 _LIMIT = 10.0
 # For each part, a market of the kind that it is meant for.
-_COLLECTORS = Case("collectors 100 × 1,500", "collectors 100 1500 1")
+_COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 1")
 MARKETS = {
-    Part.SEARCH: _COLLECTORS,
+    Part.SEARCH: Case("marketplace 300 × 5,000", "marketplace 300 5000 100000 0"),
     Part.MERGING: _COLLECTORS,
     Part.ROUNDING: _COLLECTORS,
     Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
