@@ -11,7 +11,7 @@ from ishop_mip.methods.hybrid.schedule import take_turns
 class SteadyProof:
     """Raises the bound by 1 for each unit of work."""
 
-    tree = None
+    tree = "planted"
 
     def __init__(self, run):
         self.run = run
@@ -61,3 +61,8 @@ def test_a_slower_assistant_keeps_a_small_share(pace):
 def test_an_assistant_that_is_off_or_cannot_help_gets_no_turn():
     assert share_of(pace=2, without={Part.SEARCH}) == 0
     assert share_of(pace=2, can_help=False) == 0
+
+
+def test_the_rise_of_the_root_does_not_count_against_an_assistant(monkeypatch):
+    monkeypatch.setattr(SteadyProof, "tree", None)
+    assert share_of(pace=0.5) == pytest.approx(1, rel=0.05)
