@@ -24,7 +24,7 @@ MARKETS = {
     Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
     Part.HIGHS: Case("sppnw36", "relatives/sppnw36.json"),
     Part.ROOT_LP: Case("g1_n5000_4", "relatives/g1_n5000_4.json"),
-    Part.NODE_LP: Case("tender 40 × 10", "tender 40 10 1"),
+    Part.NODE_LP: Case("wholesale 40 × 10", "wholesale 40 10 1"),
     Part.BY_PRODUCT: Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
     Part.FLAT_ENGINE: Case("MQ1", "ufllib/MQ1"),
     Part.REDUCED_COSTS: Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
