@@ -15,7 +15,6 @@ class Part(StrEnum):
     EXCHANGES = "exchanges"
     HIGHS = "highs"
     # Bounds.
-    ROOT_LP = "root-lp"
     NODE_LP = "node-lp"
     BY_PRODUCT = "by-product"
     FLAT_ENGINE = "flat-engine"

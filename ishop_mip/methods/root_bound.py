@@ -20,17 +20,14 @@ _MOST_UNITED = 5000  # subtrees; more than that hold about all that the root doe
 class RootBound:
     """A run's root, in the engine that suits its market, and the offers that it has left."""
 
-    def __init__(self, run: Run, rounding: Rounding, root: Root | None = None) -> None:
+    def __init__(self, run: Run, rounding: Rounding) -> None:
         self._run = run
         self.rounding = rounding
         self.survivors: Survivors | None = None  # all that a plan could use to beat the incumbent
         self._counted_at = math.inf  # the cutoff then
         self._idle_rounds = 0
         self.root: Root
-        if root:
-            self.root = root
-        else:
-            self._choose_engine()
+        self._choose_engine()
         run.raise_bound_on_bills(self.root.bound)
 
     @property
@@ -69,14 +66,9 @@ class RootBound:
         cutoff = self._run.cutoff()
         if cutoff < self._counted_at:
             self.root.ascend(cutoff)
-            self.move_to(self.root)
-
-    def move_to(self, root: Root) -> None:
-        """Go on with another root, whose ascent has only just ended."""
-        self.root = root
-        root.reduce(self._run.cutoff())
-        self._run.raise_bound_on_bills(root.bound)
-        self.count_survivors()
+            self.root.reduce(cutoff)
+            self._run.raise_bound_on_bills(self.root.bound)
+            self.count_survivors()
 
     def count_survivors(self) -> None:
         """Note what is left in the root, and in the statistics what is not."""

@@ -13,6 +13,8 @@ from ishop_mip.errors import InputError, quoted, unknown
 from ishop_mip.exact.parts import Part
 from ishop_mip.problem.records import validated
 
+_FORMER_PARTS = ("root-lp",)  # `without` has taken these, so it still does
+
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class Options:
@@ -63,7 +65,7 @@ def _to_part_names(value: Any) -> str:
     listed = value if isinstance(value, list | tuple | set) else str(value or "").split(",")
     names = sorted({str(name).strip() for name in listed} - {""})
     for name in names:
-        if name not in list(Part):
+        if name not in (*Part, *_FORMER_PARTS):
             raise unknown("part", name, map(str, Part))
     return ",".join(names)
 
@@ -79,7 +81,7 @@ class HybridParameters:
 
     @property
     def parts_off(self) -> frozenset[Part]:
-        return frozenset(map(Part, filter(None, self.without.split(","))))
+        return frozenset(part for part in Part if part in self.without.split(","))
 
 
 def available_cores() -> int:

@@ -1,7 +1,6 @@
 """Each part of the hybrid does its job, and no proof depends on one. Nodes stand in for time."""
 
 import json
-import logging
 import runpy
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 
 from ishop_mip import InputError, Instance, generate, solve
 from ishop_mip.exact.parts import Part
-from ishop_mip.methods.hybrid import SEARCHES, background_mip, root_lp, schedule
+from ishop_mip.methods.hybrid import SEARCHES, background_mip, schedule
 from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
@@ -96,16 +95,10 @@ def test_partial_merges_alone_improve_on_the_population(monkeypatch):
     assert run.incumbent.plan.cost < searched
 
 
-def test_the_tree_reaches_the_same_optimum_when_it_starts_again_from_the_roots_lp(
-    eager_assistants, monkeypatch, caplog
-):
-    instance = generate.shaped("supermarkets", 30, 5, seed=9)
-    known = solve_without(instance, Part.ROOT_LP)
-    monkeypatch.setattr(root_lp.RootLp, "_has_paid", lambda *_: True)
-    with caplog.at_level(logging.INFO, "ishop_mip"):
-        result = solve_without(instance)
-    assert "the tree starts again from the root's LP" in caplog.text
-    assert (result.status, result.exact_total) == ("optimal", known.exact_total)
+def test_the_name_of_a_part_that_is_gone_is_still_accepted():
+    instance = generate.shaped("supermarkets", 10, 3, seed=9)
+    result = solve(instance, threads=1, parameters={"without": "root-lp,highs"})
+    assert (result.status, result.exact_total) == ("optimal", solve(instance).exact_total)
 
 
 @pytest.mark.parametrize(

@@ -47,17 +47,12 @@ class Tree:
     def __init__(
         self, explorers: list[Explorer], subtrees: Iterable[Subtree], halt: Integers, mapper: Mapper
     ) -> None:
+        self.explorers = explorers
         self._halt = halt
         self._map = mapper
         self.queue = NodeQueue(MEMORY)
         self.nodes = 0
         self.work = 0.0  # the work of the busiest thread in each step
-        self.restart(explorers, subtrees)
-
-    def restart(self, explorers: list[Explorer], subtrees: Iterable[Subtree]) -> None:
-        """With other open nodes, which may be another engine's."""
-        self.explorers = explorers
-        self.queue = NodeQueue(self.queue.memory)
         for subtree in subtrees:
             self.queue.push(subtree)
 

@@ -4,7 +4,6 @@ Each option is a column, and so is each pair of an option and a segment of its s
 or too many has a price, which keeps the multipliers within a box and the LP feasible.
 """
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
 from ishop_mip.exact.lagrangian.lp_side_rows import Share, add_side_rows
-from ishop_mip.exact.linear_program import LinearProgram
+from ishop_mip.exact.linear_program import LinearProgram, LinearSolution
 
 
 class Optimum(NamedTuple):
@@ -29,80 +28,52 @@ class Optimum(NamedTuple):
 class LpRelaxation:
     """Builds that LP from a workspace, and solves it."""
 
-    def __init__(
-        self, workspace: Workspace, options: Integers | None = None, reach: Floats | None = None
-    ) -> None:
-        """`options` are positions in `workspace.options`; by default all. With a `reach` for each
-        product, only what could pay at lower multipliers than those is let in."""
+    def __init__(self, workspace: Workspace, options: Integers | None = None) -> None:
+        """`options` are positions in `workspace.options`; by default all."""
         self._workspace = workspace
-        _, option_count, store_count, segment_count = workspace.sizes
+        _, option_count, store_count, _ = workspace.sizes
         self._stores = stores = workspace.stores[:store_count]
         owner = np.repeat(np.arange(store_count), stores["end_option"] - stores["first_option"])
         options = np.arange(option_count) if options is None else options
         self._is_chosen = np.bincount(owner[options], minlength=store_count) == 1
         options = options[workspace.pieces["most"][workspace.options[options]] > 0]
-        segments = np.arange(segment_count)
-        seller = np.repeat(np.arange(store_count), stores["end_segment"] - stores["first_segment"])
-        if reach is not None:
-            segments, may_pay = self._within(reach, seller)
-            options = options[may_pay[owner[options]]]
         self._owner = owner[options]
         self._pieces = workspace.tariffs[workspace.options[options]]
         # The pairs: for each, its position among the options, and its segment.
-        first = np.searchsorted(seller[segments], self._owner)
-        sizes = np.searchsorted(seller[segments], self._owner, "right") - first
+        first = stores["first_segment"][self._owner]
+        sizes = stores["end_segment"][self._owner] - first
         self._option_of = np.repeat(np.arange(len(options)), sizes)
         offsets = (first + sizes - np.cumsum(sizes))[self._option_of]
-        self._segments = workspace.segments[segments[offsets + np.arange(len(offsets))]]
+        self._segments = workspace.segments[offsets + np.arange(len(offsets))]
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
-        """At one go, and with one price for any unit amiss. None if it takes too long."""
-        limits = np.full(len(self._workspace.duals), penalty)
-        state = self._workspace.state[0]
-        enough = state["work"] + TUNING.longest_lp / speeds.BOUND_LOOK
-        for optimum in self.solving(-limits, limits, margin):
-            if optimum or state["work"] > enough or self._workspace.halt[0]:
-                return optimum
-        return None
+        """Its optimum, where a unit amiss costs the `penalty`. None if that takes too long.
 
-    def solving(self, lowest: Floats, highest: Floats, margin: int = 0) -> Iterator[Optimum | None]:
-        """Yields None after each short stretch of work, and last the optimum if there is one.
-
-        The multipliers stay between `lowest` and `highest`. An order keeps a `margin` of so many
-        of its store's dearest units above its threshold.
+        An order keeps a `margin` of so many of its store's dearest units above its threshold.
         """
         workspace = self._workspace
         lp = LinearProgram()
-        products = len(self._workspace.quantity)
+        products = len(workspace.quantity)
         pieces = self._pieces
+        option_of = self._option_of
         stores = self._stores[self._owner]
         segments = self._segments
         scale = np.abs(workspace.best_multipliers).max() + 1
         rate = pieces["rate"]
         carry = pieces["carry"]
         constants = pieces["fixed"] + rate * stores["goods"] + carry * stores["carriage"]
-        costs = (
-            rate[self._option_of] * segments["price"]
-            + carry[self._option_of] * segments["carriage"]
-        )
-        # What pays at any multiplier within the box is bought whenever its option is chosen, unless
-        # a limit stands in the way. Such a pair needs no column and no row of its own.
-        is_sure = costs < self._by_demand(lowest)[segments["product"]]
-        is_sure &= ~self._is_limited()[self._option_of] & (not workspace.side.exists)
-        constants += np.bincount(self._option_of, costs * segments["room"] * is_sure, len(pieces))
+        costs = rate[option_of] * segments["price"] + carry[option_of] * segments["carriage"]
         chosen = lp.add_columns(constants / scale, self._is_chosen[self._owner], 1.0)
-        bought = chosen[self._option_of]
-        units = np.where(is_sure, segments["room"], 1.0)
-        bought[~is_sure] = lp.add_columns(costs[~is_sure] / scale, 0.0, segments["room"][~is_sure])
-        too_few = lp.add_columns(highest[:products] / scale, 0.0, np.inf)
-        too_many = lp.add_columns(-lowest[:products] / scale, 0.0, np.inf)
+        bought = lp.add_columns(costs / scale, 0.0, segments["room"])
+        too_few = lp.add_columns(np.full(products, penalty / scale), 0.0, np.inf)
+        too_many = lp.add_columns(np.full(products, penalty / scale), 0.0, np.inf)
 
         need = workspace.need[:products]
         demand = lp.add_rows(products, need, np.where(workspace.spares > 0, np.inf, need))
         lp.add_entries(demand, too_few, 1.0)
         lp.add_entries(demand, too_many, -1.0)
-        self._add_cover(lp, bought, units)
-        self._add_choices(lp, chosen, bought, is_sure)
+        self._add_cover(lp, bought)
+        self._add_choices(lp, chosen, bought)
         padding = self._add_limits(lp, chosen, bought, margin, scale)
         each = segments["items"] / workspace.lines["items"][segments["line"]]
         side = None
@@ -110,7 +81,7 @@ class LpRelaxation:
             sellers = pieces["store"]
             billed = [
                 Share(chosen, sellers, constants),
-                Share(bought, sellers[self._option_of], costs),
+                Share(bought, sellers[option_of], costs),
                 *padding,
             ]
             shares = (
@@ -118,33 +89,28 @@ class LpRelaxation:
                 Share(chosen, sellers, np.ones(len(chosen))),
                 Share(*map(np.concatenate, zip(*billed, strict=True))),
             )
-            box = lowest[products:], highest[products:]
-            side = add_side_rows(lp, workspace, shares, box, scale)
+            side = add_side_rows(lp, workspace, shares, penalty, scale)
 
-        for done in lp.solving():
-            workspace.state["work"] += int(done / speeds.BOUND_LOOK)
-            yield None
-        if not (solution := lp.solution):
-            return
+        solution = self._solution_in_time(lp)
+        if not solution:
+            return None
         values = solution.values
         multipliers = solution.duals[:products] * scale
         amiss = values[too_few] + values[too_many]
         if side:
             multipliers = np.append(multipliers, -solution.duals[side.rows] * scale)
-            amiss = np.append(amiss, values[side.over] + values[side.under])
-        by_line = np.bincount(segments["line"], values[bought] * units * each, workspace.sizes[0])
-        yield Optimum(multipliers, by_line.astype(float), amiss > 1e-6)
+            amiss = np.append(amiss, values[side.over])
+        by_line = np.bincount(segments["line"], values[bought] * each, workspace.sizes[0])
+        return Optimum(multipliers, by_line.astype(float), amiss > 1e-6)
 
-    def _by_demand(self, multipliers: Floats) -> Floats:
-        """By demand."""
-        workspace = self._workspace
-        by_demand = np.zeros(len(self._workspace.need))
-        count = len(workspace.quantity)
-        by_demand[:count] = multipliers[:count]
-        if len(bundles := workspace.live_bundles[: workspace.state["bundles"][0]]):
-            owner, products, units = _covered(workspace, bundles)
-            by_demand[bundles] = np.bincount(owner, multipliers[products] * units, len(bundles))
-        return by_demand
+    def _solution_in_time(self, lp: LinearProgram) -> LinearSolution | None:
+        state = self._workspace.state[0]
+        enough = state["work"] + TUNING.longest_lp / speeds.BOUND_LOOK
+        for work in lp.solving():
+            state["work"] += int(work / speeds.BOUND_LOOK)
+            if state["work"] > enough or self._workspace.halt[0]:
+                return None
+        return lp.solution
 
     def _is_limited(self) -> Any:
         """By option: whether a limit on goods or items could bind."""
@@ -153,33 +119,21 @@ class LpRelaxation:
         is_alone = stores["end_option"] - stores["first_option"] - stores["may_close"] == 1
         return ~is_alone | stores["is_capped"] | (pieces["low"] > 0) | (pieces["fewest"] > 1)
 
-    def _within(self, reach: Floats, seller: Integers) -> tuple[Integers, Any]:
-        """The segments that could pay, and by store whether those could make up for its fee."""
-        stores = self._stores
-        segments = self._workspace.segments[: len(seller)]
-        by_demand = self._by_demand(reach)
-        gain = by_demand[segments["product"]] - stores["least_rate"][seller] * segments["price"]
-        gain -= self._workspace.tolls[segments["line"]]
-        gains = np.bincount(seller, gain.clip(min=0) * segments["room"], len(stores))
-        return np.flatnonzero(gain > 0), (gains > stores["least_fixed"]) | ~stores["may_close"]
-
-    def _add_cover(self, lp: LinearProgram, bought: Integers, units: Floats) -> None:
+    def _add_cover(self, lp: LinearProgram, bought: Integers) -> None:
         demands = self._segments["product"].astype(np.int64)
         count = len(self._workspace.quantity)
         is_offer = demands < count
-        lp.add_entries(demands[is_offer], bought[is_offer], units[is_offer])
+        lp.add_entries(demands[is_offer], bought[is_offer], 1.0)
         if len(bundled := np.flatnonzero(~is_offer & (demands < len(self._workspace.need) - 1))):
             owner, products, each = _covered(self._workspace, demands[bundled])
-            lp.add_entries(products, bought[bundled[owner]], units[bundled[owner]] * each)
+            lp.add_entries(products, bought[bundled[owner]], each)
             lp.pivot_work += len(products) * speeds.LP_PIVOT_CONTENT
 
-    def _add_choices(
-        self, lp: LinearProgram, chosen: Integers, bought: Integers, is_sure: Any
-    ) -> None:
+    def _add_choices(self, lp: LinearProgram, chosen: Integers, bought: Integers) -> None:
         """A store takes one option, and sells nothing in the others."""
         stores = self._stores
         max_stores = self._workspace.max_stores
-        if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of] & ~is_sure)):
+        if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of])):
             rows = lp.add_rows(len(linked), -np.inf, 0.0)
             lp.add_entries(rows, bought[linked], 1.0)
             lp.add_entries(rows, chosen[self._option_of[linked]], -self._segments["room"][linked])

@@ -22,19 +22,18 @@ class SideRows(NamedTuple):
 
     rows: Integers
     over: Integers
-    under: Integers
 
 
 def add_side_rows(
     lp: LinearProgram,
     workspace: Workspace,
     shares: tuple[Share, Share, Share],
-    box: tuple[Floats, Floats],
+    penalty: float,
     scale: float,
 ) -> SideRows:
     """`shares` are of the offers' units, the stores' use and their bills. The objective, divided by
-    `scale`, takes the place of all the costs of the columns that add to a bill. The rows'
-    multipliers stay within the `box`."""
+    `scale`, takes the place of all the costs of the columns that add to a bill. A row may be
+    missed, at the `penalty` for each unit."""
     side = workspace.side
     state = workspace.state[0]
     units, used, billed = shares
@@ -73,11 +72,8 @@ def add_side_rows(
     is_cost = row == side.priced_rows
     lp.add_costs(column[is_cost], value[is_cost] / scale)
 
-    lowest, highest = box
     rows = lp.add_rows(side.priced_rows, -np.inf, workspace.row_limits[:-1])
     lp.add_entries(rows[row[~is_cost]], column[~is_cost], value[~is_cost])
-    over = lp.add_columns(highest / scale, 0.0, np.inf)
-    under = lp.add_columns(-lowest.clip(min=0) / scale, 0.0, np.where(lowest > 0, np.inf, 0))
+    over = lp.add_columns(np.full(len(rows), penalty / scale), 0.0, np.inf)
     lp.add_entries(rows, over, -1.0)
-    lp.add_entries(rows, under, 1.0)
-    return SideRows(rows, over, under)
+    return SideRows(rows, over)

@@ -1,7 +1,5 @@
 """The root of the search: the whole problem, bounded and reduced in rounds."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 
 from heuristics.core.market import Candidate, Market, contents_of
@@ -12,7 +10,6 @@ from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
-from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation
 from ishop_mip.exact.lagrangian.ranges import widest_ranges
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.least_bills import least_bills
@@ -27,16 +24,13 @@ class LagrangianRoot:
         market: Market,
         multipliers: Floats,
         halt: Integers,
-        offers: Integers | None = None,
         without: frozenset[Part] = frozenset(),
     ) -> None:
-        """With `offers`, such a plan must need no others. Multipliers that are left off are 0."""
+        """Multipliers that are left off are 0."""
         self.market = market
         self.catalogue = Catalogue.of(market, without)
         self._halt = halt
-        lines = (
-            market.by_store if offers is None else market.by_store[np.isin(market.by_store, offers)]
-        )
+        lines = market.by_store
         columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
         options = np.arange(len(self.catalogue.pieces))
         limits = np.concatenate(
@@ -83,43 +77,6 @@ class LagrangianRoot:
             # Give back the memory of a large problem that has shrunk.
             self._load(self.subtree(), bounder.state["step"])
             self.bounder.state["work"] += bounder.state["work"]
-
-    def solve_lp(self, cutoff: Callable[[], float]) -> Iterator[Lots | None]:
-        """In place of `ascend`: take the multipliers of the LP, if they are better.
-
-        It holds only what could pay while they stay near the present ones, and is widened for as
-        long as that holds them back. Yields now and then, with each solution as a seed.
-        """
-        sizes = np.abs(self.multipliers)
-        reach = TUNING.lp_reach * (sizes + sizes.mean() + 1)
-        self.bounder.ascend(cutoff(), 0)
-        self.reduce(cutoff())
-        for _ in range(TUNING.lp_rounds):
-            self.bounder.ascend(cutoff(), 0)
-            if self.bound > cutoff():
-                return
-            bounder = self.bounder
-            workspace = self.bounder.workspace
-            optimum = None
-            known = self.multipliers.copy()
-            latest = bounder.state["latest"]
-            for outcome in LpRelaxation(workspace, reach=known + reach).solving(
-                known - reach, known + reach
-            ):
-                optimum = outcome
-                yield None
-            if not optimum:
-                return
-            workspace.line_mean[: len(optimum.units)] = optimum.units
-            yield bounder.rounded_plan()
-            workspace.best_multipliers[:] = optimum.multipliers
-            bounder.ascend(cutoff(), 0)
-            if is_worse := bounder.state["latest"] < latest:
-                workspace.best_multipliers[:] = known
-                bounder.ascend(cutoff(), 0)
-            if is_worse or not optimum.is_boxed.any():
-                return
-            reach[optimum.is_boxed] *= 3
 
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
         most = np.zeros(len(self.market.offers), np.int64)

@@ -7,7 +7,6 @@ from ishop_mip.methods.hybrid.exchanging import Exchanging
 from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.reducing import Reducing
-from ishop_mip.methods.hybrid.root_lp import RootLp
 from ishop_mip.methods.hybrid.schedule import Assistant, take_turns
 from ishop_mip.methods.hybrid.searching import Searching
 from ishop_mip.methods.hybrid.trimming import Trimming
@@ -65,7 +64,6 @@ def _assistants(run: Run, proof: Proof, search: PopulationParameters) -> list[As
         Merging(run, proof.bound, searching),
         Trimming(run, proof.bound.rounding),
         Exchanging(run, proof.bound),
-        RootLp(run, proof),
         Reducing(run, proof),
     ]
 

@@ -1,4 +1,4 @@
-"""Keep the list of surviving offers short, for HiGHS, merging and the root's LP."""
+"""Keep the list of surviving offers short, for HiGHS and for merging."""
 
 from heuristics.core import speeds
 from ishop_mip.exact.parts import Part

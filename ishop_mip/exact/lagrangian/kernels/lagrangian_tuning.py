@@ -48,8 +48,6 @@ class LagrangianTuning(NamedTuple):
     reward: float = 3.0  # one that pays makes up for so many times its work in vain
     lot_share: float = 0.1  # of the lines, from which the bound by product is tried at once
     longest_lp: float = 2.0  # at a node, in units of work that take about a second
-    lp_reach: float = 0.015  # how far the root's LP may move a multiplier at first
-    lp_rounds: int = 10  # in each of which a multiplier that is held back gets thrice as far
     lp_seeds_share: float = 0.05  # of all work, for rounding by an LP where quantities are small
     rounding_margin: int = 3  # dearest units, kept inside a piece so that rounding stays there
 
