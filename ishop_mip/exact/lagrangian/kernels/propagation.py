@@ -228,7 +228,8 @@ def _index_stores(workspace: Workspace) -> bool:
             if units:
                 most_goods = min(most_goods + line.price * units + line.fee, _HUGE)
                 most_items = min(most_items + line.items * units, _HUGE)
-                workspace.lines[state.lines] = line
+                if state.lines + 1 < next_line:  # or it is in its place
+                    workspace.lines[state.lines] = line
                 state.lines += 1
         store.may_close = False
         store.has_item_limits = False
