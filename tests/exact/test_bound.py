@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ishop_mip import Instance, generate, solve
+from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.solving.submarket import Submarket
@@ -150,3 +151,9 @@ def test_the_linear_program_lifts_a_bound_that_rests_on_the_minimum_orders():
     assert bounder.bound * money < 35
     SecondBounds(bounder).by_lp(50 / money)
     assert bounder.bound * money == pytest.approx(5 + 5 + 10 + 11 + 12)
+
+
+def test_the_stores_that_a_submarket_leaves_empty_are_no_twins():
+    market = translate(generate.shaped("collectors", 20, 100, seed=1)).market
+    of_two_stores = Submarket.of(market, np.flatnonzero(market.offers["store"] < 2))
+    assert len(Catalogue.of(of_two_stores.market).twins) == 0

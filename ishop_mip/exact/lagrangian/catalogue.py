@@ -52,14 +52,16 @@ def _twins(market: Market) -> Records:
     stores = market.stores
     offers = market.offers
     sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))
-    if np.diff(np.sort(sums)).all():
+    sellers = np.flatnonzero(stores["end_offer"] > stores["first_offer"])  # few, in a submarket
+    _, group, sizes = np.unique(sums[sellers], return_inverse=True, return_counts=True)
+    suspects = sellers[sizes[group] > 1]
+    if not len(suspects):
         return np.zeros(0, TWIN)
     twins = np.zeros(len(stores), TWIN)
     twins["earlier"] = -1
     twins["first_option"] = stores["first_piece"] + np.arange(len(stores))
-    _, group, sizes = np.unique(sums, return_inverse=True, return_counts=True)
     latest: dict[bytes, int] = {}
-    for store in np.flatnonzero(sizes[group] > 1).tolist():
+    for store in suspects.tolist():
         first_offer, end_offer, first_piece, end_piece = stores[store].item()[:4]
         sold = offers[market.by_store[first_offer:end_offer]]
         pieces = market.pieces[first_piece:end_piece]
