@@ -23,6 +23,7 @@ MARKETS = {
     Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
     Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
     Part.HIGHS: Case("sppnw36", "relatives/sppnw36.json"),
+    Part.DEEPENING: _COLLECTORS,
     Part.NODE_LP: Case("wholesale 40 × 10", "wholesale 40 10 1"),
     Part.BY_PRODUCT: Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
     Part.FLAT_ENGINE: Case("MQ1", "ufllib/MQ1"),

@@ -15,6 +15,7 @@ class Part(StrEnum):
     EXCHANGES = "exchanges"
     HIGHS = "highs"
     # Bounds.
+    DEEPENING = "deepening"
     NODE_LP = "node-lp"
     BY_PRODUCT = "by-product"
     FLAT_ENGINE = "flat-engine"

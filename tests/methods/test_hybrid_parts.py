@@ -8,7 +8,7 @@ import pytest
 
 from ishop_mip import InputError, Instance, generate, solve
 from ishop_mip.exact.parts import Part
-from ishop_mip.methods.hybrid import SEARCHES, background_mip, schedule
+from ishop_mip.methods.hybrid import SEARCHES, background_mip, deepening, schedule
 from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
@@ -40,6 +40,7 @@ def eager_assistants(monkeypatch):
     """So that small markets, which the proof would finish alone, reach the assistants."""
     account = schedule._Account
     monkeypatch.setattr(schedule, "_Account", lambda each: account(each, due=1e-9))
+    monkeypatch.setattr(deepening, "_HEAD_START", 0.0)
 
 
 @pytest.mark.parametrize("block", [0, *slow(range(1, 8))])
@@ -109,7 +110,7 @@ def test_highs_finishes_where_the_tree_makes_no_headway(monkeypatch, shape, size
     """From the incumbent if the offers have halved, and otherwise just as `mip` would."""
     instance = generate.shaped(shape, *sizes, seed=0)
     known = solve_without(instance)
-    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda _: None)
+    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda *_: None)
     monkeypatch.setattr(background_mip, "_HEAD_START", 0.5)
     result = solve(instance, threads=1, time_limit=300)
     assert (result.status, result.exact_total) == ("optimal", known.exact_total)
@@ -180,7 +181,7 @@ def test_verbose_tells_the_decisions_and_leaves_the_output_alone():
 
 
 def test_highs_starts_from_the_incumbent_once_only_the_last_cents_are_open(monkeypatch):
-    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda _: None)
+    monkeypatch.setattr("ishop_mip.methods.hybrid.tree_search.TreeSearch.step", lambda *_: None)
     monkeypatch.setattr(background_mip, "_HEAD_START", 0.5)
     monkeypatch.setattr(background_mip, "_LAST_CENTS", 0.5)
     result = solve(generate.shaped("supermarkets", 30, 5, seed=0), threads=1, time_limit=300)

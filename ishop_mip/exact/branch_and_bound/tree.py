@@ -67,27 +67,27 @@ class Tree:
     def subtrees(self, cutoff: float) -> list[Subtree]:
         return [subtree for subtree in self.queue.subtrees() if subtree.bound <= cutoff]
 
-    def step(self, cutoff: float) -> Findings:
+    def step(self, cutoff: float, queue: NodeQueue | None = None) -> Findings:
+        """Work off some nodes of its own queue, or of another that is of the same root."""
+        if queue is None:
+            queue = self.queue
         before = [(explorer.nodes, explorer.work) for explorer in self.explorers]
         dive = min(max(TUNING.dive_share * self.work, TUNING.first_dive), TUNING.usual_dive)
-        dive = TUNING.longest_dive if self.queue.is_full else dive
-        if len(self.explorers) == 1 or len(self.queue) == 1:
-            findings = self._work_off(cutoff, dive, 0.0, self.explorers[0], self.queue)
+        dive = TUNING.longest_dive if queue.is_full else dive
+        if len(self.explorers) == 1 or len(queue) == 1:
+            findings = self._work_off(cutoff, dive, 0.0, self.explorers[0], queue)
         else:
-            findings = self._step_in_parallel(cutoff, dive * len(self.explorers))
+            findings = self._step_in_parallel(cutoff, dive * len(self.explorers), queue)
         done = [(e.nodes - n, e.work - w) for e, (n, w) in zip(self.explorers, before, strict=True)]
         self.nodes += sum(nodes for nodes, _ in done)
         self.work += max(work for _, work in done)
         return findings
 
-    def _step_in_parallel(self, cutoff: float, dive: float) -> Findings:
+    def _step_in_parallel(self, cutoff: float, dive: float, shared: NodeQueue) -> Findings:
         threads = len(self.explorers)
-        room = self.queue.memory - self.queue.size
+        room = shared.memory - shared.size
         queues = [NodeQueue(room) for _ in range(threads)]
-        dealt = [
-            self.queue.pop(cutoff)
-            for _ in range(min(len(self.queue), threads * TUNING.nodes_dealt))
-        ]
+        dealt = [shared.pop(cutoff) for _ in range(min(len(shared), threads * TUNING.nodes_dealt))]
         for k, subtree in reversed(list(enumerate(filter(None, dealt)))):
             queues[k % threads].push(subtree, is_next=k < threads)
         known = self.pseudocosts.copy()
@@ -98,7 +98,7 @@ class Tree:
         for explorer in self.explorers[1:]:
             self.pseudocosts[:] += explorer.pseudocosts - known
         for queue in queues:
-            self.queue.take_over(queue)
+            shared.take_over(queue)
         plans, seeds = ([lots for own in each for lots in own] for each in zip(*found, strict=True))
         return Findings(plans, seeds)
 

@@ -1,6 +1,9 @@
 """The hybrid's own proof, a step at a time: rounds at the root, and then the tree."""
 
 from ishop_mip.exact.branch_and_bound.tree import MEMORY, Tree
+from ishop_mip.exact.lagrangian.root import LagrangianRoot
+from ishop_mip.exact.parts import Part
+from ishop_mip.methods.hybrid.deepening import Deepening, Pass
 from ishop_mip.methods.hybrid.tree_search import TreeSearch
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.methods.rounding import Rounding
@@ -15,6 +18,7 @@ class Proof:
         self._memory = memory
         self.bound = RootBound(run, Rounding(run))
         self._search: TreeSearch | None = None
+        self._deepening: Deepening | None = None
         self._roots_work = 0.0
 
     @property
@@ -33,8 +37,10 @@ class Proof:
 
     def advance(self) -> None:
         if self._search:
-            self._search.step()
-            self._run.raise_bound_on_bills(self._search.tree.bound)
+            whole = Pass(self._search.tree.queue)
+            present = self._deepening.present_pass() if self._deepening else whole
+            self._search.step(present)
+            self._run.raise_bound_on_bills(present.bound)
         elif self.bound.is_rising:
             self.bound.tighten_once()
             self._roots_work = self.bound.root.work
@@ -50,3 +56,6 @@ class Proof:
             tree = Tree(explorers, [root.subtree()], run.clock.halt, run.cores.map)
         tree.queue.memory = self._memory
         self._search = TreeSearch(run, tree, self.bound.rounding)
+        # On a flat market the search finds the optimum early, and lower cutoffs only add work.
+        if isinstance(root, LagrangianRoot) and Part.DEEPENING not in run.without:
+            self._deepening = Deepening(run, tree, root)

@@ -2,6 +2,7 @@
 
 from ishop_mip.exact.branch_and_bound.tree import Tree
 from ishop_mip.exact.parts import Part
+from ishop_mip.methods.hybrid.deepening import Pass
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run
 
@@ -17,11 +18,13 @@ class TreeSearch:
         self.tree = tree
         self._rounding = rounding
 
-    def step(self) -> None:
+    def step(self, within: Pass | None = None) -> None:
+        """By default on the tree's own queue."""
         run = self._run
+        queue, cutoff = within or Pass(self.tree.queue)
         run.cores.give_way()
         with run.stage("tree"):
-            plans, seeds = self.tree.step(run.cutoff())
+            plans, seeds = self.tree.step(min(cutoff, run.cutoff()), queue)
             run.statistics["nodes"] = self.tree.nodes
             for plan in plans:
                 self._rounding.offer(plan, "tree")
