@@ -27,11 +27,11 @@ _log = logging.getLogger(__name__)
 
 
 class BackgroundMip:
-    """Solves the Pyomo model, and begins anew from the incumbent whenever the survivors halve.
+    """Solves the Pyomo model, and begins anew from the incumbent when that promises far more.
 
-    Until they first do, it makes the very run that `mip` makes. HiGHS' time can double with any
-    change of model or start, so only that run keeps the hybrid within a fixed factor of `mip`.
-    That run is also given up for the last cents, which HiGHS finds quickly from the incumbent.
+    That is whenever the survivors have halved, and once when only the last cents are open. Until
+    then it makes the very run that `mip` makes. HiGHS' time can double with any change of model or
+    start, so only that run keeps the hybrid within a fixed factor of `mip`.
     """
 
     def __init__(self, run: Run) -> None:
@@ -122,8 +122,10 @@ class BackgroundMip:
         """Whether it is to begin anew, on the survivors and from the incumbent."""
         if not (self._bound and self._bound.survivors):
             return False
+        has_halved = 2 * self._bound.offers_left < self._size
         is_nearly_proven = self._run.gap < _LAST_CENTS * abs(self._run.bound or 0.0)
-        return 2 * self._bound.offers_left < self._size or (is_nearly_proven and not self._is_warm)
+        is_cold_at_the_end = is_nearly_proven and not self._is_warm
+        return has_halved or is_cold_at_the_end
 
     def _owed(self) -> float:
         """The seconds by which it is behind its share."""
