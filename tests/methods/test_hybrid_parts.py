@@ -186,3 +186,12 @@ def test_highs_starts_from_the_incumbent_once_only_the_last_cents_are_open(monke
     monkeypatch.setattr(background_mip, "_LAST_CENTS", 0.5)
     result = solve(generate.shaped("supermarkets", 30, 5, seed=0), threads=1, time_limit=300)
     assert (result.status, result.statistics["start_accepted"]) == ("optimal", True)
+
+
+@pytest.mark.parametrize(("now", "owed"), [(1.0, 0.0), (2.0, 0.54), (10.0, 2.7)])
+def test_highs_is_owed_its_share_of_the_whole_run_once_the_head_start_is_over(
+    now, owed, bookshelf, monkeypatch
+):
+    run = Run(bookshelf, Options(time_limit=600, threads=1), Clock(600))
+    monkeypatch.setattr(run.clock, "elapsed", lambda: now)
+    assert background_mip.BackgroundMip(run)._owed() == pytest.approx(owed)

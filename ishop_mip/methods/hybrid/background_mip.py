@@ -128,10 +128,12 @@ class BackgroundMip:
         return has_halved or is_cold_at_the_end
 
     def _owed(self) -> float:
-        """The seconds by which it is behind its share."""
+        """The seconds by which it is behind its share. The others' head start is only a loan."""
         now = self._run.clock.elapsed()
+        if now < self._head_start:
+            return 0.0
         had = self._seconds if self._turn_began is None else self._seconds + now - self._turn_began
-        return self._share * (now - self._head_start) - had
+        return self._share * now - had
 
     def _begin_turn(self) -> None:
         self._turn_began = self._run.clock.elapsed()
