@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from heuristics.core.market import Candidate
-from heuristics.core.records import Integers
+from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
@@ -14,7 +14,11 @@ from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
 _FEWEST_NEWCOMERS = 0.3  # stores that a whole merge lets in, for each of the incumbent's
-_PARTIAL_WORK = 0.05  # of one partial merge
+_PARTIAL_WORK = 0.05  # the most of one partial merge
+_SETTING_UP = 0.1  # of its budget, which a partial merge counts as having used at least
+# By whether a merge was solved. Partial merges are many, so they adapt in smaller steps.
+_WHOLE_GROWTH = {True: 1.5, False: 0.7}
+_PARTIAL_GROWTH = {True: 1.1, False: 0.85}
 
 
 class Merging:
@@ -31,6 +35,7 @@ class Merging:
         self._run = run
         self._bound = bound
         self._searching = searching
+        self._votes = np.zeros(0)
         self._newcomers = _FEWEST_NEWCOMERS
         self._reopened = 0.5  # the share of the orders that a partial merge may change
 
@@ -44,7 +49,9 @@ class Merging:
         return 2 * len(self._stores_of(plan)) < len(np.unique(survivors.pieces["store"]))
 
     def take_turn(self, budget: float) -> float:
+        """Half of it is for a whole merge."""
         with self._run.stage("heuristics"):
+            self._votes = self._count_votes()
             work, is_solved = self._merge_whole(budget / 2)
             while work < budget and not (is_solved or self._run.is_over):
                 work += self._merge_partly(min(budget, _PARTIAL_WORK))
@@ -56,8 +63,7 @@ class Merging:
         own = self._stores_of(incumbent)
         others = self._other_stores(own)[: 1 + int(self._newcomers * len(own))]
         work, is_solved = self._solve(self._offers_at(own, others), incumbent, budget)
-        growth = 1.5 if is_solved else 0.7
-        self._newcomers = max(self._newcomers * growth, _FEWEST_NEWCOMERS)
+        self._newcomers = max(self._newcomers * _WHOLE_GROWTH[is_solved], _FEWEST_NEWCOMERS)
         return work, is_solved
 
     def _merge_partly(self, budget: float) -> float:
@@ -71,20 +77,23 @@ class Merging:
         offers = self._offers_at(own, self._other_stores(own))
         offers = offers[np.isin(run.market.offers["product"][offers], products)]
         work, is_solved = self._solve(offers, incumbent, budget)
-        growth = 1.1 if is_solved else 0.85
-        self._reopened = min(self._reopened * growth, 1.0)
-        return max(work, budget / 10)  # setting it up is work too
+        self._reopened = min(self._reopened * _PARTIAL_GROWTH[is_solved], 1.0)
+        return max(work, _SETTING_UP * budget)
 
     def _stores_of(self, plan: Candidate) -> Integers:
         return np.unique(self._run.market.offers["store"][plan.offers])
 
-    def _other_stores(self, own: Integers) -> Integers:
-        """Those that the other plans use, with the most used first. Later plans count more."""
+    def _count_votes(self) -> Floats:
+        """By store, how many of the other plans use it. Later plans count more."""
         votes = np.zeros(len(self._run.market.stores))
         for plans in (self._searching.plans, self._bound.rounding.seeds):
             for age, plan in enumerate(plans):
                 votes[self._stores_of(plan)] += 0.9**age
-        votes *= self._run.rng.uniform(0.5, 1.5, len(votes))  # so that no two merges are the same
+        return votes
+
+    def _other_stores(self, own: Integers) -> Integers:
+        """Those with votes, roughly the most first. Noise keeps any two merges apart."""
+        votes = self._votes * self._run.rng.uniform(0.5, 1.5, len(self._votes))
         votes[own] = 0
         return np.argsort(-votes, stable=True)[: np.count_nonzero(votes)]
 
