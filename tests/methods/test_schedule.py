@@ -49,20 +49,15 @@ def share_of(pace, without=(), **options):
     return assistant.work / proof.work
 
 
-def test_an_assistant_that_outpaces_the_proof_gets_as_much_work_as_the_proof():
-    assert share_of(pace=2) == pytest.approx(1, rel=0.05)
+@pytest.mark.parametrize("pace", [0.5, 2])
+def test_an_assistant_that_narrows_the_gap_gets_as_much_work_as_the_proof(pace):
+    assert share_of(pace) == pytest.approx(1, rel=0.05)
 
 
-@pytest.mark.parametrize("pace", [0, 0.5])
-def test_a_slower_assistant_keeps_a_small_share(pace):
-    assert share_of(pace) == pytest.approx(1 / 8, rel=0.2)
+def test_an_assistant_that_gains_nothing_keeps_a_small_share():
+    assert share_of(pace=0) == pytest.approx(1 / 8, rel=0.2)
 
 
 def test_an_assistant_that_is_off_or_cannot_help_gets_no_turn():
     assert share_of(pace=2, without={Part.SEARCH}) == 0
     assert share_of(pace=2, can_help=False) == 0
-
-
-def test_the_rise_of_the_root_does_not_count_against_an_assistant(monkeypatch):
-    monkeypatch.setattr(SteadyProof, "tree", None)
-    assert share_of(pace=0.5) == pytest.approx(1, rel=0.05)

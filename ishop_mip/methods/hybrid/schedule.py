@@ -1,9 +1,9 @@
 """How the proof shares its time with its assistants.
 
 Each assistant may do so much work for each unit of the proof's: its *share*. After a turn that
-narrowed the gap faster than the tree did, it gets as much work as the proof. Any other turn halves
-its share. Work is counted, not timed, so that a seed gives one plan. HiGHS is no assistant: it has
-a fixed share of the clock's time.
+narrowed the gap, it gets as much work as the proof. Any other turn halves its share. Work is
+counted, not timed, so that a seed gives one plan. HiGHS is no assistant: it has a fixed share of
+the clock's time.
 """
 
 import logging
@@ -43,43 +43,33 @@ class _Account:
     assistant: Assistant
     share: float = _FIRST_SHARE
     due: float = _HEAD_START
-    # The proof's, at the assistant's last turn.
-    proofs_work: float = 0.0
-    proofs_gain: float = 0.0
 
 
 def take_turns(run: Run, proof: Proof, assistants: list[Assistant]) -> None:
     """Advance the proof until the run is over, and give each assistant its turns on the way."""
     accounts = [_Account(each) for each in assistants if each.part not in run.without]
-    proofs_gain = 0.0
     while proof.is_open:
         had_tree = proof.tree is not None
-        bound = run.bound or 0.0
         proof.advance()
-        if had_tree:  # the root's first rise says nothing of the pace that is to come
-            proofs_gain += (run.bound or 0.0) - bound
-        elif proof.tree:
+        if proof.tree and not had_tree:
             _log.info("%s: the tree begins, on %d offers", run, proof.bound.offers_left)
         for account in accounts:
             if proof.work >= account.due and not run.is_over:
-                _give_turn(run, account, proof.work, proofs_gain)
+                _give_turn(run, account, proof.work)
     _log.info("%s: the end", run)
 
 
-def _give_turn(run: Run, account: _Account, proofs_work: float, proofs_gain: float) -> None:
+def _give_turn(run: Run, account: _Account, proofs_work: float) -> None:
     # Turns grow with the run, so that a short one is not held up and a long one not chopped up.
     budget = min(_TURN * proofs_work, _LONGEST_TURN)
     work = 0.0
     if account.assistant.can_help:
-        proofs_pace = (proofs_gain - account.proofs_gain) / (proofs_work - account.proofs_work)
         gap = run.gap
         work = account.assistant.take_turn(budget)
-        if gap - run.gap > proofs_pace * work:
+        if run.gap < gap:
             account.share = 1.0
         else:
             account.share = max(account.share / 2, _LEAST_SHARE)
         part = account.assistant.part
         _log.info("%s: %s did %.2f of work, and has the share %g", run, part, work, account.share)
     account.due = proofs_work + max(budget, work / account.share)
-    account.proofs_work = proofs_work
-    account.proofs_gain = proofs_gain
