@@ -195,3 +195,12 @@ def test_highs_is_owed_its_share_of_the_whole_run_once_the_head_start_is_over(
     run = Run(bookshelf, Options(time_limit=600, threads=1), Clock(600))
     monkeypatch.setattr(run.clock, "elapsed", lambda: now)
     assert background_mip.BackgroundMip(run)._owed() == pytest.approx(owed)
+
+
+@pytest.mark.slow
+@needs_public_data
+def test_an_lp_closes_the_last_cents_where_the_thresholds_count_items():
+    """Its tiers are all by items. The ascent alone stalls there, and takes 2,500 nodes."""
+    result = solve_without(basket("rebates-3-13"), time_limit=600)
+    assert result.status == "optimal"
+    assert result.statistics["nodes"] < 1500

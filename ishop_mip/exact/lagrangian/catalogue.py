@@ -31,6 +31,11 @@ class Catalogue(NamedTuple):
         """Once each store's piece is chosen."""
         return self.market.has_many_units and 2 * self.market.products["has_lots"].mean() < 1
 
+    @property
+    def has_thresholds(self) -> bool:
+        """Whether some piece needs a least amount of goods, or more than one item."""
+        return bool(self.pieces["low"].any() or (self.pieces["fewest"] > 1).any())
+
     @classmethod
     def of(cls, market: Market, without: frozenset[Part] = frozenset()) -> "Catalogue":
         if market.side.exists:  # a row may tell two equally cheap plans apart

@@ -36,8 +36,7 @@ class LagrangianExplorer:
         self._rounds = 1 if Part.REDUCED_COSTS in catalogue.without else TUNING.rounds
         # With large quantities a few tiers decide everything. Elsewhere trials save no time.
         self._is_nearly_linear = catalogue.is_nearly_linear
-        has_thresholds = catalogue.market.pieces["low"].any()
-        self._few_cuts = TUNING.few_cuts if has_thresholds else 0
+        self._few_cuts = TUNING.few_cuts if catalogue.has_thresholds else 0
         if catalogue.market.has_many_units:
             self._few_cuts = len(catalogue.pieces)
 

@@ -22,8 +22,7 @@ class SecondBounds:
         self._workspace = bounder.workspace
         self._state = bounder.state
         self._is_nearly_linear = bounder.catalogue.is_nearly_linear
-        market = bounder.catalogue.market
-        self._may_stall = bool(market.pieces["low"].any()) or market.side.exists
+        self._may_stall = bounder.catalogue.has_thresholds or bounder.catalogue.market.side.exists
         self._in_vain = {"by product": 0.0, "lp": 0.0}  # work, less that which paid
         self._without = bounder.catalogue.without
         self._lp_seeds_work = 0.0
