@@ -101,7 +101,7 @@ def parse_header(text: str) -> Header:
     short = text[:200].replace("_", " ")
     found = KIND_OF.get("".join(_WORD.findall(words.folded(short))))
     if not found and _CAMEL.search(short):  # ColorName
-        found = _whole_kind(_WORD.findall(words.folded(_CAMEL.sub(" ", short))))
+        found = _whole_kind(_WORD.findall(words.folded(spaced(short))))
     if found and found[0] == "unit" and _currency_in(short, False):  # KiCost's Unit$
         found = "price", words.SYNONYM
     if found:
@@ -223,25 +223,52 @@ def _kind_in(name: str) -> tuple[str | None, int, str]:
 
 
 def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
-    if entry := KIND_OF.get("".join(tokens)):
-        return entry
+    """The kind and its rank, if all the words name one. Each reading is less sure than the last."""
     bare = [token for token in tokens if token not in words.PADDING]
-    if entry := KIND_OF.get("".join(bare)):
-        is_a_cost = entry[0] == "product" and not _COSTS.isdisjoint(tokens)  # "product cost"
-        return ("price", words.PADDED) if is_a_cost else (entry[0], max(entry[1], words.PADDED))
-    unnumbered = [token for token in bare if token not in words.NUMBERING]
-    if entry := KIND_OF.get("".join(unnumbered)):
-        is_name = entry[0] in ("product", "store", "colour", "set")
-        return (entry[0], words.NUMBERED) if is_name else ("detail", words.PADDED)
-    kinds = [KIND_OF.get(token, (None,))[0] for token in bare if token not in words.LINKS]
-    if set(kinds) == {"shipping", "comparison"} and "estimate" in bare:
+    return (
+        KIND_OF.get("".join(tokens))
+        or _padded_kind(bare, tokens)
+        or _numbered_kind(bare)
+        or _compound_kind(bare)
+    )
+
+
+def _padded_kind(bare: list[str], tokens: list[str]) -> tuple[str, int] | None:
+    """A kind's name with words that add nothing, as in "current price"."""
+    entry = KIND_OF.get("".join(bare))
+    if not entry:
+        return None
+    kind, rank = entry
+    if kind == "product" and not _COSTS.isdisjoint(tokens):  # "cost" pads a fee, but not a name
+        return "price", words.PADDED
+    return kind, max(rank, words.PADDED)
+
+
+def _numbered_kind(bare: list[str]) -> tuple[str, int] | None:
+    """A number can stand for a name, as in "store id". That of anything else is a detail."""
+    entry = KIND_OF.get("".join(token for token in bare if token not in words.NUMBERING))
+    if not entry:
+        return None
+    if entry[0] in ("product", "store", "colour", "set"):
+        return entry[0], words.NUMBERED
+    return "detail", words.PADDED
+
+
+def _compound_kind(bare: list[str]) -> tuple[str, int] | None:
+    """Words that each name a kind, as in "lowest price" or "seller rating"."""
+    kinds = {KIND_OF.get(token, (None,))[0] for token in bare if token not in words.LINKS}
+    if None in kinds:
+        return None
+    if kinds == {"shipping", "comparison"} and "estimate" in bare:
         return "shipping", words.PADDED
-    if kinds and None not in kinds:  # "lowest price", "total with shipping", "seller rating"
-        for kind in ("comparison", "sum", "detail"):
-            if kind in kinds and (kind != "sum" or "quantity" not in kinds):
-                return kind, words.PADDED
-        if set(kinds) == {"sum", "quantity"}:
-            return "quantity", words.PADDED
+    if "comparison" in kinds:
+        return "comparison", words.PADDED
+    if "sum" in kinds and "quantity" not in kinds:
+        return "sum", words.PADDED
+    if "detail" in kinds:
+        return "detail", words.PADDED
+    if kinds == {"sum", "quantity"}:
+        return "quantity", words.PADDED
     return None
 
 
