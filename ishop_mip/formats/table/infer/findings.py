@@ -40,10 +40,16 @@ class Finding(NamedTuple):
 
 
 def doubt(
-    target: Target, reason: str, role: str, *others: str | Choice, at: int | None = None
+    target: Target,
+    reason: str,
+    role: str,
+    *others: str | Choice,
+    at: int | None = None,
+    likeliest: Choice | None = None,
 ) -> Finding:
-    """`role` is the likeliest."""
-    return Finding(target, role, DOUBTFUL, reason, others, at)
+    """A question to the user. The reading goes on with `role`, which is the first answer offered
+    unless a remedy is `likeliest`."""
+    return Finding(target, role, DOUBTFUL, reason, others, at, likeliest)
 
 
 def resolve(settled: dict[Target, Finding], findings: Iterable[Finding]) -> dict[Target, Finding]:

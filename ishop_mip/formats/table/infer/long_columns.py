@@ -110,18 +110,18 @@ def descriptions_of_stores(survey: Survey) -> Iterator[Finding]:
 
 
 def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Finding]:
+    if not candidates:
+        return
     sheet = survey.sheet
     found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
     others = [sheet.rival(column, kind) for column in candidates[1:6]]
-    if not candidates:
-        return
     cause = f"no {kind} column among {found}"
     if kind != "store":
         yield doubt(candidates[0], cause, kind, *others)
     elif candidates[0].header.kind in (None, "store"):
         yield doubt(candidates[0], cause, kind, *others, _ONE_STORE)
     else:  # its name speaks of something else, as "supplier SKU" does
-        yield doubt(candidates[0], cause, kind, *others)._replace(likeliest=_ONE_STORE)
+        yield doubt(candidates[0], cause, kind, *others, likeliest=_ONE_STORE)
 
 
 def _spread(survey: Survey, column: Column) -> float:

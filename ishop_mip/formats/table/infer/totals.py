@@ -63,11 +63,10 @@ def line_totals(survey: Survey) -> Iterator[Finding]:
             is_off = is_known & ~_agrees(ways, totals, counts[0] / 2).any(axis=0)
             if is_off.any():
                 cause = f"{IT} is not the price times the quantity"
-                found = doubt(
-                    total, cause, "ignore", LINE_TOTALS, "price", at=rows[is_off.argmax()]
-                )
+                row = rows[is_off.argmax()]
                 repeats_prices = np.allclose(prices[is_known], totals[is_known])
-                yield found._replace(likeliest=LINE_TOTALS) if repeats_prices else found
+                first = LINE_TOTALS if repeats_prices else None
+                yield doubt(total, cause, "ignore", LINE_TOTALS, "price", at=row, likeliest=first)
 
 
 def column_totals(survey: Survey) -> Iterator[Finding]:
