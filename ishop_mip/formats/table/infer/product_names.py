@@ -59,7 +59,10 @@ def specifications(survey: Survey) -> Iterator[Finding]:
 
 
 def lines_of_one_code(survey: Survey) -> Iterator[Finding]:
-    """A bill of materials may call a knob and a cable "generic", and want different numbers."""
+    """Ask whether another column tells apart the rows of one name that want different quantities.
+
+    A bill of materials may call both a knob and a cable "generic".
+    """
     wanted = survey.column("wanted", "quantity")
     if not wanted or survey.has_list or survey.column("match"):
         return

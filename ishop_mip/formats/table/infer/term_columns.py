@@ -49,7 +49,8 @@ def differing_minimums(survey: Survey) -> Iterator[Finding]:
     """A store has one minimum order. Several are each offer's fewest units."""
     for column in survey.columns("minimum_order"):
         stores = _by_store(survey, column).values()
-        if any(len(set(map(number_in, texts.keys() - {""}))) > 1 for texts in stores):
+        minimums = [{number_in(text) for text in texts if text} for texts in stores]
+        if any(len(own) > 1 for own in minimums):
             yield doubt(column, f"a store has two values of {IT}", "minimum_quantity", "ignore")
 
 
