@@ -16,7 +16,7 @@ _LIMIT = 10.0
 # For each part, a market of the kind that it is meant for.
 _COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 1")
 MARKETS = {
-    Part.SEARCH: Case("marketplace 300 × 5,000", "marketplace 300 5000 100000 0"),
+    Part.SEARCH: Case("listings-70", str(BASKETS / "listings-70-2.json")),
     Part.MERGING: _COLLECTORS,
     Part.ROUNDING: _COLLECTORS,
     Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
