@@ -18,7 +18,7 @@ _COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 1")
 MARKETS = {
     Part.SEARCH: Case("listings-70", str(BASKETS / "listings-70-2.json")),
     Part.MERGING: _COLLECTORS,
-    Part.ROUNDING: _COLLECTORS,
+    Part.ROUNDING: Case("collectors 100 × 1,500", "collectors 100 1500 4"),
     Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
     Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
     Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
