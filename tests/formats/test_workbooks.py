@@ -117,3 +117,8 @@ def test_whole_amounts_in_another_currency_are_prices_and_no_counts(file, code, 
     rows = [("Item", "Alba", "Brio"), ("a", 300, 3.1), ("b", 420, 3.5), ("c", 210, 2.4)]
     path = file(as_workbook({"offers": rows}, format_prices))
     assert solve(read(path, currency="EUR", rates={currency: "0.01"})).total == 8.6
+
+
+def test_a_table_that_begins_in_the_second_column_keeps_its_cells_in_place():
+    offers = read(WORKBOOKS / "from_column_b.ods").offers
+    assert offers.price.tolist() == [10, 9, 20, 19, 5, 6, 7, 8]

@@ -35,8 +35,8 @@ def ods_grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
     grids = []
     for table, cells in zip(tables, filled, strict=True):
         if (name := _attributes(table)["name"]) in visible:
-            values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            grid = Grid(values, file, name)
+            sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
+            grid = Grid(sheet.to_python(skip_empty_area=False), file, name)
             _restore_cells(grid, cells)
             grid.hidden_rows = _hidden(table, "row", _LONGEST)
             grid.hidden_columns = _hidden(table, "column", _WIDEST)

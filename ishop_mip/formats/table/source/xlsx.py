@@ -33,12 +33,12 @@ def xlsx_grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
         xml = SheetXml(archive.read(part))
         cells += xml.cell_count()
         limits.require_at_most(cells, limits.TABLE_CELLS, "cells")
-        sheet = workbook.get_sheet_by_name(entry.get("name"))
+        sheet = workbook.get_sheet_by_name(entry.get("name"), load_merged_cells=True)
         grid = Grid(sheet.to_python(skip_empty_area=False), file, entry.get("name"))
         for position, text in xml.faults():  # a broken formula must not pass for a blank
             put(grid, position, text)
         apply_formats(grid, list(_formatted_numbers(grid, xml, codes)))
-        fill_merged(grid, sheet.merged_cell_ranges or [])
+        fill_merged(grid, sheet.merged_cell_ranges)
         grid.hidden_rows, grid.hidden_columns = xml.hidden()
         if xml.has_links:
             targets = _targets(archive, part)
