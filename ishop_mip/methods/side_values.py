@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.core.records import Floats, Integers
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.positions import Sourcing, to_plan
-from ishop_mip.problem.variant import LEEWAY
+from ishop_mip.problem.variant import leeway
 from ishop_mip.solving.variants.completion import Completion
 from ishop_mip.solving.variants.rows import Columns, Entries
 
@@ -44,7 +44,7 @@ class SideValues:
             return objectives, violations
         amounts = self._amounts(plans[valid], bills[valid], totals[valid])
         excess = (amounts @ self._factors).toarray() - self._limits
-        noise = float(LEEWAY) * ((amounts @ abs(self._factors)).toarray() + np.abs(self._limits))
+        noise = leeway((amounts @ abs(self._factors)).toarray() + np.abs(self._limits))
         violations[valid] = np.where(excess > noise, excess, 0.0)[:, :-1].sum(axis=1)
         objectives[valid] = np.where(violations[valid] > 0, worst, excess[:, -1])
         if self._completion:

@@ -5,16 +5,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ishop_mip.errors import quoted
 from ishop_mip.problem import money
 
-# A side constraint may be missed by this share of its terms, which is the noise of floats.
+# Floats are inexact, so a side constraint may be missed by a little: see `leeway`.
 LEEWAY = Decimal("1e-13")
-_OWN_LEEWAY = Decimal("1e-8")  # on top, where a solver has chosen the value of a variable
+_MOST_LEEWAY = 1e-7  # a tenth of the finest amount of money
+_LAST_DIGIT = 2.0**-52  # of a float, as a share of it
+_SOLVERS_LEEWAY = Decimal("1e-8")  # on top, where a solver has chosen a real variable's value
 
 Factors = Mapping[int, float]
+Sizes = TypeVar("Sizes", float, NDArray[np.float64])
 
 
 class Amounts(NamedTuple):
@@ -88,6 +94,14 @@ class OwnVariable:
             return math.ceil(self.at_least) <= self.at_most
         return self.at_least <= self.at_most
 
+    @property
+    def idle_value(self) -> float:
+        """Its allowed value that is nearest to zero, for a variable that no term holds."""
+        value = min(max(0.0, self.at_least), self.at_most)
+        if self.is_integer:
+            return math.copysign(math.ceil(abs(value)), value)
+        return value
+
 
 class Standing(NamedTuple):
     """How a plan stands to one side constraint."""
@@ -160,7 +174,7 @@ class Variant:
         """For each side constraint but those with variables that have no values."""
         for constraint in self.constraints:
             if amounts.own is not None or not constraint.terms.own:
-                yield _standing(constraint, amounts)
+                yield self._standing(constraint, amounts)
 
     def renumbered(self, kept: Sequence[int]) -> "Variant":
         """For an instance that has only the offers and bundles at these positions."""
@@ -172,6 +186,29 @@ class Variant:
         if objective:
             objective = replace(objective, terms=objective.terms.renumbered(positions))
         return Variant(constraints, objective, self.variables)
+
+    def _standing(self, constraint: SideConstraint, amounts: Amounts) -> Standing:
+        with localcontext(money.EXACT):
+            terms = constraint.terms.at(amounts)
+            value = sum(terms, Decimal(0))
+            above = value - exact(constraint.at_most)
+            below = exact(constraint.at_least) - value
+            limit = constraint.at_most if above >= below else constraint.at_least
+            size = float(sum(map(abs, terms))) + abs(limit)
+            noise = exact(float(leeway(size)))
+            own = constraint.terms.own
+            real = [abs(own[k]) for k in own if not self.variables[k].is_integer]
+            if real:
+                noise += _SOLVERS_LEEWAY * exact(min(1.0, max(real)))
+            return Standing(constraint, value, max(above, below), noise)
+
+
+def leeway(size: Sizes) -> Sizes:
+    """By how much a side constraint may be missed, given the size of its terms and its limit.
+
+    It is capped, or a big-M would hide a broken rule. Only the floats' last digit comes on top.
+    """
+    return np.minimum(float(LEEWAY) * size, _MOST_LEEWAY + _LAST_DIGIT * size)
 
 
 def exact(number: float) -> Decimal:
@@ -188,16 +225,3 @@ def _matching(
     factors: Factors, amounts: Mapping[int, int] | Mapping[int, Decimal]
 ) -> list[tuple[float, int | Decimal]]:
     return [(factors[k], amounts[k]) for k in factors.keys() & amounts.keys()]
-
-
-def _standing(constraint: SideConstraint, amounts: Amounts) -> Standing:
-    with localcontext(money.EXACT):
-        terms = constraint.terms.at(amounts)
-        value = sum(terms, Decimal(0))
-        above = value - exact(constraint.at_most)
-        below = exact(constraint.at_least) - value
-        limit = constraint.at_most if above >= below else constraint.at_least
-        noise = LEEWAY * sum(map(abs, terms), abs(exact(limit)))
-        if constraint.terms.own:
-            noise += _OWN_LEEWAY * exact(max(1.0, *map(abs, constraint.terms.own.values())))
-        return Standing(constraint, value, max(above, below), noise)

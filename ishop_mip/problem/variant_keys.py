@@ -1,8 +1,7 @@
 """A variant as the keys of an instance file, and back."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, PlainValidator, StrictBool, WithJsonSchema
@@ -20,6 +19,7 @@ from ishop_mip.problem.variant import (
     SideConstraint,
     Terms,
     Variant,
+    exact,
 )
 
 Number = Annotated[float, PlainValidator(money.to_coefficient), WithJsonSchema({"type": "number"})]
@@ -147,17 +147,10 @@ class _TermReader:
         self._items_at: dict[int, list[tuple[int, int]]] = {}
 
     def terms(self, keys: _TermKeys, place: str) -> Terms:
-        stores, offers, bundles = self._sellers
-        buy: dict[int, float] = defaultdict(float)
-        for text, factor in keys.buy.items():
-            buy[_number(text, len(offers), "offer", f"{place}.buy")] += factor
-        for text, factor in keys.buy_bundle.items():
-            buy[len(offers) + _number(text, len(bundles), "bundle", f"{place}.buy_bundle")] += (
-                factor
-            )
-        for store, factor in _by_position(keys.items, stores, "store", f"{place}.items").items():
-            for position, items in self._sold_at(store):
-                buy[position] += factor * items
+        stores = self._sellers.stores
+        buy: dict[int, float] = {}
+        for position, factor, items in self._on_purchases(keys, place):
+            buy[position] = _added(buy.get(position, 0.0), factor, items)
         terms = Terms(
             {position: factor for position, factor in buy.items() if factor},
             _by_position(keys.used, stores, "store", f"{place}.used"),
@@ -170,6 +163,18 @@ class _TermReader:
             limits.require_at_most(self._count, limits.SIDE_TERMS, "terms up to here")
         return terms
 
+    def _on_purchases(self, keys: _TermKeys, place: str) -> Iterator[tuple[int, float, int]]:
+        """Each term on an offer or a bundle: its position, a coefficient, and a count of that."""
+        stores, offers, bundles = self._sellers
+        for text, factor in keys.buy.items():
+            yield _number(text, len(offers), "offer", f"{place}.buy"), factor, 1
+        for text, factor in keys.buy_bundle.items():
+            bundle = _number(text, len(bundles), "bundle", f"{place}.buy_bundle")
+            yield len(offers) + bundle, factor, 1
+        for store, factor in _by_position(keys.items, stores, "store", f"{place}.items").items():
+            for position, items in self._sold_at(store):
+                yield position, factor, items
+
     def _sold_at(self, store: int) -> list[tuple[int, int]]:
         """The position of each of its offers and bundles, with the items in a unit."""
         stores, offers, bundles = self._sellers
@@ -180,6 +185,16 @@ class _TermReader:
             for position, bundle in enumerate(bundles, len(offers)):
                 self._items_at[stores[bundle.store]].append((position, bundle.items))
         return self._items_at[store]
+
+
+def _added(coefficient: float, factor: float, count: int) -> float:
+    """`coefficient + factor * count`, without the error that floats leave where terms cancel."""
+    in_floats = coefficient + factor * count
+    if coefficient * factor >= 0:
+        return in_floats
+    exactly = float(exact(coefficient) + exact(factor) * count)
+    # Stored fingerprints hold the sum in floats, so that stays wherever it is as good.
+    return in_floats if math.isclose(in_floats, exactly, rel_tol=1e-15) else exactly
 
 
 def _number(text: str, count: int, kind: str, place: str) -> int:

@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 
 from heuristics.core.records import Floats, Integers
 
-ROW_NOISE = 1e-13  # of the sum of a row's terms: a cent in a hundred billion
-
 
 class Matrix(NamedTuple):
     """Minimise `cost @ x + offset`, with `x` and `coefficients @ x` within their limits."""

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from heuristics.core.records import Floats
 from ishop_mip.exact.highs.loading import LP_TOLERANCE, solve_lp
-from ishop_mip.exact.highs.matrix import ROW_NOISE, Matrix
+from ishop_mip.exact.highs.matrix import Matrix
+from ishop_mip.problem.variant import leeway
 
 
 def verified(matrix: Matrix, claimed: ArrayLike) -> Floats | None:
@@ -19,15 +20,15 @@ def verified(matrix: Matrix, claimed: ArrayLike) -> Floats | None:
     if len(continuous):
         is_soft[sparse[:, continuous].indices] = True
         settled = (sparse @ values)[is_soft]
-        leeway = _noise(matrix, values)[is_soft] / 100
+        room = _noise(matrix, values)[is_soft] / 100
         rest = Matrix(
             matrix.cost[continuous],
             0.0,
             matrix.lower[continuous],
             matrix.upper[continuous],
             matrix.is_integer[continuous],
-            matrix.row_lower[is_soft] - settled - leeway,
-            matrix.row_upper[is_soft] - settled + leeway,
+            matrix.row_lower[is_soft] - settled - room,
+            matrix.row_upper[is_soft] - settled + room,
             sparse[:, continuous][is_soft].tocsc(),
         )
         if (solution := solve_lp(rest)) is None:
@@ -40,4 +41,7 @@ def verified(matrix: Matrix, claimed: ArrayLike) -> Floats | None:
 
 
 def _noise(matrix: Matrix, values: Floats) -> Floats:
-    return ROW_NOISE * (abs(matrix.coefficients) @ np.abs(values))
+    """By row: how far it may be missed. A row near its limit has a limit of about its sum."""
+    terms = abs(matrix.coefficients) @ np.abs(values)
+    limits = np.abs(matrix.coefficients @ values)
+    return leeway(terms + limits)

@@ -9,9 +9,10 @@ from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn import generate_standard_repn
 
 from ishop_mip.errors import InputError
-from ishop_mip.exact.highs.matrix import ROW_NOISE, Matrix, to_matrix
+from ishop_mip.exact.highs.matrix import Matrix, to_matrix
 from ishop_mip.model import OUR_VARIABLES
 from ishop_mip.model.expressions import variables_in
+from ishop_mip.problem.variant import leeway
 
 _LARGEST = 1e15  # HiGHS refuses larger coefficients, and takes bounds of 1e20 for none
 _WIDEST_RANGE = 1e11  # within a row; HiGHS drops what is smaller than that
@@ -134,7 +135,7 @@ def _holds(constraint: Any) -> bool:
     """For a row without free variables."""
     value = generate_standard_repn(constraint.body, quadratic=False).constant
     fixed = (abs(v.value) for v in variables_in(constraint.body) if v.fixed)
-    noise = ROW_NOISE * (abs(value) + sum(fixed))
+    noise = leeway(abs(value) + sum(fixed))
     lower = constraint.lb
     upper = constraint.ub
     return (lower is None or value >= lower - noise) and (upper is None or value <= upper + noise)

@@ -76,8 +76,7 @@ def solve_variant_as_model(
     if result.total is not None:
         found = conversion.own_values()
         for each in instance.variant.variables:  # one that no term holds is not in the model
-            idle = min(max(0.0, each.at_least), each.at_most)
-            variables[each.name] = found.get(each.name, idle)
+            variables[each.name] = found.get(each.name, each.idle_value)
     return with_preparation(replace(result, instance=instance, variables=variables), building)
 
 

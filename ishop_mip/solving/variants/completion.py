@@ -13,7 +13,7 @@ from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan, Pricing, amounts_of, price_plan
-from ishop_mip.problem.variant import LEEWAY, Amounts, Terms, exact
+from ishop_mip.problem.variant import Amounts, Terms, exact, leeway
 
 _SECONDS = 10.0
 _PLANS_KEPT = 2000
@@ -99,7 +99,8 @@ class Completion:
 def _sum_and_noise(terms: Terms, amounts: Amounts) -> tuple[Decimal, Decimal]:
     with localcontext(money.EXACT):
         values = terms.at(amounts)
-        return sum(values, Decimal(0)), LEEWAY / 2 * sum(map(abs, values))
+        size = float(sum(map(abs, values)))
+        return sum(values, Decimal(0)), exact(float(leeway(size))) / 2
 
 
 def _own_matrix(instance: Instance) -> Matrix:
