@@ -22,7 +22,7 @@ from .terms import (
     Store,
     Tier,
 )
-from .variant import objective_of, rows_of
+from .variant import objective_of, rows_of, sellers_of
 
 
 def read_instance(
@@ -105,10 +105,11 @@ class _Builder:
             scope=document["discount"] and document["discount"]["scope"],
         )
         _positions(document["constraints"])
-        limits = self.each("constraints", lambda keys: rows_of(plain, self.store_numbers, keys))
+        sellers = sellers_of(plain, self.store_numbers)
+        limits = self.each("constraints", lambda keys: rows_of(plain, sellers, keys))
         self.place = "objective"
         keys = document["objective"]
-        objective = keys and objective_of(plain, self.store_numbers, keys)
+        objective = keys and objective_of(plain, sellers, keys)
         return plain._replace(rows=tuple(row for own in limits for row in own), objective=objective)
 
     def each(self, key: str, build: Callable[[Record], Any]) -> list[Any]:

@@ -19,14 +19,24 @@ DISCOUNTS: dict[str, Record | None] = {
 } | {"none": None}
 
 Rows = list[list[str]]
+_ADVICE = "write it as JSON with `ishop convert`, and check that"
 
 
 def published(text: str, warn: Callable[[str], object]) -> Record:
-    """`warn` is told where a file disagrees with its own header."""
+    """Read a file that is laid out just as its authors published it.
+
+    Any other file is refused, as ishop could read it in another way. `warn` is told where a file
+    disagrees with its own header.
+    """
+    text = re.sub(r"\r\n?", "\n", text)
     _, *sections = re.split(r"(?m)^#.*$", text)
-    if sections:
-        return _multi_unit([_rows(section.replace(",", " ")) for section in sections])
-    return _paper(_rows(text), warn)
+    if not sections:
+        require(re.fullmatch(r"[0-9. \t\n]*", text), f"expected only plain numbers; {_ADVICE}")
+        return _paper(_rows(text), warn)
+    # Beside tabs or semicolons, a comma would be a decimal mark.
+    is_plain = all(re.fullmatch(r"[0-9., \n]*", section) for section in sections)
+    require(is_plain, f"expected only plain numbers between commas or spaces; {_ADVICE}")
+    return _multi_unit([_rows(section.replace(",", " ")) for section in sections])
 
 
 def _rows(text: str) -> Rows:
@@ -38,9 +48,10 @@ def _paper(lines: Rows, warn: Callable[[str], object]) -> Record:
     numbers = [word for line in lines for word in line]
     require(len(numbers) > 2 and (numbers[0] + numbers[1]).isdigit(), "expected JSON, or two sizes")
     products, stores = map(int, numbers[:2])
+    require(not _may_be_location(lines, numbers), f"it may be in another layout; {_ADVICE}")
     if len(numbers) != 2 + (products + 1) * stores:
         _, *rows, fees = lines
-        are_whole = all(len(row) == products for row in rows)
+        are_whole = len(lines[0]) == 2 and all(len(row) == products for row in rows)
         is_known = len(rows) == stores < len(fees) or stores < len(rows) == len(fees)
         require(are_whole and is_known, "the numbers do not fit the sizes in the first line")
         warn(
@@ -50,6 +61,15 @@ def _paper(lines: Rows, warn: Callable[[str], object]) -> Record:
     prices = [numbers[2 + k * products : 2 + (k + 1) * products] for k in range(stores)]
     fees = numbers[2 + stores * products :][:stores]
     return _document(["1"] * products, fees, prices) | {"discount": DISCOUNTS["paper-basket"]}
+
+
+def _may_be_location(lines: Rows, numbers: list[str]) -> bool:
+    """Whether the numbers also fit UflLib's or OR-Library's layout, which begin with two sizes."""
+    stores, products = map(int, numbers[:2])
+    has_ufllib_length = len(numbers) == 3 + stores * (2 + products)
+    fits_ufllib = numbers[2] == "0" and (len(lines[0]) == 3 or has_ufllib_length)
+    fits_orlib = len(numbers) == 2 + 2 * stores + products * (1 + stores)
+    return fits_ufllib or fits_orlib
 
 
 def _multi_unit(sections: list[Rows]) -> Record:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
 from math import ceil, gcd
+from typing import NamedTuple
 
 from .document import Record, require
 from .terms import FINE, MILLION, Instance, Objective, Row, Sum
@@ -14,7 +15,22 @@ LEAST_GAIN = Fraction(1, 10**4)
 DIVISOR = 10**18  # of the rows' multipliers in a step
 
 
-def rows_of(instance: Instance, stores: dict[str, int], keys: Record) -> list[Row]:
+class Seller(NamedTuple):
+    """A store that terms can name: its number, and those of its lines."""
+
+    number: int
+    lines: list[int]
+
+
+def sellers_of(instance: Instance, stores: dict[str, int]) -> dict[str, Seller]:
+    """The stores by name, each with its lines."""
+    sellers = [Seller(number, []) for number in range(len(instance.stores))]
+    for position, line in enumerate(instance.lines):
+        sellers[line.store].lines.append(position)
+    return {name: sellers[number] for name, number in stores.items()}
+
+
+def rows_of(instance: Instance, stores: dict[str, Seller], keys: Record) -> list[Row]:
     """That of its upper limit first. No amount is negative, so lower numbers only loosen a row."""
     require(keys["at_most"] is not None or keys["at_least"] is not None, "it needs a limit")
     terms = _sum_of(instance, stores, keys)
@@ -26,7 +42,7 @@ def rows_of(instance: Instance, stores: dict[str, int], keys: Record) -> list[Ro
     return rows
 
 
-def objective_of(instance: Instance, stores: dict[str, int], keys: Record) -> Objective:
+def objective_of(instance: Instance, stores: dict[str, Seller], keys: Record) -> Objective:
     sign = 1 if keys["sense"] == "minimize" else -1
     return Objective(_sum_of(instance, stores, keys), Fraction(keys["constant"]), sign)
 
@@ -78,7 +94,7 @@ def tolls_of(rows: tuple[Row, ...], multipliers: list[int], lines: set[int]) -> 
     return Row(Sum(buy, used, bill, total), limit)
 
 
-def _sum_of(instance: Instance, stores: dict[str, int], keys: Record) -> Sum:
+def _sum_of(instance: Instance, stores: dict[str, Seller], keys: Record) -> Sum:
     buy: dict[int, Fraction] = defaultdict(Fraction)
     for kind, key in (("offer", "buy"), ("bundle", "buy_bundle")):
         for text, number in keys[key].items():
@@ -87,12 +103,11 @@ def _sum_of(instance: Instance, stores: dict[str, int], keys: Record) -> Sum:
             if line is None:
                 raise KeyError(f"{kind} {text}")
             buy[line] += number
-    items, used, bill = (
-        {stores[name]: number for name, number in keys[key].items()}
-        for key in ("items", "used", "bill")
-    )
-    for position, sold in enumerate(instance.lines if items else ()):
-        buy[position] += items.get(sold.store, 0) * sold.items
+    for name, number in keys["items"].items():
+        for line in stores[name].lines:
+            buy[line] += number * instance.lines[line].items
+    used = {stores[name].number: number for name, number in keys["used"].items()}
+    bill = {stores[name].number: number for name, number in keys["bill"].items()}
     return Sum(dict(buy), used, bill, Fraction(keys["total"]))
 
 

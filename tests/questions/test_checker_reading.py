@@ -121,3 +121,49 @@ def test_a_coefficient_is_the_shortest_decimal_of_its_double():
         number = rng.uniform(-1, 1) * 10 ** rng.randint(-20, 14)
         for text in (repr(number), f"{number:.20g}", f"{number:.16g}"):
             assert _coefficient(text) == Fraction(repr(float(text))), text
+
+
+def published_text(rng):
+    """A few numbers in or near one of the published layouts."""
+    products = rng.randint(1, 3)
+    stores = rng.randint(1, 2 * products + 1)
+
+    def row(width, separator):
+        return separator.join(rng.choice(["0", "1", "1", "2.5", "7"]) for _ in range(width))
+
+    if rng.random() < 0.5:
+        fees = row(stores + rng.choice([0, 0, 2 * products]), " ")
+        rows = [f"{products} {stores}", *(row(products, " ") for _ in range(stores)), fees]
+        return "".join(each + rng.choice("\n\n\n ") for each in rows)
+    separator = rng.choice([",", ",", "\t", ";"])
+    lines = ["#sizes", f"{products}{separator}{stores}", "#quantities"]
+    lines += [f"{k}{separator}1" for k in range(products)]
+    lines += ["#fees", *(f"{k}{separator}2" for k in range(stores)), "#prices"]
+    lines += [rng.choice(["", "", ","]) + row(products, separator) for _ in range(stores)]
+    lines += ["#stock", *(separator.join("1" * products) for _ in range(stores))]
+    return "\n".join(lines).replace("\n#stock", rng.choice(["", "\t"]) + "\n#stock")
+
+
+def test_a_published_file_that_the_checker_takes_is_the_instance_that_ishop_reads(file):
+    taken = 0
+    for seed in range(1500):
+        text = published_text(random.Random(seed))
+        try:
+            checkers = read_instance(text, NOW)
+        except UnreadableError:
+            continue
+        taken += 1
+        assert checkers == read_instance(json.dumps(read(file(text)).to_dict()), NOW), text
+    assert 500 < taken < 1300
+
+
+def test_a_term_on_a_stores_items_only_holds_that_stores_offers():
+    data = {
+        "format": 1,
+        "products": [{"name": "p"}],
+        "stores": [{"name": name} for name in "ab"],
+        "offers": [{"product": "p", "store": name, "price": 1} for name in "aba"],
+        "constraints": [{"name": "c", "items": {"a": 1}, "at_most": 1}],
+    }
+    (row,) = read_instance(json.dumps(data), NOW).rows
+    assert row.terms.buy.keys() == {0, 2}
