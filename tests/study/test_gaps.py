@@ -244,3 +244,11 @@ def test_a_long_label_fits_in_a_column():
     figure.draw_without_rendering()
     box = axes.yaxis.label.get_window_extent()
     assert 0 <= box.y0 < box.y1 <= figure.bbox.y1
+
+
+def test_a_file_that_the_table_does_not_name_is_never_read(tmp_path):
+    INSTANCES["tiny_1"].write(tmp_path / "tiny_1.json")
+    (tmp_path / "notes.txt").write_text("no instance at all")
+    (tmp_path / "totals.csv").write_text("instance,method,total\ntiny_1,GA,99999\n")
+    study = measure_gaps(tmp_path / "totals.csv", tmp_path, tmp_path / "out", workers=1)
+    assert list(study.instances) == ["tiny_1.json"]

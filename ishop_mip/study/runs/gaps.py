@@ -66,8 +66,8 @@ def measure_gaps(
     moment = to_time(at or datetime.now(UTC))
     sources = gather(instances, rules, moment)
     names = [source.name for source in sources]
-    is_signed = any(source.entry.has_objective for source in sources)
-    told = Reading(columns or {}, encoding, decimal, is_signed)
+    by_name = dict(zip(names, sources, strict=True))
+    told = Reading(columns or {}, encoding, decimal, lambda name: by_name[name].entry.has_objective)
     runs, rounding, statistic, reading = read_totals(totals, names, told)
     published = read_best_known(best_known, names)
     used = {run.instance for run in runs}

@@ -79,7 +79,7 @@ def read_totals(source: Source, names: Iterable[str], reading: Reading) -> Total
             own,
             statistics[name],
             list(zip(instances, methods, strict=True)),
-            reading.is_signed,
+            any(map(reading.has_objective, set(instances))),
         )
     _require_no_doubts(sheet)
     if not runs:

@@ -6,7 +6,7 @@ one or more columns for each method, as papers print it.
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ishop_mip.errors import InputError, located, quoted, unknown
@@ -53,7 +53,8 @@ class Reading(NamedTuple):
     columns: Mapping[str, str]
     encoding: str | None = None
     decimal: str | None = None
-    is_signed: bool = False  # the values are those of an objective, which may be below zero
+    # By an instance's name: whether its values are those of an objective, and may be below zero.
+    has_objective: Callable[[str], bool] = lambda _: False
 
 
 def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
