@@ -19,6 +19,17 @@ _TICK_SECONDS = 0.1
 # A step that cannot look at the flag, such as one huge sort, is left to end by itself.
 _GRACE_SECONDS = 0.4
 
+_abandoned: list[threading.Thread] = []  # of methods that did not end with their runs
+
+
+def has_stuck_run(patience: float) -> bool:
+    """Whether a method of this process goes on after its run, for more than so many seconds."""
+    for thread in _abandoned:
+        if thread.is_alive():
+            thread.join(patience)
+    _abandoned[:] = [thread for thread in _abandoned if thread.is_alive()]
+    return bool(_abandoned)
+
 
 class Clock:
     """A run's time limit. `halt` is the flag that is raised when the run is to stop."""
@@ -72,10 +83,11 @@ class Clock:
             finally:
                 done.set()
 
+        thread = threading.Thread(target=guarded, name="ishop", daemon=True)
         self.halt[0] = not self.remaining()  # or a quick method could outrun its watcher
         with StandardStreams() as streams:
             try:
-                threading.Thread(target=guarded, name="ishop", daemon=True).start()
+                thread.start()
                 while self.remaining() and not done.wait(min(_TICK_SECONDS, self.remaining())):
                     tick()
                     while self._put_off:
@@ -87,5 +99,6 @@ class Clock:
                     flag[0] = 1
             if not done.wait(_GRACE_SECONDS):
                 streams.take_back()
+                _abandoned.append(thread)
         if errors:
             raise errors[0]

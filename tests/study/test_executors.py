@@ -1,11 +1,12 @@
 """Who is blamed for a crash on a cluster, and a cluster without workers."""
 
 import os
+import time
 from functools import partial
 
 import pytest
 
-from ishop_mip import InputError, InputWarning
+from ishop_mip import InputError, InputWarning, Instance, solve
 from ishop_mip.study.workers import cluster
 from ishop_mip.study.workers.executors import execute
 from ishop_mip.study.workers.pool import Crash
@@ -29,3 +30,15 @@ def test_a_scheduler_without_workers_is_named_and_given_up(tmp_path, monkeypatch
         pytest.raises(InputError, match=r"has no workers.*to resume"),
     ):
         list(execute([("any", partial(abs, -7))], None, address))
+
+
+@pytest.mark.slow
+def test_a_dask_worker_whose_heuristic_never_yields_is_restarted(tmp_path):
+    def stuck():
+        solve(Instance.from_arrays([[1]]), lambda *_: time.sleep(600), time_limit=0.1)
+        return os.getpid()
+
+    with local_cluster(tmp_path, 1, restarting=True) as (address, _):
+        ((_, first),) = execute([("stuck", stuck)], None, address)
+        ((_, second),) = execute([("next", os.getpid)], None, address)
+    assert first != second

@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from ishop_mip.errors import InputError, InputWarning, import_extra
-from ishop_mip.study.workers.pool import Call, Crash
+from ishop_mip.study.workers.pool import Answer, Call, Crash, answer_to
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.005
@@ -77,13 +77,26 @@ class Cluster:
             with self._connected():
                 future = self._next_settled()
                 error = future and future.exception()
-                result = future.result() if future and not error else Crash()
+                answer = future.result() if future and not error else Answer(Crash(), False)
+                if answer.is_stuck:
+                    self._restart_worker_of(future)
             if error and not isinstance(error, self._distributed.KilledWorker):
                 raise error
             if future:
-                return self._forget(future)[0], result
+                return self._forget(future)[0], answer.result
             self._require_workers()
             time.sleep(_POLL_SECONDS)
+
+    def _restart_worker_of(self, future: Any) -> None:
+        workers = self._client.who_has([future])[future.key]
+        try:
+            self._client.restart_workers(list(workers))
+        except ValueError:
+            message = (
+                "a heuristic has not yielded since its time limit, and slows the later runs: "
+                "its Dask worker has no nanny, so it cannot be restarted"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def _start(self, key: Any, packed: bytes) -> Any:
         with self._connected():
@@ -169,9 +182,9 @@ def _own_modules() -> list[ModuleType]:
     return found
 
 
-def _invoke(packed: bytes) -> Any:
+def _invoke(packed: bytes) -> Answer:
     try:
         call = pickle.loads(packed)
     except ImportError as error:
         raise InputError(f"a Dask worker lacks a package that is needed: {error}") from None
-    return call()
+    return answer_to(call)

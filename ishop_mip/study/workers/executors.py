@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from ishop_mip.errors import InputError
 from ishop_mip.solving.options import available_cores
-from ishop_mip.study.workers.pool import Call, Crash, Pool
+from ishop_mip.study.workers.pool import Call, Crash, Pool, answer_to
 
 Key = TypeVar("Key")
 
@@ -62,7 +62,7 @@ class Processes:
             arguments = {"initializer": _serve, "initargs": (os.getpid(),)}
             executor = self._idle.pop() if self._idle else ProcessPoolExecutor(1, **arguments)
             try:
-                self.running[executor.submit(call)] = (executor, key, call, is_retry)
+                self.running[executor.submit(answer_to, call)] = (executor, key, call, is_retry)
                 return
             except BrokenExecutor:  # its process died while it was idle
                 executor.shutdown(kill_workers=True)
@@ -72,8 +72,11 @@ class Processes:
             future = next(iter(wait(self.running, return_when=FIRST_COMPLETED).done))
             executor, key, call, is_retry = self.running.pop(future)
             if not isinstance(future.exception(), BrokenExecutor):
-                self._idle.append(executor)
-                return key, future.result()
+                if future.exception() or not future.result().is_stuck:
+                    self._idle.append(executor)
+                else:
+                    executor.shutdown(kill_workers=True)
+                return key, future.result().result
             executor.shutdown(kill_workers=True)
             if is_retry:
                 return key, Crash()

@@ -3,7 +3,23 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
+from ishop_mip.solving.clock import has_stuck_run
+
 Call = Callable[[], Any]
+
+_PATIENCE = 2.0  # seconds for a heuristic to yield once more, after its time limit
+
+
+class Answer(NamedTuple):
+    """What comes back from a worker."""
+
+    result: Any
+    is_stuck: bool  # a heuristic still keeps its core busy, which would slow the later runs
+
+
+def answer_to(call: Call) -> Answer:
+    """Make a call on a worker."""
+    return Answer(call(), has_stuck_run(_PATIENCE))
 
 
 class Crash(NamedTuple):
