@@ -1,11 +1,15 @@
 """Everyday experiments: configurations, budgets, edited heuristics, variants and tables."""
 
 import importlib
+import inspect
 import json
+import os
+import subprocess
 import sys
 from functools import partial
 
 import numpy as np
+import psutil
 import pytest
 
 from ishop_mip import Evaluator, InputError, InputWarning, Instance, generate, solve
@@ -169,9 +173,6 @@ def helper(instance):
 
 def mine(instance, rng, time_limit, shift=0):  # {remark}
     yield [store + shift for store in helper(instance)]
-
-def other():
-    return {remark!r}
 """
 
 
@@ -194,6 +195,54 @@ def test_an_edited_heuristic_is_run_again_and_its_old_runs_are_kept(tmp_path, mo
     assert (is_said, second.total) == (True, pytest.approx(Evaluator(INSTANCE)([4] * 12)))
     (kept,) = (tmp_path / "out" / "superseded").iterdir()
     assert json.loads(kept.read_text())["total"] == first.total != second.total
+
+
+HASHER = inspect.getfile(code_hash)  # run on its own, which spares each process the imports
+EDITS = {
+    "an import in the function": {"h.py": "def f():\n from u import n", "u.py": "n = NUMBER"},
+    "a helper's import": {"h.py": "import u\ndef f(): 0", "u.py": "import v", "v.py": "n = NUMBER"},
+    "a package's module": {
+        "h.py": "from p import a\ndef f(): 0",
+        "p/__init__.py": "",
+        "p/a.py": "from . import b",
+        "p/b.py": "n = NUMBER",
+    },
+    "the script's constant": {"main": "n = {'a', 'b', 'NUMBER'}\ndef f(): return f(n)"},
+    "the script's import": {"main": "def f():\n import u", "u.py": "n = NUMBER"},
+    "the script's class": {
+        "main": "import dataclasses, functools\n@dataclasses.dataclass\nclass C:\n n: int = 1\n"
+        " @staticmethod\n def g(): return NUMBER\n @functools.cached_property\n def h(self): 0\n"
+        " def __call__(self): 0\nf = C()"
+    },
+    "the script's kernel": {"main": "import numba\ng = numba.njit(lambda: NUMBER)\ndef f(): g()"},
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_the_hash_sees_an_edit_and_is_the_same_in_every_process(tmp_path, edit):
+    def hash_with(number):
+        files = {name: text.replace("NUMBER", number) for name, text in EDITS[edit].items()}
+        script = files.pop("main", "from h import f")
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_text(text)
+        script += f"\nimport runpy\nprint(runpy.run_path({HASHER!r})['code_hash']([f]))"
+        return subprocess.check_output([sys.executable, "-Bc", script], cwd=tmp_path)
+
+    assert hash_with("1") == hash_with("1") != hash_with("2")
+
+
+def test_a_worker_whose_heuristic_never_yields_is_ended(tmp_path):
+    def endless(instance, rng, time_limit):
+        earlier = [int(path.name) for path in tmp_path.glob("[0-9]*")]
+        (tmp_path / str(os.getpid())).touch()
+        if not any(map(psutil.pid_exists, earlier)):
+            yield [0] * len(instance.products)
+        while True:
+            pass
+
+    done = run_study([INSTANCE], [endless], 2, tmp_path / "out", time_limit=1, workers=1)
+    assert [run.status for run in done.runs] == ["feasible", "feasible"]
 
 
 def test_the_hash_of_a_heuristic_sees_what_it_closes_over():

@@ -1,113 +1,147 @@
-"""A hash of a user's function, with all of the user's own that it refers to.
+"""A hash of all the user's code that a heuristic can run, so that a study notices an edit.
 
-So an edit of a helper or a constant counts, and one of a comment or another function does not.
+It covers what a worker gets: the pickled function, and the source files of the user's own modules
+that the function's code imports, directly or not. Comments and layout do not count.
 """
 
 import ast
+import dis
 import hashlib
 import inspect
+import os
+import pickle
+import site
 import sys
-import sysconfig
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 
-import numpy as np
+PREFIX = "files:"  # tells these hashes from those that older studies hold, which cannot be compared
 
-_OURS = ("ishop_mip", "heuristics")
-_PLAIN = (bool, int, float, complex, str, bytes, type(None), np.generic)
+_NOT_THE_USERS = ("ishop_mip", "heuristics", "__main__", *sys.stdlib_module_names)
 
 
-def code_hash(functions: list[Any]) -> str:
+def code_hash(functions: list[Callable[..., object]]) -> str:
     digest = hashlib.sha256()
-    for text in _Description().of(functions):
-        digest.update(text.encode(errors="replace") + b"\0")
-    return digest.hexdigest()
+    pickler = _StablePickler(SimpleNamespace(write=digest.update))
+    try:
+        pickler.dump(functions)
+    except (TypeError, pickle.PicklingError):
+        digest.update(os.urandom(16))  # it cannot be shown to be unchanged
+    for name, source in sorted(_own_sources(pickler.modules).items()):
+        digest.update(f"{name}\0{source}\0".encode(errors="replace"))
+    return PREFIX + digest.hexdigest()
 
 
-class _Description:
-    """Texts that stay the same from one process to the next."""
+class _StablePickler(pickle.Pickler):
+    """Pickles alike in every process, and notes the modules that it meets.
 
-    def __init__(self) -> None:
-        self._seen: dict[int, Any] = {}  # it keeps them alive, so that no `id` comes twice
+    What a script or a notebook defines has no file of its own, so its code is pickled too.
+    """
 
-    def of(self, value: Any) -> Iterator[str]:
-        if isinstance(value, _PLAIN):
-            yield repr(value)
-        elif id(value) not in self._seen:
-            self._seen[id(value)] = value
-            yield from self._of_new(value)
+    def __init__(self, file: SimpleNamespace) -> None:
+        super().__init__(file)
+        self.modules: set[str] = set()
+        self._described: list[object] = []
 
-    def _of_new(self, value: Any) -> Iterator[str]:
-        parts: list[Any] = []
-        if isinstance(value, np.ndarray):
-            yield value.tobytes().hex() if value.dtype.kind != "O" else repr(value.shape)
-        elif isinstance(value, list | tuple):
-            parts = list(value)
-        elif isinstance(value, set | frozenset):
-            yield from sorted(repr(each) for each in value if isinstance(each, _PLAIN))
-        elif isinstance(value, dict):
-            parts = list(value.items())
-        elif isinstance(value, partial):
-            parts = [value.func, value.args, value.keywords]
-        elif isinstance(value, MethodType):
-            parts = [value.__func__, value.__self__]
-        elif isinstance(value, ModuleType):
-            yield _source(value) if _is_users(value.__name__) else value.__name__
-        elif (wrapped := inspect.getattr_static(value, "__wrapped__", None)) is not None:
-            parts = [wrapped]  # under a decorator, such as Numba's
-        elif not _is_users(getattr(value, "__module__", None)):
-            yield getattr(value, "__qualname__", type(value).__qualname__)
-        elif isinstance(value, FunctionType):
-            yield _source(value)
-            parts = _references(value)
-        elif isinstance(value, type):
-            members = vars(value).items()
-            parts = [value.__bases__, *(m for m in members if callable(m[1]) or m[0][:2] != "__")]
-        else:
-            parts = [type(value), getattr(value, "__dict__", None)]
-        for part in parts:
-            yield from self.of(part)
+    def persistent_id(self, value: object) -> object:
+        """What stands in for a value, or None where the value itself will do."""
+        if isinstance(value, set | frozenset):
+            return sorted(value, key=repr)
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+            return value.__name__
+        if isinstance(value, CodeType):
+            imports = (op for op in dis.get_instructions(value) if op.opname == "IMPORT_NAME")
+            for module in (op.argval for op in imports):
+                self.modules |= {module, *(f"{module}.{name}" for name in value.co_names)}
+            return value.co_code, value.co_names, value.co_consts
+        if isinstance(value, property | cached_property | staticmethod | classmethod):
+            return [getattr(value, key, None) for key in ("fget", "func", "__func__")]
+        if isinstance(value, FunctionType | type):
+            return self._definition(value)
+        if wrapped := inspect.getattr_static(value, "__wrapped__", None):
+            return [wrapped]  # under a decorator, such as Numba's
+        return None
 
-
-def _is_users(module: str | None) -> bool:
-    """Not if it is a part of ishop or of Python, or is installed as a library."""
-    if module is None or module.partition(".")[0] in (*_OURS, *sys.stdlib_module_names):
-        return module == "__main__"
-    file = getattr(sys.modules.get(module), "__file__", None)
-    libraries = [sysconfig.get_path(kind) for kind in ("purelib", "platlib")]
-    return not (file and any(Path(file).is_relative_to(folder) for folder in libraries))
+    def _definition(self, value: FunctionType | type) -> object:
+        name = value.__qualname__
+        self.modules.add(value.__module__ or "__main__")
+        is_in_a_file = value.__module__ != "__main__" and "<" not in name
+        if is_in_a_file or value in self._described:
+            return name
+        self._described.append(value)
+        if isinstance(value, type):
+            members = {key: each for key, each in vars(value).items() if _is_written(key, each)}
+            return name, value.__bases__, members
+        names = sorted(_names_in(value.__code__) & value.__globals__.keys())
+        used = [value.__globals__[each] for each in names if value.__module__ == "__main__"]
+        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+        return value.__code__, value.__defaults__, value.__kwdefaults__, used, enclosed
 
 
-def _source(definition: Any) -> str:
-    """Without comments and layout. Where there is no source, the compiled code stands in."""
-    with suppress(OSError, TypeError, SyntaxError):
-        return ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(definition))))
-    if isinstance(definition, ModuleType):
-        return definition.__name__
-    codes = _codes(definition.__code__)
-    return repr(
-        [(c.co_code, c.co_names, [k for k in c.co_consts if isinstance(k, _PLAIN)]) for c in codes]
-    )
+def _is_written(key: str, member: object) -> bool:
+    """Whether a member of a class is its author's, and not one that Python adds."""
+    is_added = key.startswith(("__", "_abc")) or inspect.isdatadescriptor(member)
+    return isinstance(member, FunctionType | property) or not is_added
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
 
 
-def _references(function: FunctionType) -> list[Any]:
-    """Its defaults, the global names that it uses, and what it has from an enclosing function."""
-    names = sorted({name for code in _codes(function.__code__) for name in code.co_names})
-    found = [function.__defaults__, function.__kwdefaults__]
-    found += [function.__globals__[name] for name in names if name in function.__globals__]
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # it is empty
-            found.append(cell.cell_contents)
-    return found
+def _own_sources(modules: set[str]) -> dict[str, str]:
+    """By name: the source of each of these modules that is the user's, and of all they import."""
+    sources = {}
+    seen = set()
+    waiting = list(modules)
+    while waiting:
+        if (name := waiting.pop()) in seen:
+            continue
+        seen.add(name)
+        waiting.append(name.rpartition(".")[0])
+        spec = _spec_of(name)
+        if spec and spec.origin and spec.origin.endswith(".py") and _is_users(Path(spec.origin)):
+            with suppress(SyntaxError):  # such a module is never imported
+                tree = ast.parse(Path(spec.origin).read_bytes())
+                sources[name] = ast.unparse(tree)
+                waiting += _imports(tree, spec.parent or "")
+    return sources
+
+
+def _spec_of(name: str) -> ModuleSpec | None:
+    """Find a module without importing it, or the package that holds it."""
+    package, _, last = name.rpartition(".")
+    if not last or name.partition(".")[0] in _NOT_THE_USERS:
+        return None
+    if not package:
+        with suppress(ValueError):  # it was made in memory
+            return find_spec(name)
+        return None
+    parent = _spec_of(package)
+    folders = list(parent.submodule_search_locations or ()) if parent else []
+    spec = PathFinder.find_spec(last, folders)
+    if spec:
+        spec.name = name
+    return spec
+
+
+def _is_users(file: Path) -> bool:
+    libraries = [*site.getsitepackages(), site.getusersitepackages()]
+    return not any(file.is_relative_to(folder) for folder in libraries)
+
+
+def _imports(tree: ast.Module, package: str) -> Iterator[str]:
+    """The names that a module may import, also inside its functions."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with suppress(ImportError):  # a relative import outside a package
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                yield from (f"{module}.{alias.name}" for alias in node.names)

@@ -5,6 +5,7 @@ import warnings
 from ishop_mip.errors import InputError, InputWarning, quoted
 from ishop_mip.methods.registry import find_method
 from ishop_mip.study.folder import Folder, Manifest
+from ishop_mip.study.runs.code_hash import PREFIX
 from ishop_mip.study.runs.configurations import OWN
 
 
@@ -37,13 +38,13 @@ def set_edited_aside(stored: Manifest, new: Manifest, folder: Folder) -> None:
     """Take out the runs of each method whose code has changed, so that they are made again."""
     has_runs = {run.method for run in folder.read_runs()}
     for method in sorted(new.code.keys() & has_runs):
-        if method not in stored.code:
+        if not stored.code.get(method, "").startswith(PREFIX):
             message = (
                 f"the study has no record of the code of {quoted(method)}, so its runs are kept; "
                 "if you have edited it since, give it another name"
             )
         elif stored.code[method] != new.code[method]:
-            path = folder.set_aside(method, stored.code[method])
+            path = folder.set_aside(method, stored.code[method].removeprefix(PREFIX))
             message = (
                 f"{quoted(method)} has been edited, so it is run again; its old runs are in {path}"
             )
