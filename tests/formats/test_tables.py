@@ -374,3 +374,11 @@ def test_a_time_is_in_the_unit_of_its_header_however_that_is_spelt(file, header)
 
 def test_an_estimate_of_shipping_is_shipping(file):
     assert solve(read(file("Item,Store,Price,Shipping cost estimate\na,x,10,4.50"))).total == 14.5
+
+
+def test_a_store_without_shipping_beside_others_is_a_doubt(file):
+    offers = file("product,store,price\ntea,A,3\ncup,A,3\ntea,B,4\ncup,B,4\n", "offers.csv")
+    stores = file("store,shipping\nA,4\n", "stores.csv")
+    with pytest.raises(InputError, match="none is given for 'B'"):
+        read(offers, stores=stores)
+    assert solve(read(offers, stores=stores, assume={"shipping": "free"})).total == 8

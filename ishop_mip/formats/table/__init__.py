@@ -114,7 +114,7 @@ def _read(
     hints.require_all_used(layouts[0].sheet.error(""))
     instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
     remarks = [*wanted.remarks, *assembly.remarks]
-    remarks += _warn_of_free_shipping(assembly, layouts[0].sheet.grid)
+    remarks += _settle_missing_shipping(assembly, layouts[0].sheet.grid, hints)
     return replace(
         instance,
         reading=reading(instance, layouts, [*sources, *remarks]),
@@ -209,7 +209,8 @@ def _checked(wanted: WishList, layouts: list[Layout], listings: list[Listing]) -
     return wanted
 
 
-def _warn_of_free_shipping(assembly: Assembly, grid: Grid) -> list[str]:
+def _settle_missing_shipping(assembly: Assembly, grid: Grid, hints: Hints) -> list[str]:
+    """A store without stated shipping would win for that reason alone, if others have some."""
     terms = assembly.terms
     stores = assembly.stores
     stated = set(map(key_of, terms.has_shipping))
@@ -221,5 +222,9 @@ def _warn_of_free_shipping(assembly: Assembly, grid: Grid) -> list[str]:
     if not silent:
         return []
     who = "any store" if len(silent) == len(stores) else some(map(quoted, silent))
-    grid.warn(f"no shipping is given for {who}, so it counts as free")
+    if len(silent) == len(stores):
+        grid.warn(f"no shipping is given for {who}, so it counts as free")
+    else:
+        cause = f"other stores have shipping, but none is given for {who}; add it to the table"
+        hints.settle("shipping", grid.error(cause))
     return [f"No shipping is given for {who}, so it counts as free."]

@@ -25,6 +25,7 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "hidden": {"skip": "leave it out", "read": "read it too"},
     "amounts": {"unit-prices": "each is for one unit", "line-totals": "each is for the quantity"},
     "zero": {"no-offer": "the store does not sell it", "free": "it costs nothing"},
+    "shipping": {"free": "a store without stated shipping ships for free"},
     "blank": {"no-offer": "skip all such rows"},
     "dash": {"no-stock": "it is sold out", "no-limit": "there is enough"},
     "repeats": {"add": "you want each line", "once": "any one of them will do"},
