@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ishop_mip.child import start_child, stop_child, wait_for_child
+from ishop_mip.child import Child
 from ishop_mip.errors import InputError
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import available_cores
@@ -45,7 +45,7 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
         """Tells the user of the wait, and starts the child."""
 
         has_begun = False
-        child = None
+        child: Child | None = None
 
         def on_start(self, _: Any) -> None:
             if self.has_begun:
@@ -54,10 +54,9 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
             notice = f"Compiling {name} for this machine: up to half a minute, once."
             print(notice, file=sys.stderr, flush=True)
             if later and step in first and available_cores() > 1:
-                self.child = start_child(later[0].__module__, *(each.__name__ for each in later))
-                cleanup.enter_context(self.child.stdin)
-                cleanup.enter_context(self.child.stdout)
-                cleanup.callback(stop_child, self.child)
+                self.child = Child(later[0].__module__, *(each.__name__ for each in later))
+                cleanup.enter_context(self.child.output)
+                cleanup.callback(self.child.kill)
 
         def on_end(self, _: Any) -> None:
             pass
@@ -67,7 +66,7 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
         for step in first + later:
             if listener.child and step in later:
                 # It is nearly done, and a kernel that is begun twice takes its whole time again.
-                wait_for_child(listener.child, _LONGEST_WAIT)
+                listener.child.wait(_LONGEST_WAIT)
             step()
             _loaded.add(step)
 

@@ -1,6 +1,5 @@
 """Child processes run the parent's code, and nobody waits for one for ever."""
 
-import os
 import sys
 from subprocess import PIPE
 
@@ -8,9 +7,16 @@ import psutil
 import pytest
 
 from ishop_mip import SolverError, solve
-from ishop_mip.child import start_child
+from ishop_mip.child import Child
 from ishop_mip.exact.highs import process
 from tests.support import ROOT, is_gone, wait_until
+
+OWN_SESSION = """
+class Popen(subprocess.Popen):
+    def __init__(self, *arguments, process_group=None, **options):
+        super().__init__(*arguments, start_new_session=True, **options)
+subprocess.Popen = Popen
+"""
 
 
 def test_a_child_runs_the_parents_install_though_another_comes_first(tmp_path, monkeypatch):
@@ -21,7 +27,10 @@ def test_a_child_runs_the_parents_install_though_another_comes_first(tmp_path, m
         "import heuristics, ishop_mip\ndef tell(): print(heuristics.__file__, ishop_mip.__file__)"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    told = start_child("witness", "tell").communicate()[0].decode()
+    child = Child("witness", "tell")
+    with child.output as output:
+        told = output.read().decode()
+    child.kill()
     assert told.count(str(ROOT)) == 2
 
 
@@ -33,7 +42,7 @@ def test_a_highs_process_that_hangs_is_given_up(bookshelf, tmp_path, monkeypatch
         "    time.sleep(600)"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    monkeypatch.setattr(process, "start_child", lambda *_, **o: start_child("stuck", "main", **o))
+    monkeypatch.setattr(process, "Child", lambda *_, **o: Child("stuck", "main", **o))
     process.retire_idle_workers()
     if is_ready:
         assert solve(bookshelf, "mip", 0.5).status == "unknown"
@@ -44,7 +53,12 @@ def test_a_highs_process_that_hangs_is_given_up(bookshelf, tmp_path, monkeypatch
     process.retire_idle_workers()
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows leaves a suspended process as it is")
+def test_a_highs_process_that_starts_slowly_is_not_taken_for_idle(monkeypatch):
+    monkeypatch.setattr(process, "_IDLE_SECONDS", 0.1)
+    process.retire_idle_workers()
+    wait_until(process.has_ready_worker, seconds=60)
+
+
 def test_a_suspended_highs_process_ends_when_its_parent_is_killed():
     program = """
 import time
@@ -56,10 +70,11 @@ worker.suspend()
 print(flush=True)
 time.sleep(600)
 """
-    parent = psutil.Popen([sys.executable, "-c", program], stdout=PIPE, start_new_session=True)
-    with parent:
+    # The kernel would end it by itself if it were in the parent's session, and orphaned there.
+    program = "import subprocess\n" + OWN_SESSION + program
+    with psutil.Popen([sys.executable, "-c", program], stdout=PIPE) as parent:
         parent.stdout.readline()
-        (child,) = parent.children()
-        wait_until(lambda: child.status() == psutil.STATUS_STOPPED)
+        children = parent.children(recursive=True)
+        wait_until(lambda: any(child.status() == psutil.STATUS_STOPPED for child in children))
         parent.kill()
-    wait_until(lambda: is_gone(child))
+    wait_until(lambda: all(map(is_gone, children)))

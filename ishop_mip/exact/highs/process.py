@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ishop_mip.child import resume_child, start_child, stop_child, suspend_child, wait_for_child
+from ishop_mip.child import Child
 from ishop_mip.errors import SolverError
 from ishop_mip.exact.highs.jobs import (
     Failure,
@@ -39,9 +39,10 @@ class Worker:
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process has ended)
-        self._process = start_child("ishop_mip.exact.highs.worker", "main", errors=self._errors)
+        self._process = Child("ishop_mip.exact.highs.worker", "main", errors=self._errors)
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.is_ready = False
+        self._ready_by = time.monotonic() + _STARTING_SECONDS
         self._is_suspended = False
         self.timer: threading.Timer | None = None
         _living.add(self)
@@ -49,11 +50,14 @@ class Worker:
 
     @property
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        return self._process.is_alive
+
+    @property
+    def is_starting(self) -> bool:
+        return not self.is_ready and time.monotonic() < self._ready_by
 
     def wait_until_ready(self, is_stopped: Callable[[], bool]) -> bool:
-        deadline = time.monotonic() + _STARTING_SECONDS
-        self._next(lambda: self.is_ready or is_stopped() or time.monotonic() > deadline)
+        self._next(lambda: is_stopped() or not self.is_starting)
         if not (self.is_ready or is_stopped()):
             raise SolverError(f"the HiGHS process did not start within {_STARTING_SECONDS:g} s")
         return self.is_ready
@@ -85,23 +89,21 @@ class Worker:
 
     def suspend(self) -> None:
         self._is_suspended = True
-        suspend_child(self._process)
+        self._process.suspend()
 
     def resume(self) -> None:
         if self._is_suspended:
             self._is_suspended = False
-            resume_child(self._process)
+            self._process.resume()
 
     def kill(self) -> None:
-        stop_child(self._process)
-        with contextlib.suppress(OSError):
-            self._process.stdin.close()
+        self._process.kill()
         _living.discard(self)
 
     def _send(self, message: object) -> None:
         with contextlib.suppress(OSError, ValueError):  # if the process died, `_next` says so
-            pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)
-            self._process.stdin.flush()
+            pickle.dump(message, self._process.input, pickle.HIGHEST_PROTOCOL)
+            self._process.input.flush()
 
     def _next(self, is_stopped: Callable[[], bool]) -> Any:
         while not is_stopped():
@@ -113,14 +115,14 @@ class Worker:
         return None
 
     def _listen(self) -> None:
-        with self._process.stdout as pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
+        with self._process.output as pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
             self.is_ready = pickle.load(pipe) == "ready"
             while True:
                 self._messages.put(pickle.load(pipe))
         self._messages.put(Failure(f"the HiGHS process ended early, {self._last_words()}"))
 
     def _last_words(self) -> str:
-        status = wait_for_child(self._process)
+        status = self._process.wait()
         with self._errors as errors:
             errors.seek(max(0, errors.seek(0, os.SEEK_END) - 2000))
             lines = errors.read().decode(errors="replace").strip().splitlines()
@@ -162,10 +164,21 @@ def has_ready_worker() -> bool:
 
 
 def _rest(worker: Worker) -> None:
-    worker.timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
-    worker.timer.daemon = True
     _idle.append(worker)
+    _retire_later(worker)
+
+
+def _retire_later(worker: Worker) -> None:
+    """Its idle time only counts once it has started."""
+    action = _retire_later if worker.is_starting else _retire
+    worker.timer = threading.Timer(_IDLE_SECONDS, _if_idle, [action, worker])
+    worker.timer.daemon = True
     worker.timer.start()
+
+
+def _if_idle(action: Callable[[Worker], None], worker: Worker) -> None:
+    if worker in _idle:
+        action(worker)
 
 
 def _take_idle() -> Worker | None:
