@@ -1,8 +1,8 @@
 """The settings of one solve, and the parameters of the exact methods."""
 
 import dataclasses
-import os
 from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
@@ -31,6 +31,8 @@ class Options:
 
     @property
     def thread_count(self) -> int:
+        if self.threads == 1:
+            return 1
         return min(self.threads or available_cores(), available_cores())
 
     def with_solver(self, solver: Any) -> "Options":
@@ -84,10 +86,12 @@ class HybridParameters:
         return frozenset(part for part in Part if part in self.without.split(","))
 
 
+@cache
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Count the cores that this process may use, within any CPU quota of its container."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {}
