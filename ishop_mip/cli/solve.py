@@ -7,6 +7,7 @@ import typer
 from ishop_mip.cli import console
 from ishop_mip.cli import options as o
 from ishop_mip.cli.instance_options import Input, takes_input
+from ishop_mip.errors import InputError
 
 _METHODS = (
     "hybrid, mip, ma, pso, ma+mip, pso+mip, ma-paper, pso-paper, bb, greedy, forecasting, "
@@ -72,6 +73,7 @@ def solve(
         source.require_not_overwritten_by(path)
     if certificate:
         source.require_not_overwritten_by(certificate)
+        _require_own_file(certificate, out or [])
     search = warm_start if warm_start and _is_search(warm_start) else None
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
@@ -115,6 +117,14 @@ def solve(
         if result.status == "infeasible" and not (as_json or instance.variant):
             console.say("--partial buys as much of the list as the rules allow.")
         raise typer.Exit(console.NO_PLAN)
+
+
+def _require_own_file(certificate: Path, results: list[Path]) -> None:
+    # Windows and macOS take names that differ only in case for the same.
+    taken = {str(path.resolve()).casefold() for path in results}
+    if str(certificate.resolve()).casefold() in taken:
+        cause = "--out and --certificate name the same file; give each its own"
+        raise InputError(cause, file=str(certificate))
 
 
 def _is_search(name: str) -> bool:

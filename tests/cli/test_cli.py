@@ -213,3 +213,10 @@ def test_what_a_heuristic_prints_stays_out_of_the_json(tmp_path):
     output, errors = start_ishop(*arguments, cwd=tmp_path).communicate()
     assert json.loads(output)["status"] == "unknown"
     assert {"a", "b"} <= set(errors)
+
+
+def test_a_result_may_not_overwrite_its_certificate(tmp_path):
+    flags = ["--out", tmp_path / "p.json", "--certificate", tmp_path / "sub" / ".." / "p.json"]
+    outcome = ishop("solve", INSTANCES / "bookshelf.json", *flags)
+    assert (outcome.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "the same file" in " ".join(outcome.stderr.split())
