@@ -194,3 +194,28 @@ def test_a_solver_that_overruns_does_not_keep_standard_output(bookshelf):
     may_end.set()
     wait_until(lambda: all(thread.name != "ishop" for thread in threading.enumerate()))
     assert after is before
+
+
+def options_given_to(maker, instance):
+    """By a solver of this maker's name, which stops without a plan."""
+    given = {}
+
+    def stop(self, model, options, **_):
+        given.update(options)
+        results = SolverResults()
+        results.solver.termination_condition = TerminationCondition.maxTimeLimit
+        return results
+
+    stand_in = type(maker, (), {"solve": stop, "available": lambda *_, **__: True})()
+    solve(instance, "mip", solver=stand_in, threads=1)
+    return given
+
+
+def test_cbc_is_told_to_count_the_time_on_the_clock(bookshelf):
+    assert options_given_to("CBC", bookshelf)["timeMode"] == "elapsed"
+
+
+def test_mosek_gets_its_options_as_text(bookshelf):
+    options = options_given_to("MOSEKDirect", bookshelf)
+    assert options["MSK_IPAR_NUM_THREADS"] == "1"
+    assert float(options["MSK_DPAR_OPTIMIZER_MAX_TIME"]) < 60

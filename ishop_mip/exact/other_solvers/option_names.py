@@ -31,6 +31,10 @@ _BY_MAKER = {
 ALIASES = {
     "mip_tolerances_mipgap": ("mipgap",),
     "miprelstop": ("mipgap",),
+    "MSK_DPAR_MIO_TOL_REL_GAP": ("dparam.mio_tol_rel_gap",),
+    "MSK_DPAR_OPTIMIZER_MAX_TIME": ("dparam.optimizer_max_time",),
+    "MSK_IPAR_MIO_SEED": ("iparam.mio_seed",),
+    "MSK_IPAR_NUM_THREADS": ("iparam.num_threads",),
     "ratio": ("ratiogap",),
     "sec": ("seconds",),
 }

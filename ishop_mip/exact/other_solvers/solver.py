@@ -95,6 +95,8 @@ class OtherSolver:
     def _run(self, model: Any, has_start: bool, seconds: float, log: bool) -> Ending:
         seconds = min(_TIME_SHARE * max(0.0, seconds), _LONGEST)
         options = self._options | self._time_limit(seconds)
+        if self._maker == "mosek":  # Pyomo sets these by a call that only takes text
+            options = {name: str(value) for name, value in options.items()}
         if self._maker == "highs" and "threads" in options:
             import highspy
 
@@ -121,6 +123,8 @@ class OtherSolver:
             lost.append("the number of threads")
         if self._maker == "cbc" and "randomCbcSeed" in options:
             options["randomCbcSeed"] += 1  # for CBC, 0 means the time of day
+        if self._maker == "cbc" and self._users_value("timeMode") is None:
+            options["timeMode"] = "elapsed"  # by default, its limit counts the CPU's time
         if lost:
             self._warn(" or ".join(lost))
         return options
