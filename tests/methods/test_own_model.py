@@ -110,3 +110,22 @@ def test_progress_and_the_log_are_passed_on(bookshelf, capfd):
     assert "HiGHS" not in capfd.readouterr().out
     solve_model(model, method="mip", log=True)
     assert "HiGHS" in capfd.readouterr().out
+
+
+def test_parts_that_would_share_a_name_in_the_variant_are_told_apart(bookshelf):
+    model = build_model(bookshelf)
+    model.own = pyo.Var(["x"], bounds=(1, 2))
+    model.x = pyo.Var(bounds=(3, 4))
+    model.c = pyo.Constraint(expr=model.own["x"] + model.x <= 4)
+    assert solve_model(model).variables == {"x": 1, "x (2)": 3}
+
+
+def test_what_pyomo_cannot_compile_is_refused_with_the_cause(bookshelf):
+    model = build_model(bookshelf)
+    model.p = pyo.Param(initialize=1, mutable=True)
+    model.c = pyo.Constraint(expr=pyo.Expr_if(model.p >= 1, model.used["Alba Books"], 0) <= 0)
+    with pytest.raises(InputError, match="Expr_if"):
+        solve_model(model, method="mip")
+    model.s = pyo.SOSConstraint(var=model.used, sos=1)
+    with pytest.raises(InputError, match="of the kind SOSConstraint"):
+        solve_model(model, method="mip")

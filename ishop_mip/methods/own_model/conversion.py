@@ -1,9 +1,10 @@
 """A changed model as plain data: its instance, with the user's changes as a variant."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain, count
+from typing import Any, TypeVar
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -20,6 +21,8 @@ from ishop_mip.model.start import set_start
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.problem.variant import Objective, OwnVariable, SideConstraint, Terms, Variant
+
+Named = TypeVar("Named", OwnVariable, SideConstraint)
 
 _MOST_NOISE = 1e-6  # that terms which cancel may leave in the objective
 
@@ -62,10 +65,11 @@ class Conversion:
             constraints = self._changed_domains() + self._added_constraints()
             goal = self._objective(objective)
             self.criterion = None if criterion is None else self._as_objective(criterion, 1)
-        variables = tuple(map(self._own_variable, self._own_variables))
+        variables = _named_apart(map(self._own_variable, self._own_variables))
+        self._own_names = [variable.name for variable in variables]
         self.instance: Instance = self._blueprint.translation.instance
         if constraints or goal or self.criterion:
-            variant = Variant(tuple(constraints), goal, variables)
+            variant = Variant(_named_apart(constraints), goal, variables)
             self.instance = replace(self.instance, variant=variant)
 
     def write_back(self, plan: Plan, values: Sequence[float]) -> None:
@@ -78,7 +82,8 @@ class Conversion:
 
     def own_values(self) -> dict[str, float]:
         """Those that the model holds, by their names in the variant."""
-        return {self._name(each): float(each.value or 0) for each in self._own_variables}
+        values = (float(each.value or 0) for each in self._own_variables)
+        return dict(zip(self._own_names, values, strict=True))
 
     def _note(self, obstacle: str) -> None:
         self.obstacle = self.obstacle or obstacle
@@ -226,6 +231,16 @@ class Conversion:
         """What `build_model` has made of a variant gets its first name back."""
         is_of_a_variant = part.parent_component().name in ("own", "side_constraints")
         return part.index() if is_of_a_variant and isinstance(part.index(), str) else part.name
+
+
+def _named_apart(parts: Iterable[Named]) -> tuple[Named, ...]:
+    """Number the names that repeat, as `own["x"]` and `x` are both called x in a variant."""
+    by_name: dict[str, Named] = {}
+    for part in parts:
+        names = chain([part.name], (f"{part.name} ({number})" for number in count(2)))
+        name = next(name for name in names if name not in by_name)
+        by_name[name] = replace(part, name=name)
+    return tuple(by_name.values())
 
 
 def _bounds_of(variable: Any) -> tuple[float, float]:

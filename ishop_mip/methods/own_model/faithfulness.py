@@ -39,6 +39,8 @@ def faithful_matrix(
     Of the constraints, only the `suspects` are looked at closely. The model is only read, as its
     owner may have it back, after a time-out, while this still runs.
     """
+    for kind in model.collect_ctypes(active=True) - PASSIVE - {pyo.Constraint}:
+        raise _refusal(f"it has a component of the kind {kind.__name__}")
     variables = [v for component in [*suspects, objective] for v in variables_in(component.expr)]
     for name in OUR_VARIABLES:
         component = model.component(name)
@@ -59,6 +61,9 @@ def faithful_matrix(
         return None
     except (ValueError, PyomoException) as error:
         raise _refusal(str(error)) from error
+    except (AttributeError, TypeError) as error:
+        cause = f"Pyomo cannot compile one of its expressions, as happens with Expr_if ({error})"
+        raise _refusal(cause) from error
     bounds = np.abs([matrix.lower, matrix.upper])
     for column in np.flatnonzero(((bounds >= _LARGEST) & (bounds < np.inf)).any(axis=0)):
         _require_plain(columns[column])
@@ -66,14 +71,13 @@ def faithful_matrix(
 
 
 def _without(model: Any, rows: list[Any], objective: Any) -> Any:
-    """A model that refers to this one's objective, and to its active parts but these rows."""
+    """A model that refers to this one's objective, and to its active rows but these."""
     left_out = set(map(id, rows))
     view = pyo.ConcreteModel()
     view.objective = pyo.Reference({0: objective}, ctype=pyo.Objective)
-    for kind in model.collect_ctypes(active=True) - PASSIVE:
-        parts = model.component_data_objects(kind, active=True)
-        kept = [part for part in parts if id(part) not in left_out]
-        view.add_component(kind.__name__, pyo.Reference(dict(enumerate(kept)), ctype=kind))
+    active = model.component_data_objects(pyo.Constraint, active=True)
+    kept = [row for row in active if id(row) not in left_out]
+    view.rows = pyo.Reference(dict(enumerate(kept)), ctype=pyo.Constraint)
     return view
 
 
