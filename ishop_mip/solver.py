@@ -124,16 +124,17 @@ def solve(
 
 def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
     """Write the certificate of a proven result, or warn that there is none."""
-    from ishop_mip.certificates.claim import Claim, NoCertificateError, preload_certifier
+    from ishop_mip.certificates.claim import Claim, NoCertificateError
 
     cause = f"the result is {result.status}, and not proven"
     if result.status in ("optimal", "infeasible"):
         began = perf_counter()
         try:
-            preload_certifier()
+            claim = Claim.about(result.instance, as_given)
+            claim.prepare()
             began = perf_counter()
             plan = result.plan if result.status == "optimal" else None
-            Claim.about(result.instance, as_given).certify(plan, path, time.remaining)
+            claim.certify(plan, path, time.remaining)
             result = replace(result, certificate=Path(path))
         except NoCertificateError as error:
             cause = str(error)

@@ -75,14 +75,18 @@ class Claim:
         )
         return cls(instance, kept.tolist() + places)
 
+    def prepare(self) -> None:
+        """Compile the certifier, unless no certificate can cover this instance."""
+        if self.instance.variant and self.instance.variant.variables:
+            raise NoCertificateError(_OWN_VARIABLES)
+        preload_certifier()
+
     def certify(self, plan: Plan | None, path: files.PathLike, seconds: float) -> None:
         """Show that a plan of the solved instance is optimal, or with None that there is none."""
         from ishop_mip.certificates.certifier.tree import Certifier, OpenPlanError, lot
 
         instance = self.instance
-        if instance.variant and instance.variant.variables:
-            raise NoCertificateError(_OWN_VARIABLES)
-        preload_certifier()
+        self.prepare()
         deadline = time.perf_counter() + seconds
         units = {self.positions[k]: n for k, n in sorted((plan or {}).items()) if n}
         pricing = None if plan is None else price_plan(instance, units)

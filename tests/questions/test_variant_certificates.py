@@ -90,3 +90,12 @@ def test_a_variant_with_variables_of_its_own_gets_none(tmp_path):
     data = next(d for d, best in map(variants.small, range(50)) if "variables" in d and best)
     with pytest.warns(InputWarning, match="variables of its own"):
         solve(Instance.from_dict(data), certificate=tmp_path / "proof")
+
+
+def test_nothing_is_compiled_for_a_certificate_that_cannot_be_given(
+    bookshelf, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("ishop_mip.certificates.claim.preload_certifier", pytest.fail)
+    variant = Instance.from_dict(bookshelf.to_dict() | {"variables": [{"name": "x"}]})
+    with pytest.warns(InputWarning, match="variables of its own"):
+        solve(variant, certificate=tmp_path / "proof")
