@@ -17,7 +17,7 @@ def fetch(
     """Download a public set of instances, with our certified optima."""
     from ishop_mip.study.library import fetch as download
 
-    folder = out or Path(name)
+    folder = (out or Path(name)).expanduser()
     with console.progress_bar("files") as progress:
         paths = download(name, folder, mirror=mirror, progress=progress)
     console.say(

@@ -1,12 +1,16 @@
 """The public sets of instances: where they come from, and our references for them."""
 
+import io
 import json
 import shutil
-from collections.abc import Callable
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
-from ishop_mip import files
+from ishop_mip import files, limits
 from ishop_mip.errors import InputError, unknown
 
 _SETS = Path(__file__).with_name("public_sets.json")
@@ -34,7 +38,8 @@ def fetch(
     Args:
         name: "paper" or "ishop-u".
         out: The folder for the instances. The references go into its folder `references`.
-        mirror: An address that serves the files of the set's repository, in place of GitHub.
+        mirror: In place of GitHub: the address of a .zip of the set's repository, or one that
+            serves its files.
         progress: Called with the number of files that are done, and the number in all.
 
     Returns:
@@ -44,14 +49,22 @@ def fetch(
     if name not in sets:
         raise unknown("set", name, sets)
     source = sets[name]
-    folder = files.make_folder(out)
-    address = (
-        mirror or f"https://raw.githubusercontent.com/{source['repository']}/{source['commit']}"
-    )
+    folder = files.make_folder(Path(out).expanduser())
+    archive = f"https://github.com/{source['repository']}/archive/{source['commit']}.zip"
+    repository = _Repository(mirror or archive)
     paths = []
     for place, digest in source["files"].items():
         path = folder / place.rpartition("/")[2]
-        _require_file(path, f"{address.rstrip('/')}/{place}", digest, source)
+        if not path.exists():
+            try:
+                content = repository.read(place, digest)
+            except _DownloadError as error:
+                raise InputError(f"{error}. {_by_hand(archive, source['files'], folder)}") from None
+            with files.replacing(path) as scratch:
+                scratch.write_bytes(content)
+        elif sha256(files.read_bytes(path)).hexdigest() != digest:
+            cause = "it differs from the published file of that name; move it away to get that one"
+            raise InputError(cause, file=str(path))
         paths.append(path)
         if progress:
             progress(len(paths), len(source["files"]))
@@ -59,28 +72,58 @@ def fetch(
     return paths
 
 
-def _require_file(path: Path, url: str, digest: str, source: dict[str, Any]) -> None:
-    import pooch
+class _DownloadError(Exception):
+    """Says what failed."""
 
-    if path.exists():
-        if pooch.file_hash(str(path)) != digest:  # pooch would replace it
-            cause = "it differs from the published file of that name; move it away to get that one"
-            raise InputError(cause, file=str(path))
-        return
-    pooch.get_logger().setLevel("ERROR")
-    downloader = pooch.HTTPDownloader(timeout=_SECONDS)
+
+class _Repository:
+    """The files of a public set. An archive of them takes a single request."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address.rstrip("/")
+
+    def read(self, place: str, digest: str) -> bytes:
+        if self._address.endswith(".zip"):
+            content = self._unpacked(place)
+        else:
+            content = _download(f"{self._address}/{place}")
+        if sha256(content).hexdigest() != digest:
+            cause = f"{place} from {self._address} is not the published file, as its hash differs"
+            raise _DownloadError(cause)
+        return content
+
+    @cached_property
+    def _archive(self) -> zipfile.ZipFile:
+        return zipfile.ZipFile(io.BytesIO(_download(self._address)))
+
+    def _unpacked(self, place: str) -> bytes:
+        try:
+            top_folder = self._archive.namelist()[0].partition("/")[0]
+            with self._archive.open(f"{top_folder}/{place}") as member:
+                return member.read(limits.FILE_BYTES)
+        except (zipfile.BadZipFile, zlib.error, LookupError) as error:
+            raise _DownloadError(f"{self._address} is not the set's archive ({error})") from None
+
+
+def _download(url: str) -> bytes:
+    import requests
+
     try:
-        pooch.retrieve(url, digest, path.name, path.parent, downloader=downloader)
-    except (OSError, ValueError) as error:
-        cause = f"cannot download {url} ({type(error).__name__})"
-        if "hash" in str(error):
-            cause = f"{url} is not the published file, as its hash differs"
-        archive = f"https://github.com/{source['repository']}/archive/{source['commit']}.zip"
-        folders = ", ".join(dict.fromkeys(place.partition("/")[0] for place in source["files"]))
-        raise InputError(
-            f"{cause}. To do it by hand, get {archive}, copy the instance files under {folders} "
-            f"straight into {path.parent}, and run this again"
-        ) from None
+        response = requests.get(url, timeout=_SECONDS)
+    except requests.RequestException as error:
+        raise _DownloadError(f"cannot download {url}: {error}") from None
+    if not response.ok:
+        answer = f"{response.status_code} {response.reason}"
+        raise _DownloadError(f"cannot download {url}: the server answered {answer}")
+    return response.content
+
+
+def _by_hand(archive: str, places: Iterable[str], folder: Path) -> str:
+    folders = ", ".join(dict.fromkeys(place.partition("/")[0] for place in places))
+    return (
+        f"To do it by hand, get {archive}, copy the instance files under {folders} "
+        f"straight into {folder}, and run this again"
+    )
 
 
 def _copy_references(stems: set[str], folder: Path) -> None:

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -63,6 +64,30 @@ def test_a_set_arrives_with_its_certified_references(small_set, tmp_path):
     assert verify_references([out], out / "references", workers=1)[file.name].is_certified
     file.unlink()
     assert fetch("tiny", out, mirror=address) == [out / file.name]
+
+
+def test_a_set_comes_in_one_request_from_its_archive(small_set, tmp_path, monkeypatch):
+    file, address = small_set
+    with zipfile.ZipFile(file.parents[1] / "abc.zip", "w") as archive:
+        archive.write(file, "where-abc/A/tiny_1.txt")
+    asked = []
+
+    def from_our_server(url, download=library._download):
+        asked.append(url)
+        return download(f"{address}/abc.zip")
+
+    monkeypatch.setattr(library, "_download", from_our_server)
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
+    (path,) = fetch("tiny", "~/out")
+    assert asked == ["https://github.com/some/where/archive/abc.zip"]
+    assert (path, path.read_bytes()) == (tmp_path / "out" / file.name, file.read_bytes())
+    assert path.stat().st_mode == file.stat().st_mode
+
+
+def test_a_servers_refusal_is_named(small_set, tmp_path):
+    with pytest.raises(InputError, match=r"absent\.zip: the server answered 404"):
+        fetch("tiny", tmp_path / "out", mirror=f"{small_set[1]}/absent.zip")
 
 
 def test_a_changed_file_is_refused_on_either_side(small_set, tmp_path):
