@@ -7,13 +7,13 @@ JOBS ?= 1
 COVERAGE ?=
 # Set it to a number of seconds, and `make test-long` begins no test after that.
 TIME_BOX ?=
-MARKDOWN := README.md docs/*.md instances/README.md
+MARKDOWN := README.md CHANGELOG.md docs/*.md instances/README.md
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
 	or test_report or test_statistics or test_model or published_heuristics or a_study_writes \
 	or a_dask_study or the_hybrid_agrees
 
-.PHONY: demo test test-long test-all format lint test-lowest docs notebooks certificates baskets bench bench-compare
+.PHONY: demo test test-long test-all format lint test-lowest test-newest constraints docs notebooks certificates baskets bench bench-compare
 
 demo: .venv/.has-base
 	$(BIN)/ishop solve instances/bookshelf.json
@@ -40,14 +40,22 @@ lint: .venv/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The lowest version of every dependency that pyproject.toml allows.
-test-lowest: .venv/.has-dev
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --compile-bytecode \
+# The lowest version of every dependency that pyproject.toml allows, or the newest.
+test-lowest: RESOLUTION := lowest-direct
+test-newest: RESOLUTION := highest
+test-lowest test-newest: test-%: .venv/.has-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/$*
+	$(BIN)/uv pip install --quiet --python build/$* --resolution $(RESOLUTION) --compile-bytecode \
 		-e ".[plot,dask]"
-	$(BIN)/uv pip install --quiet --python build/lowest pytest pytest-xdist hypothesis jsonschema pandas
-	build/lowest/bin/python -m tests.compile_kernels --no-certifier
-	build/lowest/bin/pytest -n auto --dist worksteal -q --disable-warnings -m "not slow" -k "$(LIBRARY_TESTS)"
+	$(BIN)/uv pip install --quiet --python build/$* pytest pytest-xdist hypothesis jsonschema pandas
+	build/$*/bin/python -m tests.compile_kernels --no-certifier
+	FEW_EXAMPLES=1 build/$*/bin/pytest -n auto --dist worksteal -q --disable-warnings \
+		-m "not slow" -k "$(LIBRARY_TESTS)"
+
+# Pins the newest versions, for every system. Run the tests before you commit them.
+constraints: .venv/.has-dev
+	$(BIN)/uv pip compile --quiet --upgrade --universal --all-extras --python-version 3.11 \
+		--no-header --no-annotate --output-file constraints.txt pyproject.toml
 
 # A warning fails the build, and a broken link is a warning.
 docs: .venv/.has-docs
@@ -88,11 +96,11 @@ bench-compare: .venv/.has-bench baskets
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.has-base: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e .
+.venv/.has-base: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt -e .
 	$(BIN)/python -m compileall -q ishop_mip heuristics
 	touch $@
 
-.venv/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[$*]"
+.venv/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt -e ".[$*]"
 	touch $@

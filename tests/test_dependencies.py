@@ -30,3 +30,11 @@ def test_no_library_comes_only_by_way_of_another():
     providers = packages_distributions()
     needed = {normal(providers.get(library, [library])[0]) for library in libraries}
     assert needed - declared == set()
+
+
+def test_the_constraints_pin_every_dependency_and_name_no_host():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [each for extra in project["optional-dependencies"].values() for each in extra]
+    pins = (ROOT / "constraints.txt").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]*)?", pin) for pin in pins)
+    assert set(map(normal, project["dependencies"] + extras)) - set(map(normal, pins)) == {"ishop"}

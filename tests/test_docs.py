@@ -38,7 +38,7 @@ def run_page(page, folder, python, environment):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")
-    for name in ("Makefile", "pyproject.toml"):
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
         shutil.copy(ROOT / name, tmp_path)
     # Two small stand-ins for the folder of public instances.
     (tmp_path / "paper").mkdir()
