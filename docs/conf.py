@@ -6,7 +6,13 @@ from sphinx.highlighting import lexers
 project = html_title = "ishop"
 copyright = "The ishop developers"
 root_doc = "docs/index"
-include_patterns = ["README.md", "docs/*", "instances/README.md", "notebooks/*.ipynb"]
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/*",
+    "instances/README.md",
+    "notebooks/*.ipynb",
+]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 
