@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from ishop_mip.certificates.claim import verify
     from ishop_mip.formats import read
     from ishop_mip.methods.evaluator import Evaluator
-    from ishop_mip.methods.own_model.building import build_model
-    from ishop_mip.methods.own_model.conversion import instance_of
-    from ishop_mip.methods.own_model.values import result_of
+    from ishop_mip.user_model.building import build_model
+    from ishop_mip.user_model.conversion import instance_of
+    from ishop_mip.user_model.values import result_of
     from ishop_mip.model_solver import solve_model
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
@@ -52,11 +52,11 @@ _HOMES = {
     "Instance": "problem.instance",
     "Purchase": "problem.plan",
     "Result": "solving.result",
-    "build_model": "methods.own_model.building",
+    "build_model": "user_model.building",
     "check": "questions.check",
-    "instance_of": "methods.own_model.conversion",
+    "instance_of": "user_model.conversion",
     "read": "formats",
-    "result_of": "methods.own_model.values",
+    "result_of": "user_model.values",
     "solve": "solver",
     "solve_model": "model_solver",
     "tradeoff": "questions.tradeoff",

@@ -8,15 +8,15 @@ from typing import Any
 
 from ishop_mip.errors import unknown
 from ishop_mip.methods.own_heuristic import Heuristic, resolved
-from ishop_mip.methods.own_model.conclusion import NO_PLAN
-from ishop_mip.methods.own_model.conversion import Conversion
-from ishop_mip.methods.own_model.form import objective_of
-from ishop_mip.methods.own_model.whole_route import solve_as_model
+from ishop_mip.user_model.conclusion import NO_PLAN
+from ishop_mip.user_model.conversion import Conversion
+from ishop_mip.user_model.form import objective_of
+from ishop_mip.methods.whole_route import solve_as_model
 from ishop_mip.model.data import Model
 from ishop_mip.problem.claims import PlanLike, match_purchases
 from ishop_mip.problem.plan import Plan
 from ishop_mip.questions.conflict import conflict_reasons
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.options import HybridParameters, Options, make_settings
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import BeyondEngineError
@@ -67,7 +67,7 @@ def solve_model(
     warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)
     # Another solver cannot run beside our tree, so it gets what the root's reduction leaves.
     parameters = HybridParameters(warm_start=warm_start, branch=not options.solver)
-    budget = TimeBudget("hybrid", parameters, options, progress)
+    budget = Dispatcher("hybrid", parameters, options, progress)
     plan = None if start is None else match_purchases(model.instance, start)[0]
 
     began = perf_counter()
@@ -87,7 +87,7 @@ def solve_model(
     return with_preparation(result, converting)
 
 
-def _by_engine(conversion: Conversion, budget: TimeBudget, start: Plan | None) -> Result:
+def _by_engine(conversion: Conversion, budget: Dispatcher, start: Plan | None) -> Result:
     result = budget.solve_by_engine(conversion.instance, start)
     began = perf_counter()
     if result.total is not None:

@@ -20,7 +20,7 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.partial import solve_partially
 from ishop_mip.questions.spending import solve_within_budget
-from ishop_mip.questions.time_budget import TimeBudget, make_budget
+from ishop_mip.dispatch import Dispatcher, make_dispatcher
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import Progress
 
@@ -85,7 +85,7 @@ def solve(
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)
-    time = make_budget(method, parameters, options | {"target": target}, progress, solver)
+    dispatcher = make_dispatcher(method, parameters, options | {"target": target}, progress, solver)
     require_instance(instance, "solve")
     if instance.variant and (partial or budget is not None):
         raise UnsupportedRuleError(
@@ -111,18 +111,18 @@ def solve(
     if budget is not None:
         with located("budget"):
             cap = to_amount(budget)
-        return solve_within_budget(time, rules, cap)
+        return solve_within_budget(dispatcher, rules, cap)
     if partial:
-        return solve_partially(time, rules, start_plan)
-    result = time.solve(rules, start_plan)
+        return solve_partially(dispatcher, rules, start_plan)
+    result = dispatcher.solve(rules, start_plan)
     if certificate is not None:
-        result = _certified(result, instance, certificate, time)
+        result = _certified(result, instance, certificate, dispatcher)
     if result.status == "infeasible":
-        result = replace(result, reasons=explain_no_plan(time, rules, instance))
+        result = replace(result, reasons=explain_no_plan(dispatcher, rules, instance))
     return result
 
 
-def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBudget) -> Result:
+def _certified(result: Result, as_given: Instance, path: PathLike, dispatcher: Dispatcher) -> Result:
     """Write the certificate of a proven result, or warn that there is none."""
     from ishop_mip.certificates.claim import Claim, NoCertificateError
 
@@ -134,7 +134,7 @@ def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBud
             claim.prepare()
             began = perf_counter()
             plan = result.plan if result.status == "optimal" else None
-            claim.certify(plan, path, time.remaining)
+            claim.certify(plan, path, dispatcher.remaining)
             result = replace(result, certificate=Path(path))
         except NoCertificateError as error:
             cause = str(error)
@@ -142,7 +142,7 @@ def _certified(result: Result, as_given: Instance, path: PathLike, time: TimeBud
             cause = "it was interrupted"
             result = replace(result, interrupted=True)
         seconds = perf_counter() - began
-        time.spent += seconds
+        dispatcher.spent += seconds
         stages = result.stages | {"certificate": seconds}
         result = replace(result, seconds=result.seconds + seconds, stages=stages)
     if not result.certificate:

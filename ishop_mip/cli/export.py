@@ -11,7 +11,7 @@ def export(
     source: Input, out: Annotated[Path, o.option("FILE", "An .lp or .mps file.")], at: o.At = None
 ) -> None:
     """Write the MIP for another solver."""
-    from ishop_mip.methods.own_model.building import export_model
+    from ishop_mip.user_model.building import export_model
     from ishop_mip.report import require_output
 
     require_output(out, [".lp", ".mps"])

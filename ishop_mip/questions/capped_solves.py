@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import pyomo.core as pyo
 
 from heuristics.core.records import Floats
-from ishop_mip.methods.own_model.conversion import Conversion
-from ishop_mip.methods.own_model.form import objective_of
-from ishop_mip.methods.own_model.whole_route import solve_as_model
+from ishop_mip.user_model.conversion import Conversion
+from ishop_mip.user_model.form import objective_of
+from ishop_mip.methods.whole_route import solve_as_model
 from ishop_mip.methods.preload import preload
 from ishop_mip.model.data import Model
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.problem.plan import Plan, amounts_of, price_plan
 from ishop_mip.problem.variant import SideConstraint, Variant
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import BeyondEngineError, Run
 from ishop_mip.solving.supervision import run_method
@@ -42,7 +42,7 @@ class _Named(NamedTuple):
 class ByEngine:
     """Each solve begins from the plans and the multipliers of the one before."""
 
-    def __init__(self, budget: TimeBudget, model: Model, by: Any) -> None:
+    def __init__(self, budget: Dispatcher, model: Model, by: Any) -> None:
         """It and its solves raise `BeyondEngineError` if the model needs `ByWholeModel`."""
         conversion = Conversion(model, _Named(by))
         if conversion.obstacle:
@@ -115,7 +115,7 @@ def _least_gain(run: Run) -> float:
 class ByWholeModel:
     """For a model that cannot be made a variant. It is changed for each solve, and changed back."""
 
-    def __init__(self, budget: TimeBudget, model: Model, by: Any) -> None:
+    def __init__(self, budget: Dispatcher, model: Model, by: Any) -> None:
         self._budget = budget
         self._model = model
         self._by = by

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ishop_mip.errors import quoted
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.variant import SideConstraint, Variant
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 
 _SECONDS = 10.0  # for the whole question, within the time limit
 _MOST_NAMED = 12
@@ -13,11 +13,11 @@ _MOST_NAMED = 12
 Constraints = tuple[SideConstraint, ...]
 
 
-def conflict_reasons(budget: TimeBudget, instance: Instance) -> tuple[str, ...]:
+def conflict_reasons(dispatcher: Dispatcher, instance: Instance) -> tuple[str, ...]:
     """For an instance that is proven to have no plan. Nothing if its own rules are the cause."""
     if not (instance.variant and instance.variant.constraints):
         return ()
-    search = _ConflictSearch(budget, instance)
+    search = _ConflictSearch(dispatcher, instance)
     if search.is_impossible(()):
         return ()
     names = [quoted(each.name) for each in search.needed((), instance.variant.constraints)]
@@ -35,10 +35,10 @@ def conflict_reasons(budget: TimeBudget, instance: Instance) -> tuple[str, ...]:
 class _ConflictSearch:
     """QuickXplain (Junker 2004). A set counts as a conflict only once that is proven."""
 
-    def __init__(self, budget: TimeBudget, instance: Instance) -> None:
-        self._budget = budget
+    def __init__(self, dispatcher: Dispatcher, instance: Instance) -> None:
+        self._budget = dispatcher
         self._instance = instance
-        self._end = min(budget.spent + _SECONDS, budget.options.time_limit)
+        self._end = min(dispatcher.spent + _SECONDS, dispatcher.options.time_limit)
         self.is_minimal = True
 
     def is_impossible(self, constraints: Constraints) -> bool:

@@ -13,25 +13,25 @@ from ishop_mip.problem.offers import Rung
 from ishop_mip.problem.plan import units_bought
 from ishop_mip.questions.conflict import conflict_reasons
 from ishop_mip.questions.partial import fewest_missing, without_charges
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 
 _SECONDS = 5.0  # for each side question, within the time limit
 _MOST_NAMED = 5
 _MOST_COUNTED = 10**6  # units of one product
 
 
-def explain_no_plan(budget: TimeBudget, instance: Instance, as_read: Instance) -> tuple[str, ...]:
+def explain_no_plan(dispatcher: Dispatcher, instance: Instance, as_read: Instance) -> tuple[str, ...]:
     """`as_read` is the instance before expired and excluded offers were left out."""
     if instance.variant:
-        if conflict := conflict_reasons(budget, instance):
+        if conflict := conflict_reasons(dispatcher, instance):
             return conflict
         instance = replace(instance, variant=None)
     reasons = (
         _stock_reasons(instance, as_read)
         or _lot_reasons(instance)
-        or _cap_reasons(budget, instance)
+        or _cap_reasons(dispatcher, instance)
     )
-    return tuple(reasons or _order_reasons(budget, replace(instance, max_stores=None)))
+    return tuple(reasons or _order_reasons(dispatcher, replace(instance, max_stores=None)))
 
 
 def _stock_reasons(instance: Instance, as_read: Instance) -> list[str]:
@@ -123,12 +123,12 @@ def _smallest_cover(offers: list[list[Rung]], wanted: int) -> float | None:
     return smallest
 
 
-def _cap_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
+def _cap_reasons(dispatcher: Dispatcher, instance: Instance) -> list[str]:
     """Count the stores needed: with free goods and a fee of 1, the total is that count."""
     if instance.max_stores is None:
         return []
     counting = replace(without_charges(instance, 1), max_stores=None)
-    result = budget.solve_exactly(counting, _SECONDS)
+    result = dispatcher.solve_exactly(counting, _SECONDS)
     if result.status == "infeasible":
         return []
     if result.total is None:
@@ -137,8 +137,8 @@ def _cap_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
     return [f"The list needs at least {needed} stores, and the limit is {instance.max_stores}."]
 
 
-def _order_reasons(budget: TimeBudget, instance: Instance) -> list[str]:
-    result, lots = fewest_missing(budget, instance, _SECONDS)
+def _order_reasons(dispatcher: Dispatcher, instance: Instance) -> list[str]:
+    result, lots = fewest_missing(dispatcher, instance, _SECONDS)
     if result.status != "optimal":
         return ["The stores' minimum orders, lots and limits on an order cannot all be met."]
     bought = units_bought(instance, lots)

@@ -11,7 +11,7 @@ from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import LinearTerms, NotLinearError
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.questions.capped_solves import ByEngine, ByWholeModel, Point
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import BeyondEngineError
 
@@ -19,7 +19,7 @@ _SAME = float(LEAST_GAIN)  # two values that are closer than this count as one
 _MAY_BE_DOMINATED = "There was no time to prove that no plan is as good at a lower criterion."
 
 
-def front(budget: TimeBudget, model: Model, by: Any, steps: int | None) -> dict[Any, Result]:
+def front(budget: Dispatcher, model: Model, by: Any, steps: int | None) -> dict[Any, Result]:
     """By the criterion's value, rising. A model without a plan has its result at infinity."""
     is_whole = _takes_whole_values(by)
     if steps is None and not is_whole:
@@ -59,7 +59,7 @@ class _Sweep:
     """Goes from the best objective to the least criterion, each time under a lower cap."""
 
     def __init__(
-        self, solves: ByEngine | ByWholeModel, budget: TimeBudget, is_whole: bool, steps: int | None
+        self, solves: ByEngine | ByWholeModel, budget: Dispatcher, is_whole: bool, steps: int | None
     ) -> None:
         self._solves = solves
         self._budget = budget

@@ -14,25 +14,25 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.problem.terms import Band, Discount, Product, Store
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
 
 _UNPROVEN = "The time ran out before it was proven that no more units can be bought."
 
 
-def solve_partially(budget: TimeBudget, instance: Instance, start: Plan | None) -> Result:
+def solve_partially(dispatcher: Dispatcher, instance: Instance, start: Plan | None) -> Result:
     if not instance.supply.any():
-        return Result("optimal", name_of(budget.method), 0.0, instance, {}, Decimal(0), 0.0)
+        return Result("optimal", name_of(dispatcher.method), 0.0, instance, {}, Decimal(0), 0.0)
     if instance.has_lot_rules:
-        return replace(_solve_under_hard_rules(budget, instance, start), instance=instance)
+        return replace(_solve_under_hard_rules(dispatcher, instance, start), instance=instance)
     in_stock, origin = cut_to_stock(instance)
     if start:
         position = {offer: k for k, offer in enumerate(origin)}
         start = {position[offer]: units for offer, units in start.items() if offer in position}
     if has_hard_rules(in_stock):
-        result = _solve_under_hard_rules(budget, in_stock, start)
+        result = _solve_under_hard_rules(dispatcher, in_stock, start)
     else:
-        result = budget.solve(in_stock, start)
+        result = dispatcher.solve(in_stock, start)
     plan = {origin[offer]: units for offer, units in result.plan.items()}
     return replace(result, instance=instance, plan=plan)
 
@@ -70,9 +70,9 @@ def without_charges(instance: Instance, fee: int) -> Instance:
     return replace(instance, stores=stores, offers=offers, discount=None)
 
 
-def fewest_missing(budget: TimeBudget, instance: Instance, seconds: float) -> tuple[Result, Plan]:
+def fewest_missing(dispatcher: Dispatcher, instance: Instance, seconds: float) -> tuple[Result, Plan]:
     """A result whose total is the number of units that cannot be bought, and its real lots."""
-    result = budget.solve_exactly(with_void(without_charges(instance, 0), MICROS, None), seconds)
+    result = dispatcher.solve_exactly(with_void(without_charges(instance, 0), MICROS, None), seconds)
     return result, real_lots(instance, result.plan)
 
 
@@ -85,15 +85,15 @@ def real_lots(instance: Instance, plan: Plan) -> Plan:
     }
 
 
-def _solve_under_hard_rules(budget: TimeBudget, instance: Instance, start: Plan | None) -> Result:
-    count, lots = fewest_missing(budget, instance, budget.remaining / 2)
+def _solve_under_hard_rules(dispatcher: Dispatcher, instance: Instance, start: Plan | None) -> Result:
+    count, lots = fewest_missing(dispatcher, instance, dispatcher.remaining / 2)
     missing = sum(shortfalls(instance, lots))
-    result = Result("unknown", name_of(budget.method), 0.0, instance, interrupted=count.interrupted)
+    result = Result("unknown", name_of(dispatcher.method), 0.0, instance, interrupted=count.interrupted)
     if not count.interrupted and missing:
-        result = budget.solve(with_void(instance, 0, missing), count.plan)
+        result = dispatcher.solve(with_void(instance, 0, missing), count.plan)
         result = replace(result, plan=real_lots(instance, result.plan))
     elif not count.interrupted:
-        result = budget.solve(instance, start or lots)
+        result = dispatcher.solve(instance, start or lots)
     if result.exact_total is None:
         total = price_plan(instance, lots, partial=True).total
         result = replace(result, status="feasible", plan=lots, exact_total=total, reasons=())

@@ -14,13 +14,13 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.questions.partial import real_lots, with_void
-from ishop_mip.questions.time_budget import TimeBudget
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
 
 _UNPROVEN = "It is not proven that the budget buys no more units: time or precision ran out."
 
 
-def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -> Result:
+def solve_within_budget(dispatcher: Dispatcher, instance: Instance, budget: Decimal) -> Result:
     wanted = int(instance.quantities.sum())
     # Leaving out `enough` units is known to fit the budget, and no more than `too_few` not to.
     enough = wanted
@@ -29,9 +29,9 @@ def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -
     is_proven = True
     interrupted = False
     trial = too_few + 1
-    while enough - too_few > 1 and not (interrupted or time.is_spent):
-        share = time.remaining / min(3.0, 1 + math.log2(enough - too_few))
-        result = time.solve_exactly(_leaving_out(instance, trial), share, float(budget))
+    while enough - too_few > 1 and not (interrupted or dispatcher.is_spent):
+        share = dispatcher.remaining / min(3.0, 1 + math.log2(enough - too_few))
+        result = dispatcher.solve_exactly(_leaving_out(instance, trial), share, float(budget))
         interrupted = result.interrupted
         if result.exact_total is not None and result.exact_total <= budget:
             plan = _real(instance, trial, result.plan)
@@ -43,13 +43,13 @@ def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -
 
     total = price_plan(instance, plan, partial=True).total
     result = Result(
-        "feasible", name_of(time.method), 0.0, instance, plan, total, interrupted=interrupted
+        "feasible", name_of(dispatcher.method), 0.0, instance, plan, total, interrupted=interrupted
     )
-    searched = time.spent
+    searched = dispatcher.spent
     if not plan:
         result = replace(result, status="optimal", lower_bound=0.0)
     elif not interrupted:
-        cheapest = time.solve(_leaving_out(instance, enough), _with_missing(instance, plan, enough))
+        cheapest = dispatcher.solve(_leaving_out(instance, enough), _with_missing(instance, plan, enough))
         if cheapest.exact_total is not None and cheapest.exact_total <= total:
             trace = tuple((searched + when, amount) for when, amount in cheapest.trace)
             result = replace(
@@ -60,7 +60,7 @@ def solve_within_budget(time: TimeBudget, instance: Instance, budget: Decimal) -
             )
     if not is_proven or enough - too_few > 1:
         result = replace(result, status="feasible", lower_bound=None, reasons=(_UNPROVEN,))
-    return replace(result, seconds=time.spent, budget=budget)
+    return replace(result, seconds=dispatcher.spent, budget=budget)
 
 
 def is_beyond(result: Result, budget: Decimal) -> bool:

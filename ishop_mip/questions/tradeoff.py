@@ -12,7 +12,7 @@ from ishop_mip.errors import InputError, unknown
 from ishop_mip.files import PathLike
 from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.questions.diagnosis import explain_no_plan
-from ishop_mip.questions.time_budget import TimeBudget, make_budget
+from ishop_mip.dispatch import Dispatcher, make_dispatcher
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import Progress
 
@@ -81,7 +81,7 @@ def tradeoff(
         efficient plan, by the expression's value. The dict also has `plot` and `write`.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
-    budget = make_budget("hybrid", None, options, progress)
+    budget = make_dispatcher("hybrid", None, options, progress)
     if hasattr(instance, "blueprint"):
         from ishop_mip.questions.front import front
 
@@ -95,7 +95,7 @@ def tradeoff(
     return Tradeoff(_STEPS[by](budget, instance.available_at(at), instance), by)
 
 
-def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dict[int, Result]:
+def _by_days(budget: Dispatcher, available: Instance, instance: Instance) -> dict[int, Result]:
     """From the slowest down. Each step rules out the last arrival of the one before."""
     if (within := int(available.delivery_days.max(initial=-1))) < 0:
         raise InputError("no store and no offer states its delivery_days")
@@ -125,7 +125,7 @@ def _by_days(budget: TimeBudget, available: Instance, instance: Instance) -> dic
     return front
 
 
-def _by_stores(budget: TimeBudget, available: Instance, instance: Instance) -> dict[int, Result]:
+def _by_stores(budget: Dispatcher, available: Instance, instance: Instance) -> dict[int, Result]:
     result = budget.solve(available, seconds=budget.remaining / 3)
     if result.total is None:
         if result.status == "infeasible":

@@ -192,7 +192,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(file, tmp_path):
 @pytest.mark.parametrize("command", ["solve", "tradeoff"])
 def test_an_unwritable_out_is_found_before_the_solve(tmp_path, monkeypatch, file, command):
     monkeypatch.setattr(
-        "ishop_mip.questions.time_budget.run_method", lambda *_: pytest.fail("it solved")
+        "ishop_mip.dispatch.run_method", lambda *_: pytest.fail("it solved")
     )
     (tmp_path / "folder.json").mkdir()
     offers = file((TABLES / "wide.csv").read_text(), "offers.csv")

@@ -13,7 +13,7 @@ from ishop_mip.exact.highs.jobs import Bound, Finish, MatrixJob, Settings, Solut
 from ishop_mip.exact.least_bills import least_bills
 from ishop_mip.exact.precision import Precision
 from ishop_mip.methods.mip_solver import run_highs, run_other_solver, start_statistics
-from ishop_mip.methods.own_model.form import ModelForm
+from ishop_mip.user_model.form import ModelForm
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from heuristics.core.records import Floats
 from ishop_mip.errors import SolverError
-from ishop_mip.methods.own_model.form import ModelForm
-from ishop_mip.methods.own_model.model_run import ModelRun
+from ishop_mip.user_model.form import ModelForm
+from ishop_mip.methods.model_run import ModelRun
 from ishop_mip.problem.money import LEAST_GAIN, MICROS
 from ishop_mip.problem.plan import price_plan
 from ishop_mip.solving.result import Result

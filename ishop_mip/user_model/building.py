@@ -9,7 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from ishop_mip import files
 from ishop_mip.errors import InputError
-from ishop_mip.methods.own_model.blueprint import Blueprint
+from ishop_mip.user_model.blueprint import Blueprint
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data, Model
 from ishop_mip.model.export import model_text

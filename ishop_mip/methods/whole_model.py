@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ishop_mip.exact.highs.process import retire_idle_workers
-from ishop_mip.methods.own_model.conclusion import NO_PLAN, conclude, total_at
-from ishop_mip.methods.own_model.form import ModelForm
-from ishop_mip.methods.own_model.model_run import ModelRun
+from ishop_mip.user_model.conclusion import NO_PLAN, conclude, total_at
+from ishop_mip.user_model.form import ModelForm
+from ishop_mip.methods.model_run import ModelRun
 from ishop_mip.methods.preload import preload
 from ishop_mip.model.data import Model
 from ishop_mip.problem.plan import Plan

@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from ishop_mip.errors import InputError
-from ishop_mip.methods.own_model.conclusion import result_at
-from ishop_mip.methods.own_model.fixed_values import NEARLY_WHOLE, round_fixed_values
-from ishop_mip.methods.own_model.form import ModelForm, objective_of
+from ishop_mip.user_model.conclusion import result_at
+from ishop_mip.user_model.fixed_values import NEARLY_WHOLE, round_fixed_values
+from ishop_mip.user_model.form import ModelForm, objective_of
 from ishop_mip.model.data import Model
 from ishop_mip.solving.result import Result
 

@@ -11,10 +11,10 @@ from heuristics.core.market import Candidate
 from heuristics.parameters import PopulationParameters
 from ishop_mip.errors import InputWarning
 from ishop_mip.methods.own_heuristic import Heuristic, follow, name_of
-from ishop_mip.methods.own_model.building import build_model
-from ishop_mip.methods.own_model.conversion import Conversion
-from ishop_mip.methods.own_model.model_run import ModelRun
-from ishop_mip.methods.own_model.whole import solve_whole_model
+from ishop_mip.user_model.building import build_model
+from ishop_mip.user_model.conversion import Conversion
+from ishop_mip.methods.model_run import ModelRun
+from ishop_mip.methods.whole_model import solve_whole_model
 from ishop_mip.methods.preload import preload
 from ishop_mip.methods.registry import find_method
 from ishop_mip.methods.warm_start import SEARCH_SHARE

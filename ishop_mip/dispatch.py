@@ -23,7 +23,7 @@ _ANY_VALUE = 1e100
 
 
 @dataclass
-class TimeBudget:
+class Dispatcher:
     """Solves instances by one method, until their time together reaches the limit."""
 
     method: str | Heuristic
@@ -79,7 +79,7 @@ class TimeBudget:
         try:
             return self._by_engine(instance, name, parameters, options, start)
         except BeyondEngineError:
-            from ishop_mip.methods.own_model.whole_route import solve_variant_as_model
+            from ishop_mip.methods.whole_route import solve_variant_as_model
 
         result = solve_variant_as_model(
             instance, name_of(name), parameters, options, start, self.progress
@@ -111,13 +111,13 @@ class TimeBudget:
         return result
 
 
-def make_budget(
+def make_dispatcher(
     method: str | Heuristic,
     parameters: Any,
     options: Mapping[str, Any],
     progress: Callable[[Progress], Any] | None = None,
     solver: Any = None,
-) -> TimeBudget:
+) -> Dispatcher:
     """Check a caller's parameters and options for a method."""
     kind = find_method(method).parameters
     if callable(method) and isinstance(parameters or {}, Mapping):
@@ -137,4 +137,4 @@ def make_budget(
     if solver is None and isinstance(parameters, MipParameters):
         solver = parameters.solver
     checked = make_settings(Options, options).with_solver(solver)
-    return TimeBudget(method, parameters, checked, progress)
+    return Dispatcher(method, parameters, checked, progress)

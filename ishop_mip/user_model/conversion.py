@@ -11,10 +11,10 @@ from pyomo.common.gc_manager import PauseGC
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.methods.own_model.blueprint import Blueprint
-from ishop_mip.methods.own_model.faithfulness import PASSIVE, is_in_domain
-from ishop_mip.methods.own_model.fixed_values import round_fixed_values
-from ishop_mip.methods.own_model.form import NOISE, objective_of
+from ishop_mip.user_model.blueprint import Blueprint
+from ishop_mip.user_model.faithfulness import PASSIVE, is_in_domain
+from ishop_mip.user_model.fixed_values import round_fixed_values
+from ishop_mip.user_model.form import NOISE, objective_of
 from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms, NotLinearError
 from ishop_mip.model.start import set_start

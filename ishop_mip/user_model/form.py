@@ -11,8 +11,8 @@ from heuristics.core.records import Floats, Integers
 from ishop_mip.errors import InputError
 from ishop_mip.exact.float_error import FLOAT_ERROR
 from ishop_mip.exact.highs.matrix import Matrix, SignedRows
-from ishop_mip.methods.own_model.blueprint import Blueprint
-from ishop_mip.methods.own_model.faithfulness import faithful_matrix
+from ishop_mip.user_model.blueprint import Blueprint
+from ishop_mip.user_model.faithfulness import faithful_matrix
 from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms
 from ishop_mip.problem.plan import Plan
