@@ -6,17 +6,13 @@ from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-import numpy as np
-
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem import money
 
-_ALL_BUT_MARKS = bytes(set(range(256)) - set(b'[]{}"'))
-
 
 def dump_json(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
-    """A Decimal at the top level keeps all its digits. ASCII is safe on any terminal."""
+    """Write JSON in which a Decimal at the top level keeps all its digits."""
     encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
     entries = []
     for key, value in document.items():
@@ -31,8 +27,7 @@ def dump_json(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
 
 
 def parse_json(text: str) -> Any:
-    """Numbers with a fraction come back as Decimals."""
-    _refuse_deep_nesting(text)
+    """Read JSON, with each number that has a fraction as a Decimal."""
     try:
         return json.loads(
             text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_without_repeats
@@ -40,21 +35,8 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON ({error.msg.removesuffix(' at')})", place) from None
-
-
-def _refuse_deep_nesting(text: str) -> None:
-    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_MARKS), np.uint8)
-    is_quote = marks == ord('"')
-    brackets = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]  # those outside strings
-    depth = 0
-    block = 2**20
-    for start in range(0, len(brackets), block):
-        opens = np.isin(brackets[start : start + block], list(b"[{"))
-        depths = depth + np.cumsum(np.where(opens, 1, -1))
-        if depths.max() > limits.NESTING:
-            raise InputError(f"the JSON is nested more than {limits.NESTING} levels deep")
-        depth = int(depths[-1])
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
 
 
 def _decimal(text: str) -> Decimal | str:

@@ -90,7 +90,6 @@ def test_a_paper_file_that_disagrees_with_its_header_is_read_with_a_warning(
         (SAMPLES["ishop-u"][0].replace("4,5,6.25", "4,5"), "line 12: a row of prices needs 3"),
         (SAMPLES["ishop-u"][0].replace("1,8", "5,8"), "line 9, value 1: expected row number 1"),
         (SAMPLES["ishop-u"][0].partition("#AVAIL")[0], "expected 5 sections"),
-        ("é,ü,ö\nß,ä,".encode() + b"\xff", "line 2: not valid utf-8"),
     ],
 )
 def test_a_bad_file_gets_status_2_with_file_place_and_cause(file, content, message):
@@ -106,5 +105,7 @@ def test_a_missing_file_a_folder_and_misplaced_options(tmp_path, file):
             read(path)
     with pytest.raises(InputError, match="are for tables"):
         read(file(SAMPLES["paper"][0]), columns={"price": "x"})
+    with pytest.raises(InputError, match="line 2: not valid utf-8"):
+        read(file("é,ü,ö\nß,ä,".encode() + b"\xff"), encoding="utf-8")
     with pytest.raises(InputError, match="unknown encoding"):
         read(file("x"), encoding="klingon")

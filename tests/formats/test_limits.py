@@ -45,7 +45,7 @@ HOSTILE = {
         lambda: SAMPLES["ishop-u"][0].replace("3,2", "999999999,2"),
         "over the limit",
     ),
-    "deep nesting": (lambda: '{"a":' + "[" * 1_000_000, "nested more than 20"),
+    "deep nesting": (lambda: '{"a":' + "[" * 1_000_000, "nested too deeply"),
     "a huge exponent": (lambda: HEAD + '[{"name": "x", "shipping": 1e999999999}]}', "out of range"),
     "a tiny exponent": (lambda: HEAD + '[{"name": "x", "shipping": 1e-999999999}]}', "6 decimals"),
     "a long number": (
@@ -191,9 +191,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(file, tmp_path):
 
 @pytest.mark.parametrize("command", ["solve", "tradeoff"])
 def test_an_unwritable_out_is_found_before_the_solve(tmp_path, monkeypatch, file, command):
-    monkeypatch.setattr(
-        "ishop_mip.dispatch.run_method", lambda *_: pytest.fail("it solved")
-    )
+    monkeypatch.setattr("ishop_mip.dispatch.supervise", lambda *_: pytest.fail("it solved"))
     (tmp_path / "folder.json").mkdir()
     offers = file((TABLES / "wide.csv").read_text(), "offers.csv")
     for out in (tmp_path / "absent" / "plan.json", tmp_path / "folder.json", offers):

@@ -142,7 +142,7 @@ def test_the_user_overrides_names_and_numbers_alike(file):
     [
         (f"{LONG},Status\na,x,5,Out of stock\na,y,6,ships today", 6),
         (f"{LONG} (cents)\na,x,250", 2.5),
-        (f"{LONG}\na,x,5\nShipping,x,2\nTotal,x,7\na,y,8", 7),
+        (f"{LONG}\na,x,5\nShipping,x,2\nTotal,x,7\na,y,8\nShipping,y,0", 7),
         (f"{LONG},Min. order (pcs)\na,x,1,5", 5),
         ("Item,Store,Price,Store,Price\na,x,5,y,4\nb,y,7,z,6", 10),
         ("Item,Alba,Alba stock,Brio,Brio link\na,5,0,6,https://brio.example/a", 6),

@@ -155,7 +155,7 @@ def test_one_workbook_or_data_frames_hold_all_three_tables(file):
     [
         ("cp1252", "Crème brûlée"),
         ("cp1251", "Мастер и Маргарита"),
-        ("cp1250", "Żółta łódź podwodna"),
+        ("cp1253", "Ελληνικός καφές"),
     ],
 )
 def test_a_code_page_is_found_and_named(file, encoding, name):

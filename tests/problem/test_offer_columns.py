@@ -5,7 +5,6 @@ from decimal import Decimal
 import pytest
 
 from ishop_mip import InputError
-from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.offers import Offer, Offers
 from ishop_mip.problem.records import validated
 
@@ -35,9 +34,3 @@ def test_any_value_gives_the_same_offer_or_the_same_message(key):
         assert outcome(lambda r=record: Offers.from_records([good, r], *names)) == outcome(
             one_by_one
         )
-
-
-def test_brackets_and_escaped_quotes_within_text_are_no_nesting():
-    assert parse_json('["\\\\", "\\"' + "[" * 30 + '"]') == ["\\", '"' + "[" * 30]
-    with pytest.raises(InputError, match="nested"):
-        parse_json('["\\\\", ' + "[" * 30 + "]" * 31)

@@ -4,15 +4,13 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.formats.table.parse.cells import Cell
-from ishop_mip.formats.table.parse.headers import kinds_in
 
 Position = tuple[int, int]  # row and column, from 0
 HEADER_ROWS = 50  # how far down a header is looked for
@@ -98,7 +96,7 @@ def text_grid(text: str, file: str) -> Grid:
         delimiter = declared[1]
         text = text[declared.end() - 1 :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda mark: _fit(text[:100_000], mark))
+        delimiter = _delimiter_of(text)
     limits.require_at_most(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")
     # Spaces after a closing quote are harmless, and would otherwise be refused.
     if '" ' in text:
@@ -130,9 +128,10 @@ def _rows(text: str, delimiter: str, *, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _fit(sample: str, delimiter: str) -> tuple[int, int]:
-    """The right delimiter brings out known headers, and gives rows of one width."""
-    rows = list(islice(filter(None, _rows(sample, delimiter)), HEADER_ROWS))
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    known = max((len(kinds_in(row[:50])) for row in rows if len(row) > 1), default=0)
-    return known, max(widths.values(), default=0)
+def _delimiter_of(text: str) -> str:
+    """Ask CleverCSV, as a title or a short row misleads the standard library's sniffer."""
+    import clevercsv
+
+    sample = "\n".join(text[:50_000].split("\n")[:100])
+    dialect = clevercsv.Sniffer().sniff(sample, list(_DELIMITERS))
+    return (dialect and dialect.delimiter) or ","
