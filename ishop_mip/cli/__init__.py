@@ -2,9 +2,7 @@
 
 import atexit
 import gc
-import os
 import sys
-from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -68,31 +66,6 @@ def _ishop(
 def main() -> None:
     prepare_streams()
     arguments[:] = sys.argv[1:]
-    # Imports and readers make a million objects and no garbage: by default, looking through them
-    # again and again takes a quarter of a short run.
-    gc.set_threshold(200_000)
-    # Looking for pydantic's plugins, and starting threads for matrix products that we never
-    # form, each take a twentieth.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Typer takes as long to build each command as a small solve takes.
-    asked = [
-        c for c in app.registered_commands if c.callback and [c.callback.__name__] == sys.argv[1:2]
-    ]
-    app.registered_commands = asked or app.registered_commands
-    statuses: list[int] = []
-    atexit.register(_leave, statuses)  # the first to be registered runs last
-    try:
-        app(prog_name="ishop")
-    except SystemExit as ending:
-        statuses += [ending.code] if isinstance(ending.code, int) else []
-        raise
-
-
-def _leave(statuses: list[int]) -> None:
-    """Skip taking the interpreter and LLVM apart, which is a twentieth of a short run."""
-    if statuses:
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(statuses[0])
+    # Looking for garbage among Numba's objects at the exit would take a tenth of a second.
+    atexit.register(gc.freeze)
+    app(prog_name="ishop")
