@@ -72,6 +72,7 @@ class Claim:
             offers=replace(offers, stock=stock, expires={}),
             bundles=bundles,
             variant=as_given.variant,
+            criterion=as_given.criterion,
         )
         return cls(instance, kept.tolist() + places)
 

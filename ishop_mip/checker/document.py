@@ -262,11 +262,12 @@ _TERMS: dict[str, tuple[Reader, Any]] = {
 _CONSTRAINT = _record(
     {"name": _name}, _TERMS | {"at_least": (_coefficient, None), "at_most": (_coefficient, None)}
 )
-_OBJECTIVE = _record(
-    {},
-    _TERMS
-    | {"sense": (_choice("minimize", "maximize"), "minimize"), "constant": (_coefficient, 0)},
-)
+_GOAL = _TERMS | {
+    "sense": (_choice("minimize", "maximize"), "minimize"),
+    "constant": (_coefficient, 0),
+}
+_OBJECTIVE = _record({}, _GOAL)
+_CRITERION = _record({}, _GOAL | {"name": (_name, "criterion")})
 _INSTANCE = _record(
     {
         "format": _format,
@@ -284,5 +285,6 @@ _INSTANCE = _record(
         "variables": (_no_variables, []),
         "constraints": (_list(_CONSTRAINT, 2 * 10**5), []),
         "objective": (_OBJECTIVE, None),
+        "criterion": (_CRITERION, None),  # it plays no part in a proof
     },
 )

@@ -43,6 +43,8 @@ def check(
             "violations": list(pricing.violations),
         }
         total = pricing.total if pricing.is_valid else None
+        if pricing.criterion is not None:
+            verdict["criterion"] = pricing.criterion
         if instance.variant:
             verdict["objective"] = pricing.objective if pricing.is_valid else None
         print(dump_json({"format": 1, "total": total, **verdict}, ascii_only=True), end="")

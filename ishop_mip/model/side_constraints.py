@@ -7,15 +7,20 @@ from typing import Any
 import pyomo.core as pyo
 
 from ishop_mip.model.data import Model, dot
-from ishop_mip.problem.variant import Terms, Variant
+from ishop_mip.problem.variant import Criterion, Objective, Terms, Variant
 
 
 def add_variant(
-    m: Model, variant: Variant, *, by_name: bool = False, number: Callable[[float], Any] = float
+    m: Model,
+    variant: Variant,
+    criterion: Criterion | None = None,
+    *,
+    by_name: bool = False,
+    number: Callable[[float], Any] = float,
 ) -> None:
     """Add `own`, `side_constraints` and `objective`. They are indexed by position or `by_name`.
 
-    `number` gives each coefficient its type.
+    A `criterion` becomes an objective that is not active. `number` gives each coefficient its type.
     """
     stores = list(m.stores)
     buy = dict(m.buy.items()) | dict(getattr(m, "buy_bundle", {}).items())
@@ -47,8 +52,15 @@ def add_variant(
         constraint = constraints[key]
         return limit(constraint.at_least), expression(constraint.terms), limit(constraint.at_most)
 
-    if objective := variant.objective:
-        m.total.deactivate()
+    def goal(objective: Objective) -> Any:
         sense = pyo.minimize if objective.sign > 0 else pyo.maximize
-        goal = expression(objective.terms) + number(objective.constant)
-        m.objective = pyo.Objective(expr=goal, sense=sense)
+        value = expression(objective.terms) + number(objective.constant)
+        return pyo.Objective(expr=value, sense=sense)
+
+    if variant.objective:
+        m.total.deactivate()
+        m.objective = goal(variant.objective)
+    if criterion:
+        m.criterion = goal(criterion)
+        m.criterion.doc = criterion.name
+        m.criterion.deactivate()

@@ -9,7 +9,12 @@ from ishop_mip.errors import InputError, quoted
 from ishop_mip.problem.offers import Offer
 from ishop_mip.problem.records import Name, PositiveCount, Rate, Record, Text
 from ishop_mip.problem.terms import Bundle, Product, ScopedDiscount, Store
-from ishop_mip.problem.variant_keys import ConstraintKeys, ObjectiveKeys, VariableKeys
+from ishop_mip.problem.variant_keys import (
+    ConstraintKeys,
+    CriterionKeys,
+    ObjectiveKeys,
+    VariableKeys,
+)
 
 
 def _to_format(version: object) -> int:
@@ -45,6 +50,7 @@ class InstanceDocument(Record):
         [], max_length=limits.SIDE_CONSTRAINTS, fail_fast=True
     )
     objective: ObjectiveKeys | None = None
+    criterion: CriterionKeys | None = None
 
 
 def json_schema() -> dict[str, Any]:

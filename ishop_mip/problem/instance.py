@@ -32,8 +32,8 @@ from ishop_mip.problem.terms import (
     ScopedDiscount,
     Store,
 )
-from ishop_mip.problem.variant import Variant
-from ishop_mip.problem.variant_keys import Sellers, read_variant, variant_keys
+from ishop_mip.problem.variant import Criterion, Variant
+from ishop_mip.problem.variant_keys import Sellers, read_criterion, read_variant, variant_keys
 
 DiscountLike = str | Mapping[str, Any] | ScopedDiscount
 _ONE = Fraction(1)
@@ -56,6 +56,7 @@ class Instance:
     variant: Variant | None = None  # its side constraints and objective, if it has any
     caveat: str = ""  # what the reading of a table assumed or left unused
     places: Any = None  # by offer number: where in a table each offer stands
+    criterion: Criterion | None = None  # the second value of its front
 
     def __post_init__(self) -> None:
         limits.require_size(len(self.products), len(self.stores), len(self.offers))
@@ -151,17 +152,20 @@ class Instance:
         stores = positions_by_name(doc.stores, "stores")
         offers = Offers.from_records(doc.offers, products, stores)
         _check_bundles(doc.bundles, products, stores)
-        rules = (
-            doc.discount,
-            doc.max_stores,
-            doc.name,
-            doc.currency,
-            doc.rates,
-            tuple(doc.bundles),
-        )
         sellers = Sellers(stores, offers, doc.bundles)
-        variant = read_variant(sellers, doc.constraints, doc.objective, doc.variables)
-        return cls(tuple(doc.products), tuple(doc.stores), offers, *rules, variant=variant)
+        return cls(
+            tuple(doc.products),
+            tuple(doc.stores),
+            offers,
+            discount=doc.discount,
+            max_stores=doc.max_stores,
+            name=doc.name,
+            currency=doc.currency,
+            rates=doc.rates,
+            bundles=tuple(doc.bundles),
+            variant=read_variant(sellers, doc.constraints, doc.objective, doc.variables),
+            criterion=read_criterion(sellers, doc.criterion, doc.variables),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file."""
@@ -398,18 +402,21 @@ class Instance:
         }
 
     def _variant_keys(self) -> dict[str, Any]:
-        if not self.variant:
-            return {}
-        return variant_keys(self.variant, self.store_names, len(self.offers))
+        variant = self.variant or Variant()
+        return variant_keys(variant, self.criterion, self.store_names, len(self.offers))
 
     def _keeping(self, keep: NDArray[np.bool_]) -> "Instance":
         """With only some of what is on sale. `keep` is by offer, and then by bundle."""
         count = len(self.offers)
+        positions = {}
+        if self.variant or self.criterion:
+            positions = {old: new for new, old in enumerate(np.flatnonzero(keep).tolist())}
         return replace(
             self,
             offers=self.offers.where(keep[:count]),
             bundles=tuple(compress(self.bundles, keep[count:])),
-            variant=self.variant and self.variant.renumbered(np.flatnonzero(keep).tolist()),
+            variant=self.variant and self.variant.renumbered(positions),
+            criterion=self.criterion and self.criterion.renumbered(positions),
         )
 
     def _find_store(self, name: str) -> int:
@@ -437,15 +444,17 @@ def in_currency(
         return changed  # validation will name the fault
     if currency and former and currency != former:
         known = {}
-        changed["stores"] = [
-            {**own, "currency": own.get("currency") or former}
-            if isinstance(own, Mapping)
-            else own.model_copy(update={"currency": own.currency or former})
-            if isinstance(own, Store)
-            else own
-            for own in stores
-        ]
+        changed["stores"] = [_keeping_currency(store, former) for store in stores]
     return changed | {"currency": currency or former, "rates": {**known, **(rates or {})}}
+
+
+def _keeping_currency(store: object, currency: str) -> object:
+    """A store, as a dict or a record, that names this currency unless it has one of its own."""
+    if isinstance(store, Mapping):
+        return {**store, "currency": store.get("currency") or currency}
+    if isinstance(store, Store):
+        return store.model_copy(update={"currency": store.currency or currency})
+    return store
 
 
 def _check_bundles(
@@ -477,8 +486,8 @@ def _to_discount(discount: DiscountLike | None) -> ScopedDiscount | None:
 
 def require_instance(given: object, taker: str) -> None:
     """Say what to do with a path or a Pyomo model that is given in place of an instance."""
-    if isinstance(given, Instance):
-        return
-    if hasattr(given, "blueprint"):
-        raise TypeError(f"{taker} takes an Instance; ishop_mip.instance_of(model) makes one")
-    raise TypeError(f"{taker} takes an Instance; ishop_mip.read(path) makes one from a file")
+    if not isinstance(given, Instance):
+        raise TypeError(
+            f"{taker} takes an Instance; ishop_mip.read(path) makes one from a file, "
+            "and ishop_mip.instance_of(model) from a model"
+        )

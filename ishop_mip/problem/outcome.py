@@ -17,6 +17,7 @@ from ishop_mip.problem.plan import (
     bundle_purchases_of,
     in_order,
     last_arrival,
+    price_plan,
     purchases_of,
     shortfalls,
     store_of,
@@ -67,6 +68,15 @@ class Outcome:
     def value(self) -> float | None:
         """What the status and the bound refer to: the objective if there is one, or the total."""
         return self.total if self.objective is None else self.objective
+
+    @cached_property
+    def criterion(self) -> float | None:
+        """The plan's value in its instance's second criterion, if there is one."""
+        if not self.instance.criterion or self.exact_total is None:
+            return None
+        values = tuple(self.variables.values()) or None
+        value = price_plan(self.instance, self.plan, partial=True, values=values).criterion
+        return None if value is None else float(value)
 
     @property
     def stopped_by(self) -> str:
@@ -139,6 +149,7 @@ class Outcome:
             "shortfall": [{"product": p, "quantity": n} for p, n in self.shortfall.items()],
             "delivery_days": self.delivery_days,
             **({} if self.objective is None else {"objective": self.objective}),
+            **({} if self.criterion is None else {"criterion": self.criterion}),
             **({"variables": self.variables} if self.variables else {}),
             **({} if self.budget is None else {"budget": float(self.budget)}),
             **({} if self.certificate is None else {"certificate": str(self.certificate)}),

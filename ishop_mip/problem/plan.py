@@ -80,6 +80,7 @@ class Pricing:
     objective: Decimal | None = None
     standings: tuple[Standing, ...] = ()
     values: Sequence[float] | None = None
+    criterion: Decimal | None = None
 
     @property
     def value(self) -> Decimal:
@@ -94,8 +95,9 @@ class Pricing:
 def price_plan(
     instance: Instance, plan: Plan, *, partial: bool = False, values: Sequence[float] | None = None
 ) -> Pricing:
-    """With `partial`, buying less than the wanted quantity breaks no rule.
+    """Price a plan exactly, and name each rule that it breaks.
 
+    With `partial`, buying less than the wanted quantity breaks no rule.
     `values` are those of a variant's own variables. Without them, the side constraints that hold
     such a variable are passed over.
     """
@@ -111,15 +113,19 @@ def price_plan(
             instance, bills
         )
         pricing = Pricing(bills, saving, tier, subtotal - saving, tuple(violations))
-    if not instance.variant:
+    if not (instance.variant or instance.criterion):
         return pricing
     amounts = amounts_of(instance, plan, pricing)._replace(own=values)
+    if instance.criterion:
+        pricing = replace(pricing, criterion=instance.criterion.at(amounts))
+    if not instance.variant:
+        return pricing
     standings = tuple(instance.variant.standings(amounts))
     violations += [f"side constraint: {each}" for each in standings if each.is_broken]
     return replace(
         pricing,
         violations=tuple(violations),
-        objective=instance.variant.objective_at(amounts),
+        objective=instance.variant.goal.at(amounts),
         standings=standings,
         values=values,
     )

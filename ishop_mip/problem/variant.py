@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,6 +78,38 @@ class Objective:
     constant: float = 0.0
     sign: int = 1  # -1 if it is maximised
 
+    def at(self, amounts: Amounts) -> Decimal | None:
+        """Its value, or None if that depends on variables that have no values."""
+        if self.terms.own and amounts.own is None:
+            return None
+        with localcontext(money.EXACT):
+            return sum(self.terms.at(amounts), exact(self.constant))
+
+    def grain(self, money_grain: Fraction, variables: Sequence["OwnVariable"]) -> Fraction:
+        """A number that divides its terms' sum in every plan, or zero if there is none.
+
+        `money_grain` must divide every bill and every total.
+        """
+        terms = self.terms
+        if not all(variables[k].is_integer for k in terms.own):
+            return Fraction(0)
+        counted = {*terms.buy.values(), *terms.used.values(), *terms.own.values()}
+        steps = [Fraction(exact(factor)) for factor in counted]
+        steps += [Fraction(exact(f)) * money_grain for f in {terms.total, *terms.bill.values()}]
+        denominator = math.lcm(*(step.denominator for step in steps))
+        return Fraction(math.gcd(*(int(step * denominator) for step in steps)), denominator)
+
+    def renumbered(self, positions: Mapping[int, int]) -> Self:
+        """For an instance that has only these offers and bundles, at these new positions."""
+        return replace(self, terms=self.terms.renumbered(positions))
+
+
+@dataclass(frozen=True)
+class Criterion(Objective):
+    """A second thing to minimise or maximise. Only a front heeds it."""
+
+    name: str = "criterion"
+
 
 @dataclass(frozen=True)
 class OwnVariable:
@@ -148,43 +180,18 @@ class Variant:
         """The objective, be it the total or another."""
         return self.objective or Objective(Terms(total=1.0))
 
-    def objective_at(self, amounts: Amounts) -> Decimal | None:
-        """None if that depends on variables that have no values."""
-        goal = self.goal
-        if goal.terms.own and amounts.own is None:
-            return None
-        with localcontext(money.EXACT):
-            return sum(goal.terms.at(amounts), exact(goal.constant))
-
-    def grain(self, money_grain: Fraction) -> Fraction:
-        """The objectives of any two plans differ by a multiple of it; or it is zero.
-
-        `money_grain` must divide every bill and every total.
-        """
-        terms = self.goal.terms
-        if not all(self.variables[k].is_integer for k in terms.own):
-            return Fraction(0)
-        counted = {*terms.buy.values(), *terms.used.values(), *terms.own.values()}
-        steps = [Fraction(exact(factor)) for factor in counted]
-        steps += [Fraction(exact(f)) * money_grain for f in {terms.total, *terms.bill.values()}]
-        denominator = math.lcm(*(step.denominator for step in steps))
-        return Fraction(math.gcd(*(int(step * denominator) for step in steps)), denominator)
-
     def standings(self, amounts: Amounts) -> Iterator[Standing]:
         """For each side constraint but those with variables that have no values."""
         for constraint in self.constraints:
             if amounts.own is not None or not constraint.terms.own:
                 yield self._standing(constraint, amounts)
 
-    def renumbered(self, kept: Sequence[int]) -> "Variant":
-        """For an instance that has only the offers and bundles at these positions."""
-        positions = {old: new for new, old in enumerate(kept)}
+    def renumbered(self, positions: Mapping[int, int]) -> "Variant":
+        """For an instance that has only these offers and bundles, at these new positions."""
         constraints = tuple(
             replace(each, terms=each.terms.renumbered(positions)) for each in self.constraints
         )
-        objective = self.objective
-        if objective:
-            objective = replace(objective, terms=objective.terms.renumbered(positions))
+        objective = self.objective and self.objective.renumbered(positions)
         return Variant(constraints, objective, self.variables)
 
     def _standing(self, constraint: SideConstraint, amounts: Amounts) -> Standing:

@@ -13,6 +13,7 @@ from ishop_mip.problem.offers import Offers, look_up
 from ishop_mip.problem.records import Name, Record, positions_by_name
 from ishop_mip.problem.terms import Bundle
 from ishop_mip.problem.variant import (
+    Criterion,
     Factors,
     Objective,
     OwnVariable,
@@ -52,6 +53,16 @@ class ObjectiveKeys(_TermKeys):
     sense: Literal["minimize", "maximize"] = "minimize"
     constant: Number = 0.0
 
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "minimize" else -1
+
+
+class CriterionKeys(ObjectiveKeys):
+    """A second thing to minimise or maximise, for a front: a sum of terms, and a constant."""
+
+    name: Name = "criterion"
+
 
 class VariableKeys(Record):
     """A number that the solver chooses beside the plan."""
@@ -76,7 +87,7 @@ def read_variant(
     objective: ObjectiveKeys | None,
     variables: Sequence[VariableKeys],
 ) -> Variant | None:
-    """None for a plain instance."""
+    """Read the keys of a variant. Returns None for a plain instance."""
     if not (constraints or objective or variables):
         return None
     positions_by_name(constraints, "constraints")
@@ -89,8 +100,7 @@ def read_variant(
         rules.append(SideConstraint(keys.name, reader.terms(keys, place), *_limits(keys)))
     goal = None
     if objective:
-        sign = 1 if objective.sense == "minimize" else -1
-        goal = Objective(reader.terms(objective, "objective"), objective.constant, sign)
+        goal = Objective(reader.terms(objective, "objective"), objective.constant, objective.sign)
     own = tuple(OwnVariable(keys.name, *_limits(keys), keys.integer) for keys in variables)
     for k, variable in enumerate(own):
         if not variable.has_a_value:
@@ -98,8 +108,19 @@ def read_variant(
     return Variant(tuple(rules), goal, own)
 
 
-def variant_keys(variant: Variant, stores: Sequence[str], offer_count: int) -> dict[str, Any]:
-    """What `read_variant` reads. Defaults are left out, and terms are in the instance's order."""
+def read_criterion(
+    sellers: Sellers, keys: CriterionKeys | None, variables: Sequence[VariableKeys]
+) -> Criterion | None:
+    if not keys:
+        return None
+    reader = _TermReader(sellers, positions_by_name(variables, "variables"))
+    return Criterion(reader.terms(keys, "criterion"), keys.constant, keys.sign, keys.name)
+
+
+def variant_keys(
+    variant: Variant, criterion: Criterion | None, stores: Sequence[str], offer_count: int
+) -> dict[str, Any]:
+    """Write a variant's keys. Defaults are left out, and terms are in the instance's order."""
     own = [variable.name for variable in variant.variables]
 
     def term_keys(terms: Terms) -> dict[str, Any]:
@@ -113,6 +134,12 @@ def variant_keys(variant: Variant, stores: Sequence[str], offer_count: int) -> d
             "variables": _by_name(terms.own, own),
         }
         return {key: value for key, value in keys.items() if value}
+
+    def objective_keys(objective: Objective) -> dict[str, Any]:
+        keys: dict[str, Any] = {"sense": "minimize" if objective.sign > 0 else "maximize"}
+        if objective.constant:
+            keys["constant"] = _short(objective.constant)
+        return keys | term_keys(objective.terms)
 
     document: dict[str, Any] = {}
     if variant.variables:
@@ -129,11 +156,10 @@ def variant_keys(variant: Variant, stores: Sequence[str], offer_count: int) -> d
             {"name": each.name, **_limit_keys(each), **term_keys(each.terms)}
             for each in variant.constraints
         ]
-    if objective := variant.objective:
-        document["objective"] = {"sense": "minimize" if objective.sign > 0 else "maximize"}
-        if objective.constant:
-            document["objective"]["constant"] = _short(objective.constant)
-        document["objective"] |= term_keys(objective.terms)
+    if variant.objective:
+        document["objective"] = objective_keys(variant.objective)
+    if criterion:
+        document["criterion"] = {"name": criterion.name, **objective_keys(criterion)}
     return document
 
 

@@ -131,7 +131,7 @@ def goal_of(instance: Instance, value: Fraction, grain: Fraction) -> Goal:
     percents = [percent for _, percent, _ in basket.ladder] if basket else []
     money_grain = grain * instance.unit * math.gcd(WHOLE, *percents) / (WHOLE * MICROS)
     least = Fraction(LEAST_GAIN)
-    step = instance.variant.grain(money_grain)
+    step = instance.variant.goal.grain(money_grain, instance.variant.variables)
     gain = math.ceil(least / step) * step if step else least
     return Goal(instance.objective_sign * value - gain, gain)
 

@@ -60,7 +60,7 @@ def with_rows(instance: Instance, market: Market, grain: Fraction) -> tuple[Mark
     costing = Costing(scale, floor, goal.sign, float(grain), suits_engine=scaling.suits_engine())
     if variant.objective:
         least_gain = _least_gain(variant)
-        step = float(variant.grain(grain * instance.unit / MICROS))
+        step = float(goal.grain(grain * instance.unit / MICROS, variant.variables))
         costing = costing._replace(grain=max(step, least_gain / 2) / scale, least_gain=least_gain)
     return market.with_side(side, penalty), costing
 
