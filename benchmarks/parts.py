@@ -9,27 +9,27 @@ from statistics import geometric_mean
 from benchmarks.cases import BASKETS, COMPARED, Case
 from benchmarks.table import print_table
 from ishop_mip import Result, generate, solve
-from ishop_mip.exact.parts import Part
+from ishop_mip.methods.parameters import PART_NAMES
 
 _SCOPES = ("basket", "store")
 _LIMIT = 10.0
 # For each part, a market of the kind that it is meant for.
 _COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 1")
 MARKETS = {
-    Part.SEARCH: Case("listings-70", str(BASKETS / "listings-70-2.json")),
-    Part.MERGING: _COLLECTORS,
-    Part.ROUNDING: Case("collectors 100 × 1,500", "collectors 100 1500 4"),
-    Part.LP_ROUNDING: Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
-    Part.TRIMMING: Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
-    Part.EXCHANGES: Case("N3704", "relatives/N3704.json"),
-    Part.HIGHS: Case("sppnw36", "relatives/sppnw36.json"),
-    Part.DEEPENING: _COLLECTORS,
-    Part.NODE_LP: Case("wholesale 40 × 10", "wholesale 40 10 1"),
-    Part.BY_PRODUCT: Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
-    Part.FLAT_ENGINE: Case("MQ1", "ufllib/MQ1"),
-    Part.REDUCED_COSTS: Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
-    Part.DOMINANCE: Case("multi-unit", "ishop-u/UniformL1.csv"),
-    Part.TWINS: Case("identical stores", "identical 40 10 1"),
+    "search": Case("listings-70", str(BASKETS / "listings-70-2.json")),
+    "merging": _COLLECTORS,
+    "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 4"),
+    "lp-rounding": Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
+    "trimming": Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
+    "exchanges": Case("N3704", "relatives/N3704.json"),
+    "highs": Case("sppnw36", "relatives/sppnw36.json"),
+    "deepening": _COLLECTORS,
+    "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 1"),
+    "by-product": Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
+    "flat-engine": Case("MQ1", "ufllib/MQ1"),
+    "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
+    "dominance": Case("multi-unit", "ishop-u/UniformL1.csv"),
+    "twins": Case("identical stores", "identical 40 10 1"),
 }
 ROUTES = {
     "cold": {"method": "mip"},
@@ -71,7 +71,7 @@ def _outcome(result: Result) -> str:
 
 
 def switches(data: Path) -> Iterator[list[object]]:
-    for part in Part:
+    for part in PART_NAMES:
         instance = MARKETS[part].load(data)
         with_it = solve(instance, time_limit=_LIMIT, threads=1)
         without = solve(instance, time_limit=_LIMIT, threads=1, parameters={"without": part})

@@ -127,7 +127,7 @@ def our_model(instance: Instance) -> Textbook:
 
     translation = translate(instance)
     model = formulate(Data(translation.market), translation.money_per_unit)
-    matrix, columns, _ = to_matrix(model)
+    matrix, columns = to_matrix(model)
     assert matrix.offset == 0 and not matrix.lower.any()
     is_integer = matrix.is_integer.copy()
     if all(store.discount and store.discount.by == "items" for store in instance.stores):

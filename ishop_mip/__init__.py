@@ -14,9 +14,6 @@ if TYPE_CHECKING:
     from ishop_mip.certificates.claim import verify
     from ishop_mip.formats import read
     from ishop_mip.methods.evaluator import Evaluator
-    from ishop_mip.user_model.building import build_model
-    from ishop_mip.user_model.conversion import instance_of
-    from ishop_mip.user_model.values import result_of
     from ishop_mip.model_solver import solve_model
     from ishop_mip.problem.instance import Instance
     from ishop_mip.problem.plan import Purchase
@@ -24,6 +21,9 @@ if TYPE_CHECKING:
     from ishop_mip.questions.tradeoff import tradeoff
     from ishop_mip.solver import solve
     from ishop_mip.solving.result import Result
+    from ishop_mip.user_model.building import build_model
+    from ishop_mip.user_model.conversion import instance_of
+    from ishop_mip.user_model.values import result_of
 
 __all__ = [
     "Evaluator",

@@ -1,27 +1,24 @@
 """`solve_model`: make a variant of a user's model, solve that, and write the values back."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from ishop_mip.dispatch import Dispatcher, TimeAccount
 from ishop_mip.errors import unknown
 from ishop_mip.methods.own_heuristic import Heuristic, resolved
-from ishop_mip.user_model.conclusion import NO_PLAN
-from ishop_mip.user_model.conversion import Conversion
-from ishop_mip.user_model.form import objective_of
-from ishop_mip.methods.whole_route import solve_as_model
+from ishop_mip.methods.parameters import HybridParameters
+from ishop_mip.methods.registry import find_method
 from ishop_mip.model.data import Model
 from ishop_mip.problem.claims import PlanLike, match_purchases
-from ishop_mip.problem.plan import Plan
 from ishop_mip.questions.conflict import conflict_reasons
-from ishop_mip.dispatch import Dispatcher
-from ishop_mip.solving.options import HybridParameters, Options, make_settings
+from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.run import BeyondEngineError
-from ishop_mip.solving.supervision import Progress, with_preparation
+from ishop_mip.solving.supervision import OnProgress, Progress, with_preparation
+from ishop_mip.user_model.conversion import Conversion
+from ishop_mip.user_model.form import objective_of
 
+_NO_PLAN = "No plan meets all the constraints of the model."
 _METHODS = ("hybrid", "mip", "ma+mip", "pso+mip")
 
 
@@ -36,7 +33,7 @@ def solve_model(
     warm_start: str | Heuristic = "ma",
     start: PlanLike | None = None,
     solver: Any = "highs",
-    progress: Callable[[Progress], Any] | None = None,
+    progress: OnProgress | None = None,
     log: bool = False,
 ) -> Result:
     """Solve a model from `build_model`, with any linear constraints, variables and objective.
@@ -65,35 +62,21 @@ def solve_model(
     given = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads, "log": log}
     options = make_settings(Options, given).with_solver(solver)
     warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)
-    # Another solver cannot run beside our tree, so it gets what the root's reduction leaves.
-    parameters = HybridParameters(warm_start=warm_start, branch=not options.solver)
-    budget = Dispatcher("hybrid", parameters, options, progress)
+    parameters = find_method(method).parameters()
+    if method == "hybrid":
+        # Another solver cannot run beside our tree, so it gets what the root's reduction leaves.
+        parameters = HybridParameters(warm_start=warm_start, branch=not options.solver)
+    dispatcher = Dispatcher(method, parameters, options, progress, TimeAccount(options.time_limit))
     plan = None if start is None else match_purchases(model.instance, start)[0]
 
     began = perf_counter()
     conversion = Conversion(model)
-    budget.spent = converting = perf_counter() - began
-    result = None
-    if method == "hybrid" and not conversion.obstacle:
-        with suppress(BeyondEngineError):
-            result = _by_engine(conversion, budget, plan)
-    if result is None:
-        options = replace(options, time_limit=budget.remaining)
-        result = solve_as_model(conversion, method, warm_start, options, plan, progress)
-        budget.spent += result.seconds
+    converting = perf_counter() - began
+    dispatcher.time.spent += converting
+    result = with_preparation(dispatcher.solve_model(conversion, plan), converting)
+    if progress:
+        progress(Progress("end", result.seconds, result.total, result.lower_bound))
     if result.status == "infeasible":
-        conflict = () if conversion.obstacle else conflict_reasons(budget, conversion.instance)
-        result = replace(result, reasons=(NO_PLAN, *conflict))
-    return with_preparation(result, converting)
-
-
-def _by_engine(conversion: Conversion, budget: Dispatcher, start: Plan | None) -> Result:
-    result = budget.solve_by_engine(conversion.instance, start)
-    began = perf_counter()
-    if result.total is not None:
-        conversion.write_back(result.plan, list(result.variables.values()))
-    statistics = result.statistics | {"route": "reduced model"}
-    result = replace(result, objective=result.value, statistics=statistics)
-    if budget.progress:
-        budget.progress(Progress("end", result.seconds, result.total, result.lower_bound))
-    return with_preparation(result, perf_counter() - began)
+        conflict = () if conversion.obstacle else conflict_reasons(dispatcher, conversion.instance)
+        result = replace(result, reasons=(_NO_PLAN, *conflict))
+    return result

@@ -1,7 +1,7 @@
 """`solve`: check the arguments, apply the rules, run the method, explain a failure."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -9,6 +9,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError, InputWarning, UnsupportedRuleError, located
 from ishop_mip.files import PathLike, require_writable
 from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
@@ -20,9 +21,8 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.questions.diagnosis import explain_no_plan
 from ishop_mip.questions.partial import solve_partially
 from ishop_mip.questions.spending import solve_within_budget
-from ishop_mip.dispatch import Dispatcher, make_dispatcher
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.supervision import Progress
+from ishop_mip.solving.supervision import OnProgress
 
 
 def solve(
@@ -42,7 +42,7 @@ def solve(
     start: PlanLike | None = None,
     target: float | None = None,
     parameters: Mapping[str, Any] | Any = None,
-    progress: Callable[[Progress], Any] | None = None,
+    progress: OnProgress | None = None,
     within: int | None = None,
     budget: float | Decimal | str | None = None,
     solver: Any = None,
@@ -85,7 +85,9 @@ def solve(
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
     method = resolved(method)
-    dispatcher = make_dispatcher(method, parameters, options | {"target": target}, progress, solver)
+    dispatcher = Dispatcher.checked(
+        method, parameters, options | {"target": target}, progress, solver
+    )
     require_instance(instance, "solve")
     if instance.variant and (partial or budget is not None):
         raise UnsupportedRuleError(
@@ -122,7 +124,9 @@ def solve(
     return result
 
 
-def _certified(result: Result, as_given: Instance, path: PathLike, dispatcher: Dispatcher) -> Result:
+def _certified(
+    result: Result, as_given: Instance, path: PathLike, dispatcher: Dispatcher
+) -> Result:
     """Write the certificate of a proven result, or warn that there is none."""
     from ishop_mip.certificates.claim import Claim, NoCertificateError
 
@@ -134,7 +138,7 @@ def _certified(result: Result, as_given: Instance, path: PathLike, dispatcher: D
             claim.prepare()
             began = perf_counter()
             plan = result.plan if result.status == "optimal" else None
-            claim.certify(plan, path, dispatcher.remaining)
+            claim.certify(plan, path, dispatcher.time.remaining)
             result = replace(result, certificate=Path(path))
         except NoCertificateError as error:
             cause = str(error)
@@ -142,7 +146,7 @@ def _certified(result: Result, as_given: Instance, path: PathLike, dispatcher: D
             cause = "it was interrupted"
             result = replace(result, interrupted=True)
         seconds = perf_counter() - began
-        dispatcher.spent += seconds
+        dispatcher.time.spent += seconds
         stages = result.stages | {"certificate": seconds}
         result = replace(result, seconds=result.seconds + seconds, stages=stages)
     if not result.certificate:

@@ -11,8 +11,8 @@ def export(
     source: Input, out: Annotated[Path, o.option("FILE", "An .lp or .mps file.")], at: o.At = None
 ) -> None:
     """Write the MIP for another solver."""
-    from ishop_mip.user_model.building import export_model
     from ishop_mip.report import require_output
+    from ishop_mip.user_model.building import export_model
 
     require_output(out, [".lp", ".mps"])
     export_model(source.load().available_at(at), out)

@@ -12,7 +12,13 @@ from ishop_mip.errors import import_extra
 @takes_input
 def tradeoff(
     source: Input,
-    by: Annotated[str, o.option("WHAT", "stores, or days until delivery.")] = "stores",
+    by: Annotated[
+        str, o.option("WHAT", "stores, days until delivery, or the file's criterion.")
+    ] = "stores",
+    steps: Annotated[
+        int | None, o.option("N", "For a criterion: only N evenly spread caps.")
+    ] = None,
+    method: Annotated[str, o.option("NAME", "As for solve.")] = "hybrid",
     time_limit: Annotated[float, o.option("SECONDS", "For all the steps together.")] = 60,
     gap: o.Gap = 0,
     seed: o.Seed = 0,
@@ -23,7 +29,7 @@ def tradeoff(
     as_json: o.AsJson = False,
     at: o.At = None,
 ) -> None:
-    """Show the best total for at most 1, 2, ... stores, or for each delivery time."""
+    """Show the best total for each number of stores, delivery time or value of a criterion."""
     from ishop_mip.questions.tradeoff import tradeoff as solve_steps
     from ishop_mip.report import figures, require_output
     from ishop_mip.report import tradeoff as view
@@ -33,18 +39,27 @@ def tradeoff(
         if require_output(path, view.SUFFIXES) in figures.IMAGE_SUFFIXES:
             import_extra("matplotlib", "plot")
     instance = source.load()
-    with console.solve_progress() as progress:
-        steps = solve_steps(
-            instance, time_limit, seed, gap=gap, threads=threads, at=at, progress=progress, by=by
+    with console.output_diverted(), console.solve_progress() as progress:
+        front = solve_steps(
+            instance,
+            time_limit,
+            seed,
+            gap=gap,
+            threads=threads,
+            at=at,
+            progress=progress,
+            by=by,
+            steps=steps,
+            method=method,
         )
-    if as_json:
-        print(view.to_json(steps, by), end="")
-    else:
-        console.output.print(view.render(steps, by, ascii_only=console.output.options.ascii_only))
     for path in out or ():
-        view.write(steps, path, by)
+        front.write(path)
         console.say(f"Wrote {path}")
-    if (loosest := steps[max(steps)]).total is None:
-        for reason in loosest.reasons:
+    if as_json:
+        print(view.to_json(front), end="")
+    else:
+        console.output.print(view.render(front, ascii_only=console.output.options.ascii_only))
+    if all(result.total is None for result in front.values()):
+        for reason in front[max(front)].reasons:
             console.say(reason)
         raise typer.Exit(console.NO_PLAN)

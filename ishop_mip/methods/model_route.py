@@ -1,78 +1,70 @@
-"""Give the whole of a user's model to the MIP solver, cold or started from a search's best plan."""
+"""The route of a model that our bounds cannot take: perhaps a search, and then the whole model."""
 
-import math
-from collections.abc import Callable
+import warnings
 from dataclasses import replace
-from typing import Any
 
-from ishop_mip.exact.highs.process import retire_idle_workers
-from ishop_mip.user_model.conclusion import NO_PLAN, conclude, total_at
-from ishop_mip.user_model.form import ModelForm
+from heuristics.core.market import Candidate
+from ishop_mip.errors import InputWarning
 from ishop_mip.methods.model_run import ModelRun
-from ishop_mip.methods.preload import preload
-from ishop_mip.model.data import Model
+from ishop_mip.methods.warm_start import Search, search_briefly
+from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.supervision import Progress, timed, why_unknown
+from ishop_mip.solving.supervision import Route
+from ishop_mip.solving.translation import translate
+from ishop_mip.user_model.conversion import Conversion
+from ishop_mip.user_model.form import ModelForm
 
-_NO_ANSWER = "The solver found no plan and no proof that there is none. Is the objective bounded?"
+_MOST_TRIED = 16  # of a search's plans, as a start
+_NO_START = (
+    "none of the search's best plans meets all the model's constraints, "
+    "so the MIP solver gets no start"
+)
 
 
-def solve_whole_model(
-    model: Model,
-    name: str,
-    options: Options,
-    warm_start: Callable[[ModelRun], None] | None = None,
-    start: Plan | None = None,
-    progress: Callable[[Progress], Any] | None = None,
-) -> Result:
-    """`name` is the method's, for the result. The model's variables take the best solution."""
-    preload("mip")
-    clock = Clock(options.time_limit)
-    run: ModelRun | None = None
-    is_broken_by_fixing = False
+def model_route(
+    conversion: Conversion, search: Search | None, start: Plan | None, *, warns: bool
+) -> Route[ModelRun]:
+    """The route that solves a whole model. With `warns`, a search that gives no start says so."""
+    model = conversion.model
 
-    def work() -> None:
-        nonlocal run, is_broken_by_fixing
-        if not (form := ModelForm.of(model)):
-            is_broken_by_fixing = True
-            return
-        run = ModelRun(form, options, clock)
+    def begin(options: Options, clock: Clock) -> ModelRun | None:
+        form = ModelForm.of(model)
+        return ModelRun(form, options, clock) if form else None
+
+    def method(run: ModelRun) -> None:
         if start:
-            run.consider(model.blueprint.translation.candidate(start), "start")
-            run.complete()
-        if warm_start:
-            warm_start(run)
+            run.complete(model.blueprint.translation.candidate(start), "start")
+        if search:
+            _search_for_start(run, conversion.instance, search)
+            if warns and run.values is None and not run.clock.halt[0]:
+                warnings.warn(_NO_START, InputWarning, stacklevel=2)
         run.solve_whole()
 
-    def tick() -> None:
-        if progress:
-            progress(_progress_of(run, clock))
+    def conclude(run: ModelRun, blank: Result) -> Result:
+        result = run.conclude(blank)
+        if conversion.obstacle or result.total is None:
+            return result
+        return replace(result, instance=conversion.instance, variables=conversion.own_values())
 
-    clock.run(work, tick)
-    if clock.was_interrupted:
-        retire_idle_workers()
-    if is_broken_by_fixing:
-        result = Result("infeasible", name, 0.0, model.instance, reasons=(NO_PLAN,))
-    elif run:
-        result = conclude(run, name)
-    else:
-        result = Result("unknown", name, 0.0, model.instance)
-    if result.status == "unknown" and not result.reasons:
-        is_cut_short = clock.was_interrupted or not clock.remaining()
-        reason = why_unknown(clock, name) if is_cut_short else _NO_ANSWER
-        result = replace(result, reasons=(reason,))
-    if options.gap and result.gap is not None and result.gap <= options.gap:
-        result = replace(result, limit_reached="gap")
-    tick()
-    return timed(result, clock)
+    return Route(model.instance, begin, method, ModelRun.standing, conclude)
 
 
-def _progress_of(run: ModelRun | None, clock: Clock) -> Progress:
-    if not run:
-        return Progress("prepare", clock.elapsed(), None, None)
-    total = None if run.values is None else total_at(run.form, run.values)
-    bound = run.form.sign * run.bound if math.isfinite(run.bound) else None
-    return Progress(clock.stages.current, clock.elapsed(), total, bound)
+def _search_for_start(run: ModelRun, instance: Instance, search: Search) -> None:
+    """Search on as much of the model as `instance` can say, and try its best plans on the rest."""
+    if (instance.supply < instance.quantities).any():
+        return
+    translation = translate(instance, all_spares=True)
+    found: dict[float, tuple[Candidate, str]] = {}  # by cost
+
+    def keep(plan: Candidate, source: str) -> None:
+        found[plan.cost] = plan, source
+
+    search_briefly(run, translation, search, keep, seeds=[])
+    for cost in sorted(found)[:_MOST_TRIED]:
+        plan, source = found[cost]
+        in_model = run.form.blueprint.translation.candidate(translation.plan(plan))
+        if run.complete(in_model, source):
+            return

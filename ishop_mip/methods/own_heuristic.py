@@ -82,10 +82,8 @@ class OwnParameters:
         return cls(budget.evaluations, keywords)
 
 
-def follow(
-    run: Run, heuristic: Heuristic, seconds: float, parameters: OwnParameters | None = None
-) -> None:
-    """Record its plans until it ends, or yields one after its `seconds` or its evaluations.
+def follow(run: Run, heuristic: Heuristic, parameters: OwnParameters | None = None) -> None:
+    """Record a heuristic's plans until it ends, or yields one after its time or its evaluations.
 
     A plan that breaks only a side constraint is no error, as a search may have to pass through
     such plans. It just does not count.
@@ -94,21 +92,18 @@ def follow(
     instance = run.translation.instance
     plain = replace(instance, variant=None) if instance.variant else instance
     incumbent = run.incumbent
-    deadline = run.clock.elapsed() + seconds
     name = name_of(heuristic)
     incumbent.count_iterations(0)
     incumbent.count_evaluations(0)
     evaluation_counter.set(incumbent.count_evaluations)  # for this run's thread alone
     with run.stage("heuristics"):
-        for found in heuristic(instance, run.rng, seconds, **parameters.keywords):
+        for found in heuristic(instance, run.rng, run.clock.remaining(), **parameters.keywords):
             if incumbent.is_stopped:
                 return
             incumbent.offer(run.translation.candidate(_valid_plan(plain, found, name)), name)
             incumbent.count_iterations()
             if (incumbent.evaluations or 0) >= (parameters.evaluations or math.inf):
                 incumbent.stopped_by = "evaluations"
-                return
-            if run.clock.elapsed() > deadline:
                 return
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import ModuleType
+from importlib import import_module
 from typing import Any
 
 from heuristics import parameters as tuned
 from ishop_mip.errors import UnsupportedRuleError, unknown
 from ishop_mip.methods.own_heuristic import Heuristic, OwnParameters, follow
+from ishop_mip.methods.parameters import HybridParameters, MipParameters, NoParameters
 from ishop_mip.methods.rules import BEYOND_SINGLE_UNITS, BEYOND_VECTORS, Rule
 from ishop_mip.problem.instance import Instance
-from ishop_mip.solving.options import HybridParameters, MipParameters, NoParameters
 from ishop_mip.solving.run import Run
 
 MethodFunction = Callable[[Run, Any], None]  # takes a run and the method's parameters
@@ -25,69 +25,51 @@ class Method:
     refuses: tuple[Rule, ...] = ()
     takes_start: bool = False
     takes_solver: bool = False
+    is_exact: bool = False
 
 
-def _hybrid() -> MethodFunction:
-    from ishop_mip.methods.hybrid import hybrid
-
-    return hybrid
+def _lazily(module: str, function: str) -> Callable[[], MethodFunction]:
+    return lambda: getattr(import_module(f"ishop_mip.methods.{module}"), function)
 
 
-def _whole_model() -> MethodFunction:
-    from ishop_mip.methods.mip import whole_model
-
-    return whole_model
+def _population(parameters: type) -> Method:
+    return Method(_lazily("population", "population_search"), parameters, takes_start=True)
 
 
-def _population_search() -> MethodFunction:
-    from ishop_mip.methods.population import population_search
-
-    return population_search
-
-
-def _search_then_mip() -> MethodFunction:
-    from ishop_mip.methods.warm_start import search_then_mip
-
-    return search_then_mip
+def _warm_started(parameters: type) -> Method:
+    load = _lazily("warm_start", "search_then_mip")
+    return Method(load, parameters, takes_start=True, takes_solver=True, is_exact=True)
 
 
-def _literature() -> ModuleType:
-    from ishop_mip.methods import literature
-
-    return literature
+def _published(function: str, parameters: type = NoParameters) -> Method:
+    return Method(_lazily("literature", function), parameters, BEYOND_VECTORS)
 
 
 METHODS = {
-    "hybrid": Method(_hybrid, HybridParameters, takes_start=True),
-    "mip": Method(_whole_model, MipParameters, takes_solver=True),
-    "ma": Method(_population_search, tuned.MemeticParameters, takes_start=True),
-    "pso": Method(_population_search, tuned.SwarmParameters, takes_start=True),
-    "ma+mip": Method(
-        _search_then_mip, tuned.MemeticParameters, takes_start=True, takes_solver=True
+    "hybrid": Method(
+        _lazily("hybrid", "hybrid"), HybridParameters, takes_start=True, is_exact=True
     ),
-    "pso+mip": Method(_search_then_mip, tuned.SwarmParameters, takes_start=True, takes_solver=True),
-    "ma-paper": Method(
-        lambda: _literature().ma_paper, tuned.PaperMemeticParameters, BEYOND_VECTORS
-    ),
-    "pso-paper": Method(
-        lambda: _literature().pso_paper, tuned.PaperSwarmParameters, BEYOND_VECTORS
-    ),
-    "bb": Method(lambda: _literature().bb, refuses=BEYOND_SINGLE_UNITS),
-    "greedy": Method(lambda: _literature().greedy, refuses=BEYOND_VECTORS),
-    "forecasting": Method(lambda: _literature().forecasting, refuses=BEYOND_VECTORS),
-    "minmin": Method(lambda: _literature().minmin, refuses=BEYOND_VECTORS),
-    "cellular": Method(
-        lambda: _literature().cellular_search, tuned.CellularParameters, BEYOND_VECTORS
-    ),
+    "mip": Method(_lazily("mip", "whole_model"), MipParameters, takes_solver=True, is_exact=True),
+    "ma": _population(tuned.MemeticParameters),
+    "pso": _population(tuned.SwarmParameters),
+    "ma+mip": _warm_started(tuned.MemeticParameters),
+    "pso+mip": _warm_started(tuned.SwarmParameters),
+    "ma-paper": _published("ma_paper", tuned.PaperMemeticParameters),
+    "pso-paper": _published("pso_paper", tuned.PaperSwarmParameters),
+    "bb": Method(_lazily("literature", "bb"), refuses=BEYOND_SINGLE_UNITS, is_exact=True),
+    "greedy": _published("greedy"),
+    "forecasting": _published("forecasting"),
+    "minmin": _published("minmin"),
+    "cellular": _published("cellular_search", tuned.CellularParameters),
 }
 
 
 def find_method(method: str | Heuristic) -> Method:
-    """A user's heuristic becomes a method too."""
+    """Look a method up by its name, or make one of a user's heuristic."""
     if callable(method):
 
         def follow_to_the_end(run: Run, parameters: OwnParameters) -> None:
-            follow(run, method, run.clock.remaining(), parameters)
+            follow(run, method, parameters)
 
         return Method(lambda: follow_to_the_end, OwnParameters)
     if method not in METHODS:

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.core.facility_location import is_dense_location
 from ishop_mip.exact.branch_and_bound.subtree import Root, Subtree, Survivors
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
-from ishop_mip.exact.parts import Part
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run
 
@@ -95,9 +95,7 @@ class RootBound:
         run = self._run
         market = run.market
         top_tier = market.basket["low"][-1]
-        multipliers = run.multipliers
-        if multipliers is None:
-            multipliers = first_multipliers(market, self.rounding.first_plan)
+        multipliers = first_multipliers(market, self.rounding.first_plan)
         may_be_flat = Part.FLAT_ENGINE not in run.without and run.cutoff() >= 1.05 * top_tier
         with run.stage("bound"):
             if may_be_flat and is_dense_location(market):

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import quoted
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.variant import SideConstraint, Variant
-from ishop_mip.dispatch import Dispatcher
 
 _SECONDS = 10.0  # for the whole question, within the time limit
 _MOST_NAMED = 12
@@ -14,7 +14,7 @@ Constraints = tuple[SideConstraint, ...]
 
 
 def conflict_reasons(dispatcher: Dispatcher, instance: Instance) -> tuple[str, ...]:
-    """For an instance that is proven to have no plan. Nothing if its own rules are the cause."""
+    """Name side constraints that leave an instance no plan. Nothing if its own rules are why."""
     if not (instance.variant and instance.variant.constraints):
         return ()
     search = _ConflictSearch(dispatcher, instance)
@@ -36,19 +36,20 @@ class _ConflictSearch:
     """QuickXplain (Junker 2004). A set counts as a conflict only once that is proven."""
 
     def __init__(self, dispatcher: Dispatcher, instance: Instance) -> None:
-        self._budget = dispatcher
+        any_value = 1e100  # so that each solve ends at its first plan
+        self._dispatcher = dispatcher.for_side_question(target=any_value)
         self._instance = instance
-        self._end = min(dispatcher.spent + _SECONDS, dispatcher.options.time_limit)
+        self._end = min(dispatcher.time.spent + _SECONDS, dispatcher.time.limit)
         self.is_minimal = True
 
     def is_impossible(self, constraints: Constraints) -> bool:
         assert self._instance.variant
-        left = self._end - self._budget.spent
+        left = self._end - self._dispatcher.time.spent
         status = "unknown"
         if left > 0:
             variant = Variant(constraints, None, self._instance.variant.variables)
             instance = replace(self._instance, variant=variant if constraints else None)
-            result = self._budget.find_any_plan(instance, max(left / 3, min(left, 1.0)))
+            result = self._dispatcher.solve(instance, seconds=max(left / 3, min(left, 1.0)))
             status = result.status
             if result.interrupted:
                 self._end = 0.0

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from ishop_mip import limits
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import quoted
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
@@ -13,15 +14,16 @@ from ishop_mip.problem.offers import Rung
 from ishop_mip.problem.plan import units_bought
 from ishop_mip.questions.conflict import conflict_reasons
 from ishop_mip.questions.partial import fewest_missing, without_charges
-from ishop_mip.dispatch import Dispatcher
 
 _SECONDS = 5.0  # for each side question, within the time limit
 _MOST_NAMED = 5
 _MOST_COUNTED = 10**6  # units of one product
 
 
-def explain_no_plan(dispatcher: Dispatcher, instance: Instance, as_read: Instance) -> tuple[str, ...]:
-    """`as_read` is the instance before expired and excluded offers were left out."""
+def explain_no_plan(
+    dispatcher: Dispatcher, instance: Instance, as_read: Instance
+) -> tuple[str, ...]:
+    """Say why an instance has no plan. `as_read` still has its expired and excluded offers."""
     if instance.variant:
         if conflict := conflict_reasons(dispatcher, instance):
             return conflict
@@ -128,7 +130,7 @@ def _cap_reasons(dispatcher: Dispatcher, instance: Instance) -> list[str]:
     if instance.max_stores is None:
         return []
     counting = replace(without_charges(instance, 1), max_stores=None)
-    result = dispatcher.solve_exactly(counting, _SECONDS)
+    result = dispatcher.for_side_question().solve(counting, seconds=_SECONDS)
     if result.status == "infeasible":
         return []
     if result.total is None:

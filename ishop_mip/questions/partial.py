@@ -9,20 +9,22 @@ from decimal import Decimal
 
 import numpy as np
 
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS
 from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.problem.terms import Band, Discount, Product, Store
-from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.verdict import verdict
 
 _UNPROVEN = "The time ran out before it was proven that no more units can be bought."
 
 
 def solve_partially(dispatcher: Dispatcher, instance: Instance, start: Plan | None) -> Result:
     if not instance.supply.any():
-        return Result("optimal", name_of(dispatcher.method), 0.0, instance, {}, Decimal(0), 0.0)
+        nothing = Result("unknown", name_of(dispatcher.method), 0.0, instance, {}, Decimal(0))
+        return verdict(nothing, is_proven=True)
     if instance.has_lot_rules:
         return replace(_solve_under_hard_rules(dispatcher, instance, start), instance=instance)
     in_stock, origin = cut_to_stock(instance)
@@ -70,14 +72,17 @@ def without_charges(instance: Instance, fee: int) -> Instance:
     return replace(instance, stores=stores, offers=offers, discount=None)
 
 
-def fewest_missing(dispatcher: Dispatcher, instance: Instance, seconds: float) -> tuple[Result, Plan]:
+def fewest_missing(
+    dispatcher: Dispatcher, instance: Instance, seconds: float
+) -> tuple[Result, Plan]:
     """A result whose total is the number of units that cannot be bought, and its real lots."""
-    result = dispatcher.solve_exactly(with_void(without_charges(instance, 0), MICROS, None), seconds)
+    counting = with_void(without_charges(instance, 0), MICROS, None)
+    result = dispatcher.for_side_question().solve(counting, seconds=seconds)
     return result, real_lots(instance, result.plan)
 
 
 def real_lots(instance: Instance, plan: Plan) -> Plan:
-    """Without the void's offers, which stand between the real ones and the bundles."""
+    """Take out of a plan the void's offers, which stand between the real ones and the bundles."""
     first = len(instance.offers)
     count = len(instance.products) + 1
     return {
@@ -85,10 +90,14 @@ def real_lots(instance: Instance, plan: Plan) -> Plan:
     }
 
 
-def _solve_under_hard_rules(dispatcher: Dispatcher, instance: Instance, start: Plan | None) -> Result:
-    count, lots = fewest_missing(dispatcher, instance, dispatcher.remaining / 2)
+def _solve_under_hard_rules(
+    dispatcher: Dispatcher, instance: Instance, start: Plan | None
+) -> Result:
+    count, lots = fewest_missing(dispatcher, instance, dispatcher.time.remaining / 2)
     missing = sum(shortfalls(instance, lots))
-    result = Result("unknown", name_of(dispatcher.method), 0.0, instance, interrupted=count.interrupted)
+    result = Result(
+        "unknown", name_of(dispatcher.method), 0.0, instance, interrupted=count.interrupted
+    )
     if not count.interrupted and missing:
         result = dispatcher.solve(with_void(instance, 0, missing), count.plan)
         result = replace(result, plan=real_lots(instance, result.plan))
@@ -96,9 +105,10 @@ def _solve_under_hard_rules(dispatcher: Dispatcher, instance: Instance, start: P
         result = dispatcher.solve(instance, start or lots)
     if result.exact_total is None:
         total = price_plan(instance, lots, partial=True).total
-        result = replace(result, status="feasible", plan=lots, exact_total=total, reasons=())
+        fallback = replace(result, plan=lots, exact_total=total, reasons=())
+        result = verdict(fallback, is_proven=False, bound=result.lower_bound)
     if count.status != "optimal":
-        result = replace(result, status="feasible", lower_bound=None, reasons=(_UNPROVEN,))
+        result = verdict(result, is_proven=False, doubt=_UNPROVEN)
     trace = tuple((count.seconds + when, total) for when, total in result.trace)
     return replace(result, seconds=count.seconds + result.seconds, trace=trace)
 

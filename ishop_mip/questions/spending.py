@@ -8,14 +8,15 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.exact.precision import FINEST_STEP
 from ishop_mip.methods.own_heuristic import name_of
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.problem.plan import Plan, price_plan, shortfalls
 from ishop_mip.questions.partial import real_lots, with_void
-from ishop_mip.dispatch import Dispatcher
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.verdict import verdict
 
 _UNPROVEN = "It is not proven that the budget buys no more units: time or precision ran out."
 
@@ -29,9 +30,12 @@ def solve_within_budget(dispatcher: Dispatcher, instance: Instance, budget: Deci
     is_proven = True
     interrupted = False
     trial = too_few + 1
-    while enough - too_few > 1 and not (interrupted or dispatcher.is_spent):
-        share = dispatcher.remaining / min(3.0, 1 + math.log2(enough - too_few))
-        result = dispatcher.solve_exactly(_leaving_out(instance, trial), share, float(budget))
+    # A trial ends once it knows on which side of the budget its lowest total lies.
+    line = float(budget)
+    side_of_budget = dispatcher.for_side_question(target=line * (1 - 1e-11), ceiling=line)
+    while enough - too_few > 1 and not (interrupted or dispatcher.time.is_spent):
+        share = dispatcher.time.remaining / min(3.0, 1 + math.log2(enough - too_few))
+        result = side_of_budget.solve(_leaving_out(instance, trial), seconds=share)
         interrupted = result.interrupted
         if result.exact_total is not None and result.exact_total <= budget:
             plan = _real(instance, trial, result.plan)
@@ -42,14 +46,14 @@ def solve_within_budget(dispatcher: Dispatcher, instance: Instance, budget: Deci
         trial = (enough + too_few) // 2
 
     total = price_plan(instance, plan, partial=True).total
-    result = Result(
-        "feasible", name_of(dispatcher.method), 0.0, instance, plan, total, interrupted=interrupted
-    )
-    searched = dispatcher.spent
-    if not plan:
-        result = replace(result, status="optimal", lower_bound=0.0)
-    elif not interrupted:
-        cheapest = dispatcher.solve(_leaving_out(instance, enough), _with_missing(instance, plan, enough))
+    name = name_of(dispatcher.method)
+    result = Result("unknown", name, 0.0, instance, plan, total, interrupted=interrupted)
+    result = verdict(result, is_proven=not plan)
+    searched = dispatcher.time.spent
+    if plan and not interrupted:
+        cheapest = dispatcher.solve(
+            _leaving_out(instance, enough), _with_missing(instance, plan, enough)
+        )
         if cheapest.exact_total is not None and cheapest.exact_total <= total:
             trace = tuple((searched + when, amount) for when, amount in cheapest.trace)
             result = replace(
@@ -59,8 +63,8 @@ def solve_within_budget(dispatcher: Dispatcher, instance: Instance, budget: Deci
                 trace=trace,
             )
     if not is_proven or enough - too_few > 1:
-        result = replace(result, status="feasible", lower_bound=None, reasons=(_UNPROVEN,))
-    return replace(result, seconds=dispatcher.spent, budget=budget)
+        result = verdict(result, is_proven=False, doubt=_UNPROVEN)
+    return replace(result, seconds=dispatcher.time.spent, budget=budget)
 
 
 def is_beyond(result: Result, budget: Decimal) -> bool:

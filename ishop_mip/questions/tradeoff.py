@@ -1,34 +1,39 @@
 """The best total against the number of stores, the delivery time, or any second criterion."""
 
-import math
-from collections.abc import Callable
+import os
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from math import inf
 from typing import Any
 
-import numpy as np
-
+from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError, unknown
 from ishop_mip.files import PathLike
+from ishop_mip.methods.own_heuristic import Heuristic, name_of, resolved
+from ishop_mip.methods.registry import require_supported
+from ishop_mip.problem.front import Front, OpenRegion
 from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.questions.diagnosis import explain_no_plan
-from ishop_mip.dispatch import Dispatcher, make_dispatcher
+from ishop_mip.questions.fronts.axes import Axis, Days, SecondCriterion, Stores
+from ishop_mip.questions.fronts.envelope import Envelope, Point
+from ishop_mip.questions.fronts.sweep import Sweep
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.supervision import Progress
+from ishop_mip.solving.supervision import OnProgress
+from ishop_mip.solving.verdict import verdict
+
+_AXES: dict[str, type[Axis]] = {"stores": Stores, "days": Days, "criterion": SecondCriterion}
+_MAY_BE_DOMINATED = "It is not proven that no other plan is as good in both values."
 
 
-class Tradeoff(dict[Any, Result]):
-    """A dict of results, by the cap or value of each step. A notebook shows it as a table."""
-
-    def __init__(self, steps: dict[Any, Result], by: str) -> None:
-        super().__init__(steps)
-        self.by = by
+class Tradeoff(Front[Result]):
+    """A front: a dict of results by the second value. A notebook shows it as a table."""
 
     def plot(self) -> Any:
-        """As a matplotlib Figure."""
+        """Draw it as a matplotlib Figure."""
         from ishop_mip.report import tradeoff as view
 
-        return view.chart(self, self.by)
+        return view.chart(self)
 
     def write(self, path: PathLike) -> None:
         """Save the table or the plot.
@@ -38,12 +43,12 @@ class Tradeoff(dict[Any, Result]):
         """
         from ishop_mip.report import tradeoff as view
 
-        view.write(self, path, self.by)
+        view.write(self, path)
 
     def _repr_html_(self) -> str:
         from ishop_mip.report import tradeoff as view
 
-        return view.fragment(self, self.by)
+        return view.fragment(self)
 
 
 def tradeoff(
@@ -54,13 +59,15 @@ def tradeoff(
     gap: float = 0.0,
     threads: int | None = None,
     at: datetime | str | None = None,
-    progress: Callable[[Progress], Any] | None = None,
+    progress: OnProgress | None = None,
     by: str | Any = "stores",
     steps: int | None = None,
+    method: str | Heuristic = "hybrid",
+    parameters: Mapping[str, Any] | Any = None,
 ) -> Tradeoff:
     """Find what fewer stores, a quicker delivery, or less of anything else would cost.
 
-    After Ctrl-C, the steps so far are returned.
+    After Ctrl-C or at the time limit, what is known so far is returned.
 
     Args:
         instance: What to buy, and from whom; or a model from `build_model`.
@@ -71,100 +78,104 @@ def tradeoff(
         at: Offers that have expired by this time are left out. By default, now.
         progress: Called about ten times a second with an object that has `stage`, `seconds`,
             `total` and `lower_bound`.
-        by: "stores" or "days". For a model, a linear expression that is to be low.
-        steps: For a model: how many caps to spread over the expression's range. By default every
-            efficient plan is found, which needs an expression that only takes whole values.
+        by: "stores", "days" or "criterion". For a model, as in `instance_of`.
+        steps: For a criterion: how many caps to spread over its range. By default every efficient
+            plan is looked for; a model's expression must then take only whole values.
+        method: As in `solve`. A heuristic of your own runs once, and its efficient plans count.
+        parameters: Those of the method.
 
     Returns:
-        A result for each cap on stores, from 1 up to the number that the cheapest plan uses. By
-        days, one for each delivery time at which the best total falls. For a model, one for each
-        efficient plan, by the expression's value. The dict also has `plot` and `write`.
+        A dict with a result for each efficient plan, by its second value. By stores, it has one
+        for each cap from 1 up to the number that the cheapest plan uses. It also has `is_complete`,
+        `open_regions`, `hypervolume`, `plot` and `write`.
     """
     options = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads}
-    budget = make_dispatcher("hybrid", None, options, progress)
-    if hasattr(instance, "blueprint"):
-        from ishop_mip.questions.front import front
+    dispatcher = Dispatcher.checked(resolved(method), parameters, options, progress)
+    if steps is not None and (type(steps) is not int or steps < 2):
+        raise InputError("expected a whole number of at least 2", "steps")
+    if isinstance(instance, Instance | str | os.PathLike):
+        axis = _axis_of_instance(dispatcher, instance, by, steps, at)
+    else:
+        from ishop_mip.questions.fronts.model_axis import axis_of_model
 
-        return Tradeoff(front(budget, instance, by, steps), "criterion")
+        axis = axis_of_model(dispatcher, instance, by, has_steps=steps is not None)
+    as_read = instance if isinstance(instance, Instance) else None
+    return swept(axis, Envelope(), steps, as_read)
+
+
+def _axis_of_instance(
+    dispatcher: Dispatcher, instance: Any, by: object, steps: int | None, at: datetime | str | None
+) -> Axis:
     require_instance(instance, "tradeoff")
-    has_objective = instance.variant and instance.variant.objective
-    if has_objective or steps is not None or not isinstance(by, str):
-        raise InputError("this needs a model: tradeoff(build_model(instance), by=expression)")
-    if by not in _STEPS:
-        raise unknown("trade-off", by, _STEPS)
-    return Tradeoff(_STEPS[by](budget, instance.available_at(at), instance), by)
+    if not isinstance(by, str) or (steps is not None and by != "criterion"):
+        raise InputError('this needs a model, or an instance with a criterion and by="criterion"')
+    if by not in _AXES:
+        raise unknown("trade-off", by, _AXES)
+    available = instance.available_at(at)
+    require_supported(dispatcher.method, available)
+    return _AXES[by](dispatcher, available)
 
 
-def _by_days(budget: Dispatcher, available: Instance, instance: Instance) -> dict[int, Result]:
-    """From the slowest down. Each step rules out the last arrival of the one before."""
-    if (within := int(available.delivery_days.max(initial=-1))) < 0:
-        raise InputError("no store and no offer states its delivery_days")
-    timed = available.with_rules(within=within)
-    steps: dict[int, Result] = {}
-    while within >= 0:
-        left = len(np.unique(timed.delivery_days[timed.delivery_days <= within]))
-        seconds = budget.remaining / min(max(1, left), 1 + left / 3)
-        result = budget.solve(timed.with_rules(within=within), seconds=seconds)
-        if result.status == "infeasible" and not steps:
-            return {
-                within: replace(result, reasons=explain_no_plan(budget, result.instance, instance))
-            }
-        if result.delivery_days is None:
-            steps |= {within: result} if result.status == "unknown" else {}
-            break
-        steps[result.delivery_days] = result
-        within = result.delivery_days - 1
-        if result.interrupted:
-            break
-    front = {}
-    lowest = math.inf
-    for days, result in sorted(steps.items()):
-        if result.total is None or result.total < lowest:
-            front[days] = result
-            lowest = math.inf if result.total is None else result.total
-    return front
+def swept(
+    axis: Axis, envelope: Envelope, steps: int | None = None, as_read: Instance | None = None
+) -> Tradeoff:
+    """Fill an envelope, and give it as a front. With `as_read`, it says why there is no plan."""
+    dispatcher = axis.dispatcher
+    sweep = Sweep(axis, dispatcher, envelope)
+    sweep.run(steps)
+    points = envelope.points
+    if steps is not None:
+        wanted = {point.level for cap in sweep.even_caps(steps) if (point := envelope.best(cap))}
+        points = [point for point in points if point.level in wanted]
+    if isinstance(axis, Stores) and points:
+        caps = range(1, points[-1].level + 1)
+        results: dict[float, Result] = {cap: _under_cap(axis, envelope, cap) for cap in caps}
+    else:
+        results = {axis.key_of(each): _as_point(axis, envelope, each) for each in points}
+    if not points:
+        nothing = _under_cap(axis, envelope, inf)
+        if nothing.status == "infeasible" and as_read:
+            nothing = replace(nothing, reasons=explain_no_plan(dispatcher, axis.instance, as_read))
+        results = {axis.loosest_value: nothing}
+    if sweep.was_interrupted:
+        results = {value: replace(each, interrupted=True) for value, each in results.items()}
+
+    shown = envelope
+    if len(points) < len(envelope.points):
+        shown = Envelope(points, envelope.bounds)
+    volumes = shown.hypervolume(lambda level: axis.sign * axis.value_of(level))
+    regions = _open_regions(axis, shown)
+    return Tradeoff(results, axis.by, axis.name, axis.sign, regions, volumes, dispatcher.time.spent)
 
 
-def _by_stores(budget: Dispatcher, available: Instance, instance: Instance) -> dict[int, Result]:
-    result = budget.solve(available, seconds=budget.remaining / 3)
-    if result.total is None:
-        if result.status == "infeasible":
-            result = replace(result, reasons=explain_no_plan(budget, available, instance))
-        return {min(available.max_stores or len(available.stores), len(available.stores)): result}
-
-    steps = {result.store_count: result}
-    for cap in range(result.store_count - 1, 0, -1):
-        if result.interrupted:
-            break
-        capped = replace(available, max_stores=cap)
-        still_fits = result.total is not None and result.store_count <= cap
-        if still_fits or result.status == "infeasible":
-            result = replace(result, instance=capped, seconds=0.0)
-        elif budget.is_spent:
-            result = Result("unknown", "hybrid", 0.0, capped)
-        else:
-            # More than an even share, as most steps need far less than theirs.
-            seconds = budget.remaining / min(cap, 1 + cap / 3)
-            result = budget.solve(capped, result.plan, seconds)
-        steps[cap] = result
-    return _never_rising(dict(sorted(steps.items())))
+def _as_point(axis: Axis, envelope: Envelope, point: Point) -> Result:
+    """A point's result, which is optimal once the point is proven efficient."""
+    bound = _as_value(axis, min(envelope.bound(point.level), point.cost))
+    result = replace(point.result, reasons=())
+    is_efficient = envelope.is_efficient(point)
+    return verdict(result, is_proven=is_efficient, bound=bound, doubt=_MAY_BE_DOMINATED)
 
 
-def _never_rising(steps: dict[int, Result]) -> dict[int, Result]:
-    """A step that ran out of time may be beaten by a plan with fewer stores, which it allows."""
-    best = None
-    for cap, result in steps.items():
-        if best and best.total is not None and (result.total is None or best.total < result.total):
-            steps[cap] = replace(
-                result,
-                status="feasible",
-                plan=best.plan,
-                exact_total=best.exact_total,
-                objective=best.objective,
-                variables=best.variables,
-            )
-        best = steps[cap]
-    return steps
+def _under_cap(axis: Axis, envelope: Envelope, cap: float) -> Result:
+    """What is known of the best plan within a cap."""
+    instance = axis.instance if cap == inf else axis.capped(int(cap))
+    result = Result("unknown", name_of(axis.dispatcher.method), 0.0, instance)
+    if point := envelope.best(cap):
+        seconds = point.result.seconds if point.level == cap else 0.0
+        result = replace(point.result, instance=instance, seconds=seconds, reasons=())
+    region = envelope.at(cap)
+    return verdict(result, is_proven=not region.is_open, bound=_as_value(axis, region.bound))
 
 
-_STEPS = {"stores": _by_stores, "days": _by_days}
+def _open_regions(axis: Axis, envelope: Envelope) -> list[OpenRegion]:
+    regions = []
+    for region in envelope.regions():
+        if region.is_open:
+            low, high = sorted(map(axis.value_of, (region.low, region.high)))
+            values = _as_value(axis, region.bound), _as_value(axis, region.known)
+            regions.append(OpenRegion(low, high, *values))
+    return sorted(regions, key=lambda region: region.low)
+
+
+def _as_value(axis: Axis, cost: float) -> float | None:
+    return None if abs(cost) == inf else axis.cost_sign * cost

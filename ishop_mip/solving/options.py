@@ -1,19 +1,16 @@
-"""The settings of one solve, and the parameters of the exact methods."""
+"""The settings of one solve."""
 
 import dataclasses
 from collections.abc import Mapping
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+from pydantic import Field, TypeAdapter
 from pydantic.dataclasses import dataclass
 
 from heuristics.parameters import STRICT
-from ishop_mip.errors import InputError, quoted, unknown
-from ishop_mip.exact.parts import Part
+from ishop_mip.errors import InputError, unknown
 from ishop_mip.problem.records import validated
-
-_FORMER_PARTS = ("root-lp",)  # `without` has taken these, so it still does
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
@@ -43,47 +40,6 @@ class Options:
 
         other = OtherSolver(solver, self.gap, self.threads, self.seed)
         return dataclasses.replace(self, solver=other)
-
-
-@dataclass(frozen=True, kw_only=True, config=STRICT)
-class NoParameters:
-    """For a method that has none."""
-
-
-@dataclass(frozen=True, kw_only=True, config=STRICT)
-class MipParameters:
-    """The parameters of `mip`."""
-
-    solver: Any = "highs"  # or any name or object that Pyomo knows
-
-
-def _to_warm_start(value: Any) -> Any:
-    if callable(value) or (isinstance(value, str) and (value in ("ma", "pso") or ":" in value)):
-        return value
-    raise InputError(f"expected 'ma', 'pso', a heuristic or module:function, found {quoted(value)}")
-
-
-def _to_part_names(value: Any) -> str:
-    listed = value if isinstance(value, list | tuple | set) else str(value or "").split(",")
-    names = sorted({str(name).strip() for name in listed} - {""})
-    for name in names:
-        if name not in (*Part, *_FORMER_PARTS):
-            raise unknown("part", name, map(str, Part))
-    return ",".join(names)
-
-
-@dataclass(frozen=True, kw_only=True, config=STRICT)
-class HybridParameters:
-    """The parameters of `hybrid`."""
-
-    warm_start: Annotated[Any, AfterValidator(_to_warm_start)] = "ma"  # or "pso", or a Heuristic
-    reduce: bool = True  # False: only warm-start the whole model
-    branch: bool = True  # False: hand the reduced model straight to HiGHS
-    without: Annotated[str, BeforeValidator(_to_part_names)] = ""  # such as "merging,highs"
-
-    @property
-    def parts_off(self) -> frozenset[Part]:
-        return frozenset(part for part in Part if part in self.without.split(","))
 
 
 @cache

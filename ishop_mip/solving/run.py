@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from heuristics.core.market import Candidate
-from heuristics.core.records import Floats
 from heuristics.search.incumbent import Incumbent
-from ishop_mip.exact.parts import Part
-from ishop_mip.exact.precision import FINEST_STEP
+from ishop_mip.exact.precision import FINEST_STEP, Precision
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solving.clock import Clock
@@ -20,11 +18,23 @@ from ishop_mip.solving.options import Options
 from ishop_mip.solving.translation import Translation, translate
 
 
-class BeyondEngineError(Exception):
-    """A variant has no finite range that floats can resolve, so it needs its whole model."""
+class BaseRun:
+    """What the state of any solve has, be it of an instance or of a user's whole model."""
+
+    precision: Precision
+
+    def __init__(self, options: Options, clock: Clock) -> None:
+        self.options = options
+        self.clock = clock
+        self.doubt: str | None = None  # why a method that ended has no proof
+        self.statistics: dict[str, Any] = {}
+
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        """Count the time of a block towards this stage."""
+        return self.clock.stages.within(name)
 
 
-class Run:
+class Run(BaseRun):
     """What a method works on, and where it leaves its plans and bounds.
 
     Costs and bounds are totals in the market's units. In a variant they stand for its objective.
@@ -37,10 +47,9 @@ class Run:
         clock: Clock,
         start: Plan | None = None,
     ) -> None:
-        self.options = options
-        self.clock = clock
+        super().__init__(options, clock)
         self.cores = Cores(options.thread_count, clock.stages)
-        self.without: frozenset[Part] = frozenset()  # the parts that are switched off
+        self.without: frozenset[str] = frozenset()  # the parts that are switched off
         self._lock = threading.Lock()  # HiGHS' bounds come from another thread
         self.translation = translate(instance) if isinstance(instance, Instance) else instance
         self.market = self.translation.market
@@ -50,18 +59,12 @@ class Run:
         if options.target is not None:
             target = self.costing.cost_of(options.target)
             self.incumbent.target = target + 1e-12 * abs(target)
-        self.totals: dict[
-            float, float
-        ] = {}  # in a variant: those of its incumbents, by their costs
+        self.totals: dict[float, float] = {}  # of a variant's incumbents, by their costs
         if self.market.side.exists:
             self.incumbent.reprice = self._repriced
         self.rng = np.random.default_rng(options.seed)
         self.bound: float | None = None
-        self.doubt: str | None = None  # why a method that ended has no proof
-        self.statistics: dict[str, Any] = {}
         self.seeds: list[Candidate] = []  # for a search to begin from; they may break a rule
-        self.multipliers: Floats | None = None  # for the ascent to begin from
-        self.to_beat = math.inf  # a cost at which plans are of no interest, beside the incumbent's
         if start:
             self.seeds.append(self.translation.candidate(start))
             self.incumbent.offer(self.seeds[0], "start")
@@ -101,7 +104,7 @@ class Run:
 
     def cutoff(self) -> float:
         """The largest sum of bills with which a plan could beat the incumbent."""
-        return self.precision.cutoff(min(self.incumbent.cost, self.to_beat))
+        return self.precision.cutoff(self.incumbent.cost)
 
     def raise_bound(self, total: float) -> None:
         """Take in a bound that holds for the best of the plans that beat the incumbent."""
@@ -109,20 +112,9 @@ class Run:
             self.bound = max(self.bound or 0.0, min(total, self.incumbent.cost))
 
     def raise_bound_on_bills(self, bills: float) -> None:
-        """Likewise, for a bound on the sum of the bills."""
+        """Take in a bound on the sum of the bills of the plans that beat the incumbent."""
         is_final = bills > self.cutoff()
         self.raise_bound(math.inf if is_final else self.precision.least_total(bills))
-
-    def require_engine(self) -> None:
-        """For a method that is about to prove something."""
-        if self.market.side.exists and not (
-            self.costing.suits_engine and self.precision.resolves(0)
-        ):
-            raise BeyondEngineError
-
-    def stage(self, name: str) -> AbstractContextManager[None]:
-        """Count the time of a block towards this stage."""
-        return self.clock.stages.within(name)
 
     def _is_above_ceiling(self, bound: float) -> bool:
         if self.options.ceiling is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,14 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros
 from ishop_mip.problem.plan import Plan, Pricing
 from ishop_mip.problem.tariff import WHOLE, Piece, basket_tariff, store_tariff
+from ishop_mip.problem.terms import Store
 from ishop_mip.solving.useful_lots import Packing, Thresholds, packings, useful_stock
 from ishop_mip.solving.variants.completion import Completion
 from ishop_mip.solving.variants.market_rows import Costing, with_rows
+
+# Every other field of a store may shape its tariff, and so does any field that is added later.
+_NOT_IN_A_TARIFF = {"name", "tax", "currency", "delivery_days"}
+_tariff_key = attrgetter(*sorted(Store.model_fields.keys() - _NOT_IN_A_TARIFF))
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,15 @@ class Translation:
     def grain(self) -> float:
         return self.costing.grain
 
+    @property
+    def suits_engine(self) -> bool:
+        """Whether our bounds can prove it. A variant's range may be more than floats resolve."""
+        if not self.market.side.exists:
+            return True
+        return self.costing.suits_engine and self.precision().resolves(0)
+
     def precision(self) -> Precision:
-        """A new one, as it notes what a proof has passed over."""
+        """Make a new Precision, which will note what one proof passes over."""
         costing = self.costing
         return Precision(self.market, costing.grain, costing.least_gain / costing.scale)
 
@@ -166,9 +179,7 @@ def _store_tariffs(instance: Instance) -> tuple[list[list[Piece]], Integers]:
     tariffs: list[list[Piece]] = []
     tariff_of = []
     for store in instance.stores:
-        limits = store.free_shipping_from, store.minimum_order
-        terms = store.shipping, limits, store.coupons, store.discount
-        position = known.setdefault(terms, len(tariffs))
+        position = known.setdefault(_tariff_key(store), len(tariffs))
         if position == len(tariffs):
             tariffs.append(store_tariff(store, instance.discount_of(store), instance.unit))
         tariff_of.append(position)

@@ -87,8 +87,8 @@ def gather(
     A study that is resumed takes no files of other extensions than those `known` to it.
     """
     found: list[Origin] = []
-    if isinstance(origins, str | os.PathLike | Instance) or hasattr(origins, "blueprint"):
-        origins = [origins]  # type: ignore[list-item]
+    if isinstance(origins, str | os.PathLike | Instance):
+        origins = [origins]
     for origin in origins:
         if not isinstance(origin, str | os.PathLike):
             require_instance(origin, "a study")

@@ -1,1 +1,1 @@
-"""A user's Pyomo model: build it, make a variant of it, or solve it as a whole."""
+"""A user's Pyomo model: build it, make a variant of it, compile it, and read its values."""

@@ -9,22 +9,24 @@ from pyomo.common.gc_manager import PauseGC
 
 from ishop_mip import files
 from ishop_mip.errors import InputError
-from ishop_mip.user_model.blueprint import Blueprint
 from ishop_mip.model import formulate
 from ishop_mip.model.data import Data, Model
 from ishop_mip.model.export import model_text
 from ishop_mip.model.side_constraints import add_variant
 from ishop_mip.problem.instance import Instance, require_instance
 from ishop_mip.problem.offers import look_up
+from ishop_mip.problem.variant import Variant
 from ishop_mip.solving.translation import translate
+from ishop_mip.user_model.blueprint import Blueprint
 
 
 def build_model(
     instance: Instance, *, at: datetime | str | None = None, optional: bool | Iterable[str] = False
 ) -> Model:
-    """A Pyomo ConcreteModel, indexed by names and by positions in `model.instance.offers`.
+    """Build the Pyomo model, indexed by names and by positions in `model.instance.offers`.
 
-    A variant's parts become `own`, `side_constraints` and `objective`. `model.instance` is then the
+    A variant's parts become `own`, `side_constraints`, `objective` and `criterion`.
+    `model.instance` is then the
     plain instance.
 
     Args:
@@ -36,8 +38,9 @@ def build_model(
     require_instance(instance, "build_model")
     instance = instance.available_at(at)
     variant = instance.variant
-    if variant:
-        instance = replace(instance, variant=None)
+    criterion = instance.criterion
+    if variant or criterion:
+        instance = replace(instance, variant=None, criterion=None)
     names = _optional_products(instance, optional)
     # Beside a user's own constraints, a spare that lowers no total may be needed all the same.
     translation = translate(instance, all_spares=True)
@@ -46,8 +49,8 @@ def build_model(
         model = formulate(data, translation.money_per_unit)
         model.instance = instance
         model.blueprint = Blueprint.of(model, data, translation)
-        if variant:
-            add_variant(model, variant, by_name=True)
+        if variant or criterion:
+            add_variant(model, variant or Variant(), criterion, by_name=True)
     return model
 
 
@@ -61,7 +64,7 @@ def _optional_products(instance: Instance, optional: bool | Iterable[str]) -> li
 
 
 def export_model(instance: Instance, path: files.PathLike) -> None:
-    """As LP or MPS. Indices are positions, as those formats cannot hold every name."""
+    """Write the model as LP or MPS. Indices are positions, as those cannot hold every name."""
     if not instance.supply.all():
         raise InputError("there is no model to export, as nobody sells one of the products")
     plain = replace(instance, variant=None)

@@ -4,43 +4,73 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.expr import NumericValue
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.user_model.blueprint import Blueprint
-from ishop_mip.user_model.faithfulness import PASSIVE, is_in_domain
-from ishop_mip.user_model.fixed_values import round_fixed_values
-from ishop_mip.user_model.form import NOISE, objective_of
 from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms, NotLinearError
 from ishop_mip.model.start import set_start
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
-from ishop_mip.problem.variant import Objective, OwnVariable, SideConstraint, Terms, Variant
+from ishop_mip.problem.variant import (
+    Criterion,
+    Objective,
+    OwnVariable,
+    SideConstraint,
+    Terms,
+    Variant,
+)
+from ishop_mip.user_model.blueprint import Blueprint
+from ishop_mip.user_model.faithfulness import PASSIVE, is_in_domain
+from ishop_mip.user_model.fixed_values import round_fixed_values
+from ishop_mip.user_model.form import NOISE, objective_of
 
 Named = TypeVar("Named", OwnVariable, SideConstraint)
 
 _MOST_NOISE = 1e-6  # that terms which cancel may leave in the objective
 
 
-def instance_of(model: Model) -> Instance:
+def instance_of(model: Model, by: Any = None) -> Instance:
     """Make a variant of a changed model: plain data, which goes wherever an instance can.
 
     Args:
         model: From `build_model`, with any linear constraints, variables and objective added, over
             `buy`, `buy_bundle`, `used`, `bill`, `total` and your own variables.
+        by: A second criterion, for fronts: a linear expression that is to be low. For one that has
+            a name or is to be high, give an Objective of the model that is not active.
 
     Raises:
         InputError: The model cannot be put so. `solve_model` still solves it, if it is linear.
     """
-    conversion = Conversion(model)
+    conversion = Conversion(model, by)
     if conversion.obstacle:
         raise InputError(f"the model cannot be made an instance: {conversion.obstacle}")
     return conversion.instance
+
+
+class StatedCriterion(NamedTuple):
+    """A second criterion as a user gives it with a model."""
+
+    expr: Any
+    name: str
+    sign: int
+
+    @classmethod
+    def of(cls, by: object) -> "StatedCriterion":
+        if isinstance(by, ObjectiveData):
+            return cls(by.expr, by.parent_component().doc or by.name, int(by.sense))
+        if isinstance(by, ExpressionData):
+            return cls(by, by.name, 1)
+        if isinstance(by, NumericValue):
+            return cls(by, "criterion", 1)
+        raise InputError("for a model, this must be a Pyomo expression of its variables", "by")
 
 
 class _ObstacleError(Exception):
@@ -50,8 +80,8 @@ class _ObstacleError(Exception):
 class Conversion:
     """Reads a model. If there is an `obstacle`, then `instance` lacks the parts that caused one."""
 
-    def __init__(self, model: Model, criterion: Any = None) -> None:
-        """`criterion` is a named expression that is to be read too, such as that of a front."""
+    def __init__(self, model: Model, by: Any = None) -> None:
+        """`by` is a criterion to read too. By default it is the model's own."""
         objective = objective_of(model)
         self.model = model
         self.obstacle: str | None = None
@@ -64,13 +94,15 @@ class Conversion:
             self._internal = {id(variable) for variable, *_ in self._blueprint.domains}
             constraints = self._changed_domains() + self._added_constraints()
             goal = self._objective(objective)
-            self.criterion = None if criterion is None else self._as_objective(criterion, 1)
+            criterion = self._criterion(by)
         variables = _named_apart(map(self._own_variable, self._own_variables))
         self._own_names = [variable.name for variable in variables]
         self.instance: Instance = self._blueprint.translation.instance
-        if constraints or goal or self.criterion:
+        if constraints or goal or variables:
             variant = Variant(_named_apart(constraints), goal, variables)
             self.instance = replace(self.instance, variant=variant)
+        if criterion:
+            self.instance = replace(self.instance, criterion=criterion)
 
     def write_back(self, plan: Plan, values: Sequence[float]) -> None:
         """Give the model's variables the values of a solution of the variant."""
@@ -162,6 +194,15 @@ class Conversion:
         if objective.expr is self._blueprint.total and sign == 1:
             return None
         return self._as_objective(objective, sign)
+
+    def _criterion(self, by: Any) -> Criterion | None:
+        if by is None:
+            by = self.model.component("criterion")
+            if by is None or by.ctype is not pyo.Objective or by.active:
+                return None
+        stated = StatedCriterion.of(by)
+        found = self._as_objective(stated, stated.sign)
+        return Criterion(found.terms, found.constant, found.sign, stated.name) if found else None
 
     def _as_objective(self, objective: Any, sign: int) -> Objective | None:
         try:

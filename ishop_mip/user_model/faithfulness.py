@@ -33,8 +33,8 @@ _PLAIN_DOMAINS = set(map(id, (pyo.Integers, pyo.Binary, pyo.NonNegativeReals)))
 
 def faithful_matrix(
     model: Any, objective: Any, suspects: list[Any]
-) -> tuple[Matrix, list[Any], list[Any]] | None:
-    """As `to_matrix`, or None if fixed variables break the model.
+) -> tuple[Matrix, list[Any]] | None:
+    """Compile a model to its matrix and columns, or to None if fixed variables break it.
 
     Of the constraints, only the `suspects` are looked at closely. The model is only read, as its
     owner may have it back, after a time-out, while this still runs.
@@ -56,7 +56,7 @@ def faithful_matrix(
         return None
     try:
         # Pyomo would hold a row without free variables to its limits, with no room for noise.
-        matrix, columns, rows = to_matrix(_without(model, settled, objective) if settled else model)
+        matrix, columns = to_matrix(_without(model, settled, objective) if settled else model)
     except InfeasibleConstraintException:
         return None
     except (ValueError, PyomoException) as error:
@@ -67,7 +67,7 @@ def faithful_matrix(
     bounds = np.abs([matrix.lower, matrix.upper])
     for column in np.flatnonzero(((bounds >= _LARGEST) & (bounds < np.inf)).any(axis=0)):
         _require_plain(columns[column])
-    return matrix, columns, rows
+    return matrix, columns
 
 
 def _without(model: Any, rows: list[Any], objective: Any) -> Any:

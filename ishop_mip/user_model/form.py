@@ -1,5 +1,6 @@
 """A user's model as a matrix, and which of its columns and rows are ours."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,26 +9,26 @@ from pyomo.common.gc_manager import PauseGC
 
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
-from ishop_mip.errors import InputError
+from ishop_mip.errors import InputError, SolverError
 from ishop_mip.exact.float_error import FLOAT_ERROR
-from ishop_mip.exact.highs.matrix import Matrix, SignedRows
-from ishop_mip.user_model.blueprint import Blueprint
-from ishop_mip.user_model.faithfulness import faithful_matrix
+from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms
-from ishop_mip.problem.plan import Plan
+from ishop_mip.problem.plan import Plan, price_plan
+from ishop_mip.solving.result import Result
+from ishop_mip.user_model.blueprint import Blueprint
+from ishop_mip.user_model.faithfulness import faithful_matrix
 
 NONE = -1  # in place of a column: the variable is fixed, or there is none
 _WHOLE = ("buy", "packs", "at_price", "used", "chosen", "tier")
 NOISE = 2.0**-48  # of the terms that a coefficient is the sum of
-LEEWAY = 1e-9  # a row is only said to be broken beyond this share of its terms
 
 
 def objective_of(model: Model) -> Any:
     """The one active objective of a model from `build_model`."""
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if not isinstance(getattr(model, "blueprint", None), Blueprint):
         raise InputError("this needs a model from build_model")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(
             f"the model has {len(objectives)} active objectives, and needs one; "
@@ -40,7 +41,7 @@ class ModelForm:
     """A user's model, compiled. Its objective is minimised, and `sign` turns that back."""
 
     def __init__(
-        self, model: Model, matrix: Matrix, columns: list[Any], is_users: Any, has_all_rows: bool
+        self, model: Model, matrix: Matrix, columns: list[Any], has_all_rows: bool
     ) -> None:
         self.blueprint: Blueprint = model.blueprint
         self.market = self.blueprint.translation.market
@@ -65,24 +66,14 @@ class ModelForm:
             for k in np.flatnonzero(own == NONE).tolist():
                 if variables[k] is not None and variables[k].fixed:
                     self._fixed[name][k] = variables[k].value
-        # The user's rows.
-        self.rows = matrix.coefficients.tocsr()[np.flatnonzero(is_users)]
-        self.row_lower = matrix.row_lower[is_users]
-        self.row_upper = matrix.row_upper[is_users]
-        self.lower = matrix.lower.copy()
-        self.upper = matrix.upper.copy()
         # Whether each of its solutions is a plan that the instance allows, at its true total.
         self.is_intact = (
             has_all_rows and not self.blueprint.has_optional_products and self._keeps_domains()
         )
-        self._tighten_bounds()
-        self._signed_rows = SignedRows.of(self.rows)
-        self._row_sizes = abs(self.rows)
-        self._limits = {name: self.limits(name) for name in self.columns}
 
     @classmethod
     def of(cls, model: Model) -> "ModelForm | None":
-        """None if fixed variables break the model."""
+        """Compile a model. Returns None if its fixed variables break it."""
         with PYOMO_LOCK, PauseGC():
             return cls._of(model)
 
@@ -103,14 +94,11 @@ class ModelForm:
         checked = constraints if has_fixed_amount else users
         if not (form := faithful_matrix(model, objective_of(model), checked)):
             return None
-        matrix, columns, rows = form
-        user_ids = set(map(id, users))
         has_all_rows = ours <= {id(row.expr) for row in constraints}
-        is_users = np.array([id(row) in user_ids for row in rows], bool)
-        return cls(model, matrix, columns, is_users, has_all_rows)
+        return cls(model, *form, has_all_rows)
 
     def _weigh_cancelling(self, objective: Any) -> None:
-        """What is left of terms that cancel, as prices do in "total less goods", is noise."""
+        """Drop the noise that is left where terms cancel, as prices do in "total less goods"."""
         terms = LinearTerms(objective)
         self._constant_size = terms.constant_size
         self._sizes = np.array([terms.sizes.get(id(variable), 0.0) for variable in self.variables])
@@ -127,8 +115,8 @@ class ModelForm:
         """The least and the most of each of our variables of one name."""
         columns = self.columns[name]
         fixed = self._fixed[name]
-        lower = np.append(self.lower, 0)[columns]
-        upper = np.append(self.upper, np.inf)[columns]
+        lower = np.append(self.matrix.lower, 0)[columns]
+        upper = np.append(self.matrix.upper, np.inf)[columns]
         return np.where(np.isnan(fixed), lower, fixed), np.where(np.isnan(fixed), upper, fixed)
 
     def _keeps_domains(self) -> bool:
@@ -149,25 +137,6 @@ class ModelForm:
                     return False
         return True
 
-    def _tighten_bounds(self) -> None:
-        """By the user's rows of one variable, and by the pieces that our amounts lie in."""
-        single = np.flatnonzero(np.diff(self.rows.indptr) == 1)
-        columns, factors = (
-            a[self.rows.indptr[single]] for a in (self.rows.indices, self.rows.data)
-        )
-        ends = np.array([self.row_lower[single], self.row_upper[single]]) / factors
-        is_whole = self.matrix.is_integer[columns]
-        low, high = np.sort(ends, axis=0)
-        np.maximum.at(
-            self.lower, columns[is_whole], np.ceil(low - 1e-6 - 1e-9 * abs(low))[is_whole]
-        )
-        np.minimum.at(
-            self.upper, columns[is_whole], np.floor(high + 1e-6 + 1e-9 * abs(high))[is_whole]
-        )
-        for name, pieces in (("goods", self.market.pieces), ("subtotal", self.market.basket)):
-            if self.is_intact and len(own := self.columns[name]):
-                np.minimum.at(self.upper, own[own != NONE], pieces["high"][own != NONE])
-
     def plan(self, values: Floats) -> Plan:
         columns = self.columns["buy"]
         units = np.where(
@@ -177,73 +146,42 @@ class ModelForm:
         origins = self.market.offers["origin"][bought].tolist()
         return dict(zip(origins, np.rint(units[bought]).astype(np.int64).tolist(), strict=True))
 
-    def bounds_at(self, plan: Candidate) -> tuple[Floats, Floats] | None:
-        """With our variables held at the plan's values. None if their own bounds forbid that."""
-        lower = self.lower.copy()
-        upper = self.upper.copy()
-        for name, values in self._values_at(plan).items():
-            least, most = self._limits[name]
-            noise = LEEWAY * np.abs(values)
-            exists = (self.columns[name] != NONE) | ~np.isnan(self._fixed[name])
-            if ((values < least - noise) | (values > most + noise))[exists].any():
+    def holding(self, plan: Candidate) -> tuple[Matrix, Integers] | None:
+        """What is left of the model once a plan is bought, with its columns; or else None."""
+        offers = self.market.offers
+        lots = offers[plan.offers]
+        units = np.zeros(offers["origin"].max(initial=0) + 1)
+        units[lots["origin"]] = plan.units
+        is_used = np.bincount(lots["store"], minlength=len(self.market.stores)) > 0
+        lower = self.matrix.lower.copy()
+        upper = self.matrix.upper.copy()
+        for name, values in (("buy", units[offers["origin"]]), ("used", 1.0 * is_used)):
+            least, most = self.limits(name)
+            if ((values < least) | (values > most)).any():
                 return None
-            columns = self.columns[name]
-            is_free = columns != NONE
-            lower[columns[is_free]] = upper[columns[is_free]] = values[is_free]
-        return lower, upper
+            is_free = self.columns[name] != NONE
+            columns = self.columns[name][is_free]
+            lower[columns] = values[is_free]
+            upper[columns] = values[is_free]
+        return self.matrix.within(lower, upper)
 
-    def least_objective(self, lower: Floats, upper: Floats) -> float:
-        """Within these bounds. It is infinite if they break one of the user's rows."""
-        least, most = self._signed_rows.activity_range(lower, upper)
-        sizes = np.where(np.isfinite(upper - lower), abs(lower) + abs(upper), 0)
-        noise = LEEWAY * (self._row_sizes @ sizes) + LEEWAY
-        if ((least > self.row_upper + noise) | (most < self.row_lower - noise)).any():
-            return np.inf
-        error = self.objective_error(sizes / 2)
-        return least_of(self.matrix.cost, lower, upper) + self.matrix.offset - error
-
-    def _values_at(self, plan: Candidate) -> dict[str, Floats]:
-        market = self.market
-        units = np.zeros(len(self.market.offers))
-        offers = market.offers
-        pieces = market.pieces
-        lots = market.offers[plan.offers]
-        units[plan.offers] = plan.units
-        by_origin = np.zeros(offers["origin"].max(initial=0) + 1)
-        by_origin[lots["origin"]] = plan.units
-        goods, items, carriage = (
-            np.bincount(lots["store"], amounts, len(market.stores))
-            for amounts in (
-                lots["price"] * plan.units + lots["fee"],
-                lots["items"] * plan.units,
-                lots["carriage"] * plan.units,
+    def result_at(self, values: Floats, blank: Result) -> Result:
+        """Fill a result with the plan at these values, and any rule that it breaks."""
+        plan = self.plan(values)
+        pricing = price_plan(self.blueprint.translation.instance, plan, partial=not self.is_intact)
+        total = float(pricing.total)
+        objective = self.sign * self.matrix.objective(values)
+        is_total = abs(objective - total) <= 1e-7 + 1e-11 * total
+        if self.is_intact and (pricing.violations or (self.minimises_total and not is_total)):
+            raise SolverError(
+                f"the model priced its plan at {objective}, but the exact price is {pricing.total}"
+                + "".join(f"; {violation}" for violation in pricing.violations)
             )
+        reasons = [f"The model allows what the instance does not: {v}." for v in pricing.violations]
+        objective = total if is_total else objective + 0.0
+        return replace(
+            blank, plan=plan, exact_total=pricing.total, reasons=tuple(reasons), objective=objective
         )
-        owner = pieces["store"]
-        chosen = (pieces["low"] <= goods[owner]) & (goods[owner] <= pieces["high"])
-        chosen &= (pieces["fewest"] <= items[owner]) & (items[owner] <= pieces["most"])
-        values = {
-            "buy": by_origin[offers["origin"]],
-            "packs": units // offers["step"],
-            "at_price": (units > 0).astype(float),
-            "used": (items > 0).astype(float),
-            "chosen": 1.0 * chosen,
-            "goods": chosen * goods[owner],
-        }
-        if len(market.basket) > 1:
-            bills = (
-                pieces["rate"] * goods[owner] + pieces["carry"] * carriage[owner] + pieces["fixed"]
-            ) @ chosen
-            tier = (market.basket["low"] <= bills) & (bills <= market.basket["high"])
-            values |= {"tier": 1.0 * tier, "subtotal": tier * bills}
-        return values
-
-
-def least_of(costs: Floats, lower: Floats, upper: Floats) -> float:
-    """The least that these costs can come to within the bounds."""
-    rising = costs > 0
-    falling = costs < 0
-    return float((costs[rising] * lower[rising]).sum() + (costs[falling] * upper[falling]).sum())
 
 
 def without_noise(sums: Floats, sizes: Floats) -> Floats:

@@ -7,11 +7,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from ishop_mip.errors import InputError
-from ishop_mip.user_model.conclusion import result_at
-from ishop_mip.user_model.fixed_values import NEARLY_WHOLE, round_fixed_values
-from ishop_mip.user_model.form import ModelForm, objective_of
 from ishop_mip.model.data import Model
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.verdict import verdict
+from ishop_mip.user_model.fixed_values import NEARLY_WHOLE, round_fixed_values
+from ishop_mip.user_model.form import ModelForm, objective_of
 
 
 def result_of(model: Model) -> Result:
@@ -42,7 +42,8 @@ def result_of(model: Model) -> Result:
         raise InputError(f"{form.variables[column].name} is {left[column]:g}, which is not whole")
     if (values := verified(matrix, left)) is None:
         raise InputError(f"the values in the model break {_broken_constraint(model)}")
-    return result_at(form, values, "model")
+    blank = Result("unknown", "model", 0.0, model.instance)
+    return verdict(form.result_at(values, blank), is_proven=False)
 
 
 def _broken_constraint(model: Model) -> str:

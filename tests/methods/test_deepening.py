@@ -5,9 +5,9 @@ import logging
 import pytest
 
 from ishop_mip import Instance, generate, solve
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid import deepening
 from ishop_mip.methods.hybrid.proof import Proof
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.preload import preload
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.clock import Clock

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from ishop_mip import InputError, Instance, generate, solve
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid import SEARCHES, background_mip, deepening, schedule
 from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
+from ishop_mip.methods.parameters import PART_NAMES, Part
 from ishop_mip.methods.preload import preload
 from ishop_mip.solving.clock import Clock
 from ishop_mip.solving.options import Options
@@ -48,7 +48,7 @@ def test_no_optimum_depends_on_a_part(block, eager_assistants):
     for seed in range(500 + 4 * block, 504 + 4 * block):
         instance = Instance.from_dict(samples.mid_sized_with_lots(seed))
         known = solve(instance, "mip", threads=1)
-        for part in Part:
+        for part in PART_NAMES:
             result = solve_without(instance, part, gap=1e-4)
             assert (result.total is None) == (known.total is None), (seed, part)
             if known.total is not None:

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.schedule import take_turns
+from ishop_mip.methods.parameters import Part
 
 
 class SteadyProof:

@@ -14,7 +14,7 @@ import pytest
 from ishop_mip import SolverError, check, generate, solve
 from ishop_mip.exact.highs.process import retire_idle_workers
 from ishop_mip.methods.registry import METHODS
-from ishop_mip.solving import supervision
+from ishop_mip.solving import conclusion
 from tests.support import ROOT, is_gone, press_ctrl_c, start_ishop, wait_until
 
 ENDLESS = {"iterations": None, "patience": None}
@@ -109,9 +109,9 @@ def test_a_dead_highs_process_is_an_error_and_the_next_solve_works(hard, bookshe
 
 
 def test_repeated_solves_with_changing_threads_agree_and_keep_nothing(bookshelf, monkeypatch):
-    runs, real = [], supervision._conclude
+    runs, real = [], conclusion.conclude
     monkeypatch.setattr(
-        supervision, "_conclude", lambda run, name: runs.append(weakref.ref(run)) or real(run, name)
+        conclusion, "conclude", lambda run, name: runs.append(weakref.ref(run)) or real(run, name)
     )
     retire_idle_workers()
     totals = {

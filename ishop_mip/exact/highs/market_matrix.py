@@ -39,7 +39,7 @@ def market_matrix(job: MarketJob) -> MarketMatrix | None:
         if job.variant:
             add_variant(model, job.variant)
         try:
-            matrix, columns, _ = to_matrix(model)
+            matrix, columns = to_matrix(model)
         except InfeasibleConstraintException:
             return None
     start = None

@@ -35,7 +35,7 @@ class Matrix(NamedTuple):
         """
         columns = np.flatnonzero((lower != 0) | (upper != 0))
         sparse = self.coefficients[:, columns]
-        least, most = SignedRows.of(sparse).activity_range(lower[columns], upper[columns])
+        least, most = _activity_range(sparse, lower[columns], upper[columns])
         rows = np.flatnonzero(~((self.row_lower <= least) & (most <= self.row_upper)))
         smaller = Matrix(
             self.cost[columns],
@@ -72,30 +72,18 @@ class Matrix(NamedTuple):
         )
 
 
-class SignedRows(NamedTuple):
-    """Some rows, as their positive and their negative coefficients."""
-
-    rising: Any
-    falling: Any
-
-    @classmethod
-    def of(cls, sparse: Any) -> "SignedRows":
-        rows = cls(sparse.copy(), sparse.copy())
-        rows.rising.data.clip(min=0, out=rows.rising.data)
-        rows.falling.data.clip(max=0, out=rows.falling.data)
-        for part in rows:
-            part.eliminate_zeros()  # a stored zero times an infinite bound would be NaN
-        return rows
-
-    def activity_range(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """The least and the most that each row can come to."""
-        least = self.rising @ lower + self.falling @ upper
-        most = self.rising @ upper + self.falling @ lower
-        return least, most
+def _activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row can come to. No coefficient may be a stored zero."""
+    entries = sparse.tocoo()
+    ends = entries.data * np.array([lower[entries.col], upper[entries.col]])
+    rows = sparse.shape[0]
+    least = np.bincount(entries.row, ends.min(axis=0), rows)
+    most = np.bincount(entries.row, ends.max(axis=0), rows)
+    return least.astype(float), most.astype(float)
 
 
-def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
-    """A Pyomo model's matrix, the variable of each column, and the constraint of each row.
+def to_matrix(model: Any) -> tuple[Matrix, list[Any]]:
+    """Compile a Pyomo model to its matrix, and the variable of each column.
 
     Fixed variables get no column. It is far quicker with garbage collection paused.
     """
@@ -115,7 +103,7 @@ def to_matrix(model: Any) -> tuple[Matrix, list[Any], list[Any]]:
         coefficients=form.A.tocsc().astype(float),
     )
     matrix.coefficients.eliminate_zeros()
-    return matrix, form.columns, [row.constraint for row in form.rows]
+    return matrix, form.columns
 
 
 def columns_of(variables: Any, columns: list[Any]) -> Integers:

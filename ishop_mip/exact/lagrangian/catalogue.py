@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from heuristics.core.market import PIECE, Market
 from heuristics.core.records import Records, record_type
-from ishop_mip.exact.parts import Part
+from ishop_mip.exact.lagrangian.techniques import Technique
 
 # `earlier` is the last store before this one with the same offers and terms, or -1. The others are
 # for `propagate`: where its options begin, and the range of those that are left.
 TWIN = record_type(earlier="i8", first_option="i8", lowest="i8", highest="i8")
 # The reductions that drop a plan just because another is as cheap.
-_ANY_CHEAPEST = frozenset({Part.DOMINANCE, Part.TWINS})
+_ANY_CHEAPEST = frozenset({Technique.DOMINANCE, Technique.TWINS})
 _TERMS = ("product", "price", "carriage", "fee", "stock", "least", "step")
 
 
@@ -24,7 +24,7 @@ class Catalogue(NamedTuple):
     pieces: Records  # the market's, with an empty order first for each store
     is_plain: NDArray[np.bool_]  # by store: its bill is always its goods plus one fee
     twins: Records  # by store; empty if no two are the same
-    without: frozenset[Part]  # the bounds and reductions that are switched off
+    without: frozenset[str]  # the bounds and reductions that are switched off
 
     @property
     def is_nearly_linear(self) -> bool:
@@ -37,7 +37,7 @@ class Catalogue(NamedTuple):
         return bool(self.pieces["low"].any() or (self.pieces["fewest"] > 1).any())
 
     @classmethod
-    def of(cls, market: Market, without: frozenset[Part] = frozenset()) -> "Catalogue":
+    def of(cls, market: Market, without: frozenset[str] = frozenset()) -> "Catalogue":
         if market.side.exists:  # a row may tell two equally cheap plans apart
             without |= _ANY_CHEAPEST
         empty = np.zeros(len(market.stores), PIECE)
@@ -46,9 +46,9 @@ class Catalogue(NamedTuple):
         is_plain = market.stores["is_plain"].copy()
         is_plain[market.pieces["store"][market.pieces["rate"] != 1]] = False
         is_plain[market.offers["store"][market.offers["carriage"] > 0]] = False
-        if Part.DOMINANCE in without:
+        if Technique.DOMINANCE in without:
             is_plain[:] = False
-        twins = np.zeros(0, TWIN) if Part.TWINS in without else _twins(market)
+        twins = np.zeros(0, TWIN) if Technique.TWINS in without else _twins(market)
         return cls(market, pieces, is_plain, twins, without)
 
 

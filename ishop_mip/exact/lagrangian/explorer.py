@@ -15,7 +15,7 @@ from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.node import SIMPLIFY
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
-from ishop_mip.exact.parts import Part
+from ishop_mip.exact.lagrangian.techniques import Technique
 
 
 class LagrangianExplorer:
@@ -33,7 +33,7 @@ class LagrangianExplorer:
         self.pseudocosts: Floats = fresh_pseudocosts(len(catalogue.pieces))
         self.nodes = self._next_seed = 0
         self._trials_work = 0.0
-        self._rounds = 1 if Part.REDUCED_COSTS in catalogue.without else TUNING.rounds
+        self._rounds = 1 if Technique.REDUCED_COSTS in catalogue.without else TUNING.rounds
         # With large quantities a few tiers decide everything. Elsewhere trials save no time.
         self._is_nearly_linear = catalogue.is_nearly_linear
         self._few_cuts = TUNING.few_cuts if catalogue.has_thresholds else 0

@@ -12,8 +12,8 @@ from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
 from ishop_mip.exact.lagrangian.ranges import widest_ranges
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
+from ishop_mip.exact.lagrangian.techniques import Technique
 from ishop_mip.exact.least_bills import least_bills
-from ishop_mip.exact.parts import Part
 
 
 class LagrangianRoot:
@@ -24,7 +24,7 @@ class LagrangianRoot:
         market: Market,
         multipliers: Floats,
         halt: Integers,
-        without: frozenset[Part] = frozenset(),
+        without: frozenset[str] = frozenset(),
     ) -> None:
         """Multipliers that are left off are 0."""
         self.market = market
@@ -70,7 +70,7 @@ class LagrangianRoot:
 
     def reduce(self, cutoff: float) -> None:
         bounder = self.bounder
-        if Part.REDUCED_COSTS in self.catalogue.without:
+        if Technique.REDUCED_COSTS in self.catalogue.without:
             return
         has_plans = self.bound <= cutoff and bounder.reduce(cutoff, self.bound)
         if has_plans and 8 * bounder.workspace.sizes[0] + 100_000 < len(bounder.workspace.lines):

@@ -10,7 +10,7 @@ from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation, likeliest_plan, rounded
-from ishop_mip.exact.parts import Part
+from ishop_mip.exact.lagrangian.techniques import Technique
 
 
 class SecondBounds:
@@ -32,7 +32,7 @@ class SecondBounds:
         """For lots. Where they are few, it must first earn its work from the rest."""
         lines = int(self._state["lines"])
         lot_lines = int(self._state["lot_lines"])
-        if not lot_lines or self._bounder.bound > cutoff or Part.BY_PRODUCT in self._without:
+        if not lot_lines or self._bounder.bound > cutoff or Technique.BY_PRODUCT in self._without:
             return None
         if self._workspace.tolls[:lines].min() < 0:  # it needs lots that cost something
             return None
@@ -44,7 +44,11 @@ class SecondBounds:
         order on a threshold or a row on its limit, the ascent can stall far below the LP."""
         _, options, stores, _ = self._workspace.sizes
         has_one_piece_each = options == stores > 0
-        if not has_one_piece_each or self._bounder.bound > cutoff or Part.NODE_LP in self._without:
+        if (
+            not has_one_piece_each
+            or self._bounder.bound > cutoff
+            or Technique.NODE_LP in self._without
+        ):
             return None
         if self._is_nearly_linear:
             return self._bound_by_lp(cutoff)
@@ -61,7 +65,7 @@ class SecondBounds:
         bounder = self._bounder
         before = bounder.work_done
         is_affordable = self._lp_seeds_work + speeds.LP_CALL <= TUNING.lp_seeds_share * before
-        if not (self._is_nearly_linear or is_affordable) or Part.LP_ROUNDING in self._without:
+        if not (self._is_nearly_linear or is_affordable) or Technique.LP_ROUNDING in self._without:
             return bounder.rounded_plan()
         margin = TUNING.rounding_margin if self._is_nearly_linear else 0
         units = likeliest_plan(self._workspace, self._penalty(cutoff), margin)

@@ -108,7 +108,7 @@ class OtherSolver:
 
     def _translated(self, **asked: float | None) -> dict[str, Any]:
         """The options by the solver's own names. Warns of those that have none."""
-        options = {}
+        options: dict[str, Any] = {}
         lost = [] if self._names.time_limit else ["the time limit"]
         for option, value in asked.items():
             name = getattr(self._names, option)

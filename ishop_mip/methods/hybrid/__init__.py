@@ -10,11 +10,11 @@ from ishop_mip.methods.hybrid.reducing import Reducing
 from ishop_mip.methods.hybrid.schedule import Assistant, take_turns
 from ishop_mip.methods.hybrid.searching import Searching
 from ishop_mip.methods.hybrid.trimming import Trimming
-from ishop_mip.methods.mip import solve_mip, whole_model
-from ishop_mip.methods.own_heuristic import follow
+from ishop_mip.methods.mip import solve_mip
+from ishop_mip.methods.own_heuristic import Heuristic
+from ishop_mip.methods.parameters import HybridParameters
 from ishop_mip.methods.root_bound import settled_root
-from ishop_mip.methods.warm_start import SEARCH_SHARE, search_for_start
-from ishop_mip.solving.options import HybridParameters
+from ishop_mip.methods.warm_start import Search, search_for_start, search_then_mip
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
@@ -25,29 +25,33 @@ SEARCHES: dict[str, PopulationParameters] = {
 
 
 def hybrid(run: Run, parameters: HybridParameters) -> None:
-    run.require_engine()
-    run.without = parameters.parts_off
-    has_own_heuristic = not isinstance(parameters.warm_start, str)
-    search = SEARCHES["ma" if has_own_heuristic else parameters.warm_start]
-    if has_own_heuristic:
-        follow(run, parameters.warm_start, SEARCH_SHARE * run.clock.remaining())
+    """The default method, or one of its shorter forms."""
+    run.without = frozenset(parameters.without.split(","))
+    if not parameters.reduce:
+        search_then_mip(run, brief_search(parameters.warm_start))
+        return
+    search = SEARCHES["ma"]
+    if isinstance(parameters.warm_start, str):
+        search = SEARCHES[parameters.warm_start]
+    else:
+        search_for_start(run, parameters.warm_start)
         if run.incumbent.plan:
             run.seeds.insert(0, run.incumbent.plan)
-
-    if not parameters.reduce:
-        if not has_own_heuristic:
-            search_for_start(run, type(search)(iterations=2))
-        if not run.is_over:
-            whole_model(run)
-    elif not parameters.branch:
-        reduce_then_mip(run, search)
-    else:
+    if parameters.branch:
         prove_with_help(run, search)
+    else:
+        reduce_then_mip(run, search)
+
+
+def brief_search(warm_start: str | Heuristic) -> Search:
+    """What finds the hybrid's start, where the MIP solver is to get the whole model."""
+    if isinstance(warm_start, str):
+        return type(SEARCHES[warm_start])(iterations=2)
+    return warm_start
 
 
 def prove_with_help(run: Run, search: PopulationParameters, memory: int = MEMORY) -> Proof:
-    """The default route. Returns the proof as it was left."""
-    run.require_engine()
+    """Let the proof, its assistants and HiGHS take turns. Returns the proof as it was left."""
     with BackgroundMip(run) as highs:
         proof = Proof(run, memory)
         highs.follow(proof.bound)

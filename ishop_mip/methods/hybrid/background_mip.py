@@ -10,8 +10,8 @@ from typing import Self
 
 from heuristics.search.incumbent import Snapshot
 from ishop_mip.exact.highs.process import Worker, has_ready_worker
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.mip import solve_mip
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket

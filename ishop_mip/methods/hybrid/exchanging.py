@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.core.records import Integers
 from heuristics.search.exchange import can_exchange, exchanged
-from ishop_mip.exact.parts import Part
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket

@@ -6,9 +6,9 @@ import numpy as np
 
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket

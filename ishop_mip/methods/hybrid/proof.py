@@ -2,9 +2,9 @@
 
 from ishop_mip.exact.branch_and_bound.tree import MEMORY, Tree
 from ishop_mip.exact.lagrangian.root import LagrangianRoot
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.deepening import Deepening, Pass
 from ishop_mip.methods.hybrid.tree_search import TreeSearch
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run

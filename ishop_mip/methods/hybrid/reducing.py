@@ -1,7 +1,7 @@
 """Keep the list of surviving offers short, for HiGHS and for merging."""
 
 from heuristics.core import speeds
-from ishop_mip.exact.parts import Part
+from ishop_mip.exact.lagrangian.techniques import Technique
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.solving.run import Run
 
@@ -9,7 +9,7 @@ from ishop_mip.solving.run import Run
 class Reducing:
     """Reduces the root against a better incumbent, and drops what no open node holds any more."""
 
-    part = Part.REDUCED_COSTS
+    part = Technique.REDUCED_COSTS
 
     def __init__(self, run: Run, proof: Proof) -> None:
         self._run = run

@@ -10,7 +10,6 @@ import logging
 from dataclasses import dataclass
 from typing import Protocol
 
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.solving.run import Run
 
@@ -26,7 +25,9 @@ _log = logging.getLogger(__name__)
 class Assistant(Protocol):
     """Something that helps the proof, with a better plan, a higher bound or a smaller market."""
 
-    part: Part
+    @property
+    def part(self) -> str:
+        """The name by which it is switched off."""
 
     @property
     def can_help(self) -> bool:

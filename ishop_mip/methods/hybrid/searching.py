@@ -2,7 +2,7 @@
 
 from heuristics.core.market import Candidate
 from heuristics.parameters import PopulationParameters
-from ishop_mip.exact.parts import Part
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.population import start_on_shortlist
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run

@@ -1,8 +1,8 @@
 """The hybrid's tree, with its plans passed on to the run."""
 
 from ishop_mip.exact.branch_and_bound.tree import Tree
-from ishop_mip.exact.parts import Part
 from ishop_mip.methods.hybrid.deepening import Pass
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run
 

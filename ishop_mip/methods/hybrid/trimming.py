@@ -4,7 +4,7 @@ from functools import cached_property
 
 from heuristics.core import speeds
 from heuristics.search.trimming import can_trim, trimmed
-from ishop_mip.exact.parts import Part
+from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run
 

@@ -21,10 +21,12 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
 from ishop_mip.solver import solve
 from ishop_mip.solving.clock import Clock
+from ishop_mip.solving.conclusion import UNSETTLED
 from ishop_mip.solving.options import Options
 from ishop_mip.solving.result import Result
-from ishop_mip.solving.run import BeyondEngineError, Run
-from ishop_mip.solving.supervision import UNSETTLED, run_method
+from ishop_mip.solving.run import Run
+from ishop_mip.solving.supervision import market_route, supervise
+from ishop_mip.solving.translation import translate
 from ishop_mip.study.references.census import Census, CountingExplorer
 
 FRONTIER_BYTES = 8 * 2**20  # beyond this, jobs go depth first, which keeps checkpoints small
@@ -56,12 +58,11 @@ def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
             least_bills = min(proof.bound.root.bound, run.cutoff())
             frontiers.append(_frontier(run, proof.tree, least_bills))
 
+    if instance.variant and not translate(instance).suits_engine:
+        return solve(instance, time_limit=seconds, threads=1, start=start or None), None
     preload("hybrid", instance)
     options = Options(time_limit=seconds, threads=1)
-    try:
-        result = run_method(instance, "hybrid", grow_and_keep, options, start)
-    except BeyondEngineError:
-        result = solve(instance, time_limit=seconds, threads=1, start=start or None)
+    result = supervise(market_route(instance, grow_and_keep, start), "hybrid", options)
     return result, frontiers[0] if frontiers and result.status in ("feasible", "unknown") else None
 
 
@@ -101,7 +102,7 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
         run.raise_bound_on_bills(min((s.bound for s in frontier.subtrees), default=math.inf))
 
     options = Options(time_limit=math.inf, threads=1)
-    result = run_method(instance, "hybrid", conclude, options, frontier.plan)
+    result = supervise(market_route(instance, conclude, frontier.plan), "hybrid", options)
     if result.interrupted:
         raise KeyboardInterrupt
     sign = instance.objective_sign

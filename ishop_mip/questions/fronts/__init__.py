@@ -1,0 +1,1 @@
+"""Fronts of the objective against a second value, by the epsilon-constraint method."""
