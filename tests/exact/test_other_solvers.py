@@ -22,9 +22,9 @@ from ishop_mip import (
     solve_model,
 )
 from ishop_mip.exact.other_solvers.solver import OtherSolver
-from tests.methods.test_own_model import without_favourite
 from tests.own_models import random_model
 from tests.support import INSTANCES, ishop_json, wait_until
+from tests.user_model.test_own_model import without_favourite
 
 
 def installed(name, program):
