@@ -21,7 +21,6 @@ MARKETS = {
     "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 4"),
     "lp-rounding": Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
     "trimming": Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
-    "exchanges": Case("N3704", "relatives/N3704.json"),
     "highs": Case("sppnw36", "relatives/sppnw36.json"),
     "deepening": _COLLECTORS,
     "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 1"),

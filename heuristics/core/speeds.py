@@ -6,7 +6,6 @@ the ratios between these figures matter.
 
 SEARCH_LOOK = 2.4e-8  # the search looks at an offer
 SWAP_LOOK = 1.2e-8  # the search of a flat market does
-EXCHANGE_LOOK = 1.8e-8  # annealing by basis exchanges does
 TRIM = 1e-3
 BOUND_LOOK = 3e-9  # the Lagrangian bound looks at a line
 MATRIX_CELL = 1e-10  # the bound of a flat market looks at a cell

@@ -18,7 +18,6 @@ class Part(StrEnum):
     MERGING = "merging"
     ROUNDING = "rounding"
     TRIMMING = "trimming"
-    EXCHANGES = "exchanges"
     HIGHS = "highs"
     DEEPENING = "deepening"
     FLAT_ENGINE = "flat-engine"

@@ -42,9 +42,6 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
         searches = [load_search]
         if has_flat_fees:
             searches.append(load_flat_market)
-        has_bundles = method == "hybrid" and (instance is None or bool(instance.bundles))
-        if has_bundles:
-            searches.append(load_exchange)
         bounds = [load_bound, load_lot_bound] if has_lots else [load_bound]
         load_kernels("the searches" if callable(method) else str(method), searches, bounds)
     elif isinstance(method, str) and method in METHODS and method != "mip":
@@ -67,15 +64,6 @@ def load_search() -> None:
     searcher.plan()
     searcher.explore(1)
     SteeredRates([1.0], adapt=True).next(1)
-
-
-def load_exchange() -> None:
-    from heuristics.search.exchange import exchanged
-    from heuristics.search.searcher import Searcher
-
-    run = _small_run()
-    plan = Searcher(run.market, run.rng, run.clock.halt).load(np.array([0]), np.array([1]))
-    exchanged(run.market, plan, 0.0, run.rng, run.clock.halt)
 
 
 def load_bound() -> None:

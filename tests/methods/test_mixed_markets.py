@@ -98,18 +98,10 @@ def transport(sources, sinks, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_basis_exchanges_reach_the_optimum_of_a_small_transport_problem(seed):
-    from heuristics.search.exchange import can_exchange, exchanged
-    from heuristics.search.searcher import Searcher
-
-    instance, rng, halt = transport(4, 6, seed), np.random.default_rng(0), np.zeros(1, np.int64)
-    translation, optimum = translate(instance), solve(instance, "mip").total
-    searcher = Searcher(translation.market, rng, halt)
-    searcher.build()
-    first = searcher.explore(0, most_work=0)
-    found = translation.priced(*exchanged(translation.market, first, 0.05, rng, halt))
-    assert can_exchange(translation.market)
-    assert first.cost > found.cost == optimum == solve(instance).total
+def test_a_small_transport_problem_is_proven(seed):
+    instance = transport(4, 6, seed)
+    result = solve(instance)
+    assert (result.status, result.total) == ("optimal", solve(instance, "mip").total)
 
 
 @pytest.mark.parametrize("seed", [10160, 10321, 10061])

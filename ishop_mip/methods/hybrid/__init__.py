@@ -3,7 +3,6 @@
 from heuristics.parameters import MemeticParameters, PopulationParameters, SwarmParameters
 from ishop_mip.exact.branch_and_bound.tree import MEMORY
 from ishop_mip.methods.hybrid.background_mip import BackgroundMip
-from ishop_mip.methods.hybrid.exchanging import Exchanging
 from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.reducing import Reducing
@@ -67,7 +66,6 @@ def _assistants(run: Run, proof: Proof, search: PopulationParameters) -> list[As
         searching,
         Merging(run, proof.bound, searching),
         Trimming(run, proof.bound.rounding),
-        Exchanging(run, proof.bound),
         Reducing(run, proof),
     ]
 
