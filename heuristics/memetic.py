@@ -7,7 +7,7 @@ from heuristics.core.records import Floats
 from heuristics.nursery import Nursery, selected
 from heuristics.operators import Child, Individual, binary_tournament
 from heuristics.operators.selection import any_other
-from heuristics.operators.survival import cheapest_distinct
+from heuristics.operators.survival import cheap_and_diverse
 from heuristics.parameters import RESTART_AFTER, MemeticParameters
 from heuristics.search.rate_control import SteeredRates
 
@@ -23,7 +23,7 @@ class Memetic:
         self._select = parameters.select or binary_tournament
         rates = (parameters.crossover, parameters.mutation, parameters.temperature)
         self._rates = SteeredRates(rates, adapt=parameters.adapt)
-        self.members = cheapest_distinct(nursery.first_plans(seeds), self._size)
+        self.members = cheap_and_diverse(nursery.first_plans(seeds), self._size)
         self._stale = 0
 
     def step(self) -> None:
@@ -36,11 +36,11 @@ class Memetic:
         self._rates.reward([parent.cost for parent in parents], [child.cost for child in children])
 
         best_cost = self.members[0].cost
-        self.members = cheapest_distinct(self.members + children, self._size)
+        self.members = cheap_and_diverse(self.members + children, self._size)
         self._stale = 0 if self.members[0].cost < best_cost else self._stale + 1
         if self._stale == RESTART_AFTER:
             self._stale = 0
-            self.members = cheapest_distinct(self.nursery.first_plans([]), self._size)
+            self.members = cheap_and_diverse(self.nursery.first_plans([]), self._size)
 
     def _breed(
         self,

@@ -11,6 +11,7 @@ from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Integers
 from heuristics.core.threads import Mapper
 from heuristics.operators import Child, Individual
+from heuristics.operators.individual import lots_of
 from heuristics.operators.mutation import SHORTEST_LIST
 from heuristics.parameters import PopulationParameters
 from heuristics.search.factory import SearcherFactory, searcher_factory
@@ -90,11 +91,6 @@ class Nursery:
 
     def improve(self, child: Child, temperature: float, rng: np.random.Generator) -> None:
         self._improve(child, self._trials, temperature, rng)
-
-
-def lots_of(plan: Individual) -> Candidate:
-    """A member in the terms of its market, which operators never see."""
-    return plan._lots
 
 
 def selected(

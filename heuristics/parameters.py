@@ -34,11 +34,17 @@ STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class Stopping:
-    """Besides the time limit and the target, which every method has. None means no limit."""
+    """When a search ends, besides the time limit and the target. None means no limit.
+
+    Attributes:
+        iterations: The most iterations.
+        patience: The most iterations in a row without a better plan.
+        evaluations: The most plans that it may price.
+    """
 
     iterations: Count | None = None
-    patience: Count | None = None  # iterations in a row without a better plan
-    evaluations: Budget | None = None  # plans priced
+    patience: Count | None = None
+    evaluations: Budget | None = None
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
@@ -46,11 +52,11 @@ class _Tuned(Stopping):
     """What `ma` and `pso` share."""
 
     patience: Count | None = 60
-    trials: Weight = 2.0  # store-level moves tried on each new plan, per product
-    temperature: Weight = 0.15  # of the annealing, as a share of the median loss of a move
-    guided: bool = True  # seed the first plans from the Lagrangian bound's multipliers
-    adapt: bool = True  # let FRRMAB choose the moves and steer the rates
-    # Functions in place of the method's own: see `heuristics.operators`.
+    trials: Weight = 2.0
+    temperature: Weight = 0.15
+    mutation: Share = 0.005
+    guided: bool = False
+    adapt: bool = True
     select: Operator = None
     cross: Operator = None
     mutate: Operator = None
@@ -59,13 +65,29 @@ class _Tuned(Stopping):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class MemeticParameters(_Tuned):
-    """The parameters of `ma` and `ma+mip`."""
+    """The parameters of `ma` and `ma+mip`.
+
+    Attributes:
+        population: The number of plans, and of children in each generation.
+        crossover: The share of its mate's orders that a child takes over.
+        mutation: The mean number of forced moves on each new plan, per product.
+        trials: The moves of whole stores that are tried on each new plan, per product.
+        temperature: Of that annealing at its start, as a share of the median loss of a move.
+        guided: Whether to start from the Lagrangian bound's rounded plans, on its shortlist.
+        adapt: Whether FRRMAB chooses the moves and steers the rates.
+        select: Your own operator, as `heuristics.operators` describes it.
+        cross: Likewise.
+        mutate: Likewise.
+        improve: Likewise.
+        iterations: The most iterations, or None.
+        patience: The most iterations in a row without a better plan, or None.
+        evaluations: The most plans that it may price, or None.
+    """
 
     method: ClassVar[str] = "ma"
 
     population: Size = 8
-    crossover: Share = 0.4  # of the mate's orders that a child takes over
-    mutation: Share = 0.02  # forced moves per product
+    crossover: Share = 0.4
 
     @property
     def size(self) -> int:
@@ -74,14 +96,33 @@ class MemeticParameters(_Tuned):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class SwarmParameters(_Tuned):
-    """The parameters of `pso` and `pso+mip`."""
+    """The parameters of `pso` and `pso+mip`.
+
+    Attributes:
+        particles: Their number.
+        inertia: The share of its velocity that a particle keeps.
+        c1: The strength of the pull towards the particle's own best plan.
+        c2: The strength of the pull towards its leader's best plan.
+        mutation: The mean number of forced moves on each new plan, per product.
+        trials: The moves of whole stores that are tried on each new plan, per product.
+        temperature: Of that annealing at its start, as a share of the median loss of a move.
+        guided: Whether to start from the Lagrangian bound's rounded plans, on its shortlist.
+        adapt: Whether FRRMAB chooses the moves and steers the rates.
+        select: Your own operator, as `heuristics.operators` describes it.
+        cross: Likewise. It takes the place of each pull, at half of that pull's strength.
+        mutate: Likewise.
+        improve: Likewise.
+        iterations: The most iterations, or None.
+        patience: The most iterations in a row without a better plan, or None.
+        evaluations: The most plans that it may price, or None.
+    """
 
     method: ClassVar[str] = "pso"
 
     particles: Size = 8
-    inertia: Share = 0.03  # forced moves per product
-    c1: Share = 0.5  # of the personal best's orders that a particle takes over
-    c2: Share = 0.3  # likewise, of the best in its neighbourhood
+    inertia: Share = 0.4
+    c1: Weight = 1.0
+    c2: Weight = 1.4
 
     @property
     def size(self) -> int:
@@ -101,7 +142,21 @@ class _Published(Stopping):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class PaperMemeticParameters(_Published):
-    """The parameters of `ma-paper`."""
+    """The parameters of `ma-paper`.
+
+    Attributes:
+        population: The number of plans.
+        crossover: The share of the plans that are paired.
+        mutation: The probability that a plan gets a pass of improvement.
+        elite: The share of the plans that pass on unchanged.
+        window: The plays that FRRMAB remembers.
+        scale: FRRMAB's weight of exploration, C.
+        decay: FRRMAB's decay of credit by rank, D.
+        step: By how much an action changes a rate.
+        iterations: The most iterations, or None.
+        patience: The most iterations in a row without a better plan, or None.
+        evaluations: The most plans that it may price, or None.
+    """
 
     population: Size = 100
     crossover: Share = 0.6
@@ -111,7 +166,22 @@ class PaperMemeticParameters(_Published):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class PaperSwarmParameters(_Published):
-    """The parameters of `pso-paper`."""
+    """The parameters of `pso-paper`.
+
+    Attributes:
+        particles: Their number.
+        inertia: The share of its velocity that a particle keeps, at the start.
+        damping: What the inertia is multiplied by in each iteration.
+        c1: The strength of the pull towards the particle's own best plan.
+        c2: The strength of the pull towards the swarm's best plan.
+        window: The plays that FRRMAB remembers.
+        scale: FRRMAB's weight of exploration, C.
+        decay: FRRMAB's decay of credit by rank, D.
+        step: By how much an action changes a rate.
+        iterations: The most iterations, or None.
+        patience: The most iterations in a row without a better plan, or None.
+        evaluations: The most plans that it may price, or None.
+    """
 
     particles: Size = 100
     inertia: Weight = 1.0
@@ -122,12 +192,21 @@ class PaperSwarmParameters(_Published):
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class CellularParameters(Stopping):
-    """The parameters of `cellular`."""
+    """The parameters of `cellular`.
+
+    Attributes:
+        cells: The number of local searches.
+        stagnation: The kicks in a row without gain that end a cell's turn.
+        kick: The share of the products that a kick moves at random.
+        iterations: The most iterations, or None.
+        patience: The most iterations in a row without a better plan, or None.
+        evaluations: The most plans that it may price, or None.
+    """
 
     patience: Count | None = 5
     cells: Size = 5
-    stagnation: Count = 20  # kicks in a row without gain that end a cell's turn
-    kick: Share = 0.1  # of the products, moved at random
+    stagnation: Count = 20
+    kick: Share = 0.1
 
 
 PopulationParameters = MemeticParameters | SwarmParameters

@@ -1,5 +1,6 @@
 """`help()` is enough to use the public API."""
 
+import dataclasses
 import inspect
 import re
 
@@ -8,6 +9,7 @@ import pytest
 import ishop_mip
 from heuristics import operators
 from ishop_mip import generate, study
+from ishop_mip.methods.registry import METHODS
 
 MODULES = (operators, ishop_mip, generate, study, study.tables, study.plots)
 
@@ -36,3 +38,10 @@ def test_each_argument_is_documented(name):
     arguments = set(inspect.signature(CALLABLES[name]).parameters) - {"self"}
     assert text
     assert set(re.findall(r"^    \**(\w+): ", text, re.M)) >= arguments
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_parameter_of_a_method_is_documented(method):
+    kind = METHODS[method].parameters
+    documented = set(re.findall(r"^    (\w+): ", inspect.getdoc(kind), re.M))
+    assert documented == {field.name for field in dataclasses.fields(kind)}

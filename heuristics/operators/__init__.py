@@ -4,7 +4,8 @@ Each of four parameters of those methods takes a function:
 
 - `select(costs, rng)` returns a position in `costs` for each member of the population: the parent
   of its child, or the leader of its particle.
-- `cross(child, mate, rate, rng)` changes the child to be more like its mate.
+- `cross(child, mate, rate, rng)` changes the child to be more like its mate. In `pso` it
+  takes the place of the velocity, and the mates are the two best plans that pull a particle.
 - `mutate(child, rate, rng)` changes it at random.
 - `improve(child, trials, temperature, rng)` looks for a cheaper plan near it.
 

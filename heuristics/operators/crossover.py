@@ -6,9 +6,10 @@ from heuristics.operators.individual import Child, Individual
 
 
 def order_crossover(child: Child, mate: Individual, rate: float, rng: np.random.Generator) -> None:
-    """The crossover of `ma`, and each pull of `pso`: take over some of the mate's orders, whole.
+    """The crossover of `ma`: take over some of the mate's orders, whole.
 
-    An order that is copied whole keeps its discount, and its shipping stays worth paying.
+    An order that is copied whole keeps its discount, and its shipping stays worth paying. The
+    child's annealing then favours the stores of both parents, and so searches their mixes.
 
     Args:
         child: The plan to change.
@@ -16,5 +17,7 @@ def order_crossover(child: Child, mate: Individual, rate: float, rng: np.random.
         rate: The probability with which each order is copied.
         rng: For the draws.
     """
-    stores = mate.used_stores
-    child.take_orders(mate, stores[rng.random(len(stores)) < rate])
+    if rate > 0:
+        stores = mate.used_stores
+        child.favour(np.union1d(stores, child.as_individual().used_stores))
+        child.take_orders(mate, stores[rng.random(len(stores)) < rate])

@@ -4,10 +4,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from heuristics.core.market import Candidate, Market
-from heuristics.core.records import Integers
+from heuristics.core.records import Floats, Integers
 
 if TYPE_CHECKING:
     from heuristics.search.searcher import Searcher
@@ -33,6 +33,13 @@ class Individual:
         return np.unique(self._market.offers["store"][self._lots.offers]).astype(np.int64)
 
     @cached_property
+    def goods(self) -> Floats:
+        """For each store, what the plan's order there is worth, in the search's own units."""
+        lots = self._market.offers[self._lots.offers]
+        worth = (1 + lots["cost"]) * self._lots.units  # free goods make an order too
+        return np.bincount(lots["store"], worth, len(self._market.stores)).astype(float)
+
+    @cached_property
     def stores(self) -> Integers:
         """For each product, the store that supplies most of it; -1 if only bundles do, or none."""
         count = len(self._market.quantity)
@@ -43,6 +50,11 @@ class Individual:
         return stores
 
 
+def lots_of(plan: Individual) -> Candidate:
+    """A member in the terms of its market, which a user's operators never need."""
+    return plan._lots
+
+
 class Child:
     """A plan that is being made. Whatever a change leaves missing is bought greedily."""
 
@@ -51,6 +63,7 @@ class Child:
         self._market = searcher.market
         self._most_work = most_work  # for one annealing
         self._moves_due = 0  # they are made in one kernel call with the annealing that follows
+        self._favoured = np.zeros(0, np.int64)
 
     @property
     def product_count(self) -> int:
@@ -69,6 +82,7 @@ class Child:
             plan: A member of the population, or what `as_individual` has returned.
         """
         self._moves_due = 0
+        self.favour([])
         self._searcher.load(plan._lots.offers, plan._lots.units)
 
     def take_orders(self, donor: Individual, stores: ArrayLike) -> None:
@@ -79,10 +93,25 @@ class Child:
             stores: The stores of those orders.
         """
         lots = donor._lots
+        taken = self._are_at(lots, stores)
+        if taken.any():
+            self._searcher.adopt(lots.offers[taken], lots.units[taken])
+
+    def drop_orders(self, stores: ArrayLike) -> None:
+        """Take out all that the plan buys at some stores, and buy that again greedily.
+
+        Args:
+            stores: The stores of those orders.
+        """
+        lots = self._searcher.plan()
+        kept = ~self._are_at(lots, stores)
+        if not kept.all():
+            self._searcher.build(lots.offers[kept], lots.units[kept])
+
+    def _are_at(self, lots: Candidate, stores: ArrayLike) -> NDArray[np.bool_]:
         is_chosen = np.zeros(len(self._market.stores), bool)
         is_chosen[np.asarray(stores, np.int64)] = True
-        taken = is_chosen[self._market.offers["store"][lots.offers]]
-        self._searcher.adopt(lots.offers[taken], lots.units[taken])
+        return is_chosen[self._market.offers["store"][lots.offers]]
 
     def move(self, products: ArrayLike, stores: ArrayLike) -> None:
         """Buy each of some products at another store, from its cheapest offer.
@@ -102,6 +131,16 @@ class Child:
         chosen = np.array(offers, np.int64)
         self._searcher.adopt(chosen, market.quantity[market.offers["product"][chosen]])
 
+    def favour(self, stores: ArrayLike) -> None:
+        """Let the annealing try these stores more often than others, until the next `become`.
+
+        Args:
+            stores: Such as those of the child's parents.
+        """
+        self._favoured = np.array(stores, np.int64).ravel()
+        if ((self._favoured < 0) | (self._favoured >= len(self._market.stores))).any():
+            raise ValueError("a favoured store must be given by its position")
+
     def force_moves(self, count: int) -> None:
         """Make random moves, such as opening or closing a store, whatever they cost.
 
@@ -117,5 +156,7 @@ class Child:
             trials: How many moves of whole stores to try. With 0, only the local search runs.
             temperature: At the start, as a share of the median loss of a move.
         """
-        self._searcher.explore(max(0, int(trials)), temperature, self._moves_due, self._most_work)
+        self._searcher.explore(
+            max(0, int(trials)), temperature, self._moves_due, self._most_work, self._favoured
+        )
         self._moves_due = 0

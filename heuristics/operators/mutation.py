@@ -8,7 +8,7 @@ SHORTEST_LIST = 20  # a shorter list gets as many moves and trials as one of thi
 
 
 def forced_moves(child: Child, rate: float, rng: np.random.Generator) -> None:
-    """The mutation of `ma`, and the drift of `pso`: a random number of random moves.
+    """The mutation of both methods: a random number of random moves.
 
     Args:
         child: The plan to change.

@@ -1,100 +1,102 @@
-"""The compiled steps of which the memetic algorithm and the swarm are made."""
+"""Simulated annealing over store-level moves, which improves every plan of `ma` and `pso`."""
 
 import numpy as np
 
 from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
-from heuristics.core.records import Integers
-from heuristics.jit.decorators import embedded, helper, kernel
+from heuristics.core.records import Integers, Record
+from heuristics.jit.decorators import embedded, helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
-from heuristics.search.buying import clear, impose, place
 from heuristics.search.cart import (
     NONE,
     Cart,
-    change,
+    can_undo,
     copy_lots,
     cost_of,
     improves,
-    is_bundle,
-    is_loose,
     is_spent,
-    move,
     rank_of,
+    rebill,
     resum,
     retally,
+    tidy_shelves,
     undo,
     weigh_rows,
 )
 from heuristics.search.frrmab import Bandit, choose, reward
-from heuristics.search.local_search import descend, enqueue, enqueue_changed
-from heuristics.search.store_moves import MOVES, close_surplus, perturb
+from heuristics.search.local_search import (
+    basket_reach,
+    close_if_weakened,
+    descend,
+    empty_queue,
+    enqueue,
+    enqueue_changed,
+)
+from heuristics.search.store_moves import MOVES, close_surplus, fill, perturb
 
 _KINDS = len(MOVES)
 # How the weights of a variant's rows change after a trial, and in each round of a repair.
-_GROWTH = 1.05
-_DECAY = 0.98
+_ROW_GROWTH = 1.05
+_ROW_DECAY = 0.98
 _REPAIR_GROWTH = 2.0
 _REPAIR_ROUNDS = 10
-
-
-@kernel
-def adopt(
-    market: Market, cart: Cart, offers: Integers, units: Integers, products: Integers
-) -> None:
-    """Buy these lots too, as far as the list allows; other lots of their products make way.
-
-    Then buy whatever is still missing, greedily and in the given order of products.
-    """
-    market = by_pointer(market)
-    cart = by_pointer(cart)
-    for k in range(len(offers)):
-        _take_over(market, cart, offers[k], min(units[k], market.offers[offers[k]].stock))
-    for product in products:
-        for _ in range(2):
-            if cart.missing[product] > 0:
-                place(market, cart, product, NONE)
-            if cart.missing[product] > 0 and market.products[product].has_lots:
-                clear(market, cart, product, NONE)  # no lot fits what these have left
-
-
-@embedded
-def _take_over(market: Market, cart: Cart, target: int, wanted: int) -> None:
-    product = market.offers[target].product
-    while cart.bought[target] < wanted and is_loose(market, target):
-        span = cart.spans[product]
-        source = NONE
-        for slot in range(span.first, span.end):
-            if cart.lots[slot] != target and is_loose(market, cart.lots[slot]):
-                source = max(source, cart.lots[slot])
-        if cart.missing[product] > 0:
-            change(market, cart, target, min(cart.missing[product], wanted - cart.bought[target]))
-        elif source != NONE:
-            amount = min(cart.bought[source], wanted - cart.bought[target])
-            move(market, cart, source, target, amount)
-        else:
-            break
-    if cart.bought[target] < wanted:
-        replaces = not is_bundle(market, target) and cart.missing[product] <= 0
-        impose(market, cart, target, wanted, replaces)
+# Likewise for the charges of soft bills, which change after every few trials.
+_CHARGE_GROWTH = 1.1
+_CHARGE_DECAY = 0.99
+_TRIALS_PER_CHANGE = 8
+_HARDENING_GROWTH = 1.3
+_HARDENING_ROUNDS = 24
+_ROUNDS_PER_FILL = 8
+# A charge on goods, as a share of their price: the least, and the most at an annealing's start.
+_LEAST_CHARGE = 0.01
+_HIGHEST_FIRST_CHARGE = 0.4
+_MARGIN_STEP = 0.01
+_WIDEST_MARGIN = 30.0
+_MOST_CREDIT = 10_000
 
 
 @helper
-def _release(cart: Cart) -> None:
-    state = cart.state[0]
-    if state.kept != NONE:
-        enqueue(cart, state.kept, True)
-    state.kept = state.banned = NONE
+def _set_softness(market: Market, cart: Cart, is_soft: bool) -> None:
+    cart.state[0].is_soft = is_soft
+    for store in cart.shelved[: cart.state[0].shelved]:
+        order = cart.orders[store]
+        highest = _HIGHEST_FIRST_CHARGE * market.stores[store].scale
+        _scale_charges(order, min(1.0, highest / order.goods_charge))
+        rebill(market, cart, store)
+    resum(cart)
+
+
+@inline
+def _scale_charges(order: Record, factor: float) -> None:
+    order.goods_charge *= factor
+    order.item_charge *= factor
+
+
+@helper
+def _recharge(market: Market, cart: Cart, growth: float, decay: float) -> None:
+    """Raise the charges of the orders that are outside their pieces, and lower the others'.
+
+    So each hovers about what a unit of its limit is worth, as a price in an auction does.
+    """
+    for store in cart.shelved[: cart.state[0].shelved]:
+        order = cart.orders[store]
+        factor = growth if order.is_outside else decay
+        if _LEAST_CHARGE < factor * order.goods_charge / market.stores[store].scale < 1e6:
+            _scale_charges(order, factor)
+            rebill(market, cart, store)
+        if order.is_outside:
+            enqueue(cart, store, 0)
+    descend(market, cart, NONE)
 
 
 @helper
 def _settle(market: Market, cart: Cart) -> None:
-    """Local search on every order. In a variant it is repeated under ever higher weights, until
-    the rows hold."""
+    """Run the local search on every order; in a variant, with rising weights on broken rows."""
     for _ in range(_REPAIR_ROUNDS):
-        for store in range(len(cart.orders)):
-            if cart.orders[store].items:
-                enqueue(cart, store, True)
+        for store in cart.shelved[: cart.state[0].shelved]:
+            enqueue(cart, store, cart.orders[store].items)
         descend(market, cart, NONE)
+        tidy_shelves(market, cart)
         resum(cart)
         if not len(cart.tallies):
             return
@@ -104,28 +106,63 @@ def _settle(market: Market, cart: Cart) -> None:
 
 
 @embedded
-def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> float:
-    """A store-level move and the local search after it; undone unless it ends under `ceiling`."""
+def _harden(market: Market, cart: Cart) -> None:
+    """Raise the charges until every order is within its piece, and go on with true bills."""
+    state = cart.state[0]
+    for attempt in range(1, _HARDENING_ROUNDS + 1):
+        for store in cart.shelved[: state.shelved]:
+            if cart.orders[store].is_outside and attempt % _ROUNDS_PER_FILL == 0:
+                fill(market, cart, store, state.changes)
+        state.kept = NONE
+        if not state.outside:
+            break
+        _recharge(market, cart, _HARDENING_GROWTH, 1.0)
+    _set_softness(market, cart, False)
+    _settle(market, cart)
+
+
+@embedded
+def _try_move(market: Market, cart: Cart, kind: int, favoured: Integers, ceiling: float) -> None:
+    """Make a store-level move, and take it back unless the cost ends under `ceiling`.
+
+    Only a move that comes near that gets a local search, which takes far longer. What is near
+    adapts, so that moves and searches get about as much work.
+    """
     state = cart.state[0]
     state.trials += 1
     mark = state.changes
     bills = state.bills
+    began = state.work
     before = cost_of(market, cart)
-    perturb(market, cart, kind)
+    perturb(market, cart, kind, favoured)
     enqueue_changed(market, cart, mark)
-    descend(market, cart, mark)
+    reach = basket_reach(market, cart)
+    for store in cart.queue[: state.queued]:
+        if can_undo(cart, mark):
+            close_if_weakened(market, cart, store, reach)
+    moved = state.work
+    if cost_of(market, cart) < ceiling + state.margin * state.usual_loss or not state.is_soft:
+        descend(market, cart, mark)
+    empty_queue(cart)
     cost = cost_of(market, cart)
     if improves(before, cost) and cost < market.penalty:
         # Small steps towards each loss make a running median of them.
         state.usual_loss *= 1.03 if cost - before > state.usual_loss else 1 / 1.03
-    if cost < ceiling:
-        _release(cart)
-        descend(market, cart, mark)
-    else:
-        state.kept = state.banned = NONE
+    kept = state.kept
+    state.kept = state.banned = NONE
+    if cost >= ceiling:
         undo(market, cart, mark)
         state.bills = bills
-    return cost_of(market, cart)
+    elif kept != NONE and state.changes > mark:
+        enqueue(cart, kept, 1)
+        descend(market, cart, NONE)
+    tidy_shelves(market, cart)
+    if before >= market.penalty:
+        resum(cart)
+    credit = state.credit + (moved - began) - (state.work - moved)
+    state.credit = min(max(credit, -_MOST_CREDIT), _MOST_CREDIT)
+    margin = state.margin + (_MARGIN_STEP if credit > 0 else -_MARGIN_STEP)
+    state.margin = min(max(margin, 0.0), _WIDEST_MARGIN)
 
 
 @kernel
@@ -133,6 +170,7 @@ def explore(
     market: Market,
     cart: Cart,
     bandit: Bandit,
+    favoured: Integers,
     mutations: int,
     trials: int,
     temperature: float,
@@ -143,45 +181,47 @@ def explore(
     """Force some moves, then anneal over store-level moves of the bandit's choice.
 
     `temperature` is a share of the median loss of a move, and falls to zero over the trials, or
-    over `most_work` if that ends first.
-    Writes out the best plan seen, and returns how many lots it has.
+    over `most_work` if that ends first. While it is above zero, bills are soft. Moves often open
+    one of the `favoured` stores. Writes out the best plan seen, and returns how many lots it has.
     """
     market = by_pointer(market)
     cart = by_pointer(cart)
-    began = cart.state[0].work
-    cart.state[0].most_work = began + most_work
+    state = cart.state[0]
+    began = state.work
+    state.most_work = began + most_work
+    best_cost = np.inf
+    count = 0
+    _set_softness(market, cart, temperature > 0 and trials > 0)
     close_surplus(market, cart, NONE)
     if len(cart.tallies):
         weigh_rows(market, cart, 1 / _REPAIR_GROWTH, 1 / _REPAIR_GROWTH)
     _settle(market, cart)
-    cost = cost_of(market, cart)
-    best_cost = np.inf
-    count = 0
-    if cart.state[0].usual_loss == 0:
-        cart.state[0].usual_loss = min(cost, market.penalty) / len(cart.missing)
+    if state.usual_loss == 0:
+        state.usual_loss = min(cost_of(market, cart), market.penalty) / len(cart.missing)
     for trial in range(-mutations, trials + 1):
-        is_over = is_spent(cart)
-        if (trial >= 0 or is_over) and improves(rank_of(market, cart, cost), best_cost):
+        is_last = trial == trials or is_spent(cart)
+        if is_last and (state.is_soft or state.breaks_a_row):
+            state.most_work = state.work + most_work
+            _harden(market, cart)
+        cost = cost_of(market, cart)
+        if (trial >= 0 or is_last) and rank_of(market, cart, cost) < best_cost:
             best_cost = rank_of(market, cart, cost)
             count = copy_lots(cart, best_offers, best_units)
-        if trial == trials or is_over:
+        if is_last:
             break
         if trial < 0:
             kind = below(cart.random, _KINDS)
             ceiling = max(cost, market.penalty)
         else:
-            progress = max(trial / trials, (cart.state[0].work - began) / most_work)
-            heat = temperature * (1.0 - progress) * cart.state[0].usual_loss
+            progress = max(trial / trials, (state.work - began) / most_work)
+            heat = temperature * (1.0 - progress) * state.usual_loss
             kind = choose(bandit)
             ceiling = cost - heat * np.log(1.0 - uniform(cart.random))
-        before = cost
-        cost = _try_move(market, cart, kind, ceiling)
+        _try_move(market, cart, kind, favoured, ceiling)
         if trial >= 0:
-            reward(bandit, kind, before, cost)
-        if before >= market.penalty:
-            resum(cart)
+            reward(bandit, kind, cost, cost_of(market, cart))
+        if state.is_soft and trial % _TRIALS_PER_CHANGE == 0:
+            _recharge(market, cart, _CHARGE_GROWTH, _CHARGE_DECAY)
         if len(cart.tallies):
-            if weigh_rows(market, cart, _GROWTH, _DECAY) and trial + 1 == trials:
-                _settle(market, cart)
-            cost = cost_of(market, cart)
+            weigh_rows(market, cart, _ROW_GROWTH, _ROW_DECAY)
     return count

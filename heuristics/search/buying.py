@@ -14,6 +14,7 @@ from heuristics.search.cart import (
     Cart,
     added_bill,
     change,
+    choices,
     content,
     contents_range,
     is_bundle,
@@ -33,38 +34,53 @@ def _surcharge(market: Market, cart: Cart, store: int) -> float:
     return penalty
 
 
+@helper
+def _best_source(
+    market: Market, cart: Cart, product: int, avoided: int, is_shelf: bool
+) -> tuple[int, int, float]:
+    """The offer at which missing units add least to a bill, how many, and what each adds."""
+    best = NONE
+    best_units = 0
+    best_added = np.inf
+    first, end = choices(market, cart, product, is_shelf)
+    last = first
+    for place in range(first, end):
+        offer = cart.shelves[place] if is_shelf else place
+        entry = market.offers[offer]
+        last = place
+        least = market.least_rate * entry.cost
+        if least - market.largest_drop >= best_added and not is_shelf:
+            break
+        amount = min(cart.missing[product], entry.stock - cart.bought[offer])
+        is_new = cart.orders[entry.store].items == 0
+        opening = market.stores[entry.store].opening
+        if amount == 0 or (is_new and opening > (best_added - least) * amount):
+            continue
+        added = added_bill(market, cart, offer, amount)
+        added += _surcharge(market, cart, entry.store) if is_new else 0.0
+        added = added / amount
+        if entry.store == avoided:
+            added += 4 * market.penalty
+        if added < best_added:
+            best = offer
+            best_units = amount
+            best_added = added
+    cart.state[0].work += (last - first) // 8
+    return best, best_units, best_added
+
+
 @embedded
 def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None:
-    """Greedily, at the true change in each bill."""
+    """Buy greedily. An annealing only looks beyond the stores in use if those have too few."""
+    is_shelf = cart.state[0].is_soft
     while cart.missing[product] > 0:
-        best = NONE
-        best_units = 0
-        best_added = np.inf
-        first = last = market.product_start[product]
-        for offer in range(first, market.product_start[product + 1]):
-            entry = market.offers[offer]
-            last = offer
-            least = market.least_rate * entry.cost
-            if least - market.largest_drop >= best_added:
-                break
-            amount = min(cart.missing[product], entry.stock - cart.bought[offer])
-            is_new = cart.orders[entry.store].items == 0
-            opening = market.stores[entry.store].opening
-            if amount == 0 or (is_new and opening > (best_added - least) * amount):
-                continue
-            added = added_bill(market, cart, offer, amount)
-            added += _surcharge(market, cart, entry.store) if is_new else 0.0
-            added = added / amount
-            if entry.store == avoided:
-                added += 4 * market.penalty
-            if added < best_added:
-                best = offer
-                best_units = amount
-                best_added = added
-        cart.state[0].work += (last - first) // 8
-        if best == NONE:
+        offer, units, added = _best_source(market, cart, product, avoided, is_shelf)
+        if is_shelf and added * max(1, units) >= market.penalty / 2:
+            is_shelf = False
+        elif offer == NONE:
             return
-        change(market, cart, best, best_units)
+        else:
+            change(market, cart, offer, units)
 
 
 @inline
@@ -120,12 +136,15 @@ def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
         source.most = room if room >= entry.least else entry.stock
         source.least = entry.least
         source.cost = piece.rate * entry.price + piece.carry * entry.carriage
+        order = cart.orders[entry.store]
+        if order.is_outside and order.goods < piece.low:
+            source.cost = max(0.0, source.cost - order.goods_charge * entry.price)
         source.fixed = piece.rate * entry.fee
         if entry.store == avoided:
             source.fixed += 2 * market.penalty
         if room < entry.least:
             source.fixed += market.penalty
-        if cart.orders[entry.store].items == 0 and entry.store != state.kept:
+        if order.items == 0 and entry.store != state.kept:
             short = piece.low - entry.price * max(entry.least, min(need, entry.stock))
             source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
             source.fixed += _surcharge(market, cart, entry.store)

@@ -15,9 +15,25 @@ from heuristics.core.ranks import RANK
 from heuristics.core.records import Integers, Records, record_type
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
+from heuristics.search.billing import bill_of, soft_bill, total_of
 from heuristics.search.tallies import charged_cost, fresh_tallies, reweigh, tally
 
-ORDER = record_type(goods="i8", items="i8", carriage="i8", bill="f8", is_queued="?", has_shrunk="?")
+ORDER = record_type(
+    goods="i8",
+    items="i8",
+    carriage="i8",
+    bill="f8",
+    lost="i8",  # items, since local search last saw it
+    # For a soft bill: the charges for each unit of goods, and each item, that it is out by.
+    goods_charge="f8",
+    item_charge="f8",
+    is_outside="?",
+    is_queued="?",
+    is_shelved="?",
+)
+# What the cart pays for a product, as `prospects` last saw it.
+WORTH = record_type(dearest="f8", dearest_units="i8", rest="f8", rest_units="i8", is_stale="?")
+PROSPECT = record_type(saving="f8", goods="f8")
 LOTS = record_type(first="i8", end="i8")
 CHANGE = record_type(offer="i4", units="i4")
 STATE = record_type(
@@ -33,12 +49,19 @@ STATE = record_type(
     banned="i8",  # one that it must not open
     step_size="i8",  # no step of the search makes more changes
     usual_loss="f8",  # of a store-level move that makes the plan worse
+    margin="f8",  # in usual losses: a move that is worse than this gets no local search
+    credit="i8",  # the work of the moves, less that of the local searches after them
+    is_soft="?",  # whether orders get soft bills
+    outside="i8",  # orders that are outside the piece that bills them
+    shelved="i8",  # stores
+    stale="i8",  # products
     # In a variant.
     accepted="f8",  # the sum of the bills of the orders that their stores take
     charges="f8",  # for the rows that are over their limits
     breaks_a_row="?",  # as of the last `weigh_rows`
 )
 NONE = -1
+FIRST_CHARGE = 0.2  # of a soft bill, as a share of the price of what its order is out by
 
 
 class Cart(NamedTuple):
@@ -52,6 +75,14 @@ class Cart(NamedTuple):
     state: Records  # one record of totals and counters
     journal: Records  # changes that `undo` can take back
     queue: Integers  # stores whose orders have changed since local search last saw them
+    # The offers of the stores in use: product i has shelf_sizes[i], from its first offer's place.
+    shelves: Integers
+    shelf_sizes: Integers
+    shelved: Integers  # those stores, and some that have been closed since
+    worths: Records  # by product
+    stale: Integers  # the products whose lots have changed since their worth was noted
+    prospects: Records  # by store
+    candidates: Records  # for ranking one store's offers
     sources: Records  # for `cheapest_way`
     ranks: Records
     tallies: Records  # by row of a variant
@@ -60,27 +91,41 @@ class Cart(NamedTuple):
 
     @classmethod
     def empty(cls, market: Market, halt: Integers) -> "Cart":
-        choices = np.diff(market.product_start, append=len(market.offers))
+        counts = np.diff(market.product_start, append=len(market.offers))
         allowed = market.quantity + market.spares
         # Two spare slots, because a move may add its target before its source is gone.
-        slots = np.minimum(np.append(allowed, allowed.sum()), choices) + 2
-        slots[-1] = choices[-1]
+        slots = np.minimum(np.append(allowed, allowed.sum()), counts) + 2
+        slots[-1] = counts[-1]
         spans = np.empty(len(slots), LOTS)
         spans["first"] = spans["end"] = np.cumsum(slots) - slots
         state = np.zeros(1, STATE)
         state["kept"] = state["banned"] = NONE
         state["wrong"] = len(allowed)
+        state["margin"] = 1.0
+        orders = np.zeros(len(market.stores), ORDER)
+        orders["goods_charge"] = FIRST_CHARGE * market.stores["scale"]
+        firsts = market.product_start[:-1][counts[:-1] > 0]
+        usual_price = market.offers["cost"][firsts].sum() / max(1, len(firsts))
+        orders["item_charge"] = FIRST_CHARGE * max(1.0, usual_price)
         state["step_size"] = 3 * slots.sum()
-        longest = choices[:-1][market.products["has_lots"]].max(initial=0)
+        longest = counts[:-1][market.products["has_lots"]].max(initial=0)
+        ranges = market.stores["end_offer"] - market.stores["first_offer"]
         return cls(
             bought=np.zeros(len(market.offers), np.int64),
             missing=market.quantity.copy(),
             lots=np.zeros(slots.sum(), np.int64),
             spans=spans,
-            orders=np.zeros(len(market.stores), ORDER),
+            orders=orders,
             state=state,
             journal=np.zeros(36 * slots.sum() + 2000, CHANGE),
             queue=np.zeros(len(market.stores), np.int64),
+            shelves=np.empty(len(market.offers), np.int64),
+            shelf_sizes=np.zeros(len(allowed), np.int64),
+            shelved=np.zeros(len(market.stores), np.int64),
+            worths=np.zeros(len(allowed), WORTH),
+            stale=np.zeros(len(allowed), np.int64),
+            prospects=np.zeros(len(market.stores), PROSPECT),
+            candidates=np.zeros(ranges.max(initial=0), RANK),
             sources=np.zeros(longest, SOURCE),
             ranks=np.zeros(longest, RANK),
             tallies=fresh_tallies(market.side),
@@ -90,45 +135,13 @@ class Cart(NamedTuple):
 
 
 @inline
-def bill_of(market: Market, store: int, goods: int, items: int, carriage: int) -> float:
-    """An order that the store refuses is billed a penalty that shrinks as it nears a piece."""
-    if items == 0:
-        return 0.0
-    lowest = 2**62
-    highest = 0
-    most = 0
-    for k in range(market.stores[store].first_piece, market.stores[store].end_piece):
-        piece = market.pieces[k]
-        if piece.low <= goods <= piece.high and piece.fewest <= items <= piece.most:
-            return piece.rate * goods + piece.carry * carriage + piece.fixed
-        lowest = min(lowest, piece.low)
-        highest = max(highest, piece.high)
-        most = max(most, piece.most)
-    missing = max(0, lowest - goods) / max(1, lowest) + max(0, goods - highest) / max(1, goods)
-    return np.floor(market.penalty * (1.0 + 0.5 * missing + max(0, items - most))) + goods
-
-
-@inline
-def total_of(market: Market, bills: float, stores: int) -> float:
-    bills += market.penalty * max(0, stores - market.max_stores)
-    if bills >= market.penalty:
-        return bills
-    k = len(market.basket) - 1
-    while k > 0 and bills < market.basket[k].low:
-        k -= 1
-    return market.basket[k].rate * bills + market.basket[k].fixed
-
-
-@inline
-def bills_to_beat(market: Market, cost: float) -> float:
-    """No plan whose bills add up to more than this is cheaper than `cost`."""
-    if cost >= market.penalty:
-        return cost
-    k = len(market.basket) - 1
-    while k > 0 and market.basket[k].rate * market.basket[k].low + market.basket[k].fixed >= cost:
-        k -= 1
-    piece = market.basket[k]
-    return min(piece.high, (cost - piece.fixed) / piece.rate) if piece.rate else piece.high
+def _bill_in(
+    market: Market, cart: Cart, store: int, goods: int, items: int, carriage: int
+) -> tuple[float, bool]:
+    """The bill that the cart would give such an order, and whether that is a soft one."""
+    if cart.state[0].is_soft:
+        return soft_bill(market, store, cart.orders[store], goods, items, carriage)
+    return bill_of(market, store, goods, items, carriage), False
 
 
 @inline
@@ -142,8 +155,9 @@ def cost_of(market: Market, cart: Cart) -> float:
 
 @inline
 def rank_of(market: Market, cart: Cart, cost: float) -> float:
-    """The cart's cost as a Candidate has it: a broken side constraint adds the penalty."""
-    return cost + market.penalty if cart.state[0].breaks_a_row else cost
+    """The cart's cost as a Candidate has it: a soft bill or a broken row adds the penalty."""
+    state = cart.state[0]
+    return cost + market.penalty if state.breaks_a_row or state.outside else cost
 
 
 @inline
@@ -192,6 +206,16 @@ def added_goods(market: Market, cart: Cart, offer: int, units: int) -> int:
 
 
 @inline
+def full_cost(market: Market, cart: Cart, lot: int) -> float:
+    """What each unit of a lot in the cart costs, with its carriage and its part of the lot fee."""
+    entry = market.offers[lot]
+    if not (entry.carriage or entry.fee):
+        return entry.cost
+    each = entry.price + entry.carriage + entry.fee / cart.bought[lot]
+    return each * market.stores[entry.store].scale
+
+
+@inline
 def is_spent(cart: Cart) -> bool:
     return cart.halt[0] != 0 or cart.state[0].work > cart.state[0].most_work
 
@@ -199,7 +223,7 @@ def is_spent(cart: Cart) -> bool:
 @inline
 def improves(cost: float, reference: float) -> bool:
     """Cheaper by more than rounding could explain, so that no search cycles on noise."""
-    return cost < reference * (1.0 - 1e-13) - 1e-7
+    return cost < reference - 1e-13 * abs(reference) - 1e-7
 
 
 @helper
@@ -220,7 +244,7 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     items = order.items + entry.items * units
     carriage = order.carriage + entry.carriage * units
     cart.state[0].work += 1
-    return bill_of(market, entry.store, goods, items, carriage) - order.bill
+    return _bill_in(market, cart, entry.store, goods, items, carriage)[0] - order.bill
 
 
 @helper
@@ -237,7 +261,7 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
         goods = left.goods + added_goods(market, cart, source, -units)
         goods += added_goods(market, cart, target, units)
         carriage = left.carriage + (new.carriage - old.carriage) * units
-        added = bill_of(market, old.store, goods, left.items, carriage) - left.bill
+        added = _bill_in(market, cart, old.store, goods, left.items, carriage)[0] - left.bill
         return _cost_with(market, cart, added, state.stores)
     added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
     stores = state.stores
@@ -278,14 +302,19 @@ def _if_accepted(market: Market, bill: float) -> float:
 @helper
 def _tally_order(market: Market, cart: Cart, store: int, opened: int, billed: float) -> None:
     state = cart.state[0]
-    state.accepted += billed
-    state.charges += tally(market, cart.tallies, market.side.first_bill + store, billed)
+    if billed:
+        state.accepted += billed
+        state.charges += tally(market, cart.tallies, market.side.first_bill + store, billed)
     if opened:
         state.charges += tally(market, cart.tallies, market.side.first_used + store, float(opened))
 
 
 @inline
 def _cover(market: Market, cart: Cart, product: int, units: int) -> None:
+    if not cart.worths[product].is_stale:
+        cart.worths[product].is_stale = True
+        cart.stale[cart.state[0].stale] = product
+        cart.state[0].stale += 1
     before = cart.missing[product]
     spares = market.spares[product]
     cart.missing[product] = after = before - units
@@ -324,13 +353,71 @@ def _apply(market: Market, cart: Cart, offer: int, units: int) -> None:
     order.items += entry.items * units
     order.carriage += entry.carriage * units
     state.work += 2 + (end - first) // 2
-    bill = bill_of(market, entry.store, order.goods, order.items, order.carriage)
+    rebill(market, cart, entry.store)
+    if len(cart.tallies):
+        _tally_order(market, cart, entry.store, state.stores - stores, 0.0)
+        state.charges += tally(market, cart.tallies, entry.origin, float(units))
+
+
+@inline
+def rebill(market: Market, cart: Cart, store: int) -> None:
+    """Bring an order's bill up to date, and the sums that it is a part of."""
+    state = cart.state[0]
+    order = cart.orders[store]
+    bill, is_outside = _bill_in(market, cart, store, order.goods, order.items, order.carriage)
     if len(cart.tallies):
         billed = _if_accepted(market, bill) - _if_accepted(market, order.bill)
-        _tally_order(market, cart, entry.store, state.stores - stores, billed)
-        state.charges += tally(market, cart.tallies, entry.origin, float(units))
+        _tally_order(market, cart, store, 0, billed)
     state.bills += bill - order.bill
+    state.outside += int(is_outside) - int(order.is_outside)
     order.bill = bill
+    order.is_outside = is_outside
+
+
+@helper
+def _shelve(market: Market, cart: Cart, store: int) -> None:
+    state = cart.state[0]
+    terms = market.stores[store]
+    cart.orders[store].is_shelved = True
+    cart.shelved[state.shelved] = store
+    state.shelved += 1
+    for offer in market.by_store[terms.first_offer : terms.end_offer]:
+        if not is_bundle(market, offer):
+            product = market.offers[offer].product
+            cart.shelves[market.product_start[product] + cart.shelf_sizes[product]] = offer
+            cart.shelf_sizes[product] += 1
+    state.work += (terms.end_offer - terms.first_offer) // 4
+
+
+@helper
+def tidy_shelves(market: Market, cart: Cart) -> None:
+    """Take the offers of closed stores off the shelves. No change may be undone after this."""
+    state = cart.state[0]
+    for place in range(state.shelved - 1, -1, -1):
+        store = cart.shelved[place]
+        if cart.orders[store].items:
+            continue
+        cart.orders[store].is_shelved = False
+        state.shelved -= 1
+        cart.shelved[place] = cart.shelved[state.shelved]
+        terms = market.stores[store]
+        for offer in market.by_store[terms.first_offer : terms.end_offer]:
+            if not is_bundle(market, offer):
+                product = market.offers[offer].product
+                cart.shelf_sizes[product] -= 1
+                slot = last = market.product_start[product] + cart.shelf_sizes[product]
+                while cart.shelves[slot] != offer:
+                    slot -= 1
+                cart.shelves[slot] = cart.shelves[last]
+
+
+@inline
+def choices(market: Market, cart: Cart, product: int, is_shelf: bool) -> tuple[int, int]:
+    """The range of a product's offers, or of their places on its shelf."""
+    first = market.product_start[product]
+    return first, first + cart.shelf_sizes[product] if is_shelf else market.product_start[
+        product + 1
+    ]
 
 
 @helper
@@ -342,6 +429,8 @@ def change(market: Market, cart: Cart, offer: int, units: int) -> None:
     entry.units = units
     state.changes += 1
     _apply(market, cart, offer, units)
+    if not cart.orders[market.offers[offer].store].is_shelved:
+        _shelve(market, cart, market.offers[offer].store)
 
 
 @inline

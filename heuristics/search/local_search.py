@@ -5,18 +5,20 @@ Only stores whose orders have changed are looked at again, so a small change cos
 
 from heuristics.core.market import Market
 from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.search.billing import bills_to_beat
 from heuristics.search.buying import force, rebuy, refill
 from heuristics.search.cart import (
     NONE,
     Cart,
     added_bill,
-    bills_to_beat,
     can_undo,
     change,
+    choices,
     content,
     contents_range,
     cost_after_move,
     cost_of,
+    full_cost,
     improves,
     is_bundle,
     is_loose,
@@ -43,16 +45,6 @@ def basket_reach(market: Market, cart: Cart) -> float:
 @inline
 def _units_to_cover(amount: int, price: int) -> int:
     return (amount + price - 1) // price if price > 0 else 0
-
-
-@inline
-def _full_cost(market: Market, cart: Cart, lot: int) -> float:
-    """Of each unit of a lot in the cart."""
-    entry = market.offers[lot]
-    if not (entry.carriage or entry.fee):
-        return entry.cost
-    each = entry.price + entry.carriage + entry.fee / cart.bought[lot]
-    return each * market.stores[entry.store].scale
 
 
 @helper
@@ -93,16 +85,24 @@ def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) 
 
 @helper
 def _best_move(market: Market, cart: Cart, source: int, target: int) -> tuple[int, float]:
+    """How many units to move from one offer to another, and the plan's cost then."""
     units = min(cart.bought[source], market.offers[target].stock - cart.bought[target])
-    if units > 1:
-        units = _best_part(market, cart, source, target, units)
+    cost = cost_after_move(market, cart, source, target, units)
+    if units == 1:
+        return units, cost
+    if cart.state[0].is_soft:
+        # Soft bills have no cliffs, so a part seldom pays if neither one unit nor all do.
+        least = min(cost, cost_after_move(market, cart, source, target, 1))
+        if least >= cost_of(market, cart):
+            return units, cost
+    units = _best_part(market, cart, source, target, units)
     return units, cost_after_move(market, cart, source, target, units)
 
 
 @inline
-def enqueue(cart: Cart, store: int, has_shrunk: bool) -> None:
-    """Closing a store is only tried once it has lost something."""
-    cart.orders[store].has_shrunk |= has_shrunk
+def enqueue(cart: Cart, store: int, lost: int) -> None:
+    """Have local search look at an order, which has lost so many items."""
+    cart.orders[store].lost += lost
     if not cart.orders[store].is_queued:
         cart.orders[store].is_queued = True
         cart.queue[cart.state[0].queued] = store
@@ -113,7 +113,8 @@ def enqueue(cart: Cart, store: int, has_shrunk: bool) -> None:
 def enqueue_changed(market: Market, cart: Cart, mark: int) -> None:
     for step in range(mark, cart.state[0].changes):
         entry = cart.journal[step % len(cart.journal)]
-        enqueue(cart, market.offers[entry.offer].store, entry.units < 0)
+        offer = market.offers[entry.offer]
+        enqueue(cart, offer.store, max(0, -entry.units) * offer.items)
 
 
 @helper
@@ -123,18 +124,27 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
     held = cart.bought[source]
     saved = -added_bill(market, cart, source, -held)
     # Per unit, the dearest offer that could still pay.
-    dearest_useful = (
-        max(saved / held, _full_cost(market, cart, source)) + market.largest_drop + reach
-    )
+    dearest_useful = max(saved / held, full_cost(market, cart, source)) + reach
+    order = cart.orders[market.offers[source].store]
+    if order.is_outside:
+        dearest_useful += order.item_charge + order.goods_charge * market.offers[source].price
+    is_shelf = cart.state[0].is_soft
+    if not is_shelf or len(cart.tallies):
+        dearest_useful += market.largest_drop
     best = NONE
     best_units = 0
     best_cost = cost_of(market, cart)
-    first = last = market.product_start[product]
-    for target in range(first, market.product_start[product + 1]):
+    first, end = choices(market, cart, product, is_shelf)
+    last = first
+    for place in range(first, end):
+        target = cart.shelves[place] if is_shelf else place
         entry = market.offers[target]
-        last = target
+        last = place
         if market.least_rate * entry.cost > dearest_useful:
-            break
+            if not is_shelf:
+                break
+            if not cart.orders[entry.store].is_outside:
+                continue
         if cart.orders[entry.store].items == 0:
             least = market.least_rate * entry.cost + market.stores[entry.store].opening
             if least > saved + reach or entry.store == cart.state[0].banned:
@@ -154,13 +164,15 @@ def _relocate(market: Market, cart: Cart, source: int, reach: float) -> None:
 def _attract(market: Market, cart: Cart, target: int, reach: float) -> None:
     """Move another lot of the same product to this offer, if that lowers the cost."""
     entry = market.offers[target]
-    least = market.least_rate * entry.cost - market.largest_drop - reach
+    least = market.least_rate * entry.cost - reach
+    if not cart.state[0].is_soft or cart.orders[entry.store].is_outside or len(cart.tallies):
+        least -= market.largest_drop + entry.cost
     cart.state[0].work += (cart.spans[entry.product].end - cart.spans[entry.product].first) // 8
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
         source = cart.lots[slot]
         old = market.offers[source]
         if (
-            _full_cost(market, cart, source) > least
+            full_cost(market, cart, source) > least
             and source != target
             and not old.in_lots
             and old.store != cart.state[0].kept
@@ -203,7 +215,7 @@ def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
     terms = market.products[product]
     dearest = 0.0
     for slot in range(span.first, span.end):
-        dearest = max(dearest, _full_cost(market, cart, cart.lots[slot]))
+        dearest = max(dearest, full_cost(market, cart, cart.lots[slot]))
     for k in range(terms.first_holder, terms.end_holder):
         bundle = market.offers[market.holders[k]]
         dearest = max(dearest, bundle.cost) if cart.bought[market.holders[k]] else dearest
@@ -241,6 +253,8 @@ def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
         if market.offers[cart.lots[slot]].store == cart.state[0].kept != entry.store:
             return True
     dearest_useful = _dearest_unit(market, cart, entry.product) + reach
+    if cart.orders[entry.store].is_outside:
+        dearest_useful += cart.orders[entry.store].goods_charge * entry.price
     if not cart.bought[offer] and entry.cost * market.least_rate >= dearest_useful:
         return False
     mark = cart.state[0].changes
@@ -288,8 +302,17 @@ def _improve_store(market: Market, cart: Cart, store: int) -> None:
                 _attract(market, cart, offer, reach)
         if market.products[product].has_lots and product != rebought:
             rebought = product if _try_lots(market, cart, offer, reach) else NONE
-    if order.items > 1 and order.has_shrunk and store != state.kept:
-        order.has_shrunk = False
+    close_if_weakened(market, cart, store, reach)
+
+
+@helper
+def close_if_weakened(market: Market, cart: Cart, store: int, reach: float) -> None:
+    """Close a store that has lost items, if that pays. An annealing waits for a large loss."""
+    state = cart.state[0]
+    order = cart.orders[store]
+    is_weakened = 3 * order.lost >= order.items if state.is_soft else order.lost > 0
+    order.lost = 0
+    if order.items and is_weakened and store != state.kept:
         mark = state.changes
         cost = cost_of(market, cart)
         give_up = state.bills + reach
@@ -314,3 +337,12 @@ def descend(market: Market, cart: Cart, mark: int) -> None:
             before = state.changes
             _improve_store(market, cart, store)
             enqueue_changed(market, cart, before)
+
+
+@inline
+def empty_queue(cart: Cart) -> None:
+    state = cart.state[0]
+    for store in cart.queue[: state.queued]:
+        cart.orders[store].is_queued = False
+        cart.orders[store].lost = 0
+    state.queued = 0

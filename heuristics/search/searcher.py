@@ -6,6 +6,7 @@ from heuristics.core import speeds
 from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Integers
 from heuristics.search import annealing
+from heuristics.search.adopting import adopt
 from heuristics.search.cart import Cart, copy_lots, load
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
@@ -54,14 +55,19 @@ class Searcher:
         self.adopt(offers, units)
 
     def explore(
-        self, trials: int, temperature: float = 0.0, mutations: int = 0, most_work: float = ENDLESS
+        self,
+        trials: int,
+        temperature: float = 0.0,
+        mutations: int = 0,
+        most_work: float = ENDLESS,
+        favoured: Integers = NOTHING,
     ) -> Candidate:
         """Search from the cart's plan. The cart ends up holding the best plan seen."""
         offers, units = np.empty((2, len(self._cart.lots)), np.int64)
         looks = 1 + int(most_work / speeds.SEARCH_LOOK)
         count = 0
         self._finished += 1
-        steering = self._bandit, mutations, trials, float(temperature), looks
+        steering = self._bandit, favoured, mutations, trials, float(temperature), looks
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)
         return self.load(offers[:count].copy(), units[:count].copy())
@@ -69,7 +75,7 @@ class Searcher:
     def adopt(self, offers: Integers, units: Integers) -> None:
         """Buy these lots too, in place of others of their products, and the rest greedily."""
         products = self.rng.permutation(len(self.market.quantity))
-        annealing.adopt(self.market, self._cart, offers, units, products)
+        adopt(self.market, self._cart, offers, units, products)
         self._plan = None
 
     def plan(self) -> Candidate:

@@ -1,9 +1,11 @@
-"""Store-level moves. Each one may make the plan worse; local search then repairs around it."""
+"""Store-level moves. Each one may make the plan worse, and is quick to make and to take back."""
 
 import numpy as np
 
 from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
+from heuristics.core.ranks import sort_ranks
+from heuristics.core.records import Integers
 from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.buying import force, rebuy, spare_room, transfer
 from heuristics.search.cart import (
@@ -14,18 +16,41 @@ from heuristics.search.cart import (
     change,
     content,
     contents_range,
+    cost_after_move,
     cost_of,
+    full_cost,
     is_bundle,
     is_loose,
+    move,
     undo,
 )
 from heuristics.search.local_search import basket_reach, close
+from heuristics.search.prospects import best_prospect
 
-MOVES = ("open", "close", "swap", "fill", "shift")
-_OPEN, _CLOSE, _SWAP, _FILL, _SHIFT = range(len(MOVES))
+MOVES = ("replace", "replace two", "open best", "open any", "fill", "shift")
+_REPLACE, _REPLACE_TWO, _OPEN_BEST, _OPEN_ANY, _FILL, _SHIFT = range(len(MOVES))
 _SPARES = NONE - 1  # in place of a source
-_TOURNAMENT = 8
+_MOST_OPENED = 3  # in one move
 _CLIMBING_STEPS = 30
+_PROSPECT_NOISE = 0.5  # of the usual loss of a move
+_FILLING_NOISE = 0.05  # of the price of the goods that are brought in
+_FAVOURED_SHARE = 0.7  # of the replacements, that begin with a favoured store
+_FILLED_SHARE = 0.3  # of the new orders, that are filled up to their next threshold
+
+
+@inline
+def _random_store(market: Market, cart: Cart) -> int:
+    """Draw a store in use, or any store if there is none."""
+    if not cart.state[0].shelved:
+        return below(cart.random, len(cart.orders))
+    return cart.shelved[below(cart.random, cart.state[0].shelved)]
+
+
+@inline
+def _changed_offer(cart: Cart, mark: int) -> int:
+    """Draw one of the offers that have changed since `mark`."""
+    step = mark + below(cart.random, cart.state[0].changes - mark)
+    return cart.journal[step % len(cart.journal)].offer
 
 
 @helper
@@ -41,9 +66,8 @@ def _random_lot(market: Market, cart: Cart) -> int:
 @inline
 def _random_product(market: Market, cart: Cart, offer: int) -> int:
     first, end = contents_range(market, offer)
-    return content(market, offer, first if first < 0 else first + below(cart.random, end - first))[
-        0
-    ]
+    position = first if first < 0 else first + below(cart.random, end - first)
+    return content(market, offer, position)[0]
 
 
 @helper
@@ -96,60 +120,67 @@ def _random_units(market: Market, cart: Cart, offer: int) -> int:
 
 
 @helper
-def _appeal(market: Market, cart: Cart, store: int) -> float:
-    """What a store's lower prices would save, less its shipping."""
-    terms = market.stores[store]
-    if terms.first_piece == terms.end_piece or cart.orders[store].items:
-        return -np.inf
-    saving = -market.pieces[terms.first_piece].fixed
-    lots = cart.spans[0].end - cart.spans[0].first  # of a usual product
-    cart.state[0].work += (terms.end_offer - terms.first_offer) * (1 + lots // 8)
-    for position in range(terms.first_offer, terms.end_offer):
-        target = market.by_store[position]
-        source = dearest_lot(market, cart, target)
-        if source > target:
-            cheaper = market.offers[source].cost - market.offers[target].cost
-            saving += cheaper * _movable(market, cart, source, target)
-    return saving
-
-
-@helper
-def _promising_offer(market: Market, cart: Cart, product: int) -> int:
-    """The winner of a small tournament of closed stores. With NONE, any product will do."""
-    best = NONE
-    best_appeal = -np.inf
-    for _ in range(1 + below(cart.random, _TOURNAMENT)):
-        wanted = below(cart.random, len(cart.missing)) if product == NONE else product
-        offer = _random_cheap_offer(market, cart, wanted)
-        appeal = _appeal(market, cart, market.offers[offer].store)
-        if best == NONE or appeal > best_appeal:
-            best = offer
-            best_appeal = appeal
-    return best
-
-
-@helper
 def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
-    """Buy one offer, and then all that its store sells cheaper."""
+    """Buy one offer, and then as much of what its store sells cheaper as pays."""
     store = market.offers[first].store
-    rebought = NONE
     cart.state[0].kept = store
-    for position in range(market.stores[store].first_offer, market.stores[store].end_offer):
-        target = market.by_store[position]
+    source = dearest_lot(market, cart, first)
+    units = _movable(market, cart, source, first)
+    if units and is_loose(market, source) and is_loose(market, first):
+        move(market, cart, source, first, units)
+    else:
+        force(market, cart, first, _random_units(market, cart, first))
+    count = _rank_savings(market, cart, store, market.offers[first].product, mark)
+    # A dearer band of shipping may only pay after several more units, so the best prefix stays.
+    best_mark = cart.state[0].changes
+    best_cost = cost_of(market, cart)
+    for candidate in cart.candidates[:count]:
+        target = candidate.index
+        while can_undo(cart, mark):
+            source = dearest_lot(market, cart, target)
+            units = _movable(market, cart, source, target)
+            if not (units and is_loose(market, source)):
+                break
+            cost = cost_after_move(market, cart, source, target, units)
+            is_cheaper = market.offers[target].cost < full_cost(market, cart, source)
+            if cost >= cost_of(market, cart) and (cart.bought[target] or not is_cheaper):
+                break
+            move(market, cart, source, target, units)
+            if cost < best_cost:
+                best_mark = cart.state[0].changes
+                best_cost = cost
+    undo(market, cart, best_mark)
+
+
+@embedded
+def _rank_savings(market: Market, cart: Cart, store: int, rebought: int, mark: int) -> int:
+    """Rank a store's offers that would save, best first, and return how many there are.
+
+    A product that is sold in lots cannot just move, so it is bought again at once.
+    """
+    terms = market.stores[store]
+    count = 0
+    cart.state[0].work += (terms.end_offer - terms.first_offer) // 2
+    for target in market.by_store[terms.first_offer : terms.end_offer]:
+        entry = market.offers[target]
         source = dearest_lot(market, cart, target)
-        product = market.offers[target].product
         units = _movable(market, cart, source, target)
-        if not can_undo(cart, mark):
-            return
-        if units and is_loose(market, source) and is_loose(market, target):
-            if source > target or target == first:
-                transfer(market, cart, source, target, units)
-        elif target == first:
-            force(market, cart, target, _random_units(market, cart, target))
-            rebought = product
-        elif units and product != rebought:
-            rebuy(market, cart, product)
-            rebought = product
+        if not units:
+            continue
+        is_cheaper = market.least_rate * entry.cost < full_cost(market, cart, source)
+        if not (is_cheaper or cart.orders[store].is_outside or len(cart.tallies)):
+            continue
+        if is_loose(market, source) and is_loose(market, target):
+            loss = cost_after_move(market, cart, source, target, units) - cost_of(market, cart)
+            if loss < 0:
+                cart.candidates[count].key = loss / units
+                cart.candidates[count].index = target
+                count += 1
+        elif entry.product != rebought and can_undo(cart, mark):
+            rebuy(market, cart, entry.product)
+            rebought = entry.product
+    sort_ranks(cart.candidates, count)
+    return count
 
 
 @embedded
@@ -174,67 +205,88 @@ def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
 
 
 @helper
-def _fill(market: Market, cart: Cart, store: int, mark: int) -> None:
-    """Bring in the goods that lose least, until the order reaches its next threshold."""
+def _way_to_fill(
+    market: Market, cart: Cart, target: int, missing: int, is_by_goods: bool
+) -> tuple[int, int, float]:
+    """How an offer can bring its order nearer to a threshold: the source, the units, and the loss.
+
+    The loss is for each unit of goods that it brings.
+    """
+    entry = market.offers[target]
+    source = dearest_lot(market, cart, target)
+    weight = entry.price if is_by_goods else entry.items
+    if not weight:
+        return NONE, 0, np.inf
+    needed = -(-missing // weight)
+    units = min(_movable(market, cart, source, target), needed)
+    saved = 0.0
+    if units:
+        saved = min(-added_bill(market, cart, source, -units), market.penalty)
+    spares = min(spare_room(market, cart, target), -(-needed // entry.step) * entry.step)
+    if spares and (not units or saved < 0 or uniform(cart.random) < 0.05):
+        source = _SPARES
+        units = spares
+        saved = 0.0
+    elif is_bundle(market, target):
+        units = min(needed, entry.stock - cart.bought[target])
+        saved = 0.5 * units * entry.cost  # a guess at what its contents cost elsewhere
+    if not units:
+        return NONE, 0, np.inf
+    paid = max(units, entry.least - cart.bought[target])
+    loss = (market.least_rate * paid * entry.cost - saved) / market.stores[entry.store].scale
+    brought = min(missing, weight * paid) * (1 if is_by_goods else max(1, entry.price))
+    return source, units, loss / brought
+
+
+@helper
+def fill(market: Market, cart: Cart, store: int, mark: int) -> None:
+    """Bring in the goods that lose least, until an order reaches its next threshold."""
     terms = market.stores[store]
     order = cart.orders[store]
     goods, items = _next_threshold(market, cart, store)
     cart.state[0].kept = store
     missing = goods - order.goods if goods else items - order.items
-    while missing > 0:
-        best = NONE
-        best_source = NONE
-        best_units = 0
-        least_loss = np.inf
-        for position in range(terms.first_offer, terms.end_offer):
-            target = market.by_store[position]
-            entry = market.offers[target]
-            source = dearest_lot(market, cart, target)
-            weight = entry.price if goods else entry.items
-            needed = -(-missing // max(1, weight))
-            units = min(_movable(market, cart, source, target), needed)
-            saved = 0.0
-            if units and weight:
-                saved = min(-added_bill(market, cart, source, -units), market.penalty)
-            spares = min(spare_room(market, cart, target), -(-needed // entry.step) * entry.step)
-            if spares and (not units or saved < 0 or uniform(cart.random) < 0.05):
-                source = _SPARES
-                units = spares
-                saved = 0.0
-            elif is_bundle(market, target):
-                units = min(needed, entry.stock - cart.bought[target])
-                saved = 0.5 * units * entry.cost  # a guess at what its contents cost elsewhere
-            if units and weight:
-                paid = max(units, entry.least - cart.bought[target])
-                loss = (market.least_rate * paid * entry.cost - saved) / terms.scale
-                loss /= min(missing, weight * paid) * (1 if goods else max(1, entry.price))
-                loss += 0.2 * uniform(cart.random)
-                if loss < least_loss:
-                    best = target
-                    best_source = source
-                    best_units = units
-                    least_loss = loss
-        if best == NONE or cart.halt[0] or not can_undo(cart, mark):
-            return
-        if best_source == _SPARES:
-            change(market, cart, best, best_units)
-        else:
-            transfer(market, cart, best_source, best, best_units)
-        before = missing
-        missing = goods - order.goods if goods else items - order.items
-        if missing >= before:
-            return  # a forced lot has pushed out as much as it brought
+    if missing <= 0:
+        return
+    count = 0
+    for target in market.by_store[terms.first_offer : terms.end_offer]:
+        _, units, loss = _way_to_fill(market, cart, target, missing, goods > 0)
+        if units:
+            cart.candidates[count].key = loss + _FILLING_NOISE * uniform(cart.random)
+            cart.candidates[count].index = target
+            count += 1
+    sort_ranks(cart.candidates, count)
+    for candidate in cart.candidates[:count]:
+        target = candidate.index
+        highest_loss = np.inf
+        while missing > 0 and can_undo(cart, mark):
+            source, units, loss = _way_to_fill(market, cart, target, missing, goods > 0)
+            if not units or loss > highest_loss:
+                break
+            if source == _SPARES:
+                change(market, cart, target, units)
+            else:
+                transfer(market, cart, source, target, units)
+            before = missing
+            missing = goods - order.goods if goods else items - order.items
+            if missing >= before:
+                break  # a forced lot has pushed out as much as it brought
+            highest_loss = candidate.key + _FILLING_NOISE  # for more units from a further lot
 
 
 @helper
 def _shift(market: Market, cart: Cart) -> None:
-    """Move a random lot, or a part of it, to a random offer; to an open store if one turns up."""
-    source = target = _random_lot(market, cart)
+    """Move a random lot, or a part of it, to a random offer; mostly at a store in use."""
+    source = _random_lot(market, cart)
     product = _random_product(market, cart, source)
-    for _ in range(1 + below(cart.random, 16)):
-        target = _random_cheap_offer(market, cart, product)
-        if target != source and cart.orders[market.offers[target].store].items:
-            break
+    target = _random_cheap_offer(market, cart, product)
+    shelved = cart.shelf_sizes[product]
+    if shelved > 1 and not is_bundle(market, target) and uniform(cart.random) < 0.8:
+        shelf = cart.shelves[market.product_start[product] :]
+        target = shelf[below(cart.random, shelved)]
+        rival = shelf[below(cart.random, shelved)]
+        if target == source or (rival < target and rival != source):
+            target = rival
     is_same = market.offers[source].product == market.offers[target].product
     is_move = is_same and is_loose(market, source) and is_loose(market, target)
     units = _movable(market, cart, source, target)
@@ -290,26 +342,84 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
 
 
 @helper
-def perturb(market: Market, cart: Cart, kind: int) -> None:
+def _any_offer(market: Market, cart: Cart, favoured: Integers) -> int:
+    """Draw an offer to open a store with: a favoured store's best, or else any cheap one."""
+    for _ in range(min(4, len(favoured))):
+        store = favoured[below(cart.random, len(favoured))]
+        terms = market.stores[store]
+        if cart.orders[store].items or terms.first_offer == terms.end_offer:
+            continue
+        best = market.by_store[terms.first_offer]
+        best_saving = -np.inf
+        for offer in market.by_store[terms.first_offer : terms.end_offer]:
+            source = dearest_lot(market, cart, offer)
+            saving = market.offers[source].cost - market.offers[offer].cost
+            if source != NONE and saving > best_saving:
+                best = offer
+                best_saving = saving
+        return best
+    return _random_cheap_offer(market, cart, below(cart.random, len(cart.missing)))
+
+
+@embedded
+def _close_neighbour(market: Market, cart: Cart, mark: int) -> None:
+    """Close a store in use that sells one of the products that have moved since `mark`."""
+    product = _random_product(market, cart, _changed_offer(cart, mark))
+    if cart.shelf_sizes[product]:
+        slot = market.product_start[product] + below(cart.random, cart.shelf_sizes[product])
+        close(market, cart, market.offers[cart.shelves[slot]].store, np.inf)
+
+
+@embedded
+def _replacement(market: Market, cart: Cart, mark: int) -> int:
+    """An offer of a product that has moved, at a closed store that promises to pay; or NONE."""
+    best = NONE
+    best_saving = 0.0
+    for _ in range(2):
+        product = _random_product(market, cart, _changed_offer(cart, mark))
+        noise = _PROSPECT_NOISE * cart.state[0].usual_loss
+        offer, saving = best_prospect(market, cart, product, noise)
+        if saving > best_saving:
+            best = offer
+            best_saving = saving
+    return best
+
+
+@helper
+def perturb(market: Market, cart: Cart, kind: int, favoured: Integers) -> None:
     """Make one random move of a kind in MOVES. It sets `kept` or `banned` to protect itself."""
     state = cart.state[0]
-    mark = cart.state[0].changes
-    lot = _random_lot(market, cart)
-    store = market.offers[lot].store
-    if kind in (_OPEN, _SWAP):
-        product = _random_product(market, cart, lot) if kind == _SWAP else NONE
-        _open(market, cart, _promising_offer(market, cart, product), mark)
-        if cart.orders[state.kept].bill >= market.penalty or uniform(cart.random) < 0.3:
-            _fill(market, cart, state.kept, mark)
-    if kind in (_CLOSE, _SWAP) and store != state.kept:
+    mark = state.changes
+    store = _random_store(market, cart)
+    opening = NONE  # the offer with which a store is to be opened
+    is_replacing = kind in (_REPLACE, _REPLACE_TWO) and cart.orders[store].items > 0
+    if is_replacing:
         close(market, cart, store, np.inf)
         state.banned = store
-    if kind == _FILL and basket_reach(market, cart) and uniform(cart.random) < 0.5:
+        if kind == _REPLACE_TWO:
+            _close_neighbour(market, cart, mark)
+        if len(favoured) and uniform(cart.random) < _FAVOURED_SHARE:
+            opening = _any_offer(market, cart, favoured)
+    elif kind == _OPEN_BEST:
+        product = below(cart.random, len(cart.missing))
+        opening, _ = best_prospect(market, cart, product, 2 * _PROSPECT_NOISE * state.usual_loss)
+    elif kind == _OPEN_ANY:
+        opening = _any_offer(market, cart, favoured)
+    elif kind == _FILL and basket_reach(market, cart) and uniform(cart.random) < 0.5:
         _climb(market, cart, mark)
     elif kind == _FILL:
-        _fill(market, cart, store, mark)
-    if kind == _SHIFT:
+        fill(market, cart, store, mark)
+    else:
         _shift(market, cart)
         if state.kept != NONE and state.wrong and can_undo(cart, mark):
             _shift(market, cart)  # one forced lot often leaves a rest that only another one fits
+    for _ in range(_MOST_OPENED):
+        if opening == NONE and is_replacing:
+            opening = _replacement(market, cart, mark)
+        if opening == NONE or not can_undo(cart, mark):
+            break
+        _open(market, cart, opening, mark)
+        if cart.orders[state.kept].bill >= market.penalty or uniform(cart.random) < _FILLED_SHARE:
+            fill(market, cart, state.kept, mark)
+        opening = NONE
     close_surplus(market, cart, mark)

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core import speeds
 from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Integers
-from heuristics.search.searcher import ENDLESS, Searcher
+from heuristics.search.searcher import ENDLESS, NOTHING, Searcher
 from heuristics.search.swaps import Opening, Tables, search
 
 __all__ = ["SwapSearcher", "Tables"]
@@ -33,7 +33,12 @@ class SwapSearcher(Searcher):
         return super().work + int(self._opening.state["work"][0]) * speeds.SWAP_LOOK
 
     def explore(
-        self, trials: int, temperature: float = 0.0, mutations: int = 0, most_work: float = ENDLESS
+        self,
+        trials: int,
+        temperature: float = 0.0,
+        mutations: int = 0,
+        most_work: float = ENDLESS,
+        favoured: Integers = NOTHING,
     ) -> Candidate:
         market = self.market
         offers = np.zeros(len(self.market.quantity), np.int64)
@@ -48,4 +53,4 @@ class SwapSearcher(Searcher):
         if market.basket["low"][-1] <= bills < market.penalty - 0.5:
             self._finished += 1 + mutations + trials
             return self.load(offers, market.quantity.copy())
-        return super().explore(trials, temperature, mutations, most_work)
+        return super().explore(trials, temperature, mutations, most_work, favoured)

@@ -8,7 +8,7 @@ from heuristics.core.market import Market
 from heuristics.core.records import Floats, Integers, Records, record_type
 from heuristics.jit.decorators import inline, kernel
 from heuristics.jit.pointer import by_pointer
-from heuristics.search.cart import bill_of, total_of
+from heuristics.search.billing import bill_of, total_of
 
 # What buying one product at one store adds to its order.
 PURCHASE = record_type(goods="i8", carriage="i8", items="i4", store="i4")

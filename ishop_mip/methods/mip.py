@@ -12,17 +12,19 @@ from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
 
-def whole_model(run: Run, _: object = None) -> None:
+def whole_model(run: Run, _: object = None, *, is_start_good: bool = False) -> None:
     """The exact baseline. It starts from the run's incumbent, if there is one."""
     run.raise_bound_on_bills(least_bills(run.market))
     with run.stage("mip"):
-        solve_mip(run, Submarket.whole(run.market), run.incumbent.snapshot())
+        start = run.incumbent.snapshot()
+        solve_mip(run, Submarket.whole(run.market), start, is_start_good=is_start_good)
 
 
-def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None = None) -> None:
+def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None = None, *, is_start_good: bool = False) -> None:
     """Give the MIP solver a submarket, which must hold the start's plan and a cheapest plan of all.
 
-    With a `pace`, HiGHS runs beside other work, and so on one thread.
+    With a `pace`, HiGHS runs beside other work, and so on one thread. With a good start, its own
+    primal heuristics are switched off.
     """
     translation = run.translation
     first_plan = start.plan and submarket.narrow(start.plan)
@@ -32,6 +34,7 @@ def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None
         job = job._replace(variant=variant, start_values=values or ())
     gap = run.precision.step(run.bound or 0.0) * run.costing.scale / 2
     settings = settings_of(run, gap, is_doubtful=run.precision.doubts_highs)
+    settings = settings._replace(seeks_plans=not (is_start_good and start.plan))
     if pace:
         settings = settings._replace(threads=1)
     for news in ask_solver(run, job, settings, start.source, pace):

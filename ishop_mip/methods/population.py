@@ -1,12 +1,14 @@
 """`ma` and `pso`: start a population on a market, and let it iterate."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.core.market import Candidate
 from heuristics.memetic import Memetic
-from heuristics.nursery import Nursery, lots_of
+from heuristics.nursery import Nursery
+from heuristics.operators.individual import lots_of
 from heuristics.parameters import MemeticParameters, PopulationParameters
 from heuristics.search.factory import SearcherFactory
 from heuristics.search.searcher import ENDLESS
@@ -30,8 +32,13 @@ class Population(NamedTuple):
         return [self.submarket.widen(lots_of(member)) for member in self.search.members]
 
 
-def population_search(run: Run, parameters: PopulationParameters) -> None:
-    """A guided search keeps to the bound's shortlist until that is exhausted."""
+def population_search(
+    run: Run, parameters: PopulationParameters, least_idle_work: float = math.inf
+) -> None:
+    """Run `ma` or `pso`. A guided search keeps to the bound's shortlist until that is exhausted.
+
+    It also ends once it has gained nothing for `least_idle_work`, and for as long as it had gained.
+    """
     run.incumbent.count_evaluations(0)
     bound = settled_root(run) if parameters.guided else None
     run.bound = None  # a heuristic is measured by its plans, and stops by its own rules
@@ -41,7 +48,13 @@ def population_search(run: Run, parameters: PopulationParameters) -> None:
             population = start_on_shortlist(run, bound, parameters, bound.rounding.seeds)
         else:
             population = _start(run, whole, run.seeds, parameters)
+        gained_at = 0.0  # the work when it last found a better plan
         for stale in run.incumbent.iterations(parameters):
+            work = population.search.nursery.work
+            if not stale:
+                gained_at = work
+            if work - gained_at > max(least_idle_work, gained_at):
+                return
             if bound and stale == _SHORTLIST_PATIENCE:
                 population = _start(run, whole, bound.rounding.seeds, parameters)
                 bound = None

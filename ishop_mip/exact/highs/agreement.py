@@ -32,6 +32,13 @@ from ishop_mip.exact.highs.verification import verified
 _LARGEST_PRESOLVED = 4000  # columns; on larger models presolve costs more time than it saves
 _LEEWAY = 1e-12  # or float error can put a plan that lies just on a limit outside it
 _FIRST_SHARE = 0.6  # of the time, for a run that will need a second
+_NO_PRIMAL_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _DISAGREEMENT = (
     "HiGHS' runs on this model do not agree, or end on plans that break a constraint once "
     "rounded, so nothing is claimed as proven."
@@ -185,6 +192,7 @@ class Agreement:
             mip_abs_gap=settings.absolute_gap * self._scale,
             mip_feasibility_tolerance=variant.tolerance,
             time_limit=max(0.0, seconds),
+            **({} if settings.seeks_plans else _NO_PRIMAL_HEURISTICS),
         )
 
     def _take_solution(self, reported: Any) -> None:

@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     is_too_fine: bool = False  # its largest rows are to be widened
     claim: float | None = None  # another solver's bound, which counts as one run's
     log: bool = False
+    seeks_plans: bool = True  # with its primal heuristics, beside its tree
 
 
 class MarketJob(NamedTuple):
