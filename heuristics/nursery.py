@@ -80,12 +80,17 @@ class Nursery:
         return plans
 
     def first_plans(self, seeds: list[Candidate]) -> list[Individual]:
-        """From the seeds, which may be incomplete, and greedy ones after that."""
+        """Improve the seeds, which may be incomplete, and greedy plans where they run out."""
         starts = [(seed.offers, seed.units) for seed in seeds] + [()] * len(self._children)
 
-        def start(child: Child, rng: np.random.Generator, searcher: Any, lots: Any) -> None:
+        def start(
+            child: Child, rng: np.random.Generator, searcher: Searcher, lots: tuple[Integers, ...]
+        ) -> None:
             searcher.build(*lots)
+            seed = child.as_individual()
             self.improve(child, self._temperature, rng)
+            if seed.cost < child.as_individual().cost:
+                child.become(seed)
 
         return self.make_each(start, self._searchers, starts)
 

@@ -28,7 +28,7 @@ def _to_operator(value: Any) -> Any:
 
 Operator = Annotated[Any, AfterValidator(_to_operator)]
 OPERATORS = ("select", "cross", "mutate", "improve")
-RESTART_AFTER = 12  # iterations without gain, after which `ma` and `pso` draw all plans anew
+RESTART_AFTER = 25  # iterations without gain, after which `ma` and `pso` draw all plans anew
 STRICT = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
@@ -51,9 +51,9 @@ class Stopping:
 class _Tuned(Stopping):
     """What `ma` and `pso` share."""
 
-    patience: Count | None = 60
-    trials: Weight = 2.0
-    temperature: Weight = 0.15
+    patience: Count | None = 100
+    trials: Weight = 0.4
+    temperature: Weight = 0.1
     mutation: Share = 0.005
     guided: bool = False
     adapt: bool = True
@@ -86,7 +86,7 @@ class MemeticParameters(_Tuned):
 
     method: ClassVar[str] = "ma"
 
-    population: Size = 8
+    population: Size = 12
     crossover: Share = 0.4
 
     @property
@@ -119,7 +119,7 @@ class SwarmParameters(_Tuned):
 
     method: ClassVar[str] = "pso"
 
-    particles: Size = 8
+    particles: Size = 10
     inertia: Share = 0.4
     c1: Weight = 1.0
     c2: Weight = 1.4

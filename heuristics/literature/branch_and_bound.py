@@ -13,7 +13,8 @@ from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.literature.constructive import GREEDY, construct
-from heuristics.search.cart import Cart, change, cost_of, improves, resum
+from heuristics.search.cart import change, cost_of, improves, resum
+from heuristics.search.cart_layout import Cart
 from heuristics.search.incumbent import Incumbent
 
 

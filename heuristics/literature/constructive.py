@@ -9,7 +9,8 @@ from heuristics.jit.pointer import by_pointer
 from heuristics.literature.improvement import PRICE_ONLY, TO_LOCAL_OPTIMUM
 from heuristics.literature.vectors import Vectors
 from heuristics.search.billing import total_of
-from heuristics.search.cart import NONE, Cart, added_bill, change
+from heuristics.search.cart import added_bill, change
+from heuristics.search.cart_layout import NONE, Cart
 from heuristics.search.incumbent import Incumbent
 
 GREEDY, FORECASTING, MINMIN = range(3)

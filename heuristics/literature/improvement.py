@@ -5,7 +5,8 @@ from heuristics.core.records import Floats, Integers
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.billing import bills_to_beat
-from heuristics.search.cart import Cart, added_bill, cost_after_move, cost_of, improves, load, move
+from heuristics.search.cart import added_bill, cost_after_move, cost_of, improves, load, move
+from heuristics.search.cart_layout import Cart
 
 PRICE_ONLY, FIRST_IMPROVEMENT, BEST_IMPROVEMENT, TO_LOCAL_OPTIMUM = range(4)
 

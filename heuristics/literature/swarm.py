@@ -14,7 +14,8 @@ from heuristics.literature.improvement import BEST_IMPROVEMENT
 from heuristics.literature.operators import mirror_image, next_velocity
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperSwarmParameters
-from heuristics.search.cart import Cart, load
+from heuristics.search.cart import load
+from heuristics.search.cart_layout import Cart
 from heuristics.search.frrmab import reward
 from heuristics.search.incumbent import Incumbent
 

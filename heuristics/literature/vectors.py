@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
 from heuristics.literature.improvement import PRICE_ONLY, improve_all
-from heuristics.search.cart import Cart
+from heuristics.search.cart_layout import Cart
 from heuristics.search.incumbent import Incumbent
 
 

@@ -8,8 +8,7 @@ from heuristics.operators.individual import Child, Individual
 def order_crossover(child: Child, mate: Individual, rate: float, rng: np.random.Generator) -> None:
     """The crossover of `ma`: take over some of the mate's orders, whole.
 
-    An order that is copied whole keeps its discount, and its shipping stays worth paying. The
-    child's annealing then favours the stores of both parents, and so searches their mixes.
+    An order that is copied whole keeps its discount, and its shipping stays worth paying.
 
     Args:
         child: The plan to change.
@@ -17,7 +16,5 @@ def order_crossover(child: Child, mate: Individual, rate: float, rng: np.random.
         rate: The probability with which each order is copied.
         rng: For the draws.
     """
-    if rate > 0:
-        stores = mate.used_stores
-        child.favour(np.union1d(stores, child.as_individual().used_stores))
-        child.take_orders(mate, stores[rng.random(len(stores)) < rate])
+    stores = mate.used_stores
+    child.take_orders(mate, stores[rng.random(len(stores)) < rate])

@@ -63,7 +63,6 @@ class Child:
         self._market = searcher.market
         self._most_work = most_work  # for one annealing
         self._moves_due = 0  # they are made in one kernel call with the annealing that follows
-        self._favoured = np.zeros(0, np.int64)
 
     @property
     def product_count(self) -> int:
@@ -82,7 +81,6 @@ class Child:
             plan: A member of the population, or what `as_individual` has returned.
         """
         self._moves_due = 0
-        self.favour([])
         self._searcher.load(plan._lots.offers, plan._lots.units)
 
     def take_orders(self, donor: Individual, stores: ArrayLike) -> None:
@@ -131,16 +129,6 @@ class Child:
         chosen = np.array(offers, np.int64)
         self._searcher.adopt(chosen, market.quantity[market.offers["product"][chosen]])
 
-    def favour(self, stores: ArrayLike) -> None:
-        """Let the annealing try these stores more often than others, until the next `become`.
-
-        Args:
-            stores: Such as those of the child's parents.
-        """
-        self._favoured = np.array(stores, np.int64).ravel()
-        if ((self._favoured < 0) | (self._favoured >= len(self._market.stores))).any():
-            raise ValueError("a favoured store must be given by its position")
-
     def force_moves(self, count: int) -> None:
         """Make random moves, such as opening or closing a store, whatever they cost.
 
@@ -150,13 +138,11 @@ class Child:
         self._moves_due += max(0, int(count))
 
     def anneal(self, trials: int, temperature: float = 0.0) -> None:
-        """Run the local search, then simulated annealing, and end at the best plan seen.
+        """Run the local search, then simulated annealing, and end at the best plan that they make.
 
         Args:
             trials: How many moves of whole stores to try. With 0, only the local search runs.
             temperature: At the start, as a share of the median loss of a move.
         """
-        self._searcher.explore(
-            max(0, int(trials)), temperature, self._moves_due, self._most_work, self._favoured
-        )
+        self._searcher.explore(max(0, int(trials)), temperature, self._moves_due, self._most_work)
         self._moves_due = 0

@@ -36,5 +36,3 @@ def land_near(particle: Child, position: Floats, bests: tuple[Individual, Indivi
         particle.take_orders(best, np.flatnonzero(nearest == choice))
     is_dropped = (np.choose(nearest, orders) == 0) & (present.goods > 0)
     particle.drop_orders(np.flatnonzero(is_dropped))
-    if (position != present.goods).any():
-        particle.favour(np.flatnonzero((position > 0) & orders.any(axis=0)))

@@ -3,14 +3,17 @@
 import numpy as np
 
 from heuristics.core.records import Floats
-from heuristics.operators.individual import Individual, lots_of
+from heuristics.operators.individual import Individual
 
 _ELITE = 2  # so many of the cheapest plans survive, however alike they are
 _NEIGHBOURS = 2  # the nearest plans, whose mean distance is a plan's diversity
 
 
 def cheap_and_diverse(plans: list[Individual], size: int) -> list[Individual]:
-    """Choose the survivors, cheapest first. Each time, the plan with the worst ranks goes."""
+    """Choose the survivors, cheapest first. Each time, the plan with the worst ranks goes.
+
+    A plan with the very stores of a cheaper one is a clone, and goes before any other.
+    """
     plans = sorted(plans, key=lambda plan: plan.cost)
     distances = _distances(plans)
     alive = np.arange(len(plans))
@@ -25,10 +28,10 @@ def cheap_and_diverse(plans: list[Individual], size: int) -> list[Individual]:
 
 
 def _distances(plans: list[Individual]) -> Floats:
-    """For each pair, the share of their offers that only one buys from. The diagonal is 2."""
-    offers = [lots_of(plan).offers for plan in plans]
-    sizes = np.array(list(map(len, offers)))
-    distinct, columns = np.unique(np.concatenate(offers), return_inverse=True)
+    """For each pair, the share of their stores that only one buys from. The diagonal is 2."""
+    stores = [plan.used_stores for plan in plans]
+    sizes = np.array(list(map(len, stores)))
+    distinct, columns = np.unique(np.concatenate(stores), return_inverse=True)
     buys = np.zeros((len(plans), len(distinct)), np.float32)
     buys[np.repeat(np.arange(len(plans)), sizes), columns] = 1
     shared = np.einsum("ik,jk->ij", buys, buys)

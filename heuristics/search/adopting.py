@@ -5,7 +5,8 @@ from heuristics.core.records import Integers
 from heuristics.jit.decorators import embedded, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.buying import clear, impose, place
-from heuristics.search.cart import NONE, Cart, change, is_bundle, is_loose, move
+from heuristics.search.cart import change, is_bundle, is_loose, move
+from heuristics.search.cart_layout import NONE, Cart
 
 
 @kernel

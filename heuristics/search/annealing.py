@@ -8,8 +8,6 @@ from heuristics.core.records import Integers, Record
 from heuristics.jit.decorators import embedded, helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
-    NONE,
-    Cart,
     can_undo,
     copy_lots,
     cost_of,
@@ -23,6 +21,7 @@ from heuristics.search.cart import (
     undo,
     weigh_rows,
 )
+from heuristics.search.cart_layout import NONE, Cart
 from heuristics.search.frrmab import Bandit, choose, reward
 from heuristics.search.local_search import (
     basket_reach,
@@ -50,6 +49,8 @@ _ROUNDS_PER_FILL = 8
 # A charge on goods, as a share of their price: the least, and the most at an annealing's start.
 _LEAST_CHARGE = 0.01
 _HIGHEST_FIRST_CHARGE = 0.4
+# Of the annealings. An order that is far under its limit can lure every soft one away.
+_TRUE_BILLS_SHARE = 0.06
 _MARGIN_STEP = 0.01
 _WIDEST_MARGIN = 30.0
 _MOST_CREDIT = 10_000
@@ -122,7 +123,7 @@ def _harden(market: Market, cart: Cart) -> None:
 
 
 @embedded
-def _try_move(market: Market, cart: Cart, kind: int, favoured: Integers, ceiling: float) -> None:
+def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> None:
     """Make a store-level move, and take it back unless the cost ends under `ceiling`.
 
     Only a move that comes near that gets a local search, which takes far longer. What is near
@@ -134,7 +135,7 @@ def _try_move(market: Market, cart: Cart, kind: int, favoured: Integers, ceiling
     bills = state.bills
     began = state.work
     before = cost_of(market, cart)
-    perturb(market, cart, kind, favoured)
+    perturb(market, cart, kind)
     enqueue_changed(market, cart, mark)
     reach = basket_reach(market, cart)
     for store in cart.queue[: state.queued]:
@@ -170,7 +171,6 @@ def explore(
     market: Market,
     cart: Cart,
     bandit: Bandit,
-    favoured: Integers,
     mutations: int,
     trials: int,
     temperature: float,
@@ -181,8 +181,8 @@ def explore(
     """Force some moves, then anneal over store-level moves of the bandit's choice.
 
     `temperature` is a share of the median loss of a move, and falls to zero over the trials, or
-    over `most_work` if that ends first. While it is above zero, bills are soft. Moves often open
-    one of the `favoured` stores. Writes out the best plan seen, and returns how many lots it has.
+    over `most_work` if that ends first. While it is above zero, bills are mostly soft. Writes
+    out the best plan seen, and returns how many lots it has.
     """
     market = by_pointer(market)
     cart = by_pointer(cart)
@@ -191,7 +191,8 @@ def explore(
     state.most_work = began + most_work
     best_cost = np.inf
     count = 0
-    _set_softness(market, cart, temperature > 0 and trials > 0)
+    is_soft = temperature > 0 and trials > 0 and uniform(cart.random) > _TRUE_BILLS_SHARE
+    _set_softness(market, cart, is_soft)
     close_surplus(market, cart, NONE)
     if len(cart.tallies):
         weigh_rows(market, cart, 1 / _REPAIR_GROWTH, 1 / _REPAIR_GROWTH)
@@ -217,7 +218,7 @@ def explore(
             heat = temperature * (1.0 - progress) * state.usual_loss
             kind = choose(bandit)
             ceiling = cost - heat * np.log(1.0 - uniform(cart.random))
-        _try_move(market, cart, kind, favoured, ceiling)
+        _try_move(market, cart, kind, ceiling)
         if trial >= 0:
             reward(bandit, kind, cost, cost_of(market, cart))
         if state.is_soft and trial % _TRIALS_PER_CHANGE == 0:

@@ -10,8 +10,6 @@ from heuristics.core.lot_cover import cheapest_way
 from heuristics.core.market import Market
 from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.cart import (
-    NONE,
-    Cart,
     added_bill,
     change,
     choices,
@@ -22,6 +20,7 @@ from heuristics.search.cart import (
     is_loose,
     move,
 )
+from heuristics.search.cart_layout import NONE, Cart
 
 
 @inline

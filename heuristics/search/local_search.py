@@ -8,8 +8,6 @@ from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.billing import bills_to_beat
 from heuristics.search.buying import force, rebuy, refill
 from heuristics.search.cart import (
-    NONE,
-    Cart,
     added_bill,
     can_undo,
     change,
@@ -26,6 +24,7 @@ from heuristics.search.cart import (
     move,
     undo,
 )
+from heuristics.search.cart_layout import NONE, Cart
 
 
 @inline
@@ -223,11 +222,19 @@ def _dearest_unit(market: Market, cart: Cart, product: int) -> float:
     return dearest * (1 - min(0, cart.missing[product]) / market.quantity[product])
 
 
+@inline
+def _relief(market: Market, cart: Cart, offer: int) -> float:
+    """What one more unit of an offer could take off the charge in its order's soft bill."""
+    entry = market.offers[offer]
+    order = cart.orders[entry.store]
+    return order.goods_charge * entry.price if order.is_outside else 0.0
+
+
 @embedded
 def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     """Buy none of it, or as many as the list can use."""
     first, end = contents_range(market, bundle)
-    dearest_useful = market.largest_drop + reach
+    dearest_useful = market.largest_drop + reach + _relief(market, cart, bundle)
     count = market.offers[bundle].stock
     for k in range(first, end):
         product, each = content(market, bundle, k)
@@ -253,8 +260,7 @@ def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
         if market.offers[cart.lots[slot]].store == cart.state[0].kept != entry.store:
             return True
     dearest_useful = _dearest_unit(market, cart, entry.product) + reach
-    if cart.orders[entry.store].is_outside:
-        dearest_useful += cart.orders[entry.store].goods_charge * entry.price
+    dearest_useful += _relief(market, cart, offer)
     if not cart.bought[offer] and entry.cost * market.least_rate >= dearest_useful:
         return False
     mark = cart.state[0].changes

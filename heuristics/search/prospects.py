@@ -9,7 +9,8 @@ import numpy as np
 from heuristics.core.market import Market
 from heuristics.core.random import uniform
 from heuristics.jit.decorators import helper, inline
-from heuristics.search.cart import FIRST_CHARGE, NONE, Cart, full_cost
+from heuristics.search.cart import full_cost
+from heuristics.search.cart_layout import FIRST_CHARGE, NONE, Cart
 
 
 @inline

@@ -7,7 +7,8 @@ from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Integers
 from heuristics.search import annealing
 from heuristics.search.adopting import adopt
-from heuristics.search.cart import Cart, copy_lots, load
+from heuristics.search.cart import copy_lots, load
+from heuristics.search.cart_layout import Cart
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
 
@@ -60,14 +61,13 @@ class Searcher:
         temperature: float = 0.0,
         mutations: int = 0,
         most_work: float = ENDLESS,
-        favoured: Integers = NOTHING,
     ) -> Candidate:
         """Search from the cart's plan. The cart ends up holding the best plan seen."""
         offers, units = np.empty((2, len(self._cart.lots)), np.int64)
         looks = 1 + int(most_work / speeds.SEARCH_LOOK)
         count = 0
         self._finished += 1
-        steering = self._bandit, favoured, mutations, trials, float(temperature), looks
+        steering = self._bandit, mutations, trials, float(temperature), looks
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)
         return self.load(offers[:count].copy(), units[:count].copy())

@@ -5,12 +5,9 @@ import numpy as np
 from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
 from heuristics.core.ranks import sort_ranks
-from heuristics.core.records import Integers
 from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.buying import force, rebuy, spare_room, transfer
 from heuristics.search.cart import (
-    NONE,
-    Cart,
     added_bill,
     can_undo,
     change,
@@ -24,6 +21,7 @@ from heuristics.search.cart import (
     move,
     undo,
 )
+from heuristics.search.cart_layout import NONE, Cart
 from heuristics.search.local_search import basket_reach, close
 from heuristics.search.prospects import best_prospect
 
@@ -34,7 +32,6 @@ _MOST_OPENED = 3  # in one move
 _CLIMBING_STEPS = 30
 _PROSPECT_NOISE = 0.5  # of the usual loss of a move
 _FILLING_NOISE = 0.05  # of the price of the goods that are brought in
-_FAVOURED_SHARE = 0.7  # of the replacements, that begin with a favoured store
 _FILLED_SHARE = 0.3  # of the new orders, that are filled up to their next threshold
 
 
@@ -341,26 +338,6 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
             return
 
 
-@helper
-def _any_offer(market: Market, cart: Cart, favoured: Integers) -> int:
-    """Draw an offer to open a store with: a favoured store's best, or else any cheap one."""
-    for _ in range(min(4, len(favoured))):
-        store = favoured[below(cart.random, len(favoured))]
-        terms = market.stores[store]
-        if cart.orders[store].items or terms.first_offer == terms.end_offer:
-            continue
-        best = market.by_store[terms.first_offer]
-        best_saving = -np.inf
-        for offer in market.by_store[terms.first_offer : terms.end_offer]:
-            source = dearest_lot(market, cart, offer)
-            saving = market.offers[source].cost - market.offers[offer].cost
-            if source != NONE and saving > best_saving:
-                best = offer
-                best_saving = saving
-        return best
-    return _random_cheap_offer(market, cart, below(cart.random, len(cart.missing)))
-
-
 @embedded
 def _close_neighbour(market: Market, cart: Cart, mark: int) -> None:
     """Close a store in use that sells one of the products that have moved since `mark`."""
@@ -386,7 +363,7 @@ def _replacement(market: Market, cart: Cart, mark: int) -> int:
 
 
 @helper
-def perturb(market: Market, cart: Cart, kind: int, favoured: Integers) -> None:
+def perturb(market: Market, cart: Cart, kind: int) -> None:
     """Make one random move of a kind in MOVES. It sets `kept` or `banned` to protect itself."""
     state = cart.state[0]
     mark = state.changes
@@ -398,13 +375,11 @@ def perturb(market: Market, cart: Cart, kind: int, favoured: Integers) -> None:
         state.banned = store
         if kind == _REPLACE_TWO:
             _close_neighbour(market, cart, mark)
-        if len(favoured) and uniform(cart.random) < _FAVOURED_SHARE:
-            opening = _any_offer(market, cart, favoured)
     elif kind == _OPEN_BEST:
         product = below(cart.random, len(cart.missing))
         opening, _ = best_prospect(market, cart, product, 2 * _PROSPECT_NOISE * state.usual_loss)
     elif kind == _OPEN_ANY:
-        opening = _any_offer(market, cart, favoured)
+        opening = _random_cheap_offer(market, cart, below(cart.random, len(cart.missing)))
     elif kind == _FILL and basket_reach(market, cart) and uniform(cart.random) < 0.5:
         _climb(market, cart, mark)
     elif kind == _FILL:

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core import speeds
 from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Integers
-from heuristics.search.searcher import ENDLESS, NOTHING, Searcher
+from heuristics.search.searcher import ENDLESS, Searcher
 from heuristics.search.swaps import Opening, Tables, search
 
 __all__ = ["SwapSearcher", "Tables"]
@@ -38,7 +38,6 @@ class SwapSearcher(Searcher):
         temperature: float = 0.0,
         mutations: int = 0,
         most_work: float = ENDLESS,
-        favoured: Integers = NOTHING,
     ) -> Candidate:
         market = self.market
         offers = np.zeros(len(self.market.quantity), np.int64)
@@ -53,4 +52,4 @@ class SwapSearcher(Searcher):
         if market.basket["low"][-1] <= bills < market.penalty - 0.5:
             self._finished += 1 + mutations + trials
             return self.load(offers, market.quantity.copy())
-        return super().explore(trials, temperature, mutations, most_work, favoured)
+        return super().explore(trials, temperature, mutations, most_work)

@@ -20,7 +20,14 @@ def whole_model(run: Run, _: object = None, *, is_start_good: bool = False) -> N
         solve_mip(run, Submarket.whole(run.market), start, is_start_good=is_start_good)
 
 
-def solve_mip(run: Run, submarket: Submarket, start: Snapshot, pace: Pace | None = None, *, is_start_good: bool = False) -> None:
+def solve_mip(
+    run: Run,
+    submarket: Submarket,
+    start: Snapshot,
+    pace: Pace | None = None,
+    *,
+    is_start_good: bool = False,
+) -> None:
     """Give the MIP solver a submarket, which must hold the start's plan and a cheapest plan of all.
 
     With a `pace`, HiGHS runs beside other work, and so on one thread. With a good start, its own

@@ -10,10 +10,12 @@ from heuristics.literature.drifting_rates import DriftingRates, drift
 from heuristics.literature.improvement import BEST_IMPROVEMENT, FIRST_IMPROVEMENT
 from heuristics.literature.vectors import Vectors
 from heuristics.parameters import PaperMemeticParameters
-from heuristics.search.cart import Cart, cost_after_move, load
+from heuristics.search.cart import cost_after_move, load
+from heuristics.search.cart_layout import Cart
 from heuristics.search.frrmab import Bandit, choose, reward
 from heuristics.search.incumbent import Incumbent
-from ishop_mip import Instance
+from heuristics.search.searcher import Searcher
+from ishop_mip import Instance, generate
 from ishop_mip.solving.translation import translate
 from tests import oracle, samples
 from tests.support import examples
@@ -101,3 +103,32 @@ def test_the_six_published_actions_move_the_rates_within_their_range():
         reward(rates.bandit, drift(rates), 1.0, 1.0)
         seen.append(rates.values.round(6).tolist())
     assert seen == [[1, 0.6], [0.9, 0.5], [1, 0.5], [1, 0.6], [0.9, 0.6], [0.9, 0.5]]
+
+
+@examples(300)
+@given(samples.any_tiny_data())
+def test_an_annealing_with_soft_bills_ends_in_a_plan_at_its_true_price(data):
+    assume(oracle.optimum(data) is not None)
+    translation = translate(Instance.from_dict(data))
+    searcher = Searcher(translation.market, np.random.default_rng(0), np.zeros(1, np.int64))
+    searcher.build()
+    found = searcher.explore(trials=60, temperature=0.5, mutations=2)
+    assume(translation.market.allows(found))
+    expected = float(oracle.total(data, translation.plan(found)))
+    assert found.cost * translation.money_per_unit == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_shelves_hold_just_the_offers_of_the_stores_in_use():
+    market = translate(generate.shaped("collectors", 20, 100)).market
+    searcher = Searcher(market, np.random.default_rng(0), np.zeros(1, np.int64))
+    searcher.build()
+    searcher.explore(trials=500, temperature=0.5)
+    cart = searcher._cart
+    starts = market.product_start[:-1]
+    shelved = np.concatenate(
+        [cart.shelves[a : a + n] for a, n in zip(starts, cart.shelf_sizes, strict=True)]
+    )
+    is_shelved = cart.orders["is_shelved"]
+    assert sorted(shelved) == np.flatnonzero(is_shelved[market.offers["store"]]).tolist()
+    assert is_shelved[cart.orders["items"] > 0].all()
+    assert is_shelved.sum() < 20

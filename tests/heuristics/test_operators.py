@@ -11,7 +11,8 @@ from heuristics.literature.vectors import Vectors
 from heuristics.memetic import Memetic
 from heuristics.nursery import Nursery
 from heuristics.operators import Child
-from heuristics.operators.survival import cheapest_distinct
+from heuristics.operators.pulls import land_near, next_velocity
+from heuristics.operators.survival import cheap_and_diverse
 from heuristics.parameters import MemeticParameters, SwarmParameters
 from heuristics.search.incumbent import Incumbent
 from heuristics.search.searcher import ENDLESS, Searcher
@@ -112,7 +113,15 @@ def test_the_improvement_finds_a_cheaper_plan(rng):
 
 def test_a_plan_with_the_stores_of_a_cheaper_one_survives_last():
     plans = [plan_at(stores) for stores in (DEAREST, LEFT, LEFT, RIGHT)]
-    assert cheapest_distinct(plans, 3) == [plans[1], plans[3], plans[0]]
+    assert cheap_and_diverse(plans, 3) == [plans[1], plans[3], plans[0]]
+
+
+def test_a_plan_that_is_unlike_the_others_outlives_a_cheaper_one_that_is_not():
+    alike = ([0, 1, 2, 3], [0, 1, 2, 7], [0, 1, 6, 3], [0, 1, 6, 7], [0, 5, 2, 3])
+    plans = [plan_at(stores) for stores in (*alike, [4, 5, 6, 3])]
+    survivors = cheap_and_diverse(plans, 5)
+    assert survivors[0] == plans[0]
+    assert survivors[-1] == plans[-1]
 
 
 def test_crossover_alone_lets_the_memetic_algorithm_join_two_good_halves():
@@ -137,18 +146,38 @@ def test_the_memetic_algorithm_breeds_from_its_cheaper_members():
     assert parents.count(4) > 2 * parents.count(40)
 
 
-@pytest.mark.parametrize(("c1", "c2", "costs"), [(0, 0, [22, 40]), (0, 1, [22, 22])])
-def test_the_social_pull_takes_a_particle_to_its_leader(c1, c2, costs):
+def test_a_velocity_keeps_its_inertia_and_turns_towards_both_bests(rng):
+    here, own_best, leader = map(plan_at, (DEAREST, LEFT, RIGHT))
+    before = np.arange(8.0)
+    draws = [
+        next_velocity(before, here.goods, (own_best, leader), (0.5, 1.0, 2.0), rng)
+        for _ in range(4000)
+    ]
+    pulls = 0.5 * (own_best.goods - here.goods) + (leader.goods - here.goods)
+    assert np.mean(draws, axis=0) == pytest.approx(0.5 * before + pulls, abs=0.3)
+
+
+@pytest.mark.parametrize(("share", "stores"), [(0.4, DEAREST), (0.6, LEFT)])
+def test_a_particle_lands_on_the_orders_that_are_nearest_to_its_position(share, stores):
+    particle, best = child_at(DEAREST), plan_at(LEFT)
+    position = (1 - share) * particle.as_individual().goods + share * best.goods
+    land_near(particle, position, (best, best))
+    assert particle.as_individual().stores.tolist() == stores
+
+
+@pytest.mark.parametrize(("c2", "follows"), [(0, False), (2, True)])
+def test_the_social_pull_takes_a_particle_towards_its_leader(c2, follows):
     still = {"mutate": nothing, "improve": nothing, "adapt": False}
-    search = search_from(
-        Swarm, SwarmParameters(particles=2, c1=c1, c2=c2, **still), [LEFT, DEAREST]
-    )
-    search.step()
-    assert [best.cost for best in search.members] == costs
+    parameters = SwarmParameters(particles=2, c1=0, c2=c2, **still)
+    search = search_from(Swarm, parameters, [LEFT, DEAREST])
+    for _ in range(5):
+        search.step()
+    assert (search.members[1].cost < 40) == follows
+    assert search.velocities.any() == follows
 
 
-@pytest.mark.parametrize(("c1", "cost"), [(0, 40), (1, 22)])
-def test_the_cognitive_pull_takes_a_particle_back_to_its_own_best(c1, cost):
+@pytest.mark.parametrize(("c1", "returns"), [(0, False), (2, True)])
+def test_the_cognitive_pull_takes_a_particle_back_towards_its_own_best(c1, returns):
     seen = []
 
     def stray(particle, rate, rng):
@@ -157,9 +186,17 @@ def test_the_cognitive_pull_takes_a_particle_back_to_its_own_best(c1, cost):
 
     parameters = SwarmParameters(particles=2, c1=c1, c2=0, mutate=stray, improve=nothing)
     search = search_from(Swarm, replace(parameters, adapt=False), [LEFT, RIGHT])
-    search.step()
-    search.step()
-    assert seen == [22, 22, cost, cost]
+    for _ in range(4):
+        search.step()
+    assert (min(seen[2:]) < 40) == returns
+
+
+@pytest.mark.parametrize("method", ["ma", "pso"])
+def test_a_search_uses_no_bound_unless_it_is_guided(bookshelf, method):
+    def stages(**parameters):
+        return set(solve(bookshelf, method, parameters={"iterations": 1, **parameters}).stages)
+
+    assert stages() < stages(guided=True)
 
 
 @pytest.mark.parametrize("method", ["ma", "pso", "ma+mip"])
@@ -180,8 +217,8 @@ def test_an_operator_can_be_named_on_the_command_line_and_a_bad_one_is_refused(b
     assert ishop_json("solve", INSTANCES / "bookshelf.json", "--method", "ma", *named)["total"]
     with pytest.raises(InputError, match="cross: expected a function"):
         solve(bookshelf, "ma", parameters={"cross": 0.5})
-    with pytest.raises(ValueError, match="must return 8 positions"):
-        solve(bookshelf, "ma", parameters={"select": lambda costs, rng: [9] * 8})
+    with pytest.raises(ValueError, match="must return 12 positions"):
+        solve(bookshelf, "ma", parameters={"select": lambda costs, rng: [13] * 12})
 
 
 @pytest.fixture

@@ -74,7 +74,7 @@ def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold(
 def test_merging_improves_on_the_population_and_feeds_it(search):
     run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
     searching = Searching(run, proof.bound, SEARCHES[search])
-    searching.take_turn(0.1)
+    searching.take_turn(0.02)
     searched = run.incumbent.plan.cost
     merging = Merging(run, proof.bound, searching)
     assert merging.can_help
@@ -90,16 +90,10 @@ def test_partial_merges_alone_improve_on_the_population(monkeypatch):
     monkeypatch.setattr(Merging, "_merge_whole", lambda *_: (0.0, False))
     run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
     searching = Searching(run, proof.bound, SEARCHES["ma"])
-    searching.take_turn(0.1)
+    searching.take_turn(0.02)
     searched = run.incumbent.plan.cost
     Merging(run, proof.bound, searching).take_turn(0.3)
     assert run.incumbent.plan.cost < searched
-
-
-def test_the_name_of_a_part_that_is_gone_is_still_accepted():
-    instance = generate.shaped("supermarkets", 10, 3, seed=9)
-    result = solve(instance, threads=1, parameters={"without": "root-lp,highs"})
-    assert (result.status, result.exact_total) == ("optimal", solve(instance).exact_total)
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_bb_proves_the_optimum(data):
 @examples(60)
 @given(data=samples.any_tiny_data())
 def test_our_heuristics_reach_the_optimum_unguided(method, data):
-    result = solve(Instance.from_dict(data), method, threads=1, parameters={"guided": False})
+    result = solve(Instance.from_dict(data), method, threads=1)
     optimum = oracle.optimum(data)
     assert result.exact_total == optimum
     assert result.status in (("infeasible", "unknown") if optimum is None else ("feasible",))

@@ -18,8 +18,8 @@ from ishop_mip.solving.run import Run
 from ishop_mip.solving.submarket import Submarket
 
 SEARCHES: dict[str, PopulationParameters] = {
-    "ma": MemeticParameters(population=4, trials=64),
-    "pso": SwarmParameters(particles=4, trials=64),
+    "ma": MemeticParameters(population=4, trials=64, temperature=0.15),
+    "pso": SwarmParameters(particles=4, trials=64, temperature=0.15),
 }
 
 
