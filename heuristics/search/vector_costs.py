@@ -1,4 +1,4 @@
-"""The totals of many plans that each name one store for every product."""
+"""The totals of many plans, which name a store for each product or the units of each offer."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,14 @@ class Purchases(NamedTuple):
 
     starts: Integers  # by product
     entries: Records  # by product and store
+
+
+class Rungs(NamedTuple):
+    """A market's offers by their origin, and room to count what a plan buys of each product."""
+
+    starts: Integers
+    entries: Records
+    bought: Integers
 
 
 @inline
@@ -45,13 +53,12 @@ def price_vectors(
     totals: Floats,
     by_store: Floats,
 ) -> None:
-    """`orders` must be zero, and is left so. If `by_store` has rows, it gets the bills."""
+    """Price each plan. `orders` must be zero. If `by_store` has rows, it gets each order's bill."""
     market = by_pointer(market)
     purchases = by_pointer(purchases)
     for row in range(len(plans)):
         plan = plans[row]
         bills = 0.0
-        used = 0
         for product in range(len(plan)):
             k = _find(purchases, product, plan[product], len(orders))
             if k < 0:
@@ -62,14 +69,77 @@ def price_vectors(
                 order.goods += entry.goods
                 order.carriage += entry.carriage
                 order.items += entry.items
+        used = 0
         for store in plan:
-            order = orders[store]
-            if order.items:
-                bill = bill_of(market, store, order.goods, order.items, order.carriage)
-                bills += bill
-                if len(by_store):
-                    by_store[row, store] = bill
+            if orders[store].items:
+                bills += _close_order(market, orders, store, by_store, row)
                 used += 1
-                order.goods = order.carriage = order.items = 0
-        total = total_of(market, bills, used)
-        totals[row] = total if total < market.penalty else np.inf
+        totals[row] = _total_or_infinity(market, bills, used)
+
+
+@kernel
+def price_units(
+    market: Market,
+    rungs: Rungs,
+    orders: Records,
+    plans: Integers,
+    totals: Floats,
+    by_store: Floats,
+) -> None:
+    """As `price_vectors`, for plans that have the units of each offer and bundle."""
+    market = by_pointer(market)
+    bought = rungs.bought
+    for row in range(len(plans)):
+        plan = plans[row]
+        bills = 0.0
+        for origin in range(len(plan)):
+            units = plan[origin]
+            if units and not _add_lot(market, rungs, orders, origin, units):
+                bills = np.inf
+        for product in range(len(bought)):
+            if not 0 <= bought[product] - market.quantity[product] <= market.spares[product]:
+                bills = np.inf
+            bought[product] = 0
+        used = 0
+        for store in range(len(orders)):
+            if orders[store].items:
+                bills += _close_order(market, orders, store, by_store, row)
+                used += 1
+        totals[row] = _total_or_infinity(market, bills, used)
+
+
+@inline
+def _add_lot(market: Market, rungs: Rungs, orders: Records, origin: int, units: int) -> bool:
+    """Add a lot to its order and to its products. Returns whether the offer sells such a lot."""
+    for k in range(rungs.starts[origin], rungs.starts[origin + 1]):
+        entry = rungs.entries[k]
+        if entry.least <= units <= entry.stock and (entry.step == 1 or units % entry.step == 0):
+            order = orders[entry.store]
+            order.goods += entry.price * units + entry.fee
+            order.carriage += entry.carriage * units
+            order.items += entry.items * units
+            if entry.product < len(rungs.bought):
+                rungs.bought[entry.product] += units
+            else:
+                bundle = market.bundles[entry.product - len(rungs.bought)]
+                for content in market.contents[bundle.first : bundle.end]:
+                    rungs.bought[content.product] += content.units * units
+            return True
+    return False
+
+
+@inline
+def _close_order(market: Market, orders: Records, store: int, by_store: Floats, row: int) -> float:
+    """Bill an order, and empty it for the next plan."""
+    order = orders[store]
+    bill = bill_of(market, store, order.goods, order.items, order.carriage)
+    if len(by_store):
+        by_store[row, store] = bill
+    order.goods = order.carriage = order.items = 0
+    return bill
+
+
+@inline
+def _total_or_infinity(market: Market, bills: float, stores: int) -> float:
+    total = total_of(market, bills, stores)
+    return total if total < market.penalty else np.inf

@@ -3,6 +3,7 @@
 import inspect
 import math
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from heuristics.parameters import Stopping
-from ishop_mip.errors import InputError, SolverError, quoted
+from ishop_mip.errors import InputError, InputWarning, SolverError, quoted
 from ishop_mip.problem.claims import match_purchases
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.outcome import Outcome
@@ -21,8 +22,17 @@ from ishop_mip.problem.plan import Plan, price_plan
 from ishop_mip.solving.options import make_settings
 from ishop_mip.solving.run import Run
 
-# An `Evaluator` tells this how many plans it has priced.
-evaluation_counter: ContextVar[Callable[[int], None]] = ContextVar("evaluation_counter")
+_evaluation_counter: ContextVar[Callable[[int], None]] = ContextVar("evaluation_counter")
+_COUNTS_YIELDS = (
+    "{} prices its own plans, which ishop cannot count, so each plan that it yields counts as one "
+    "evaluation; price them with an Evaluator for a fair budget"
+)
+
+
+def count_evaluations(count: int) -> None:
+    """Count priced plans towards the run of a heuristic, if one is under way in this thread."""
+    if counter := _evaluation_counter.get(None):
+        counter(count)
 
 
 class Heuristic(Protocol):
@@ -46,7 +56,7 @@ def name_of(method: str | Heuristic) -> str:
 
 
 def resolved(method: Any) -> Any:
-    """`module:function` becomes that function. The module may lie in the working directory."""
+    """Load `module:function`, whose module may lie in the working directory. All else stays."""
     if not isinstance(method, str) or ":" not in method:
         return method
     module, _, function = method.partition(":")
@@ -95,15 +105,24 @@ def follow(run: Run, heuristic: Heuristic, parameters: OwnParameters | None = No
     name = name_of(heuristic)
     incumbent.count_iterations(0)
     incumbent.count_evaluations(0)
-    evaluation_counter.set(incumbent.count_evaluations)  # for this run's thread alone
+    _evaluation_counter.set(incumbent.count_evaluations)  # for this run's thread alone
+    counted_yields = 0  # they stand in for as long as no Evaluator has priced anything
     with run.stage("heuristics"):
         for found in heuristic(instance, run.rng, run.clock.remaining(), **parameters.keywords):
             if incumbent.is_stopped:
                 return
+            if incumbent.evaluations == counted_yields:
+                counted_yields += 1
+                incumbent.count_evaluations(1)
+            run.statistics.pop("counts_yields", None)
+            if incumbent.evaluations == counted_yields:
+                run.statistics["counts_yields"] = True
             incumbent.offer(run.translation.candidate(_valid_plan(plain, found, name)), name)
             incumbent.count_iterations()
             if (incumbent.evaluations or 0) >= (parameters.evaluations or math.inf):
                 incumbent.stopped_by = "evaluations"
+                if incumbent.evaluations == counted_yields:
+                    warnings.warn(_COUNTS_YIELDS.format(name), InputWarning, stacklevel=2)
                 return
 
 

@@ -17,12 +17,12 @@ from ishop_mip.solving.compiling import Step, load_kernels, small_instance
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.solving.run import Run
 
-_USES_THE_BOUND = ("hybrid", "ma", "pso", "ma+mip", "pso+mip")
+_USES_THE_SEARCH = ("hybrid", "ma", "pso", "ma+mip", "pso+mip")
 _USES_THE_MODEL = ("mip", "ma+mip", "pso+mip")
 
 
 def preload(method: object, instance: Instance | None = None, parameters: Any = None) -> None:
-    """Without an instance, for any instance."""
+    """Load what a method needs for an instance, or without one for any instance."""
     skips_the_tree = not (
         getattr(parameters, "reduce", True) and getattr(parameters, "branch", True)
     )
@@ -34,15 +34,17 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
     is_users = callable(method) or callable(getattr(parameters, "warm_start", None))
     if is_users:  # it may use an Evaluator or our searches, which must cost it no time to load
         load_kernels("the Evaluator", [load_evaluator], [])
-    if instance and instance.variant:
+    if instance and (instance.variant or instance.criterion):
         import_module("scipy.sparse")  # for its own variables, and for an Evaluator
-    if is_users or method in _USES_THE_BOUND:
+    if is_users or method in _USES_THE_SEARCH:
         has_lots = instance is None or bool(instance.offers.with_lot_rules or instance.bundles)
         has_flat_fees = instance is None or instance.has_flat_fees
         searches = [load_search]
         if has_flat_fees:
             searches.append(load_flat_market)
         bounds = [load_bound, load_lot_bound] if has_lots else [load_bound]
+        if not (is_users or method == "hybrid" or getattr(parameters, "guided", True)):
+            bounds = []
         load_kernels("the searches" if callable(method) else str(method), searches, bounds)
     elif isinstance(method, str) and method in METHODS and method != "mip":
         load_kernels(str(method), [_brief_run(str(method))], [])
@@ -51,7 +53,9 @@ def preload(method: object, instance: Instance | None = None, parameters: Any = 
 def load_evaluator() -> None:
     from ishop_mip.methods.evaluator import Evaluator
 
-    Evaluator(small_instance())([0, 0, 1])
+    evaluator = Evaluator(small_instance())
+    evaluator([0, 0, 1])
+    evaluator.by_units(np.zeros(len(evaluator.instance.offers), int))
 
 
 def load_search() -> None:
