@@ -93,7 +93,7 @@ def shaped(shape: str, products: int, stores: int, *, seed: int = 0) -> Instance
 
 
 def twisted(instance: Instance, twist: str, *, seed: int = 0) -> Instance:
-    """The same market with one more rule laid over it.
+    """The same market with one more rule, or a second criterion, laid over it.
 
     Args:
         instance: The market.

@@ -9,6 +9,7 @@ import numpy as np
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import UNLIMITED, Break
 from ishop_mip.problem.terms import Bundle
+from ishop_mip.problem.variant import Criterion, Terms
 
 Rng = np.random.Generator
 
@@ -66,6 +67,28 @@ def _lot_fees(instance: Instance, rng: Rng) -> Instance:
     return _with_terms(instance, "lot_fee", {k: _in_cents(prices[k] / 4) for k in charged})
 
 
+def _delivery_time(instance: Instance, rng: Rng) -> Instance:
+    """Each store takes 1 to 14 days, and the criterion is the sum of the days of all the units."""
+    days = rng.integers(1, 15, len(instance.stores)).tolist()
+    stores = tuple(
+        store.model_copy(update={"delivery_days": own})
+        for store, own in zip(instance.stores, days, strict=True)
+    )
+    items = [1] * len(instance.offers) + [bundle.items for bundle in instance.bundles]
+    by_purchase = np.array(days, float)[instance.sellers] * items
+    criterion = Criterion(Terms(buy=dict(enumerate(by_purchase.tolist()))), name="delivery days")
+    return replace(instance, stores=stores, criterion=criterion)
+
+
+def _cash_back(instance: Instance, rng: Rng) -> Instance:
+    """Each store pays back up to 10% of its list prices, in whole cents for each unit."""
+    percents = rng.choice([0, 1, 2, 5, 10], len(instance.stores))
+    prices = np.append(instance.offers.price, [float(each.price) for each in instance.bundles])
+    cents = np.rint(prices * percents[instance.sellers]).tolist()
+    terms = Terms(buy={position: each / 100 for position, each in enumerate(cents) if each})
+    return replace(instance, criterion=Criterion(terms, sign=-1, name="cash-back"))
+
+
 TWISTS: dict[str, Callable[[Instance, Rng], Instance]] = {
     "one-bundle": lambda instance, rng: _with_pairs(instance, rng, 1),
     "one-pack": lambda instance, _: _with_terms(instance, "multiple", {_largest_lot(instance): 2}),
@@ -74,4 +97,6 @@ TWISTS: dict[str, Callable[[Instance, Rng], Instance]] = {
     "pairs": lambda instance, rng: _with_pairs(instance, rng, 5 * len(instance.stores)),
     "packs": _packs,
     "lot-fees": _lot_fees,
+    "delivery-time": _delivery_time,
+    "cash-back": _cash_back,
 }
