@@ -1,7 +1,7 @@
 """Where every solve begins: a method with its settings, a time limit, and the choice of a route."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -14,8 +14,10 @@ from ishop_mip.methods.preload import preload
 from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.plan import Plan
+from ishop_mip.solving.conclusion import result_of_plan
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.solving.result import Result
+from ishop_mip.solving.run import Run
 from ishop_mip.solving.supervision import (
     OnProgress,
     Route,
@@ -57,7 +59,8 @@ class Dispatcher:
     parameters: Any
     options: Options
     progress: OnProgress | None
-    time: TimeAccount = field(compare=False)
+    time: TimeAccount
+    on_plan: Callable[[Result], object] | None = None  # is told every plan, and not only the best
 
     @classmethod
     def checked(
@@ -146,7 +149,14 @@ class Dispatcher:
         self, problem: Instance | Translation, start: Plan | None, seconds: float, prepared: float
     ) -> Result:
         method = find_method(self.method).load()
-        route = market_route(problem, lambda run: method(run, self.parameters), start)
+
+        def work(run: Run) -> None:
+            if tell := self.on_plan:
+                name = name_of(self.method)
+                run.incumbent.listener = lambda plan, _: tell(result_of_plan(run, plan, name))
+            method(run, self.parameters)
+
+        route = market_route(problem, work, start)
         if (route.instance.supply == route.instance.quantities).all():
             preload(self.method, route.instance, self.parameters)
         return self._take(route, seconds, prepared)

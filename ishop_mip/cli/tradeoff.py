@@ -59,7 +59,7 @@ def tradeoff(
         print(view.to_json(front), end="")
     else:
         console.output.print(view.render(front, ascii_only=console.output.options.ascii_only))
-    if all(result.total is None for result in front.values()):
-        for reason in front[max(front)].reasons:
+    if front.loosest.total is None:
+        for reason in front.loosest.reasons:
             console.say(reason)
         raise typer.Exit(console.NO_PLAN)

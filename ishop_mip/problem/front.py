@@ -1,9 +1,9 @@
 """A front as plain data: its points, what is still open between them, and its hypervolume."""
 
 from collections.abc import Iterable, Mapping
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from ishop_mip.problem.outcome import Outcome
+from ishop_mip.problem.outcome import Outcome, Status
 
 Found = TypeVar("Found", bound=Outcome)
 
@@ -27,6 +27,8 @@ class Front(dict[float, Found], Generic[Found]):
         open_regions: Where it is not proven that nothing better exists.
         hypervolume: That of the points found, and a proven upper limit on that of the true front.
         seconds: The time of all its solves.
+        stopped_by: As for a result.
+        statistics: For a heuristic, its `evaluations`.
     """
 
     def __init__(
@@ -46,6 +48,19 @@ class Front(dict[float, Found], Generic[Found]):
         self.open_regions = tuple(open_regions)
         self.hypervolume = hypervolume
         self.seconds = seconds
+        self.stopped_by = "end"
+        self.statistics: dict[str, Any] = {}
+
+    @property
+    def loosest(self) -> Found:
+        """The result under the loosest cap, which has the best objective."""
+        return self[max(self, key=lambda value: self.sign * value)]
+
+    @property
+    def status(self) -> Status:
+        """That of the loosest result, but only "optimal" if the whole front is complete."""
+        status = self.loosest.status
+        return "feasible" if status == "optimal" and not self.is_complete else status
 
     @property
     def is_complete(self) -> bool:

@@ -145,7 +145,25 @@ def swept(
         shown = Envelope(points, envelope.bounds)
     volumes = shown.hypervolume(lambda level: axis.sign * axis.value_of(level))
     regions = _open_regions(axis, shown)
-    return Tradeoff(results, axis.by, axis.name, axis.sign, regions, volumes, dispatcher.time.spent)
+    front = Tradeoff(
+        results, axis.by, axis.name, axis.sign, regions, volumes, dispatcher.time.spent
+    )
+    latest = sweep.latest.statistics if sweep.latest else {}
+    front.statistics = {"counts_yields": latest.get("counts_yields", False)}
+    if dispatcher.time.evaluations:
+        front.statistics["evaluations"] = dispatcher.time.evaluations
+    front.stopped_by = _stopped_by(front, sweep, axis)
+    return front
+
+
+def _stopped_by(front: Tradeoff, sweep: Sweep, axis: Axis) -> str:
+    if front.is_complete:
+        return "proof"
+    if sweep.was_interrupted:
+        return "interrupt"
+    if axis.is_spent:
+        return "evaluations"
+    return "time" if axis.dispatcher.time.is_spent else "end"
 
 
 def _as_point(axis: Axis, envelope: Envelope, point: Point) -> Result:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from heuristics.core.market import Candidate
 from ishop_mip.errors import SolverError
-from ishop_mip.problem.plan import price_plan
+from ishop_mip.problem.plan import Plan, Pricing, price_plan
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.run import Run
 from ishop_mip.solving.spares import without_idle_spares
@@ -53,6 +53,22 @@ def conclude(run: Run, result: Result) -> Result:
     return verdict(result, is_proven=precision.is_proven(cost, bound), bound=shown, doubt=doubt)
 
 
+def result_of_plan(run: Run, candidate: Candidate, method: str) -> Result:
+    """Price any of a run's allowed plans exactly, and claim nothing about it."""
+    plan = run.translation.plan(candidate)
+    blank = Result("unknown", method, run.clock.elapsed(), run.translation.instance)
+    return verdict(_priced(blank, plan, run.translation.completion.pricing(plan)), is_proven=False)
+
+
+def _priced(result: Result, plan: Plan, pricing: Pricing) -> Result:
+    result = replace(result, plan=plan, exact_total=pricing.total)
+    if not (variant := result.instance.variant):
+        return result
+    names = [variable.name for variable in variant.variables]
+    variables = dict(zip(names, pricing.values or (), strict=True))
+    return replace(result, objective=float(pricing.value), variables=variables)
+
+
 def _limit_reached(run: Run) -> str | None:
     """Name the limit that ended the run, unless that was the time."""
     if run.incumbent.cost <= run.incumbent.target:
@@ -87,15 +103,12 @@ def _with_plan(result: Result, run: Run, best: Candidate) -> tuple[Result, float
     *earlier, (found_at, _) = [point for point in run.incumbent.trace if point[1] >= best.cost]
     totals = [(when, _total_at(run, each)) for when, each in earlier]
     trace = (*totals, (found_at, float(pricing.total)))
-    result = replace(result, plan=plan, exact_total=pricing.total, trace=trace)
+    result = replace(_priced(result, plan, pricing), trace=trace)
     if run.incumbent.evaluations is not None:
         result = replace(result, evaluations_at=tuple(run.incumbent.evaluations_at[: len(trace)]))
     if instance.variant:
-        names = [variable.name for variable in instance.variant.variables]
-        variables = dict(zip(names, pricing.values or (), strict=True))
-        objective = float(pricing.value)
-        objectives = (*(run.costing.value_of(each) for _, each in earlier), objective)
-        result = replace(result, objective=objective, objectives=objectives, variables=variables)
+        objectives = [run.costing.value_of(each) for _, each in earlier]
+        result = replace(result, objectives=(*objectives, float(pricing.value)))
     return result, cost
 
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError
+from ishop_mip.methods.registry import find_method
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import LEAST_GAIN, MICROS
 from ishop_mip.problem.plan import price_plan
 from ishop_mip.problem.variant import Objective, SideConstraint, Variant, exact
-from ishop_mip.questions.fronts.envelope import Point
+from ishop_mip.questions.fronts.envelope import Envelope, Point
 from ishop_mip.solving.result import Result
 from ishop_mip.solving.translation import translate
 
@@ -35,6 +36,14 @@ class Axis(ABC):
         self.dispatcher = dispatcher
         self.instance = instance
         self.cost_sign = instance.objective_sign
+        self.seen = Envelope()  # a heuristic's front is made of all its plans
+        if not find_method(dispatcher.method).is_exact:
+            self.dispatcher = replace(dispatcher, on_plan=self._see)
+
+    def _see(self, result: Result) -> None:
+        point = self.point(result)
+        assert point
+        self.seen.add_point(point)
 
     @property
     def is_spent(self) -> bool:
@@ -54,7 +63,11 @@ class Axis(ABC):
         plan = None
         if start and start.result.instance.offers is capped.offers:
             plan = start.result.plan
-        result = dispatcher.for_step().solve(capped, plan, seconds)
+        if find_method(dispatcher.method).takes_start:
+            dispatcher = dispatcher.for_step()
+        else:
+            plan = None
+        result = dispatcher.solve(capped, plan, seconds)
         return result, self.point(result)
 
     def point(self, result: Result) -> Point | None:

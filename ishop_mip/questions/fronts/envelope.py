@@ -58,7 +58,7 @@ class Envelope:
 
     def add_bound(self, cap: float, bound: float) -> None:
         """Note that no plan within a cap costs less than the bound."""
-        if bound > self.bound(cap):
+        if bound > self.bound(cap) and cap > -inf:
             kept = [each for each in self.bounds if each[0] > cap or each[1] > bound]
             self.bounds = sorted([*kept, (cap, bound)])
 

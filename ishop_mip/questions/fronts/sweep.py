@@ -13,6 +13,7 @@ from ishop_mip.dispatch import Dispatcher
 from ishop_mip.methods.registry import find_method
 from ishop_mip.questions.fronts.axes import Axis
 from ishop_mip.questions.fronts.envelope import Envelope, Point, Region
+from ishop_mip.solving.result import Result
 
 _STEP_SHARE = 1 / 100  # of the time limit
 _END_EFFORT = 16  # steps' worth of time, for each end of the front
@@ -29,6 +30,7 @@ class Sweep:
         self._dispatcher = dispatcher
         self.envelope = envelope
         self.was_interrupted = False
+        self.latest: Result | None = None
         # What more time would not change. That is more than is proven, if the method is a
         # heuristic, or stops at a gap.
         self._settled = Envelope(envelope.points, envelope.bounds)
@@ -36,6 +38,10 @@ class Sweep:
 
     def run(self, steps: int | None = None) -> None:
         """With `steps`, only so many evenly spread caps are wanted."""
+        method = self._dispatcher.method
+        if callable(method) or find_method(method).refuses:
+            self._step(inf, inf)  # it knows nothing of caps, so it runs once
+            return
         if self._settled.at(inf).is_open:
             self._step(inf, _END_EFFORT)
         if self._settled.points and not self._is_over:
@@ -60,6 +66,8 @@ class Sweep:
         return self.was_interrupted or self._dispatcher.time.is_spent or self._axis.is_spent
 
     def _seconds(self, effort: float) -> float:
+        if self._dispatcher.evaluations_left < inf:
+            return inf  # the budget ends each step, so that a seed gives one front
         return effort * _STEP_SHARE * self._dispatcher.time.limit
 
     def _effort_near(self, cap: float) -> float:
@@ -119,6 +127,7 @@ class Sweep:
         before = settled.at(cap)
         result, point = self._axis.best(cap, self._seconds(effort), settled.best(cap), ceiling)
         self.was_interrupted |= result.interrupted
+        self.latest = result
         self._add(point)
         bound = inf if result.status == "infeasible" else -inf
         if result.lower_bound is not None:
@@ -137,7 +146,9 @@ class Sweep:
         self._efforts[cap] = effort
 
     def _add(self, point: Point | None) -> None:
+        """Take in a solve's best point, and the others that a heuristic has seen."""
         if point:
             self.was_interrupted |= point.result.interrupted
-            self.envelope.add_point(point)
-            self._settled.add_point(point)
+        for each in filter(None, [point, *self._axis.seen.points]):
+            self.envelope.add_point(each)
+            self._settled.add_point(each)
