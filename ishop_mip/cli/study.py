@@ -8,7 +8,7 @@ from ishop_mip.cli import options as o
 from ishop_mip.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from ishop_mip.study import Study
+    from ishop_mip.study import Study, tables
 
 
 def study(
@@ -56,25 +56,34 @@ def study(
 
 
 def show_summary(done: "Study", out: Path) -> None:
-    from rich.table import Column, Table
-
-    from ishop_mip.report.terminal import text
     from ishop_mip.study import tables
 
     for line in done.manifest.reading:
         console.say(line)
     gap = "best gap %" if done.manifest.statistic == "best" else "gap %"
-    summary = tables.summary(done).only(
-        "class", "method", gap, "hit %", "to best s", "cut off", "reference"
-    )
+    summary = tables.summary(done)
+    _print(summary.only("class", "method", gap, "hit %", "to best s", "cut off", "reference"))
+    if done.has_fronts:
+        _print(tables.fronts(done))
+    if done.exact_methods:
+        columns = ("class", "method", "proven", "to proof s", "final gap %", "primal integral")
+        _print(tables.proofs(done).only(*columns))
+    console.output.print(summary.footnote, markup=False)
+    console.say(f"Wrote {out / 'runs.csv'} and {out / 'report.html'}")
+
+
+def _print(results: "tables.Table") -> None:
+    from rich.table import Column, Table
+
+    from ishop_mip.report.terminal import text
+
     columns = [
-        Column(name, justify="right" if spec else "left") for name, spec in summary.formats.items()
+        Column(name, justify="right" if spec else "left") for name, spec in results.formats.items()
     ]
     table = Table(*columns, box=None, pad_edge=False)
-    for row in summary.shown()[1:]:
+    for row in results.shown()[1:]:
         table.add_row(*map(text, row))
-    console.output.print(table, text(summary.footnote))
-    console.say(f"Wrote {out / 'runs.csv'} and {out / 'report.html'}")
+    console.output.print(table, "")
 
 
 def _named(listed: str) -> dict[str, Any]:

@@ -13,13 +13,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from filelock import FileLock, Timeout
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, located
 from ishop_mip.problem.records import validated
 from ishop_mip.solving.options import available_cores
 from ishop_mip.version import __version__
+
+_FORMER_PARTS = ("root-lp", "exchanges")
 
 
 class RunRecord(BaseModel):
@@ -47,6 +49,8 @@ class RunRecord(BaseModel):
     stopped_by: str | None = None  # early studies did not record it
     evaluations: int | None = None
     evaluations_at: list[int] = []  # for each point of the trace
+    counts_yields: bool = False  # its evaluations are only the plans that it yielded
+    front: list[tuple[float, float]] | None = None  # each point's criterion and objective
     machine: dict[str, Any] | None = None  # only where it differs from the study's own
 
 
@@ -64,6 +68,9 @@ class Entry(BaseModel):
     is_published: bool = False  # the reference is someone's best known value
     has_objective: bool = False  # its values are not totals
     sign: int = 1  # -1 if they are to be high
+    criterion: str | None = None  # the name of its second criterion
+    criterion_sign: int = 1
+    reference_front: list[tuple[float, float]] = []  # as in a run
 
     @property
     def source(self) -> str:
@@ -82,6 +89,18 @@ class Settings(BaseModel):
     discount: Any
     max_stores: int | None
     at: str
+
+    @field_validator("parameters")
+    @classmethod
+    def _without_former_parts(
+        cls, by_method: dict[str, dict[str, Any]]
+    ) -> dict[str, dict[str, Any]]:
+        """Migrate a stored hybrid that switches off a part which has since been deleted."""
+        for parameters in by_method.values():
+            if isinstance(without := parameters.get("without"), str):
+                kept = [name for name in without.split(",") if name not in _FORMER_PARTS]
+                parameters["without"] = ",".join(kept)
+        return by_method
 
 
 class Manifest(BaseModel):

@@ -17,9 +17,11 @@ __all__ = [
     "convergence",
     "convergence_by_evaluations",
     "critical_difference",
+    "fronts",
     "gap_by_class",
     "performance_profile",
     "profile_of",
+    "proof_profile",
     "time_to_target",
 ]
 
@@ -234,6 +236,54 @@ def performance_profile(study: Study, gap: float = 0.01) -> Figure:
 
     times = {m: [median(m, name) for name in study.instances] for m in study.methods}
     return profile_of(times, f"time to a gap of {100 * gap:g}%", study.scope)
+
+
+def proof_profile(study: Study) -> Figure:
+    """A Dolan-Moré profile of each exact method's median time to a proof.
+
+    Args:
+        study: The runs and their reference values.
+    """
+
+    def median(method: str, name: str) -> float:
+        runs = study.runs_of(method, [name])
+        times = [run.seconds if run.stopped_by == "proof" else np.inf for run in runs]
+        return float(np.median(np.array(times or [np.inf], float)))
+
+    if not study.exact_methods:
+        raise InputError("none of the study's methods can prove an optimum")
+    times = {m: [median(m, name) for name in study.instances] for m in study.exact_methods}
+    return profile_of(times, "time to a proof", study.scope)
+
+
+def fronts(study: Study, instance: str | None = None) -> Figure:
+    """An instance's reference front, and each method's front of median hypervolume.
+
+    Args:
+        study: The runs and their reference fronts.
+        instance: Its name. By default, the first that has a criterion.
+    """
+    names = [name for name, entry in study.instances.items() if entry.criterion]
+    if not names:
+        raise InputError("none of the study's instances has a criterion")
+    if instance is not None and instance not in names:
+        raise unknown("instance", instance, names)
+    entry = study.instances[instance or names[0]]
+    better = "lower" if entry.criterion_sign > 0 else "higher"
+    figure, axes = new_axes(f"{entry.criterion} ({better} is better)", study.value_name)
+    axes.set_title(label(entry.name), size=_POINTS - 1, pad=3)
+    name = "exact front" if entry.reference_proven else "best known front"
+    where = "post" if entry.criterion_sign > 0 else "pre"
+    reference = np.reshape(sorted(entry.reference_front), (-1, 2))
+    axes.step(*reference.T, "k", where=where, linewidth=0.8, label=name)
+    for k, method in enumerate(study.methods):
+        runs = [run for run in study.runs_of(method, [entry.name]) if run.front]
+        if runs:
+            median = sorted(runs, key=lambda run: study.gap(run) or 0)[len(runs) // 2]
+            style = {"markersize": 3, "fillstyle": "none", "markeredgewidth": 0.6, "color": f"C{k}"}
+            marker = _MARKERS[k % len(_MARKERS)]
+            axes.plot(*np.transpose(median.front or []), marker, label=label(method), **style)
+    return _finish(figure, axes, study.scope)
 
 
 def profile_of(times: Mapping[str, Sequence[float]], measure: str, scope: str = "") -> Figure:

@@ -51,6 +51,8 @@ class Source:
             scope=scope,
             sign=instance.objective_sign,
             has_objective=has_objective,
+            criterion=instance.criterion.name if instance.criterion else None,
+            criterion_sign=instance.criterion.sign if instance.criterion else 1,
         )
 
     def load(self) -> Instance:

@@ -3,14 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import combinations
-from statistics import fmean, stdev
-from typing import Any, NamedTuple
+from dataclasses import replace
+from statistics import fmean, geometric_mean, stdev
+from typing import Any
 
 from ishop_mip.errors import unknown
-from ishop_mip.study.analysis import significance
+from ishop_mip.study.analysis.comparisons import (
+    MARKS,
+    classes,
+    friedman,
+    paired_tests,
+    rank_sum,
+    table_of,
+    wilcoxon,
+)
 from ishop_mip.study.analysis.printable_table import Table
-from ishop_mip.study.analysis.study import RUN_COLUMNS, Study
+from ishop_mip.study.analysis.study import FRONT_COLUMNS, Study
 from ishop_mip.study.folder import RunRecord
 
 __all__ = [
@@ -19,6 +27,9 @@ __all__ = [
     "by_instance",
     "failures",
     "friedman",
+    "fronts",
+    "proofs",
+    "rank_sum",
     "runs",
     "summary",
     "wilcoxon",
@@ -42,7 +53,6 @@ _BY_CLASS = {
     "total": ("{}", 1, ".2f"),
     "seconds_to_best": ("seconds to the best plan", 1, ".3f"),
 }
-_MEASURES = {"gap": "gap", "seconds_to_best": "time to best"}
 
 
 def runs(study: Study) -> Table:
@@ -52,7 +62,7 @@ def runs(study: Study) -> Table:
         study: The runs and their reference values.
     """
     rows = [tuple(record.values()) for record in study.records()]
-    return Table("Runs", "One row per run.", RUN_COLUMNS, rows)
+    return Table("Runs", "One row per run.", study.columns, rows)
 
 
 def summary(study: Study) -> Table:
@@ -62,7 +72,7 @@ def summary(study: Study) -> Table:
         study: The runs and their reference values.
     """
     rows = []
-    for group, instances in _groups(study):
+    for group, instances in classes(study):
         sources = {study.instances[name].source for name in instances}
         worst = next(source for source in _SOURCES if source in sources)
         for method in study.methods:
@@ -87,10 +97,12 @@ def summary(study: Study) -> Table:
         "instances. Against an UNPROVEN or a published reference, a gap may be too low. "
         "The time limit ended the runs that are cut off."
     )
+    if study.has_fronts:
+        caption += " The cost is that of a front's best plan, and the gap that of its hypervolume."
     caption += _ABOUT_SUMMARIES[study.manifest.statistic]
     if study.manifest.statistic == "best":
         formats = {re.sub("^(cost|gap)", r"best \1", name): spec for name, spec in formats.items()}
-    return Table("Summary", caption, formats | {"reference": "", "cut off": "d"}, rows, study.scope)
+    return table_of(study, "Summary", caption, formats | {"reference": "", "cut off": "d"}, rows)
 
 
 def by_instance(study: Study) -> Table:
@@ -140,9 +152,8 @@ def by_instance(study: Study) -> Table:
     if any(map(study.is_cut_off, study.runs)):
         caption += " The time limit ended the runs that are cut off."
     headers = {f"{method} time": f"{method} time to best" for method in study.methods}
-    return Table(
-        "By instance", caption, formats, rows, study.scope, frozenset(bold), groups, headers
-    )
+    table = table_of(study, "By instance", caption, formats, rows)
+    return replace(table, bold=frozenset(bold), groups=groups, headers=headers)
 
 
 def _measured(study: Study, done: list[RunRecord]) -> dict[str, float | None]:
@@ -178,9 +189,9 @@ def by_class(study: Study, measure: str = "gap", against: str | None = None) -> 
     tested = "gap" if measure == "total" else measure
     rows = []
     bold = set()
-    for k, (group, instances) in enumerate(_groups(study)):
-        tests = _tests(study, tested, [(method, against) for method in others], instances)
-        marks = {test.pair[0]: test.mark for test in tests}
+    for k, (group, instances) in enumerate(classes(study)):
+        tests = paired_tests(study, tested, [(against, method) for method in others], instances)
+        marks = {test.pair[1]: test.mark for test in tests}
         row: list[Any] = [group]
         for method in methods:
             done = study.runs_of(method, instances)
@@ -203,83 +214,65 @@ def by_class(study: Study, measure: str = "gap", against: str | None = None) -> 
         formats |= {f"{method} mean": spec, f"{method} sd": spec, f"{method} test": ""}
     caption = (
         f"The {words.format(study.value_name)}: the mean and the sample deviation over the runs "
-        "that found a plan. The best mean is in bold. ↑, ↓ and = say that a method is better than "
-        f"{against}, worse, or not shown to differ, by Wilcoxon's signed-rank test on the "
-        "instances' means, at 5% after Holm's correction."
+        f"that found a plan. The best mean is in bold. The first method, {against}, is compared "
+        "with each other by Wilcoxon's signed-rank test on the instances' means, at 5% after "
+        f"Holm's correction. {MARKS}"
     )
     if any(map(study.is_cut_off, study.runs)):
         caption += " †: the time limit ended some of the runs."
     groups = (("", 1), *((method, 3) for method in methods))
-    return Table("By class", caption, formats, rows, study.scope, frozenset(bold), groups)
+    table = table_of(study, "By class", caption, formats, rows)
+    return replace(table, bold=frozenset(bold), groups=groups)
 
 
-class _Test(NamedTuple):
-    """Wilcoxon's test of a pair of methods."""
-
-    pair: tuple[str, str]
-    instances: int
-    comparison: significance.Comparison
-    adjusted_p: float
-
-    @property
-    def mark(self) -> str:
-        return significance.mark(self.comparison.lead, self.adjusted_p) if self.instances else ""
-
-
-def _tests(
-    study: Study, measure: str, pairs: list[tuple[str, str]], instances: list[str]
-) -> list[_Test]:
-    """With Holm's correction over these pairs."""
-    samples = [study.paired(measure, pair, instances) for pair in pairs]
-    tests = [significance.wilcoxon([a for a, _ in s], [b for _, b in s]) for s in samples]
-    adjusted = significance.holm([test.p for test in tests])
-    return list(map(_Test, pairs, map(len, samples), tests, adjusted))
-
-
-def wilcoxon(study: Study) -> Table:
-    """Signed-rank tests of each pair of methods, with Holm's correction.
+def proofs(study: Study) -> Table:
+    """A row for each class and exact method: how many runs ended in a proof, and how soon.
 
     Args:
         study: The runs and their reference values.
     """
     rows = []
-    pairs = list(combinations(study.methods, 2))
-    for measure, name in _measures(study):
-        for group, instances in _groups(study):
-            for test in _tests(study, measure, pairs, instances):
-                first, second = test.pair
-                found = test.comparison
-                figures = (found.statistic, found.p, test.adjusted_p, found.untied, found.effect)
-                rows.append((name, group, first, test.mark, second, test.instances, *figures))
-    formats = {"measure": "", "class": "", "first": "", "mark": "", "second": "", "instances": "d"}
+    for group, instances in classes(study):
+        for method in study.exact_methods:
+            done = study.runs_of(method, instances)
+            proven = sum(run.status in ("optimal", "infeasible") for run in done)
+            seconds = study.sample("seconds_to_proof", method, instances)
+            gaps = [100 * gap for gap in study.sample("final_gap", method, instances)]
+            integrals = study.sample("primal_integral", method, instances)
+            typical = geometric_mean(max(each, 1e-6) for each in seconds) if seconds else None
+            means = [fmean(each) if each else None for each in (seconds, gaps, integrals)]
+            rows.append((group, method, len(done), proven, typical, *means))
+    formats = {"class": "", "method": "", "runs": "d", "proven": "d"}
+    formats |= {"to proof s, geometric": ".3f", "to proof s": ".3f"}
+    formats |= {"final gap %": ".3f", "primal integral": ".4f"}
     caption = (
-        "On each instance's mean over seeds, at 5% after Holm's correction within a class. "
-        "↑: the first method is better. ↓: it is worse. =: no difference is shown. "
-        "Only the untied pairs count. The effect is the rank-biserial correlation, which is 1 if "
-        "the first method is better in each of those."
+        "Means over the runs. One without a proof counts with the time limit. The final gap is "
+        "between a run's plan and its own bound. The primal integral is that of its gap to the "
+        "reference over the time limit, where having no plan counts as 1 (Berthold 2013)."
     )
-    formats |= {"W": ".1f", "p": ".3g", "p Holm": ".3g", "untied": "d", "effect": ".2f"}
-    return Table("Wilcoxon signed-rank tests", caption, formats, rows, study.scope)
+    return table_of(study, "Proofs", caption, formats, rows)
 
 
-def friedman(study: Study) -> Table:
-    """The methods' mean ranks, and Friedman's test of them.
+def fronts(study: Study) -> Table:
+    """A row for each class and method: the means of the indicators of its fronts.
 
     Args:
-        study: The runs and their reference values.
+        study: The runs and their reference fronts.
     """
     rows = []
-    for measure, name in _measures(study):
-        for group, instances in _groups(study):
-            if sample := study.paired(measure, study.methods, instances):
-                ranking = significance.friedman(sample)
-                rows.append(
-                    (name, group, len(sample), *ranking.mean_ranks, ranking.statistic, ranking.p)
-                )
-    formats = {"measure": "", "class": "", "instances": "d"}
-    formats |= {f"rank {method}": ".2f" for method in study.methods} | {"chi2": ".2f", "p": ".3g"}
-    caption = "Mean ranks, 1 being best, over the instances on which every method found a plan."
-    return Table("Friedman tests", caption, formats, rows, study.scope)
+    for group, instances in classes(study) if study.has_fronts else ():
+        for method in study.methods:
+            samples = (study.sample(measure, method, instances) for measure in FRONT_COLUMNS)
+            rows.append((group, method, *(fmean(each) if each else None for each in samples)))
+    formats = {"class": "", "method": "", "points": ".1f"}
+    formats |= dict.fromkeys(("hypervolume", "IGD+", "epsilon"), ".4f")
+    names = ", ".join(sorted({entry.criterion or "" for entry in study.instances.values()} - {""}))
+    caption = (
+        f"The {study.value_name} against {names}. Both are scaled so that the ends of the "
+        "reference front are (0, 1) and (1, 0). A higher hypervolume, up to (1.1, 1.1), is better, "
+        "and so are a lower IGD+ and additive epsilon."
+    )
+    return table_of(study, "Fronts", caption, formats, rows)
 
 
 def failures(study: Study) -> Table:
@@ -294,16 +287,6 @@ def failures(study: Study) -> Table:
     return Table(
         "Failed or impossible runs", "runs.csv says which they were.", formats, rows, study.scope
     )
-
-
-def _measures(study: Study) -> list[tuple[str, str]]:
-    return list(_MEASURES.items())[: 2 if study.has_times else 1]
-
-
-def _groups(study: Study) -> Iterator[tuple[str, list[str]]]:
-    yield from study.groups.items()
-    if len(study.groups) > 1:
-        yield "all", list(study.instances)
 
 
 def _hit_rates(study: Study, method: str, instances: list[str]) -> Iterator[float]:

@@ -129,7 +129,7 @@ def test_the_table_by_class_has_means_deviations_and_marks(study):
     gaps = [100 * study.gap(run) for run in study.runs_of("random", study.groups["6n"])]
     assert rows["6n"]["random mean"] == pytest.approx(np.mean(gaps))
     assert rows["6n"]["random sd"] == pytest.approx(np.std(gaps, ddof=1))
-    assert [rows["all"][f"{method} test"] for method in study.methods] == ["", "↓", "="]
+    assert [rows["all"][f"{method} test"] for method in study.methods] == ["", "↑", "="]
 
 
 def test_the_effect_and_the_untied_pairs():

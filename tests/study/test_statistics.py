@@ -96,7 +96,7 @@ def test_marks_pair_by_instance_and_allow_for_holm():
         return [row["mark"] for row in tables.wilcoxon(study).records() if row["measure"] == "gap"]
 
     assert marks(7) == ["↓", "=", "↑"]
-    assert marks(6) == ["=", "=", "="]
+    assert marks(6) == ["?", "?", "?"]
 
 
 def test_an_unproven_reference_is_marked_and_gives_way_to_a_better_run():
@@ -126,3 +126,41 @@ def test_names_stay_text_in_every_kind_of_table():
     assert r"| =a\_b\|\<i\>\&↑ | 1.2 |" in table.markdown()
     assert r"=a\_b\textbar{}\textless{}i\textgreater{}\&$\uparrow$ & $1.2$ \\" in table.latex()
     assert "<i>" not in table.html()
+
+
+def test_the_rank_sum_test_over_the_seeds_of_each_instance():
+    # Four against four with no overlap is 2 of the 70 orders. Three against three is 2 of 20.
+    study = study_of(
+        {"a": [[101, 102, 103, 104], [101] * 3], "b": [[105, 106, 107, 108], [109] * 3]}
+    )
+    first, second, _, third = tables.rank_sum(study).records()
+    quantiles = [first[name] for name in ("lower quartile", "median", "upper quartile")]
+    assert quantiles == pytest.approx([1.75, 2.5, 3.25])
+    assert (second["mark"], second["p Holm"], second["effect"]) == ("↑", pytest.approx(2 / 70), 1)
+    assert third["mark"] == "?"
+
+
+def test_one_comparison_has_one_mark_in_every_table():
+    study = study_of({"a": [[100]] * 7, "b": [[101 + k] for k in range(7)]})
+    assert tables.wilcoxon(study).records()[0]["mark"] == "↑"
+    assert tables.by_class(study).records()[0]["b test"].startswith("↑")
+
+
+def test_the_proofs_of_exact_methods():
+    study = study_of({"mip": [[100, 125]], "ma": [[100, 100]]})
+    study.runs[0] = study.runs[0].model_copy(update={"status": "optimal", "lower_bound": 100})
+    study.runs[1] = study.runs[1].model_copy(update={"lower_bound": 100})
+    limit = study.manifest.settings.time_limit
+    # No plan for 0.5 s, then a gap of 1/2 for 0.5 s, and then one of 0 or of 1/5.
+    integral = 0.75 + (limit - 1) / 5 / 2
+    (row,) = tables.proofs(study).records()
+    assert (row["method"], row["proven"], row["final gap %"]) == ("mip", 1, pytest.approx(10))
+    assert (row["to proof s"], row["primal integral"]) == pytest.approx(((2 + limit) / 2, integral))
+
+
+def test_runs_of_two_designs_of_a_search_are_not_mixed_without_a_word():
+    study = study_of({"ma": [[100, 100]], "mip": [[100, 100]]})
+    newer = {"machine": {"versions": {"ishop": "5.0.0"}}}
+    study.runs[::2] = [run.model_copy(update=newer) for run in study.runs[::2]]
+    assert "The figures of ma mix two algorithms" in tables.summary(study).caption
+    assert not study_of({"ma": [[100, 100]]}).caveat

@@ -76,7 +76,7 @@ def test_a_study_writes_its_runs_settings_tables_and_report(data, tmp_path):
     assert manifest["settings"]["parameters"]["pso-paper"]["iterations"] == 3
     assert {"ishop", "numba", "highspy"} <= manifest["machine"]["versions"].keys()
     assert (out / "report.html").read_text().count("<img") == 6
-    assert len(list((out / "tables").iterdir())) == 15
+    assert len(list((out / "tables").iterdir())) == 21
 
 
 @pytest.mark.parametrize("stop", slow(["kill", "interrupt"]))

@@ -1,6 +1,7 @@
-"""Paired tests. Lower is better throughout, and a tie is never an error."""
+"""Statistical tests. Lower is better throughout, and a tie is never an error."""
 
 from collections.abc import Sequence
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -54,11 +55,28 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted.tolist()
 
 
-def mark(lead: float, p: float) -> str:
-    """The paper's marks: the first method is better (↑), worse (↓) or no different (=)."""
-    if p >= LEVEL or not lead:
-        return "="
-    return "↑" if lead > 0 else "↓"
+def rank_sum(first: Sequence[float], second: Sequence[float]) -> tuple[float, float]:
+    """Mann and Whitney's two-sided p, and an effect that is 1 if all the first are lower."""
+    from scipy import stats
+
+    samples = np.round(first, _DECIMALS), np.round(second, _DECIMALS)
+    if np.ptp(np.concatenate(samples)) == 0:
+        return 1.0, 0.0
+    test = stats.mannwhitneyu(*samples)
+    # With ties SciPy approximates, and for small samples it can fall below what is possible.
+    least_p = 2 / comb(len(first) + len(second), len(first))
+    effect = 1 - 2 * test.statistic / (len(first) * len(second))
+    return max(float(test.pvalue), least_p), float(effect)
+
+
+def mark(lead: float, p: float, least_p: float = 0.0) -> str:
+    """The first method is better (↑), worse (↓) or not shown to differ (=).
+
+    It is "?" if the sample is so small that even its `least_p` would show nothing.
+    """
+    if p < LEVEL and lead:
+        return "↑" if lead > 0 else "↓"
+    return "?" if least_p >= LEVEL else "="
 
 
 def can_rank(values: ArrayLike) -> bool:
@@ -68,7 +86,7 @@ def can_rank(values: ArrayLike) -> bool:
 
 
 def friedman(values: ArrayLike) -> Ranking:
-    """`values` has a row per instance and a column per method."""
+    """Friedman's test, of a row of values for each instance and a column for each method."""
     from scipy import stats
 
     table = np.round(np.asarray(values, float), _DECIMALS)

@@ -9,10 +9,14 @@ from typing import Any
 
 from ishop_mip import files
 from ishop_mip.errors import import_extra, unknown
+from ishop_mip.methods.registry import METHODS
 from ishop_mip.problem.money import LEAST_GAIN
+from ishop_mip.study.analysis.indicators import efficient, final_gap, indicators, primal_integral
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
 
 _HIT = 0.999 * float(LEAST_GAIN)  # a total this near its reference has reached it
+_REDESIGNED = ("ma", "pso", "ma+mip", "pso+mip")
+_REDESIGNED_IN = 5  # the release
 # With how each is shown; "" for text.
 RUN_COLUMNS = {
     "instance": "",
@@ -33,7 +37,11 @@ RUN_COLUMNS = {
     "best": ".4f",
     "stopped_by": "",
     "evaluations": "d",
+    "final_gap": ".6f",
+    "primal_integral": ".4f",
+    "version": "",
 }
+FRONT_COLUMNS = {"points": "d", "hypervolume": ".4f", "igd_plus": ".4f", "epsilon": ".4f"}
 
 
 @dataclass(frozen=True)
@@ -72,9 +80,13 @@ class Study:
     def gap(self, run: RunRecord) -> float | None:
         """(total - reference) / reference, or None without a plan. Above zero is always worse.
 
+        For a front it is 1 - its hypervolume / the reference's.
+
         Args:
             run: One of `runs`.
         """
+        if run.front:
+            return indicators(self.instances[run.instance], run.front).gap
         return None if run.total is None else self.gap_of(run.instance, run.total)
 
     def gap_of(self, instance: str, total: float) -> float | None:
@@ -96,6 +108,8 @@ class Study:
         Args:
             run: One of `runs`.
         """
+        if run.front:
+            return self.gap(run) == 0
         entry = self.instances[run.instance]
         total = run.best or run.total
         if total is None or entry.reference is None:
@@ -113,36 +127,115 @@ class Study:
         return 0 < self.manifest.settings.time_limit <= (run.seconds or 0)
 
     def to_frame(self) -> Any:
-        """The rows of runs.csv, as a pandas DataFrame."""
-        return import_extra("pandas", "frames").DataFrame(self.records(), columns=list(RUN_COLUMNS))
+        """Give the rows of runs.csv as a pandas DataFrame."""
+        pandas = import_extra("pandas", "frames")
+        return pandas.DataFrame(self.records(), columns=list(self.columns))
 
     def records(self) -> list[dict[str, Any]]:
-        """The rows of runs.csv, as dicts."""
-        return list(map(self._record, self.runs))
+        """Give the rows of runs.csv as dicts."""
+        return [{name: self.value(name, run) for name in self.columns} for run in self.runs]
 
-    def _record(self, run: RunRecord) -> dict[str, Any]:
+    @property
+    def columns(self) -> dict[str, str]:
+        """Those of runs.csv, each with how its numbers are shown."""
+        return RUN_COLUMNS | (FRONT_COLUMNS if self.has_fronts else {})
+
+    def value(self, column: str, run: RunRecord) -> Any:
+        """One figure of one run, or None if it has none.
+
+        Args:
+            column: Of runs.csv, or "seconds_to_proof", which is the time limit if there was none.
+            run: One of `runs`.
+        """
         entry = self.instances[run.instance]
-        derived = {
-            "total": run.claimed if run.total is None else run.total,
-            "reference": entry.reference,
-            "reference_proven": entry.reference_proven,
-            "gap": self.gap(run),
-            "class": entry.group,
-            "reference_source": entry.source,
-            "scope": entry.scope or self.scope,
-        }
-        return {
-            name: derived[name] if name in derived else getattr(run, name) for name in RUN_COLUMNS
-        }
+        limit = self.manifest.settings.time_limit
+        match column:
+            case "total":
+                return run.claimed if run.total is None else run.total
+            case "reference" | "reference_proven":
+                return getattr(entry, column)
+            case "gap":
+                return self.gap(run)
+            case "class":
+                return entry.group
+            case "reference_source":
+                return entry.source
+            case "scope":
+                return entry.scope or self.scope
+            case "version":
+                return None if self.manifest.totals else self.version_of(run)
+            case "final_gap":
+                return final_gap(run)
+            case "primal_integral" if limit and not run.error and run.front is None:
+                return (
+                    None
+                    if entry.reference is None
+                    else primal_integral(run, entry.reference, limit)
+                )
+            case "seconds_to_proof" if not run.error:
+                return run.seconds if run.status in ("optimal", "infeasible") else limit
+            case "points" if run.front is not None:
+                return len(run.front)
+            case "hypervolume" | "igd_plus" | "epsilon" if run.front:
+                return getattr(indicators(entry, run.front), column)
+        return getattr(run, column, None)
+
+    @cached_property
+    def exact_methods(self) -> list[str]:
+        """The methods that can prove an optimum."""
+        algorithms = {name: self.manifest.algorithms.get(name, name) for name in self.methods}
+        exact = [name for name, method in METHODS.items() if method.is_exact]
+        return [
+            name for name in self.methods if algorithms[name] in exact and not self.manifest.totals
+        ]
+
+    @cached_property
+    def has_fronts(self) -> bool:
+        """Whether its runs are measured as fronts."""
+        return any(run.front is not None for run in self.runs)
+
+    def version_of(self, run: RunRecord) -> str:
+        """The version of ishop that made a run.
+
+        Args:
+            run: One of `runs`.
+        """
+        return str((run.machine or self.manifest.machine).get("versions", {}).get("ishop", "0"))
+
+    @cached_property
+    def caveat(self) -> str:
+        """Says what would make its figures mislead. It is mostly empty."""
+        sentences = []
+        if mixed := self._mixed_methods():
+            sentences.append(
+                f"The figures of {', '.join(mixed)} mix two algorithms, as the search was "
+                f"redesigned in release {_REDESIGNED_IN}; runs.csv has the version of each run."
+            )
+        if uncounted := dict.fromkeys(run.method for run in self.runs if run.counts_yields):
+            sentences.append(
+                f"The evaluations of {', '.join(uncounted)} are only the plans that it yielded, "
+                "as it uses no Evaluator."
+            )
+        return " ".join(sentences)
+
+    def _mixed_methods(self) -> list[str]:
+        is_redesigned = defaultdict(set)
+        for run in [] if self.manifest.totals else self.runs:
+            if self.manifest.algorithms.get(run.method, run.method) in _REDESIGNED:
+                major = int(self.version_of(run).partition(".")[0])
+                is_redesigned[run.method].add(major >= _REDESIGNED_IN)
+        return [method for method, kinds in is_redesigned.items() if len(kinds) > 1]
 
     @cached_property
     def instances(self) -> dict[str, Entry]:
-        """An unproven reference gives way to any run that beats it."""
+        """The instances by name. An unproven reference gives way to any run that beats it."""
         entries = {entry.name: entry.model_copy() for entry in self.manifest.instances}
         for run in self.runs:
             entry = entries[run.instance]
             if entry.reference_proven or run.total is None:
                 continue
+            if run.front:
+                entry.reference_front = efficient(entry, [*entry.reference_front, *run.front])
             total = run.best or run.total
             is_lower = (
                 entry.reference is None
@@ -164,6 +257,8 @@ class Study:
 
     @property
     def gap_name(self) -> str:
+        if self.has_fronts:
+            return "mean gap in hypervolume"
         return "gap of the best run" if self.manifest.statistic == "best" else "mean gap"
 
     @property
@@ -207,14 +302,23 @@ class Study:
         """The mean over the seeds that found a plan.
 
         Args:
-            measure: "gap" or "seconds_to_best".
+            measure: A column, as `value` takes it.
             method: Its name.
             instance: Its name.
         """
-        runs = self.runs_of(method, [instance])
-        values = [self.gap(run) if measure == "gap" else run.seconds_to_best for run in runs]
-        known = [value for value in values if value is not None]
+        known = self.sample(measure, method, [instance])
         return fmean(known) if known else None
+
+    def sample(self, measure: str, method: str, instances: Iterable[str]) -> list[float]:
+        """The values of one method's runs, for those that have one.
+
+        Args:
+            measure: A column, as `value` takes it.
+            method: Its name.
+            instances: The names of those to include.
+        """
+        values = (self.value(measure, run) for run in self.runs_of(method, instances))
+        return [value for value in values if value is not None]
 
     def paired(
         self, measure: str, methods: Iterable[str], instances: Iterable[str]
@@ -222,7 +326,7 @@ class Study:
         """A row of means for each instance on which every method found a plan.
 
         Args:
-            measure: "gap" or "seconds_to_best".
+            measure: A column, as `value` takes it.
             methods: Their names, which give the columns.
             instances: Their names.
         """

@@ -74,6 +74,8 @@ def _check(claim: Claim, reference: Reference) -> Reference:
 
 
 def _certify(instance: Instance, claim: Claim, reference: Reference, seconds: float) -> Reference:
+    if reference.front is not None:
+        return replace(reference, objection="none, as no certificate covers a front")
     if reference.certificate.exists() and (known := _check(claim, reference)).is_certified:
         return known
     plan: Plan | None = None

@@ -54,6 +54,7 @@ class ReferenceFinder:
         for entry in entries:
             if reference := found.get(entry.name):
                 entry.reference = reference.total
+                entry.reference_front = list(reference.front or ())
                 entry.reference_proven = reference.is_proven
                 entry.reference_certified = reference.is_certified
                 if reference.objection:

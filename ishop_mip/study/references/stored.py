@@ -3,20 +3,22 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ishop_mip import files
-from ishop_mip.errors import InputError, located, quoted
+from ishop_mip.errors import InputError, SolverError, located, quoted
 from ishop_mip.problem.claims import match_purchases
 from ishop_mip.problem.instance import Instance, require_instance
-from ishop_mip.problem.json_text import parse_json
+from ishop_mip.problem.json_text import dump_json, parse_json
 from ishop_mip.problem.scopes import in_words, other_scopes, scope_of
 from ishop_mip.questions.check import check
+from ishop_mip.study.references.fronts import Document, stored_results, sweep_job
 from ishop_mip.study.sources import Source
-from ishop_mip.study.workers.executors import open_pool
-from ishop_mip.study.workers.pool import Pool
+from ishop_mip.study.workers.executors import execute, open_pool
+from ishop_mip.study.workers.pool import Call, Crash, Pool
 
 if TYPE_CHECKING:  # it needs the compiler, which looking up a reference does not
     from ishop_mip.study.references.long_proof import LongProof
@@ -29,7 +31,8 @@ TreeProgress = Callable[[str, float], object]  # is told an instance, and the sh
 class Reference:
     """A stored value, with its `status`, `total`, `lower_bound` and the `path` of its plan.
 
-    For a variant, `total` and `lower_bound` are of its objective.
+    For a variant, `total` and `lower_bound` are of its objective. For an instance with a criterion,
+    it also has a `front`, and is only "optimal" once that is complete.
     """
 
     status: str
@@ -41,6 +44,7 @@ class Reference:
     is_certified: bool = False  # the checker has just accepted a certificate for this total
     objection: str | None = None  # why it has not, if it was asked to
     share_done: float | None = None  # of an unfinished proof's tree; an estimate
+    front: tuple[tuple[float, float], ...] | None = None  # each point's criterion and objective
 
     @property
     def certificate(self) -> Path:
@@ -77,10 +81,11 @@ class References:
         ]
         sign = instance.objective_sign
 
-        def rank(reference: Reference) -> tuple[bool, float]:
+        def rank(reference: Reference) -> tuple[bool, float, float]:
             return (
                 not reference.is_proven,
                 inf if reference.total is None else sign * reference.total,
+                -reference.seconds,
             )
 
         return min(found, key=rank, default=None)
@@ -129,12 +134,19 @@ def fill(
 ) -> Iterator[tuple[str, Reference]]:
     """Yield a reference for each source. With `retry`, unproven ones are solved again."""
     missing = []
+    sweeps = []
     for source in sources:
         known = store.find(source.load())
         if known and (known.is_proven or not retry):
             yield source.name, known
+        elif source.entry.criterion:
+            sweeps.append((source, known))
         else:
             missing.append((source, known))
+    if sweeps:
+        calls = ((source, _sweep(source, known, time_limit)) for source, known in sweeps)
+        for source, document in execute(calls, workers, scheduler):
+            yield source.name, _stored_front(store, source, document)
     if missing:
         with open_pool(workers, scheduler) as pool:
             proofs = (_proof(store, source, known, time_limit) for source, known in missing)
@@ -142,6 +154,26 @@ def fill(
                 reference = _read(proof.path, proof.instance, proof.instance.fingerprint())
                 assert reference
                 yield proof.name, reference
+
+
+def _sweep(source: Source, known: Reference | None, limit: float) -> Call:
+    stored = _document(known.path) if known else None
+    return partial(sweep_job, source.load(), stored, limit)
+
+
+def _stored_front(store: References, source: Source, document: Document | Crash) -> Reference:
+    if isinstance(document, Crash):
+        raise SolverError(f"{source.name}: {document.message}")
+    instance = source.load()
+    path = store.path_for(source.name, instance)
+    files.write_text(path, dump_json(document))
+    reference = _read(path, instance, instance.fingerprint())
+    assert reference
+    return reference
+
+
+def _document(path: Path) -> Any:
+    return parse_json(files.read_bytes(path).decode(errors="replace"))
 
 
 def _proof(store: References, source: Source, known: Reference | None, limit: float) -> "LongProof":
@@ -190,7 +222,7 @@ def _work_off(
 
 def _read(path: Path, instance: Instance, key: str) -> Reference | None:
     with located(file=path):
-        data = parse_json(files.read_bytes(path).decode(errors="replace"))
+        data = _document(path)
         if not isinstance(data, dict) or data.get("fingerprint") != key:
             return None
         total = None
@@ -204,6 +236,10 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
         status = str(data.get("status"))
         version = data.get("version")
         share = (data.get("statistics") or {}).get("share_done")
+        front = None
+        if "front" in data:
+            results = stored_results(instance, data)
+            front = tuple((each.criterion or 0.0, each.value or 0.0) for each in results)
         return Reference(
             status,
             total,
@@ -212,4 +248,5 @@ def _read(path: Path, instance: Instance, key: str) -> Reference | None:
             seconds,
             version,
             share_done=share and float(share),
+            front=front,
         )

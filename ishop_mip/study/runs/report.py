@@ -26,11 +26,13 @@ def _plots(study: Study) -> dict[str, Callable[[Study], figures.Figure]]:
     is_ranked = can_rank(study.paired("gap", study.methods, study.instances))
     offered = (
         ("Gap by class", plots.gap_by_class, True),
+        ("Fronts", plots.fronts, study.has_fronts),
         ("Critical difference", plots.critical_difference, is_ranked),
         ("Convergence", plots.convergence, study.has_progress),
         ("Convergence by evaluations", plots.convergence_by_evaluations, study.has_evaluations),
         ("Time to target", plots.time_to_target, study.has_times),
         ("Performance profile", plots.performance_profile, study.has_times),
+        ("Profile of the proofs", plots.proof_profile, len(study.exact_methods) > 1),
     )
     return {title: draw for title, draw, is_shown in offered if is_shown}
 
@@ -44,9 +46,12 @@ def write_report(study: Study, folder: Path) -> None:
     for make in (
         tables.failures,
         tables.summary,
+        tables.proofs,
+        tables.fronts,
         tables.by_class,
         tables.by_instance,
         tables.wilcoxon,
+        tables.rank_sum,
         tables.friedman,
     ):
         if (table := make(study)).rows:
@@ -77,6 +82,9 @@ def write_report(study: Study, folder: Path) -> None:
 
 
 def warn_of_failures(study: Study) -> None:
+    """Warn of the runs that failed, and of what would make the figures mislead."""
+    if study.caveat:
+        warnings.warn(study.caveat, InputWarning, stacklevel=3)
     for method, count, error in tables.failures(study).rows:
         verb = "are" if error.startswith("impossible") else "failed:"
         warnings.warn(f"{count} runs of {method} {verb} {error}", InputWarning, stacklevel=3)
@@ -98,6 +106,8 @@ def _facts(study: Study) -> list[str]:
         else "None has a certificate, which ishop reference --certify would store."
     )
     references.insert(0, f"Discount scope: {study.scope}. The optimum depends on it.")
+    if study.caveat:
+        references.append(study.caveat)
     if study.value_name != "total":
         references.append("The costs and totals here are values of the variants' objectives.")
     if cut_off := sum(map(study.is_cut_off, study.runs)):

@@ -9,6 +9,7 @@ from ishop_mip import files
 from ishop_mip.errors import InputError
 from ishop_mip.problem.instance import DiscountLike, Instance
 from ishop_mip.problem.records import to_time
+from ishop_mip.questions.tradeoff import tradeoff
 from ishop_mip.solver import solve
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.analysis.study import Study
@@ -147,13 +148,21 @@ def _calls(
 def _run(
     blank: RunRecord, instance: Instance, method: Method, limit: float, parameters: dict[str, Any]
 ) -> RunRecord:
-    """This runs on a worker."""
+    """Make one run, on a worker."""
+    outcome_of = _front_of if instance.criterion else _result_of
     try:
-        result = solve(instance, method, limit, blank.seed, threads=1, parameters=parameters)
+        outcome = outcome_of(instance, method, limit, blank.seed, parameters)
     except (Exception, SystemExit) as error:
         return blank.model_copy(update={"error": f"{type(error).__name__}: {error}"})
+    return blank.model_copy(update=outcome | {"machine": describe_machine()})
+
+
+def _result_of(
+    instance: Instance, method: Method, limit: float, seed: int, parameters: dict[str, Any]
+) -> dict[str, Any]:
+    result = solve(instance, method, limit, seed, threads=1, parameters=parameters)
     values = result.objectives or [total for _, total in result.trace]
-    outcome = {
+    return {
         "status": result.status,
         "total": result.value,
         "lower_bound": result.lower_bound,
@@ -163,9 +172,24 @@ def _run(
         "stopped_by": result.stopped_by,
         "evaluations": result.statistics.get("evaluations"),
         "evaluations_at": list(result.evaluations_at),
-        "machine": describe_machine(),
+        "counts_yields": result.statistics.get("counts_yields", False),
     }
-    return blank.model_copy(update=outcome)
+
+
+def _front_of(
+    instance: Instance, method: Method, limit: float, seed: int, parameters: dict[str, Any]
+) -> dict[str, Any]:
+    front = tradeoff(
+        instance, limit, seed, threads=1, by="criterion", method=method, parameters=parameters
+    )
+    return {
+        "status": front.status,
+        "total": front.loosest.value,
+        "seconds": front.seconds,
+        "stopped_by": front.stopped_by,
+        "front": [(key, each.value) for key, each in front.items() if each.value is not None],
+        **front.statistics,
+    }
 
 
 def _as_saved(blank: RunRecord, run: RunRecord | Crash, manifest: Manifest) -> RunRecord:
