@@ -122,3 +122,91 @@ def test_whole_amounts_in_another_currency_are_prices_and_no_counts(file, code, 
 def test_a_table_that_begins_in_the_second_column_keeps_its_cells_in_place():
     offers = read(WORKBOOKS / "from_column_b.ods").offers
     assert offers.price.tolist() == [10, 9, 20, 19, 5, 6, 7, 8]
+
+
+def test_a_format_gives_a_time_its_unit(file):
+    def in_weeks(workbook):
+        workbook.active["D2"].number_format = '0\\ "weeks"'
+
+    rows = [("Item", "Store", "Price", "Lead time"), ("a", "x", 1, 3)]
+    assert solve(read(file(as_workbook({"offers": rows}, in_weeks)))).delivery_days == 21
+
+
+def test_a_sign_in_an_unknown_locale_is_a_currency_of_its_own(file):
+    with pytest.raises(InputError, match="mixed currencies"):
+        read(file(in_formats("[$$-409]0", "[$$-4809]0")))
+    assert solve(read(file(in_formats("[$$-4809]0", "[$$-4809]0")), currency="SGD")).total == 10
+
+
+def cell(text, attributes='office:value-type="string"'):
+    return f"<table:table-cell {attributes}><text:p>{text}</text:p></table:table-cell>"
+
+
+def number(value, text, attributes=""):
+    return cell(text, f'office:value-type="float" office:value="{value}" {attributes}')
+
+
+def as_ods(*cells, row="", styles=""):
+    """A wide table of two stores, with these cells as the prices of its one product."""
+    spaces = {name: name for name in ("office", "table", "text", "style")} | {"number": "datastyle"}
+    declared = " ".join(
+        f'xmlns:{prefix}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for prefix, name in spaces.items()
+    )
+    header = "".join(map(cell, ("Item", "Alba", "Brio")))
+    rows = f"<table:table-row>{header}</table:table-row>"
+    rows += f"<table:table-row {row}>{cell('pen')}{''.join(cells)}</table:table-row>"
+    table = f'<table:table table:name="S">{rows}</table:table>'
+    content = f"<office:automatic-styles>{styles}</office:automatic-styles>"
+    content += f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {declared}>{content}</office:document-content>",
+        )
+    return buffer.getvalue()
+
+
+def test_an_ods_fraction_is_its_value(file):
+    path = file(as_ods(number(1.5, "1 1/2"), number(1.25, "1 1/4")))
+    assert read(path).offers.price.tolist() == [1.5, 1.25]
+
+
+def test_an_ods_sign_is_told_by_its_locale(file):
+    styles = "".join(
+        f'<number:currency-style style:name="N{country}"><number:currency-symbol '
+        f'number:language="{language}" number:country="{country}"/></number:currency-style>'
+        f'<style:style style:name="{country}" style:data-style-name="N{country}"/>'
+        for language, country in (("ja", "JP"), ("zh", "CN"))
+    )
+    yen = number(200, "¥200", 'table:style-name="JP"')
+    yuan = number(15, "¥15", 'table:style-name="CN"')
+    path = file(as_ods(yen, yuan, styles=styles))
+    assert solve(read(path, currency="JPY", rates={"CNY": 20})).total == 200
+
+
+@pytest.mark.parametrize(
+    ("price", "row", "message"),
+    [
+        (
+            cell(
+                "#DIV/0!",
+                'table:formula="of:=1/0" office:value-type="string" office:string-value=""',
+            ),
+            "",
+            "'#DIV/0!' is not a number",
+        ),
+        (cell("x" * 30_000), 'table:number-rows-repeated="50000"', "characters are over"),
+        (
+            number(1, 1, 'table:number-rows-spanned="20000"'),
+            'table:number-rows-repeated="20000"',
+            "cells are over",
+        ),
+    ],
+    ids=["an error", "a long text", "a long merge"],
+)
+def test_an_ods_cell_that_cannot_be_read_is_refused(file, price, row, message):
+    with pytest.raises(InputError, match=message):
+        read(file(as_ods(number(1, 1), price, row=row)))

@@ -8,8 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ishop_mip.formats.table.parse.currency import CURRENCY, codes_of
+from ishop_mip.formats.table.parse.times import days_in
+from ishop_mip.formats.table.parse.words import MEASURES
 
-# Programs write this for any dollar, so it only means the US one beside another.
+# A sign whose locale does not settle it is kept as "$-409". Programs write that one for any dollar.
 DEFAULT_DOLLAR = "$-409"
 _TOKEN = re.compile(
     r"""
@@ -90,7 +92,8 @@ def shown_around(before: str, after: str) -> Shown:
         currency = before if len(before) == 1 and before.isupper() else ""
     if after == "%":
         return Shown(currency, suffix=after)
-    return Shown(currency, suffix=f" {after}" if re.search(r"/|\bper\b", after) else "")
+    is_unit = re.search(rf"/|\bper\b|^(?:{MEASURES})$", after) or days_in(f"1 {after}", "")
+    return Shown(currency, suffix=f" {after}" if after and is_unit else "")
 
 
 def _section(tokens: Tokens) -> Section:
@@ -104,7 +107,7 @@ def _section(tokens: Tokens) -> Section:
         shown = shown._replace(places=len(fixed["decimals"] or ""))
     for token in tokens:
         if token["currency"]:
-            shown = shown._replace(currency=_currency(token["currency"], token["locale"]))
+            shown = shown._replace(currency=currency_in(token["currency"], token["locale"]))
     condition = next((token for token in tokens if token["comparison"]), None)
     if condition is None:
         return Section(shown)
@@ -115,18 +118,19 @@ def _literal(tokens: Tokens) -> str:
     return "".join(token["quoted"] or token["escaped"] or token["bare"] or "" for token in tokens)
 
 
-def _currency(sign: str, locale_name: str) -> str:
+def currency_in(sign: str, locale_name: str) -> str:
     """Where several currencies share a sign, as yen and yuan do, the locale tells which it is."""
     from babel import Locale, UnknownLocaleError
     from babel.numbers import get_currency_symbol, get_territory_currencies
 
     sign = sign.strip()
+    unsettled = f"{sign}-{locale_name}" if locale_name and len(codes_of(sign)) > 1 else sign
     if re.fullmatch("[0-9A-Fa-f]{1,8}", locale_name):
         locale_name = locale.windows_locale.get(int(locale_name, 16) & 0xFFFF, "")
     try:
         place = Locale.parse(locale_name.replace("-", "_"))
     except (ValueError, UnknownLocaleError):
-        return sign
+        return unsettled
     if (sign, place.territory) == ("$", "US"):
         return DEFAULT_DOLLAR
     for code in get_territory_currencies(place.territory or ""):

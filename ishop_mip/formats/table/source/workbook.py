@@ -27,7 +27,7 @@ def workbook_grids(data: bytes, file: str) -> list[Grid]:
         ) from error
     if not grids:
         raise InputError("the workbook is empty")
-    _name_default_dollars(grids)
+    _name_unsettled_signs(grids)
     return grids
 
 
@@ -48,14 +48,16 @@ def _holds_anything(grid: Grid) -> bool:
     return any(cell != "" and str(cell).strip() for row in grid.rows for cell in row)
 
 
-def _name_default_dollars(grids: list[Grid]) -> None:
+def _name_unsettled_signs(grids: list[Grid]) -> None:
+    """Let "$-409" be a bare dollar, unless the workbook has other dollars too."""
     signs = {sign for grid in grids for sign in grid.currencies.values()}
-    if DEFAULT_DOLLAR in signs:
-        has_other_dollars = bool(signs & codes_of("$") - {"$", "USD"})
-        name = "USD" if has_other_dollars else "$"
-        for grid in grids:
-            grid.currencies |= {
-                position: name
-                for position, sign in grid.currencies.items()
-                if sign == DEFAULT_DOLLAR
-            }
+    names = {}
+    for unsettled in (sign for sign in signs if "-" in sign):
+        bare = unsettled.partition("-")[0]
+        kin = {s for s in signs if s in codes_of(bare) or s.startswith(f"{bare}-")}
+        if kin - {"USD"} == {unsettled} and (unsettled == DEFAULT_DOLLAR or "USD" not in kin):
+            names[unsettled] = bare
+        elif unsettled == DEFAULT_DOLLAR:
+            names[unsettled] = "USD"
+    for grid in grids if names else ():
+        grid.currencies = {at: names.get(sign, sign) for at, sign in grid.currencies.items()}

@@ -38,7 +38,9 @@ def _grid(book: Any, sheet: Any, file: str) -> Grid:
     fill_merged(grid, (((top, left), (end - 1, past - 1)) for top, end, left, past in ranges))
     grid.hidden_rows = {row for row, look in sheet.rowinfo_map.items() if look.hidden}
     grid.hidden_columns = {column for column, look in sheet.colinfo_map.items() if look.hidden}
-    grid.links = {cell: link.url_or_path for cell, link in sheet.hyperlink_map.items()}
+    for cell, link in sheet.hyperlink_map.items():
+        if link.type == "url":
+            grid.links[cell] = "#".join(filter(None, [link.url_or_path, link.textmark]))
     return grid
 
 
