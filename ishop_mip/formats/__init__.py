@@ -77,10 +77,10 @@ def read(
     Raises:
         InputError: The file has a fault, or a table leaves doubts. The message lists all of those.
     """
-    hints = {"columns": columns or {}, "rows": rows or {}, "assume": assume or {}}
+    mapping = {"columns": columns or {}, "rows": rows or {}, "assume": assume or {}}
     tables = shopping_list, stores
     return examine(
-        path, format, tables, hints, encoding, decimal, spares, currency, rates, times
+        path, format, tables, mapping, encoding, decimal, spares, currency, rates, times
     ).settled()
 
 
@@ -88,7 +88,7 @@ def examine(
     path: Source,
     format: str | None,
     tables: tuple[Source | None, Source | None],
-    hints: Mapping[str, Names],
+    mapping: Mapping[str, Names],
     encoding: str | None,
     decimal: str | None,
     spares: int | None,
@@ -109,18 +109,18 @@ def examine(
         content = _content(path, encoding)
         format = format or (detect_format(content) if isinstance(content, str) else "table")
         if format == "table":
-            from ishop_mip.formats.table import Hints, Rules, read_table
+            from ishop_mip.formats.table import Rules, TableMapping, read_table
 
             found = read_table(
                 _grids(content, name),
                 None if shopping_list is None else _side_file(shopping_list, encoding),
                 [] if stores is None else _grids(*_side_file(stores, encoding)[::-1]),
-                Hints.of(**hints, decimal=decimal),
+                TableMapping.of(**mapping, decimal=decimal),
                 Rules(_spares(spares), currency, rates or {}, times),
             )
         elif not isinstance(content, str):
             raise InputError(f"this is a table, not a {format} file")
-        elif any(hints.values()) or times > 1 or any(side is not None for side in tables):
+        elif any(mapping.values()) or times > 1 or any(side is not None for side in tables):
             flags = "--list, --stores, --times, --sold-out, --column, --row and --assume"
             raise InputError(f"{flags} are for tables, and this is {format}")
         elif format == "json":

@@ -20,10 +20,6 @@ from ishop_mip.formats.table.build.qualifiers import count_in_parts, require_com
 from ishop_mip.formats.table.build.side_tables import read_bundles, read_stores
 from ishop_mip.formats.table.build.sizes import count_in_packs
 from ishop_mip.formats.table.build.store_terms import StoreTerms
-from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.arrangement import arrange
-from ishop_mip.formats.table.infer.shapes import work_out
-from ishop_mip.formats.table.infer.sheets import Sheets, named, sort_sheets
 from ishop_mip.formats.table.layout import Layout, Listing, Mark
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
@@ -35,13 +31,17 @@ from ishop_mip.formats.table.lists.near_misses import (
 from ishop_mip.formats.table.lists.needs import distinct_wishes, still_needed
 from ishop_mip.formats.table.lists.own_list import add_owned, wishes_beside_offers
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of, text_of
+from ishop_mip.formats.table.propose.arrangement import arrange
+from ishop_mip.formats.table.propose.shapes import work_out
+from ishop_mip.formats.table.propose.sheets import Sheets, named, sort_sheets
 from ishop_mip.formats.table.sheet import Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.formats.table.summary import caveat, reading, some
 from ishop_mip.problem.instance import Instance
 
-__all__ = ["Hints", "Rules", "read_table"]
+__all__ = ["TableMapping", "Rules", "read_table"]
 
 ListFile = tuple[str, str | list[Grid]]  # its name, and its text or sheets
 
@@ -50,7 +50,7 @@ def read_table(
     grids: list[Grid],
     list_file: ListFile | None,
     store_grids: list[Grid],
-    hints: Hints,
+    mapping: TableMapping,
     rules: Rules,
 ) -> Reading:
     """Files of the list and the stores take the place of sheets of their kind."""
@@ -58,7 +58,7 @@ def read_table(
     def attempt(answers: list[Choice]) -> Reading:
         found = Reading()
         try:
-            own = hints.answered(answers)
+            own = mapping.answered(answers)
             found.doubts = own.doubts
             sheets = _sorted([replace(grid) for grid in grids], store_grids, own)
             found.instance = _read(sheets, list_file, own, rules, found.layouts)
@@ -71,23 +71,27 @@ def read_table(
     return advised(attempt([]), attempt, cells)
 
 
-def _sorted(grids: list[Grid], store_grids: list[Grid], hints: Hints) -> Sheets:
+def _sorted(grids: list[Grid], store_grids: list[Grid], mapping: TableMapping) -> Sheets:
     for grid in grids:
         if not top_rows(grid):
             raise grid.error("the table is empty")
-    sheets = sort_sheets(grids, hints)
+    sheets = sort_sheets(grids, mapping)
     stores = named(store_grids, "stores") or next(iter(store_grids), sheets.stores)
     return sheets._replace(stores=stores)
 
 
 def _read(
-    sheets: Sheets, list_file: ListFile | None, hints: Hints, rules: Rules, layouts: list[Layout]
+    sheets: Sheets,
+    list_file: ListFile | None,
+    mapping: TableMapping,
+    rules: Rules,
+    layouts: list[Layout],
 ) -> Instance:
     """Fills `layouts` as early as it can, so that they can be shown whatever fails later."""
     file, source = list_file or (sheets.offers[0].file, sheets.wanted)
     if isinstance(source, list):
         source = named(source, "list") or source[0]
-    surveyed = work_out(sheets.offers, hints, None if source is None else _keys_in(source))
+    surveyed = work_out(sheets.offers, mapping, None if source is None else _keys_in(source))
     layouts += [layout for _, layout in surveyed]
     for survey, layout in surveyed:
         arrange(survey, layout)
@@ -96,13 +100,13 @@ def _read(
         layouts[0].remarks.append(f"Left out: sheet {grid.sheet!r}.")
     terms = StoreTerms()
     listings = [listing for layout in layouts for listing in _apply(layout, terms)]
-    sell_out(listings, hints.assumed.get("sold-out", []))
+    sell_out(listings, mapping.assumed.get("sold-out", []))
     if source is None:
         wanted = wishes_beside_offers(layouts)
         wishes = wanted.wishes
         remark_on_spellings(wanted)
     else:
-        wanted = _checked(read_list(source, file, hints, layouts), layouts, listings)
+        wanted = _checked(read_list(source, file, mapping, layouts), layouts, listings)
         wishes = distinct_wishes(wanted, layouts)
     add_owned(layouts, wishes)
     if not (wishes := still_needed(wanted, wishes, rules.times)):
@@ -111,10 +115,10 @@ def _read(
     sources = _read_side_tables(sheets, assembly, layouts[0].sheet)
     for layout in layouts:
         _review(layout, assembly)
-    hints.require_all_used(layouts[0].sheet.error(""))
+    mapping.require_all_used(layouts[0].sheet.error(""))
     instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
     remarks = [*wanted.remarks, *assembly.remarks]
-    remarks += _settle_missing_shipping(assembly, layouts[0].sheet.grid, hints)
+    remarks += _settle_missing_shipping(assembly, layouts[0].sheet.grid, mapping)
     return replace(
         instance,
         reading=reading(instance, layouts, [*sources, *remarks]),
@@ -209,7 +213,7 @@ def _checked(wanted: WishList, layouts: list[Layout], listings: list[Listing]) -
     return wanted
 
 
-def _settle_missing_shipping(assembly: Assembly, grid: Grid, hints: Hints) -> list[str]:
+def _settle_missing_shipping(assembly: Assembly, grid: Grid, mapping: TableMapping) -> list[str]:
     """A store without stated shipping would win for that reason alone, if others have some."""
     terms = assembly.terms
     stores = assembly.stores
@@ -226,5 +230,5 @@ def _settle_missing_shipping(assembly: Assembly, grid: Grid, hints: Hints) -> li
         grid.warn(f"no shipping is given for {who}, so it counts as free")
     else:
         cause = f"other stores have shipping, but none is given for {who}; add it to the table"
-        hints.settle("shipping", grid.error(cause))
+        mapping.settle("shipping", grid.error(cause))
     return [f"No shipping is given for {who}, so it counts as free."]

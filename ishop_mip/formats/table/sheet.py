@@ -11,7 +11,7 @@ from typing import TypeVar
 from ishop_mip import limits
 from ishop_mip.errors import InputError
 from ishop_mip.formats.doubts import Choice, Doubt, PlacedError
-from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import Cell, Numbers, key_of, text_of
 from ishop_mip.formats.table.parse.headers import Header, lost_in, parse_header
 from ishop_mip.formats.table.parse.words import KINDS, OFFER_KINDS, meaning_of
@@ -77,18 +77,18 @@ class Sheet:
         self,
         grid: Grid,
         header_row: int,
-        hints: Hints,
+        mapping: TableMapping,
         headers: list[Header] | None = None,
         heeds: Iterable[str] | None = None,
     ) -> None:
-        """A grid without a header has a `header_row` of -1. A side table only `heeds` the hints
+        """A grid without a header has a `header_row` of -1. A side table only `heeds` the mapping
         of some kinds, and no column letters. It has no use for its hidden rows."""
         self.grid = grid
         self.header_row = header_row
-        self.hints = hints
+        self.mapping = mapping
         own = grid.rows[header_row] if header_row >= 0 else None
         headers = headers or [parse_header(text_of(cell)) for cell in own or ()]
-        self.skips_hidden = hints.assumes("hidden") != "read"
+        self.skips_hidden = mapping.assumes("hidden") != "read"
         skipped = grid.hidden_rows if self.skips_hidden and heeds is not None else ()
         first = 0 if grid.is_turned else header_row + 1  # the stores' names may stand anywhere
         self.rows = [
@@ -110,7 +110,7 @@ class Sheet:
         ]
         self.number_columns: list[Column] = []
         self.other_numbers: list[Cell] = []
-        self.numbers = Numbers(self._evidence, grid.delimiter, hints.assumes)
+        self.numbers = Numbers(self._evidence, grid.delimiter, mapping.assumes)
 
     def error(self, cause: str, k: int | None = None, column: Column | None = None) -> InputError:
         row = max(0, self.header_row) if k is None else self.rows[k]
@@ -137,7 +137,7 @@ class Sheet:
         """A doubt that arises once the layout is settled, or in a side table."""
         choices = [self.choice(column, role) for role in roles]
         doubt = Doubt(self.error(cause, column=column), choices, cells=column.examples)
-        self.hints.doubts.append(doubt)
+        self.mapping.doubts.append(doubt)
 
     def require_understood(self, column: Column, kind: str) -> None:
         if fault := lost_in(column.header, kind):
@@ -159,7 +159,7 @@ class Sheet:
                 raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
             cause = f"both {first.label!r} and {second.label!r} could be the {kind}"
             choices = [self.rival(column, kind) for column in (first, second)]
-            self.hints.doubts.append(Doubt(self.error(cause), choices))
+            self.mapping.doubts.append(Doubt(self.error(cause), choices))
         return first
 
     def distinct(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
@@ -170,7 +170,7 @@ class Sheet:
                 parsed[cell] = parse(cell)
             except InputError:
                 place = partial(self.error, "", column.cells.index(cell), column)
-                parsed[cell] = self.hints.parsed(partial(parse, cell), place)
+                parsed[cell] = self.mapping.parsed(partial(parse, cell), place)
         return parsed
 
     def read(self, column: Column, parse: Callable[[Cell], T]) -> list[T]:
@@ -194,7 +194,7 @@ class Sheet:
         names = [header.text, header.text.removeprefix(header.owner).strip()]
         keys = grid.keys(flag, address) if heeds is None or not is_unique else []
         keys += [(each, name) for name in names if name for each in {flag, "column"}]
-        kind = self.hints.kind_of(keys, KINDS if heeds is None else heeds)
+        kind = self.mapping.kind_of(keys, KINDS if heeds is None else heeds)
         is_hidden = not kind and self.skips_hidden and position in grid.hidden_columns
         if kind or is_hidden:
             owner = header.owner if kind in (*OFFER_KINDS, "sum") and kind != "store" else ""

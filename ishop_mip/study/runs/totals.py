@@ -172,8 +172,8 @@ def _runs(
 
 
 def _require_no_doubts(sheet: Sheet) -> None:
-    if sheet.hints.doubts:
-        raise DoubtError(sheet.hints.doubts)
+    if sheet.mapping.doubts:
+        raise DoubtError(sheet.mapping.doubts)
 
 
 def _signed(numbers: Numbers, cell: Any) -> Decimal:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from ishop_mip.errors import InputError, located, quoted, unknown
 from ishop_mip.formats import Source, first_grid
-from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.profile import profile_of
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import carried_on, key_of, looks_numeric, text_of
 from ishop_mip.formats.table.parse.headers import Header
+from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid
 
@@ -66,7 +66,9 @@ def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
     grid = first_grid(source, reading.encoding)
     with located(file=grid.file):
         row, texts = _header(grid, reading.columns)
-        sheet = Sheet(grid, row, Hints.of({}, {}, {}, reading.decimal), list(map(Header, texts)))
+        sheet = Sheet(
+            grid, row, TableMapping.of({}, {}, {}, reading.decimal), list(map(Header, texts))
+        )
     positions = _claims(texts, reading.columns)
     if absent := sorted(reading.columns.keys() - positions.keys()):
         raise missing(sheet, absent[0])

@@ -28,7 +28,7 @@ def take_out_kits(listing: Listing) -> None:
         if len({key_of(products[k]) for k in rows}) > 1:
             names = " and ".join(quoted(products[k]) for k in rows[:3])
             question = sheet.error(f"one price is merged over {names}", rows[0], column)
-            if sheet.hints.settle("merged", question) == "kit":
+            if sheet.mapping.settle("merged", question) == "kit":
                 _require_plain(listing, rows[0])
                 listing.kits.append((rows, money.from_micros(listing.micros[rows[0]])))
                 listing.micros[rows] = NO_OFFER
@@ -37,6 +37,6 @@ def take_out_kits(listing: Listing) -> None:
 def _require_plain(listing: Listing, k: int) -> None:
     """A kit becomes a bundle, which has only a price and a stock."""
     has_terms = listing.block.columns.keys() - _PLAIN or listing.block.breaks
-    if has_terms or listing.sheet.hints.assumes("amounts") == "line-totals":
+    if has_terms or listing.sheet.mapping.assumes("amounts") == "line-totals":
         cause = "a kit cannot have the terms of an offer; move it to a sheet called bundles"
         raise listing.sheet.error(cause, k, listing.block.prices[0])

@@ -95,7 +95,7 @@ def _read_prices(listing: Listing, column: Column) -> None:
 def _is_no_offer(cell: Cell, column: Column, sheet: Sheet) -> bool:
     if is_nothing(cell) or is_sold_out(cell):
         return True
-    if _is_a_word(cell) and not sheet.hints.assumes("words"):
+    if _is_a_word(cell) and not sheet.mapping.assumes("words"):
         raise UndecidedError(_not_numbers(column), "words")
     return _is_a_word(cell)
 
@@ -124,10 +124,10 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
     for k in unpriced:
         if total and not is_nothing(total.cells[k]) and re.search("[1-9]", text_of(total.cells[k])):
             cause = "there is a total but no unit price; fill that in, or do without the offer"
-            sheet.hints.settle("blank", sheet.error(cause, k, column))
+            sheet.mapping.settle("blank", sheet.error(cause, k, column))
         elif is_long and not (listing.block.store or text_of(column.cells[k])) and listing.stock[k]:
             cause = "the price is missing; write n/a if there is no offer"
-            sheet.hints.settle("blank", sheet.error(cause, k, column))
+            sheet.mapping.settle("blank", sheet.error(cause, k, column))
     listing.layout.mark_rows(unpriced if is_long else [], Mark("ignore", "no price"))
 
 
@@ -160,7 +160,7 @@ def _stock(sheet: Sheet, block: Block) -> money.Integers:
         if word in words.SOLD_OUT or word in words.NO:
             return 0
         if word in words.DASHES or word == "none":
-            if not (meaning := sheet.hints.assumes("dash")):
+            if not (meaning := sheet.mapping.assumes("dash")):
                 cause = f"{quoted(word)} could mean no stock or no limit"
                 raise UndecidedError(cause, "dash")
             return 0 if meaning == "no-stock" else UNLIMITED
@@ -209,7 +209,7 @@ def _doubt_zeros(listing: Listing) -> None:
     zeros = np.flatnonzero((listing.micros == 0) & (listing.stock > 0)).tolist()
     zeros = [k for k in zeros if word_of(column.cells[k]) not in words.FREE]
     cause = "a price of 0 may mean that there is no offer"
-    if zeros and sheet.hints.settle("zero", sheet.error(cause, zeros[0], column)) == "no-offer":
+    if zeros and sheet.mapping.settle("zero", sheet.error(cause, zeros[0], column)) == "no-offer":
         listing.layout.mark_rows(
             [] if listing.layout.is_wide else zeros, Mark("ignore", "a price of 0")
         )
@@ -222,7 +222,7 @@ def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
     lasts_the_day = "expir" not in column.label.lower()
 
     def end(cell: Cell) -> datetime:
-        moment, is_day = moment_in(cell, sheet.hints.assumes("dates") or order)
+        moment, is_day = moment_in(cell, sheet.mapping.assumes("dates") or order)
         return moment + timedelta(days=is_day and lasts_the_day and moment.year < 9999)
 
     times = sheet.read(column, lambda cell: None if is_nothing(cell) else end(cell))

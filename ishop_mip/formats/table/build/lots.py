@@ -84,7 +84,7 @@ def _sizes(listing: Listing) -> dict[int, Quantity]:
     sizes = {}
     for k, text in texts.items():
         place = partial(sheet.error, "", k, pack)
-        sizes[k] = sheet.hints.parsed(partial(parse_quantity, text, sheet.numbers), place)
+        sizes[k] = sheet.mapping.parsed(partial(parse_quantity, text, sheet.numbers), place)
         if not sizes[k].size:
             raise sheet.error("a pack has the size 0", k, pack)
     return sizes
@@ -94,7 +94,7 @@ def _line_quantities(listing: Listing) -> dict[int, int]:
     """If the amounts are line totals, the units that each is for."""
     sheet = listing.sheet
     column = listing.layout.shared.get("quantity") or listing.block.columns.get("stock")
-    if sheet.hints.assumes("amounts") != "line-totals" or not column:
+    if sheet.mapping.assumes("amounts") != "line-totals" or not column:
         return {}
     sizes = sheet.read(
         column, lambda c: None if is_nothing(c) else parse_quantity(c, sheet.numbers).size

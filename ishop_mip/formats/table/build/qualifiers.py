@@ -22,15 +22,15 @@ def require_comparable(layout: Layout, taxed: set[str]) -> None:
         column = block.prices[0]
         if basis(block) != basis(first):
             cause = f"{column.label!r} and {first.prices[0].label!r} are not on the same basis"
-            sheet.hints.settle(
+            sheet.mapping.settle(
                 "prices", sheet.error(f"{cause}; convert one, or add a row for tax", column=column)
             )
-        if "taxed" in column.header.marks and not sheet.hints.assumes("prices"):
+        if "taxed" in column.header.marks and not sheet.mapping.assumes("prices"):
             cause = f"{column.label!r} includes tax already, and it would be added again"
             if tax := block.columns.get("tax"):
                 sheet.ask(tax, cause, "ignore")
             elif block.store in taxed:
-                sheet.hints.settle("prices", sheet.error(cause, column=column))
+                sheet.mapping.settle("prices", sheet.error(cause, column=column))
 
 
 def measures_of(listings: list[Listing]) -> dict[str, str]:
@@ -49,7 +49,7 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
                     first := seen.setdefault(key_of(listing.layout.products[k]), measure)
                 ) != measure:
                     cause = f"this price is per {measure} and another per {first}; convert one"
-                    sheet.hints.settle("prices", sheet.error(cause, k, column))
+                    sheet.mapping.settle("prices", sheet.error(cause, k, column))
     return seen
 
 
@@ -72,10 +72,10 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
             size /= basis.size
         elif wish.is_converted:
             cause = f"{wish.name!r} could be priced per {wish.measure}, or for the whole quantity"
-            sheet.hints.settle("amounts", wanted.grid.error(cause))
+            sheet.mapping.settle("amounts", wanted.grid.error(cause))
         size = (
             wish.multiple
-            if sheet.hints.assumes("amounts") == "line-totals" and priced == "unit"
+            if sheet.mapping.assumes("amounts") == "line-totals" and priced == "unit"
             else size
         )
         wish.quantity = size.numerator

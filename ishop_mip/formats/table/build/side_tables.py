@@ -21,8 +21,8 @@ _COUNTED = re.compile(r"([0-9]{1,9}) ?[x×]? (.+)")
 def _side_sheet(grid: Grid, evidence: Sheet, heeds: Iterable[str]) -> Sheet:
     if not (rows := top_rows(grid)):
         raise grid.error("the table is empty")
-    header = max(rows, key=lambda entry: len(stated_kinds(entry[1], evidence.hints)))[0]
-    sheet = Sheet(grid, header, evidence.hints, heeds=(*heeds, "store", "ignore", "note"))
+    header = max(rows, key=lambda entry: len(stated_kinds(entry[1], evidence.mapping)))[0]
+    sheet = Sheet(grid, header, evidence.mapping, heeds=(*heeds, "store", "ignore", "note"))
     sheet.numbers.lean_on(evidence.numbers)
     return sheet
 

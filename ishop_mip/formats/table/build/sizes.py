@@ -56,7 +56,9 @@ def _require_one_size(wish: Wish, offers: list[Row]) -> None:
     if len({listing.sizes[k][:2] for listing, k in offers if k in listing.sizes}) > 1:
         sheet = offers[0][0].sheet
         cause = f"{quoted(wish.name)} comes in several sizes, and no weight or volume is wanted"
-        sheet.hints.settle("prices", sheet.error(cause, column=offers[0][0].block.columns["pack"]))
+        sheet.mapping.settle(
+            "prices", sheet.error(cause, column=offers[0][0].block.columns["pack"])
+        )
 
 
 def _count(wish: Wish, offers: list[Row]) -> None:

@@ -33,7 +33,7 @@ class StoreTerms:
             return
         if not term.store:
             raise placed(InputError(f"no store is named for this {term.kind}"), place)
-        stated = sheet.hints.parsed(lambda: self._parse(term, sheet), lambda: place)
+        stated = sheet.mapping.parsed(lambda: self._parse(term, sheet), lambda: place)
         terms = self.terms[key_of(term.store)]
         for key, value in stated.items():
             earlier = self._sources.setdefault((key_of(term.store), key), (term, sheet))
@@ -59,7 +59,7 @@ class StoreTerms:
                 self.see(term.store, sign)
         key = term.kind, term.cell, term.header.text, id(sheet)
         if key not in self._parsed:
-            context = Context(sheet.numbers, sheet.hints.assumes, term.header)
+            context = Context(sheet.numbers, sheet.mapping.assumes, term.header)
             self._parsed[key] = parse_term(term.kind, term.cell, context)
         return self._parsed[key]
 

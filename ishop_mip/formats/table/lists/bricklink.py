@@ -3,10 +3,10 @@
 import re
 
 from ishop_mip.errors import InputError, located
-from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.lists.colours import COLOURS, FORMER_NAMES
 from ishop_mip.formats.table.lists.conditions import ONLY_USED
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.problem import money
@@ -20,14 +20,14 @@ def is_wanted_list(text: str) -> bool:
     return text.lstrip().startswith("<") and "<INVENTORY" in text[:2000].upper()
 
 
-def read_wanted_list(grid: Grid, text: str, colours: set[str], hints: Hints) -> WishList:
+def read_wanted_list(grid: Grid, text: str, colours: set[str], mapping: TableMapping) -> WishList:
     """`colours` are those that the offers state."""
     items = []
     for row, tags in enumerate(_items(grid, text)):
         with located(f"item {row + 1}", grid.file):
             wish = _wish(tags, row)
             if (number := tags.get("COLOR", "0")) != "0":
-                wish.attributes["colour"] = _colour(number, colours, hints, grid)
+                wish.attributes["colour"] = _colour(number, colours, mapping, grid)
         items.append((wish, tags))
     found = WishList(grid, [wish for wish, tags in items if not _stands_in(tags)])
     _add_alternates(found, items)
@@ -62,7 +62,7 @@ def _wish(tags: Tags, row: int) -> Wish:
     return wish
 
 
-def _colour(number: str, offered: set[str], hints: Hints, grid: Grid) -> str:
+def _colour(number: str, offered: set[str], mapping: TableMapping, grid: Grid) -> str:
     """A colour's name if the offers use names, and otherwise its number."""
     names = {key_of(colour) for colour in offered if colour and not colour.isdigit()}
     if not names:
@@ -76,7 +76,7 @@ def _colour(number: str, offered: set[str], hints: Hints, grid: Grid) -> str:
     former = FORMER_NAMES.get(number)
     if former and key_of(former) in names and key_of(name) not in names:
         question = grid.error(f"colour {number} is {name}, which was called {former} until 2023")
-        if hints.settle("colours", question) == "former":
+        if mapping.settle("colours", question) == "former":
             return former
     return name
 

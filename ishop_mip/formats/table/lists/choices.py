@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ishop_mip.formats.table.infer.counts import holds_counts, in_order_of_words, may_count
-from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.lists.spellings import names_in
 from ishop_mip.formats.table.lists.wishes import Wish
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
+from ishop_mip.formats.table.propose.counts import holds_counts, in_order_of_words, may_count
+from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import Column, Sheet
 
 

@@ -5,10 +5,6 @@ from functools import partial
 from typing import Any
 
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.counts import holds_counts
-from ishop_mip.formats.table.infer.header_row import stated_kinds
-from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
 from ishop_mip.formats.table.lists.choices import add_choices, doubt_unused
@@ -17,6 +13,7 @@ from ishop_mip.formats.table.lists.list_text import read_lines
 from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
 from ishop_mip.formats.table.lists.spellings import as_offered
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
     Cell,
@@ -28,6 +25,9 @@ from ishop_mip.formats.table.parse.cells import (
 )
 from ishop_mip.formats.table.parse.headers import Header, list_kind_of, parse_header
 from ishop_mip.formats.table.parse.quantities import is_measured, parse_quantity
+from ishop_mip.formats.table.propose.counts import holds_counts
+from ishop_mip.formats.table.propose.header_row import stated_kinds
+from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, top_rows
 from ishop_mip.formats.table.source.grid import Grid, text_grid
 
@@ -39,7 +39,9 @@ _HEEDED = (
 _NEVER_NAMES = ("quantity", "wanted", "ignore", "owned", "or", "buy_from")
 
 
-def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]) -> WishList:
+def read_list(
+    source: Grid | str, file: str, mapping: TableMapping, layouts: list[Layout]
+) -> WishList:
     offered = {key_of(name) for layout in layouts for name in set(layout.products)}
     shared = {
         attribute_key(c): c
@@ -51,12 +53,12 @@ def read_list(source: Grid | str, file: str, hints: Hints, layouts: list[Layout]
     if isinstance(source, str):
         if is_wanted_list(source):
             colours = set(map(text_of, shared["colour"].cells)) if "colour" in shared else set()
-            return read_wanted_list(grid, source, colours, hints)
+            return read_wanted_list(grid, source, colours, mapping)
         try:
             grid = text_grid(source, file)
         except InputError:
             return read_lines(grid, source, offered)
-    sheet = _sheet(grid, hints, offered)
+    sheet = _sheet(grid, mapping, offered)
     if sheet is None:
         if not isinstance(source, str):
             if any(sum(bool(text_of(cell)) for cell in row) > 1 for row in grid.rows):
@@ -75,15 +77,15 @@ def _store_keys(layouts: list[Layout]) -> set[str]:
     return keys
 
 
-def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
+def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None:
     rows = top_rows(grid)
     if not rows:
         raise grid.error("the list is empty")
     for position, row in rows:
         if any(key_of(text_of(cell)) in offered for cell in row) or any(map(looks_numeric, row)):
             break
-        if stated_kinds(row, hints) & _NAMING:
-            sheet = Sheet(grid, position, hints, heeds=_HEEDED)
+        if stated_kinds(row, mapping) & _NAMING:
+            sheet = Sheet(grid, position, mapping, heeds=_HEEDED)
             if not sheet.rows:
                 raise sheet.error("the list is empty")
             return sheet
@@ -103,12 +105,12 @@ def _sheet(grid: Grid, hints: Hints, offered: set[str]) -> Sheet | None:
                 and key_of(text_of(pairs[0][0])) not in offered
             )
             names = ["product", "quantity"][:: -1 if is_count_first else 1]
-            return Sheet(grid, header_row, hints, list(map(parse_header, names)), ())
+            return Sheet(grid, header_row, mapping, list(map(parse_header, names)), ())
     if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
         is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])
         if is_named:
             raise grid.error("expected a header with the columns product and quantity", rows[0][0])
-        return Sheet(grid, rows[0][0], hints, heeds=_HEEDED)
+        return Sheet(grid, rows[0][0], mapping, heeds=_HEEDED)
     return None
 
 

@@ -131,9 +131,9 @@ def _condition_test(
         question = sheet.error("LP could be of the US scale or of the European one", column=column)
         is_open = not theirs and ours == "european"
         return (
-            sheet.hints.settle("conditions", question)
+            sheet.mapping.settle("conditions", question)
             if is_open
-            else sheet.hints.assumes("conditions") or theirs or "us"
+            else sheet.mapping.assumes("conditions") or theirs or "us"
         )
 
     def is_good_enough(k: int, wanted: str) -> bool:

@@ -6,11 +6,11 @@ from fractions import Fraction
 from ishop_mip import limits
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import Doubt
-from ishop_mip.formats.table.hints import Hints
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.conditions import is_known
 from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of
 
 
@@ -22,7 +22,7 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout]) -> list[Wish]:
         if (key := _demands(wish)) in merged:
             message = f"{quoted(wish.name)} is listed again, so its quantities are added"
             wanted.grid.warn(message, wish.row)
-            _add(merged[key], wish, wanted, layouts[0].sheet.hints)
+            _add(merged[key], wish, wanted, layouts[0].sheet.mapping)
         else:
             merged[key] = replace(wish)
     return list(merged.values())
@@ -72,7 +72,7 @@ def _demands(wish: Wish) -> tuple[object, ...]:
     )
 
 
-def _add(first: Wish, later: Wish, wanted: WishList, hints: Hints) -> None:
+def _add(first: Wish, later: Wish, wanted: WishList, mapping: TableMapping) -> None:
     first.quantity += later.quantity
     first.filled += later.filled
     if not (later.owned and later.owned.size):
@@ -82,7 +82,7 @@ def _add(first: Wish, later: Wish, wanted: WishList, hints: Hints) -> None:
         return
     question = wanted.grid.error(f"two lines say how many {quoted(later.name)} you own", later.row)
     likeliest = "once" if first.owned == later.owned else "add"
-    if hints.settle("owned", question, likeliest) == "add":
+    if mapping.settle("owned", question, likeliest) == "add":
         first.owned = first.owned._replace(size=_owned(first, wanted) + _owned(later, wanted))
 
 
@@ -119,6 +119,6 @@ def _doubt_grades(layout: Layout) -> None:
         choices = [sheet.choice(first, "condition")]
         choices += [sheet.rival(other, "condition") for other in others]
         choices.append(sheet.choice(first, "note"))
-        sheet.hints.doubts.append(
+        sheet.mapping.doubts.append(
             Doubt(sheet.error(cause, column=first), choices, cells=first.examples)
         )

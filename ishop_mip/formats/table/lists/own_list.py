@@ -86,14 +86,14 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
         counts = [quantities[k] for k in rows if k in quantities]
         prices = {tuple(text_of(c.cells[k]) for b in layout.blocks for c in b.prices) for k in rows}
         is_described = len({layout.note_texts.get(k) for k in rows}) == len(rows)
-        meaning = sheet.hints.assumes("repeats")
+        meaning = sheet.mapping.assumes("repeats")
         if len(counts) == 1:
             meaning = meaning or "once"
         elif len(counts) == len(rows) and (
             len(prices) == 1 or len(set(counts)) > 1 or is_described
         ):
             meaning = meaning or "add"
-        meaning = meaning or sheet.hints.settle(
+        meaning = meaning or sheet.mapping.settle(
             "repeats", sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
         )
         if meaning == "add":

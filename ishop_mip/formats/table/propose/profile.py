@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ishop_mip.formats.table.infer.evidence import Numbers
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import Cell, rough_number, sign_in, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import without_suffix
+from ishop_mip.formats.table.propose.evidence import Numbers
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MEASURE = re.compile(rf"(?:[0-9]+ ?x ?)?[0-9][0-9.,]* ?(?:{words.MEASURES})\.?")

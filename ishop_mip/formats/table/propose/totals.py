@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ishop_mip.formats.doubts import assuming
-from ishop_mip.formats.table.hints import ASSUMPTIONS
-from ishop_mip.formats.table.infer.evidence import Numbers
-from ishop_mip.formats.table.infer.findings import IT, Finding, doubt
-from ishop_mip.formats.table.infer.profile import all_numbers_in
-from ishop_mip.formats.table.infer.survey import Survey
+from ishop_mip.formats.table.mapping import ASSUMPTIONS
 from ishop_mip.formats.table.parse.cells import looks_numeric
 from ishop_mip.formats.table.parse.words import FEES, TERMS
+from ishop_mip.formats.table.propose.evidence import Numbers
+from ishop_mip.formats.table.propose.findings import IT, Finding, doubt
+from ishop_mip.formats.table.propose.profile import all_numbers_in
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MOST_STORES = 12
@@ -28,7 +28,7 @@ def _checkable(survey: Survey) -> list[Column]:
     return [
         column
         for column in survey.prices[:_MOST_STORES]
-        if not (has_more or survey.sheet.hints.assumes("amounts"))
+        if not (has_more or survey.sheet.mapping.assumes("amounts"))
         and (column.header.per, column.header.start, column.header.scale) == (1, 0, 1)
         and all(
             looks_numeric(c) or not any(map(str.isdigit, str(c))) for c in column.cells[:SAMPLE]

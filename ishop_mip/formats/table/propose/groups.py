@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.names import claim
-from ishop_mip.formats.table.infer.sale_prices import owners_of_pairs
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.words import OFFER_KINDS
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.names import claim
+from ishop_mip.formats.table.propose.sale_prices import owners_of_pairs
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import Column, Sheet
 
 

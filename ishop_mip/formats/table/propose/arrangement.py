@@ -1,12 +1,12 @@
 """From the settled roles to a layout. A role that can have no effect is refused here."""
 
-from ishop_mip.formats.table.infer.findings import DOUBTFUL, Finding
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.layout import Block, Layout, Mark, TermCell
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import text_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.times import date_order, moment_in
+from ishop_mip.formats.table.propose.findings import DOUBTFUL, Finding
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import Column
 
 _OF_THE_PRODUCT = {kind: kind for kind in ("product", "owned", *words.OF_THE_PRODUCT)}
@@ -145,9 +145,9 @@ def _fill_names(survey: Survey, layout: Layout) -> None:
 
 def _latest(survey: Survey, layout: Layout, column: Column, rows: list[int]) -> list[int]:
     order = date_order(column.cells)
-    hints = survey.sheet.hints
+    mapping = survey.sheet.mapping
     moments = survey.sheet.read(
-        column, lambda c: text_of(c) and moment_in(c, hints.assumes("dates") or order)[0]
+        column, lambda c: text_of(c) and moment_in(c, mapping.assumes("dates") or order)[0]
     )
     variants = [c.texts for c in survey.columns("match", "break", "condition", *words.ATTRIBUTES)]
     offers = {

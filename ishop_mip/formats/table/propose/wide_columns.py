@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.counts import in_order_of_words, may_count
-from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.infer.names import claim
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.counts import in_order_of_words, may_count
+from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
+from ishop_mip.formats.table.propose.names import claim
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import Column
 
 _HARMLESS = (

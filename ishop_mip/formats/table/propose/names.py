@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ishop_mip.formats.table.infer.counts import holds_counts
-from ishop_mip.formats.table.infer.findings import IT, LIKELY, STATED, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing
 from ishop_mip.formats.table.parse.headers import list_kind_of, lost_in, parse_header
 from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.propose.counts import holds_counts
+from ishop_mip.formats.table.propose.findings import IT, LIKELY, STATED, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import Column
 
 NO_PRODUCTS = {"sum": "a sum", "comparison": "a comparison"}
@@ -30,13 +30,13 @@ def stated_columns(survey: Survey) -> Iterator[Finding]:
 def stated_rows(survey: Survey) -> Iterator[Finding]:
     sheet = survey.sheet
     grid = survey.sheet.grid
-    hints = survey.sheet.hints
-    if hints.stated or grid.hidden_rows:
+    mapping = survey.sheet.mapping
+    if mapping.stated or grid.hidden_rows:
         for k, name in enumerate(survey.labels):
             keys = grid.keys(grid.row_word, grid.row_address(sheet.rows[k]))
-            role = hints.kind_of([*keys, (grid.row_word, name), ("row", name)])
+            role = mapping.kind_of([*keys, (grid.row_word, name), ("row", name)])
             # A term's row can also be named as if it were a column.
-            if role := role or hints.kind_of([("column", name)], TERMS):
+            if role := role or mapping.kind_of([("column", name)], TERMS):
                 yield Finding(k, role, STATED, "as told")
             elif sheet.skips_hidden and sheet.rows[k] in grid.hidden_rows:
                 yield Finding(k, "ignore", STATED, "hidden")

@@ -46,7 +46,7 @@ _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")
 
 
 @dataclass
-class Hints:
+class TableMapping:
     """The user's answers, and the doubts that they have not settled."""
 
     stated: dict[tuple[str, str], str] = field(default_factory=dict)  # kinds, by flag and key
@@ -56,11 +56,11 @@ class Hints:
     is_trial: bool = False  # some of the answers are ours, to see where they lead
 
     @classmethod
-    def of(cls, columns: Names, rows: Names, assume: Names, decimal: str | None) -> "Hints":
-        hints = cls(assumed={"decimal": [decimal]} if decimal else {})
+    def of(cls, columns: Names, rows: Names, assume: Names, decimal: str | None) -> "TableMapping":
+        mapping = cls(assumed={"decimal": [decimal]} if decimal else {})
         for flag, given in (("column", columns), ("row", rows)):
             for word, name in _pairs(given):
-                hints._state(flag, word, name)
+                mapping._state(flag, word, name)
         for word, value in _pairs(assume):
             if (key := word.replace("_", "-")) not in ASSUMPTIONS:
                 raise unknown("assumption", word, ASSUMPTIONS)
@@ -68,20 +68,22 @@ class Hints:
                 raise unknown(key, value, choices)
             if key == "header" and not re.fullmatch("[0-9]{1,8}", value):
                 raise InputError(f"the header is a row's number, or 0, not {quoted(value)}")
-            hints.assumed.setdefault(key, []).append(value)
-        return hints
+            mapping.assumed.setdefault(key, []).append(value)
+        return mapping
 
-    def answered(self, choices: list[Choice]) -> "Hints":
-        """A copy with these answers too. A reading changes its hints, so each needs its own."""
+    def answered(self, choices: list[Choice]) -> "TableMapping":
+        """A copy with these answers too. A reading changes its mapping, so each needs its own."""
         assumed = {key: values[:] for key, values in self.assumed.items()}
-        hints = Hints(dict(self.stated), assumed, [], dict(self._unused), is_trial=bool(choices))
+        mapping = TableMapping(
+            dict(self.stated), assumed, [], dict(self._unused), is_trial=bool(choices)
+        )
         for choice in choices:
             for value in choice.values:
                 if choice.flag == "assume":
                     assumed.setdefault(choice.key, []).append(value)
                 else:
-                    hints._state(choice.flag, choice.key, value)
-        return hints
+                    mapping._state(choice.flag, choice.key, value)
+        return mapping
 
     def _state(self, flag: str, word: str, name: str) -> None:
         if (kind := word.replace(" ", "_").replace("-", "_")) not in KINDS:

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.counts import in_order_of_words
-from ishop_mip.formats.table.infer.evidence import SUSPECT, Fit, Formula, Numbers
-from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.infer.names import telling_rows
-from ishop_mip.formats.table.infer.profile import numbers_in
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse.cells import text_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.words import TERMS, is_estimate
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.counts import in_order_of_words
+from ishop_mip.formats.table.propose.evidence import SUSPECT, Fit, Formula, Numbers
+from ishop_mip.formats.table.propose.findings import IT, SURE, USUAL, Finding, doubt
+from ishop_mip.formats.table.propose.names import telling_rows
+from ishop_mip.formats.table.propose.profile import numbers_in
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MANY_ROWS = 6

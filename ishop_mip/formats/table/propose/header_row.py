@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from ishop_mip.formats.doubts import Doubt, assuming
-from ishop_mip.formats.table.hints import Hints
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import Cell, key_of, looks_numeric, text_of
 from ishop_mip.formats.table.parse.headers import Header, kinds_in, parse_header
 from ishop_mip.formats.table.sheet import Sheet, top_rows
@@ -15,29 +15,33 @@ _ROWS_ABOVE = 8  # a bidder's address may stand between its name and the header
 _NOT_FOUND = "no header found, such as product, store and price (for another format, use --format)"
 
 
-def find_sheet(grid: Grid, hints: Hints) -> Sheet:
-    if (row := _header_row(grid, hints)) < 0:
-        return Sheet(grid, row, hints, [parse_header("")] * max(map(len, grid.rows)))
+def find_sheet(grid: Grid, mapping: TableMapping) -> Sheet:
+    if (row := _header_row(grid, mapping)) < 0:
+        return Sheet(grid, row, mapping, [parse_header("")] * max(map(len, grid.rows)))
     width = max(len(cells) for cells in grid.rows[max(0, row - 1) : row + 1])
     texts = [text_of(cell) for cell in grid.rows[row]] + [""] * (width - len(grid.rows[row]))
     headers = _under_owners(grid, row, texts)
-    is_repeated = row and not headers and "store" not in kinds_in(texts) and not hints.stated
+    is_repeated = row and not headers and "store" not in kinds_in(texts) and not mapping.stated
     if is_repeated and "price" in kinds_in(texts[start] for start, _ in _spans(texts, [])):
         cause = "the header repeats itself, but no row above it names a store for each repeat"
         raise grid.error(
             f"{cause}; add one, or name the prices with --column store-prices=LETTER", row
         )
-    return Sheet(grid, row, hints, headers or list(map(parse_header, texts[: len(grid.rows[row])])))
+    return Sheet(
+        grid, row, mapping, headers or list(map(parse_header, texts[: len(grid.rows[row])]))
+    )
 
 
-def stated_kinds(row: list[Cell], hints: Hints) -> set[str]:
-    stated = {hints.stated.get(("column", key_of(text_of(c)))) for c in row} if hints.stated else ()
+def stated_kinds(row: list[Cell], mapping: TableMapping) -> set[str]:
+    stated = (
+        {mapping.stated.get(("column", key_of(text_of(c)))) for c in row} if mapping.stated else ()
+    )
     return kinds_in(map(text_of, row[:200])) | {kind for kind in stated if kind}
 
 
-def _header_row(grid: Grid, hints: Hints) -> int:
+def _header_row(grid: Grid, mapping: TableMapping) -> int:
     """The row with the known names, or else the first that is as wide as the table; or -1."""
-    if stated := hints.assumes("header"):
+    if stated := mapping.assumes("header"):
         if int(stated) and (int(stated) > len(grid.rows) or not grid.rows[int(stated) - 1]):
             raise grid.error(f"there is no row {stated} to be the header")
         return int(stated) - 1
@@ -46,7 +50,7 @@ def _header_row(grid: Grid, hints: Hints) -> int:
     most = 1
     named_width = 0  # of the rows so far that could be the header, by their words alone
     for position, row in rows:
-        known = len(stated_kinds(row, hints) & _CORE)
+        known = len(stated_kinds(row, mapping) & _CORE)
         has_numbers = any(map(looks_numeric, row))
         width = sum(bool(text_of(cell)) for cell in row)
         is_data = has_numbers and (best is not None or width <= named_width)
@@ -57,10 +61,10 @@ def _header_row(grid: Grid, hints: Hints) -> int:
             named_width = max(named_width, width)
         if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
             break
-    best = _first_of_full_width(rows, hints) if best is None else best
-    if best is None and not hints.stated:
+    best = _first_of_full_width(rows, mapping) if best is None else best
+    if best is None and not mapping.stated:
         choice = assuming("header", 0, "there is none")
-        hints.doubts.append(
+        mapping.doubts.append(
             Doubt(
                 grid.error(_NOT_FOUND, rows[0][0]),
                 [choice, assuming("header", rows[0][0] + 1, "this is it")],
@@ -69,11 +73,11 @@ def _header_row(grid: Grid, hints: Hints) -> int:
     return -1 if best is None else best
 
 
-def _first_of_full_width(rows: list[tuple[int, list[Cell]]], hints: Hints) -> int | None:
+def _first_of_full_width(rows: list[tuple[int, list[Cell]]], mapping: TableMapping) -> int | None:
     widths = [max(c for c, cell in enumerate(row) if text_of(cell)) for _, row in rows]
     for index, ((position, row), width) in enumerate(zip(rows, widths, strict=True)):
         is_data = any(map(looks_numeric, row)) and width == max(widths)
-        is_named = stated_kinds(row, hints) & {"product", "store"}
+        is_named = stated_kinds(row, mapping) & {"product", "store"}
         if width and (is_named or (width == max(widths) and not is_data)):
             below = rows[index + 1 : index + 2]
             return below[0][0] if below and _is_second_header(below[0][1]) else position

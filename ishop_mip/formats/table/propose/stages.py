@@ -1,6 +1,6 @@
 """The order in which the rules report. Each stage sees the roles that the earlier ones found."""
 
-from ishop_mip.formats.table.infer import (
+from ishop_mip.formats.table.propose import (
     groups,
     long_columns,
     long_rows,
@@ -15,7 +15,7 @@ from ishop_mip.formats.table.infer import (
     wide_columns,
     wide_rows,
 )
-from ishop_mip.formats.table.infer.survey import Rule, Survey
+from ishop_mip.formats.table.propose.survey import Rule, Survey
 
 Stages = list[list[Rule]]
 

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.findings import LIKELY, SURE, Finding
-from ishop_mip.formats.table.infer.names import (
+from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.findings import LIKELY, SURE, Finding
+from ishop_mip.formats.table.propose.names import (
     NO_PRODUCTS,
     is_labelled_sum,
     not_a_product,
     telling_rows,
     term_row,
 )
-from ishop_mip.formats.table.infer.profile import all_numbers_in, is_plain_text, numbers_in
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.parse.cells import text_of
-from ishop_mip.formats.table.parse.words import TERMS
+from ishop_mip.formats.table.propose.profile import all_numbers_in, is_plain_text, numbers_in
+from ishop_mip.formats.table.propose.survey import Survey
 
 _EDGE = 3  # rows, at the top and at the foot
 _MOST_CELLS = 30_000  # that are weighed

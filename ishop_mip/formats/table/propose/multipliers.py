@@ -5,11 +5,11 @@ from itertools import permutations
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.other_columns import undecided
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.wide_columns import lone_columns
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.findings import IT, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.other_columns import undecided
+from ishop_mip.formats.table.propose.survey import Survey
+from ishop_mip.formats.table.propose.wide_columns import lone_columns
 from ishop_mip.formats.table.sheet import Column
 
 _WHY = "each total is a price times this"

@@ -8,15 +8,15 @@ import numpy as np
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import assuming
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.infer.names import claim
-from ishop_mip.formats.table.infer.other_columns import holds_dates
-from ishop_mip.formats.table.infer.profile import number_in
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, rough_number
 from ishop_mip.formats.table.parse.words import OFFER_KINDS
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
+from ishop_mip.formats.table.propose.names import claim
+from ishop_mip.formats.table.propose.other_columns import holds_dates
+from ishop_mip.formats.table.propose.profile import number_in
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _CLEARLY_CLOSER = 0.6  # prices of one product, against those of one store

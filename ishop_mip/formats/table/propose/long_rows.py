@@ -6,18 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ishop_mip.formats.doubts import Choice
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.findings import IT, LIKELY, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.names import (
+from ishop_mip.formats.table.parse import words
+from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.names import (
     is_labelled_sum,
     not_a_product,
     telling_rows,
     term_row,
 )
-from ishop_mip.formats.table.infer.profile import number_in
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import text_of
+from ishop_mip.formats.table.propose.profile import number_in
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import Column
 
 _ROWS_WEIGHED = 5000

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ishop_mip.errors import quoted
-from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.profile import number_in
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, word_of
 from ishop_mip.formats.table.parse.quantities import is_measured, is_unit
+from ishop_mip.formats.table.propose.findings import IT, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.profile import number_in
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import SAMPLE, Column, size_text
 
 _PER_PIECE = re.compile(r"\b(?:per|pro|je|par|por|/) ?(?:item|piece|pc|stuck|stk|pezzo|stuk)\b")

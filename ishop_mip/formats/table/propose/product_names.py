@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.other_columns import undecided
-from ishop_mip.formats.table.infer.profile import numbers_in
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.wide_columns import lone_columns
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.propose.findings import IT, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.other_columns import undecided
+from ishop_mip.formats.table.propose.profile import numbers_in
+from ishop_mip.formats.table.propose.survey import Survey
+from ishop_mip.formats.table.propose.wide_columns import lone_columns
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 from ishop_mip.safe_text import is_web_address
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.counts import are_sizes_of_packs, in_order_of_words, may_count
-from ishop_mip.formats.table.infer.findings import IT, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.term_columns import has_sized_packs, roles_of_a_pack
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import word_of
 from ishop_mip.formats.table.parse.times import LOCAL_DATE
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.counts import are_sizes_of_packs, in_order_of_words, may_count
+from ishop_mip.formats.table.propose.findings import IT, SURE, USUAL, Finding, doubt
+from ishop_mip.formats.table.propose.survey import Survey
+from ishop_mip.formats.table.propose.term_columns import has_sized_packs, roles_of_a_pack
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _PRICING = (

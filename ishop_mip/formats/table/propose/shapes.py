@@ -6,20 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from ishop_mip.formats.doubts import Doubt, assuming
-from ishop_mip.formats.table.hints import ASSUMPTIONS, Hints
-from ishop_mip.formats.table.infer import evidence, stages
-from ishop_mip.formats.table.infer.arrangement import marked
-from ishop_mip.formats.table.infer.explained import explained_cells
-from ishop_mip.formats.table.infer.findings import doubts_among
-from ishop_mip.formats.table.infer.groups import owners_in
-from ishop_mip.formats.table.infer.header_row import find_sheet
-from ishop_mip.formats.table.infer.profile import numbers_in, profile_of
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.wide_columns import hidden_long_table
 from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.mapping import ASSUMPTIONS, TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.propose import evidence, stages
+from ishop_mip.formats.table.propose.arrangement import marked
+from ishop_mip.formats.table.propose.explained import explained_cells
+from ishop_mip.formats.table.propose.findings import doubts_among
+from ishop_mip.formats.table.propose.groups import owners_in
+from ishop_mip.formats.table.propose.header_row import find_sheet
+from ishop_mip.formats.table.propose.profile import numbers_in, profile_of
+from ishop_mip.formats.table.propose.survey import Survey
+from ishop_mip.formats.table.propose.wide_columns import hidden_long_table
 from ishop_mip.formats.table.sheet import Column, Sheet
 from ishop_mip.formats.table.source.grid import Grid
 
@@ -33,10 +33,10 @@ _IN_WORDS = {
 
 
 def work_out(
-    grids: list[Grid], hints: Hints, listed: set[str] | None
+    grids: list[Grid], mapping: TableMapping, listed: set[str] | None
 ) -> list[tuple[Survey, Layout]]:
     """`listed` holds the keys of the cells of the shopping list, if there is one."""
-    surveys = [_surveyed(find_sheet(grid, hints), listed, len(grids) > 1) for grid in grids]
+    surveys = [_surveyed(find_sheet(grid, mapping), listed, len(grids) > 1) for grid in grids]
     sums = frozenset(s.labels[k] for s, _ in surveys for k, role in s.rows.items() if role == "sum")
     found = []
     for survey, shape in surveys:
@@ -44,11 +44,11 @@ def work_out(
             survey = stages.run(
                 replace(survey, sums_elsewhere=sums - {""}, findings={}), stages.LONG
             )
-        hints.doubts += doubts_among(survey.findings.values(), survey.sheet, survey.labels)
+        mapping.doubts += doubts_among(survey.findings.values(), survey.sheet, survey.labels)
         if amounts := survey.role("amounts"):
-            hints.assumed.setdefault("amounts", [amounts])
+            mapping.assumed.setdefault("amounts", [amounts])
         layout = marked(survey, _IN_WORDS[shape])
-        if hints.is_trial:
+        if mapping.is_trial:
             layout.explained = explained_cells(survey)
         found.append((survey, layout))
     return found
@@ -57,7 +57,7 @@ def work_out(
 def _surveyed(sheet: Sheet, listed: set[str] | None, is_one_of_many: bool) -> tuple[Survey, str]:
     if not sheet.rows:
         raise sheet.error("there are no offers under this header")
-    stated = sheet.hints.assumes("layout")
+    stated = sheet.mapping.assumes("layout")
     grid = sheet.grid
     shape = stated or _stated_shape(sheet) or _shape_of(sheet, listed or set(), is_one_of_many)
     if shape in ("wide", "stores-in-rows"):
@@ -86,8 +86,8 @@ def _surveyed(sheet: Sheet, listed: set[str] | None, is_one_of_many: bool) -> tu
 def _ask(sheet: Sheet, cause: str, *shapes: str) -> str:
     """The reading goes on with the first of the shapes."""
     choices = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]
-    sheet.hints.doubts.append(Doubt(sheet.error(cause), choices))
-    sheet.hints.assumed["layout"] = [shapes[0]]
+    sheet.mapping.doubts.append(Doubt(sheet.error(cause), choices))
+    sheet.mapping.assumed["layout"] = [shapes[0]]
     return shapes[0]
 
 
@@ -102,9 +102,9 @@ def _number_breaks(sheet: Sheet) -> None:
 
 def _stated_shape(sheet: Sheet) -> str | None:
     """Some roles only occur in one shape."""
-    hints = sheet.hints
+    mapping = sheet.mapping
     kinds = [c.header.kind for c in sheet.columns if c.is_stated]
-    of_rows = {kind for (flag, _), kind in hints.stated.items() if flag == "row"}
+    of_rows = {kind for (flag, _), kind in mapping.stated.items() if flag == "row"}
     if of_rows & {"store", "store_prices", "quantity", "wanted"}:
         return "stores-in-rows"
     if "store" in kinds:
@@ -190,7 +190,7 @@ def _turned(sheet: Sheet) -> Sheet:
     if sheet.header_row < 0:
         raise sheet.error("a table with a row per store needs a header that names the products")
     header[sheet.header_row] = parse_header("product")
-    return Sheet(turned, names.position, sheet.hints, header)
+    return Sheet(turned, names.position, sheet.mapping, header)
 
 
 def _share_a_name(columns: list[Column]) -> bool:

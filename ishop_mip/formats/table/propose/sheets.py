@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import Choice, Doubt, assuming
-from ishop_mip.formats.table.hints import Hints
-from ishop_mip.formats.table.infer.header_row import stated_kinds
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of, rough_number, text_of
 from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.propose.header_row import stated_kinds
 from ishop_mip.formats.table.sheet import top_rows
 from ishop_mip.formats.table.source.grid import Grid
 
@@ -46,14 +46,14 @@ def named(grids: list[Grid], kind: str) -> Grid | None:
     )
 
 
-def sort_sheets(grids: list[Grid], hints: Hints) -> Sheets:
-    if chosen := hints.assumed.get("sheet"):
+def sort_sheets(grids: list[Grid], mapping: TableMapping) -> Sheets:
+    if chosen := mapping.assumed.get("sheet"):
         by_name = {key_of(grid.sheet or ""): grid for grid in grids}
         if absent := [name for name in chosen if key_of(name) not in by_name]:
             raise InputError(f"no sheet is called {quoted(absent[0])}")
         offers = [by_name[key] for key in dict.fromkeys(map(key_of, chosen))]
     else:
-        offers = _offers(grids, hints)
+        offers = _offers(grids, mapping)
     rest = [grid for grid in grids if all(grid is not other for other in offers)]
     if len(offers) > 1:
         for grid in offers:
@@ -63,17 +63,17 @@ def sort_sheets(grids: list[Grid], hints: Hints) -> Sheets:
     return Sheets(offers, sides[0], sides[1], sides[2], unused)
 
 
-def _offers(grids: list[Grid], hints: Hints) -> list[Grid]:
+def _offers(grids: list[Grid], mapping: TableMapping) -> list[Grid]:
     if found := named(grids, "offers"):
         return [found]
     sides = [named(grids, kind) for kind in _NAMES]
     rest = [grid for grid in grids if all(grid is not side for side in sides)]
     if len(rest) <= 1 and (rest or len(grids) == 1):
         return rest or grids
-    if hints.assumes("layout") == "sheet-per-store":
+    if mapping.assumes("layout") == "sheet-per-store":
         return rest
     headers = [
-        max((stated_kinds(row, hints) for _, row in top_rows(grid)), key=len) for grid in rest
+        max((stated_kinds(row, mapping) for _, row in top_rows(grid)), key=len) for grid in rest
     ]
     tables = [
         (grid, kinds)
@@ -104,7 +104,7 @@ def _offers(grids: list[Grid], hints: Hints) -> list[Grid]:
     question = InputError(
         f"cannot tell which sheet of {names} holds the offers", file=grids[0].file
     )
-    hints.doubts.append(Doubt(question, choices))
+    mapping.doubts.append(Doubt(question, choices))
     return likely
 
 

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ishop_mip.formats.table.infer.evidence import Numbers
-from ishop_mip.formats.table.infer.findings import Finding, Target, resolve
-from ishop_mip.formats.table.infer.profile import Profile, all_numbers_in, numbers_in, profile_of
 from ishop_mip.formats.table.parse.cells import carried_on, sign_in
 from ishop_mip.formats.table.parse.words import NOTHING, TERMS
+from ishop_mip.formats.table.propose.evidence import Numbers
+from ishop_mip.formats.table.propose.findings import Finding, Target, resolve
+from ishop_mip.formats.table.propose.profile import Profile, all_numbers_in, numbers_in, profile_of
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
 T = TypeVar("T")

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import NamedTuple
 
-from ishop_mip.formats.table.infer.findings import IT, SURE, Finding, doubt
-from ishop_mip.formats.table.infer.profile import numbers_in, profile_of
-from ishop_mip.formats.table.infer.survey import Survey
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.propose.findings import IT, SURE, Finding, doubt
+from ishop_mip.formats.table.propose.profile import numbers_in, profile_of
+from ishop_mip.formats.table.propose.survey import Survey
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
 _SORTS = dict.fromkeys(

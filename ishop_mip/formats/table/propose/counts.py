@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.profile import number_in
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing
 from ishop_mip.formats.table.parse.headers import Header
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.profile import number_in
 from ishop_mip.formats.table.sheet import Column
 
 _COUNT = re.compile(r"[x×'+]? ?\.?[0-9]")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ishop_mip.formats.table.infer import evidence
-from ishop_mip.formats.table.infer.profile import numbers_in
-from ishop_mip.formats.table.infer.survey import Survey
-from ishop_mip.formats.table.infer.totals import divides
+from ishop_mip.formats.table.propose import evidence
+from ishop_mip.formats.table.propose.profile import numbers_in
+from ishop_mip.formats.table.propose.survey import Survey
+from ishop_mip.formats.table.propose.totals import divides
 from ishop_mip.formats.table.sheet import SAMPLE
 
 _UNUSED = ("sum", "ignore", "note", "comparison")
@@ -14,7 +14,7 @@ _MOST = 12  # columns of each sort
 
 def explained_cells(survey: Survey) -> int:
     """The cells that it does not use, but that follow from its prices and quantities."""
-    assumed = survey.role("amounts") or survey.sheet.hints.assumes("amounts")
+    assumed = survey.role("amounts") or survey.sheet.mapping.assumes("amounts")
     counts = np.nan_to_num(survey.quantities[survey.items[:SAMPLE]], nan=1.0)
     if assumed == "line-totals" and survey.prices and divides(survey):
         counts = np.ones_like(counts)
