@@ -2,13 +2,12 @@
 
 import atexit
 import gc
-import sys
 from typing import Annotated
 
 import typer
 
 from ishop_mip.cli.check import check
-from ishop_mip.cli.console import arguments, guarded, prepare_streams
+from ishop_mip.cli.console import guarded, prepare_streams
 from ishop_mip.cli.convert import convert
 from ishop_mip.cli.export import export
 from ishop_mip.cli.fetch import fetch
@@ -65,7 +64,6 @@ def _ishop(
 
 def main() -> None:
     prepare_streams()
-    arguments[:] = sys.argv[1:]
     # Looking for garbage among Numba's objects at the exit would take a tenth of a second.
     atexit.register(gc.freeze)
     app(prog_name="ishop")

@@ -1,110 +1,131 @@
-"""On a terminal, the doubts about a table become questions."""
+"""On a terminal, one screen on which the user settles how a table is read."""
 
+import re
 import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from ishop_mip import files
 from ishop_mip.cli import console
+from ishop_mip.errors import InputError
 
 if TYPE_CHECKING:
-    from ishop_mip.formats.doubts import Choice, Doubt
+    from ishop_mip.formats.doubts import Choice
     from ishop_mip.formats.reading import Reading
 
 Examine = Callable[["list[Choice]"], "Reading"]  # reads the file with these answers added
-_BACK = "back"
-
-
-class _Step(NamedTuple):
-    """The answers so far, and the doubts that are left after them."""
-
-    answers: "list[Choice]"
-    doubts: "list[Doubt]"
-
-
-def asking(examine: Examine) -> "Reading":
-    """Read, and ask until no doubt is left."""
-    if not can_ask():
-        return examine([])
-    with warnings.catch_warnings(record=True) as raised:
-        reading = examine([])
-        if reading.doubts:
-            answers = _interview(examine, reading.doubts)
-            raised.clear()  # only those of the last reading still hold
-            reading = examine(answers)
-            if answers:
-                console.say(f"Next time, add: {' '.join(map(str, answers))}")
-    for warning in raised:
-        warnings.warn(warning.message, stacklevel=2)
-    return reading
+_HELP = (
+    "Type the numbers of some answers, or a place and a role: 'C quantity', '#7 shipping'. "
+    "Also: roles, back, save FILE, quit."
+)
+_PLACE_AND_ROLE = re.compile(r"(.+?) +([a-z_-]+)", re.IGNORECASE)
 
 
 def can_ask() -> bool:
     return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
 
 
-def _interview(examine: Examine, doubts: "list[Doubt]") -> "list[Choice]":
-    steps = [_Step([], doubts)]
-    while steps[-1].doubts:
-        answers, (doubt, *later) = steps[-1]
-        count = f"of {len(doubts)}" if len(steps) <= len(doubts) else "(one more)"
+def asking(examine: Examine, *, always: bool = False) -> "Reading":
+    """Read, and on a terminal show the screen if there are doubts. No answer is a default."""
+    reading = examine([])
+    if not (can_ask() and reading.mapping and (reading.doubts or always)):
+        return reading
+    steps: list[list[Choice]] = []
+    _show(reading)
+    while (reply := _reply(reading)) != "quit" and (reply or not reading.instance):
         try:
-            chosen = _ask(doubt, f"question {len(steps)} {count}: ", may_go_back=len(steps) > 1)
-        except EOFError:
-            break
-        if not chosen:
-            steps.pop()
-        elif chosen == doubt.choices[:1]:  # on which the later doubts rest
-            steps.append(_Step(answers + chosen, later))
-        elif (reading := examine(answers + chosen)).fault and not reading.doubts:
-            console.say(reading.fault, "that does not work: ", "bold red")
-        else:
-            steps.append(_Step(answers + chosen, reading.doubts))
-    return steps[-1].answers
+            changed = _after(reply, steps, reading)
+            if changed != steps:
+                with warnings.catch_warnings(action="ignore"):  # they have been said
+                    reading = examine([choice for step in changed for choice in step])
+                steps = changed
+                _show(reading)
+        except InputError as error:
+            console.say(error, "that does not work: ", "bold red")
+    if steps:
+        flags = " ".join(str(choice) for step in steps for choice in step)
+        console.say(f"Your answers were: {flags}")
+    return reading
 
 
-def _ask(doubt: "Doubt", title: str, *, may_go_back: bool) -> "list[Choice]":
-    """Returns nothing if the user wants to go back."""
-    from rich.prompt import Prompt
+def save_mapping(reading: "Reading", path: Path) -> None:
+    from ishop_mip.formats.table.mapping_file import mapping_text
 
-    console.say(doubt.question, title, "bold cyan")
-    if doubt.cells:
-        console.say(", ".join(repr(cell[:30]) for cell in doubt.cells), "  it holds ", "dim")
-    lines = [f"{choice.meaning} ({choice})" for choice in doubt.choices]
-    if doubt.parts:
-        lines.append("they differ: ask about each")
-    for number, line in enumerate(lines, 1):
-        console.say(line, f"  {number}  ", "bold")
-    prompt = f"Type a number or a name{f', or {_BACK}' if may_go_back else ''}"
-    numbers = [str(number) for number in range(1, len(lines) + 1)]
-    while True:
-        reply = Prompt.ask(prompt, default="1", console=console.messages).strip()
-        if may_go_back and reply.lower() in (_BACK, _BACK[0]):
-            return []
-        if reply in numbers[len(doubt.choices) :]:
-            parts = (_ask(part, "  ", may_go_back=False) for part in doubt.parts)
-            return [choice for chosen in parts for choice in chosen]
-        if reply in numbers:
-            return [doubt.choices[int(reply) - 1]]
-        if choice := _named(doubt, reply):
-            return [choice]
-        console.say(f"{reply!r} is none of the answers.")
+    if reading.mapping is None:
+        raise InputError("only a table has a mapping")
+    if path.suffix.lower() != ".toml":
+        raise InputError("the name of a mapping must end in .toml", file=str(path))
+    files.write_text(path, mapping_text(reading.mapping, reading.layouts, reading.doubts))
+    console.say(f"Wrote {path}")
 
 
-def _named(doubt: "Doubt", reply: str) -> "Choice | None":
-    """A role's name gives that role. Any other name is that of the row, column or sheet."""
-    from ishop_mip.formats.table.parse.words import KINDS, meaning_of
+def _show(reading: "Reading") -> None:
+    from ishop_mip.report.reading import render
 
-    word = reply.casefold().replace(" ", "_").replace("-", "_")
-    for choice in doubt.choices:
-        names = choice.values if choice.flag == "assume" else [choice.key]
-        if word in (name.casefold().replace("-", "_") for name in names):
-            return choice
-    for choice in doubt.choices:
-        if [name.casefold() for name in choice.values] == [reply.casefold()]:
-            return choice
-    first = doubt.choices[0]
-    if first.flag != "assume" and word in KINDS:
-        return first._replace(key=word, meaning=meaning_of(word))
-    takes_a_name = first.key in ("product", "store", "price", "quantity", "sheet")
-    return first._replace(values=(reply,)) if takes_a_name and not reply.isdigit() else None
+    console.messages.rule(style="dim")
+    console.messages.print(render(reading, is_numbered=True), soft_wrap=False)
+    if reading.fault:
+        console.say(reading.fault, "error: ", "bold red")
+    console.messages.line()
+    console.say(_HELP)
+
+
+def _reply(reading: "Reading") -> str:
+    try:
+        return console.messages.input("Enter to go on> " if reading.instance else "> ").strip()
+    except EOFError:
+        return "quit"
+
+
+def _after(reply: str, steps: "list[list[Choice]]", reading: "Reading") -> "list[list[Choice]]":
+    """Do what a reply asks for, and return the answers as they then stand."""
+    from ishop_mip.formats.table.parse.words import KINDS
+
+    choices = [choice for doubt in reading.doubts for choice in doubt.choices]
+    by_number = {str(number): choice for number, choice in enumerate(choices, 1)}
+    numbers = reply.replace(",", " ").split()
+    if reply == "back":
+        return steps[:-1]
+    if numbers and by_number.keys() >= set(numbers):
+        return [*steps, _joined([by_number[number] for number in numbers])]
+    if reply == "roles":
+        console.say(", ".join(sorted(KINDS)).replace("_", "-"))
+    elif reply.startswith("save "):
+        save_mapping(reading, Path(reply.removeprefix("save ").strip()).expanduser())
+    elif (found := _PLACE_AND_ROLE.fullmatch(reply)) and (
+        choice := _named(reading, *found.groups())
+    ):
+        return [*steps, [choice]]
+    else:
+        console.say(_HELP)
+    return steps
+
+
+def _joined(choices: "list[Choice]") -> "list[Choice]":
+    """Several offers that are chosen for one listed name will all do."""
+    joined: dict[tuple[str, tuple[str, ...]], Choice] = {}
+    for choice in choices:
+        if choice.section == "names" and (earlier := joined.get(choice[:2])):
+            choice = choice._replace(values=earlier.values + choice.values)
+        joined[choice[:2]] = choice
+    return list(joined.values())
+
+
+def _named(reading: "Reading", place: str, role: str) -> "Choice | None":
+    """The answer that gives a role to the column or the row with an address or a name."""
+    from ishop_mip.formats.doubts import Choice
+
+    for layout in reading.layouts:
+        grid = layout.sheet.grid
+        own = place.casefold().removeprefix(grid.prefix.casefold())
+        prefix = grid.prefix if own != place.casefold() else ""
+        for column in layout.sheet.columns:
+            if own in (grid.column_address(column.position).casefold(), column.name.casefold()):
+                return Choice(f"{grid.column_word}s", (prefix + column.name,), (role,))
+        for row, label in layout.labels.items():
+            if own in (grid.row_address(row).casefold(), label.casefold()):
+                name = label if own == label.casefold() else layout.own_name(row)
+                return Choice(f"{grid.row_word}s", (name,), (role,))
+    return None

@@ -28,7 +28,6 @@ _UNEXPECTED = (
     "Set ISHOP_TRACEBACK=1 to see where it happened."
 )
 
-arguments: list[str] = []  # as they were typed
 output = Console(highlight=False)
 messages = Console(stderr=True, highlight=False, soft_wrap=True)
 

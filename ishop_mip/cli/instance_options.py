@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     from ishop_mip.problem.instance import Instance
 
 
+_HOW_TO_ANSWER = (
+    "To answer once for all tables of this kind, run ishop read with --save-mapping FILE.toml or "
+    "with --out FILE.html."
+)
+
+
 def _reading(name: str, metavar: str, help: str) -> Any:
     return option(metavar, help, name, panel="Reading")
 
@@ -28,9 +34,14 @@ def _reading(name: str, metavar: str, help: str) -> Any:
 class Input:
     """An instance file, with the options that say how to read it and which rules to change."""
 
-    file: Annotated[Path, typer.Argument(help="An instance, or a table of offers.")]
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="An instance, or tables of offers.")
+    ]
     format: Annotated[
         Text, _reading("--format", "NAME", "json, paper, orlib, ufllib, ishop-u or table.")
+    ] = None
+    mapping: Annotated[
+        Path | None, _reading("--mapping", "FILE", "How to read a table, as `ishop read` saves it.")
     ] = None
     wanted: Annotated[
         Path | None, _reading("--list", "FILE", "What you want: a table, plain lines or XML.")
@@ -50,6 +61,12 @@ class Input:
     )
     assume: Annotated[
         Texts, _reading("--assume", "KEY=VALUE", "Settle a doubt: zero=no-offer, layout=wide.")
+    ] = None
+    sheets: Annotated[
+        Texts, _reading("--sheet", "KIND=NAME", "Say what a sheet is: stock=Inventory.")
+    ] = None
+    same: Annotated[
+        Texts, _reading("--same", "LISTED=OFFERED", "An offer that will do for a listed name.")
     ] = None
     encoding: Annotated[Text, _reading("--encoding", "NAME", "Of a text file: cp1252.")] = None
     decimal: Annotated[Text, _reading("--decimal", "MARK", "A table's decimal mark: . or ,")] = None
@@ -72,18 +89,26 @@ class Input:
         option("DAYS", "Leave out what takes longer to arrive.", "--within", panel="Rules"),
     ] = None
 
-    def load(self, *, keep_excluded: bool = False) -> "Instance":
-        """With `keep_excluded`, late offers stay in too."""
+    @property
+    def file(self) -> Path:
+        return self.files[0]
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [path for path in (*self.files, self.mapping, self.wanted, self.stores) if path]
+
+    def load(self, *, keep_excluded: bool = False, shows_caveat: bool = False) -> "Instance":
+        """Read the instance, or end with its doubts. `keep_excluded` keeps late offers too."""
         reading = asking(self.examine)
         if reading.doubts:
             for doubt in reading.doubts:
                 console.say(doubt, "error: ", "bold red")
-            if reading.fault:
-                console.say(f"after that: {reading.fault}", "error: ", "bold red")
-            if command := self.command_for(reading):
-                console.say(f"With the likeliest answers: {command}")
+            console.say(_HOW_TO_ANSWER)
             raise typer.Exit(console.BAD_INPUT)
-        return self.ruled(reading.settled(), keep_excluded=keep_excluded)
+        instance = self.ruled(reading.settled(), keep_excluded=keep_excluded)
+        for caution in () if shows_caveat else reading.cautions:
+            console.say(caution, "warning: ", "yellow")
+        return instance
 
     def ruled(self, instance: "Instance", *, keep_excluded: bool = False) -> "Instance":
         excluded, within = ((), None) if keep_excluded else (self.excluded or (), self.within)
@@ -96,35 +121,31 @@ class Input:
             )
 
     def examine(self, answers: "Sequence[Choice]" = ()) -> "Reading":
-        from ishop_mip.formats import examine
+        from ishop_mip.formats import Request, Rules, answers_in, examine
 
-        given = self._flags()
-        for choice in answers:
-            given[choice.flag].setdefault(choice.key, []).extend(choice.values)
-        hints = {"columns": given["column"], "rows": given["row"], "assume": given["assume"]}
-        settings = self.encoding, self.decimal, self.spares, self.currency
-        tables = (self.wanted, self.stores)
-        rates = pairs(self.rates, "--rate")
-        return examine(self.file, self.format, tables, hints, *settings, rates, self.times)
-
-    def command_for(self, reading: "Reading") -> str:
-        """The command as it was typed, with the likeliest answer to each doubt, if those work."""
-        from ishop_mip.formats.doubts import typed
-
-        if not reading.is_tried:
-            return ""
-        answers = [part for doubt in reading.doubts for part in doubt.choices[0].arguments]
-        given = console.arguments or ["solve", str(self.file)]
-        end = given.index("--") if "--" in given else len(given)  # after which no flag counts
-        return typed(["ishop", *given[:end], *answers, *given[end:]])
-
-    def _flags(self) -> dict[str, dict[str, list[str]]]:
         assume = [*(self.assume or ()), *(f"sold-out={place}" for place in self.sold_out or ())]
-        flags = {"column": self.columns, "row": self.rows, "assume": assume}
-        return {flag: grouped(entries, f"--{flag}") for flag, entries in flags.items()}
+        flags = {
+            "columns": grouped(self.columns, "--column"),
+            "rows": grouped(self.rows, "--row"),
+            "sheets": grouped(self.sheets, "--sheet"),
+            "names": grouped(self.same, "--same"),
+            "assume": grouped(assume, "--assume"),
+        }
+        request = Request(
+            paths=list(self.files),
+            format=self.format,
+            shopping_list=self.wanted,
+            stores=self.stores,
+            mapping=self.mapping,
+            answers=[*answers_in(flags), *answers],
+            encoding=self.encoding,
+            decimal=self.decimal,
+        )
+        rates = pairs(self.rates, "--rate")
+        return examine(request, Rules(self.spares, self.currency, rates, self.times))
 
     def require_not_overwritten_by(self, out: Path) -> None:
-        inputs = [path for path in (self.file, self.wanted, self.stores) if path and path.exists()]
+        inputs = [path for path in self.inputs if path.exists()]
         if out.exists() and any(map(out.samefile, inputs)):
             raise InputError("this is one of the input files; choose another name", file=str(out))
 

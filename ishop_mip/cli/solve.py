@@ -27,6 +27,9 @@ def solve(
     out: Annotated[
         list[Path] | None, o.option("FILE", "Also save as .html, .csv, .xlsx or .json. Repeatable.")
     ] = None,
+    carts: Annotated[
+        Path | None, o.option("DIR", "Also write each store's order, to paste or upload there.")
+    ] = None,
     certificate: Annotated[
         Path | None, o.option("PROOF", "Also write a proof that anyone can check.")
     ] = None,
@@ -65,8 +68,9 @@ def solve(
 ) -> None:
     """Find the cheapest way to buy the list."""
     import ishop_mip
-    from ishop_mip import report
+    from ishop_mip import files, report
     from ishop_mip.report import terminal
+    from ishop_mip.report.carts import write_carts
 
     for path in out or ():
         report.require_output(path, report.RESULT_SUFFIXES)
@@ -77,7 +81,9 @@ def solve(
     search = warm_start if warm_start and _is_search(warm_start) else None
     flags = {"warm_start": search, "iterations": iterations, "patience": patience}
     parameters = {name: value for name, value in flags.items() if value is not None}
-    instance = source.load(keep_excluded=True)
+    instance = source.load(keep_excluded=True, shows_caveat=not as_json)
+    if carts:
+        files.make_folder(carts)
     with (
         console.output_diverted(),
         console.logging_shown(verbose),
@@ -103,15 +109,18 @@ def solve(
             certificate=certificate,
         )
     # Files first: they must not be lost if the reader of standard output has gone.
+    written = [*(out or ()), *filter(None, [result.certificate])]
     try:
         for path in out or ():
             result.write(path)
+        if carts:
+            written += write_carts(result, carts, [*source.inputs, *written])
     finally:
         if as_json:
             print(result.to_json(), end="")
         else:
             console.output.print(terminal.render(result))
-    for path in filter(None, [*(out or ()), result.certificate]):
+    for path in written:
         console.say(f"Wrote {path}")
     if result.total is None:
         if result.status == "infeasible" and not (as_json or instance.variant):

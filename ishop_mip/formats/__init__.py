@@ -2,19 +2,22 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ishop_mip.errors import InputError, located, unknown
+from ishop_mip.errors import InputError, InputWarning, located, unknown
 from ishop_mip.files import PathLike, read_bytes
 from ishop_mip.formats.detect import detect_format
+from ishop_mip.formats.doubts import Choice
 from ishop_mip.formats.ishop_u import read_ishop_u
 from ishop_mip.formats.orlib import read_orlib
 from ishop_mip.formats.paper import read_paper
-from ishop_mip.formats.reading import Reading
+from ishop_mip.formats.reading import Reading, Rules
 from ishop_mip.formats.text import decode
 from ishop_mip.formats.ufllib import read_ufllib
 from ishop_mip.problem.instance import Instance, in_currency
@@ -22,7 +25,10 @@ from ishop_mip.problem.json_text import parse_json
 from ishop_mip.problem.money import to_count, to_positive_count
 
 if TYPE_CHECKING:  # the table reader is large, and is only loaded for a table
+    from ishop_mip.formats.table.mapping import TableMapping
     from ishop_mip.formats.table.source.grid import Grid
+
+__all__ = ["Request", "Rules", "Source", "answers_in", "examine", "grids_in", "read"]
 
 Names = Mapping[str, str | Iterable[str]]
 Source = PathLike | Any  # a file, or a pandas DataFrame
@@ -38,9 +44,10 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read(
-    path: Source,
+    path: Source | Sequence[PathLike],
     format: str | None = None,
     *,
+    mapping: PathLike | Mapping[str, Any] | None = None,
     shopping_list: Source | None = None,
     stores: Source | None = None,
     columns: Names | None = None,
@@ -56,9 +63,10 @@ def read(
     """Read an instance in any format.
 
     Args:
-        path: A file, or a pandas DataFrame of offers.
+        path: A file, a pandas DataFrame of offers, or a list of tables, such as one for each store.
         format: "json", "paper", "orlib", "ufllib", "ishop-u" or "table". By default it is told
             from the content.
+        mapping: For a table: a file that says how it is read, or a dict with the same content.
         shopping_list: For a table: a file or a DataFrame of what is wanted.
         stores: For a table: a file or a DataFrame of the stores' terms.
         columns: For a table: what columns are, such as `{"price": "Cost", "ignore": ["C", "D"]}`.
@@ -77,66 +85,118 @@ def read(
     Raises:
         InputError: The file has a fault, or a table leaves doubts. The message lists all of those.
     """
-    mapping = {"columns": columns or {}, "rows": rows or {}, "assume": assume or {}}
-    tables = shopping_list, stores
-    return examine(
-        path, format, tables, mapping, encoding, decimal, spares, currency, rates, times
-    ).settled()
+    answers = answers_in({"columns": columns, "rows": rows, "assume": assume})
+    paths = list(path) if isinstance(path, list | tuple) else [path]
+    request = Request(paths, format, shopping_list, stores, mapping, answers, encoding, decimal)
+    found = examine(request, Rules(spares, currency, rates or {}, times))
+    instance = found.settled()
+    for caution in found.cautions:
+        warnings.warn(caution, InputWarning, stacklevel=2)
+    return instance
 
 
-def examine(
-    path: Source,
-    format: str | None,
-    tables: tuple[Source | None, Source | None],
-    mapping: Mapping[str, Names],
-    encoding: str | None,
-    decimal: str | None,
-    spares: int | None,
-    currency: str | None,
-    rates: Mapping[str, Any] | None,
-    times: int = 1,
-) -> Reading:
-    """As `read`, but a table's doubts and faults are returned. `tables` are the list and stores."""
-    shopping_list, stores = tables
-    if format is not None and format not in FORMATS:
-        raise unknown("format", format, FORMATS)
-    if decimal not in (None, ".", ","):
+@dataclass(frozen=True)
+class Request:
+    """Which files to read, and what the user says about them. `read` explains the fields."""
+
+    paths: list[Source]
+    format: str | None = None
+    shopping_list: Source | None = None
+    stores: Source | None = None
+    mapping: PathLike | Mapping[str, Any] | None = None
+    answers: Sequence[Choice] = ()  # they overrule the mapping, and a later one an earlier one
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+def answers_in(sections: Mapping[str, Names | None]) -> list[Choice]:
+    """Flags or keywords as entries of a mapping. They give each role its rows or its columns."""
+    values: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for section, given in sections.items():
+        for key, named in (given or {}).items():
+            for name in map(str, [named] if isinstance(named, str | int) else named):
+                if section in ("assume", "names"):
+                    values[section, key].append(name)
+                else:
+                    values[section, name].append(key)
+    return [Choice(section, (key,), tuple(own)) for (section, key), own in values.items()]
+
+
+def examine(request: Request, rules: Rules) -> Reading:
+    """Read as `read` does, but return a table's doubts and faults."""
+    if request.format not in (None, *FORMATS):
+        raise unknown("format", str(request.format), FORMATS)
+    if request.decimal not in (None, ".", ","):
         raise InputError("the decimal mark must be '.' or ','")
+    if not request.paths:
+        raise InputError("no file is given")
     with located("times"):
-        times = to_positive_count(times)
-    name = _name_of(path)
-    with located(file=name):
-        content = _content(path, encoding)
-        format = format or (detect_format(content) if isinstance(content, str) else "table")
+        rules = rules._replace(times=to_positive_count(rules.times))
+    path = request.paths[0]
+    with located(file=_name_of(path)):
+        content = _content(path, request.encoding)
+        format = request.format or (detect_format(content) if isinstance(content, str) else "table")
         if format == "table":
-            from ishop_mip.formats.table import Rules, TableMapping, read_table
-
-            found = read_table(
-                _grids(content, name),
-                None if shopping_list is None else _side_file(shopping_list, encoding),
-                [] if stores is None else _grids(*_side_file(stores, encoding)[::-1]),
-                TableMapping.of(**mapping, decimal=decimal),
-                Rules(_spares(spares), currency, rates or {}, times),
-            )
-        elif not isinstance(content, str):
-            raise InputError(f"this is a table, not a {format} file")
-        elif any(mapping.values()) or times > 1 or any(side is not None for side in tables):
-            flags = "--list, --stores, --times, --sold-out, --column, --row and --assume"
-            raise InputError(f"{flags} are for tables, and this is {format}")
-        elif format == "json":
-            found = Reading(_read_json(content, currency, rates).with_rules(spares=spares))
+            found = _examine_table(request, _as_grids(content, _name_of(path)), rules)
         else:
-            instance = _READERS[format](content, name)
-            found = Reading(instance.with_rules(spares=spares, currency=currency, rates=rates))
-    if found.instance and found.instance.name is None and _is_path(path):
+            found = Reading(_read_instance(request, format, content, rules))
+    if found.instance and found.instance.name is None and _is_path(path) and not request.paths[1:]:
         stem = os.fsencode(Path(path).stem).decode(errors="replace")
         found.instance = replace(found.instance, name=stem)
     return found
 
 
-def first_grid(source: Source, encoding: str | None = None) -> "Grid":
-    """Of any table, whatever it is about."""
-    return _grids(*_side_file(source, encoding)[::-1])[0]
+def _read_instance(request: Request, format: str, text: object, rules: Rules) -> Instance:
+    if not isinstance(text, str):
+        raise InputError(f"this is a table, not a {format} file")
+    sides = request.shopping_list, request.stores, request.mapping
+    has_sides = any(side is not None for side in sides)
+    if has_sides or request.answers or rules.times > 1 or request.paths[1:]:
+        flags = "several files, a mapping, --list, --stores, --times and --sold-out"
+        raise InputError(f"{flags} are for tables, and this is {format}")
+    if format == "json":
+        return _read_json(text, rules.currency, rules.rates).with_rules(spares=rules.spares)
+    instance = _READERS[format](text, _name_of(request.paths[0]))
+    return instance.with_rules(
+        spares=rules.spares, currency=rules.currency, rates=rules.rates or None
+    )
+
+
+def _examine_table(request: Request, first: "list[Grid]", rules: Rules) -> Reading:
+    from ishop_mip.formats.table import read_table
+
+    encoding = request.encoding
+    files = [first, *(grids_in(path, encoding) for path in request.paths[1:])]
+    wanted = None
+    if request.shopping_list is not None:
+        with located(file=(name := _name_of(request.shopping_list))):
+            wanted = name, _content(request.shopping_list, encoding)
+    stores = [] if request.stores is None else grids_in(request.stores, encoding)
+    rules = rules._replace(spares=_spares(rules.spares))
+    return read_table(files, wanted, stores, _mapping_of(request), rules)
+
+
+def _mapping_of(request: Request) -> "TableMapping":
+    from ishop_mip.formats.table.mapping_file import mapping_of, parse_mapping
+
+    source = request.mapping or {}
+    if isinstance(source, Mapping):
+        with located(file="mapping"):
+            mapping = mapping_of(source)
+    else:
+        with located(file=source):
+            mapping = mapping_of(parse_mapping(decode(read_bytes(source), None, str(source))))
+    if request.decimal:
+        mapping.add(Choice("assume", ("decimal",), (request.decimal,)))
+    for answer in request.answers:
+        mapping.add(answer)
+    return mapping
+
+
+def grids_in(source: Source, encoding: str | None = None) -> "list[Grid]":
+    """The sheets of any table, whatever it is about."""
+    with located(file=_name_of(source)):
+        return _as_grids(_content(source, encoding), _name_of(source))
 
 
 def _is_path(source: Source) -> bool:
@@ -186,13 +246,7 @@ def _content(source: Source, encoding: str | None) -> "str | list[Grid]":
     return decode(data, encoding, str(source))
 
 
-def _side_file(source: Source, encoding: str | None) -> "tuple[str, str | list[Grid]]":
-    with located(file=_name_of(source)):
-        return _name_of(source), _content(source, encoding)
-
-
-def _grids(content: "str | list[Grid]", name: str) -> "list[Grid]":
+def _as_grids(content: "str | list[Grid]", name: str) -> "list[Grid]":
     from ishop_mip.formats.table.source.grid import text_grid
 
-    with located(file=name):
-        return [text_grid(content, name)] if isinstance(content, str) else content
+    return [text_grid(content, name)] if isinstance(content, str) else content

@@ -1,71 +1,69 @@
-"""What a table leaves open, and the flags that would settle it."""
+"""What a table leaves open, and the entries of a mapping that would settle it."""
 
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from ishop_mip.errors import InputError
 
-
-def typed(arguments: Iterable[str]) -> str:
-    """As they would be typed in this system's shell."""
-    return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
+_FLAGS = {"columns": "--column", "rows": "--row", "sheets": "--sheet"}
 
 
 class Choice(NamedTuple):
-    """One answer to a doubt, as the flag that gives it."""
+    """One answer to a doubt: some keys in a section of the mapping, and what each is to be."""
 
-    flag: str  # column, row or assume; in Python: columns, rows, assume
-    key: str
-    values: tuple[str, ...]  # one for each row or column that it is about
-    meaning: str
+    section: str  # columns, rows, sheets, assume or names
+    keys: tuple[str, ...]
+    values: tuple[str, ...]  # only a listed name can have several
+    meaning: str = ""
 
     @property
     def arguments(self) -> list[str]:
-        key = self.key.replace("_", "-")
-        if key == "decimal":  # it has a flag of its own
-            return ["--decimal", *self.values]
-        return [part for value in self.values for part in (f"--{self.flag}", f"{key}={value}")]
+        """The flags that give this answer."""
+        pairs = [(key, value) for key in self.keys for value in self.values or [""]]
+        if self.section in _FLAGS:
+            flag = _FLAGS[self.section]
+            entries = [f"{role.replace('_', '-')}={name}" for name, role in pairs]
+        elif self.keys == ("decimal",) and self.section == "assume":
+            flag = "--decimal"
+            entries = list(self.values)
+        else:
+            flag = "--assume" if self.section == "assume" else "--same"
+            entries = [f"{key}={value}" for key, value in pairs]
+        return [part for entry in entries for part in (flag, entry)]
 
     def __str__(self) -> str:
-        return typed(self.arguments)
+        """As it would be typed in this system's shell."""
+        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        return join(self.arguments)
 
 
 def assuming(key: str, value: object, meaning: str) -> Choice:
-    return Choice("assume", key, (str(value),), meaning)
-
-
-def remedies(choices: list[Choice]) -> str:
-    return ", or ".join(f"{choice} ({choice.meaning})" for choice in choices)
+    return Choice("assume", (key,), (str(value),), meaning)
 
 
 class Doubt(NamedTuple):
-    """A question about a table, with its possible answers."""
+    """A question about a table, with some possible answers. Their order means nothing."""
 
     question: InputError  # with its file and place
-    choices: list[Choice]  # the likeliest first; the reading goes on as if that were chosen
-    parts: tuple["Doubt", ...] = ()  # if it is about several rows or columns, one for each
-    cells: tuple[str, ...] = ()  # a few of those that it is about
+    choices: list[Choice]
 
     @property
     def remedies(self) -> str:
-        return remedies(self.choices)
+        return ", or ".join(f"{choice} ({choice.meaning})" for choice in self.choices)
 
     def __str__(self) -> str:
         return f"{self.question}; say {self.remedies}"
 
 
 class DoubtError(InputError):
-    """The table can be read in several ways. `fault` is what would stop the likeliest of them."""
+    """The table can be read in several ways."""
 
-    def __init__(self, doubts: list[Doubt], fault: InputError | None = None) -> None:
+    def __init__(self, doubts: list[Doubt]) -> None:
         self.doubts = doubts
-        self.fault = fault
         first = doubts[0].question
-        rest = [*map(str, doubts[1:]), *([f"after that: {fault}"] if fault else [])]
-        cause = "\n".join([f"{first.cause}; say {doubts[0].remedies}", *rest])
+        cause = "\n".join([f"{first.cause}; say {doubts[0].remedies}", *map(str, doubts[1:])])
         super().__init__(cause, first.place, first.file)
 
     def __reduce__(self) -> tuple[type, tuple[str | None, ...]]:
@@ -75,26 +73,11 @@ class DoubtError(InputError):
 class UndecidedError(InputError):
     """A cell needs an assumption. Whoever knows the cell's place asks for it."""
 
-    def __init__(self, cause: str, key: str, likeliest: str | None = None) -> None:
+    def __init__(self, cause: str, key: str) -> None:
         super().__init__(cause)
         self.key = key
-        self.likeliest = likeliest
-
-
-class PlacedError(InputError):
-    """A fault in a row or a column, with the flags that might get past it."""
-
-    def __init__(self, error: InputError, ways_round: list[Choice], *, is_in_a_cell: bool) -> None:
-        super().__init__(error.cause, error.place, error.file)
-        self.ways_round = ways_round
-        self.is_in_a_cell = is_in_a_cell
-
-    def __reduce__(self) -> tuple[type, tuple[str | None, ...]]:
-        return InputError, (self.cause, self.place, self.file)
 
 
 def placed(error: InputError, place: InputError) -> InputError:
-    moved = InputError(error.cause, place.place, place.file)
-    if isinstance(place, PlacedError):
-        return PlacedError(moved, place.ways_round, is_in_a_cell=place.is_in_a_cell)
-    return moved
+    """The cause of one error, at the place of another."""
+    return InputError(error.cause, place.place, place.file)

@@ -123,11 +123,11 @@ def explain(result: Outcome, rounding: Rounding | None = None) -> Explanation:
     title = instance.name or "Shopping plan"
     footer = f"{result.status}, by {result.method} in {result.seconds:.2f} s"
     footer += ", interrupted" if result.interrupted else ""
+    reading = tuple(line for line in instance.reading if line not in instance.caveat)
     if result.exact_total is None:
         verdict = _NO_PLAN[result.status]
-        read = instance.reading
         reasons = list(result.reasons)
-        return Explanation(title, verdict, reasons, footer, reading=read, caveat=instance.caveat)
+        return Explanation(title, verdict, reasons, footer, reading=reading, caveat=instance.caveat)
 
     with localcontext(money.EXACT):
         pricing = price_plan(
@@ -153,7 +153,7 @@ def explain(result: Outcome, rounding: Rounding | None = None) -> Explanation:
         notes = [
             *result.reasons,
             *of_variant,
-            *filter(None, [_budget_left(result, rounding), arrival]),
+            *filter(None, [_criterion(result), _budget_left(result, rounding), arrival]),
             *_comparisons(result, pricing, rounding),
             *(f"Basket: {hint}." for hint in basket_hints),
         ]
@@ -172,12 +172,17 @@ def explain(result: Outcome, rounding: Rounding | None = None) -> Explanation:
         basket,
         result.shortfall,
         result.spares,
-        instance.reading,
+        reading,
         arrival,
         of_variant,
         None if result.objective == result.total else result.objective,
         instance.caveat,
     )
+
+
+def _criterion(result: Outcome) -> str | None:
+    criterion = result.instance.criterion
+    return f"Its {criterion.name}: {result.criterion:,.10g}." if criterion else None
 
 
 def _budget_left(result: Outcome, rounding: Rounding) -> str | None:

@@ -1,5 +1,7 @@
 """Self-contained HTML. The templates escape every value."""
 
+import base64
+import hashlib
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -8,22 +10,26 @@ import jinja2
 from markupsafe import Markup
 
 from ishop_mip.problem.outcome import Outcome
+from ishop_mip.report.carts import carts
 from ishop_mip.report.explanation import explain
 from ishop_mip.safe_text import is_web_address, printable
 
 
 def fragment(result: Outcome) -> str:
-    """For a notebook."""
-    return render("plan.html", plan=explain(result), status=result.status)
+    """For a notebook, which runs none of our scripts."""
+    return render("plan.html", plan=explain(result), status=result.status, carts={})
 
 
 def page(result: Outcome) -> str:
-    return wrap(result.instance.name or "Shopping plan", fragment(result))
+    body = render("plan.html", plan=explain(result), status=result.status, carts=carts(result))
+    return wrap(result.instance.name or "Shopping plan", body, "copy.js")
 
 
-def wrap(title: str, body: str) -> str:
-    """`body` must come from `render`."""
-    return render("page.html", title=title, body=Markup(body))
+def wrap(title: str, body: str, *scripts: str) -> str:
+    """Make a page of what `render` gave. It may run these of our scripts, and nothing else."""
+    script = "".join(map(render, scripts))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return render("page.html", title=title, body=Markup(body), script=Markup(script), digest=digest)
 
 
 def render(template: str, **values: Any) -> str:

@@ -12,6 +12,8 @@ from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import Explanation, Item, Order, explain
 from ishop_mip.safe_text import is_web_address, printable
 
+_LONGEST_NOTE = 40  # characters. A saved plan has all of it.
+
 
 def text(content: object, style: str | Style = "") -> Text:
     return Text(printable(f"{content:,f}" if isinstance(content, Decimal) else str(content)), style)
@@ -69,7 +71,10 @@ def _add_order(table: Table, order: Order) -> None:
 def _name(item: Item) -> Text:
     name = text(f"  {item.purchase.product}")
     url = item.purchase.url
-    if details := "; ".join(filter(None, (item.purchase.note, item.remark, item.purchase.source))):
+    note = item.purchase.note or ""
+    if len(note) > _LONGEST_NOTE:
+        note = f"{note[:_LONGEST_NOTE].rstrip()}..."
+    if details := "; ".join(filter(None, (note, item.remark, item.purchase.source))):
         name += text(f" ({details})", "dim")
     if url:
         name += Text("\n    ") + text(

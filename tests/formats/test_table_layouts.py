@@ -3,10 +3,8 @@
 from collections import Counter
 
 import pytest
-from typer.testing import CliRunner
 
 from ishop_mip import InputError, read, solve
-from ishop_mip.cli import app, asking
 from tests.formats.test_tables import as_workbook
 from tests.support import FIXTURES, ishop, slow
 from tests.table_writer import verdict
@@ -22,9 +20,9 @@ def with_column(name, *cells, table=WIDE):
 
 
 @pytest.mark.parametrize("first", slow(range(0, 2800, 350)))
-def test_a_written_market_comes_back_the_same_or_is_refused(first, tmp_path):
-    verdicts = Counter(verdict(seed, tmp_path / "table") for seed in range(first, first + 350))
-    assert (verdicts["misread"], verdicts["refused"] < 0.14 * 350) == (0, True)
+def test_a_written_market_with_stray_helpers_is_never_misread(first, tmp_path):
+    seeds = range(first, first + 350)
+    assert not [seed for seed in seeds if verdict(seed, tmp_path / "table") == "misread"]
 
 
 def test_ordinary_tables_go_through_unasked(tmp_path):
@@ -35,21 +33,20 @@ def test_ordinary_tables_go_through_unasked(tmp_path):
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        (with_column("Zork", 2.25, 3.3, 1.55, 11.9), "the difference of"),
+        (with_column("Zork", 2.25, 3.3, 1.55, 11.9), "the range of"),
         (with_column("Zork", 29.38, 10.75, 7.98, 125.95), "the mean of the prices"),
         (with_column("Zork", "7.96%", "-26.61%", "21.53%", "-9.02%"), "percentages"),
         (with_column("Zork", 1, 2, 3, 4), "it counts up"),
-        (with_column("Zork", 481516, 234211, 905733, 112358), "do not move with the prices"),
-        (WIDE + "Zork,168.35,179.75\n", "the sum of the rows above"),
+        (with_column("Zork", 481516, 234211, 905733, 112358), "do not move with the other prices"),
+        (WIDE + "Zork,168.35,179.75\n", "follows from the rows above"),
     ],
 )
-def test_a_helper_is_known_by_its_numbers_and_named_in_the_reading(file, text, why):
-    instance = read(file(text))
-    assert instance.fingerprint() == read(file(WIDE)).fingerprint()
-    assert any(
-        line.startswith("Left out") and "'Zork'" in line and why in line
-        for line in instance.reading
-    )
+def test_numbers_raise_a_doubt_and_give_no_role(file, text, why):
+    with pytest.raises(InputError, match=f"'Zork' may be no .*{why}"):
+        read(path := file(text))
+    told = read(path, **{"rows" if "\nZork" in text else "columns": {"ignore": "Zork"}})
+    assert told.fingerprint() == read(file(WIDE)).fingerprint()
+    assert "'Zork' (as you said)" in told.caveat
 
 
 DOUBTS = {
@@ -64,7 +61,7 @@ DOUBTS = {
     "two lines": (WIDE + "Lamp,31.10,29.15", "'Lamp' has 2 lines"),
     "whose shipping": (with_column("Cora shipping", 4.5, 4.5, 4.5, 4.5), "may be no store"),
     "with and without tax": (f"Item,Alba (excl. VAT),Brio\n{PRICES}", "not on the same basis"),
-    "kinds of price": (f"Item,Sale price,Expected price\n{PRICES}", "a kind of price"),
+    "kinds of price": (f"Item,Sale price,Expected price\n{PRICES}", "may be no store"),
     "rows of stores": (",Lamp,Cable,Plug\nAlba,30,9,80\nBrio,28,10,77", "each row were a store"),
     "a dash": (f"{LONG},Stock\na,x,5,-\na,y,6,3", "no stock or no limit"),
     "a one": (f"{LONG},Available\na,x,5,0\na,y,6,1", "yes or one unit"),
@@ -76,48 +73,37 @@ DOUBTS = {
     "a history": (f"{LONG},Seen\na,x,5,2026-01-04\na,x,6,2026-05-01", "several dates"),
     "a fee by another name": (
         f"{LONG},Frakt\na,x,5,4\nb,x,6,4\na,y,5,3\nb,y,7,3",
-        "one value for each store",
+        "what the numbers in 'Frakt' are",
     ),
     "a second price": (f"{LONG},Sale price\na,x,5,4.20\nb,x,6,", "may bear on the price"),
     "a bare limit": (f"{LONG},Shipping\na,x,5,1 up to 25; 5", "items or money"),
     "free from 0": (f"{LONG},Shipping,Free shipping from\na,x,5,3,0", "never or always"),
     "two fees": (f"{LONG},Shipping\na,x,5,1\nb,x,6,2", "two values of shipping"),
     "a short ladder": (f"{LONG},Qty\na,x,5,1\na,x,4,10", "from which a price holds"),
+    "a rule that ishop lacks": (f"{LONG},Max per customer\na,x,5,2", "what the numbers in"),
+    "a bare limit on units": (f"{LONG},Max\na,x,5,2", "what the numbers in"),
+    "yes and no": (f"{LONG},Ships abroad\na,x,5,no\na,y,6,yes", "may rule offers out"),
+    "an own price": (with_column("My offer", 29.9, 9.9, 7.9, 119), "may be no store"),
+    "a fee": (WIDE + "Handling,4.10,5.20", "may be no product"),
+    "a heading": (f"Item,Alba,Brio\nOffice,,\n{PRICES}", "may be a heading"),
+    "a sale price": (with_column("Brio rea", 25.1, "", 7, ""), "may be a sale price of 'Brio'"),
+    "a blank store": (f"{LONG}\na,x,5\nb,x,6\nc,,7", "may not stand for the name above"),
+    "two wanted lines": (f"{LONG},Need\na,x,5,2\na,x,6,2", "wanted on several lines"),
+    "wrong totals": (WIDE + "Total,170.00,179.75", "not what the prices and quantities"),
     "no store": ("Item,Place,Price\na,x,5", "no store column"),
 }
 
 
 @pytest.mark.parametrize("name", DOUBTS)
-def test_a_doubt_is_raised_and_each_remedy_works(file, name):
+def test_a_doubt_is_raised_and_each_answer_settles_it(file, name):
     text, cause = DOUBTS[name]
-    with pytest.raises(InputError, match=cause) as doubt:
+    with pytest.raises(InputError, match=cause) as error:
         read(path := file(text))
-    outcomes = [
-        ishop("convert", path, *choice.arguments) for choice in doubt.value.doubts[0].choices
-    ]
-    # An answer may bring up a further question, but never the same one or a dead end.
-    for outcome in outcomes:
-        assert outcome.exit_code == 0 or (
-            doubt.value.cause not in outcome.stderr and " say --" in outcome.stderr
-        )
-    instances = [outcome.stdout for outcome in outcomes if outcome.exit_code == 0]
-    assert len(set(instances)) == len(instances) > 0
-
-
-def test_a_terminal_is_asked_instead(file, monkeypatch):
-    monkeypatch.setattr(asking, "can_ask", lambda: True)
-    arguments = ["solve", str(file(WIDE + "Fan,0,8.20")), "--json"]
-    outcome = CliRunner().invoke(app, arguments, input="1\n")
-    assert '"total": 172.75' in outcome.stdout
-    assert "Next time, add: --assume zero=no-offer" in outcome.stderr
-
-
-def test_a_terminal_takes_the_name_of_a_rival_column_after_going_back(file, monkeypatch):
-    monkeypatch.setattr(asking, "can_ask", lambda: True)
-    path = file("Item,Store,Price,Max qty,Stock qty\na,x,1,9,0\na,y,2,9,5")
-    outcome = CliRunner().invoke(app, ["solve", str(path), "--json"], input="1\nback\nstock qty\n")
-    assert "Next time, add: --column 'stock=Stock qty'" in outcome.stderr
-    assert '"total": 2' in outcome.stdout
+    doubt, *others = error.value.doubts
+    rest = [part for other in others for part in other.choices[0].arguments]
+    outcomes = [ishop("convert", path, *rest, *choice.arguments) for choice in doubt.choices]
+    assert not any(doubt.remedies in " ".join(outcome.stderr.split()) for outcome in outcomes)
+    assert any(outcome.exit_code == 0 for outcome in outcomes)
 
 
 def test_the_reading_is_shown_in_the_terminal_and_on_the_page(tmp_path):
@@ -148,7 +134,6 @@ def test_the_user_overrides_names_and_numbers_alike(file):
         ("Item,Alba,Alba stock,Brio,Brio link\na,5,0,6,https://brio.example/a", 6),
         ("Item,Qty,Alba,Brio\nFRUIT,,,\na,2,5,6\nb,1,3,2", 12),
         ("Item,Qty,Alba,Brio\na,2,5,6\nb,1,3,2\nTotal,3,13,14", 12),
-        ("Item,Qty,A,B\na,2,5.10,6.20\nb,1,3.30,2.40\nc,1,1.05,1.15\nZork,4,14.55,15.95", 13.65),
         ("Item,Price Chopper,Corner Shop,Target\na,5.10,6.20,4.90\nb,3.15,2.80,3.30", 7.7),
         (
             ",,,Engineer's estimate,,Alba,,Brio,\n,,,,,1 Main St,,2 High St,\n"
@@ -156,7 +141,19 @@ def test_the_user_overrides_names_and_numbers_alike(file):
             "1,Gravel,10,20,200,30,300,28,280\n2,Pipe,5,9,45,12,60,14,70\n,Total,,,245,,360,,350",
             340,
         ),
-        (",,Alba,,Brio,\nVara,Qty,Pris,Summa,Pris,Summa\na,10,30,300,28,280\nb,5,12,60,14,70", 340),
+        (",Alba,Brio\na,5.10,6.20\nb,31.50,28.00", 33.1),
+        ("Item,Alba,Alba sale,Brio\na,4.00,2.50,3.00\nb,5.00,,5.50", 7.5),
+        ("Item,Qty,Owned,Alba,Brio\na,5,2,1.50,1.60\nb,1,1,3.10,3.20", 4.5),
+        ("Item,Need,Alba 2025/26,Brio 2025/26\na,3,2.10,2.20\nb,1,5.10,4.90", 11.2),
+        ("Item,Alba north,Alba south,Brio north,Brio south\na,40,39,38,41\nb,35,36,36,34", 72),
+        ("Bauteil,Menge je Platine,Händler,Preis\nR1,4,x,0.10\nU1,2,x,1.80", 4),
+        ("Item,Need,Store,Cost (as of 1/31/2020)\na,3,x,2\nb,1,x,5", 11),
+        (f"{LONG},Quoted lead days\na,x,5,12\na,y,6,4", 5),
+        (f"{LONG},Reviews,Year\na,x,5,12,1999\nb,x,6,40,2004", 11),
+        ("Item,Need,Store,Price (per kg)\na,500 g,x,8\nb,1.5 kg,x,2", 7),
+        (f"{LONG},tax_percent\na,x,5,12", 5.6),
+        (f"{LONG},Need,multiple_qty,max_qty\na,x,1,9,2,4\na,y,2,9,1,50", 14),
+        (f"{LONG}\na,x,Rp 5000\na,y,Rp4500\nb,y,12 Rp", 4512),
     ],
 )
 def test_layouts_that_people_make(file, text, total):
@@ -171,7 +168,7 @@ def test_a_price_column_never_turns_into_a_note(file):
 def test_a_summary_sheet_is_not_taken_for_a_store(file):
     rows = [("Item", "Price"), ("a", 5)]
     path = file(as_workbook({"Alba": rows, "Brio": rows, "Summary": rows}))
-    with pytest.raises(InputError, match="cannot tell which sheet"):
+    with pytest.raises(InputError, match="cannot tell what this sheet holds"):
         read(path)
     assert read(path, assume={"sheet": ["Alba", "Brio"]}).store_names == ["Alba", "Brio"]
 
@@ -180,6 +177,6 @@ def test_a_sum_on_one_stores_sheet_is_not_bought_from_a_shorter_one(tmp_path):
     header, rows = ["Item", "Price"], [["Lamp", 30.51], ["Cable", 9.13], ["Desk", 120.07]]
     sheets = {"Alba": [header, *rows, ["Zux", 159.71]], "Brio": [header, rows[1], ["Zux", 9.13]]}
     (path := tmp_path / "offers.xlsx").write_bytes(as_workbook(sheets))
-    with pytest.raises(InputError, match="'Zux' may be no product: on another sheet"):
+    with pytest.raises(InputError, match="'Zux' may be no product"):
         read(path)
     assert read(path, rows={"ignore": "Zux"}).product_names == ["Lamp", "Cable", "Desk"]

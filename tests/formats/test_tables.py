@@ -193,7 +193,7 @@ LONG = "product,store,price"
         (f"{LONG}\na,x,€5\nb,x,$6", "row 3, column 'price': mixed currencies"),
         (f"{LONG},currency\na,x,5,EUR\nb,x,6,USD", "row 3, column 'currency': mixed currencies"),
         (f"{LONG} (USD)\na,x,€5", "row 2, column 'price (USD)': mixed currencies"),
-        (f"{LONG},shipping\na,x,5,1\nb,X,6,2", "row 3, column 'shipping': two values of shipping"),
+        (f"{LONG},shipping\na,x,5,1\nb,X,6,2", "column 'shipping': there are two values of"),
         (f"{LONG}\na,x,12,50", "row 2: 4 cells under a header of 3"),
         (f"{LONG}\na,x,-5", "row 2, column 'price': '-5' is negative"),
         (f"{LONG}\na,x,", "row 2, column 'price': the price is missing"),
@@ -204,8 +204,8 @@ LONG = "product,store,price"
         (f"{LONG},discount\na,x,5,0.05", "row 2, column 'discount': '0.05' is not a percentage"),
         (f"{LONG},shipping\na,x,5,4; 2 up to 3 items", "can never apply"),
         (f"{LONG},seller,vendor\n".replace("store,", "") + "a,5,x,y", "both 'seller' and 'vendor'"),
-        ("product,store,dosh\na,x,5", "row 1, column 'dosh': no price column"),
-        ("thing,place,dosh\na,x,5\na,y,6", "cannot tell which columns are stores"),
+        ("product,store,dosh\na,x,5", "row 1: no price column; say --column price=dosh"),
+        ("thing,place,dosh\na,x,5\na,y,6", "no product column"),
         ("a,x,5\nb,y,6", "no header found"),
         ("product,x,y\na,1,oops\nb,2,3", "row 2, column 'y': 'oops' is not a number"),
         ("product,x,\na,1,2", "these prices have no store name"),
@@ -231,14 +231,14 @@ def test_flags_settle_what_the_file_cannot(file):
     )
 
 
-def test_qty_that_differs_between_offers_is_stock(file):
-    instance = read(file(f"{LONG},qty\na,x,5,3\na,y,6,1"))
+def test_a_bare_qty_beside_a_list_is_stock(file):
+    instance = read(file(f"{LONG},qty\na,x,5,3\na,y,6,1"), shopping_list=file("a", "list"))
     assert (instance.offers.stock.tolist(), instance.quantities.tolist()) == ([3, 1], [1])
 
 
 def test_unused_columns_are_named_and_travel_with_the_plan(file):
-    with pytest.warns(InputWarning, match="kept as notes: column 'condition', 'foil'"):
-        instance = read(file(f"{LONG},condition,foil\na,x,5,NM,\na,x,6,,yes\nTotal,,11,,"))
+    instance = read(file(f"{LONG},condition,foil\na,x,5,NM,\na,x,6,,yes\nTotal,,11,,"))
+    assert "no bearing on the price: 'condition', 'foil'." in instance.caveat
     assert solve(instance).purchases[0].note == "condition: NM"
 
 
@@ -298,7 +298,7 @@ def test_a_near_miss_names_its_row_and_both_spellings(file):
     offers = file(f"{LONG}\nThe Dispossessed,Alba Books,5\nThe Disposessed,Alba Books,4")
     with pytest.raises(InputError, match=r"list: row 2: .*'The Dispossesed'.* is close"):
         read(offers, shopping_list=file("product\nThe Dispossesed", "list"))
-    with pytest.warns(InputWarning, match="row 2: 'The Disposessed' in the offers is not taken"):
+    with pytest.warns(InputWarning, match="'The Disposessed' in the offers is not taken"):
         read(offers, shopping_list=file("product\nThe Dispossessed", "list"))
     with pytest.raises(InputError, match=r"stores: row 2: .*'Alba Book'.*'Alba Books' is close"):
         read(offers, stores=file("store,shipping\nAlba Book,3", "stores"))
@@ -341,7 +341,8 @@ def test_a_workbook_cell_that_holds_no_price_is_not_taken_for_a_blank(file, valu
         workbook.active["C3"], workbook.active["C3"].number_format = value, style
 
     with pytest.raises(InputError) as error:
-        read(file(as_workbook({"offers": [("product", "x", "y"), ("a", 1, 1), ("b", 1)]}, edit)))
+        rows = [("product", "x", "y"), ("a", 1, 1), ("b", 1)]
+        read(file(as_workbook({"offers": rows}, edit)), columns={"store-prices": "y"})
     assert "sheet 'offers', row 3, column 'y'" in str(error.value)
     assert message in str(error.value)
 

@@ -106,7 +106,8 @@ def test_names_stay_text_in_html_and_only_web_addresses_are_links(nasty, tmp_pat
     ishop("solve", nasty, "--out", tmp_path / "plan.html")
     ishop("tradeoff", nasty, "--out", tmp_path / "steps.html")
     page, steps = (Page((tmp_path / name).read_text()) for name in ("plan.html", "steps.html"))
-    assert "script" not in page.tags | steps.tags
+    assert "script" not in steps.tags
+    assert (tmp_path / "plan.html").read_text().count("<script") == 1  # the one that copies a cart
     assert page.links == ['https://ok.example/"onclick=x']
     assert NASTY[1] in page.text
     assert NASTY[1] in steps.text

@@ -1,24 +1,24 @@
 """A grid under its header: named columns, and no empty rows."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain, islice
 from operator import itemgetter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.formats.doubts import Choice, Doubt, PlacedError
-from ishop_mip.formats.table.mapping import TableMapping
+from ishop_mip.formats.doubts import Choice, Doubt
+from ishop_mip.formats.table.mapping import OPEN, TableMapping
 from ishop_mip.formats.table.parse.cells import Cell, Numbers, key_of, text_of
 from ishop_mip.formats.table.parse.headers import Header, lost_in, parse_header
-from ishop_mip.formats.table.parse.words import KINDS, OFFER_KINDS, meaning_of
+from ishop_mip.formats.table.parse.words import meaning_of
 from ishop_mip.formats.table.source.grid import HEADER_ROWS, Grid
 
 T = TypeVar("T")
-SAMPLE = 300  # rows that are weighed as evidence
+SAMPLE = 300  # rows that are looked at for a doubt
 
 
 @dataclass(eq=False)
@@ -28,21 +28,24 @@ class Column:
     position: int
     header: Header
     cells: list[Cell]
-    name: str  # that a flag can call it by: its header, or its address if that is not unique
+    name: str  # in a mapping: its header, or its address too if the header is not unique
+    stated: str | None = None  # the role that the user gives it
+    is_known: bool = False  # the mapping names it, if only to leave it open
     is_hidden: bool = False
 
     @property
     def kind(self) -> str | None:
-        """What its name, or the user, says that it is."""
-        return self.header.whole_kind
+        """What the user, or else its header, says that it is."""
+        return self.stated or self.header.whole_kind
 
     @property
-    def is_stated(self) -> bool:
-        return self.header.kind is not None and self.header.rank == 0
+    def rank(self) -> int:
+        """How sure that is. Lower is surer."""
+        return 0 if self.stated else self.header.rank
 
     @property
     def label(self) -> str:
-        return self.header.text or self.name
+        return self.header.text or self.name.partition(":")[0]
 
     @property
     def examples(self) -> tuple[str, ...]:
@@ -70,6 +73,13 @@ def top_rows(grid: Grid) -> list[tuple[int, list[Cell]]]:
     return list(islice(filled, HEADER_ROWS))
 
 
+class Side(NamedTuple):
+    """A table beside the offers, such as the list."""
+
+    prefix: str  # with which a mapping speaks of its columns alone
+    roles: tuple[str, ...]  # that it also heeds without the prefix
+
+
 class Sheet:
     """A cell is addressed by its column and by `k`, its position among the rows that are kept."""
 
@@ -79,17 +89,16 @@ class Sheet:
         header_row: int,
         mapping: TableMapping,
         headers: list[Header] | None = None,
-        heeds: Iterable[str] | None = None,
+        side: Side | None = None,
     ) -> None:
-        """A grid without a header has a `header_row` of -1. A side table only `heeds` the mapping
-        of some kinds, and no column letters. It has no use for its hidden rows."""
+        """Take a grid apart. One without a header has a `header_row` of -1."""
         self.grid = grid
         self.header_row = header_row
         self.mapping = mapping
         own = grid.rows[header_row] if header_row >= 0 else None
         headers = headers or [parse_header(text_of(cell)) for cell in own or ()]
         self.skips_hidden = mapping.assumes("hidden") != "read"
-        skipped = grid.hidden_rows if self.skips_hidden and heeds is not None else ()
+        skipped = grid.hidden_rows if self.skips_hidden and side else ()
         first = 0 if grid.is_turned else header_row + 1  # the stores' names may stand anywhere
         self.rows = [
             position
@@ -105,42 +114,33 @@ class Sheet:
             body = [self._fitted(position, width) for position in self.rows]
         self._uses = Counter(key_of(header.text) for header in headers)
         self.columns = [
-            self._column(position, header, list(map(itemgetter(position), body)), heeds)
+            self._column(position, header, list(map(itemgetter(position), body)), side)
             for position, header in enumerate(headers)
         ]
+        self.derived: list[Column] = []  # that the file does not have as they are
         self.number_columns: list[Column] = []
         self.other_numbers: list[Cell] = []
         self.numbers = Numbers(self._evidence, grid.delimiter, mapping.assumes)
 
     def error(self, cause: str, k: int | None = None, column: Column | None = None) -> InputError:
         row = max(0, self.header_row) if k is None else self.rows[k]
-        error = self.grid.error(cause, row, column.label if column else None)
-        ways = []
-        if k is not None:
-            address = self.grid.prefix + self.grid.row_address(row)
-            meaning = f"leave the {self.grid.row_word} out"
-            ways.append(Choice(self.grid.row_word, "ignore", (address,), meaning))
-        if column and not column.is_stated and column.kind not in ("quantity", "wanted"):
-            meaning = f"leave the {self.grid.column_word} out"
-            ways.append(self.choice(column, "ignore")._replace(meaning=meaning))
-        return PlacedError(error, ways, is_in_a_cell=k is not None and column is not None)
+        return self.grid.error(cause, row, column.label if column else None)
 
     def choice(self, column: Column, role: str) -> Choice:
-        return Choice(self.grid.column_word, role, (column.name,), meaning_of(role))
+        return Choice(f"{self.grid.column_word}s", (column.name,), (role,), meaning_of(role))
 
     def rival(self, column: Column, role: str) -> Choice:
-        """The answer that this column has a role, and not the one that a doubt is about."""
+        """As `choice`, where a doubt is about which of several columns has a role."""
         meaning = f"{column.label!r} is the {role.replace('_', ' ')}"
         return self.choice(column, role)._replace(meaning=meaning)
 
     def ask(self, column: Column, cause: str, *roles: str) -> None:
-        """A doubt that arises once the layout is settled, or in a side table."""
-        choices = [self.choice(column, role) for role in roles]
-        doubt = Doubt(self.error(cause, column=column), choices, cells=column.examples)
-        self.mapping.doubts.append(doubt)
+        """Note a doubt about a column's role."""
+        choices = [self.choice(column, role) for role in dict.fromkeys(roles)]
+        self.mapping.doubts.append(Doubt(self.error(cause, column=column), choices))
 
     def require_understood(self, column: Column, kind: str) -> None:
-        if fault := lost_in(column.header, kind):
+        if not column.stated and (fault := lost_in(column.header, kind)):
             self.ask(column, fault, kind.split()[-1], "ignore")
 
     def filled_columns(self) -> list[Column]:
@@ -149,13 +149,13 @@ class Sheet:
     def claims(self, kind: str) -> list[Column]:
         """The columns whose names say that they are of a kind, with the surest first."""
         found = [column for column in self.columns if column.kind == kind]
-        return sorted(found, key=lambda column: (column.is_empty, column.header.rank))
+        return sorted(found, key=lambda column: (column.is_empty, column.rank))
 
     def best(self, kind: str) -> Column | None:
         """For a side table. A tie is a doubt."""
         first, second, *_ = *self.claims(kind), None, None
-        if first and second and first.header.rank == second.header.rank and not second.is_empty:
-            if first.is_stated:
+        if first and second and first.rank == second.rank and not second.is_empty:
+            if first.stated:
                 raise self.error(f"{first.label!r} and {second.label!r} are both the {kind}")
             cause = f"both {first.label!r} and {second.label!r} could be the {kind}"
             choices = [self.rival(column, kind) for column in (first, second)]
@@ -179,29 +179,36 @@ class Sheet:
     def keep(self, kept: list[int]) -> None:
         if len(kept) < len(self.rows):
             self.rows = [self.rows[k] for k in kept]
-            for column in self.columns:
+            for column in (*self.columns, *self.derived):
                 column.cells = [column.cells[k] for k in kept]
                 vars(column).pop("texts", None)
 
     def _column(
-        self, position: int, header: Header, cells: list[Cell], heeds: Iterable[str] | None
+        self, position: int, header: Header, cells: list[Cell], side: Side | None
     ) -> Column:
         grid = self.grid
-        flag = self.grid.column_word
+        word = grid.column_word
         address = grid.column_address(position)
         address = f"#{position + 1}" if key_of(address) in self._uses else address
-        is_unique = header.text and self._uses[key_of(header.text)] == 1
-        names = [header.text, header.text.removeprefix(header.owner).strip()]
-        keys = grid.keys(flag, address) if heeds is None or not is_unique else []
-        keys += [(each, name) for name in names if name for each in {flag, "column"}]
-        kind = self.mapping.kind_of(keys, KINDS if heeds is None else heeds)
-        is_hidden = not kind and self.skips_hidden and position in grid.hidden_columns
-        if kind or is_hidden:
-            owner = header.owner if kind in (*OFFER_KINDS, "sum") and kind != "store" else ""
-            header = replace(header, kind=kind or "ignore", rank=0, unknown="", owner=owner)
-        return Column(
-            position, header, cells, header.text if is_unique else grid.prefix + address, is_hidden
-        )
+        is_unique = bool(header.text) and self._uses[key_of(header.text)] == 1
+        name = header.text if is_unique else f"{address}: {header.text or 'no header'}"
+        if side:
+            names = [name] if is_unique else [name, address]
+            role = self.mapping.role_of(grid.keys(word, *names), side.roles, is_side=True)
+            name = side.prefix + name
+            role = self.mapping.role_of(grid.keys(word, name)) or role
+            if role:
+                self.mapping.of_side_tables.append(Choice(f"{word}s", (name,), (role,)))
+        else:
+            keys = grid.keys(word, name, address, header.text) + grid.keys("column", header.text)
+            if "under owner" in header.marks:
+                keys += grid.keys(word, header.text.removeprefix(header.owner).strip())
+            role = self.mapping.role_of(keys)
+        stated = None if role == OPEN else role
+        is_hidden = not stated and self.skips_hidden and position in grid.hidden_columns
+        if is_hidden:
+            header = replace(header, kind="ignore", owner="")
+        return Column(position, header, cells, name, stated, role is not None, is_hidden)
 
     def _evidence(self) -> Iterator[Cell]:
         return chain(self.other_numbers, *(column.cells for column in self.number_columns))

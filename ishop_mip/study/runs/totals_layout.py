@@ -10,7 +10,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ishop_mip.errors import InputError, located, quoted, unknown
-from ishop_mip.formats import Source, first_grid
+from ishop_mip.formats import Source, grids_in
+from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import carried_on, key_of, looks_numeric, text_of
@@ -63,12 +64,13 @@ def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
         raise unknown("kind of column", strays[0], _NAMES)
     if reading.decimal not in (None, ".", ","):
         raise InputError("the decimal mark must be '.' or ','")
-    grid = first_grid(source, reading.encoding)
+    grid = grids_in(source, reading.encoding)[0]
+    mapping = TableMapping()
+    if reading.decimal:
+        mapping.add(assuming("decimal", reading.decimal, ""))
     with located(file=grid.file):
         row, texts = _header(grid, reading.columns)
-        sheet = Sheet(
-            grid, row, TableMapping.of({}, {}, {}, reading.decimal), list(map(Header, texts))
-        )
+        sheet = Sheet(grid, row, mapping, list(map(Header, texts)))
     positions = _claims(texts, reading.columns)
     if absent := sorted(reading.columns.keys() - positions.keys()):
         raise missing(sheet, absent[0])

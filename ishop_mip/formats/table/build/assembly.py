@@ -4,13 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError, located, quoted
-from ishop_mip.formats.table.build.places import Line, Places, place_of
+from ishop_mip.formats.reading import Rules
+from ishop_mip.formats.table.build.places import Line, Origin, Places, place_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.layout import Listing
 from ishop_mip.formats.table.lists.matching import Matches, product_names
@@ -22,15 +23,6 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import UNLIMITED, Offers
 
 _NOT_A_STORES = ("shipping_per_unit", "rate")
-
-
-class Rules(NamedTuple):
-    """What the caller sets for any input, and a table needs to know while it is read."""
-
-    spares: int | None
-    currency: str | None
-    rates: Mapping[str, Any]
-    times: int = 1
 
 
 @dataclass
@@ -50,6 +42,7 @@ class Assembly:
         self._columns: list[money.Integers] = []
         self._details: dict[str, dict[int, Any]] = defaultdict(dict)
         self._lines: list[Line] = []
+        self._packs: dict[str, Origin] = {}
         self._count = 0
         self._positions = dict[str, int]()
         self._has_packs = False
@@ -80,10 +73,9 @@ class Assembly:
         parts = self._parts[wishes]
         self._require_divisible(listing, rows[parts > 1], parts[parts > 1])
         stock = np.where(stock == UNLIMITED, stock, stock * parts)
-        file_rows = np.array(listing.sheet.rows)[rows]
         line = np.full(len(rows), len(self._lines))
         self._lines.append(Line.of(listing))
-        self._columns.append(np.stack([wishes, stores, micros // parts, stock, file_rows, line]))
+        self._columns.append(np.stack([wishes, stores, micros // parts, stock, line, rows]))
         for key, values in listing.details.items():
             if values:
                 numbered = enumerate(rows.tolist(), self._count)
@@ -107,7 +99,7 @@ class Assembly:
         self._add_shipping_per_unit(columns[1])
         details = {key: values for key, values in self._details.items() if values}
         if is_wide:  # by row, as the eye reads it
-            order = np.argsort(columns[4], stable=True)
+            order = np.argsort(columns[5], stable=True)
             columns = columns[:, order]
             new = np.argsort(order).tolist()
             details = {
@@ -138,7 +130,8 @@ class Assembly:
         ]
         rules: dict[str, Any] = {"currency": currency, "rates": rates, "bundles": self.bundles}
         instance = Instance.from_records(products, stores, offers, **rules)
-        return replace(instance, places=Places(self._lines, columns[5], columns[4]))
+        places = Places(self._lines, columns[[4, 5, 0]], self._packs, self.wishes, self.wanted.form)
+        return replace(instance, places=places)
 
     def _name_substitutes(self, listing: Listing, matches: Matches) -> None:
         """An offer of another product than the listed one says which it is."""
@@ -197,10 +190,12 @@ class Assembly:
                 )
                 raise listing.sheet.error(cause, k, listing.block.prices[0])
             for wish in (w for w in fitting if money.to_micros(amount) / units <= self._caps[w]):
-                name = f"{units} × {self.names[wish]} (row {listing.sheet.rows[k] + 1})"
+                name = f"{units} × {self.names[wish]} ({place_of(listing, k)})"
                 self._has_packs = True
                 if substitute := self._substitute(listing, k, wish):
                     name += f", {substitute}"
+                pieces = 1 if k in listing.sizes else units
+                self._packs[name] = Origin(len(self._lines), k, wish, pieces)
                 packs = stock if stock == UNLIMITED else stock // units
                 self._add_bundle(name, store, amount, {self.names[wish]: units}, packs)
 

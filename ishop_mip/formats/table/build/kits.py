@@ -10,7 +10,8 @@ from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.words import STORE_TERMS
 from ishop_mip.problem import money
 
-_PLAIN = {"store", "price", "stock", "availability", "url", "note", "sum", *STORE_TERMS}
+_PLAIN = {"store", "price", "stock", "availability", "url", "note", "sum", "part_number"}
+_PLAIN |= {*STORE_TERMS}
 
 
 def take_out_kits(listing: Listing) -> None:

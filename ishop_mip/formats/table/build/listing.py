@@ -11,6 +11,7 @@ from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import UndecidedError, placed
 from ishop_mip.formats.table.build.kits import take_out_kits
 from ishop_mip.formats.table.build.lots import add_lot_rules
+from ishop_mip.formats.table.build.stock import Stock, stock_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.layout import NO_OFFER, Block, Layout, Listing, Mark
 from ishop_mip.formats.table.parse import words
@@ -26,19 +27,17 @@ from ishop_mip.formats.table.parse.cells import (
 from ishop_mip.formats.table.parse.price_cells import parse_quote
 from ishop_mip.formats.table.parse.times import date_order, days_in, moment_in
 from ishop_mip.formats.table.sheet import Column, Sheet
-from ishop_mip.problem import money
-from ishop_mip.problem.offers import UNLIMITED
 
 QUOTED = -2  # in place of a price that is more than an amount
-_AT_LEAST = re.compile(r"^(?:>=?|≥|over|more than) ?| ?\+$| (?:in stock|available|left)$")
 
 
-def read_block(layout: Layout, block: Block, terms: StoreTerms) -> Listing:
+def read_block(layout: Layout, block: Block, terms: StoreTerms, stock: Stock) -> Listing:
     sheet = layout.sheet
     columns = block.columns
     count = len(sheet.rows)
     stores = sheet.read(columns["store"], text_of) if block.store is None else [block.store] * count
-    listing = Listing(layout, block, stores, np.full(count, NO_OFFER), _stock(sheet, block))
+    units = stock_of(layout, block, stores, stock)
+    listing = Listing(layout, block, stores, np.full(count, NO_OFFER), units)
     for column in block.prices:
         _see_currencies(listing, column, terms)
     if "price" in columns:
@@ -125,7 +124,7 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
         if total and not is_nothing(total.cells[k]) and re.search("[1-9]", text_of(total.cells[k])):
             cause = "there is a total but no unit price; fill that in, or do without the offer"
             sheet.mapping.settle("blank", sheet.error(cause, k, column))
-        elif is_long and not (listing.block.store or text_of(column.cells[k])) and listing.stock[k]:
+        elif listing.layout.shape == "long" and not text_of(column.cells[k]) and listing.stock[k]:
             cause = "the price is missing; write n/a if there is no offer"
             sheet.mapping.settle("blank", sheet.error(cause, k, column))
     listing.layout.mark_rows(unpriced if is_long else [], Mark("ignore", "no price"))
@@ -138,7 +137,7 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None
     seen: dict[tuple[str, str], int | None] = {}
     if column.header.currency:
         seen |= {(store, column.header.currency): None for store in dict.fromkeys(stores) if store}
-        terms.headed.update(stores[:1] if listing.block.store else ())
+        terms.headed.update(stores[:1] if listing.layout.shape != "long" else ())
     texts = [cell for cell in set(column.cells) if isinstance(cell, str)]
     if sign_in(" ".join(texts)) or sheet.grid.currencies:
         signs = dict(zip(texts, map(sign_in, texts), strict=True))
@@ -152,36 +151,6 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None
             terms.see(store, sign)
         except InputError as error:
             raise placed(error, sheet.error("", row, column)) from None
-
-
-def _stock(sheet: Sheet, block: Block) -> money.Integers:
-    def units(cell: Cell) -> int:
-        word = word_of(cell)
-        if word in words.SOLD_OUT or word in words.NO:
-            return 0
-        if word in words.DASHES or word == "none":
-            if not (meaning := sheet.mapping.assumes("dash")):
-                cause = f"{quoted(word)} could mean no stock or no limit"
-                raise UndecidedError(cause, "dash")
-            return 0 if meaning == "no-stock" else UNLIMITED
-        if word in words.NOTHING or word in words.PLENTY or word in words.YES:
-            return UNLIMITED
-        # Of "10+" only ten are certain.
-        is_more = word.startswith((">", "over", "more")) and "=" not in word
-        return (
-            sheet.numbers.count(_AT_LEAST.sub("", word) if isinstance(cell, str) else cell)
-            + is_more
-        )
-
-    stock = np.full(len(sheet.rows), UNLIMITED)
-    if column := block.columns.get("stock"):
-        stock = np.array(sheet.read(column, units), np.int64)
-    if column := block.columns.get("availability"):
-        gone = words.SOLD_OUT | (
-            {"0", *words.NO} if column.header.kind in ("availability", "stock") else set()
-        )
-        stock[np.array(sheet.read(column, lambda cell: word_of(cell) in gone), bool)] = 0
-    return stock
 
 
 def _read_terms(listing: Listing, terms: StoreTerms) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import placed
-from ishop_mip.formats.table.layout import NO_OFFER, Listing, Mark
+from ishop_mip.formats.table.layout import NO_OFFER, Listing
 from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
-from ishop_mip.formats.table.parse.quantities import Quantity, is_measured, parse_quantity
+from ishop_mip.formats.table.parse.quantities import LOOSE, Quantity, is_measured, parse_quantity
 from ishop_mip.formats.table.sheet import Column, size_text
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED, Break
@@ -73,21 +73,29 @@ def _sizes(listing: Listing) -> dict[int, Quantity]:
     sheet = listing.sheet
     if not (pack := listing.block.columns.get("pack")):
         return {}
-    units = sheet.claims("unit")
+    units = listing.layout.columns_of("unit")
     texts = {k: size_text(pack, units, k) for k in range(len(sheet.rows)) if pack.texts[k]}
-    if listing.block.prices[0].header.measure or not all(map(is_measured, set(texts.values()))):
+    texts |= {k: f"per {own.measure}" for k, own in listing.quotes.items() if own.measure}
+    loose = {k for k, text in texts.items() if LOOSE.match(text)}
+    texts |= {k: LOOSE.sub("", texts[k]) for k in loose}
+    sizes = {text for k, text in texts.items() if k not in loose}
+    if listing.block.prices[0].header.measure or not all(map(is_measured, sizes)):
         return {}
-    if units and units[0] in listing.layout.notes and any(t[-1:].isdigit() for t in pack.texts):
+    if (
+        units
+        and units[0] in listing.layout.notes
+        and any(text[-1:].isdigit() for text in pack.texts)
+    ):
         listing.layout.notes.remove(units[0])
-        listing.layout.column_marks[units[0]] = Mark("unit")
         listing.block.columns["unit"] = units[0]
-    sizes = {}
+    listing.loose = loose
+    parsed = {}
     for k, text in texts.items():
         place = partial(sheet.error, "", k, pack)
-        sizes[k] = sheet.mapping.parsed(partial(parse_quantity, text, sheet.numbers), place)
-        if not sizes[k].size:
+        parsed[k] = sheet.mapping.parsed(partial(parse_quantity, text, sheet.numbers), place)
+        if not parsed[k].size:
             raise sheet.error("a pack has the size 0", k, pack)
-    return sizes
+    return parsed
 
 
 def _line_quantities(listing: Listing) -> dict[int, int]:
@@ -226,7 +234,9 @@ def _join_rows(
     """Rows that differ only in quantity and price are one offer, with one stock."""
     layout = listing.layout
     groups = defaultdict(list)
-    variants = [c.cells for c in layout.notes if c.header.kind not in ("note", None)]
+    variants = [
+        c.cells for c in layout.notes if c.header.kind not in ("note", None) or c.stated == "match"
+    ]
     for k in np.flatnonzero(listing.micros >= 0).tolist():
         key = [layout.products[k], listing.stores[k], *(text_of(cells[k]) for cells in variants)]
         groups[tuple(key)].append(k)

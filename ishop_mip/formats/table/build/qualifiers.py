@@ -41,7 +41,9 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
         sheet = listing.sheet
         column = listing.block.prices[0]
         if quoted or column.header.measure:
-            for k in np.flatnonzero(listing.micros >= 0).tolist():
+            for k in sorted(
+                set(np.flatnonzero(listing.micros >= 0).tolist()) - listing.sizes.keys()
+            ):
                 measure = (
                     listing.quotes.get(k, Quote(None)).measure or column.header.measure or "unit"
                 )

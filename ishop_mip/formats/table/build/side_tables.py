@@ -2,27 +2,29 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.formats.table.build.store_terms import StoreTerms
-from ishop_mip.formats.table.infer.header_row import stated_kinds
-from ishop_mip.formats.table.infer.profile import profile_of
-from ishop_mip.formats.table.lists.near_misses import refuse_near_misses
+from ishop_mip.formats.table.lists.near_misses import refuse_near_stores
 from ishop_mip.formats.table.parse.cells import Cell, is_nothing, key_of, sign_in, text_of
-from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.parse.headers import kinds_in, parse_header
 from ishop_mip.formats.table.parse.words import TERMS
-from ishop_mip.formats.table.sheet import Column, Sheet, top_rows
+from ishop_mip.formats.table.propose.header_row import stated_kinds
+from ishop_mip.formats.table.sheet import Column, Sheet, Side, top_rows
 from ishop_mip.formats.table.source.grid import Grid
 
 _COUNTED = re.compile(r"([0-9]{1,9}) ?[x×]? (.+)")
 
 
-def _side_sheet(grid: Grid, evidence: Sheet, heeds: Iterable[str]) -> Sheet:
+def _side_sheet(grid: Grid, evidence: Sheet, prefix: str, heeds: Iterable[str]) -> Sheet:
     if not (rows := top_rows(grid)):
         raise grid.error("the table is empty")
     header = max(rows, key=lambda entry: len(stated_kinds(entry[1], evidence.mapping)))[0]
-    sheet = Sheet(grid, header, evidence.mapping, heeds=(*heeds, "store", "ignore", "note"))
+    sheet = Sheet(
+        grid, header, evidence.mapping, side=Side(prefix, (*heeds, "store", "ignore", "note"))
+    )
     sheet.numbers.lean_on(evidence.numbers)
     return sheet
 
@@ -35,9 +37,20 @@ def _required(sheet: Sheet, *kinds: str) -> Column:
     raise sheet.error(f"no {kinds[0]} column among {found}; name it with --column {kinds[0]}=NAME")
 
 
+def _with_a_row_per_store(grid: Grid) -> Grid:
+    """Turn a table that has the stores in its header, and names a term in each row."""
+    (first, header), *rows = top_rows(grid) or [(0, [])]
+    names = [next(filter(None, map(text_of, row))) for _, row in rows]
+    if kinds_in(map(text_of, header)) & {*TERMS} or not kinds_in(names) & {*TERMS}:
+        return grid
+    turned = replace(grid, rows=[[]] * first + grid.rows[first:]).turned()
+    top_rows(turned)[0][1][first] = "store"
+    return turned
+
+
 def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: Sheet) -> str:
-    """Returns what its columns gave."""
-    sheet = _side_sheet(grid, evidence, TERMS)
+    """Take in each store's terms, and say what the columns gave."""
+    sheet = _side_sheet(_with_a_row_per_store(grid), evidence, "stores!", TERMS)
     seller = _required(sheet, "store", "product")  # or a column called "name"
     names = sheet.read(seller, text_of)
     if "" in names:
@@ -53,18 +66,18 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
         sheet.require_understood(column, kind)
         terms.add_column(names, kind, sheet, column)
     unused = [c for c in sheet.filled_columns() if c is not seller and c not in used.values()]
-    for column in unused:
-        profile = profile_of(column)
+    for column in (column for column in unused if not column.stated):
         kind = column.header.kind or ""
-        is_money = profile.signs or profile.percents or (profile.numbers and "shipping" not in used)
-        if kind in (*TERMS, "minimum_quantity") or (not kind and is_money):
-            likely = kind if kind in TERMS else "shipping"
-            sheet.ask(column, f"{column.label!r} may bear on the price", "ignore", likely)
+        has_digits = any(character.isdigit() for text in column.examples for character in text)
+        if kind in TERMS or (has_digits and column.kind not in ("detail", "note", "url")):
+            named = (
+                [kind]
+                if kind in TERMS
+                else [t for t in ("shipping", "minimum_order") if t not in used]
+            )
+            sheet.ask(column, f"{column.label!r} may bear on the price", *named, "ignore")
     labels = ", ".join(repr(column.label) for column in unused)
-    if unused:
-        grid.warn(f"not used: column {labels}")
-    fix = "correct it, or if they do differ, give the other a row too"
-    refuse_near_misses(grid, list(zip(names, sheet.rows, strict=True)), selling, "store", fix)
+    refuse_near_stores(sheet, names, selling)
     gave = ", ".join(kind.replace("_", " ") for kind in used) or "nothing"
     return f"The table of stores gave {gave}" + (f", and not {labels}." if unused else ".")
 
@@ -73,7 +86,7 @@ def read_bundles(
     grid: Grid, products: dict[str, str], terms: StoreTerms, evidence: Sheet
 ) -> list[dict[str, Any]]:
     """A row per bundle with its contents, or a row per product in it. `products` are by key."""
-    sheet = _side_sheet(grid, evidence, ("bundle", "contents", "price", "stock"))
+    sheet = _side_sheet(grid, evidence, "bundles!", ("bundle", "contents", "price", "stock"))
     contents = _required(sheet, "contents", "product")
     name = (
         sheet.best("bundle")

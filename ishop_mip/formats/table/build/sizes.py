@@ -7,10 +7,10 @@ from math import gcd, lcm
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import placed
 from ishop_mip.formats.table.build.lots import add_packs
-from ishop_mip.formats.table.infer.profile import profile_of
 from ishop_mip.formats.table.layout import NO_OFFER, Listing
 from ishop_mip.formats.table.lists.matching import Matches
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED
 
@@ -45,8 +45,7 @@ def _doubt_unused_sizes(listings: list[Listing]) -> None:
             continue
         for column in listing.layout.notes:
             profile = profile_of(column)
-            is_note = listing.layout.column_marks[column].role == "note" and not column.is_stated
-            if is_note and 2 * profile.measures > profile.texts:
+            if not column.stated and 2 * profile.measures > profile.texts:
                 cause = f"{column.label!r} may be the size that each price is for"
                 listing.sheet.ask(column, cause, "pack", "note")
 
@@ -71,11 +70,25 @@ def _count(wish: Wish, offers: list[Row]) -> None:
     amounts = [Fraction(wish.quantity), *sizes]
     part = Fraction(gcd(*(a.numerator for a in amounts)), lcm(*(a.denominator for a in amounts)))
     for (listing, k), size in zip(offers, sizes, strict=True):
-        if (parts := int(size / part)) > 1:
+        parts = int(size / part)
+        if k in listing.loose:
+            _sell_loose(listing, k, parts)
+        elif parts > 1:
             _sell_in_packs(listing, k, parts)
     wish.quantity = int(amounts[0] / part)
     wish.part = f"{float(part):g} {wish.measure}"
     wish.measure = ""
+
+
+def _sell_loose(listing: Listing, k: int, parts: int) -> None:
+    has_rules = any(k in listing.details[key] for key in ("breaks", "minimum_quantity", "multiple"))
+    if parts > 1 and (has_rules or listing.micros[k] % parts):
+        cause = "this offer cannot be bought by a fraction; make the quantity whole"
+        raise listing.sheet.error(cause, k, listing.block.prices[0])
+    listing.quotes.pop(k, None)
+    listing.micros[k] //= parts
+    if listing.stock[k] != UNLIMITED:
+        listing.stock[k] *= parts
 
 
 def _sell_in_packs(listing: Listing, k: int, parts: int) -> None:

@@ -5,14 +5,13 @@ import re
 from ishop_mip.errors import InputError, located
 from ishop_mip.formats.table.lists.colours import COLOURS, FORMER_NAMES
 from ishop_mip.formats.table.lists.conditions import ONLY_USED
+from ishop_mip.formats.table.lists.spellings import ITEM_TYPES, plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.problem import money
 
-ITEM_TYPES = {"part": "p", "set": "s", "minifig": "m", "minifigure": "m", "book": "b", "gear": "g"}
-ITEM_TYPES |= {"catalog": "c", "instruction": "i", "instructions": "i", "original box": "o"}
 Tags = dict[str, str]
 
 
@@ -29,7 +28,7 @@ def read_wanted_list(grid: Grid, text: str, colours: set[str], mapping: TableMap
             if (number := tags.get("COLOR", "0")) != "0":
                 wish.attributes["colour"] = _colour(number, colours, mapping, grid)
         items.append((wish, tags))
-    found = WishList(grid, [wish for wish, tags in items if not _stands_in(tags)])
+    found = WishList(grid, [wish for wish, tags in items if not _stands_in(tags)], form="bricklink")
     _add_alternates(found, items)
     return found
 
@@ -101,3 +100,19 @@ def _add_alternates(found: WishList, items: list[tuple[Wish, Tags]]) -> None:
             left_out -= 1
     if left_out:
         found.remarks.append(f"Left out of the list: {left_out} of its alternates or counterparts.")
+
+
+def tags_of(article: dict[str, str], quantity: int) -> Tags:
+    """The entry of a wanted list for an article, which is described by roles."""
+    kind = key_of(article.get("item_type", "p")).replace("_", " ")
+    tags = {"ITEMTYPE": ITEM_TYPES.get(kind, kind).upper(), "ITEMID": article["product"]}
+    numbers = {
+        plain_value("colour", name): n for n, name in (*FORMER_NAMES.items(), *COLOURS.items())
+    }
+    colour = article.get("colour", "")
+    if number := colour if colour.isdigit() else numbers.get(plain_value("colour", colour)):
+        tags["COLOR"] = number
+    tags["MINQTY"] = str(quantity)
+    if condition := key_of(article.get("condition", "")):
+        tags["CONDITION"] = "N" if condition in ("n", "new") else "U"
+    return tags

@@ -1,35 +1,46 @@
 """A list's columns of other products and of stores, and the columns that could be such."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from ishop_mip.formats.table.lists.spellings import names_in
 from ishop_mip.formats.table.lists.wishes import Wish
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
-from ishop_mip.formats.table.propose.counts import holds_counts, in_order_of_words, may_count
 from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import Column, Sheet
 
 
-def doubt_unused(
-    sheet: Sheet, column: Column, quantity: Column | None, offered: set[str], stores: set[str]
-) -> None:
+class Offered(NamedTuple):
+    """The keys of the names that the offers have."""
+
+    products: set[str]
+    stores: set[str]
+    headers: set[str]
+
+
+def doubt_unused(sheet: Sheet, column: Column, quantity: Column | None, offers: Offered) -> None:
     """A column is only passed over if nothing suggests that it changes the purchase."""
     label = repr(column.label)
-    if column.is_stated or (quantity and quantity.texts == column.texts):
+    if column.stated or (quantity and quantity.texts == column.texts):
         return
     keys = set(map(key_of, filter(None, column.texts)))
-    is_count = column.kind == "stock" and holds_counts(column) and keys != {"0"}
-    if is_count or may_count(column, is_leading=column.position == 0):
-        if quantity is None and not is_count:
-            sheet.ask(column, f"{label} could be the quantity", "quantity", "ignore")
-        else:
-            roles = in_order_of_words(column, "owned", "ignore", "quantity")
-            sheet.ask(column, f"{label} could change how many you need", *roles)
-    elif not column.kind and keys <= stores:
-        sheet.ask(column, f"{label} names stores", "ignore", "buy_from")
-    elif not column.kind and keys <= offered and not profile_of(column).numbers:
+    is_inert = column.kind in ("detail", "note", "url", "product", "sum", "part_number")
+    if column.kind == "store" or (not column.kind and keys <= offers.stores):
+        sheet.ask(column, f"{label} names stores", "buy_from", "ignore")
+    elif is_inert:
+        return
+    elif column.header.kind == "price":
+        sheet.ask(column, f"{label} could be the most that you will pay", "max_price", "ignore")
+    elif profile_of(column).has_amounts and keys != {"0"}:
+        what = "change how many you need" if quantity else "be the quantity"
+        sheet.ask(column, f"{label} could {what}", "quantity", "owned", "ignore")
+    elif not column.kind and keys <= offers.products:
         sheet.ask(column, f"{label} names products on offer", "or", "ignore")
+    elif column.kind == "unit" or key_of(column.header.text) in offers.headers:
+        sheet.ask(
+            column, f"{label} may bear on what will do, but ishop has no use for it", "ignore"
+        )
 
 
 def add_choices(sheet: Sheet, wishes: list[Wish], offered: set[str], stores: set[str]) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 from ishop_mip.errors import InputError
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
-from ishop_mip.formats.table.lists.choices import add_choices, doubt_unused
+from ishop_mip.formats.table.lists.choices import Offered, add_choices, doubt_unused
 from ishop_mip.formats.table.lists.conditions import require_known
 from ishop_mip.formats.table.lists.list_text import read_lines
-from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
-from ishop_mip.formats.table.lists.spellings import as_offered
+from ishop_mip.formats.table.lists.matching import attribute_key
+from ishop_mip.formats.table.lists.spellings import as_offered, plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
@@ -25,10 +25,9 @@ from ishop_mip.formats.table.parse.cells import (
 )
 from ishop_mip.formats.table.parse.headers import Header, list_kind_of, parse_header
 from ishop_mip.formats.table.parse.quantities import is_measured, parse_quantity
-from ishop_mip.formats.table.propose.counts import holds_counts
 from ishop_mip.formats.table.propose.header_row import stated_kinds
 from ishop_mip.formats.table.propose.profile import profile_of
-from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, top_rows
+from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet, Side, top_rows
 from ishop_mip.formats.table.source.grid import Grid, text_grid
 
 _NAMING = {"product", "quantity", "wanted"}
@@ -44,10 +43,7 @@ def read_list(
 ) -> WishList:
     offered = {key_of(name) for layout in layouts for name in set(layout.products)}
     shared = {
-        attribute_key(c): c
-        for layout in layouts
-        for c in layout.notes
-        if c.kind != "note" or c.is_stated
+        attribute_key(c): c for layout in layouts for c in layout.notes if c.header.kind != "note"
     }
     grid = source if isinstance(source, Grid) else Grid([], file)
     if isinstance(source, str):
@@ -66,15 +62,9 @@ def read_list(
             source = "\n".join(" ".join(map(text_of, row)) for row in grid.rows)
         return read_lines(grid, source, offered)
     sheet.numbers.lean_on(layouts[0].sheet.numbers)
-    return _read_table(sheet, offered, shared, _store_keys(layouts))
-
-
-def _store_keys(layouts: list[Layout]) -> set[str]:
-    keys: set[str] = set()
-    for block in (block for layout in layouts for block in layout.blocks):
-        names = [block.store] if block.store else set(block.columns["store"].texts)
-        keys.update(map(key_of, names))
-    return keys
+    stores = {key_of(name) for layout in layouts for name in layout.store_names}
+    headers = {key_of(c.header.text) for layout in layouts for c in layout.sheet.columns} - {""}
+    return _read_table(sheet, Offered(offered, stores, headers), shared)
 
 
 def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None:
@@ -85,7 +75,7 @@ def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None
         if any(key_of(text_of(cell)) in offered for cell in row) or any(map(looks_numeric, row)):
             break
         if stated_kinds(row, mapping) & _NAMING:
-            sheet = Sheet(grid, position, mapping, heeds=_HEEDED)
+            sheet = Sheet(grid, position, mapping, side=Side("list!", _HEEDED))
             if not sheet.rows:
                 raise sheet.error("the list is empty")
             return sheet
@@ -105,20 +95,21 @@ def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None
                 and key_of(text_of(pairs[0][0])) not in offered
             )
             names = ["product", "quantity"][:: -1 if is_count_first else 1]
-            return Sheet(grid, header_row, mapping, list(map(parse_header, names)), ())
+            return Sheet(
+                grid, header_row, mapping, list(map(parse_header, names)), Side("list!", ())
+            )
     if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
         is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])
         if is_named:
             raise grid.error("expected a header with the columns product and quantity", rows[0][0])
-        return Sheet(grid, rows[0][0], mapping, heeds=_HEEDED)
+        return Sheet(grid, rows[0][0], mapping, side=Side("list!", _HEEDED))
     return None
 
 
-def _read_table(
-    sheet: Sheet, offered: set[str], shared: dict[str, Column], stores: set[str]
-) -> WishList:
+def _read_table(sheet: Sheet, offers: Offered, shared: dict[str, Column]) -> WishList:
+    offered = offers.products
     for column in sheet.columns:
-        if not column.is_stated and (kind := list_kind_of(column.header)):
+        if not column.stated and (kind := list_kind_of(column.header)):
             column.header = Header(column.header.text, kind, words.OWN_NAME)
     product = _product_column(sheet, offered)
     found = WishList(sheet.grid, [])
@@ -138,8 +129,8 @@ def _read_table(
             continue
         if not _apply(sheet, column, column is quantity, found, attributes.get(column)):
             unused.append(column)
-            doubt_unused(sheet, column, quantity, offered, stores)
-    add_choices(sheet, found.wishes, offered, stores)
+            doubt_unused(sheet, column, quantity, offers)
+    add_choices(sheet, found.wishes, offered, offers.stores)
     if unused:
         labels = ", ".join(repr(column.label) for column in unused)
         found.remarks.append(f"Left out of the list: column {labels}.")
@@ -150,7 +141,9 @@ def _read_table(
 
 def _quantity_column(sheet: Sheet) -> Column | None:
     claims = sheet.claims("wanted") + sheet.claims("quantity")
-    counts = [c for c in claims if c.is_stated] or [c for c in claims if holds_counts(c)]
+    counts = [c for c in claims if c.stated] or [
+        c for c in claims if not profile_of(c).is_text or profile_of(c).measures
+    ]
     if len(counts) < 2:
         return next(iter(counts), None)
     return sheet.best("wanted") or sheet.best("quantity")
@@ -202,7 +195,7 @@ def _name(cell: Cell) -> str:
 def _product_column(sheet: Sheet, offered: set[str]) -> Column:
     """The one that names the most offered products."""
     columns = [c for c in sheet.filled_columns() if c.kind not in _NEVER_NAMES]
-    if stated := [column for column in columns if column.is_stated and column.kind == "product"]:
+    if stated := [column for column in columns if column.stated and column.kind == "product"]:
         return stated[0]
     hits = [
         sum(key_of(text_of(cell)) in offered for cell in c.cells[:SAMPLE])
@@ -226,8 +219,8 @@ def _apply(
     if is_quantity:
         sheet.require_understood(column, "quantity")
         give("quantity", lambda cell: parse_quantity(cell, numbers))
-        for row in [k for k, cell in enumerate(column.cells) if is_nothing(cell)][:1]:
-            sheet.grid.warn("a blank quantity counts as 1", sheet.rows[row])
+        if any(map(is_nothing, column.cells)):
+            found.cautions.append("A blank quantity counts as 1.")
     elif kind == "owned":
         give("owned", lambda cell: parse_quantity(cell, numbers))
     elif kind == "spares":

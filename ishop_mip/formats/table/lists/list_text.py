@@ -34,7 +34,7 @@ _SECTIONS = words.phrases(
 
 def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
     """`offered` holds the keys of the products' names: "7 Wonders" is not seven of anything."""
-    found = WishList(grid, [])
+    found = WishList(grid, [], form="deck")
     headings = []
     is_skipping = False
     for row, raw in enumerate(text.split("\n")):

@@ -3,24 +3,20 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.layout import Layout, Listing, Mark
-from ishop_mip.formats.table.lists.bricklink import ITEM_TYPES
-from ishop_mip.formats.table.lists.colours import COLOURS
+from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.conditions import ONLY_USED, scale_of, will_do
+from ishop_mip.formats.table.lists.spellings import plain_value
 from ishop_mip.formats.table.lists.wishes import Wish
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
-from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.sheet import Column
 from ishop_mip.problem.money import Integers, from_micros, plain
-
-_FOILS = dict.fromkeys(("foil", "1", "x"), "yes")
-_FOILS |= dict.fromkeys(("0", "normal", "regular", "nonfoil", "non-foil", "non foil"), "no")
 
 
 class Matches(NamedTuple):
@@ -32,11 +28,7 @@ class Matches(NamedTuple):
 
 def attribute_key(column: Column) -> str:
     """Columns of a list and of the offers go together if they have the same."""
-    kind = (
-        parse_header(column.header.text).whole_kind
-        if column.kind in ("match", "note")
-        else column.kind
-    )
+    kind = column.header.whole_kind if column.kind in ("match", "note") else column.kind
     return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
 
 
@@ -99,7 +91,7 @@ def _attribute_test(layout: Layout, wishes: list[Wish]) -> Callable[[int, Wish],
     if any(wish.condition for wish in wishes):
         asked.add("condition")
     columns = {key: column for column in layout.notes if (key := attribute_key(column)) in asked}
-    layout.column_marks |= dict.fromkeys(columns.values(), Mark("match", "it must fit the list"))
+    layout.matched.update(columns.values())
     texts = {
         key: [plain_value(key, text) for text in column.texts] for key, column in columns.items()
     }
@@ -110,7 +102,7 @@ def _attribute_test(layout: Layout, wishes: list[Wish]) -> Callable[[int, Wish],
             # A blank fits any value, except that it is no foil.
             default = "no" if key == "foil" else ""
             own = key in texts and (texts[key][k] or default)
-            if own and own != plain_value(key, text):
+            if own and own not in _allowed_values(key, text):
                 return False
         return not wish.condition or is_good_enough(k, wish.condition)
 
@@ -147,13 +139,7 @@ def _condition_test(
     return is_good_enough
 
 
-def plain_value(key: str, text: str) -> str:
-    """One spelling for the several that mean the same."""
-    if key == "colour":  # as in "Trans-Brown (Old Trans-Black)"
-        text = re.sub(r" \((?:Old [^)]*|20[0-9]{2})\)$", "", COLOURS.get(text, text))
-    text = words.folded(key_of(text))
-    text = ITEM_TYPES.get(text.replace("_", " "), text) if key == "item_type" else text
-    text = _FOILS.get(text, text) if key == "foil" else text.replace("grey", "gray")
-    if text in words.YES:
-        return "yes"
-    return "no" if text in words.NO else text
+@lru_cache(maxsize=4096)
+def _allowed_values(key: str, text: str) -> set[str]:
+    """A cell of the list may allow several, such as "BE; NL"."""
+    return {plain_value(key, part.strip()) for part in (text, *re.split(r"[;|,/]| or ", text))}

@@ -5,45 +5,89 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
 
 from ishop_mip.errors import quoted, suggestion
+from ishop_mip.formats.doubts import Choice, Doubt
 from ishop_mip.formats.table.layout import Listing
 from ishop_mip.formats.table.lists.wishes import WishList
+from ishop_mip.formats.table.mapping import TableMapping
+from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
-from ishop_mip.formats.table.source.grid import Grid
+from ishop_mip.formats.table.sheet import Sheet
 
 _NEAR = 0.8
 _VERY_NEAR = 0.9
 _MOST_COMPARISONS = 200_000
+_MOST_CANDIDATES = 12
 _MOST_SPELLINGS = 3_000  # a longer list was not typed by hand
 
 
-def refuse_near_misses(
-    grid: Grid, rows: list[tuple[str, int]], offered: Iterable[str], kind: str, fix: str
-) -> None:
-    """An error if a name has no offers but a near one has; a warning if both have.
+class _Neighbours:
+    """The names that only the offers have. Two that differ in their numbers are never near."""
 
-    Names that differ in their numbers, such as two part numbers, are never near each other.
-    """
-    names = [name for name, _ in rows]
-    known = {key_of(name): name for name in set(offered)}
-    unlisted: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
-    for key in sorted(known.keys() - set(map(key_of, names))):
-        unlisted[_numbers(key)][_bare(key)] = known[key]
-    budget = _MOST_COMPARISONS
-    for is_offered, k in sorted((key_of(name) in known, k) for k, name in enumerate(names)):
-        name = _bare(names[k])
-        rivals = unlisted[_numbers(names[k])]
-        budget -= len(rivals)
-        near = [name] if name in rivals else []
-        if not near and budget > 0:
-            near = difflib.get_close_matches(name, rivals, 1, _VERY_NEAR if is_offered else _NEAR)
-        if near and is_offered:
-            other = quoted(rivals[near[0]])
-            grid.warn(f"{other} in the offers is not taken for {quoted(names[k])}", rows[k][1])
-        elif near:
-            cause = f"no offer names the {kind} {quoted(names[k])}"
-            raise grid.error(f"{cause}, but {quoted(rivals[near[0]])} is close; {fix}", rows[k][1])
+    def __init__(self, offered: Iterable[str], listed: Iterable[str]) -> None:
+        known = {key_of(name): name for name in set(offered)}
+        self.keys = known.keys()
+        self._names = [known[key] for key in sorted(known.keys() - set(map(key_of, listed)))]
+        self._by_numbers: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+        for name in self._names:
+            self._by_numbers[_numbers(name)][_bare(name)] = name
+        self._budget = _MOST_COMPARISONS
+
+    def spelt_like(self, name: str, cutoff: float) -> list[str]:
+        rivals = self._by_numbers[_numbers(name)]
+        self._budget -= len(rivals)
+        among = rivals if self._budget > 0 else rivals.keys() & {_bare(name)}
+        return [rivals[near] for near in difflib.get_close_matches(_bare(name), among, 3, cutoff)]
+
+    def holding(self, name: str) -> list[str]:
+        """Those that have all the words of a name, as a brand's "cream 300ml" has."""
+        self._budget -= len(self._names) // 10
+        own = _words(name)
+        return [other for other in self._names if self._budget > 0 and own and own <= _words(other)]
+
+
+def settle_unmatched(wanted: WishList, offered: set[str], mapping: TableMapping) -> None:
+    """Take the offers that the mapping names for a listed name. One that has none is a doubt."""
+    lines = [(wish, kind) for wish in wanted.wishes for kind in wish.kinds]
+    neighbours = _Neighbours(offered, (kind.name for _, kind in lines))
+    asked = set()
+    for wish, kind in sorted(lines, key=lambda line: key_of(line[1].name) in neighbours.keys):
+        name = quoted(kind.name)
+        if (chosen := mapping.values("names", kind.name)) is not None:
+            wish.others += [replace(kind, name=other, others=[]) for other in chosen]
+            if not chosen or any(key_of(each) in neighbours.keys for each in (kind.name, *chosen)):
+                continue
+        if key_of(kind.name) in neighbours.keys:
+            for other in neighbours.spelt_like(kind.name, _VERY_NEAR)[:1]:
+                wanted.cautions.append(f"{quoted(other)} in the offers is not taken for {name}.")
+        elif kind.name not in asked:
+            asked.add(kind.name)
+            near = [*neighbours.spelt_like(kind.name, _NEAR), *neighbours.holding(kind.name)]
+            if near:
+                cause = f"no offer names the product {name}, but {quoted(near[0])} is close"
+                question = wanted.grid.error(cause, wish.row)
+                mapping.doubts.append(Doubt(question, _choices(kind.name, near)))
+
+
+def _choices(name: str, near: list[str]) -> list[Choice]:
+    near = list(dict.fromkeys(near))[:_MOST_CANDIDATES]
+    answers: list[tuple[tuple[str, ...], str]] = [((other,), "that will do") for other in near]
+    if len(near) > 1:
+        answers.append((tuple(near), "any of them will do"))
+    answers.append(((), "none will do"))
+    return [Choice("names", (name,), values, meaning) for values, meaning in answers]
+
+
+def refuse_near_stores(sheet: Sheet, names: list[str], selling: list[str]) -> None:
+    """A misspelt store would lose its terms."""
+    neighbours = _Neighbours(selling, names)
+    for k, name in enumerate(names):
+        for other in () if key_of(name) in neighbours.keys else neighbours.spelt_like(name, _NEAR):
+            cause = f"no offer names the store {quoted(name)}, but {quoted(other)} is close"
+            raise sheet.error(f"{cause}; correct it, or if they differ, give the other a row", k)
 
 
 def remark_on_spellings(wanted: WishList) -> None:
@@ -53,8 +97,7 @@ def remark_on_spellings(wanted: WishList) -> None:
         first = first_of.setdefault((_bare(wish.name), *_numbers(wish.name)), wish.name)
         if key_of(first) != key_of(wish.name):
             both = f"{quoted(first)} and {quoted(wish.name)} count as two products"
-            wanted.grid.warn(f"{both}; if they are one, spell them alike")
-            wanted.remarks.append(f"{both}.")
+            wanted.cautions.append(f"{both}.")
             return
 
 
@@ -71,6 +114,11 @@ def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
 
 def _numbers(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+", name))
+
+
+@lru_cache(maxsize=100_000)
+def _words(name: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W_]+", words.folded(name[:200])))
 
 
 def _bare(name: str) -> str:

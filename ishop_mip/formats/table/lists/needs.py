@@ -8,7 +8,8 @@ from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import Doubt
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.conditions import is_known
-from ishop_mip.formats.table.lists.matching import attribute_key, plain_value
+from ishop_mip.formats.table.lists.matching import attribute_key
+from ishop_mip.formats.table.lists.spellings import plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of
@@ -18,13 +19,15 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout]) -> list[Wish]:
     """Lines that ask for the same are added up."""
     _drop_what_no_offer_tells(wanted, layouts)
     merged: dict[tuple[object, ...], Wish] = {}
+    repeated = []
     for wish in wanted.wishes:
         if (key := _demands(wish)) in merged:
-            message = f"{quoted(wish.name)} is listed again, so its quantities are added"
-            wanted.grid.warn(message, wish.row)
+            repeated.append(quoted(wish.name))
             _add(merged[key], wish, wanted, layouts[0].sheet.mapping)
         else:
             merged[key] = replace(wish)
+    if repeated:
+        wanted.cautions.append(f"{repeated[0]} is listed again, and such lines are added up.")
     return list(merged.values())
 
 
@@ -81,16 +84,16 @@ def _add(first: Wish, later: Wish, wanted: WishList, mapping: TableMapping) -> N
         first.owned = later.owned
         return
     question = wanted.grid.error(f"two lines say how many {quoted(later.name)} you own", later.row)
-    likeliest = "once" if first.owned == later.owned else "add"
-    if mapping.settle("owned", question, likeliest) == "add":
+    if mapping.settle("owned", question) == "add":
         first.owned = first.owned._replace(size=_owned(first, wanted) + _owned(later, wanted))
 
 
 def _drop_what_no_offer_tells(wanted: WishList, layouts: list[Layout]) -> None:
     known = {attribute_key(column) for layout in layouts for column in layout.notes}
-    untold = set()
+    untold: set[str] = set()
     for wish in (kind for line in wanted.wishes for kind in line.kinds):
-        untold |= wish.attributes.keys() - known
+        wish.untold = {key: text for key, text in wish.attributes.items() if key not in known}
+        untold |= wish.untold.keys()
         wish.attributes = {key: text for key, text in wish.attributes.items() if key in known}
         if wish.condition and "condition" not in known:
             untold.add("condition")
@@ -100,25 +103,15 @@ def _drop_what_no_offer_tells(wanted: WishList, layouts: list[Layout]) -> None:
             _doubt_grades(layout)
     if untold := untold - {"item_type"}:  # a wanted list always names it
         what = " or ".join(sorted(untold))
-        wanted.grid.warn(f"the offers do not tell their {what}, so any will do")
-        wanted.remarks.append(f"The offers do not tell their {what}, so any will do.")
+        wanted.cautions.append(f"The offers do not tell their {what}, so any will do.")
 
 
 def _doubt_grades(layout: Layout) -> None:
     """Grades under an unknown header may be the condition that the list asks for."""
-    graded = [
-        column
-        for column, mark in layout.column_marks.items()
-        if mark.role in ("note", "comparison") and not (column.is_stated or column.is_empty)
-        if all(map(is_known, column.examples))
-    ]
-    if graded:
+    notes = (column for column in layout.notes if not (column.stated or column.is_empty))
+    if graded := [column for column in notes if all(map(is_known, column.examples))]:
         sheet = layout.sheet
-        first, *others = graded
-        cause = f"{first.label!r} holds grades, and the list asks for a condition"
-        choices = [sheet.choice(first, "condition")]
-        choices += [sheet.rival(other, "condition") for other in others]
-        choices.append(sheet.choice(first, "note"))
-        sheet.mapping.doubts.append(
-            Doubt(sheet.error(cause, column=first), choices, cells=first.examples)
-        )
+        cause = f"{graded[0].label!r} holds grades, and the list asks for a condition"
+        choices = [sheet.rival(column, "condition") for column in graded]
+        choices.append(sheet.choice(graded[0], "note"))
+        sheet.mapping.doubts.append(Doubt(sheet.error(cause, column=graded[0]), choices))

@@ -21,6 +21,7 @@ def name_variants(layout: Layout) -> None:
 
 
 def wishes_beside_offers(layouts: list[Layout]) -> WishList:
+    """The list that a table's own names and quantities make."""
     wishes: dict[str, Wish] = {}
     stated: dict[tuple[str, str], Any] = {}
     for layout in layouts:
@@ -28,6 +29,8 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
         values = {kind: _values(layout, kind) for kind in OF_THE_PRODUCT}
         if layout.is_wide:
             _settle_repeats(layout, values["quantity"])
+        elif values["quantity"]:
+            _settle_lines(layout, values["quantity"])
         for name in dict.fromkeys(layout.products):
             wishes.setdefault(key_of(name), Wish(name, 1, 0))
         for kind, by_row in values.items():
@@ -85,13 +88,10 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
         name = layout.products[rows[0]]
         counts = [quantities[k] for k in rows if k in quantities]
         prices = {tuple(text_of(c.cells[k]) for b in layout.blocks for c in b.prices) for k in rows}
-        is_described = len({layout.note_texts.get(k) for k in rows}) == len(rows)
         meaning = sheet.mapping.assumes("repeats")
         if len(counts) == 1:
             meaning = meaning or "once"
-        elif len(counts) == len(rows) and (
-            len(prices) == 1 or len(set(counts)) > 1 or is_described
-        ):
+        elif len(counts) == len(rows) and len(prices) == 1:
             meaning = meaning or "add"
         meaning = meaning or sheet.mapping.settle(
             "repeats", sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
@@ -106,3 +106,27 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
             if len(prices) > 1:
                 for k in rows:
                     layout.products[k] = f"{name} (row {sheet.rows[k] + 1})"
+
+
+def _settle_lines(layout: Layout, quantities: dict[int, Quantity]) -> None:
+    """In a long table, a product may be wanted on several lines, each with its own offers."""
+    sheet = layout.sheet
+    columns = layout.blocks[0].columns
+    if columns.keys() & {"break", "minimum_quantity"}:
+        return  # those lines are one offer's prices
+    lines: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for k in quantities:
+        lines[key_of(layout.products[k])][key_of(columns["store"].texts[k])].append(k)
+    for by_store in lines.values():
+        wants = {tuple(quantities[k] for k in rows) for rows in by_store.values()}
+        if len(wants) == 1 and len(min(wants)) == 1:
+            continue
+        rows = sorted(k for own in by_store.values() for k in own)
+        name = layout.products[rows[0]]
+        question = sheet.error(f"{name!r} is wanted on several lines", rows[-1])
+        if sheet.mapping.settle("repeats", question) == "add":
+            # If each store has the same lines, they are rivals. Otherwise each is a purchase.
+            for rivals in zip(*by_store.values(), strict=True) if len(wants) == 1 else zip(rows):
+                for k in rivals:
+                    layout.products[k] = f"{name} (row {sheet.rows[min(rivals)] + 1})"
+            layout.remarks.append("Each line of a product is wanted.")

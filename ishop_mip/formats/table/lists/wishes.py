@@ -16,6 +16,7 @@ class Wish:
     quantity: int | Fraction
     row: int
     attributes: dict[str, str] = field(default_factory=dict)  # by kind, or by header if it has none
+    untold: dict[str, str] = field(default_factory=dict)  # attributes that no offer states
     condition: str = ""  # the worst that will do
     max_micros: int | None = None
     spares: int | None = None
@@ -44,4 +45,6 @@ class WishList:
     grid: Grid
     wishes: list[Wish]
     remarks: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # remarks that merit a warning
     currency: str = ""  # of the maximum prices
+    form: str = "table"  # or "deck" or "bricklink"

@@ -175,8 +175,7 @@ class Numbers:
         if len(marks := self._marks or ({"."} if is_plain else set())) == 1:
             return readings[min(marks)]
         small, large = sorted(readings.values(), key=Decimal)
-        likeliest = "," if either[1] == "." else "."  # few prices have three decimals
-        raise UndecidedError(f"{quoted(text)} could mean {small} or {large}", "decimal", likeliest)
+        raise UndecidedError(f"{quoted(text)} could mean {small} or {large}", "decimal")
 
 
 def _digits(text: str) -> str:

@@ -41,6 +41,7 @@ _TAXED = {"taxed", "untaxed"}
 _ALLOWED = {
     "price": {"per", "measure", "each", "cents", "break", "count", *_TAXED},
     "store_prices": _QUALIFIERS.keys() - {"time"},
+    "sale_price": {"per", "measure", "each", "cents", "count", *_TAXED},
     "bundle price": {"each", *_TAXED},
     **{kind: {"order", *_TAXED} for kind in ("shipping", "free_shipping_from", "minimum_order")},
     "shipping_per_unit": {"each", *_TAXED},
@@ -73,7 +74,7 @@ class Header:
 
     text: str
     kind: str | None = None
-    rank: int = 0  # how surely the name tells the kind; 0 if the user said so
+    rank: int = 0  # how surely the name tells the kind; lower is surer
     owner: str = ""  # what is left of a name that holds a kind's: Alba in "Alba shipping"
     currency: str = ""
     per: int = 1  # units that a price is for
@@ -159,8 +160,9 @@ def _as_qualified(header: Header, name: str) -> Header:
             return replace(header, kind="price", rank=words.PADDED)
         if "break" in marks:
             return replace(header, kind="price", rank=words.PADDED, owner=name.strip(" -:/"))
-    if "time" in marks and (kind not in (None, "price") or not name.strip(" ()")):
-        kind = _WITH_A_TIME.get(kind, "detail")
+    is_lead = kind is None and "lead" in header.text.lower()
+    if "time" in marks and (is_lead or kind not in (None, "price") or not name.strip(" ()")):
+        kind = "delivery_days" if is_lead else _WITH_A_TIME.get(kind, "detail")
     elif kind in ("shipping", None) and "line" in marks:
         kind = kind and "lot_fee"
     elif kind == "shipping" and "each" in marks:
@@ -225,12 +227,10 @@ def _kind_in(name: str) -> tuple[str | None, int, str]:
 def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
     """The kind and its rank, if all the words name one. Each reading is less sure than the last."""
     bare = [token for token in tokens if token not in words.PADDING]
-    return (
-        KIND_OF.get("".join(tokens))
-        or _padded_kind(bare, tokens)
-        or _numbered_kind(bare)
-        or _compound_kind(bare)
-    )
+    found = KIND_OF.get("".join(tokens)) or _padded_kind(bare, tokens)
+    found = found or _numbered_kind(bare) or _compound_kind(bare)
+    is_charged = not (_COSTS | words.FEE_WORDS).isdisjoint(tokens)
+    return None if found and found[0] == "detail" and is_charged else found
 
 
 def _padded_kind(bare: list[str], tokens: list[str]) -> tuple[str, int] | None:
@@ -265,7 +265,7 @@ def _compound_kind(bare: list[str]) -> tuple[str, int] | None:
         return "comparison", words.PADDED
     if "sum" in kinds and "quantity" not in kinds:
         return "sum", words.PADDED
-    if "detail" in kinds:
+    if "detail" in kinds and kinds <= {"detail", "product", "store", "note", "url", "price", "set"}:
         return "detail", words.PADDED
     if kinds == {"sum", "quantity"}:
         return "quantity", words.PADDED
@@ -274,7 +274,7 @@ def _compound_kind(bare: list[str]) -> tuple[str, int] | None:
 
 def lost_in(header: Header, kind: str) -> str | None:
     """What in a header would be lost if its cells were read as plain values of this kind."""
-    if kind not in _ALLOWED or (header.kind and header.rank == 0):
+    if kind not in _ALLOWED:
         return None
     is_harmless = kind in ("quantity", "stock", "store_prices")  # "Alba (online)"
     is_remark = header.unknown and (not is_harmless or any(map(str.isdigit, header.unknown)))

@@ -8,6 +8,7 @@ from ishop_mip.errors import InputError
 from ishop_mip.formats.table.parse.cells import Cell, Numbers, word_of
 from ishop_mip.formats.table.parse.words import MEASURES
 
+LOOSE = re.compile(r"(?i)(?:per|pro|je|par|por|al|/) ?")  # before a measure: any amount is sold
 _MEASURED = re.compile(rf"(.*?[0-9])? ?({MEASURES})\.?")
 # The measure that prices are usually for, and how many of another make one of it.
 _PARTS = {"g": ("kg", 1000), "ml": ("l", 1000), "cl": ("l", 100), "lt": ("l", 1), "lbs": ("lb", 1)}
@@ -35,12 +36,3 @@ def parse_quantity(cell: Cell, numbers: Numbers) -> Quantity:
 def is_measured(cell: Cell) -> bool:
     found = _MEASURED.fullmatch(word_of(cell))
     return bool(found and found[1])
-
-
-def is_unit(word: str) -> bool:
-    """Whether a quantity may end in it."""
-    try:
-        parse_quantity(f"1 {word}", Numbers(list, None, lambda _: None))
-    except InputError:
-        return False
-    return True

@@ -43,6 +43,10 @@ def days_in(cell: Cell, header: str) -> int | None:
     return None if span[2] else math.ceil(float(span[1].replace(",", ".")))
 
 
+def is_date(text: str) -> bool:
+    return bool(LOCAL_DATE.fullmatch(text) or re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text))
+
+
 def moment_in(cell: Cell, order: str | None) -> tuple[datetime, bool]:
     """Also says whether the cell names only a day. `order` is "day-first" or "month-first"."""
     text = text_of(cell)

@@ -1,10 +1,6 @@
-"""The words that tables use, in English, German, French, Spanish, Portuguese, Italian and Dutch.
-
-They are only one kind of evidence: `infer` also judges by the numbers, whatever the names.
-"""
+"""The words that tables use, in English, German, French, Spanish, Portuguese, Italian and Dutch."""
 
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
 
 
@@ -25,7 +21,7 @@ def phrases(text: str) -> frozenset[str]:
 _NAMES = {
     "product": "item, product name, item name, article, part, card, card name, book, products, "
     "items, articles, artikel, produkt, produit, producto, artículo, produto, artigo, prodotto, "
-    "ürün, towar, articolo, onderdeel, karte, carte, carta, kaart",
+    "drug, medicine, medication, ürün, towar, articolo, onderdeel, karte, carte, carta, kaart",
     "store": "seller, shop, vendor, supplier, merchant, retailer, dealer, distributor, bidder, "
     "pharmacy, chemist, marketplace, wholesaler, bookstore, provider, outlet, apotheke, farmacia, "
     "contractor, supermarket, stores, shops, händler, verkäufer, anbieter, lieferant, laden, "
@@ -37,6 +33,14 @@ _NAMES = {
     "prices, preis, stückpreis, einzelpreis, einheitspreis, prix, prix unitaire, pu, precio, "
     "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "
     "stukprijs, stuksprijs, eenheidsprijs",
+    "regular_price": "regular, normal price, list price, old price, original price, normalpreis, "
+    "listenpreis, prix normal, precio normal, preço normal, prezzo pieno, normale prijs",
+    "sale_price": "sale, promo, promo price, offer price, special price, discounted price, "
+    "aktion, aktionspreis, angebotspreis, prix promo, precio oferta, preço promocional, "
+    "prezzo scontato, actieprijs",
+    "part_number": "cat, cat no, catalog number, catalogue number, order code, order no, "
+    "order number, store sku, vendor sku, supplier sku, supplier part, supplier part number, "
+    "distributor part number, vendor part number, lot id, bestellnummer, bestellnr",
     "stock": "in stock, avail, available, availability, inventory, qty available, "
     "quantity available, offered qty, max qty, max quantity, maximum quantity, max order qty, "
     "available quantity, available qty, stock qty, qty in stock, on hand, stock status, "
@@ -99,6 +103,7 @@ _NAMES = {
     "package quantity, pack of, gebinde, gebindegröße, colisage",
     "per": "price unit, price basis, preiseinheit",
     "break": "price break, qty break, break qty, break quantity, quantity break, from qty, "
+    "price break quantity, price break qty, "
     "qty from, from quantity, staffel, ab menge, staffelmenge, palier, vanaf aantal",
     "breaks": "price breaks, staffelpreise",
     "spares": "extras allowed",
@@ -126,11 +131,11 @@ _NAMES = {
     "sum": "total, totals, subtotal, grand total, line total, total price, extended, extension, "
     "extended price, ext, ext price, summe, gesamt, gesamtpreis, gesamtsumme, zwischensumme, "
     "sous total, prix total, somme, suma, soma, precio total, preço total, valor total, totale, "
-    "subtotale, somma, totaal, subtotaal, totaalprijs",
+    "importe, subtotale, somma, totaal, subtotaal, totaalprijs",
     "comparison": "min, max, best, cheapest, lowest, highest, low, high, average, avg, mean, "
     "median, difference, diff, delta, spread, variance, saving, savings, rank, estimate, budget, "
-    "engineer, engineers, engineer s, target price, msrp, rrp, list price, old price, "
-    "original price, regular price, differenz, ersparnis, durchschnitt, mittelwert, günstigster, "
+    "engineer, engineers, engineer s, target price, msrp, rrp, "
+    "differenz, ersparnis, durchschnitt, mittelwert, günstigster, "
     "uvp, écart, moyenne, économie, meilleur, diferencia, promedio, media, ahorro, mejor, "
     "diferença, melhor, menor, maior, differenza, risparmio, migliore, verschil, gemiddelde, "
     "gemiddeld, besparing, goedkoopste, laagste",
@@ -139,7 +144,7 @@ _NAMES = {
     "ean, upc, gtin, asin, year, released, date, weight, rating, ratings, stars, reviews, "
     "feedback, score, distance, eta, brand, manufacturer, category, type, author, "
     "latitude, longitude, lat, lon, lng, address, city, phone, zip, postcode, refs, designator, "
-    "footprint, purch, cat, artist, rarity, tradelist, cmc, country, spec, section, "
+    "footprint, purch, artist, rarity, tradelist, cmc, country, spec, section, "
     "jahr, datum, gewicht, "
     "bewertung, marke, "
     "kategorie, année, poids, marque, catégorie, año, fecha, peso, marca, "
@@ -164,7 +169,7 @@ _OF_A_LIST = {
     "qty filled, vorhanden, im besitz, possédé, tengo, tenho, posseduti, in bezit",
 }
 LIST_KIND_OF = {name: kind for kind, names in _OF_A_LIST.items() for name in phrases(names)}
-KINDS = (*_NAMES, *_OF_A_LIST, "store_prices", "sale_price", "second_name", "availability")
+KINDS = (*_NAMES, *_OF_A_LIST, "store_prices", "second_name", "availability")
 KINDS += ("date", "match", "ignore")
 OF_THE_PRODUCT = ("quantity", "spares", "max_price")
 STORE_TERMS = (
@@ -172,10 +177,10 @@ STORE_TERMS = (
     *("discount", "coupons", "tax", "currency", "rate", "delivery_days"),
 )
 TERMS = (*STORE_TERMS, "shipping_per_unit")
-FEES = ("shipping", "lot_fee", "shipping_per_unit")
 OFFER_KINDS = (
     *("store", "price", "stock", "url", "expires", "minimum_quantity", "multiple", "pack", "per"),
-    *("break", "breaks", "lot_fee", "offer_discount", "availability", "sale_price", *TERMS),
+    *("break", "breaks", "lot_fee", "offer_discount", "availability", "sale_price"),
+    *("part_number", *TERMS),
 )
 ATTRIBUTES = ("colour", "size", "language", "set", "foil", "item_type")
 _MEANINGS = {
@@ -190,13 +195,13 @@ _MEANINGS = {
     "match": "each value is a product of its own",
     "expires": "when the offer ends",
     "free_shipping_from": "the goods from which shipping is free",
-    "product": "it names or is a product",
+    "product": "a product, or its name",
     "date": "only the latest holds",
     "pack": "the price is for a pack of so many",
     "multiple": "sold so many at a time",
-    "shipping": "once for an order",
-    "lot_fee": "once for each listing",
-    "shipping_per_unit": "for each unit",
+    "shipping": "shipping, once for an order",
+    "lot_fee": "a fee, once for each listing",
+    "shipping_per_unit": "shipping, for each unit",
     "offer_discount": "off that offer's price",
     "discount": "off the store's whole bill",
     "wanted": "how many you want",
@@ -205,6 +210,8 @@ _MEANINGS = {
     "or": "other products that will do",
     "buy_from": "only these stores may sell it",
     "sale_price": "it holds in place of the store's price",
+    "sum": "a total that the sheet works out",
+    "part_number": "the store's own number for it",
     "second_name": "it names a product that has no other name",
 }
 OWN_NAME, SYNONYM, PADDED, NUMBERED, WEAK = range(1, 6)  # how surely a name tells a kind
@@ -228,13 +235,6 @@ def meaning_of(role: str) -> str:
     return _MEANINGS.get(role) or f"the {role.replace('_', ' ')}"
 
 
-def words_of(kinds: Iterable[str]) -> set[str]:
-    """Each name of these kinds without its spaces, and each word of more than two letters."""
-    names = {name for kind in kinds for name in (*phrases(_NAMES[kind]), kind.replace("_", " "))}
-    longer = {word for name in names for word in name.split() if len(word) > 2}
-    return ({name.replace(" ", "") for name in names} | longer) - {""}
-
-
 # Words that pad a name and change nothing.
 PADDING = phrases(
     "the, of, in, and, name, description, cost, costs, fee, fees, charge, charges, amount, value, "
@@ -243,25 +243,40 @@ PADDING = phrases(
     "valor, di, spese, en, van, naam"
 )
 NUMBERING = phrases("id, no, nr, n, number, num, code, ref, nummer, numéro, número, código, codice")
-# Before "price", these name a kind of price rather than a store.
-PRICE_KINDS = phrases(
-    "sale, selling, promo, offer, discounted, special, final, new, expected, actual, previous, "
-    "last, base, retail, wholesale, member, buy, sell, purchase, market, aktion, neu, alt, "
-    "promotion, oferta, venta, compra, venda, anterior, scontato"
+# A header with one of these may well be no store's name.
+NO_STORE_WORDS = phrases(
+    "i, my, me, mine, we, our, ours, own, what, paid, pay, spent, target, goal, limit, ideal, "
+    "expected, actual, previous, prev, last, old, new, current, base, retail, resale, selling, "
+    "sell, member, purchase, offer, discounted, special, final, value, worth, fair, usual, "
+    "typical, planned, forecast, guess, baseline, benchmark, chosen, winner, ich, mein, meine, "
+    "bezahlt, ziel, alt, neu, vorjahr, payé, mon, cible, ancien, pagado, pago, mi, meu, objetivo, "
+    "anterior, venta, venda, compra, pagato, mio, betaald, mijn, doel"
 )
+# A row with one of these in its name may well be no product.
+FEE_WORDS = phrases(
+    "shipping, shipment, ship, delivery, postage, post, courier, carrier, carriage, freight, "
+    "transport, transportation, haulage, dispatch, handling, packing, packaging, pickup, "
+    "collection, fee, fees, charge, charges, surcharge, service, deposit, insurance, duty, "
+    "duties, customs, tariff, tax, vat, tip, fuel, travel, discount, coupon, voucher, rebate, "
+    "cashback, total, subtotal, sum, balance, due, minimum, threshold, dhl, ups, fedex, dpd, gls, "
+    "usps, versand, porto, kurier, spedition, lieferung, gebühr, zuschlag, verpackung, pfand, "
+    "rabatt, summe, frais, port, livraison, coursier, envío, gastos, mensajería, flete, "
+    "transporte, frete, taxa, entrega, spese, corriere, trasporto, spedizione, koerier, "
+    "verzending, toeslag, frakt, fragt, doprava, wysyłka, dostawa, kargo"
+)
+# The name of any term or sum has one of these.
+TERM_WORDS = frozenset(
+    word
+    for kind in (*TERMS, "sum")
+    for name in (*phrases(_NAMES[kind]), kind.replace("_", " "))
+    for word in name.split()
+)
+FEE_QUALIFIERS = phrases("express, priority, economy, home, extra, other, small, order, next, day")
 # After "shipping" or "total", these begin a remark about it rather than a product's name.
 LINKS = phrases(
     "to, via, by, for, from, with, without, incl, excl, including, before, after, per, at, nach, "
     "mit, ohne, inkl, vers, avec, sans, par, a, con, sin, por, para, com, sem, senza, naar, met"
 )
-
-# In a header, these speak of a count.
-CONTAINERS = phrases(
-    "pack, packs, package, packaging, packing, packet, pkg, box, case, carton, crate, bag, reel, "
-    "roll, tube, tray, sleeve, pallet, lots, multiple, multiples, packung, karton, rolle, boîte, "
-    "colis, caja, paquete, caixa, pacote, scatola, doos"
-)
-HAVING = phrases("own, owned, have, had, got, already, home, shelf, hand, vorhanden, tengo, tenho")
 
 NOTHING = phrases("-, --, ---, –, —, n/a, #n/a, na, n.a., none, null, nan, k.a., n.d., n.v.t.")
 NOTHING |= {""}
@@ -291,7 +306,3 @@ FREE = phrases(
 EACH = "each|ea|apiece|items?|units?|pcs?|pieces?|copy|stuck|stk|st|artikel|unite|article|unidad|"
 EACH += "ud|un|unidade|cada|pezzo|pz|cad|stuk|c/u"
 MEASURES = "kg|g|mg|lbs?|oz|l|lt|ml|cl|gal|m|cm|mcg|iu|mm|ft|yd|m2|m3|sqft|ton|t|gb|tb|w|v"
-
-
-def is_estimate(name: str) -> bool:
-    return any(word in folded(name) for word in ("estimat", "engineer"))

@@ -21,7 +21,9 @@ def find_sheet(grid: Grid, mapping: TableMapping) -> Sheet:
     width = max(len(cells) for cells in grid.rows[max(0, row - 1) : row + 1])
     texts = [text_of(cell) for cell in grid.rows[row]] + [""] * (width - len(grid.rows[row]))
     headers = _under_owners(grid, row, texts)
-    is_repeated = row and not headers and "store" not in kinds_in(texts) and not mapping.stated
+    is_repeated = (
+        row and not headers and "store" not in kinds_in(texts) and not mapping.has("columns")
+    )
     if is_repeated and "price" in kinds_in(texts[start] for start, _ in _spans(texts, [])):
         cause = "the header repeats itself, but no row above it names a store for each repeat"
         raise grid.error(
@@ -33,10 +35,10 @@ def find_sheet(grid: Grid, mapping: TableMapping) -> Sheet:
 
 
 def stated_kinds(row: list[Cell], mapping: TableMapping) -> set[str]:
-    stated = (
-        {mapping.stated.get(("column", key_of(text_of(c)))) for c in row} if mapping.stated else ()
-    )
-    return kinds_in(map(text_of, row[:200])) | {kind for kind in stated if kind}
+    """The roles that the words of a row would have as headers."""
+    texts = [text_of(cell) for cell in row[:200]]
+    entries = (mapping.entries.get(("columns", key_of(text))) for text in texts if len(text) > 1)
+    return kinds_in(texts) | {entry.values[0] for entry in entries if entry}
 
 
 def _header_row(grid: Grid, mapping: TableMapping) -> int:
@@ -62,7 +64,7 @@ def _header_row(grid: Grid, mapping: TableMapping) -> int:
         if most == len(_CORE) or (best is not None and sum(map(looks_numeric, row)) > 1):
             break
     best = _first_of_full_width(rows, mapping) if best is None else best
-    if best is None and not mapping.stated:
+    if best is None and not mapping.has("columns"):
         choice = assuming("header", 0, "there is none")
         mapping.doubts.append(
             Doubt(

@@ -1,200 +1,189 @@
-"""Rules for the columns that make up a long table's offers."""
+"""The columns of a table that has a row for each offer."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import assuming
+from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.mapping import ASSUMPTIONS, OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, rough_number
-from ishop_mip.formats.table.parse.words import OFFER_KINDS
-from ishop_mip.formats.table.propose import evidence
-from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.propose.names import claim
-from ishop_mip.formats.table.propose.other_columns import holds_dates
-from ishop_mip.formats.table.propose.profile import number_in
-from ishop_mip.formats.table.propose.survey import Survey
-from ishop_mip.formats.table.sheet import SAMPLE, Column
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, rough_number
+from ishop_mip.formats.table.parse.headers import spaced
+from ishop_mip.formats.table.parse.quantities import LOOSE, is_measured
+from ishop_mip.formats.table.propose.columns import (
+    ask_which,
+    by_kind,
+    claim,
+    mark_descriptions,
+    mark_product,
+    mark_text,
+)
+from ishop_mip.formats.table.propose.profile import profile_of
+from ishop_mip.formats.table.propose.rows import store_names
+from ishop_mip.formats.table.sheet import Column, size_text
 
-_CLEARLY_CLOSER = 0.6  # prices of one product, against those of one store
-_ONE_STORE = assuming("layout", "sheet-per-store", "one store sells all this")
-
-
-def named(survey: Survey) -> Iterator[Finding]:
-    sheet = survey.sheet
-    for kind in ("product", "wanted", "spares", "max_price", *OFFER_KINDS):
-        if kind != "price":
-            stated = [c for c in sheet.columns if c.is_stated and c.header.kind == kind]
-            yield from claim(survey, kind, stated or sheet.claims(kind))
-    prices = [column for column in sheet.columns if column.header.kind == "price"]
-    yield from (Finding(column, "price", LIKELY) for column in prices if column.header.start)
-    # "Sale price" is the price if nothing else is.
-    flat = [column for column in prices if not column.header.start]
-    whole = [column for column in flat if column.kind or column.is_stated]
-    yield from claim(survey, "price", whole or [c for c in flat if not survey.profile(c).is_text])
-    for column in sheet.filled_columns():
-        is_helper = column.kind in ("sum", "comparison")
-        yield Finding(
-            column,
-            str(column.kind) if is_helper else "note",
-            USUAL,
-            "worked out from prices" if is_helper else "",
-        )
+_SINGLE = (*words.OFFER_KINDS, "wanted", "spares", "max_price")
+# What a store's term may be instead, if it differs between that store's offers.
+_FOR_EACH_OFFER = {
+    "shipping": ("lot_fee", "shipping_per_unit"),
+    "minimum_order": ("minimum_quantity",),
+    "discount": ("offer_discount", "discount"),
+}
+_LIMIT = re.compile(r"(?i)\b(min|max)(imum)?\b")  # it may be a rule, and no mere comparison
+_OF_NUMBERS = ("quantity", "stock", "pack", "owned", "shipping")
 
 
-def missing_price(survey: Survey) -> Iterator[Finding]:
-    if not survey.prices:
-        numbers = [
-            c for c in survey.columns("note", "sum", "comparison") if not survey.profile(c).is_text
-        ]
-        numbers.sort(key=lambda c: (not survey.currency_of(c), bool(c.kind), _is_whole(survey, c)))
-        yield from _missing(survey, "price", numbers)
+def by_headers(layout: Layout, listed: set[str] | None) -> None:
+    """Give the columns the roles that their headers name."""
+    _mark_breaks(layout)
+    mark_product(layout, listed)
+    mark_descriptions(layout)
+    columns = layout.unmarked_columns()
+    holders = [column for column in layout.sheet.columns if not column.header.start]
+    for kind, claims in by_kind(columns, [column.kind for column in columns]).items():
+        if kind in _SINGLE:
+            claim(layout, kind, claims, holders)
+        elif kind in ("sum", "comparison"):
+            for column in (each for each in claims if _is_worked_out(each)):
+                layout.give(column, "sum" if kind == "sum" else "ignore", f"a {kind}")
+    for column in layout.unmarked_columns():
+        if column.kind == "store":
+            layout.give(column, "note")
 
 
-def _is_whole(survey: Survey, column: Column) -> bool:
-    return not np.nan_to_num(survey.values(column) % 1).any()
-
-
-def missing_names(survey: Survey) -> Iterator[Finding]:
-    """Prices agree more within one product than within one store, which tells the two apart."""
-    product = survey.column("product")
-    store = survey.column("store")
-    free = [c for c in survey.columns("note") if _may_hold_names(survey, c)]
-    unknown = [column for column in free if column.kind is None]
-    free.sort(key=lambda c: (c.header.kind != "product", bool(c.kind), _spread(survey, c)))
-    if not product:
-        free = free or [column for column in survey.columns("note") if not column.is_stated]
-        named = [column for column in unknown if column.header.kind == "product"]
-        if len(named or unknown) == 1:
-            product = (named or unknown)[0]
-        elif len(unknown) == 2 and not (store or survey.seller) and _is_grid(survey, *free[:2]):
-            product = free[0]
-        yield from (
-            [Finding(product, "product", SURE)] if product else _missing(survey, "product", free)
-        )
-        product = product or next(iter(free), None)
-    if not (store or survey.seller):
-        rest = [column for column in free if column is not product]
-        rest.sort(key=lambda c: (c.header.kind != "store", bool(c.kind), -_spread(survey, c)))
-        others = [column for column in rest if column in unknown]
-        if product and len(others) == 1 and _is_grid(survey, product, others[0]):
-            yield Finding(others[0], "store", SURE, "each product has several of its values")
+def by_contents(layout: Layout, listed: set[str] | None) -> None:
+    """Doubt the columns that their headers do not settle."""
+    _ask_for_missing(layout)
+    rows = layout.offer_rows()
+    _mark_counts(layout, listed)
+    for column in layout.unmarked_columns():
+        if profile_of(column, rows).has_amounts:
+            named = [column.header.kind] if column.header.kind in _SINGLE else []
+            roles = [*map(str, named), *_OF_NUMBERS, "ignore"]
+            layout.ask(column, f"cannot tell what the numbers in {column.label!r} are", *roles)
         else:
-            yield from _missing(survey, "store", others or rest)
+            mark_text(layout, column, rows)
+    for column in layout.columns_of(*words.OFFER_KINDS):
+        if not (column.stated or column.is_empty):
+            _doubt_meaning(layout, column, rows)
 
 
-def _may_hold_names(survey: Survey, column: Column) -> bool:
-    profile = survey.profile(column)
-    are_sizes = 2 * profile.measures > profile.texts
-    if column.is_stated or not profile.is_text or are_sizes or holds_dates(column):
-        return False
-    said = {words.folded(text) for text in column.texts[:SAMPLE]}
-    return not said <= words.YES | words.NO | words.NOTHING
+def _is_worked_out(column: Column) -> bool:
+    return not (_LIMIT.search(spaced(column.label)) or profile_of(column).is_text)
 
 
-def descriptions_of_stores(survey: Survey) -> Iterator[Finding]:
-    """What is the same in all of a store's rows names no product, if another column does."""
-    product = survey.column("product")
-    rivals = [c for c in survey.sheet.claims("product") if c is not product and not c.is_empty]
-    if not (product and rivals and survey.column("store")) or product.is_stated:
+def _mark_breaks(layout: Layout) -> None:
+    """Columns headed 1+ and 10+, or 1 and 10, are prices from those quantities on."""
+    columns = layout.sheet.columns
+    numbered = [c for c in columns if c.header.text.isascii() and c.header.text.isdigit()]
+    if len(numbered) > 1 and numbered[0].header.text == "1":
+        for column in numbered:
+            start = int(column.header.text[:9])
+            column.header = replace(column.header, kind="price", start=start)
+    for column in layout.unmarked_columns():
+        if column.kind == "price" and column.header.start:
+            layout.give(column, "price")
+
+
+def _ask_for_missing(layout: Layout) -> None:
+    doubted = {
+        value
+        for doubt in layout.sheet.mapping.doubts
+        for choice in doubt.choices
+        if set(choice.keys) & {column.name for column in layout.columns_of(OPEN)}
+        for value in choice.values
+    }
+    spare = [*layout.unmarked_columns(), *layout.columns_of("note", "url", "sum", "ignore")]
+    spare = [column for column in spare if not (column.stated or column.is_empty)]
+    numeric = [column for column in spare if profile_of(column).has_amounts]
+    names = [column for column in spare if column not in numeric]
+    shapes = ("sheet-per-store", "blocks")
+    others = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]
+    for role, candidates in (("product", names or spare), ("store", names), ("price", numeric)):
+        is_needed = role != "store" or layout.shape == "long"
+        if is_needed and not (layout.columns_of(role) or role in doubted):
+            more = others if role == "store" else []
+            ask_which(layout, role, candidates, f"no {role} column", *more)
+
+
+def _mark_counts(layout: Layout, listed: set[str] | None) -> None:
+    """A bare "qty" is what you want beside a column of stock, and the stock beside a list."""
+    counts = [column for column in layout.unmarked_columns() if column.kind == "quantity"]
+    is_wanted_known = listed is not None or layout.columns_of("wanted", "quantity")
+    if not counts:
         return
-    if not survey.is_constant_for(survey.stores, product):
-        return
-    if not survey.is_constant_for(survey.stores, rivals[0]):
-        cause = f"{product.label!r} is the same in all of a store's rows, and {IT} is not"
-        yield doubt(rivals[0], cause, "product", survey.sheet.rival(product, "product"))
-        yield Finding(product, "note", SURE)
+    if layout.columns_of("stock") and not is_wanted_known:
+        claim(layout, "quantity", counts, [])
+    elif listed is not None and not (layout.columns_of("stock") or _has_ladders(layout)):
+        claim(layout, "stock", counts, [])
+    for column in (c for c in counts if c not in layout.column_marks and not c.is_empty):
+        cause = f"{column.label!r} could be the seller's stock or the quantity that you want"
+        layout.ask(column, cause, "quantity", "stock", "break", "pack", "ignore")
 
 
-def _missing(survey: Survey, kind: str, candidates: list[Column]) -> Iterator[Finding]:
-    if not candidates:
-        return
-    sheet = survey.sheet
-    found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
-    others = [sheet.rival(column, kind) for column in candidates[1:6]]
-    cause = f"no {kind} column among {found}"
-    if kind != "store":
-        yield doubt(candidates[0], cause, kind, *others)
-    elif candidates[0].header.kind in (None, "store"):
-        yield doubt(candidates[0], cause, kind, *others, _ONE_STORE)
-    else:  # its name speaks of something else, as "supplier SKU" does
-        yield doubt(candidates[0], cause, kind, *others, likeliest=_ONE_STORE)
+def _has_ladders(layout: Layout) -> bool:
+    """Whether some store sells a product at prices that fall as a bare "qty" rises."""
+    counts = layout.sheet.claims("quantity")[0].cells
+    prices = layout.columns_of("price")
+    rungs = defaultdict(list)
+    stores = store_names(layout)
+    for k in layout.offer_rows() if prices else ():
+        rungs[layout.products[k], stores[k]].append(k)
+    ladders = others = 0
+    for rows in (rows for rows in rungs.values() if len(rows) > 1):
+        own = sorted((rough_number(counts[k]), -rough_number(prices[0].cells[k])) for k in rows)
+        is_ladder = all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(own))
+        ladders += is_ladder
+        others += not is_ladder
+    return ladders > others
 
 
-def _spread(survey: Survey, column: Column) -> float:
-    """Of the prices that share a text in the column, in logarithms."""
-    groups = defaultdict(list)
-    if survey.prices:
-        for k in survey.items[:SAMPLE]:
-            if (price := number_in(survey.prices[0].cells[k])) > 0:
-                groups[column.texts[k]].append(np.log(price))
-    spreads = [np.std(group, ddof=1) for group in groups.values() if len(group) > 1]
-    return float(np.mean(spreads)) if spreads else 0.3
+def _doubt_meaning(layout: Layout, column: Column, rows: list[int]) -> None:
+    """Some headers have two meanings."""
+    role = layout.column_marks[column].role
+    label = repr(column.label)
+    if role == "stock" and set(column.texts) - {""} in ({"0", "1"}, {"1"}):
+        if "avail" in column.label.lower() or "0" in column.texts:
+            layout.ask(
+                column, f"a 1 in {label} could mean yes or one unit", "availability", "stock"
+            )
+    elif role == "sale_price" and not layout.sheet.claims("regular_price"):
+        layout.ask(column, f"{label} may bear on the price", "sale_price", "ignore")
+    elif role == "pack":
+        _mark_pack(layout, column)
+    elif role in _FOR_EACH_OFFER and (k := _first_conflict(layout, column, rows)) is not None:
+        cause = f"there are two values of {role.replace('_', ' ')} for {store_names(layout)[k]!r}"
+        layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
 
 
-def _is_grid(survey: Survey, product: Column, store: Column) -> bool:
-    """Whether several products each occur at several stores, at like prices, and once at each."""
-    rows = survey.groups(product.texts, store)
-    columns = survey.groups(store.texts, product)
-    is_crossed = min(sum(len(group) > 1 for group in side) for side in (rows, columns)) > 1
-    is_once = all(count == 1 for group in rows for count in group.values())
-    is_closer = _spread(survey, product) < _CLEARLY_CLOSER * _spread(survey, store)
-    return is_crossed and is_once and (is_closer or product.header.kind == "product")
+def _mark_pack(layout: Layout, column: Column) -> None:
+    prices = layout.columns_of("price")
+    units = layout.columns_of("unit")
+    first = next(k for k, text in enumerate(column.texts) if text)
+    text = size_text(column, units, first)
+    is_size = is_measured(text) or LOOSE.match(text)
+    if prices and "each" in prices[0].header.marks and not is_size:
+        layout.give(column, "multiple", "the price is for each unit")
+    elif not is_size:
+        layout.ask(column, "the price could be for the pack or for one unit", "pack", "multiple")
 
 
-def bare_quantity(survey: Survey) -> Iterator[Finding]:
-    """Beside an offer, "qty" is what the seller has, what the buyer wants, or a price break."""
-    found = next(claim(survey, "quantity", survey.sheet.claims("quantity")), None)
-    if not found or not isinstance(column := found.target, Column):
-        return
-    ladders = [] if survey.column("break") else _ladders(survey, column)
-    counts = [set(group) - {""} for group in survey.groups(survey.products, column)]
-    may_be_wanted = not (survey.has_list or survey.column("wanted"))
-    is_wanted = may_be_wanted and all(len(own) < 2 for own in counts)
-    if ladders and all(map(_is_ladder, ladders)):
-        is_sure = max(map(len, ladders)) > 2 or len(ladders) > 2
-        cause = f"{IT} could be the quantity from which a price holds"
-        yield Finding(column, "break", SURE) if is_sure else doubt(column, cause, "break", "stock")
-    elif survey.profile(column).measures and not is_wanted and not survey.column("stock"):
-        yield doubt(column, f"{IT} may hold the sizes of packs", "match", "pack", "note")
-    elif survey.column("stock") and survey.column("wanted"):
-        yield doubt(column, f"cannot tell what {IT} counts", "ignore", "pack", "multiple")
-    elif survey.column("stock"):
-        yield found
-    elif is_wanted and set().union(*counts) - {"1"}:
-        cause = f"{IT} could be the seller's stock or the quantity that you want"
-        yield doubt(column, cause, "quantity", "stock", "pack")
-    elif may_be_wanted and _gives_line_totals(survey, column):
-        yield doubt(column, f"the sheet's totals count {IT} as bought", "quantity", "stock")
-    else:
-        yield found._replace(role="stock", reason="" if is_wanted else "read as each offer's stock")
-
-
-def _gives_line_totals(survey: Survey, counts: Column) -> bool:
-    lines = ((price, total) for price in survey.prices for total in survey.columns("sum"))
-    return any(evidence.is_product(*survey.values(counts, *line).T) for line in lines)
-
-
-def _ladders(survey: Survey, column: Column) -> list[list[tuple[float, float]]]:
-    """The quantities and prices of each product that a store lists more than once."""
-    pairs = defaultdict(list)
-    if survey.prices:
-        for k in survey.items[:5000]:
-            pairs[survey.products[k], survey.stores[k]].append(k)
-    return [
-        sorted((_first_number(column.texts[k]), number_in(survey.prices[0].cells[k])) for k in rows)
-        for rows in pairs.values()
-        if len(rows) > 1 and not any(is_nothing(column.cells[k]) for k in rows)
-    ]
-
-
-def _first_number(text: str) -> float:
-    return rough_number(text.replace("–", "-").partition("-")[0].strip("+ ").replace(",", ""))
-
-
-def _is_ladder(rungs: list[tuple[float, float]]) -> bool:
-    falls = all(low[0] < high[0] and low[1] > high[1] for low, high in pairwise(rungs))
-    return falls and all(start == 1 or start % 5 == 0 for start, _ in rungs)
+def _first_conflict(layout: Layout, column: Column, rows: list[int]) -> int | None:
+    """A row whose amount differs from its store's first. So does a blank beside a percentage."""
+    stores = store_names(layout)
+    cells = column.cells
+    is_percent = layout.column_marks[column].role == "discount"
+    firsts: dict[str, object] = {}
+    for (store, cell), k in {(stores[k], cells[k]): k for k in rows}.items():
+        amount = rough_number(cell) if is_percent or looks_numeric(cell) else None
+        if is_percent and is_nothing(cell):
+            amount = 0.0
+        if (
+            amount is not None
+            and amount == amount
+            and firsts.setdefault(key_of(store), amount) != amount
+        ):
+            return k
+    return None

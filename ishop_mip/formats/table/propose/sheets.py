@@ -1,16 +1,18 @@
-"""Which sheets of a workbook hold the offers, the list, the stores and the bundles."""
+"""Which sheets of a workbook hold the offers, the list, the stock, the stores and the bundles."""
 
-from typing import NamedTuple
+from collections import defaultdict
 
 from ishop_mip.errors import InputError, quoted
-from ishop_mip.formats.doubts import Choice, Doubt, assuming
-from ishop_mip.formats.table.mapping import TableMapping
+from ishop_mip.formats.doubts import Choice, Doubt
+from ishop_mip.formats.table.mapping import OPEN, SHEET_ROLES, TableMapping
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of, rough_number, text_of
+from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.propose.header_row import stated_kinds
 from ishop_mip.formats.table.sheet import top_rows
 from ishop_mip.formats.table.source.grid import Grid
+
+Sheets = dict[str, list[Grid]]  # by role
 
 _NAMES = {
     "list": "list, shopping list, wanted, wish list, wishlist, liste, einkaufsliste, lista, lijst",
@@ -19,7 +21,8 @@ _NAMES = {
     "bundles": "bundles, kits, pakete, lots, paquetes, pacotes, pacchetti, bundels",
     "offers": "offers, prices, angebote, preise, offres, prix, ofertas, precios, preços, offerte, "
     "prezzi, aanbiedingen, prijzen",
-    "help": "help",
+    "stock": "stock, availability, bestand, existencias, estoque, voorraad",
+    "ignore": "help",
 }
 
 
@@ -29,97 +32,61 @@ _NO_STORES = words.phrases(
 ) | {""}
 
 
-class Sheets(NamedTuple):
-    """A workbook's sheets, by what they hold."""
-
-    offers: list[Grid]
-    wanted: Grid | None
-    stores: Grid | None
-    bundles: Grid | None
-    unused: list[Grid]
-
-
-def named(grids: list[Grid], kind: str) -> Grid | None:
-    names = words.phrases(_NAMES[kind])
-    return next(
-        (g for g in grids if words.folded(g.sheet or "").replace("_", " ").strip() in names), None
-    )
+def role_by_name(grid: Grid) -> str | None:
+    name = words.folded(grid.sheet or "").replace("_", " ").strip()
+    return next((role for role, names in _NAMES.items() if name in words.phrases(names)), None)
 
 
 def sort_sheets(grids: list[Grid], mapping: TableMapping) -> Sheets:
-    if chosen := mapping.assumed.get("sheet"):
-        by_name = {key_of(grid.sheet or ""): grid for grid in grids}
-        if absent := [name for name in chosen if key_of(name) not in by_name]:
-            raise InputError(f"no sheet is called {quoted(absent[0])}")
-        offers = [by_name[key] for key in dict.fromkeys(map(key_of, chosen))]
+    """Give each sheet of one file its role. One that nothing explains is a doubt."""
+    chosen = {key_of(name): name for name in mapping.values("assume", "sheet") or ()}
+    for name in chosen.keys() - {key_of(grid.sheet or "") for grid in grids}:
+        raise InputError(f"no sheet is called {quoted(chosen[name])}", file=grids[0].file)
+    sheets: Sheets = defaultdict(list)
+    for grid in grids:
+        role = mapping.role_of([("sheets", grid.sheet)] if grid.sheet else [])
+        if key_of(grid.sheet or "") in chosen or len(grids) == 1:
+            role = "offers"
+        elif role in (None, OPEN):
+            role = role_by_name(grid) or ("ignore" if _is_blank_form(grid) else OPEN)
+            if chosen and role in ("offers", OPEN):
+                role = "ignore"
+        sheets[role].append(grid)
+    unexplained = sheets.pop(OPEN, [])
+    is_alone = len(unexplained) == 1 and not sheets["offers"]
+    if is_alone or _are_stores(unexplained, sheets["offers"], mapping):
+        sheets["offers"] += unexplained
     else:
-        offers = _offers(grids, mapping)
-    rest = [grid for grid in grids if all(grid is not other for other in offers)]
-    if len(offers) > 1:
-        for grid in offers:
-            grid.prefix = f"{grid.sheet}!"
-    sides = [named(rest, kind) for kind in ("list", "stores", "bundles", "help")]
-    unused = [grid for grid in rest if all(grid is not side for side in sides)]
-    return Sheets(offers, sides[0], sides[1], sides[2], unused)
+        mapping.doubts += map(_doubt, unexplained)
+    return sheets
 
 
-def _offers(grids: list[Grid], mapping: TableMapping) -> list[Grid]:
-    if found := named(grids, "offers"):
-        return [found]
-    sides = [named(grids, kind) for kind in _NAMES]
-    rest = [grid for grid in grids if all(grid is not side for side in sides)]
-    if len(rest) <= 1 and (rest or len(grids) == 1):
-        return rest or grids
+def _doubt(grid: Grid) -> Doubt:
+    name = str(grid.sheet)
+    choices = [Choice("sheets", (name,), (role,), why) for role, why in SHEET_ROLES.items()]
+    return Doubt(grid.error("cannot tell what this sheet holds"), choices)
+
+
+def _are_stores(grids: list[Grid], offers: list[Grid], mapping: TableMapping) -> bool:
+    """Whether each is named like a store, and has a column of prices and none of stores."""
+    if offers:
+        return False
     if mapping.assumes("layout") == "sheet-per-store":
-        return rest
-    headers = [
-        max((stated_kinds(row, mapping) for _, row in top_rows(grid)), key=len) for grid in rest
-    ]
-    tables = [
-        (grid, kinds)
-        for grid, kinds in zip(rest, headers, strict=True)
-        if kinds & {"product", "price"} and not _is_blank_form(grid)
-    ]
-    are_stores = all("price" in kinds and "store" not in kinds for _, kinds in tables)
-    if len(tables) == 1 or (tables and are_stores and not any(_is_unnamed(g) for g, _ in tables)):
-        return [grid for grid, _ in tables]
-    names = ", ".join(quoted(grid.sheet) for grid in grids)
-    likely = [grid for grid, _ in tables if not (are_stores and _is_unnamed(grid))]
-    likely = (
-        likely
-        if are_stores and likely
-        else [max(likely or rest or grids, key=lambda grid: len(grid.rows))]
-    )
-    choices = [
-        Choice(
-            "assume",
-            "sheet",
-            tuple(str(grid.sheet) for grid in likely),
-            "those are stores" if likely[1:] else f"{likely[0].sheet!r} does",
-        )
-    ]
-    choices += [assuming("sheet", g.sheet, f"{g.sheet!r} does") for g in rest[:8] if likely != [g]]
-    if tables and are_stores:
-        choices.append(assuming("layout", "sheet-per-store", "each is a store"))
-    question = InputError(
-        f"cannot tell which sheet of {names} holds the offers", file=grids[0].file
-    )
-    mapping.doubts.append(Doubt(question, choices))
-    return likely
+        return not any(map(_is_unnamed, grids)) or not mapping.is_complete
+    for grid in grids:
+        kinds = max((stated_kinds(row, mapping) for _, row in top_rows(grid)), key=len)
+        if "price" not in kinds or "store" in kinds or _is_unnamed(grid):
+            return False
+    return True
 
 
 def _is_blank_form(grid: Grid) -> bool:
     """Whether it has columns for prices, and nobody has filled them in."""
     for position, row in top_rows(grid):
-        if columns := [
-            c for c, cell in enumerate(row) if parse_header(text_of(cell)).whole_kind == "price"
-        ]:
-            cells = (
-                cells[c] for cells in grid.rows[position + 1 :] for c in columns if c < len(cells)
-            )
-            return not any(
-                any(map(str.isdigit, str(cell))) and rough_number(cell) != 0 for cell in cells
-            )
+        kinds = (parse_header(text_of(cell)).whole_kind for cell in row)
+        if columns := {c for c, kind in enumerate(kinds) if kind == "price"}:
+            body = grid.rows[position + 1 :]
+            return not any(text_of(cells[c]) for cells in body for c in columns if c < len(cells))
     return False
 
 

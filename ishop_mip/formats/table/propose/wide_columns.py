@@ -1,147 +1,167 @@
-"""Rules for the columns of a wide table that stand alone, outside any store's group."""
+"""The columns of a table that has a row for each product, and one or several for each store."""
 
-from collections.abc import Iterator
+import re
+from collections import Counter, defaultdict
 
+from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.mapping import OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.propose import evidence
-from ishop_mip.formats.table.propose.counts import in_order_of_words, may_count
-from ishop_mip.formats.table.propose.findings import IT, LIKELY, SURE, USUAL, Finding, doubt
-from ishop_mip.formats.table.propose.names import claim
-from ishop_mip.formats.table.propose.survey import Survey
-from ishop_mip.formats.table.sheet import Column
-
-_HARMLESS = (
-    "product",
-    "note",
-    "detail",
-    "unit",
-    "condition",
-    "match",
-    "url",
-    *words.ATTRIBUTES,
+from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.headers import lost_in, parse_header, spaced
+from ishop_mip.formats.table.propose import arithmetic
+from ishop_mip.formats.table.propose.columns import (
+    ask_which,
+    by_kind,
+    claim,
+    mark_descriptions,
+    mark_product,
+    mark_text,
 )
-_COUNTS = ("quantity", "wanted", "minimum_quantity", "pack")
+from ishop_mip.formats.table.propose.profile import profile_of
+from ishop_mip.formats.table.sheet import Column, Sheet
+
+_PRICES = ("price", "regular_price")
+_OF_THE_PRODUCT = ("wanted", "quantity", "spares", "max_price")
+_IN_PLACE_OF_A_STORE = ("store_prices", "quantity", "owned", "pack", "sale_price", "ignore")
 
 
-def products(survey: Survey) -> Iterator[Finding]:
-    """By its name, unless that column only numbers the lines; else the first with text."""
-    sheet = survey.sheet
-    claims = survey.sheet.claims("product")
-    texts = [column for column in sheet.filled_columns() if survey.profile(column).is_text]
-    if claims and not claims[0].is_stated and survey.profile(claims[0]).numbers:
-        claims = [column for column in claims if column in texts][:1] or claims
-    free = [c for c in sheet.filled_columns() if not c.is_stated and c not in survey.owners]
-    plain = [c for c in free if c in texts and not c.kind and c.header.kind in (None, "product")]
-    if claims:
-        yield from claim(survey, "product", claims)
-    elif column := next(iter(plain or free), None):
-        if survey.profile(column).is_numeric:
-            others = [sheet.rival(other, "product") for other in texts]
-            yield doubt(
-                column, f"no column names the products: {IT} holds numbers", "product", *others
-            )
+def by_headers(layout: Layout, listed: set[str] | None) -> None:
+    """Give the columns the roles that their headers name."""
+    layout.owners = _owners(layout.sheet)
+    mark_product(layout, listed)
+    free = [c for c in layout.unmarked_columns() if c not in layout.owners and not c.is_empty]
+    if free and not layout.columns_of("product"):
+        names = [column for column in free if not profile_of(column).has_amounts]
+        if names and names[0] is free[0] and not (free[0].kind or names[1:]):
+            layout.give(free[0], "product")
         else:
-            yield Finding(column, "product", SURE)
+            ask_which(layout, "product", names or free[:1], "no product column")
+    mark_descriptions(layout)
+    free = [column for column in layout.unmarked_columns() if column not in layout.owners]
+    for kind, claims in by_kind(free, [column.kind for column in free]).items():
+        if kind in _OF_THE_PRODUCT:
+            claim(layout, kind, claims, layout.sheet.columns)
+        elif kind in words.OFFER_KINDS and kind not in ("store", "price", "sale_price"):
+            for column in claims:
+                claim(layout, kind, [column], [])  # it goes with the prices on its left
+    groups = defaultdict(list)
+    for column, owner in layout.owners.items():
+        groups[owner].append(column)
+    for owner, group in groups.items():
+        _mark_group(layout, owner, group)
+        _doubt_lone_totals(layout, group)
 
 
-def about_the_product(survey: Survey) -> Iterator[Finding]:
-    for kind in ("wanted", "quantity", "spares", "max_price"):
-        yield from claim(survey, kind, survey.sheet.claims(kind))
-
-
-def lone_columns(survey: Survey) -> list[Column]:
-    columns = [
-        c for c in survey.sheet.columns if c not in survey.findings and c not in survey.owners
-    ]
-    return [
-        column
-        for column in columns
-        if not column.is_empty or (column.header.text and not column.kind)
-    ]
-
-
-def notes(survey: Survey) -> Iterator[Finding]:
-    for column in lone_columns(survey):
-        profile = survey.profile(column)
-        # Prices under a header such as Cor: the word is no reason to lose them.
-        is_priced = profile.is_numeric and not evidence.is_whole(survey.values(column))
-        if column.kind in _HARMLESS and (
-            not is_priced or column.kind in ("detail", "note", "size", "product")
-        ):
-            if may_count(column, is_leading=False):
-                roles = in_order_of_words(column, "note", "multiple", "quantity", "owned")
-                yield doubt(column, f"{IT} may change what is bought", *roles)
-            else:
-                yield Finding(column, "note", SURE)
-        elif profile.is_text:
-            is_helper = column.kind in ("sum", "comparison")
-            yield (
-                Finding(column, "ignore", SURE, "a comparison")
-                if is_helper
-                else Finding(column, "note", LIKELY)
-            )
+def by_contents(layout: Layout, _: object) -> None:
+    """Any other header over amounts is a store's name, unless something speaks against that."""
+    rows = layout.offer_rows()
+    helpers = []
+    for column in layout.unmarked_columns():
+        profile = profile_of(column, rows)
+        if column.kind in ("sum", "comparison") and profile.has_amounts:
+            helpers.append(column)
+        elif profile.has_amounts or (not profile.texts and not column.kind and column.header.text):
+            _mark_store(layout, column)
         else:
-            yield Finding(column, "store_prices", USUAL)
+            mark_text(layout, column, rows)
+    arithmetic.doubt_columns(layout, helpers)
+    if not (layout.columns_of("price", "store_prices") or layout.sheet.mapping.doubts):
+        raise layout.sheet.error("no price column; name it with --column price=NAME")
 
 
-def terms_of_no_store(survey: Survey) -> Iterator[Finding]:
-    for column in lone_columns(survey):
-        kind = column.kind
+def _owners(sheet: Sheet) -> dict[Column, str]:
+    """The store that each column of a group belongs to, as with "Alba" and "Alba stock"."""
+    groups: dict[str, list[Column]] = defaultdict(list)
+    repeats: Counter[str] = Counter()
+    repeats_stores = sum(column.header.whole_kind == "store" for column in sheet.columns) > 1
+    for column in sheet.columns:
         header = column.header
-        profile = survey.profile(column)
-        is_vague = kind == "price" and header.rank >= words.WEAK and profile.is_text
-        if profile.says_sold_out and profile.texts and not profile.numbers:
-            yield doubt(
-                column, f"{IT} tells what is sold out, but not where", "ignore", "availability"
-            )
-        elif kind == "price" and survey.owners and not is_vague:
-            continue  # the stores are named, so `helpers` weighs this as a comparison
-        elif kind in words.OFFER_KINDS and kind != "store" and not is_vague:
-            cause = f"{IT} needs a store column beside it, or a store's name in its header"
-            texts = [c for c in lone_columns(survey) if not c.kind and survey.profile(c).is_text]
-            stores = [survey.sheet.rival(other, "store") for other in texts]
-            roles = ["ignore", "store_prices" if kind == "price" else str(kind)]
-            if kind == "stock" and survey.has_quantities:
-                roles.insert(0, "owned")
-            yield doubt(column, cause, *roles, *stores)
-        elif header.kind in (*words.TERMS, *_COUNTS) and profile.numbers:
-            cause = (
-                f"{IT} may be no store: no other column is headed {header.owner or header.text!r}"
-            )
-            roles = ["ignore", "store_prices"]
-            if header.kind in _COUNTS:
-                roles += ["multiple", "owned" if survey.has_quantities else "quantity"]
-            yield doubt(column, cause, *in_order_of_words(column, *roles))
+        if header.owner:
+            groups[key_of(header.owner)].append(column)
+        elif repeats_stores and header.kind in words.OFFER_KINDS:  # store, price, store, price
+            repeats[str(header.kind)] += 1
+            groups[str(repeats[str(header.kind)])].append(column)
+    plain = {key_of(c.header.bare): c for c in sheet.columns if not c.header.whole_kind}
+    priced = sum(any(c.header.kind in _PRICES for c in group) for group in groups.values())
+    owners: dict[Column, str] = {}
+    for key, group in groups.items():
+        has_price = any(column.header.kind in _PRICES for column in group)
+        if key in plain and plain[key] not in group:
+            owners |= dict.fromkeys([plain[key], *group], plain[key].header.text)
+        elif "under owner" in group[0].header.marks or (has_price and max(len(group), priced) > 1):
+            # Otherwise it is a lone "Price Chopper" or "Corner Shop", which is a store's name.
+            owners |= dict.fromkeys(group, group[0].header.owner or key)
+    return owners
 
 
-def no_prices(survey: Survey) -> Iterator[Finding]:
-    product = survey.column("product")
-    for column in lone_columns(survey):
-        profile = survey.profile(column)
-        if profile.is_text:
-            continue
-        if not column.header.text and any(c.header.text for c in survey.sheet.columns):
-            is_left = product and column.position < product.position
-            if is_left or evidence.counts_up(survey.values(column)[:, 0]):
-                yield Finding(column, "ignore", SURE, "it has no header")
-            yield doubt(
-                column, "these prices have no store name above them", "ignore", "store_prices"
-            )
-        elif column.header.text == "#" or 0 < profile.numbers == profile.percents:
-            yield Finding(
-                column, "ignore", SURE, "percentages" if profile.percents else "it numbers the rows"
-            )
-        elif profile.texts > profile.numbers + 2 * profile.amounts_in_text:
-            yield doubt(column, f"{IT} holds both text and numbers", "note", "store_prices")
+def _mark_group(layout: Layout, owner: str, group: list[Column]) -> None:
+    columns = [column for column in group if column not in layout.column_marks]
+    if re.search("estimat|engineer", words.folded(owner)) and columns == group:
+        for column in columns:
+            layout.give(column, "ignore", "no seller")
+        return
+    kinds = ["price" if c.header.text == owner else c.header.kind for c in columns]
+    for column in columns:
+        if column.header.start and column.header.kind == "price":
+            layout.give(column, "price")
+    flat = [
+        (c, kind) for c, kind in zip(columns, kinds, strict=True) if c not in layout.column_marks
+    ]
+    for kind, claims in by_kind([c for c, _ in flat], [kind for _, kind in flat]).items():
+        if kind == "price" and _sounds_like_no_store(owner) and not any(c.stated for c in group):
+            for column in claims:
+                layout.ask(column, f"{owner!r} may be no store", "price", "ignore")
+        elif kind in (*words.OFFER_KINDS, "sum"):
+            claim(layout, kind, claims, [column for column in group if not column.header.start])
+    for column in (column for column in columns if column not in layout.column_marks):
+        _mark_rest_of_group(layout, column)
 
 
-def hidden_long_table(survey: Survey) -> bool:
-    """Under unknown headers, a row per offer shows itself by repeated names or a single price."""
-    prices = survey.columns("store_prices")
-    names = list(filter(None, survey.labels))
-    if survey.owners or not prices or any(column.is_stated for column in prices):
+def _doubt_lone_totals(layout: Layout, group: list[Column]) -> None:
+    """A store must not vanish because it only has a column of totals."""
+    roles = {layout.column_marks[column].role: column for column in group}
+    is_settled = roles.keys() & {"price", OPEN} or any(column.stated for column in group)
+    if "sum" in roles and not is_settled:
+        layout.ask(roles["sum"], "this is a store's only column of amounts", "price", "ignore")
+
+
+def _mark_rest_of_group(layout: Layout, column: Column) -> None:
+    header = column.header
+    profile = profile_of(column)
+    wanted = layout.columns_of("wanted", "quantity")
+    is_count = header.kind == "quantity"
+    if is_count and wanted and wanted[0].texts == column.texts:
+        layout.give(column, "ignore", "it repeats the quantity")
+    elif is_count and "under owner" in header.marks and not wanted:
+        layout.give(column, "quantity")
+    elif key_of(header.text) == key_of(f"{header.owner} amount") and not layout.columns_of(OPEN):
+        layout.give(column, "sum", "a sum")
+    elif header.kind == "note":
+        layout.give(column, "note")
+    elif header.kind not in ("detail", "product") and (profile.has_amounts or profile.sold_out):
+        roles = ("price", "stock", "shipping", "minimum_quantity", "sum", "ignore")
+        layout.ask(column, f"cannot tell what {column.label!r} holds", *roles)
+    else:
+        layout.give(column, "ignore", "no price")
+
+
+def _mark_store(layout: Layout, column: Column) -> None:
+    if not column.header.text:
+        layout.ask(column, "these prices have no store name", "store_prices", "quantity", "ignore")
+    elif _sounds_like_no_store(column.header.bare):
+        layout.ask(column, f"{column.label!r} may be no store", *_IN_PLACE_OF_A_STORE)
+    elif lost := lost_in(column.header, "store_prices"):
+        layout.ask(column, lost, "store_prices", "ignore")
+    else:
+        layout.give(column, "store_prices")
+
+
+def _sounds_like_no_store(name: str) -> bool:
+    """Such as "What I paid" or "Cora shipping". Many shops have "shop" or "price" in their name."""
+    header = parse_header(name)
+    parts = re.findall(r"[^\W\d_]+", words.folded(spaced(name)))
+    if header.kind == "store" or (header.kind == "price" and header.owner):
+        return len(parts) > 1 and not words.NO_STORE_WORDS.isdisjoint(parts)
+    if parts == ["target"]:
         return False
-    has_texts = any(not column.header.kind for column in survey.columns("note"))
-    is_repeated = len(set(names)) < (1 if has_texts else 0.6) * len(names)
-    is_lone = len(prices) == 1 and (has_texts or len(set(names)) < len(names))
-    return is_lone or (is_repeated and not survey.column("quantity", "wanted"))
+    return bool(header.kind) or not words.NO_STORE_WORDS.isdisjoint(parts)

@@ -3,13 +3,13 @@
 import csv
 import io
 import re
-import warnings
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 from ishop_mip import limits
-from ishop_mip.errors import InputError, InputWarning
+from ishop_mip.errors import InputError
 from ishop_mip.formats.table.parse.cells import Cell
 
 Position = tuple[int, int]  # row and column, from 0
@@ -32,11 +32,16 @@ class Grid:
     merged: dict[Position, Position] = field(default_factory=dict)  # an amount's first cell
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    prefix: str = ""  # of an address, where several sheets hold offers
+    prefix: str = ""  # of an address, where several sheets or files hold offers
+
+    @property
+    def title(self) -> str:
+        """What its store is called, if all its offers are one store's."""
+        return self.prefix.removesuffix("!") or self.sheet or Path(self.file).stem
 
     @property
     def row_word(self) -> str:
-        """What a row here is in the file. It is also the flag that speaks of it."""
+        """What a row here is in the file."""
         return "column" if self.is_turned else "row"
 
     @property
@@ -49,9 +54,10 @@ class Grid:
     def column_address(self, position: int) -> str:
         return f"#{position + 1}" if self.is_turned else letters(position)
 
-    def keys(self, flag: str, address: str) -> list[tuple[str, str]]:
-        """The ways in which a flag can spell an address."""
-        return [(flag, f"{self.sheet}!{address}"), (flag, address)]
+    def keys(self, word: str, *names: str) -> list[tuple[str, str]]:
+        """The ways in which a mapping can spell the names of a "row" or a "column"."""
+        prefixes = ("", f"{self.sheet}!", self.prefix)
+        return [(f"{word}s", prefix + name) for name in names if name for prefix in prefixes]
 
     def place(self, row: int | None, column: str | None = None) -> str:
         parts = [
@@ -77,9 +83,6 @@ class Grid:
 
     def error(self, cause: str, row: int | None = None, column: str | None = None) -> InputError:
         return InputError(cause, self.place(row, column), self.file)
-
-    def warn(self, message: str, row: int | None = None) -> None:
-        warnings.warn(str(self.error(message, row)), InputWarning, stacklevel=2)
 
 
 def letters(position: int) -> str:

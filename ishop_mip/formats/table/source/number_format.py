@@ -136,4 +136,4 @@ def currency_in(sign: str, locale_name: str) -> str:
     for code in get_territory_currencies(place.territory or ""):
         if code in codes_of(sign) or sign == get_currency_symbol(code, place):
             return code
-    return sign
+    return unsettled

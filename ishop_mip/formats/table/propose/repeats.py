@@ -1,0 +1,50 @@
+"""Several lines of one product: alternatives, other products, a history, or each one wanted."""
+
+from collections.abc import Sequence
+
+from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.times import is_date
+from ishop_mip.formats.table.propose.profile import profile_of
+from ishop_mip.formats.table.propose.rows import store_names
+from ishop_mip.formats.table.sheet import Column
+
+_GRADED = ("condition", "set", "foil", "language", "url", "note")  # any value of these will do
+
+
+def doubt_repeats(layout: Layout, listed: set[str] | None) -> None:
+    """Doubt an unused column that differs between lines which otherwise look like one offer."""
+    columns = [
+        column
+        for column in layout.columns_of("note", "colour", "size", "unit", "item_type")
+        if not column.stated and column.header.whole_kind not in _GRADED
+    ]
+    if listed is not None:  # it says which of them will do
+        columns = [column for column in columns if all(map(is_date, column.examples))]
+    if layout.is_wide or not columns or layout.columns_of("date", "match"):
+        return
+    rows = layout.offer_rows()
+    products = list(map(key_of, layout.products))
+    offers = list(zip(products, store_names(layout), strict=True))
+    for column in columns:
+        profile = profile_of(column, rows)
+        is_size = column.kind in ("size", "colour", "unit") or 2 * profile.measures > profile.texts
+        if column.kind == "unit" and layout.columns_of("pack"):
+            continue
+        k = _first_difference(column, rows, products if is_size else offers)
+        if k is None or (profile.is_numeric and column.header.kind == "detail"):
+            continue
+        name = repr(layout.products[k])
+        if all(map(is_date, column.examples)):
+            layout.ask(column, f"{name} has prices of several dates", "date", "note")
+        else:
+            roles = ("match", "pack", "note") if profile.measures else ("match", "note")
+            layout.ask(column, f"{name} has different values of {column.label!r}", *roles)
+
+
+def _first_difference(column: Column, rows: list[int], keys: Sequence[object]) -> int | None:
+    firsts: dict[object, str] = {}
+    texts = column.texts
+    return next(
+        (k for k in rows if texts[k] and firsts.setdefault(keys[k], texts[k]) != texts[k]), None
+    )

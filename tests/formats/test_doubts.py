@@ -1,0 +1,163 @@
+"""No column that changes the purchase goes unremarked, and no doubt is answered for the user."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from ishop_mip import InputError, read, solve
+from ishop_mip.formats import Request, Rules, examine
+from ishop_mip.formats.doubts import DoubtError
+from tests.support import ishop, slow
+from tests.table_writer import random_market, word
+
+HEADERS = ["Qty A", "Qty B", "Total", "Stock", "Price", "Store", "Name", "Pack size", "Unit", ""]
+HEADERS += ["Shipping", "Sale price", "Best", "Alba price", "Alba qty", "Date", "Amount", "MOQ"]
+STRAY_CELLS = [[1, 2, 6, 12], [0.5, 2.25, 7.1], ["kg", "box"], ["", 3]]
+
+
+def as_csv(rows):
+    csv.writer(text := io.StringIO()).writerows(rows)
+    return text.getvalue()
+
+
+def table_of(market, is_wide, quantities=None):
+    if is_wide:
+        rows = [["Item", *market.shipping]]
+        rows += [
+            [product, *(market.prices.get((product, store), "") for store in market.shipping)]
+            for product in market.quantities
+        ]
+    else:
+        rows = [["Item", "Store", "Price"]]
+        rows += [[*pair, price] for pair, price in market.prices.items()]
+    if quantities:
+        rows = [[*row, quantities.get(row[0], "Needed")] for row in rows]
+    return rows
+
+
+def spoilt(rng, rows):
+    """With stray columns, other headers and odd cells."""
+    for _ in range(rng.integers(1, 4)):
+        cells = rng.choice(STRAY_CELLS[rng.integers(len(STRAY_CELLS))], len(rows))
+        at = rng.integers(len(rows[0]) + 1)
+        rows = [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, cells, strict=True)]
+        rows[0][at] = rng.choice([*HEADERS, word(rng)])
+    for _ in range(rng.integers(3)):
+        odd = rng.choice(["", "0", "-", "ask", "1,234", "Total", "500 g", word(rng)])
+        rows[rng.integers(len(rows))][rng.integers(len(rows[0]))] = odd
+    return rows
+
+
+@pytest.mark.parametrize("first", [0, *slow(range(50, 700, 50))])
+def test_any_answers_lead_to_an_end_and_none_to_a_crash(file, first):
+    settled = 0
+    for seed in range(first, first + 50):
+        rng = np.random.default_rng(seed)
+        path = file(as_csv(spoilt(rng, table_of(random_market(rng, False), seed % 2))))
+        answers = []
+        for _ in range(12):
+            reading = examine(Request([path], "table", answers=answers), Rules(None, None, {}))
+            if not reading.doubts:
+                break
+            assert reading.instance is None
+            answers += [each.choices[rng.integers(len(each.choices))] for each in reading.doubts]
+        assert not reading.doubts, seed
+        settled += reading.instance is not None
+    assert settled > 10
+
+
+def with_unknown_column(rng, kind, is_wide):
+    """A table with a column of this kind under a made-up header, and the total that it means."""
+    market = random_market(rng, False)
+    by_product = {product: int(rng.integers(1, 9)) for product in market.quantities}
+    needed = {product: 10 + count for product, count in market.quantities.items()}
+    rows = table_of(market, is_wide, needed if kind == "owned" else None)
+    packs = {}
+    for row in rows[1:]:
+        key = row[0] if is_wide else tuple(row[:2])
+        packs[key] = int(rng.choice([1, 4, 10, 50, 1000]))
+        row.append(packs[key] if kind == "pack" else by_product[row[0]])
+    rows[0].append(word(rng))
+    costs = {product: [] for product in needed}
+    for (product, store), price in market.prices.items():
+        units = {
+            "quantity": by_product[product],
+            "owned": needed[product] - by_product[product],
+            "pack": packs.get(product) or packs.get((product, store)),
+        }
+        costs[product].append(price * units[kind])
+    return as_csv(rows), sum(map(min, costs.values()))
+
+
+@pytest.mark.parametrize("first", [0, *slow(range(20, 420, 20))])
+@pytest.mark.parametrize("is_wide", [False, True])
+@pytest.mark.parametrize("kind", ["quantity", "pack", "owned"])
+def test_a_count_under_an_unknown_header_is_used_or_doubted(file, kind, is_wide, first):
+    for seed in range(first, first + 20):
+        text, total = with_unknown_column(np.random.default_rng(seed), kind, is_wide)
+        try:
+            instance = read(file(text))
+        except DoubtError:
+            continue
+        assert solve(instance).total == pytest.approx(total), seed
+
+
+def test_a_product_may_take_two_columns(file):
+    path = file("Xo,Zu,Shop,Price\nR,1k,x,1\nR,10k,x,2\n,Fuse,x,3")
+    assert read(path, columns={"product": ["Xo", "Zu"]}).product_names == ["R 1k", "R 10k", "Fuse"]
+    fallback = {"product": "Xo", "second-name": "Zu"}
+    assert read(path, columns=fallback).product_names == ["R", "Fuse"]
+
+
+def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
+    shown = ishop("solve", file("Item,Need,Store,Price\na,3,x,0.123456\nb,1,x,1.005")).stdout
+    assert "Total 1.38 from" in shown
+    assert ["3", "0.123456", "0.37"] in [line.split()[-3:] for line in shown.splitlines()]
+
+
+def test_one_name_in_two_spellings_is_remarked_on(file):
+    instance = read(file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1"))
+    assert "'Café' and 'Cafe.' count as two products." in instance.caveat
+    assert "two products" not in read(file("Item,Store,Price\nR1.0,x,1\nR10,x,1")).caveat
+
+
+def test_an_orders_lines_add_up_to_what_is_paid_there(file):
+    shown = ishop("solve", file("Item,Store,Price\na,x,1.004\nb,y,2.003")).stdout.splitlines()
+    subtotals = [line.split()[-1] for line in shown if "Subtotal" in line]
+    payments = [line.split()[-1] for line in shown if "To pay" in line]
+    assert subtotals == payments == ["1.01", "2.00"]
+
+
+def test_numbers_that_are_called_a_note_keep_their_header(file):
+    path = file("Item,Store,Price,Width\na,x,4,30")
+    assert solve(read(path, columns={"note": "Width"})).purchases[0].note == "Width: 30"
+
+
+def test_all_doubts_come_at_once_and_no_command_answers_them(file):
+    refusal = ishop("solve", file("Item,Store,Price,Stock\na,x,0,2\nb,x,5,-"))
+    assert (refusal.exit_code, refusal.stderr.count("error:"), refusal.stdout) == (2, 2, "")
+    assert "ishop solve" not in refusal.stderr
+
+
+def test_each_assumption_is_said_once_and_beside_the_total(file):
+    shown = ishop("solve", file("Item,Store,Price,Brand\na,x,5,Acme"))
+    before, _, after = " ".join((shown.stderr + shown.stdout).split()).partition("Total 5.00")
+    for words in ("'Brand'", "No quantities are given", "No shipping is given"):
+        assert (before.count(words), after.count(words)) == (0, 1)
+
+
+def test_long_notes_do_not_bury_an_item(file):
+    shown = ishop("solve", file(f"Item,Store,Price,Blurb,Colour\na,x,5,{'la ' * 99},red")).stdout
+    assert "(Colour: red; Blurb: la" in shown
+    assert shown.count("la ") < 10
+
+
+def test_grades_under_an_unknown_header_are_doubted_if_the_list_asks_for_one(file):
+    path = file("Title,Seller,Media,Sleeve,Price\nBlue,x,VG,NM,8\nBlue,y,VG+,G,12")
+    wanted = file("title,min condition\nBlue,VG+", "list.csv")
+    with pytest.raises(InputError, match="'Media' holds grades"):
+        read(path, shopping_list=wanted)
+    readings = [read(path, shopping_list=wanted, columns={"condition": c}) for c in "CD"]
+    assert [solve(instance).total for instance in readings] == [12, 8]
