@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 from math import ceil, floor, inf
+from operator import attrgetter
 from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -168,15 +169,10 @@ class Store(Record):
 
     def is_flat(self, discount: Discount | None) -> bool:
         """Whether every order pays its goods and the same fee."""
-        is_plain = not (self.minimum_order or self.coupons or (discount and discount.tiers))
-        if isinstance(self.shipping, tuple):
-            return (
-                is_plain
-                and not self.caps_orders
-                and len(set(self.fees)) == 1
-                and self.free_shipping_from is None
-            )
-        return is_plain and self.free_shipping_from is None
+        if _other_terms(self) != _NO_OTHER_TERMS or (discount and discount.tiers):
+            return False
+        is_banded = isinstance(self.shipping, tuple)
+        return not is_banded or (len(set(self.fees)) == 1 and not self.caps_orders)
 
     def fee_for(self, goods: Decimal, items: int) -> Decimal | None:
         """Free shipping aside. None if no band holds the order."""
@@ -212,12 +208,17 @@ class Store(Record):
         yield from self.fees
         if isinstance(self.shipping, tuple):
             yield from (band.up_to_goods or ZERO for band in self.shipping)
-        yield self.minimum_order
-        yield self.free_shipping_from or ZERO
+        yield from (term for term in _other_terms(self) if isinstance(term, Decimal))
         for coupon in self.coupons:
             yield from (coupon.from_, coupon.amount or ZERO)
         if self.discount:
             yield from self.discount.amounts()
+
+
+# Every other field of a store may shape its tariff, and so does any field that is added later.
+TARIFF_FIELDS = sorted(Store.model_fields.keys() - {"name", "tax", "currency", "delivery_days"})
+_other_terms = attrgetter(*(name for name in TARIFF_FIELDS if name not in ("shipping", "discount")))
+_NO_OTHER_TERMS = _other_terms(Store.model_construct(name="plain"))
 
 
 class Content(Record):

@@ -28,14 +28,12 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.money import MICROS, to_micros
 from ishop_mip.problem.plan import Plan, Pricing
 from ishop_mip.problem.tariff import WHOLE, Piece, basket_tariff, store_tariff
-from ishop_mip.problem.terms import Store
+from ishop_mip.problem.terms import TARIFF_FIELDS
 from ishop_mip.solving.useful_lots import Packing, Thresholds, packings, useful_stock
 from ishop_mip.solving.variants.completion import Completion
 from ishop_mip.solving.variants.market_rows import Costing, with_rows
 
-# Every other field of a store may shape its tariff, and so does any field that is added later.
-_NOT_IN_A_TARIFF = {"name", "tax", "currency", "delivery_days"}
-_tariff_key = attrgetter(*sorted(Store.model_fields.keys() - _NOT_IN_A_TARIFF))
+_tariff_key = attrgetter(*TARIFF_FIELDS)
 
 
 @dataclass(frozen=True)
