@@ -7,6 +7,7 @@ JOBS ?= 1
 COVERAGE ?=
 # Set it to a number of seconds, and `make test-long` begins no test after that.
 TIME_BOX ?=
+HARD := listings-70 bricklink-115 rebates-3 fewparts-3
 MARKDOWN := README.md CHANGELOG.md docs/*.md instances/README.md
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
@@ -78,7 +79,9 @@ bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.small_markets
 	$(BIN)/python -m benchmarks.own_models $(DATA)
 	$(BIN)/python -m benchmarks.variants $(DATA)
-	$(BIN)/python -m benchmarks.search_quality $(DATA)
+	$(BIN)/python $(RECIPES) build/bench/hard $(foreach seed,1 2 3 4 8,$(HARD:%=%-$(seed)))
+	$(BIN)/python -m benchmarks.search_quality $(DATA) --jobs $(JOBS)
+	$(BIN)/python -m benchmarks.fronts $(DATA) --jobs $(JOBS)
 	$(BIN)/python -m benchmarks.close_calls
 	$(BIN)/ishop generate depots --products 310 --stores 310 > build/bench/depots.json
 	$(BIN)/python -m benchmarks.long_proof build/bench/depots.json

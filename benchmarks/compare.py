@@ -1,4 +1,4 @@
-"""Time to proof beside three general solvers and release 3, each run in a fresh process."""
+"""Time to proof beside three general solvers, each run in a fresh process."""
 
 import argparse
 import json
@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.cases import BASKETS, COMPARED, Case, cases_in
-from benchmarks.release import BUILD, environment, evaluated
+from benchmarks.release import BUILD, VERSIONS, environment, evaluated
 
 PEERS = ("HiGHS", "SCIP", "CP-SAT")
-SOLVERS = (*PEERS, "mip", "release 3", "hybrid")
+SOLVERS = (*PEERS, "mip", *VERSIONS[:-1], "hybrid")
 LOG = BUILD / "compare.jsonl"
 _OURS = """
 result = ishop_mip.solve(ishop_mip.read({path!r}), {method!r}, {limit}, threads=1)
@@ -31,7 +31,7 @@ def run_one(solver: str, path: Path, limit: float) -> dict[str, Any]:
     code = (_PEER if solver in PEERS else _OURS).format(path=str(path), limit=limit, **values)
     outcome = [False, None, limit]
     with suppress(subprocess.TimeoutExpired):
-        outcome = evaluated(solver if solver == "release 3" else "now", code, limit + 90)
+        outcome = evaluated(solver if solver in VERSIONS else "now", code, limit + 90)
     return dict(zip(("proven", "total", "seconds"), outcome, strict=True))
 
 
@@ -40,7 +40,7 @@ def run_all(cases: list[Case], args: argparse.Namespace) -> None:
     args.log.parent.mkdir(parents=True, exist_ok=True)
     args.log.touch()
     done = [json.loads(line) for line in args.log.read_text().splitlines()]
-    environment("release 3")
+    environment(VERSIONS[0])
 
     def run_case(number: int, case: Case) -> None:
         case.load(args.data).write(path := args.log.with_suffix(f".{number}.json"))

@@ -40,9 +40,8 @@ def rows(runs: list[Row], solvers: list[str]) -> Iterator[list[str]]:
             means[solver] = geometric_mean(map(seconds, own))
             cells.append(f"{means[solver]:.3g}" + (f" ({unproven})" if unproven else ""))
         rivals = [means[solver] for solver in (*PEERS, "mip") if solver in means]
-        bases = min(rivals, default=None), means.get("release 3")
-        ratios = [f"{base / means['hybrid']:.1f}×" if base else "" for base in bases]
-        yield [family, str(len(own)), *cells, *ratios]
+        speed_up = f"{min(rivals) / means['hybrid']:.1f}×" if rivals else ""
+        yield [family, str(len(own)), *cells, speed_up]
 
 
 def losses(runs: list[Row]) -> Iterator[list[str]]:
@@ -63,7 +62,7 @@ def main() -> None:
     runs = [json.loads(line) for line in args.log.read_text().splitlines()]
     require_agreement(runs)
     solvers = [solver for solver in SOLVERS if any(run["solver"] == solver for run in runs)]
-    header = ["family", "instances", *solvers, "on the best rival", "on release 3"]
+    header = ["family", "instances", *solvers, "on the best rival"]
     print_table(header, rows(runs, solvers))
     print_table(["the hybrid loses on", "to", "its seconds", "ours"], losses(runs))
     runs.sort(key=lambda run: (run["family"], run["case"]))

@@ -1,7 +1,7 @@
-"""`solve_model` with one rule of the user's own, beside release 3's time."""
+"""`solve_model` with one rule of the user's own."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -50,8 +50,8 @@ def markets(data: Path) -> dict[str, list[str]]:
     }
 
 
-def _runs(making: str, rule: str, versions: Sequence[str]) -> list[Any]:
-    runs = [evaluated(version, _RUN.format(making=making, rule=rule)) for version in versions]
+def _runs(making: str, rule: str) -> list[Any]:
+    runs = [evaluated(version, _RUN.format(making=making, rule=rule)) for version in VERSIONS]
     totals = [total or 0 for is_proven, _, total, _ in runs if is_proven]
     assert max(totals, default=0) - min(totals, default=0) < 1e-4
     return runs
@@ -66,26 +66,24 @@ def _row(market: str, rule: str, cases: list[Any]) -> list[str]:
     return [*cells, f"{max(runs[-1][3] for runs in cases):.1f}"]
 
 
-def rows(data: Path, versions: Sequence[str]) -> Iterator[list[str]]:
+def rows(data: Path) -> Iterator[list[str]]:
     everything = []
     for market, makings in markets(data).items():
         for name, rule in RULES.items():
-            everything += (cases := [_runs(making, rule, versions) for making in makings])
+            everything += (cases := [_runs(making, rule) for making in makings])
             yield _row(market, name, cases)
     yield _row("all of these", "", everything)
     small = [f"generate.marketplace(5, 8, seed={seed})" for seed in range(3)]
-    cases = [_runs(making, rule, versions) for making in small for rule in RULES.values()]
+    cases = [_runs(making, rule) for making in small for rule in RULES.values()]
     yield _row("marketplace 5 × 8", "each", cases)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--alone", action="store_true", help="leave release 3 out")
     arguments = parser.parse_args()
-    versions = VERSIONS[arguments.alone :]
-    header = ["market", "rule", *(f"{version}, s" for version in versions), "latest first plan, s"]
-    print_table(header, rows(arguments.data, versions))
+    header = ["market", "rule", *(f"{version}, s" for version in VERSIONS), "latest first plan, s"]
+    print_table(header, rows(arguments.data))
 
 
 if __name__ == "__main__":

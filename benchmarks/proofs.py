@@ -1,4 +1,4 @@
-"""The hybrid's time to proof on public instances and plain shapes, beside that of release 3."""
+"""The hybrid's time to proof on public instances and plain shapes."""
 
 import argparse
 import json
@@ -72,15 +72,10 @@ def row(name: str, cases: Cases, method: str) -> list[str]:
     for number, case in enumerate(cases):
         for version in reversed(VERSIONS) if number % 2 else VERSIONS:
             runs[version].append(_solved(version, case, method))
-    before, now = (geometric_mean(seconds for _, seconds in runs[v]) for v in VERSIONS)
+    *earlier, now = (geometric_mean(seconds for _, seconds in runs[v]) for v in VERSIONS)
     proven = f"{sum(status == 'optimal' for status, _ in runs['now'])} of {len(cases)}"
-    return [
-        name,
-        proven,
-        f"{now:.3f}",
-        f"{max(s for _, s in runs['now']):.2f}",
-        f"{now / before:.2f}",
-    ]
+    slowest = max(seconds for _, seconds in runs["now"])
+    return [name, proven, f"{now:.3f}", f"{slowest:.2f}", *(f"{now / old:.2f}" for old in earlier)]
 
 
 def rows(data: Path) -> Iterator[list[str]]:
@@ -96,7 +91,8 @@ def rows(data: Path) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    header = ["instances", "proven", "geometric mean s", "slowest s", "of release 3's time"]
+    header = ["instances", "proven", "geometric mean s", "slowest s"]
+    header += [f"of {commit}'s time" for commit in VERSIONS[:-1]]
     print_table(header, rows(parser.parse_args().data))
 
 

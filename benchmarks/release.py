@@ -1,4 +1,7 @@
-"""Release 3, installed from its commit, and either version as a process of its own."""
+"""This checkout, and on request an earlier commit, each as a process of its own.
+
+Set the environment variable AGAINST to a commit, and the benchmarks also time that.
+"""
 
 import compileall
 import json
@@ -11,20 +14,19 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 BUILD = ROOT / "build" / "bench"
-_COMMIT = "a89ef92"
-VERSIONS = ("release 3", "now")
+VERSIONS = (*filter(None, [os.environ.get("AGAINST")]), "now")
 
 
 @cache
 def environment(version: str) -> dict[str, str]:
     """For a Python that is started with -P."""
     if version == "now":
-        # pip does so for release 3, even where Python is told to write no bytecode.
+        # pip does so for a commit, even where Python is told to write no bytecode.
         for package in ("ishop_mip", "heuristics"):
             compileall.compile_dir(ROOT / package, quiet=1)
         return os.environ | {"PYTHONPATH": str(ROOT)}
-    if not (target := BUILD / _COMMIT).exists():
-        source = f"git+{ROOT.as_uri()}@{_COMMIT}"
+    if not (target := BUILD / version).exists():
+        source = f"git+{ROOT.as_uri()}@{version}"
         command = ["pip", "install", "--quiet", "--no-deps", "--target", str(target), source]
         subprocess.run([sys.executable, "-m", *command], check=True)
     return os.environ | {"PYTHONPATH": str(target)}

@@ -1,5 +1,4 @@
-"""Variants of the paper's large instances: `solve_model` beside release 3, the searches, the
-certificates, and a front."""
+"""Variants of the paper's large instances: `solve_model`, the searches and the certificates."""
 
 import argparse
 import runpy
@@ -25,25 +24,6 @@ model = recipes["changed"]({path!r}, {discount!r}, recipes[{change!r}])
 result = ishop_mip.solve_model(model, threads=1)
 print(json.dumps([result.status == "optimal", result.seconds, result.objective]))
 """
-_FRONT = """
-import runpy
-import pyomo.environ as pyo
-recipes = runpy.run_path({recipes!r})
-model = recipes["changed"]({path!r}, "paper-basket", recipes["add_emissions"])
-ishop_mip.solve_model(model, threads=1)
-began = time.perf_counter()
-if {caps} is None:
-    front = ishop_mip.tradeoff(model, 3600, by=model.emissions, steps=50, threads=1)
-    points = [[key, result.total, result.status] for key, result in front.items()]
-else:
-    points = []
-    for cap in {caps}:
-        model.cap = pyo.Constraint(expr=model.emissions <= cap)
-        result = ishop_mip.solve_model(model, threads=1)
-        points.append([cap, result.total, result.status])
-        model.del_component(model.cap)
-print(json.dumps([time.perf_counter() - began, points]))
-"""
 
 
 def cases(data: Path, change: str) -> Iterator[dict[str, str]]:
@@ -68,7 +48,7 @@ def proofs(data: Path) -> None:
                 [evaluated(v, _SOLVE.format(**case)) for v in VERSIONS]
                 for case in cases(data, change)
             ]
-            assert all(abs(old[2] - new[2]) < 1e-4 for old, new in own if old[0] and new[0])
+            assert all(abs(r[0][2] - r[-1][2]) < 1e-4 for r in own if r[0][0] and r[-1][0])
             yield [change, *(cell for runs in zip(*own, strict=True) for cell in _times(runs))]
             pairs += own
             if change == CHANGES[-1]:
@@ -107,21 +87,8 @@ def searches(data: Path) -> None:
     print_table(["change", "ma: worst gap %", "pso: worst gap %", "certified"], map(row, CHANGES))
 
 
-def front(data: Path) -> None:
-    case = next(cases(data, "green"))
-    seconds, points = evaluated(VERSIONS[1], _FRONT.format(caps=None, **case))
-    low, high = points[0][0], points[-1][0]
-    caps = [high - k * (high - low) / 49 for k in range(50)]
-    runs = [evaluated(VERSIONS[0], _FRONT.format(caps=caps, **case)), (seconds, points)]
-    rows = (
-        [version, len(own), sum(point[2] == "optimal" for point in own), f"{spent:.1f}"]
-        for version, (spent, own) in zip(VERSIONS, runs, strict=True)
-    )
-    print_table(["front of 50 caps", "points", "proven", "s"], rows)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (proofs, searches, front)}
+    parts = {part.__name__: part for part in (proofs, searches)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="model_changes.py must lie beside this folder")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))

@@ -40,8 +40,9 @@ def timed(work: Callable[[], object], repeats: int = 1) -> float:
 def against_release(measure: Callable[[str], float], repeats: int) -> str:
     """The versions alternate, so that a busy spell hits both."""
     pairs = [[measure(version) for version in VERSIONS] for _ in range(repeats)]
-    now, ratio = np.median([(now, now / before) for before, now in pairs], axis=0)
-    return f"{now:.2f} s, {ratio:.2f} of release 3's"
+    now = np.median([times[-1] for times in pairs])
+    ratio = np.median([times[-1] / times[0] for times in pairs])
+    return f"{now:.2f} s" + "".join(f", {ratio:.2f} of {commit}'s" for commit in VERSIONS[:-1])
 
 
 def starting(folder: Path) -> Rows:
