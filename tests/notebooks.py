@@ -15,6 +15,9 @@ def execute(path, checks=None):
         where = {"metadata": {"path": folder}}
         NotebookClient(notebook, timeout=600, resources=where, record_timing=False).execute()
     notebook.cells = notebook.cells[:-1] if checks else notebook.cells
+    for cell in (cell for cell in notebook.cells if cell.get("outputs")):
+        # Warnings hold this machine's paths.
+        cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     return notebook
 
 

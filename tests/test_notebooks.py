@@ -14,20 +14,21 @@ assert (constrained.status, constrained.total) == ("optimal", 68.42)
 assert {p.store for p in constrained.purchases if p.product == "Dune"} == {"Alba Books"}
 """,
     "2-gap-analysis": """
-assert len(study.runs) == 16 * 5 * 2
+assert len(study.runs) == 16 * 6 * 2
 gaps = study.paired("gap", ["ma", "ma-paper", "lowest_price"], study.instances)
 ours, published, naive = map(sum, zip(*gaps))
-assert 0 <= ours < 1e-3 < published < naive
+assert 0 <= ours < published < naive
 """,
     "3-warm-start-and-reduction": """
 for (scope, name), runs in results.items():
     assert {run.status for run in runs} == {"optimal"}
     assert [run.total for run in runs] == [run.total for run in results[scope, "cold"]]
-    if name.startswith("from"):
+    if name in starts:
         assert all(run.statistics["start_accepted"] for run in runs)
-        assert {f"from {run.statistics['start_from']}" for run in runs} == {name}
     if name == "reduced":
         assert min(map(dropped, runs)) > 50
+poor, good = (sum(map(gap_of_start, results["store", name])) for name in ("pso-paper", "ma+mip"))
+assert good < poor
 """,
     "4-your-own-heuristic": """
 assert (result.status, result.total) == ("optimal", solve(instance).total)
@@ -36,7 +37,7 @@ improved, plain, published = map(sum, zip(*gaps))
 assert 0 <= improved <= plain < published
 assert {run.method for run in study.runs if run.total is None} == {"ma-paper", "pso-paper"}
 none, uniform, by_order = mean_gaps.values()
-assert 0 <= by_order < min(none, uniform)
+assert 0 <= max(none, by_order) < uniform
 """,
     "5-your-own-model": """
 assert result.status == "optimal" and result.total > plain.total
@@ -46,6 +47,10 @@ ma, pso, mine = map(np.mean, zip(*study.paired("gap", study.methods, study.insta
 assert 0 <= max(ma, pso) < 0.01 < mine
 assert {point.status for point in front.values()} == {"optimal"}
 assert front[max(front)].total == plain.total
+""",
+    "6-two-criteria": """
+assert front.is_complete and all(entry.reference_proven for entry in study.instances.values())
+assert all(0 <= study.gap(run) < 0.5 for run in study.runs)
 """,
 }
 

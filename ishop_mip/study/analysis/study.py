@@ -211,7 +211,8 @@ class Study:
                 f"The figures of {', '.join(mixed)} mix two algorithms, as the search was "
                 f"redesigned in release {_REDESIGNED_IN}; runs.csv has the version of each run."
             )
-        if uncounted := dict.fromkeys(run.method for run in self.runs if run.counts_yields):
+        uncounted = dict.fromkeys(run.method for run in self.runs if run.counts_yields)
+        if uncounted and any(run.stopped_by == "evaluations" for run in self.runs):
             sentences.append(
                 f"The evaluations of {', '.join(uncounted)} are only the plans that it yielded, "
                 "as it uses no Evaluator."
