@@ -1,10 +1,9 @@
-"""What each part of the hybrid is good for, and what a warm start gives HiGHS."""
+"""What each part of the hybrid is good for."""
 
 import argparse
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import geometric_mean
 
 from benchmarks.cases import BASKETS, COMPARED, Case
 from benchmarks.table import print_table
@@ -29,13 +28,6 @@ MARKETS = {
     "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
     "dominance": Case("multi-unit", "ishop-u/UniformL1.csv"),
     "twins": Case("identical stores", "identical 40 10 1"),
-}
-ROUTES = {
-    "cold": {"method": "mip"},
-    "from `ma`": {"method": "ma+mip", "parameters": {"iterations": 5}},
-    "from `pso`": {"method": "pso+mip", "parameters": {"iterations": 5}},
-    "reduced": {"parameters": {"branch": False}},
-    "hybrid": {},
 }
 
 
@@ -77,18 +69,6 @@ def switches(data: Path) -> Iterator[list[object]]:
         yield [f"`{part}`", MARKETS[part].family, _outcome(with_it), _outcome(without)]
 
 
-def starts() -> Iterator[list[object]]:
-    for scope in _SCOPES:
-        instances = [
-            generate.paper_like(30, 80, seed=k, discount=f"paper-{scope}") for k in range(10)
-        ]
-        means = (
-            geometric_mean(solve(each, threads=1, **route).seconds for each in instances)
-            for route in ROUTES.values()
-        )
-        yield [scope, *(f"{mean:.3f}" for mean in means)]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -96,7 +76,6 @@ def main() -> None:
     parts = _parts(solve(generate.paper_like(2, 2)))
     print_table(["instances", "count", *parts], turns(data))
     print_table(["part", "market", "with it", "without it"], switches(data))
-    print_table(["scope", *ROUTES], starts())
 
 
 if __name__ == "__main__":
