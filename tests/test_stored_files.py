@@ -42,3 +42,8 @@ def test_the_study_opens_whole_and_resumes(tmp_path):
     log.write_text("".join(log.read_text().splitlines(keepends=True)[1:]))
     resumed = run_study([STORED / "instance.json"], ["hybrid", "ma", "greedy"], 2, log.parent)
     assert [run.total for run in resumed.runs] == [TOTAL] * 4 + [None] * 2
+
+
+def test_the_mapping_still_answers_every_doubt():
+    instance = read(STORED / "offers.csv", mapping=STORED / "mapping.toml")
+    assert solve(instance).total == 32.19
