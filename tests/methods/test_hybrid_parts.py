@@ -63,9 +63,10 @@ def test_an_unknown_part_is_refused(bookshelf):
 
 def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold():
     instance = generate.shaped("supermarkets", 30, 5, seed=42)
-    result = solve_without(instance)
-    assert (result.status, result.total) == ("optimal", 161.0)
-    assert result.statistics["nodes"] < 200
+    results = [solve_without(instance, seed=seed) for seed in range(5)]
+    assert {(result.status, result.total) for result in results} == {("optimal", 161.0)}
+    # About one seed in four is unlucky, and needs several times the nodes.
+    assert np.median([result.statistics["nodes"] for result in results]) < 200
     untrimmed = solve_without(instance, Part.TRIMMING, time_limit=5)
     assert untrimmed.total > 161.0 or untrimmed.statistics["nodes"] > 400
 
