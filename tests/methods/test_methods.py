@@ -99,7 +99,7 @@ def test_a_method_refuses_a_rule_by_name(method, instance, rule):
 
 @pytest.mark.parametrize("method", ["ma", "pso", "ma-paper", "pso-paper", "cellular"])
 def test_a_seed_and_an_iteration_limit_give_one_result_on_any_number_of_threads(method):
-    instance = generate.paper_like(40, 60, discount="paper-store")
+    instance = generate.paper_like(100, 200, discount="paper-store")
     parameters = {"iterations": 2} | ({"guided": False} if method in ("ma", "pso") else {})
     first, again, other = (
         solve(instance, method, seed=seed, threads=threads, parameters=parameters)
