@@ -116,9 +116,8 @@ def test_the_reading_is_shown_in_the_terminal_and_on_the_page(tmp_path):
 def test_the_user_overrides_names_and_numbers_alike(file):
     path = file(with_column("Best", 28.25, 9.1, 7.2, 120))
     assert read(path).store_names == ["Alba", "Brio"]
-    told = read(
-        path, columns={"store_prices": "Best", "ignore": ["Alba", "C"]}, rows={"shipping": "Plug"}
-    )
+    columns = {"store_prices": "Best", "ignore": ["Alba", "C"]}
+    told = read(path, columns=columns, rows={"shipping": "Plug", "product": "Desk"})
     assert [(store.name, float(store.shipping)) for store in told.stores] == [("Best", 7.2)]
     assert "Total" in read(file(WIDE + "Total,3,4"), rows={"product": "Total"}).product_names
 
