@@ -97,7 +97,7 @@ class Sweep:
                 yield 3.0 if best is settled.points[-1] else 1.0, best.level - 1, best.cost
 
     def _area(self, region: Region) -> float:
-        if inf in (region.high, region.known):
+        if inf in (region.high, region.known) or len(self._settled.points) == 1:
             return _END_AREA
         first = self._settled.points[0]
         last = self._settled.points[-1]
