@@ -20,12 +20,24 @@ def points_of(front):
 def test_small_fronts_equal_enumeration(block):
     for seed in range(40 * block, 40 * block + 40):
         data, true = fronts.small(seed)
-        front = tradeoff(Instance.from_dict(data), by="criterion", threads=1)
+        front = tradeoff(Instance.from_dict(data), by="criterion", threads=1, time_limit=600)
         assert front.is_complete, seed
         assert {result.status for result in front.values()} == {"optimal" if true else "infeasible"}
         expected = [pytest.approx(tuple(map(float, point))) for point in sorted(true.items())]
         assert points_of(front) == expected, seed
         assert front.hypervolume == pytest.approx([fronts.hypervolume(true)] * 2), seed
+
+
+def test_a_front_of_one_point_fills_the_box_despite_the_noise_of_floats():
+    front = tradeoff(Instance.from_dict(fronts.small(353)[0]), by="criterion", threads=1)
+    assert (len(front), front.hypervolume) == (1, pytest.approx((1.21, 1.21)))
+
+
+def resolution(true):
+    """How far regions and hypervolumes may be off, as they count in whole millionths."""
+    if all(second * 10**6 % 1 == 0 for second in true):
+        return 1e-9, 1e-9
+    return 1e-6, 2e-6 / float(max(true) - min(true) or 1)
 
 
 def cut_off(monkeypatch, rng):
@@ -47,7 +59,8 @@ def cut_off(monkeypatch, rng):
     monkeypatch.setattr(Dispatcher, "solve", hurried)
 
 
-@pytest.mark.parametrize("block", [0, *slow(range(1, 25))])
+# Block 21 leaves a single point whose own level is still open.
+@pytest.mark.parametrize("block", [21, *slow([*range(21), 22, 23, 24])])
 def test_a_front_that_is_cut_off_claims_no_more_than_is_true(block, monkeypatch):
     cut_off(monkeypatch, random.Random(block))
     incomplete = 0
@@ -55,7 +68,8 @@ def test_a_front_that_is_cut_off_claims_no_more_than_is_true(block, monkeypatch)
         data, true = fronts.small(seed)
         front = tradeoff(Instance.from_dict(data), by="criterion", threads=1)
         lower, upper = front.hypervolume
-        assert lower - 1e-9 <= fronts.hypervolume(true) <= upper + 1e-9, seed
+        blur, slack = resolution(true)
+        assert lower - slack <= fronts.hypervolume(true) <= upper + slack, seed
         expected = [pytest.approx(tuple(map(float, point))) for point in true.items()]
         proven = [point for point in points_of(front) if front[point[0]].status == "optimal"]
         assert all(point in expected for point in proven), seed
@@ -65,7 +79,7 @@ def test_a_front_that_is_cut_off_claims_no_more_than_is_true(block, monkeypatch)
             assert not front.is_complete, seed
             if not any(second == pytest.approx(key) for key, _ in points_of(front)):
                 regions = front.open_regions
-                assert any(r.low - 1e-9 <= second <= r.high + 1e-9 for r in regions), seed
+                assert any(r.low - blur <= second <= r.high + blur for r in regions), seed
         incomplete += not front.is_complete
     assert incomplete > 5
 

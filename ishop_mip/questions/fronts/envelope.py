@@ -103,22 +103,23 @@ class Envelope:
             return 0.0, _REFERENCE**2
         first = self.points[0]
         last = self.points[-1]
+        found = [(value_of(point.level), point.cost) for point in self.points]
+        found_ideal = found[0][0], last.cost
+        if not any(region.is_open for region in possible):
+            volume = _volume(found, found_ideal, (found[-1][0], first.cost))
+            return volume, volume
         # The true front's ends are at least this good, and it spans at least this far.
         ideal = corners[0][0], min(corners[-1][1], last.cost)
         least_right = next(value for value, cost in corners if not is_less(last.cost, cost))
         least_top = min(self.bound(first.level), first.cost)
-        found = [(value_of(point.level), point.cost) for point in self.points]
-        if not any(region.is_open for region in possible):
-            volume = _volume(found, ideal, (found[-1][0], first.cost))
-            return volume, volume
         inside = [
             (value, cost) for value, cost in found if value <= least_right and cost <= least_top
         ]
-        is_scaled = -inf < ideal[0] < least_right and -inf < ideal[1] < least_top
+        is_scaled = min(ideal) > -inf and ideal[0] < least_right and is_less(ideal[1], least_top)
         lower = _volume(inside, ideal, (least_right, least_top)) if is_scaled else 0.0
         most_right = inf if possible[-1].is_open else found[-1][0]
         most_top = first.cost if possible[0].low == first.level else inf
-        return lower, _volume(corners, (found[0][0], last.cost), (most_right, most_top))
+        return lower, _volume(corners, found_ideal, (most_right, most_top))
 
 
 def _volume(
