@@ -37,7 +37,7 @@ def test_ordinary_tables_go_through_unasked(tmp_path):
         (with_column("Zork", 29.38, 10.75, 7.98, 125.95), "the mean of the prices"),
         (with_column("Zork", "7.96%", "-26.61%", "21.53%", "-9.02%"), "percentages"),
         (with_column("Zork", 1, 2, 3, 4), "it counts up"),
-        (with_column("Zork", 481516, 234211, 905733, 112358), "do not move with the other prices"),
+        (with_column("Zork", 481516, 234211, 905733, 112358), "are unlike the other prices"),
         (WIDE + "Zork,168.35,179.75\n", "follows from the rows above"),
     ],
 )

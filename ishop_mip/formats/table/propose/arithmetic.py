@@ -119,8 +119,8 @@ def _objection(
     if j and _is_second_price(columns[j - 1], column) and not (own > prices[:, j - 1]).any():
         return f"it may be a sale price of {columns[j - 1].label!r}"
     has_signs = column.header.currency or any(map(sign_in, column.examples))
-    if not (has_signs or layout.sheet.grid.currencies) and _stands_apart(prices, j):
-        return "its numbers do not move with the other prices"
+    if not (has_signs or layout.sheet.grid.currencies) and _stands_apart(column, prices, j):
+        return "its numbers are unlike the other prices"
     return None
 
 
@@ -129,7 +129,7 @@ def _is_second_price(left: Column, column: Column) -> bool:
     return first_words[1] in (first_words[0], left.label.split()) and bool(first_words[1])
 
 
-def _stands_apart(prices: Floats, j: int) -> bool:
+def _stands_apart(column: Column, prices: Floats, j: int) -> bool:
     logs = np.log(np.where(prices > 0, prices, np.nan))
     others = np.delete(logs, j, axis=1)
     usual = np.nanmedian(logs if logs.shape[1] > 2 else others, axis=1)
@@ -138,6 +138,8 @@ def _stands_apart(prices: Floats, j: int) -> bool:
     is_alone_whole = (
         len(prices) > 1 and has_cents[j] == 0 and np.nanmedian(np.delete(has_cents, j)) > 0.5
     )
+    if is_alone_whole and all(map(str.isdigit, column.examples)):
+        return True  # counts can be near the prices by chance
     if np.nanmedian(np.abs(distances)) > (_FAR_IF_WHOLE if is_alone_whole else _FAR):
         return True
     is_flat = np.nanstd(logs[:, j]) < 0.5 * np.nanstd(np.nanmedian(others, axis=1))
