@@ -67,9 +67,8 @@ def _roles(layout: Layout) -> Table:
         for column in layout.sheet.columns
         if (mark := layout.column_marks.get(column))
     ]
-    for row, mark in sorted(layout.row_marks.items(), key=lambda each: each[1].role != OPEN)[
-        :_ROWS
-    ]:
+    open_first = sorted(layout.row_marks.items(), key=lambda each: each[1].role != OPEN)
+    for row, mark in open_first[:_ROWS]:
         cells = tuple(str(cell) for cell in grid.rows[row] if cell not in ("", layout.labels[row]))
         lines.append((grid.row_address(row), layout.labels[row], mark.role, cells))
     for address, name, role, cells in lines:

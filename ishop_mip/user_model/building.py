@@ -26,8 +26,7 @@ def build_model(
     """Build the Pyomo model, indexed by names and by positions in `model.instance.offers`.
 
     A variant's parts become `own`, `side_constraints`, `objective` and `criterion`.
-    `model.instance` is then the
-    plain instance.
+    `model.instance` is then the plain instance.
 
     Args:
         instance: What to buy, and from whom.

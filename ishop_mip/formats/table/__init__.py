@@ -72,8 +72,9 @@ def _sorted(files: list[list[Grid]], mapping: TableMapping) -> Sheets:
         for role, sorted_grids in own.items():
             sheets[role] += sorted_grids
     uses = Counter(key_of(grid.prefix) for grid in sheets["offers"])
-    for grid in (grid for grid in sheets["offers"] if uses[key_of(grid.prefix)] > 1):
-        raise grid.error(f"two files or sheets are called {grid.title!r}; rename one")
+    for grid in sheets["offers"]:
+        if uses[key_of(grid.prefix)] > 1:
+            raise grid.error(f"two files or sheets are called {grid.title!r}; rename one")
     return sheets
 
 
@@ -81,8 +82,8 @@ def _side_tables(sheets: Sheets, list_file: ListFile | None, store_grids: list[G
     def chosen(grids: list[Grid], role: str) -> Grid:
         return next((grid for grid in grids if role_by_name(grid) == role), grids[0])
 
-    for second in sheets["list"][1:]:
-        raise second.error("two sheets are the list; say ignore for one")
+    if len(sheets["list"]) > 1:
+        raise sheets["list"][1].error("two sheets are the list; say ignore for one")
     wanted: Grid | str | None = next(iter(sheets["list"]), None)
     name = sheets["list"][0].file if sheets["list"] else ""
     if list_file:

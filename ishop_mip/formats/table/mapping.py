@@ -105,7 +105,7 @@ class TableMapping:
         for section, name in names:
             if not (entry := self.entries.get(key := (section, key_of(name)))):
                 continue
-            is_of_offers = entry.is_saved and self.is_complete and not key[1].startswith(SIDES)
+            is_of_offers = self._is_of_offers(key)
             if (among is None or entry.values[0] in among) and not (is_side and is_of_offers):
                 self.used.add(key)
                 found.append(entry)
@@ -115,12 +115,11 @@ class TableMapping:
     def review_unused(self, place: InputError, *, is_finished: bool) -> None:
         """A flag that names nothing is refused. A saved entry that names nothing is a doubt."""
         for key, entry in list(self.entries.items()):
-            section, name = key
+            section, _ = key
             role = entry.values[0] if entry.values else OPEN
             if key in self.used or section in ("assume", "names") or role in (OPEN, ABSENT):
                 continue
-            is_of_offers = entry.is_saved and self.is_complete and not name.startswith(SIDES)
-            if not (is_finished or is_of_offers):
+            if not (is_finished or self._is_of_offers(key)):
                 continue  # a side table may yet have it
             what = section.removesuffix("s")
             if not entry.is_saved:
@@ -129,6 +128,11 @@ class TableMapping:
                 question = InputError(f"the mapping's {what} {quoted(entry.name)} is missing")
                 answer = Choice(section, (entry.name,), (ABSENT,), "do without it")
                 self.doubts.append(Doubt(placed(question, place), [answer]))
+
+    def _is_of_offers(self, key: Key) -> bool:
+        """Whether an entry can only be about the offers, as a complete mapping marks all others."""
+        _, name = key
+        return self.entries[key].is_saved and self.is_complete and not name.startswith(SIDES)
 
     def values(self, section: str, name: str) -> tuple[str, ...] | None:
         """What the user says about an assumption or a listed name."""

@@ -36,12 +36,10 @@ def stock_of(layout: Layout, block: Block, stores: list[str], elsewhere: Stock) 
 
 def read_stock(grids: list[Grid], layouts: list[Layout]) -> Stock:
     """A sheet of stock is long or wide, as the offers can be. Its names must be theirs."""
-    products = (
-        {key_of(name): name for layout in layouts for name in layout.products} if grids else {}
-    )
-    stores = (
-        {key_of(name): name for layout in layouts for name in layout.store_names} if grids else {}
-    )
+    if not grids:
+        return {}
+    products = {key_of(name): name for layout in layouts for name in layout.products}
+    stores = {key_of(name): name for layout in layouts for name in layout.store_names}
     stock = {}
     for grid in grids:
         side = Side("stock!", ("product", "store"))

@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.parse.words import ATTRIBUTES, TERMS
+from ishop_mip.formats.table.parse.words import ATTRIBUTES, LEFT_OUT, TERMS
 from ishop_mip.plurals import counted, plural
 from ishop_mip.problem.instance import Instance
 
 _SHOWN = 12
-_LEFT_OUT = ("ignore", "sum", "comparison")
 _NOTES = ("note", "detail", "unit", "condition", *ATTRIBUTES)
 _BEARING = {"match": "Tells the products apart", "date": "Only the latest holds, by"}
 _SHAPES = {
@@ -70,12 +69,12 @@ def unused(layout: Layout) -> list[str]:
     ]
     left_out = [
         f"{grid.column_word} {column.label!r} ({layout.column_marks[column].reason})"
-        for column in layout.columns_of(*_LEFT_OUT)
+        for column in layout.columns_of(*LEFT_OUT)
         if column not in used and not column.is_empty
     ]
     by_reason = defaultdict(list)
     for row, mark in sorted(layout.row_marks.items()):
-        if mark.role in (*_LEFT_OUT, "note"):
+        if mark.role in (*LEFT_OUT, "note"):
             name = layout.labels[row]
             is_named = name and name not in layout.products[:1000]
             by_reason[mark.reason].append(

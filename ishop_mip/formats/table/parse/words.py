@@ -182,6 +182,8 @@ OFFER_KINDS = (
     *("break", "breaks", "lot_fee", "offer_discount", "availability", "sale_price"),
     *("part_number", *TERMS),
 )
+LEFT_OUT = ("ignore", "sum", "comparison")
+IN_PLACE_OF_A_STORE = ("store_prices", "quantity", "owned", "pack", "sale_price", "ignore")
 ATTRIBUTES = ("colour", "size", "language", "set", "foil", "item_type")
 _MEANINGS = {
     "ignore": "leave it out",

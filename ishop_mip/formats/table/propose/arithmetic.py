@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import OPEN
 from ishop_mip.formats.table.parse.cells import sign_in
+from ishop_mip.formats.table.parse.words import IN_PLACE_OF_A_STORE
 from ishop_mip.formats.table.propose.profile import number_in
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import SAMPLE, Column
@@ -21,7 +22,6 @@ _CENT = 0.0101
 _FAR = np.log(2.0)  # from the other prices, in the usual row
 _FAR_IF_WHOLE = np.log(1.25)
 _ERRATIC = 0.55  # the deviation of that logarithm
-_NO_STORE = ("store_prices", "quantity", "owned", "pack", "sale_price", "ignore")
 
 
 def numbers_in(columns: list[Column], rows: list[int]) -> Floats:
@@ -45,11 +45,9 @@ def doubt_columns(layout: Layout, helpers: list[Column]) -> None:
     """Doubt a store that follows from the others, and a column such as "Best" that does not."""
     rows = layout.offer_rows()[:SAMPLE]
     priced = [c for c in layout.columns_of("price", "store_prices") if not c.header.start]
-    priced = list(
-        dict.fromkeys(
-            [*priced[: _MOST_COLUMNS - _MOST_COLUMNS // 3], *priced[-_MOST_COLUMNS // 3 :]]
-        )
-    )
+    if len(priced) > _MOST_COLUMNS:  # helper columns mostly stand at either end
+        last = _MOST_COLUMNS // 3
+        priced = priced[: _MOST_COLUMNS - last] + priced[-last:]
     prices = numbers_in(priced, rows)
     counts = _counts(layout, rows)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -63,7 +61,7 @@ def doubt_columns(layout: Layout, helpers: list[Column]) -> None:
                 layout.ask(column, cause, "store_prices", "ignore")
         for j, column in enumerate(priced):
             if not column.stated and (why := _objection(layout, priced, prices, j, counts)):
-                layout.ask(column, f"{column.label!r} may be no store: {why}", *_NO_STORE)
+                layout.ask(column, f"{column.label!r} may be no store: {why}", *IN_PLACE_OF_A_STORE)
 
 
 def _counts(layout: Layout, rows: list[int]) -> Floats:

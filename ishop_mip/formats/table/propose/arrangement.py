@@ -11,7 +11,6 @@ from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column
 
 _OF_THE_PRODUCT = {kind: kind for kind in ("owned", *words.OF_THE_PRODUCT)} | {"wanted": "quantity"}
-_LEFT_OUT = ("ignore", "comparison", "sum")
 _NOTES = ("note", "detail", "unit", "condition", "match", "date", *words.ATTRIBUTES)
 _PRICES = ("price", "store_prices", "regular_price")
 
@@ -54,7 +53,7 @@ def _place(layout: Layout, blocks: dict[str, Block], column: Column, role: str) 
             block.store = None if "store" in block.columns else block.store
     elif role in _NOTES:
         layout.notes.append(column)
-    elif role not in _LEFT_OUT:
+    elif role not in words.LEFT_OUT:
         cause = f"a table of offers has no use for a {role.replace('_', ' ')} column"
         raise layout.sheet.error(cause, column=column)
 
@@ -97,7 +96,9 @@ def _take_out_rows(layout: Layout) -> None:
         role = layout.row_marks[row].role if row in layout.row_marks else "product"
         if role in words.TERMS:
             layout.terms += filter(None, (_term(layout, block, k, role) for block in layout.blocks))
-        elif role not in ("product", "note", "detail", *_LEFT_OUT) and layout.shape != "blocks":
+        elif (
+            role not in ("product", "note", "detail", *words.LEFT_OUT) and layout.shape != "blocks"
+        ):
             cause = f"this {sheet.grid.row_word} can be a product, a sum or a term, but no {role}"
             raise sheet.error(f"{cause}; if the table is turned, say so with --assume layout=", k)
     for column in layout.columns_of("date"):

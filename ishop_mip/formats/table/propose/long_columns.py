@@ -1,5 +1,6 @@
 """The columns of a table that has a row for each offer."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -180,10 +181,8 @@ def _first_conflict(layout: Layout, column: Column, rows: list[int]) -> int | No
         amount = rough_number(cell) if is_percent or looks_numeric(cell) else None
         if is_percent and is_nothing(cell):
             amount = 0.0
-        if (
-            amount is not None
-            and amount == amount
-            and firsts.setdefault(key_of(store), amount) != amount
-        ):
+        if amount is None or math.isnan(amount):
+            continue
+        if firsts.setdefault(key_of(store), amount) != amount:
             return k
     return None

@@ -22,7 +22,6 @@ from ishop_mip.formats.table.sheet import Column, Sheet
 
 _PRICES = ("price", "regular_price")
 _OF_THE_PRODUCT = ("wanted", "quantity", "spares", "max_price")
-_IN_PLACE_OF_A_STORE = ("store_prices", "quantity", "owned", "pack", "sale_price", "ignore")
 
 
 def by_headers(layout: Layout, listed: set[str] | None) -> None:
@@ -149,7 +148,7 @@ def _mark_store(layout: Layout, column: Column) -> None:
     if not column.header.text:
         layout.ask(column, "these prices have no store name", "store_prices", "quantity", "ignore")
     elif _sounds_like_no_store(column.header.bare):
-        layout.ask(column, f"{column.label!r} may be no store", *_IN_PLACE_OF_A_STORE)
+        layout.ask(column, f"{column.label!r} may be no store", *words.IN_PLACE_OF_A_STORE)
     elif lost := lost_in(column.header, "store_prices"):
         layout.ask(column, lost, "store_prices", "ignore")
     else:
