@@ -6,6 +6,7 @@ gets a fixed part of the limit, and three times as much near a step that did not
 
 from collections.abc import Iterator
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,19 @@ _STEP_SHARE = 1 / 100  # of the time limit
 _END_EFFORT = 16  # steps' worth of time, for each end of the front
 _MORE_EFFORT = 3
 _END_AREA = 0.05  # what an open end counts as, where the box between the ends has 1
+# The worth of each kind of task, where only evenly spread caps are wanted.
+_OPEN_END = 4.0
+_UNDER_LAST_POINT = 3.0
+_OPEN_CAP = 2.0
+_UNDER_OTHER_POINT = 1.0
+
+
+class _Task(NamedTuple):
+    """A solve under a cap. The one with the most worth for its effort goes first."""
+
+    worth: float
+    cap: float
+    ceiling: float | None = None
 
 
 class Sweep:
@@ -50,8 +64,8 @@ class Sweep:
             tasks = list(self._regions() if steps is None else self._even_caps(steps))
             if not tasks:
                 return
-            _, cap, ceiling = max(tasks, key=lambda task: task[0] / self._effort_near(task[1]))
-            self._step(cap, self._effort_near(cap), ceiling)
+            task = max(tasks, key=lambda each: each.worth / self._effort_near(each.cap))
+            self._step(task.cap, self._effort_near(task.cap), task.ceiling)
 
     def even_caps(self, steps: int) -> list[int]:
         """So many levels from the first point to the last."""
@@ -77,24 +91,25 @@ class Sweep:
         nearest = min(tried, key=lambda each: abs(each - cap), default=None)
         return 1.0 if nearest is None else self._efforts[nearest]
 
-    def _regions(self) -> Iterator[tuple[float, float, float | None]]:
-        """For each open region: its area, and the cap to solve under."""
+    def _regions(self) -> Iterator[_Task]:
+        """A task for each open region, which is worth that region's area."""
         for region in self._settled.regions():
             if region.is_open:
-                yield self._area(region), self._cap_in(region), None
+                yield _Task(self._area(region), self._cap_in(region))
 
-    def _even_caps(self, steps: int) -> Iterator[tuple[float, float, float | None]]:
+    def _even_caps(self, steps: int) -> Iterator[_Task]:
         """What is open at the ends, under each even cap, and just under each cap's best point."""
         settled = self._settled
         for region in settled.regions():
             if region.is_open and inf in (region.high, region.known):
-                yield 4.0, self._cap_in(region), None
+                yield _Task(_OPEN_END, self._cap_in(region))
         for cap in reversed(self.even_caps(steps)):
             best = settled.best(cap)
             if settled.at(cap).is_open:
-                yield 2.0, cap, None
+                yield _Task(_OPEN_CAP, cap)
             elif best and not settled.is_efficient(best):
-                yield 3.0 if best is settled.points[-1] else 1.0, best.level - 1, best.cost
+                worth = _UNDER_LAST_POINT if best is settled.points[-1] else _UNDER_OTHER_POINT
+                yield _Task(worth, best.level - 1, best.cost)
 
     def _area(self, region: Region) -> float:
         if inf in (region.high, region.known) or len(self._settled.points) == 1:
