@@ -69,9 +69,10 @@ def paired_tests(
     samples = [study.paired(measure, pair, instances) for pair in pairs]
     tests = [significance.wilcoxon([a for a, _ in s], [b for _, b in s]) for s in samples]
     adjusted = significance.holm([test.p for test in tests])
-    return list(
-        map(PairedTest, pairs, map(len, samples), tests, adjusted, [len(pairs)] * len(pairs))
-    )
+    return [
+        PairedTest(pair, len(sample), test, adjusted_p, family=len(pairs))
+        for pair, sample, test, adjusted_p in zip(pairs, samples, tests, adjusted, strict=True)
+    ]
 
 
 def wilcoxon(study: Study) -> Table:
