@@ -30,6 +30,7 @@ from heuristics.search.local_search import (
     empty_queue,
     enqueue,
     enqueue_changed,
+    keep_if_cheaper,
 )
 from heuristics.search.store_moves import MOVES, close_surplus, fill, perturb
 
@@ -104,6 +105,18 @@ def _settle(market: Market, cart: Cart) -> None:
         retally(market, cart)
         if is_spent(cart) or not weigh_rows(market, cart, _REPAIR_GROWTH, 1.0):
             return
+
+
+@embedded
+def _fill_where_it_pays(market: Market, cart: Cart) -> None:
+    """A rounded plan leaves orders just under their thresholds, where a search would close them."""
+    for store in cart.shelved[: cart.state[0].shelved]:
+        mark = cart.state[0].changes
+        cost = cost_of(market, cart)
+        if cart.orders[store].items and not is_spent(cart):
+            fill(market, cart, store, mark)
+            keep_if_cheaper(market, cart, mark, cost)
+    cart.state[0].kept = NONE
 
 
 @embedded
@@ -196,6 +209,8 @@ def explore(
     close_surplus(market, cart, NONE)
     if len(cart.tallies):
         weigh_rows(market, cart, 1 / _REPAIR_GROWTH, 1 / _REPAIR_GROWTH)
+    if not is_soft:
+        _fill_where_it_pays(market, cart)
     _settle(market, cart)
     if state.usual_loss == 0:
         state.usual_loss = min(cost_of(market, cart), market.penalty) / len(cart.missing)

@@ -183,7 +183,7 @@ def _attract(market: Market, cart: Cart, target: int, reach: float) -> None:
 
 
 @helper
-def _keep_if_cheaper(market: Market, cart: Cart, mark: int, cost: float) -> bool:
+def keep_if_cheaper(market: Market, cart: Cart, mark: int, cost: float) -> bool:
     is_cheaper = improves(cost_of(market, cart), cost)
     if not is_cheaper:
         undo(market, cart, mark)
@@ -203,7 +203,7 @@ def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
         units = entry.step if attempt else most
         if 0 < units <= most and not 0 < cart.bought[lot] - units < entry.least:
             change(market, cart, lot, -units)
-            if _keep_if_cheaper(market, cart, mark, cost):
+            if keep_if_cheaper(market, cart, mark, cost):
                 return
 
 
@@ -247,7 +247,7 @@ def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     for units in (0, count):
         if units != cart.bought[bundle] and (may_pay if units else may_drop):
             force(market, cart, bundle, units)
-            if _keep_if_cheaper(market, cart, mark, cost):
+            if keep_if_cheaper(market, cart, mark, cost):
                 return
 
 
@@ -266,7 +266,7 @@ def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
     mark = cart.state[0].changes
     cost = cost_of(market, cart)
     rebuy(market, cart, entry.product)
-    _keep_if_cheaper(market, cart, mark, cost)
+    keep_if_cheaper(market, cart, mark, cost)
     return True
 
 

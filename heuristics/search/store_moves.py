@@ -235,6 +235,19 @@ def _way_to_fill(
     return source, units, loss / brought
 
 
+@embedded
+def _transfer_harmlessly(market: Market, cart: Cart, source: int, target: int, units: int) -> None:
+    """A forced lot can push out the spares that hold another order up. It is then taken back."""
+    state = cart.state[0]
+    order = cart.orders[market.offers[target].store]
+    mark = state.changes
+    other_bills = state.bills - order.bill
+    transfer(market, cart, source, target, units)
+    is_forced = source == NONE or not (is_loose(market, source) and is_loose(market, target))
+    if is_forced and state.bills - order.bill > other_bills + market.penalty / 2:
+        undo(market, cart, mark)
+
+
 @helper
 def fill(market: Market, cart: Cart, store: int, mark: int) -> None:
     """Bring in the goods that lose least, until an order reaches its next threshold."""
@@ -263,7 +276,7 @@ def fill(market: Market, cart: Cart, store: int, mark: int) -> None:
             if source == _SPARES:
                 change(market, cart, target, units)
             else:
-                transfer(market, cart, source, target, units)
+                _transfer_harmlessly(market, cart, source, target, units)
             before = missing
             missing = goods - order.goods if goods else items - order.items
             if missing >= before:
