@@ -1,39 +1,39 @@
-"""Trim an order down to its threshold by trading many units with one other order at once.
+"""Trim an order down to its threshold, by changing its spares and trading with one other order.
 
 Where orders sit just over their thresholds, the last cents are a subset-sum problem, and no single
-move gains. Meeting in the middle (Horowitz and Sahni 1974) looks among millions of trades.
+move gains. Meeting in the middle (Horowitz and Sahni 1974) looks among millions of combinations.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heuristics.core.market import Candidate, Market
 from heuristics.core.records import Floats, Integers, Record
 
 _HALF = 2048  # the most combinations of trades in each half
 _WINDOW = 8  # partners tried for each combination, from the one that just reaches the threshold
-_REACH = 3  # units of one product that may move either way
+_REACH = 3  # steps of one offer that may move either way
 _HEAT = (-3.0, -1.5)  # the powers of ten, of a usual price, that a walk may give up in a step
-
-Units = dict[int, int]  # by offer
+_REMOVABLE_WEIGHT = 20
+_SPARES = -1  # in place of the other order's offer
 
 
 class _Order(NamedTuple):
     """One store's part of the plan, in the piece of its bill that it is now in."""
 
-    offers: Integers  # all of its store's whose units can move freely
-    units: Integers
+    offers: Integers  # those of its store whose lots can change, one for each product
+    removable: Integers  # steps of each
+    addable: Integers
     goods: int
     items: int
     piece: Record
 
-    def holds(self, more_goods: Any, more_items: Any) -> Any:
+    def holds(self, more_goods: Floats, more_items: Floats) -> NDArray[np.bool_]:
         goods = self.goods + more_goods
         items = self.items + more_items
-        piece = self.piece
-        is_enough = (piece["low"] <= goods) & (piece["fewest"] <= items)
-        return is_enough & (goods <= piece["high"]) & (items <= piece["most"])
+        return _holds(self.piece, goods, items)
 
     def cost(self, offer: Record) -> float:
         return float(self.piece["rate"] * offer["price"] + self.piece["carry"] * offer["carriage"])
@@ -57,103 +57,170 @@ def trimmed(
     market: Market, plan: Candidate, trims: int, rng: np.random.Generator, halt: Integers
 ) -> tuple[Integers, Integers] | None:
     """The lots with the lowest bills on a walk from a valid plan, if they are below its own."""
-    units: Units = dict(zip(plan.offers.tolist(), plan.units.tolist(), strict=True))
-    stores = np.unique(market.offers["store"][plan.offers])
+    walk = _Walk(market, plan, rng)
+    stores = np.array(list(walk.orders))
     heat = np.median(market.offers["price"][plan.offers]) * 10 ** rng.uniform(*_HEAT)
-    orders = {store: _order(market, units, store) for store in stores.tolist()}
-    held_up = [store for store, order in orders.items() if order.piece["low"]]
     best = None
     change = 0.0
     least_change = -1e-6
-    if held_up and len(stores) > 1:
-        for _ in range(trims):
-            if halt[0]:
-                break
-            ours = int(rng.choice(held_up))
-            theirs = int(rng.choice(stores[stores != ours]))
-            change += _trim(market, units, orders[ours], orders[theirs], heat, rng)
-            orders |= {store: _order(market, units, store) for store in (ours, theirs)}
-            if change < least_change:
-                best = [lot for lot in units.items() if lot[1]]
-                least_change = change
-    if best is None:
-        return None
-    offers, counts = np.array(best, np.int64).T.copy()
-    return offers, counts
+    for trim in range(trims if len(stores) > 1 else 0):
+        over = [
+            store for store, order in walk.orders.items() if 0 < order.piece["low"] < order.goods
+        ]
+        if halt[0] or not over:
+            break
+        ours = int(rng.choice(over))
+        theirs = int(rng.choice(stores[stores != ours]))
+        change += walk.trim(ours, theirs, heat if 2 * trim < trims else 0.0)
+        if change < least_change:
+            offers = np.flatnonzero(walk.units)
+            best = offers, walk.units[offers]
+            least_change = change
+    return best
 
 
-def _order(market: Market, units: Units, position: int) -> _Order:
-    store = market.stores[position]
-    offers = market.by_store[store["first_offer"] : store["end_offer"]]
-    held = np.array([units.get(offer, 0) for offer in offers.tolist()])
-    sold = market.offers[offers]
-    goods = int(sold["price"] @ held + sold["fee"] @ (held > 0))
-    items = int(sold["items"] @ held)
-    is_loose = ~sold["in_lots"] & (sold["fee"] == 0)  # bundles match no other store's product
-    offers = offers[is_loose]
-    held = held[is_loose]
-    pieces = market.pieces[store["first_piece"] : store["end_piece"]]
-    orders = (_Order(offers, held, goods, items, piece) for piece in pieces)
-    return next(order for order in orders if order.holds(0, 0))
+def _holds(piece: Record, goods: Floats | int, items: Floats | int) -> NDArray[np.bool_]:
+    is_enough = (piece["low"] <= goods) & (piece["fewest"] <= items)
+    return is_enough & (goods <= piece["high"]) & (items <= piece["most"])
 
 
-def _trim(
-    market: Market, units: Units, ours: _Order, theirs: _Order, heat: Any, rng: np.random.Generator
-) -> float:
-    """Make one of the cheapest sets of trades in which both orders keep their pieces.
+class _Walk:
+    """A plan whose orders keep their pieces while they are trimmed."""
 
-    Returns the change in the bills.
-    """
-    halves = _halves(market, ours, theirs, rng)
-    left, right = (_changes(market, half, ours, theirs) for half in halves)
-    by_goods = np.argsort(right[0], stable=True)
-    first = np.searchsorted(right[0, by_goods], ours.piece["low"] - ours.goods - left[0])
-    partners = by_goods[(first[:, None] + np.arange(_WINDOW)).clip(max=len(by_goods) - 1)]
-    our_goods, their_goods, items, cost = (left[:, :, None] + right[:, partners]).reshape(4, -1)
-    fitting = np.flatnonzero(ours.holds(our_goods, items) & theirs.holds(their_goods, -items))
-    if not len(fitting):
-        return 0.0
-    chosen = int(fitting[(cost[fitting] - heat * rng.gumbel(size=len(fitting))).argmin()])
-    combinations = chosen // _WINDOW, int(partners.flat[chosen])
-    for trades, combination in zip(halves, combinations, strict=True):
-        choices = np.unravel_index(combination, [1, *(len(trade.moves) for trade in trades)])
-        for trade, choice in zip(trades, choices[1:], strict=True):
-            units[trade.ours] = units.get(trade.ours, 0) + int(trade.moves[choice])
-            units[trade.theirs] = units.get(trade.theirs, 0) - int(trade.moves[choice])
-    return float(cost[chosen])
+    def __init__(self, market: Market, plan: Candidate, rng: np.random.Generator) -> None:
+        self._market = market
+        self._rng = rng
+        self.units = np.zeros(len(market.offers), np.int64)
+        self.units[plan.offers] = plan.units
+        lots = market.offers[plan.offers]
+        self.orders = {store: self._order(store) for store in np.unique(lots["store"]).tolist()}
+        # By product: the spares that it has, and those that it may have besides.
+        self._spares = np.zeros_like(market.quantity)
+        self._spare_room = np.zeros_like(market.quantity)
+        if not len(market.bundles):
+            self._spares = np.bincount(lots["product"], plan.units).astype(int) - market.quantity
+            self._spare_room = market.spares - self._spares
+
+    def trim(self, our_store: int, their_store: int, heat: float) -> float:
+        """Make one of the cheapest sets of trades, and return the change in the bills."""
+        ours = self.orders[our_store]
+        theirs = self.orders[their_store]
+        halves = _halves(self._trades(ours, theirs))
+        left, right = (self._changes(half, ours, theirs) for half in halves)
+        by_goods = np.argsort(right[0], stable=True)
+        first = np.searchsorted(right[0, by_goods], ours.piece["low"] - ours.goods - left[0])
+        partners = by_goods[(first[:, None] + np.arange(_WINDOW)).clip(max=len(by_goods) - 1)]
+        changes = (left[:, :, None] + right[:, partners]).reshape(len(left), -1)
+        fitting = np.flatnonzero(ours.holds(*changes[:2]) & theirs.holds(*changes[2:4]))
+        if not len(fitting):
+            return 0.0
+        costs = changes[4, fitting]
+        # What they can make room for by giving up spares is only a cost until their next trim.
+        absorbed = changes[2, fitting].clip(0, self._spare_goods(theirs) / 2 if heat else 0)
+        noise = (heat + 1e-3) * self._rng.gumbel(size=len(costs))
+        choice = int((costs - theirs.piece["rate"] * absorbed - noise).argmin())
+        if costs[choice] > 0 and not heat:
+            return 0.0
+        pair = int(fitting[choice])
+        for trades, combination in zip(halves, (pair // _WINDOW, partners.flat[pair]), strict=True):
+            choices = np.unravel_index(combination, [1, *(len(trade.moves) for trade in trades)])
+            for trade, position in zip(trades, choices[1:], strict=True):
+                self._make(trade, int(trade.moves[position]))
+        self.orders |= {store: self._order(store) for store in (our_store, their_store)}
+        return float(costs[choice])
+
+    def _spare_goods(self, order: _Order) -> int:
+        """Of the spares that one trim could take out of an order, were there no threshold."""
+        offers = self._market.offers[order.offers]
+        steps = np.minimum(order.removable, self._spares[offers["product"]] // offers["step"])
+        return int(steps.clip(max=_REACH) @ (offers["price"] * offers["step"]))
+
+    def _make(self, trade: _Trade, units: int) -> None:
+        self.units[trade.ours] += units
+        if trade.theirs == _SPARES:
+            product = self._market.offers["product"][trade.ours]
+            self._spares[product] += units
+            self._spare_room[product] -= units
+        else:
+            self.units[trade.theirs] -= units
+
+    def _order(self, position: int) -> _Order:
+        market = self._market
+        store = market.stores[position]
+        offers = market.by_store[store["first_offer"] : store["end_offer"]]
+        held = self.units[offers]
+        sold = market.offers[offers]
+        goods = int(sold["price"] @ held + sold["fee"] @ (held > 0))
+        items = int(sold["items"] @ held)
+        pieces = market.pieces[store["first_piece"] : store["end_piece"]]
+        piece = pieces[_holds(pieces, goods, items)][0]
+
+        starts_freely = (sold["least"] == sold["step"]) & (sold["fee"] == 0)
+        can_change = ((held > 0) | starts_freely) & (sold["product"] < len(market.quantity))
+        # A lot that is held goes first, so no offer is ever bought at two of its prices.
+        usable = np.flatnonzero(can_change)
+        usable = usable[np.argsort(held[usable] == 0, stable=True)]
+        usable = usable[np.unique(sold["product"][usable], return_index=True)[1]]
+        removable = (held - np.where(starts_freely, 0, sold["least"])) // sold["step"]
+        addable = (sold["stock"] - held) // sold["step"]
+        return _Order(offers[usable], removable[usable], addable[usable], goods, items, piece)
+
+    def _trades(self, ours: _Order, theirs: _Order) -> list[_Trade]:
+        """Enough to fill both halves, of products drawn at random."""
+        offers = self._market.offers
+        products = offers["product"][ours.offers]
+        steps = offers["step"][ours.offers]
+        most_in = np.minimum(ours.addable, self._spare_room[products] // steps)
+        most_out = np.minimum(ours.removable, self._spares[products] // steps)
+        partners = np.full(len(products), _SPARES)
+        _, here, there = np.intersect1d(
+            products, offers["product"][theirs.offers], assume_unique=True, return_indices=True
+        )
+        traded_in = np.minimum(ours.addable[here], theirs.removable[there])
+        traded_out = np.minimum(ours.removable[here], theirs.addable[there])
+        is_traded = (steps[here] == offers["step"][theirs.offers[there]]) & (
+            traded_in + traded_out > 0
+        )
+        has_spares = (most_in + most_out)[here] > 0
+        is_traded &= ~has_spares | (self._rng.random(len(here)) < self._rng.random())
+        most_in[here[is_traded]] = traded_in[is_traded]
+        most_out[here[is_traded]] = traded_out[is_traded]
+        partners[here[is_traded]] = theirs.offers[there[is_traded]]
+
+        drawn = np.flatnonzero(most_in + most_out)
+        # Cheap steps make the sums dense, and an order can only shrink by what it can give up.
+        weights = 1 / np.sqrt(offers["price"][ours.offers[drawn]] * steps[drawn] + 1.0)
+        weights[most_out[drawn] > 0] *= _REMOVABLE_WEIGHT
+        keys = self._rng.exponential(size=len(drawn)) / weights
+        drawn = drawn[np.argsort(keys)[: 2 * _HALF.bit_length()]]
+        return [
+            _Trade(
+                int(ours.offers[k]),
+                int(partners[k]),
+                steps[k] * np.arange(-min(most_out[k], _REACH), min(most_in[k], _REACH) + 1),
+            )
+            for k in drawn
+        ]
+
+    def _changes(self, trades: list[_Trade], ours: _Order, theirs: _Order) -> Floats:
+        """By combination: the change in our goods and items, in theirs, and in the bills."""
+        changes = np.zeros((5, 1))
+        for trade in trades:
+            here = self._market.offers[trade.ours]
+            each = np.array([here["price"], 1, 0, 0, ours.cost(here)])
+            if trade.theirs != _SPARES:
+                there = self._market.offers[trade.theirs]
+                each -= (0, 0, there["price"], 1, theirs.cost(there))
+            changes = (changes[:, :, None] + np.outer(each, trade.moves)[:, None, :]).reshape(5, -1)
+        return changes
 
 
-def _halves(
-    market: Market, ours: _Order, theirs: _Order, rng: np.random.Generator
-) -> list[list[_Trade]]:
-    products = market.offers["product"]
-    stock = market.offers["stock"]
-    _, here, there = np.intersect1d(
-        products[ours.offers], products[theirs.offers], return_indices=True
-    )
-    our_offers = ours.offers[here]
-    their_offers = theirs.offers[there]
-    our_units = ours.units[here]
-    their_units = theirs.units[there]
-    most_in = np.minimum(their_units, stock[our_offers] - our_units).clip(max=_REACH)
-    most_out = np.minimum(our_units, stock[their_offers] - their_units).clip(max=_REACH)
+def _halves(trades: list[_Trade]) -> list[list[_Trade]]:
     halves: list[list[_Trade]] = [[], []]
     sizes = [1, 1]
-    for k in rng.permutation(np.flatnonzero(most_in + most_out)):
-        moves = np.arange(-most_out[k], most_in[k] + 1)
-        half = int(sizes[1] < sizes[0])
-        if sizes[half] * len(moves) <= _HALF:
-            halves[half].append(_Trade(int(our_offers[k]), int(their_offers[k]), moves))
-            sizes[half] *= len(moves)
-    return halves
-
-
-def _changes(market: Market, trades: list[_Trade], ours: _Order, theirs: _Order) -> Floats:
-    """By combination of moves: the change in our goods, their goods, our items and the bills."""
-    changes = np.zeros((4, 1))
     for trade in trades:
-        here = market.offers[trade.ours]
-        there = market.offers[trade.theirs]
-        each = (here["price"], -there["price"], 1, ours.cost(here) - theirs.cost(there))
-        changes = (changes[:, :, None] + np.outer(each, trade.moves)[:, None, :]).reshape(4, -1)
-    return changes
+        half = int(sizes[1] < sizes[0])
+        if sizes[half] * len(trade.moves) <= _HALF:
+            halves[half].append(trade)
+            sizes[half] *= len(trade.moves)
+    return halves

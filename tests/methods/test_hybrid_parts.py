@@ -6,6 +6,8 @@ import runpy
 import numpy as np
 import pytest
 
+from heuristics.search.searcher import Searcher
+from heuristics.search.trimming import trimmed
 from ishop_mip import InputError, Instance, generate, solve
 from ishop_mip.methods.hybrid import SEARCHES, background_mip, deepening, schedule
 from ishop_mip.methods.hybrid.merging import Merging
@@ -69,6 +71,25 @@ def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold(
     assert np.median([result.statistics["nodes"] for result in results]) < 200
     untrimmed = solve_without(instance, Part.TRIMMING, time_limit=5)
     assert untrimmed.total > 161.0 or untrimmed.statistics["nodes"] > 400
+
+
+def test_trimming_meets_every_minimum_order_exactly_with_spares():
+    prices = np.round(np.random.default_rng(0).uniform(0.01, 0.6, (3, 30)), 5)
+    prices[np.arange(3), np.arange(3)] = 0.00101
+    prices[:, :3][~np.eye(3, dtype=bool)] = np.nan  # so every store is needed
+    data = Instance.from_arrays(prices, quantities=[2] * 30).with_rules(spares=50).to_dict()
+    for store in data["stores"]:
+        store["minimum_order"] = 25
+    for offer in data["offers"][3::2]:
+        offer["breaks"] = [{"from": 10, "price": round(0.8 * offer["price"], 5)}]
+    translation = translate(Instance.from_dict(data))
+    rng, halt = np.random.default_rng(0), np.zeros(1, np.int64)
+    searcher = Searcher(translation.market, rng, halt)
+    searcher.build()
+    plan = searcher.explore(0)
+    assert 75.0001 < plan.cost * translation.money_per_unit < 80
+    plan = translation.priced(*trimmed(translation.market, plan, 100, rng, halt))
+    assert plan.cost * translation.money_per_unit == pytest.approx(75, abs=1e-9)
 
 
 @pytest.mark.parametrize("search", SEARCHES)
