@@ -18,6 +18,10 @@ class SteadyProof:
         self.work = 0.0
 
     @property
+    def gain(self):
+        return self.run.bound
+
+    @property
     def is_open(self):
         return self.work < 200
 
@@ -54,8 +58,9 @@ def test_an_assistant_that_narrows_the_gap_gets_as_much_work_as_the_proof(pace):
     assert share_of(pace) == pytest.approx(1, rel=0.05)
 
 
-def test_an_assistant_that_gains_nothing_keeps_a_small_share():
-    assert share_of(pace=0) == pytest.approx(1 / 8, rel=0.2)
+@pytest.mark.parametrize("pace", [0, 0.1])
+def test_an_assistant_that_gains_far_less_than_the_proof_keeps_a_small_share(pace):
+    assert share_of(pace) == pytest.approx(1 / 16, rel=0.3)
 
 
 def test_an_assistant_that_is_off_or_cannot_help_gets_no_turn():

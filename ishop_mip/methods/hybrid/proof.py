@@ -20,6 +20,7 @@ class Proof:
         self._search: TreeSearch | None = None
         self._deepening: Deepening | None = None
         self._roots_work = 0.0
+        self._roots_bound = 0.0
 
     @property
     def tree(self) -> Tree | None:
@@ -34,6 +35,11 @@ class Proof:
     @property
     def work(self) -> float:
         return self._roots_work + (self.tree.work if self.tree else 0.0)
+
+    @property
+    def gain(self) -> float:
+        """By how much the tree has raised the run's bound."""
+        return (self._run.bound or 0.0) - self._roots_bound if self.tree else 0.0
 
     def advance(self) -> None:
         if self._search:
@@ -50,6 +56,7 @@ class Proof:
     def _plant_tree(self) -> None:
         run = self._run
         root = self.bound.root
+        self._roots_bound = run.bound or 0.0
         with run.stage("tree"):
             self.bound.count_survivors()
             explorers = [root.explorer() for _ in range(run.cores.count)]

@@ -1,9 +1,9 @@
 """How the proof shares its time with its assistants.
 
 Each assistant may do so much work for each unit of the proof's: its *share*. After a turn that
-narrowed the gap, it gets as much work as the proof. Any other turn halves its share. Work is
-counted, not timed, so that a seed gives one plan. HiGHS is no assistant: it has a fixed share of
-the clock's time.
+narrowed the gap faster than the proof does, it gets as much work as the proof. Any other turn
+halves its share. Work is counted, not timed, so that a seed gives one plan. HiGHS is no assistant:
+it has a fixed share of the clock's time.
 """
 
 import logging
@@ -18,7 +18,8 @@ _HEAD_START = 0.25  # of the proof, which most markets do not outlast
 _TURN = 1 / 4  # of the proof's work so far
 _LONGEST_TURN = 2.0
 _FIRST_SHARE = 1 / 4
-_LEAST_SHARE = 1 / 8
+_LEAST_SHARE = 1 / 16
+_SLOWING = 4  # a tree's bound rises so many times slower now than it has on average
 _log = logging.getLogger(__name__)
 
 
@@ -56,18 +57,19 @@ def take_turns(run: Run, proof: Proof, assistants: list[Assistant]) -> None:
             _log.info("%s: the tree begins, on %d offers", run, proof.bound.offers_left)
         for account in accounts:
             if proof.work >= account.due and not run.is_over:
-                _give_turn(run, account, proof.work)
+                _give_turn(run, account, proof)
     _log.info("%s: the end", run)
 
 
-def _give_turn(run: Run, account: _Account, proofs_work: float) -> None:
+def _give_turn(run: Run, account: _Account, proof: Proof) -> None:
+    proofs_work = proof.work
     # Turns grow with the run, so that a short one is not held up and a long one not chopped up.
     budget = min(_TURN * proofs_work, _LONGEST_TURN)
     work = 0.0
     if account.assistant.can_help:
         gap = run.gap
         work = account.assistant.take_turn(budget)
-        if run.gap < gap:
+        if gap - run.gap > work * proof.gain / proofs_work / _SLOWING:
             account.share = 1.0
         else:
             account.share = max(account.share / 2, _LEAST_SHARE)
