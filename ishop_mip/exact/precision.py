@@ -13,7 +13,7 @@ _UNRESOLVED_STEP = 1000  # errors; with no proof to be had, closer is not worth 
 LARGEST_RESOLVED = 1e8  # a coefficient; times HiGHS' tightest tolerance, still far below one
 _LARGEST_BIG_M = 1e13  # units, even in constraints that have been widened
 # Up to here HiGHS' default tolerance of 1e-6 is under a twentieth of a price's last digit.
-_PLAIN_COEFFICIENT = 5e4
+PLAIN_COEFFICIENT = 5e4
 _PLAIN_BIG_M = 2e7
 _MOST_STEPS = 1e13  # in the dearest plan's total
 
@@ -145,7 +145,7 @@ def _leaves_doubt(market: Market) -> bool:
     if len(market.basket) > 1:
         numbers.append(np.abs(market.pieces["fixed"]))
     largest = max(column.max(initial=0) for column in numbers)
-    return bool(largest > _PLAIN_COEFFICIENT or _big_m(market) > _PLAIN_BIG_M)
+    return bool(largest > PLAIN_COEFFICIENT or _big_m(market) > _PLAIN_BIG_M)
 
 
 def _big_m(market: Market) -> float:

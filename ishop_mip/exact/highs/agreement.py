@@ -84,9 +84,11 @@ class Agreement:
         matrix: Matrix,
         settings: Settings,
         send: Callable[[Any], None],
+        is_stopped: Callable[[], bool] = lambda: False,
     ) -> None:
         self._settings = settings
         self._send = send
+        self._is_stopped = is_stopped
         # Tolerances are absolute, so a row of tiny coefficients would not bind.
         self._matrix = matrix.with_rows_near(np.maximum(1.0, matrix.largest_in_rows()))
         self._is_doubtful = settings.is_doubtful or settings.claim is not None
@@ -122,7 +124,9 @@ class Agreement:
             if status is None:
                 return Finish("HiGHS refuses the model: its coefficients are too large.")
             is_out_of_time = status == Status.kTimeLimit and share == 1
-            if self._objection or self._is_closed() or is_out_of_time:
+            is_fruitless = self._objective > self._settings.ceiling
+            is_cut_off = is_out_of_time or is_fruitless or status == Status.kInterrupt
+            if self._objection or self._is_closed() or is_cut_off:
                 return Finish(self._objection)
             self._is_doubtful = True
         return Finish(_DISAGREEMENT)
@@ -150,6 +154,7 @@ class Agreement:
 
         def look_in(event: Any) -> None:
             self._take_bound(event.data_out.mip_dual_bound)
+            event.interrupt(self._is_stopped())
 
         def take_solution(event: Any) -> None:
             self._take_solution(event.data_out.mip_solution)
@@ -190,6 +195,7 @@ class Agreement:
             random_seed=(settings.seed + number) % 2**31,
             mip_rel_gap=settings.relative_gap,
             mip_abs_gap=settings.absolute_gap * self._scale,
+            objective_bound=settings.ceiling * self._scale,
             mip_feasibility_tolerance=variant.tolerance,
             time_limit=max(0.0, seconds),
             **({} if settings.seeks_plans else _NO_PRIMAL_HEURISTICS),

@@ -1,5 +1,6 @@
 """What passes between a solve and the process that runs HiGHS for it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Settings(NamedTuple):
     claim: float | None = None  # another solver's bound, which counts as one run's
     log: bool = False
     seeks_plans: bool = True  # with its primal heuristics, beside its tree
+    ceiling: float = math.inf  # it need not look for dearer solutions, and no bound counts above
 
 
 class MarketJob(NamedTuple):
