@@ -23,6 +23,8 @@ MARKETS = {
     "highs": Case("sppnw36", "relatives/sppnw36.json"),
     "deepening": _COLLECTORS,
     "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 1"),
+    "leaf-mip": Case("tender 40 × 10", "tender 40 10 2"),
+    "lot-sizes": Case("listings-70", str(BASKETS / "listings-70-2.json")),
     "by-product": Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
     "flat-engine": Case("MQ1", "ufllib/MQ1"),
     "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),

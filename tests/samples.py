@@ -82,6 +82,27 @@ def mid_sized(seed):
     return random_data(rng, *shape, prices=lambda rng: rng.randint(50, 2500) / 100)
 
 
+def short_stock(seed):
+    """Three or four units of each product, which many stores have too few of or list twice."""
+    rng = random.Random(seed)
+    shape = rng.randint(3, 9), rng.randint(5, 10), 4
+    data = random_data(rng, *shape, prices=lambda rng: rng.choice([0, *range(20, 900, 7)]) / 100)
+    data["offers"] += [
+        offer | {"price": rng.randint(20, 900) / 100}
+        for offer in rng.sample(data["offers"], rng.choice([0, 3, 8]))
+    ]
+    for product in data["products"]:
+        product["quantity"] = rng.choice([2, 3, 4, 4])
+    fees = rng.choice([0, 0.4])
+    for offer in data["offers"]:
+        offer["stock"] = rng.randint(1, 4)
+        if rng.random() < fees:
+            offer["lot_fee"] = rng.choice([0.25, 2.5])
+    if rng.random() < 0.4:
+        add_sellers_terms(rng, data, lots=False, bundles=False)
+    return data
+
+
 def add_sellers_terms(rng, data, *, lots=True, bundles=True, most=5):
     """Draw the rules of lots, bundles and currencies into an instance file."""
     top = data.get("discount", {})

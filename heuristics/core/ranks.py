@@ -22,6 +22,12 @@ def sort_ranks(ranks: Records, count: int) -> None:
 
 
 @inline
+def sort_stably(ranks: Records, count: int) -> None:
+    """For a sorted list with a few more at its end. Equal keys keep their order."""
+    _insert_each(ranks, count, 1, count * count)
+
+
+@inline
 def _insert_each(ranks: Records, count: int, gap: int, most_shifts: int) -> bool:
     """Insertion sort among the ranks that are `gap` apart. False if it ran out of shifts."""
     stride = np.uint64(gap)  # an unsigned index needs no test for wrapping around

@@ -6,7 +6,11 @@ import numpy as np
 
 from heuristics.core.facility_location import is_dense_location
 from ishop_mip.exact.branch_and_bound.subtree import Root, Subtree, Survivors
+from ishop_mip.exact.highs.jobs import Settings
 from ishop_mip.exact.lagrangian.root import LagrangianRoot, first_multipliers
+from ishop_mip.exact.lagrangian.techniques import Technique
+from ishop_mip.exact.least_bills import least_bills
+from ishop_mip.methods.mip_solver import settings_of
 from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.rounding import Rounding
 from ishop_mip.solving.run import Run
@@ -106,8 +110,18 @@ class RootBound:
                     self.tighten_once()
                 if self.root.bound >= top_tier or run.is_over:
                     return
-            self.root = LagrangianRoot(market, multipliers, run.clock.halt, without=run.without)
+            self.root = LagrangianRoot(
+                market, multipliers, run.clock.halt, run.without, self._leaf_settings()
+            )
             self._idle_rounds = 0
+
+    def _leaf_settings(self) -> Settings | None:
+        run = self._run
+        is_off = run.without & {Part.HIGHS, Technique.LEAF_MIP}
+        if is_off or not run.market.has_many_units or not run.precision.trusts_highs:
+            return None
+        gap = run.precision.step(least_bills(run.market)) / 2
+        return settings_of(run, gap, is_doubtful=False)._replace(threads=1, log=False)
 
 
 def settled_root(run: Run) -> RootBound:

@@ -11,7 +11,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("block", range(12))
-@pytest.mark.parametrize("draw", [samples.mid_sized, samples.mid_sized_with_lots])
+@pytest.mark.parametrize(
+    "draw", [samples.mid_sized, samples.mid_sized_with_lots, samples.short_stock]
+)
 def test_hybrid_agrees_with_a_separate_model_on_scip(draw, block):
     pytest.importorskip("pyscipopt")
     from tests import scip_model

@@ -89,6 +89,8 @@ class Bounder:
         taken = workspace.take[:segments] * np.repeat(
             is_open, stores["end_segment"] - stores["first_segment"]
         )
+        for k in np.flatnonzero(taken * sold["sizes"]):  # each size names the line of one unit
+            taken[k + 1 - int(taken[k]) : k + 1] = 1
         units = (
             np.bincount(sold["line"], taken * sold["items"], lines)
             / workspace.lines["items"][:lines]

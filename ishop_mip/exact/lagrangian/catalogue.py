@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.market import PIECE, Market
-from heuristics.core.records import Records, record_type
+from heuristics.core.records import Integers, Records, record_type
+from ishop_mip.exact.highs.jobs import Settings
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.techniques import Technique
 
 # `earlier` is the last store before this one with the same offers and terms, or -1. The others are
@@ -24,7 +26,14 @@ class Catalogue(NamedTuple):
     pieces: Records  # the market's, with an empty order first for each store
     is_plain: NDArray[np.bool_]  # by store: its bill is always its goods plus one fee
     twins: Records  # by store; empty if no two are the same
+    sized: Integers  # the products that get a multiplier for each size of lot
     without: frozenset[str]  # the bounds and reductions that are switched off
+    leaf_settings: Settings | None = None  # for HiGHS, if its bounds can count
+
+    @property
+    def duals(self) -> int:
+        """How many numbers the ascent moves."""
+        return len(self.market.quantity) + len(self.sized) + self.market.side.priced_rows
 
     @property
     def is_nearly_linear(self) -> bool:
@@ -49,7 +58,20 @@ class Catalogue(NamedTuple):
         if Technique.DOMINANCE in without:
             is_plain[:] = False
         twins = np.zeros(0, TWIN) if Technique.TWINS in without else _twins(market)
-        return cls(market, pieces, is_plain, twins, without)
+        sized = np.zeros(0, np.int64) if Technique.LOT_SIZES in without else _sized(market)
+        return cls(market, pieces, is_plain, twins, sized, without)
+
+
+def _sized(market: Market) -> Integers:
+    """The products of a few loose units, of which some offer has more than half but not all."""
+    if market.side.exists or len(market.bundles):
+        return np.zeros(0, np.int64)
+    offers = market.offers
+    wanted = market.quantity[offers["product"]]
+    is_short = (offers["stock"] < wanted) & (wanted < 2 * offers["stock"])
+    products = np.unique(offers["product"][is_short & (wanted <= TUNING.largest_sized)])
+    is_loose = ~market.products["has_lots"] & (market.spares == 0)
+    return products[is_loose[products]].astype(np.int64)
 
 
 def _twins(market: Market) -> Records:

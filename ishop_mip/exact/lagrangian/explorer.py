@@ -11,9 +11,9 @@ from ishop_mip.exact.branch_and_bound.subtree import Expansion, Subtree
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.kernels.branching import choose_split
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.node import SIMPLIFY
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.lagrangian.techniques import Technique
 
@@ -34,8 +34,7 @@ class LagrangianExplorer:
         self.nodes = self._next_seed = 0
         self._trials_work = 0.0
         self._rounds = 1 if Technique.REDUCED_COSTS in catalogue.without else TUNING.rounds
-        # With large quantities a few tiers decide everything. Elsewhere trials save no time.
-        self._is_nearly_linear = catalogue.is_nearly_linear
+        self._first_trial = 0 if catalogue.is_nearly_linear else TUNING.first_trial
         self._few_cuts = TUNING.few_cuts if catalogue.has_thresholds else 0
         if catalogue.market.has_many_units:
             self._few_cuts = len(catalogue.pieces)
@@ -83,7 +82,8 @@ class LagrangianExplorer:
         if best == NONE:
             return _split_line(parent, line, most)
         split = workspace.splits[best]
-        if self._is_nearly_linear and self._trials_work <= TUNING.trials_share * self.work:
+        is_affordable = self._trials_work <= TUNING.trials_share * self.work
+        if self.nodes >= self._first_trial and is_affordable:
             split = self._best_by_trial(parent, workspace.splits[:count].copy(), best, cutoff)
         sides = _split_options(parent, split)
         return sides if split["before"] < TUNING.likely else sides[::-1]

@@ -10,9 +10,9 @@ import numpy as np
 
 from heuristics.core import speeds
 from heuristics.core.market import contents_of
-from heuristics.core.records import Floats, Integers
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from heuristics.core.records import Floats, Integers, Records
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.lp_side_rows import Share, add_side_rows
 from ishop_mip.exact.linear_program import LinearProgram, LinearSolution
 
@@ -45,6 +45,8 @@ class LpRelaxation:
         self._option_of = np.repeat(np.arange(len(options)), sizes)
         offsets = (first + sizes - np.cumsum(sizes))[self._option_of]
         self._segments = workspace.segments[offsets + np.arange(len(offsets))]
+        if len(workspace.sized):
+            _take_sizes_as_units(workspace, self._segments)
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
         """Its optimum, where a unit amiss costs the `penalty`. None if that takes too long.
@@ -95,7 +97,7 @@ class LpRelaxation:
         if not solution:
             return None
         values = solution.values
-        multipliers = solution.duals[:products] * scale
+        multipliers = np.append(solution.duals[:products] * scale, np.zeros(len(workspace.sized)))
         amiss = values[too_few] + values[too_many]
         if side:
             multipliers = np.append(multipliers, -solution.duals[side.rows] * scale)
@@ -196,6 +198,15 @@ class LpRelaxation:
                     lp.add_entries(rows[pads], columns, 1.0)
                     billed.append(Share(columns, pieces["store"][pads], cost * scale))
         return billed
+
+
+def _take_sizes_as_units(workspace: Workspace, segments: Records) -> None:
+    """An LP has no choice of one size, so let each stand for its last unit."""
+    sized = np.flatnonzero(segments["sizes"])
+    lines = workspace.lines[segments["line"][sized]]
+    fees = lines["fee"] * (lines["forced"] == 0)
+    segments["price"][sized] = lines["price"] + fees / lines["room"]
+    segments["room"][sized] = 1
 
 
 def _covered(workspace: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:

@@ -5,11 +5,12 @@ import numpy as np
 from heuristics.core.market import Candidate, Market, contents_of
 from heuristics.core.records import Floats, Integers
 from ishop_mip.exact.branch_and_bound.subtree import Lots, Subtree, Survivors
+from ishop_mip.exact.highs.jobs import Settings
 from ishop_mip.exact.lagrangian.bounder import Bounder
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
 from ishop_mip.exact.lagrangian.explorer import LagrangianExplorer
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.ranges import widest_ranges
 from ishop_mip.exact.lagrangian.second_bounds import SecondBounds
 from ishop_mip.exact.lagrangian.techniques import Technique
@@ -25,10 +26,11 @@ class LagrangianRoot:
         multipliers: Floats,
         halt: Integers,
         without: frozenset[str] = frozenset(),
+        leaf_settings: Settings | None = None,
     ) -> None:
-        """Multipliers that are left off are 0."""
+        """Multipliers that are left off are 0. Without settings, HiGHS solves no leaves."""
         self.market = market
-        self.catalogue = Catalogue.of(market, without)
+        self.catalogue = Catalogue.of(market, without)._replace(leaf_settings=leaf_settings)
         self._halt = halt
         lines = market.by_store
         columns = [lines, np.zeros(len(lines), np.int32), market.offers["stock"][lines]]
@@ -36,7 +38,7 @@ class LagrangianRoot:
         limits = np.concatenate(
             [np.array([len(lines)]), *columns, options, widest_ranges(market).ravel()]
         ).astype(np.int32)
-        if missing := len(market.quantity) + market.side.priced_rows - len(multipliers):
+        if missing := self.catalogue.duals - len(multipliers):
             multipliers = np.append(multipliers, np.zeros(missing))
         self._load(Subtree(least_bills(market), limits, multipliers), TUNING.root_step_size)
 

@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.core import speeds
 from ishop_mip.exact.branch_and_bound.subtree import Lots
 from ishop_mip.exact.lagrangian.bounder import Bounder
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.lp_relaxation import LpRelaxation, likeliest_plan, rounded
 from ishop_mip.exact.lagrangian.techniques import Technique
 
@@ -26,6 +26,7 @@ class SecondBounds:
         self._in_vain = {"by product": 0.0, "lp": 0.0}  # work, less that which paid
         self._without = bounder.catalogue.without
         self._lp_seeds_work = 0.0
+        self._next_leaf = 0.0  # the work from which HiGHS gets a leaf again, after one was too hard
         self._ledger: Any = None
 
     def by_product(self, cutoff: float) -> Lots | None:
@@ -51,10 +52,41 @@ class SecondBounds:
         ):
             return None
         if self._is_nearly_linear:
-            return self._bound_by_lp(cutoff)
+            return self._bound_by_lp(cutoff) or self._by_mip(cutoff)
         if not self._may_stall:
             return None
         return self._while_it_pays("lp", self._bound_by_lp, cutoff)
+
+    def _by_mip(self, cutoff: float) -> Lots | None:
+        """For a leaf that its LP has left open."""
+        bounder = self._bounder
+        settings = bounder.catalogue.leaf_settings
+        is_due = bounder.bound <= cutoff and bounder.work_done >= self._next_leaf
+        if not (settings and is_due and self._suits_mip()):
+            return None
+        try:
+            from ishop_mip.exact.lagrangian.leaf_mip import Leaf
+        except ImportError:  # highspy can clash with another package's copy of HiGHS
+            return None
+
+        before = bounder.work_done
+        bound, units = Leaf(self._workspace, settings).solve(cutoff)
+        self._state["bound"] = max(bounder.bound, bound)
+        if bounder.work_done - before > TUNING.longest_leaf:
+            self._next_leaf = bounder.work_done + TUNING.longest_leaf / TUNING.vain_share
+        return None if units is None else bounder.lots(units)
+
+    def _suits_mip(self) -> bool:
+        """Whether whole steps are all that the lines ask, and the least bills are the best."""
+        market = self._bounder.catalogue.market
+        lines = self._workspace.lines[: self._state["lines"]]
+        unopened = lines[lines["forced"] == 0]
+        return bool(
+            not (market.side.exists or len(market.bundles) or unopened["fee"].any())
+            and np.array_equal(unopened["least"], unopened["step"])
+            and len(np.unique(lines["origin"])) == len(lines) <= TUNING.largest_leaf
+            and self._bounder.bound >= market.basket["low"][-1]
+        )
 
     def seed(self, cutoff: float) -> Lots:
         """Lots for the search to complete.

@@ -8,6 +8,8 @@ class Technique(StrEnum):
 
     LP_ROUNDING = "lp-rounding"
     NODE_LP = "node-lp"
+    LEAF_MIP = "leaf-mip"
+    LOT_SIZES = "lot-sizes"
     BY_PRODUCT = "by-product"
     REDUCED_COSTS = "reduced-costs"
     DOMINANCE = "dominance"

@@ -109,7 +109,7 @@ class Merging:
         small = Run(replace(run.translation, market=submarket.market), run.options, run.clock)
         small.cores = run.cores
         small.rng = run.rng
-        small.without = run.without | {Part.DEEPENING}  # it is after plans, not after a bound
+        small.without = run.without | {Part.DEEPENING, Part.HIGHS}  # it wants plans, and soon
         small.seeds = [submarket.narrow(incumbent)]
         small.incumbent.offer(small.seeds[0])
         small.incumbent.listener = lambda plan, _: run.incumbent.offer(

@@ -5,9 +5,9 @@ import numpy as np
 from heuristics.core import speeds
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING, VOLUME
 from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING, VOLUME
 
 
 @helper
@@ -80,8 +80,11 @@ def _begin(workspace: Workspace) -> None:
         usual += abs(best[product]) / len(workspace.quantity)
         workspace.spread[product] = workspace.need[product]
     for dual in range(len(best)):
-        size = abs(best[dual]) / usual + 0.1
+        size = (abs(best[dual]) / usual) ** TUNING.stride_power + 0.1
         workspace.stride[dual] = np.sqrt(size / max(1.0, workspace.spread[dual]))
+    for position, product in enumerate(workspace.sized):
+        stride = TUNING.stride_of_sizes * workspace.stride[product]
+        workspace.stride[len(workspace.quantity) + position] = stride
 
 
 @helper
@@ -203,12 +206,11 @@ def _finish_means(workspace: Workspace, weight: float) -> None:
     for k in range(state.lines):
         workspace.line_mean[k] = 0.0
     for k in range(state.segments):
-        if workspace.segment_mean[k]:
-            segment = workspace.segments[k]
-            units = (
-                workspace.segment_mean[k]
-                / weight
-                * segment.items
-                / workspace.lines[segment.line].items
-            )
-            workspace.line_mean[segment.line] += units
+        segment = workspace.segments[k]
+        mean = workspace.segment_mean[k] / weight
+        if mean and segment.sizes:  # each size up to this one names the line of one more unit
+            for smaller in range(k + 1 - int(segment.room), k + 1):
+                workspace.line_mean[workspace.segments[smaller].line] += mean / segment.room
+        elif mean:
+            units = segment.items / workspace.lines[segment.line].items
+            workspace.line_mean[segment.line] += mean * units

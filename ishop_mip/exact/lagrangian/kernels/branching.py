@@ -1,12 +1,14 @@
 """How to split a subproblem in two: by a store's options where possible, else by a line's units."""
 
+import math
+
 from heuristics.core.records import Floats, Record
 from heuristics.jit.decorators import embedded, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 _LOTS_FIRST = 1e6  # a broken lot or a part of a bundle goes before any loose line
 
@@ -35,6 +37,7 @@ def _list_splits(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, f
     doubt = 0.0
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]
+        size = _order_size(workspace, store)
         before = 0.0
         for cut in range(store.first_option + 1, store.end_option):
             before = min(1.0, before + workspace.option_mean[cut - 1])
@@ -47,11 +50,28 @@ def _list_splits(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, f
             split.before = before
             gains = expected_gain(pseudocosts, piece, 0) * expected_gain(pseudocosts, piece, 1)
             weight = TUNING.tier_weight if workspace.pieces[piece].most else 1.0
-            split.score = gains * (before * (1 - before) + 1e-9) * weight
+            split.score = gains * (before * (1 - before) + 1e-9) * weight * size
             best = count if best == NONE or split.score > workspace.splits[best].score else best
             count += 1
             doubt = max(doubt, min(before, 1 - before))
     return count, best, doubt
+
+
+@inline
+def _order_size(workspace: Workspace, store: Record) -> float:
+    """How much hangs on a store when it is open: its free units, and the root of their worth.
+
+    Most stores are split too seldom for their pseudocosts to tell them apart.
+    """
+    open_share = 1.0 - workspace.option_mean[store.first_option] if store.may_close else 1.0
+    if open_share < 1e-6:
+        return 1.0
+    units = 0.0
+    worth = 0.0
+    for k in range(store.first_line, store.end_line):
+        units += workspace.line_mean[k]
+        worth += workspace.line_mean[k] * abs(workspace.multipliers[workspace.lines[k].product])
+    return (1 + units / open_share) * math.sqrt(1 + worth / open_share)
 
 
 @embedded

@@ -18,7 +18,6 @@ from heuristics.core.records import Floats, Integers, Record, Records, record_ty
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.float_error import EPSILON, ROUNDED_DOWN
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import (
     contents_range,
     first_open_option,
@@ -26,6 +25,7 @@ from ishop_mip.exact.lagrangian.kernels.propagation import (
 )
 from ishop_mip.exact.lagrangian.kernels.side_rows import is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 _ORDER = record_type(rebate="f8", carry="f8", goods="i8", items="i8", choice="i8", slope="f8")
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 
 @helper

@@ -5,8 +5,14 @@ import numpy as np
 from heuristics.core.ranks import sort_ranks
 from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.switches import (
+    add_hull,
+    add_item,
+    apply_item,
+    list_switches,
+)
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 
 @helper
@@ -32,7 +38,7 @@ def cover(
     choices = count
     if padding:
         padding_cost = rate * store.item_price if by_count else rate
-        _add_item(workspace, count, NONE, 1.0, padding, padding_cost)
+        add_item(workspace, count, NONE, 1.0, padding, padding_cost)
         choices += 1
     sort_ranks(workspace.ranks, choices)
     fractional = 0.0
@@ -64,14 +70,13 @@ def cover(
     elif excess < 0:
         if padding:
             _unrank_padding(workspace, count, edge)
+        if store.has_groups:
+            most_loss = min(budget - fractional, ratio * (excess + item.weight))
+            count, edge = list_switches(workspace, count, edge, sign, by_count, most_loss)
         loss = _search(workspace, count, edge, excess, budget - fractional, padding, padding_cost)
     for k in range(count):
-        units = sign * workspace.items[k].best
-        if units:
-            segment = workspace.segments[workspace.items[k].segment]
-            workspace.trial[workspace.items[k].segment] += units
-            state.goods += units * segment.price
-            state.items += units * segment.items
+        if workspace.items[k].best:
+            apply_item(workspace, workspace.items[k], sign, workspace.items[k].best)
     return fractional + loss if fractional + loss < budget else np.inf
 
 
@@ -89,30 +94,20 @@ def _gather(
         k = workspace.by_ratio[place].index
         cost = sign * workspace.cost[k]
         segment = workspace.segments[k]
-        if cost <= dearest:
+        listed = count
+        if segment.sizes > 1:
+            if segment.room == segment.sizes:
+                count = add_hull(workspace, count, k + 1 - segment.sizes, sign, by_count, dearest)
+        elif cost <= dearest:
             room = segment.room - workspace.trial[k] if sign > 0 else workspace.trial[k]
             weight = segment.items if by_count else segment.price
             if room and weight:
-                _add_item(workspace, count, k, weight, room, cost)
+                add_item(workspace, count, k, weight, room, cost)
                 count += 1
-                if weight >= deficit:
-                    dearest = cost
+        if count > listed and workspace.items[listed].weight >= deficit:
+            dearest = min(dearest, workspace.items[listed].cost)
     workspace.state[0].work += 2 * length + 4 * count
     return count
-
-
-@inline
-def _add_item(
-    workspace: Workspace, position: int, segment: int, weight: float, room: float, cost: float
-) -> None:
-    item = workspace.items[position]
-    item.segment = segment
-    item.weight = weight
-    item.room = room
-    item.cost = cost
-    item.best = 0.0
-    workspace.ranks[position].key = cost / weight
-    workspace.ranks[position].index = position
 
 
 @inline
@@ -125,6 +120,14 @@ def _unrank_padding(workspace: Workspace, count: int, edge: int) -> None:
         if is_past:
             ranks[rank].key = ranks[rank + 1].key
             ranks[rank].index = ranks[rank + 1].index
+
+
+@inline
+def _has_switched(workspace: Workspace, depth: int, group: int) -> bool:
+    for k in range(depth):
+        if workspace.items[workspace.ranks[workspace.path[k].rank].index].segment == group:
+            return True
+    return False
 
 
 @helper
@@ -179,7 +182,8 @@ def _search(
             item = items[ranks[rank].index]
             is_free = item.count < item.room if units > 0 else item.count > 0
             is_undoing = rank == edge and (item.count - edge_units) * units < 0
-            if is_free and not is_undoing and loss + item.loss < best:
+            is_open = is_free and not is_undoing and loss + item.loss < best
+            if is_open and not (item.is_switch and _has_switched(workspace, depth, item.segment)):
                 break
             rank += units
         steps += 1

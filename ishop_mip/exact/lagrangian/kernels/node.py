@@ -12,11 +12,11 @@ from heuristics.jit.decorators import embedded, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.ascent import ascend
 from ishop_mip.exact.lagrangian.kernels.dominance import drop_dominated
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.propagation import propagate
 from ishop_mip.exact.lagrangian.kernels.reduction import reduce
 from ishop_mip.exact.lagrangian.kernels.segments import build_segments
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 Packed = NDArray[np.int32]
 # What `tighten` begins with. Each stage leads on to the next, and the last to the first.

@@ -7,9 +7,10 @@ from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.knapsack import cover
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.lot_sizes import keep_best_sizes
 from ishop_mip.exact.lagrangian.kernels.overlaps import overlap_loss
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 
 @inline
@@ -27,7 +28,7 @@ def order_value(workspace: Workspace, store: Record, piece: Record, limit: float
     """
     state = workspace.state[0]
     state.charge = 0.0
-    state.unconstrained = value = _take_what_pays(workspace, store, piece, 0.0)
+    state.unconstrained = value = _take_what_pays(workspace, store, piece, piece.rate, 0.0)
     if value >= limit:
         return value
     # An order that must reach a threshold does better without charges for overlaps. Deciding that
@@ -37,11 +38,11 @@ def order_value(workspace: Workspace, store: Record, piece: Record, limit: float
     if state.goods > piece.high or state.items > piece.most:
         # Those charges make units free to remove, so here the knapsack alone may do better.
         charged = value + overlap_loss(workspace, store)
-        _take_what_pays(workspace, store, piece, 0.0)
+        _take_what_pays(workspace, store, piece, piece.rate, 0.0)
         uncharged = _within_limits(workspace, store, piece, value, limit)
         if uncharged >= charged:
             return uncharged
-        _take_what_pays(workspace, store, piece, 0.0)
+        _take_what_pays(workspace, store, piece, piece.rate, 0.0)
     return _within_limits(workspace, store, piece, value + overlap_loss(workspace, store), limit)
 
 
@@ -120,11 +121,7 @@ def _keep_trial(workspace: Workspace, store: Record) -> bool:
 def _at_charge(
     workspace: Workspace, store: Record, piece: Record, charge: float, limit: float
 ) -> float:
-    rebate = charge * (piece.most if charge > 0 else piece.fewest)
-    value = _take_what_pays(workspace, store, piece, charge) - rebate
-    value -= (
-        16 * EPSILON * (store.end_segment - store.first_segment + 8) * abs(rebate)
-    )  # they cancel
+    value = value_at_prices(workspace, store, piece, piece.rate, charge)
     off = _goods_off(workspace.state[0], store, piece)
     if off and value < limit:
         # Under a charge below zero, the items in the padding make its goods cheaper.
@@ -133,16 +130,32 @@ def _at_charge(
     return value
 
 
+@inline
+def value_at_prices(
+    workspace: Workspace, store: Record, piece: Record, rate: float, charge: float
+) -> float:
+    """A lower bound on an order in this piece, in which prices stand in for the piece's limits.
+
+    Goods cost this `rate`, which is not negative, and each item bears a `charge`.
+    """
+    on_goods = (rate - piece.rate) * (piece.high if rate > piece.rate else piece.low)
+    on_items = charge * (piece.most if charge > 0 else piece.fewest)
+    value = _take_what_pays(workspace, store, piece, rate, charge) - on_goods - on_items
+    cancelled = abs(on_goods) + abs(on_items)
+    return value - 16 * EPSILON * (store.end_segment - store.first_segment + 8) * cancelled
+
+
 @helper
-def _take_what_pays(workspace: Workspace, store: Record, piece: Record, charge: float) -> float:
-    """With a charge on each item."""
+def _take_what_pays(
+    workspace: Workspace, store: Record, piece: Record, rate: float, charge: float
+) -> float:
+    """With goods at this rate, and a charge on each item."""
     state = workspace.state[0]
     segments = workspace.segments
     costs = workspace.cost
     trial = workspace.trial
     goods = float(store.goods)
     items = float(store.items)
-    rate = piece.rate
     carry = piece.carry
     value = piece.fixed + rate * goods + carry * store.carriage + charge * items
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
@@ -156,6 +169,8 @@ def _take_what_pays(workspace: Workspace, store: Record, piece: Record, charge: 
     state.is_padded = False
     state.goods = goods
     state.items = items
+    if store.has_groups:
+        value += keep_best_sizes(workspace, store)
     state.work += 8 + 2 * (store.end_segment - store.first_segment)
     return value
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
 from ishop_mip.exact.lagrangian.kernels.row_limits import find_row_slacks, narrow_to_rows
 from ishop_mip.exact.lagrangian.kernels.side_rows import is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 _HUGE = 2**60
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
-from ishop_mip.exact.lagrangian.kernels.orders import order_value, reduced_cost
+from ishop_mip.exact.lagrangian.kernels.lot_sizes import is_sized
+from ishop_mip.exact.lagrangian.kernels.orders import order_value, reduced_cost, value_at_prices
 from ishop_mip.exact.lagrangian.kernels.relaxation import is_open, least_value, piece_floor
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
@@ -50,56 +50,88 @@ def reduce(workspace: Workspace, gap: float) -> None:
 
 @embedded
 def _widen(workspace: Workspace, store: Record, piece: Record, ceiling: float) -> bool:
-    """Widen each line's range, `fewest` to `most`, to what this piece allows. False if nothing."""
-    limit = np.nextafter(ceiling, np.inf)
-    value = order_value(workspace, store, piece, limit)
-    if value > ceiling:
+    """Widen each line's range, `fewest` to `most`, to what this piece allows. False if nothing.
+
+    Reduced costs limit a line twice: with the piece's limits ignored, and with those that bind
+    priced as the knapsack has priced them.
+    """
+    state = workspace.state[0]
+    store.marginal_rate = piece.rate
+    if order_value(workspace, store, piece, np.nextafter(ceiling, np.inf)) > ceiling:
         return False
-    spare = ceiling - workspace.state[0].unconstrained
-    probes = 0
-    may_probe = store.end_line - store.first_line <= TUNING.longest_probed
+    spare = ceiling - state.unconstrained
+    rate = max(0.0, store.marginal_rate)
+    charge = 0.0 if state.charge < 0 and store.item_padding else state.charge
+    is_bound = rate != piece.rate or charge != 0
+    priced_spare = spare
+    if is_bound:
+        priced_spare = ceiling - value_at_prices(workspace, store, piece, rate, charge)
     for k in range(store.first_line, store.end_line):
-        own = workspace.links[k].own
-        fewest = 0
-        is_doubtful = False
-        if not workspace.lines[k].room:
+        if workspace.most[k] == workspace.lines[k].room and not workspace.fewest[k]:
             continue
-        if own != NONE:
-            cost = reduced_cost(workspace, workspace.segments[own], piece.rate, piece.carry)
-            if -cost * workspace.segments[own].room > spare:
-                fewest = int(workspace.segments[own].room) - int(spare / -cost)
-            is_doubtful = (
-                workspace.most[k] == 0 and workspace.trial[own] == 0 and value + cost > ceiling
-            )
+        fewest, most = _line_range(workspace, k, piece.rate, piece.carry, 0.0, spare)
+        if is_bound and most:
+            at_least, at_most = _line_range(workspace, k, rate, piece.carry, charge, priced_spare)
+            fewest = max(fewest, at_least)
+            most = min(most, at_most)
         workspace.fewest[k] = min(workspace.fewest[k], fewest)
-        if workspace.most[k] < workspace.lines[k].room:
-            most = _largest_lot(workspace, piece, k, spare)
-            if most and is_doubtful and may_probe and _is_whole(workspace, k):
-                workspace.most[k] = -most
-                probes += 1
-            else:
-                workspace.most[k] = max(workspace.most[k], most)
-    if probes:
-        for k in range(store.first_line, store.end_line):
-            if workspace.most[k] < 0:
-                is_possible = (
-                    _value_with(workspace, store, piece, workspace.links[k].own, limit) < limit
-                )
-                workspace.most[k] = -workspace.most[k] if is_possible else 0
+        workspace.most[k] = max(workspace.most[k], most)
     return True
 
 
 @inline
-def _is_whole(workspace: Workspace, k: int) -> bool:
-    """Whether a unit of the line's own segment is just a unit of the line."""
+def _unit_cost(workspace: Workspace, k: int, rate: float, carry: float, charge: float) -> float:
+    segment = workspace.segments[k]
+    return reduced_cost(workspace, segment, rate, carry) + charge * segment.items
+
+
+@helper
+def _line_range(
+    workspace: Workspace, k: int, rate: float, carry: float, charge: float, spare: float
+) -> tuple[int, int]:
+    """The fewest and the most units of line k that add at most `spare` to an order of all that
+    pays, with a `charge` on each item."""
+    if is_sized(workspace, workspace.lines[k].product):
+        return _range_of_sizes(workspace, k, rate, carry, charge, spare)
+    own = workspace.links[k].own
+    fewest = 0
+    if own != NONE:
+        gain = -_unit_cost(workspace, own, rate, carry, charge)
+        if gain * workspace.segments[own].room > max(0.0, spare):
+            fewest = int(workspace.segments[own].room) - int(max(0.0, spare) / gain)
+    return fewest, _largest_lot(workspace, k, rate, carry, charge, spare)
+
+
+@embedded
+def _range_of_sizes(
+    workspace: Workspace, k: int, rate: float, carry: float, charge: float, spare: float
+) -> tuple[int, int]:
     line = workspace.lines[k]
-    segment = workspace.segments[workspace.links[k].own]
-    return segment.price == line.price and segment.items == line.items
+    link = workspace.links[k]
+    best = 0.0
+    for position in range(link.first, link.end):
+        size = workspace.segments[position].room
+        best = min(best, size * _unit_cost(workspace, position, rate, carry, charge))
+    fewest = 0 if link.own == NONE or -best <= spare else line.room
+    most = 0
+    smaller_goods = 0.0
+    for position in range(link.first, link.end):
+        size = workspace.segments[position].room
+        goods = size * workspace.segments[position].price
+        loss = size * _unit_cost(workspace, position, rate, carry, charge) - best
+        if link.own == NONE:  # its unit may be dearer than the one that it pushes out
+            loss += rate * max(0.0, smaller_goods + line.price - goods)
+        if loss <= spare:
+            fewest = min(fewest, int(size))
+            most = min(int(size), line.room)
+        smaller_goods = goods
+    return fewest, most
 
 
-@inline
-def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> int:
-    """The most units of line k that add no more than `spare` to the unconstrained order."""
+@embedded
+def _largest_lot(
+    workspace: Workspace, k: int, rate: float, carry: float, charge: float, spare: float
+) -> int:
     line = workspace.lines[k]
     link = workspace.links[k]
     # Where the order has all that is needed, each unit of the line pushes out one that paid.
@@ -107,34 +139,15 @@ def _largest_lot(workspace: Workspace, piece: Record, k: int, spare: float) -> i
     pushed_out = np.inf if link.fills_need else 0.0
     if link.fills_need:
         for segment in range(link.first, link.end):
-            gain = -reduced_cost(workspace, workspace.segments[segment], piece.rate, piece.carry)
+            gain = -_unit_cost(workspace, segment, rate, carry, charge)
             pushed_out = max(0.0, min(pushed_out, gain))
     covered = min(line.room, workspace.need[line.product])
     multiplier = multiplier - pushed_out if covered else 0.0
-    cost = piece.rate * line.price + piece.carry * line.carriage + workspace.tolls[k]
-    if cost < 0 and line.room > covered:  # a toll pays for spares
+    cost = rate * line.price + carry * line.carriage + charge * line.items + workspace.tolls[k]
+    if cost < 0 and line.room > covered:  # a toll or a charge pays for spares
         return line.room
-    spare -= 0.0 if line.forced else piece.rate * line.fee
+    spare -= 0.0 if line.forced else rate * line.fee
     if (cost - multiplier) * covered > spare:
         return int(spare / (cost - multiplier)) if spare > 0 else 0
     spare -= (cost - multiplier) * covered
     return line.room if cost * (line.room - covered) <= spare else covered + int(spare / cost)
-
-
-@embedded
-def _value_with(workspace: Workspace, store: Record, piece: Record, k: int, limit: float) -> float:
-    """`order_value` for the orders that hold a unit of segment k."""
-    segment = workspace.segments[k]
-    multiplier = workspace.multipliers[segment.slot]
-    _force(store, segment, 1)
-    value = order_value(workspace, store, piece, limit + multiplier) - multiplier
-    _force(store, segment, -1)
-    return value
-
-
-@inline
-def _force(store: Record, segment: Record, units: int) -> None:
-    store.goods += int(segment.price) * units
-    store.carriage += int(segment.carriage) * units
-    store.items += int(segment.items) * units
-    segment.room -= units

@@ -6,7 +6,7 @@ from heuristics.core.ranks import sort_ranks
 from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.float_error import EPSILON
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.kernels.lot_sizes import find_slopes_of_sizes, value_sizes
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, covered_units
 from ishop_mip.exact.lagrangian.kernels.side_rows import (
@@ -17,7 +17,8 @@ from ishop_mip.exact.lagrangian.kernels.side_rows import (
     toll_segments,
     weigh_stores,
 )
-from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
+from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 
 @helper
@@ -25,10 +26,12 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
     """The bound at the duals under trial. Leaves their slopes behind."""
     state = workspace.state[0]
     bound = 0.0
-    products = len(workspace.quantity)
     if is_variant(workspace):
         weigh_stores(workspace)
-    is_stale = _value_bundles(workspace) or is_first
+    is_stale = is_first
+    if len(workspace.sized):
+        is_stale |= value_sizes(workspace)
+    is_stale |= _value_bundles(workspace)
     if is_variant(workspace):
         toll_segments(workspace)
         bound = state.side_value
@@ -40,34 +43,42 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
     state.store_price = 0.0
     if state.stores > state.spare_stores:
         _limit_stores(workspace)
-    for product in range(products):
+    for product in range(len(workspace.quantity)):
         bound += workspace.multipliers[product] * workspace.need[product]
-        workspace.subgradient[product] = workspace.need[product]
+    for k in range(state.stores):
+        if is_open(workspace.stores[k]):
+            bound += workspace.stores[k].value
+    _find_subgradient(workspace)
+    if is_variant(workspace):
+        _find_slopes_of_rows(workspace)
+    if len(workspace.sized):
+        find_slopes_of_sizes(workspace)
+    return bound
+
+
+@embedded
+def _find_subgradient(workspace: Workspace) -> None:
+    """By demand and by size: the units that the stores' best orders leave unbought."""
+    state = workspace.state[0]
+    unbought = workspace.subgradient
+    products = len(workspace.quantity)
+    for product in range(products):
+        unbought[product] = workspace.need[product]
     for k in range(state.stores):
         store = workspace.stores[k]
         if is_open(store):
-            bound += store.value
-            for segment in range(store.first_segment, store.end_segment):
-                workspace.subgradient[workspace.segments[segment].product] -= workspace.take[
-                    segment
-                ]
+            for position in range(store.first_segment, store.end_segment):
+                segment = workspace.segments[position]
+                demand = segment.slot if segment.sizes else segment.product
+                unbought[demand] -= workspace.take[position]
     for bundle in workspace.live_bundles[: state.bundles]:
         for position in range(*contents_range(workspace, bundle)):
             product = workspace.contents[position].product
-            workspace.subgradient[product] += workspace.subgradient[bundle] * covered_units(
-                workspace, position
-            )
+            unbought[product] += unbought[bundle] * covered_units(workspace, position)
     for product in range(products):
         # Where spares are allowed, a multiplier stays at zero or above.
-        if (
-            workspace.spares[product]
-            and workspace.multipliers[product] <= 0
-            and workspace.subgradient[product] < 0
-        ):
-            workspace.subgradient[product] = 0.0
-    if is_variant(workspace):
-        _find_slopes_of_rows(workspace)
-    return bound
+        if workspace.spares[product] and workspace.multipliers[product] <= 0:
+            unbought[product] = max(0.0, unbought[product])
 
 
 @embedded
@@ -103,15 +114,12 @@ def _gather_near_segments(workspace: Workspace) -> None:
     """Until a multiplier rises past its `reach`, only these segments bear on `least_value`."""
     state = workspace.state[0]
     multipliers = workspace.multipliers
-    for product in range(len(workspace.quantity)):
-        workspace.reach[product] = (
-            multipliers[product] + TUNING.reach * abs(multipliers[product]) + 1
-        )
-    for bundle in workspace.live_bundles[: state.bundles]:
-        workspace.reach[bundle] = multipliers[bundle] + TUNING.reach * abs(multipliers[bundle]) + 1
+    for slot in range(len(workspace.subgradient)):
+        workspace.reach[slot] = multipliers[slot] + TUNING.reach * abs(multipliers[slot]) + 1
     for index in range(state.stores):
         store = workspace.stores[index]
         store.end_near = store.first_segment
+        latest = NONE
         for k in range(store.first_segment, store.end_segment):
             segment = workspace.segments[k]
             cost = store.least_rate * segment.price
@@ -120,8 +128,18 @@ def _gather_near_segments(workspace: Workspace) -> None:
                 near.cost = cost
                 near.slot = segment.slot
                 near.room = segment.room
+                workspace.is_rival[store.end_near] = latest > k - segment.room and segment.sizes > 0
                 store.end_near += 1
+                latest = k
     state.work += 2 * state.segments
+
+
+@inline
+def _within_group(gain: float, held: float, is_rival: bool) -> tuple[float, float]:
+    """What a segment gains over the best of its group so far, and the best with it."""
+    before = held if is_rival else 0.0
+    best = min(before, gain)
+    return best - before, best
 
 
 @inline
@@ -129,9 +147,13 @@ def least_value(workspace: Workspace, store: Record, charge: float) -> float:
     """With a charge on each unit: no order's value, less its piece's constant, is below this."""
     value = store.least_rate * store.goods
     multipliers = workspace.multipliers
+    held = 0.0  # the best in the present group
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_near)):
         near = workspace.near[k]
-        value += min(0.0, near.cost + charge - multipliers[near.slot]) * near.room
+        gain = min(0.0, near.cost + charge - multipliers[near.slot]) * near.room
+        if store.has_groups:
+            gain, held = _within_group(gain, held, workspace.is_rival[k])
+        value += gain
     workspace.state[0].work += 4 + (store.end_near - store.first_segment) // 2
     return value
 
@@ -141,9 +163,13 @@ def _value_at_rate(workspace: Workspace, store: Record, rate: float) -> float:
     """As `least_value`, with goods at any rate that is not negative."""
     value = rate * store.goods
     multipliers = workspace.multipliers
+    held = 0.0
     for k in range(np.uint64(store.first_segment), np.uint64(store.end_segment)):
         segment = workspace.segments[k]
-        value += min(0.0, rate * segment.price - multipliers[segment.slot]) * segment.room
+        gain = min(0.0, rate * segment.price - multipliers[segment.slot]) * segment.room
+        if store.has_groups:
+            gain, held = _within_group(gain, held, segment.sizes > 0 and segment.room > 1)
+        value += gain
     workspace.state[0].work += 4 + store.end_segment - store.first_segment
     return value
 
@@ -243,9 +269,10 @@ def rounding_margin(workspace: Workspace) -> float:
         size += abs(store.value) + state.store_price
         longest = max(longest, store.end_segment - store.first_segment)
     for k in range(state.segments):
-        products += (
-            abs(workspace.multipliers[workspace.segments[k].product]) * workspace.segments[k].room
-        )
+        segment = workspace.segments[k]
+        products += abs(workspace.multipliers[segment.product]) * segment.room
+        if segment.sizes:
+            products += 2 * abs(workspace.multipliers[segment.slot]) * segment.room
     for bundle in workspace.live_bundles[
         : state.bundles
     ]:  # its multiplier is a sum, whose terms may cancel

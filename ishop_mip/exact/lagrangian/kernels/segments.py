@@ -8,6 +8,7 @@ that the relaxation itself knows nothing of it:
 - A lot fee is spread over the most units that the lot can cover.
 - Units beyond the need are a segment of their own, whose multiplier is zero.
 - Of a store's several lines of one product, only the cheapest units up to the need are kept.
+- A product with a multiplier for each size of lot has segments of its own kind: see lot_sizes.py.
 
 For every order, some choice of segments covers the same units with no more goods, carriage or
 items. What the order holds beyond that choice is within the store's *padding*, which the
@@ -22,6 +23,7 @@ import numpy as np
 from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import EPSILON
+from ishop_mip.exact.lagrangian.kernels.lot_sizes import add_group, is_sized
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
 from ishop_mip.exact.lagrangian.kernels.side_rows import has_terms, have_same_terms, is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
@@ -39,6 +41,7 @@ def build_segments(workspace: Workspace) -> None:
         first = store.first_line
         store.padding = store.item_padding = store.blur = 0.0
         store.item_price = np.inf
+        store.has_groups = False
         bundles = state.bundles
         while first < store.end_line:
             line = lines[first]
@@ -46,7 +49,9 @@ def build_segments(workspace: Workspace) -> None:
             while end < store.end_line and lines[end].product == line.product:
                 end += 1
             is_simple = end == first + 1 and not (line.in_lots or line.fee)
-            if is_simple and 0 < line.room <= workspace.need[line.product]:
+            if is_sized(workspace, line.product):
+                add_group(workspace, store, first, end)
+            elif is_simple and 0 < line.room <= workspace.need[line.product]:
                 link = workspace.links[first]
                 link.first = state.segments
                 link.end = state.segments + 1
@@ -76,6 +81,7 @@ def _add(workspace: Workspace, k: int, product: int, room: int, units: float, fe
     segment.line = k
     segment.product = product
     segment.slot = product
+    segment.sizes = 0
     segment.room = room
     segment.price = line.price * units + fee
     segment.carriage = line.carriage * units
@@ -120,7 +126,8 @@ def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> N
             _add(
                 workspace, k, product, covered - within, (beyond - within) / (covered - within), fee
             )
-        store.blur = 1.0 if fee or within < covered else store.blur
+        if fee or within < covered:
+            store.blur = max(store.blur, 1.0)
     # With spares, a unit that another line pushes out may still be bought for its toll.
     keeps_all = has_tolls and workspace.allowed[product] > need
     has_dropped = supply > need and not keeps_all and _drop_dominated(workspace, store, start, need)

@@ -7,8 +7,8 @@ Reduction and branching only ever delete options and narrow lines.
 Arrays "by demand" have an entry for each product, then one for each bundle, and a last one for
 spares. A bundle's multiplier is the sum of its contents', and that of spares is zero.
 
-Arrays "by dual" have an entry for each product, and then one for each of a variant's rows. See
-side_rows.py for what else a variant needs.
+Arrays "by dual" have an entry for each product, and then one for each of a variant's rows (see
+side_rows.py) or for each sized product (see lot_sizes.py).
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from heuristics.core.ranks import RANK
 from heuristics.core.records import Floats, Integers, Records, record_type
 from heuristics.core.side import Side
 from ishop_mip.exact.lagrangian.catalogue import Catalogue
-from ishop_mip.exact.lagrangian.kernels.lagrangian_tuning import TUNING
+from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 NONE = -1
 LINE = record_type(
@@ -39,9 +39,16 @@ LINE = record_type(
     fee="i8",
 )
 # See segments.py. The amounts are those of one wanted unit, of which it covers up to `room`.
-# It earns the multiplier at `slot`, which is its product's unless the market is a variant.
+# It earns the multiplier at `slot`: its product's, its size's, or in a variant its own.
 SEGMENT = record_type(
-    price="f8", carriage="f8", items="f8", room="f8", product="u4", slot="u4", line="i4"
+    price="f8",
+    carriage="f8",
+    items="f8",
+    room="f8",
+    product="u4",
+    slot="u4",
+    line="i4",
+    sizes="i4",  # the segments in its group, if its product is sized; otherwise zero
 )
 # A line's way to the segments: the range of those that cover its product at its store, whether
 # they cover all of the need, and its own first one, unless that also stands for other lines.
@@ -72,12 +79,23 @@ STORE = record_type(
     may_close="?",
     has_item_limits="?",
     is_capped="?",  # no option holds all that it has
+    has_groups="?",  # of more than one size
     has_bundles="?",  # beside something else
     is_ranked="?",
     is_padded="?",  # its best order is
 )
+# A knapsack's item: a unit of a segment, or a switch between two sizes of the segment's group.
 ITEM = record_type(
-    segment="i8", weight="f8", room="f8", cost="f8", count="f8", best="f8", loss="f8"
+    segment="i8",
+    weight="f8",
+    room="f8",
+    cost="f8",
+    count="f8",
+    best="f8",
+    loss="f8",
+    is_switch="?",
+    old_size="i2",
+    new_size="i2",
 )
 # A step of a knapsack's search, what it must restore on the way back, and the best path's step.
 CHANGE = record_type(rank="i8", units="i8", other="i8", loss="f8", best="i8", best_units="i8")
@@ -132,6 +150,8 @@ class Workspace(NamedTuple):
     bundles: Records
     contents: Records
     twins: Records
+    sized: Integers  # the products that have a multiplier for each size of lot
+    first_slot: Integers  # by product: that of its size 1, or NONE
     side: Side
     tariffs: Records  # the pieces as they are billed
     pieces: Records  # as the relaxation pays them, which differs only in a variant
@@ -166,11 +186,12 @@ class Workspace(NamedTuple):
     segment_mean: Floats
     saved: Floats  # room for one store's `trial`
     near: Records  # those that cost less than their product's `reach`
+    is_rival: NDArray[np.bool_]  # by near segment: the one before it is of the same group
     by_ratio: Records  # each store's, by their multiplier over their price
     # By demand.
     need: Integers  # quantity less forced units
     allowed: Integers  # likewise, with the spares
-    multipliers: Floats  # those under trial; in a variant, one for each segment follows
+    multipliers: Floats  # those under trial; the sizes' follow, or a variant's by segment
     reach: Floats
     subgradient: Floats
     # By product.
@@ -178,7 +199,7 @@ class Workspace(NamedTuple):
     chains: Records
     rivals: Records  # for the dominance test
     # By dual.
-    duals: Floats  # those under trial; in a plain market it is a view of `multipliers`,
+    duals: Floats  # those under trial; if there are only the products', a view of `multipliers`,
     slopes: Floats  # and this of `subgradient`
     is_signed: NDArray[np.bool_]  # it must not fall below zero
     spread: Floats  # the units that bear on it
@@ -201,21 +222,30 @@ class Workspace(NamedTuple):
         each = 1  # the most segments of a line
         if market.spares.any():
             each = 3 if market.side.exists else 2
+        sized = catalogue.sized
+        if len(sized):
+            each = TUNING.largest_sized
+        first_slot = np.full(products, NONE)
+        first_slot[sized] = demands + TUNING.largest_sized * np.arange(len(sized))
+        slots = demands + TUNING.largest_sized * len(sized)
         segments = each * lines
         longest = each * int(
             (market.stores["end_offer"] - market.stores["first_offer"]).max(initial=0)
         )
         is_bulk = catalogue.is_nearly_linear
         side = market.side
-        duals = products + side.priced_rows
-        multipliers, reach = np.zeros((2, demands + segments if side.exists else demands))
-        subgradient = np.zeros(demands)
+        duals = catalogue.duals
+        has_more_duals = side.exists or len(sized) > 0
+        multipliers, reach = np.zeros((2, slots + segments if side.exists else slots))
+        subgradient = np.zeros(slots)
         return cls(
             market.quantity,
             market.spares,
             market.bundles,
             market.contents,
             catalogue.twins.copy(),
+            sized,
+            first_slot,
             side,
             pieces,
             pieces.copy() if side.exists else pieces,
@@ -225,9 +255,9 @@ class Workspace(NamedTuple):
             halt,
             state=np.zeros(1, STATE),
             stores=np.zeros(len(market.stores) + 1, STORE),
-            items=np.zeros(longest + 2, ITEM),
+            items=np.zeros(2 * longest + 2, ITEM),
             path=np.zeros(TUNING.knapsack_depth, CHANGE),
-            ranks=np.zeros(longest + options + 2, RANK),
+            ranks=np.zeros(2 * longest + options + 2, RANK),
             covers=np.zeros(longest + each * len(market.contents), COVER),
             live_bundles=np.zeros(len(market.bundles), np.int64),
             options=np.zeros(options, np.int64),
@@ -247,6 +277,7 @@ class Workspace(NamedTuple):
             segment_mean=np.zeros(segments),
             saved=np.zeros(longest),
             near=np.zeros(segments, NEAR),
+            is_rival=np.zeros(segments, bool),
             by_ratio=np.zeros(segments, RANK),
             need=np.zeros(demands, np.int64),
             allowed=np.zeros(demands, np.int64),
@@ -256,10 +287,10 @@ class Workspace(NamedTuple):
             supply=np.zeros(products, np.int64),
             chains=np.zeros(products, CHAIN),
             rivals=np.zeros((products, TUNING.rivals), RIVAL),
-            duals=np.zeros(duals) if side.exists else multipliers[:products],
-            slopes=np.zeros(duals) if side.exists else subgradient[:products],
-            is_signed=np.append(market.spares > 0, np.ones(side.priced_rows, bool)),
-            spread=np.append(np.zeros(products), side.rows["spread"][:-1]),
+            duals=np.zeros(duals) if has_more_duals else multipliers[:products],
+            slopes=np.zeros(duals) if has_more_duals else subgradient[:products],
+            is_signed=np.append(market.spares > 0, np.ones(duals - products, bool)),
+            spread=np.append(np.ones(products + len(sized)), side.rows["spread"][:-1]),
             stride=np.zeros(duals),
             best_multipliers=np.zeros(duals),
             direction=np.zeros(duals),

@@ -18,12 +18,18 @@ class LagrangianTuning(NamedTuple):
     overshoot: float = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
     overshoot_of_gap: float = 2.0  # but by no more than this, or the last cents would be overrun
     longest_move: float = 0.1  # of the multipliers, at a step size of 1
-    longer_stride: float = 1.15
-    shorter_stride: float = 0.85
+    stride_power: float = 1.5  # the square of a first stride grows so with its multiplier
+    stride_of_sizes: float = 2.5  # of its product's
+    longer_stride: float = 1.25
+    shorter_stride: float = 0.75
     stride_range: float = 1e6
     rescale_at: int = 3  # the step at which all multipliers are scaled alike
     first_rescaling: float = 0.02
     reach: float = 0.15  # how far a multiplier may rise before more segments must be looked at
+
+    # The needs that get a multiplier for each size of lot.
+    smallest_sized: int = 3
+    largest_sized: int = 4
 
     # A store's knapsack.
     knapsack_steps: int = 20_000
@@ -38,7 +44,6 @@ class LagrangianTuning(NamedTuple):
     propagation_rounds: int = 8
     rounds: int = 4  # of ascent and reduction
     worthwhile_shrink: float = 0.8  # of the lines, that earns another round
-    longest_probed: int = 64  # lines of a store; probing costs the square of their number
     rivals: int = 4  # for each product, in the dominance test
 
     # The bound by product, and LPs.
@@ -51,8 +56,13 @@ class LagrangianTuning(NamedTuple):
     lp_seeds_share: float = 0.05  # of all work, for rounding by an LP where quantities are small
     rounding_margin: int = 3  # dearest units, kept inside a piece so that rounding stays there
 
+    # HiGHS on a leaf.
+    longest_leaf: float = 8.0  # of work
+    largest_leaf: int = 4000  # free lines; on more, HiGHS would not heed a time limit
+    first_ceiling: float = 1 / 32  # of the cost of passing each threshold by its dearest unit
+
     # Branching.
-    tier_weight: float = 0.3  # splitting tiers gains less than opening or closing a store
+    tier_weight: float = 0.25  # splitting tiers gains less than opening or closing a store
     fractional: float = 0.05
     settled: float = 0.002  # a share of an option that is less than this is the mean's noise
     few_cuts: int = 12  # so few are all made before a line is split, so that an LP can help
@@ -60,13 +70,14 @@ class LagrangianTuning(NamedTuple):
     plunge: float = 1 / 3  # of the gap: a node with a bound this low is followed by its child
     nodes_per_seed: int = 4
 
-    # Strong branching, for large quantities.
+    # Strong branching.
+    first_trial: int = 30  # nodes; a smaller tree does not repay it, unless quantities are large
     trial_steps: int = 15
     trials_share: float = 0.5  # of all work
-    trial_splits: int = 8
+    trial_splits: int = 6
     doubtful: float = 0.03  # the least share that both sides of a tried split must hold
-    reliable: int = 2  # tries on each side, after which a split's pseudocosts are believed
+    reliable: int = 1  # tries on each side, after which a split's pseudocosts are believed
 
 
 TUNING = LagrangianTuning()
-VOLUME = VolumeRule(least_share=0.05, most_share=0.3, growth=1.3, decay=0.9)
+VOLUME = VolumeRule(least_share=0.05, most_share=0.4, growth=1.3, decay=0.8)
