@@ -8,6 +8,7 @@ import numpy as np
 
 from heuristics.core.lot_cover import cheapest_way
 from heuristics.core.market import Market
+from heuristics.core.records import Record
 from heuristics.jit.decorators import embedded, helper, inline
 from heuristics.search.cart import (
     added_bill,
@@ -114,54 +115,75 @@ def _room(market: Market, cart: Cart, offer: int) -> int:
 @embedded
 def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """In the cheapest combination of new lots, at each store's present rates."""
-    state = cart.state[0]
     need = cart.missing[product]
+    spares = market.spares[product]
     count = 0
     uncovered = need
     dearest = 0.0  # by loose offers at open stores, which no dearer one can beat
+    whole = np.inf  # the cheapest lot that covers the need alone, which no dearer lot can beat
     for offer in range(market.product_start[product], market.product_start[product + 1]):
         entry = market.offers[offer]
         if uncovered <= 0 and market.least_rate * entry.cost > dearest:
             break
-        terms = market.stores[entry.store]
-        if terms.first_piece == terms.end_piece or is_held(market, cart, offer):
-            continue
-        piece = market.pieces[_present_piece(market, cart, entry.store)]
         source = cart.sources[count]
-        source.index = offer
-        source.origin = entry.origin
-        source.step = entry.step
-        room = _room(market, cart, offer)
-        source.most = room if room >= entry.least else entry.stock
-        source.least = entry.least
-        source.cost = piece.rate * entry.price + piece.carry * entry.carriage
-        order = cart.orders[entry.store]
-        if order.is_outside and order.goods < piece.low:
-            source.cost = max(0.0, source.cost - order.goods_charge * entry.price)
-        source.fixed = piece.rate * entry.fee
-        if entry.store == avoided:
-            source.fixed += 2 * market.penalty
-        if room < entry.least:
-            source.fixed += market.penalty
-        if order.items == 0 and entry.store != state.kept:
-            short = piece.low - entry.price * max(entry.least, min(need, entry.stock))
-            source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
-            source.fixed += _surcharge(market, cart, entry.store)
-        elif uncovered > 0 and not (entry.in_lots or source.fixed):
+        if not _describe_lots(market, cart, offer, source, avoided, whole):
+            continue
+        count += 1
+        covering = max(entry.least, -(-need // entry.step) * entry.step)
+        if covering <= min(source.most, need + spares):
+            whole = min(whole, source.fixed + source.cost * covering)
+        is_open = cart.orders[entry.store].items > 0 or entry.store == cart.state[0].kept
+        if uncovered > 0 and is_open and not (entry.in_lots or source.fixed):
             uncovered -= source.most
             dearest = max(dearest, source.cost)
-        count += 1
     kept = 0
     for k in range(count):
         source = cart.sources[k]
-        if uncovered > 0 or source.cost + source.fixed / min(need, source.most) <= dearest:
+        may_pay = uncovered > 0 or source.cost + source.fixed / min(need, source.most) <= dearest
+        if may_pay and source.fixed + source.cost * source.least <= whole:
             cart.sources[kept] = source
             kept += 1
-    state.work += count + 6 * kept
-    cheapest_way(cart.sources, cart.ranks, kept, need, market.spares[product])
+    cart.state[0].work += count + 6 * kept
+    cheapest_way(cart.sources, cart.ranks, kept, need, spares)
     for k in range(kept):
         if cart.sources[k].units:
             change(market, cart, cart.sources[k].index, cart.sources[k].units)
+
+
+@inline
+def _describe_lots(
+    market: Market, cart: Cart, offer: int, source: Record, avoided: int, ceiling: float
+) -> bool:
+    """Note in `source` what an offer's lots would add. False if none could cost under `ceiling`."""
+    entry = market.offers[offer]
+    terms = market.stores[entry.store]
+    order = cart.orders[entry.store]
+    least_rate = market.least_rate * terms.scale - order.goods_charge * order.is_outside
+    is_too_dear = least_rate * entry.price * entry.least > ceiling
+    if is_too_dear or terms.first_piece == terms.end_piece or is_held(market, cart, offer):
+        return False
+    piece = market.pieces[_present_piece(market, cart, entry.store)]
+    room = _room(market, cart, offer)
+    source.index = offer
+    source.origin = entry.origin
+    source.step = entry.step
+    source.least = entry.least
+    source.most = room if room >= entry.least else entry.stock
+    source.cost = piece.rate * entry.price + piece.carry * entry.carriage
+    if order.is_outside and order.goods < piece.low:
+        source.cost = max(0.0, source.cost - order.goods_charge * entry.price)
+    source.fixed = piece.rate * entry.fee
+    if entry.store == avoided:
+        source.fixed += 2 * market.penalty
+    if room < entry.least:
+        source.fixed += market.penalty
+    if order.items == 0 and entry.store != cart.state[0].kept:
+        short = piece.low - entry.price * max(
+            entry.least, min(cart.missing[entry.product], entry.stock)
+        )
+        source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
+        source.fixed += _surcharge(market, cart, entry.store)
+    return True
 
 
 @embedded
