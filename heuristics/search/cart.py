@@ -4,13 +4,15 @@ The cart keeps each store's goods, item count and bill, and the sum of the bills
 units bought from one offer, so no work here grows with a quantity.
 """
 
+import numpy as np
+
 from heuristics.core.market import Market
 from heuristics.core.records import Integers
 from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.billing import bill_of, soft_bill, total_of
 from heuristics.search.cart_layout import Cart
-from heuristics.search.tallies import charged_cost, reweigh, tally
+from heuristics.search.tallies import charged_cost, reweigh, tally, toll_of, toll_of_total
 
 
 @inline
@@ -117,6 +119,11 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
         after = _unfinished_cost(market, cart)
         _apply(market, cart, offer, -units)
         return after - before
+    return _added_to_bill(market, cart, offer, units)
+
+
+@inline
+def _added_to_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     entry = market.offers[offer]
     order = cart.orders[entry.store]
     goods = order.goods + added_goods(market, cart, offer, units)
@@ -128,8 +135,14 @@ def added_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
 
 @helper
 def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
-    """The true cost of the plan if `units` went from one loose offer to another, in O(1)."""
+    """The true cost of the plan if `units` went from one loose offer to another, in O(1).
+
+    In a variant, a move that cannot gain may get too low a cost, though none below the present.
+    """
     if len(cart.tallies):
+        least_loss = _least_loss(market, cart, source, target, units)
+        if least_loss >= 0:
+            return cost_of(market, cart) + least_loss
         return _cost_by_trial(market, cart, source, target, units)
     old = market.offers[source]
     new = market.offers[target]
@@ -157,6 +170,38 @@ def _unfinished_cost(market: Market, cart: Cart) -> float:
     total = total_of(market, state.accepted, 0)
     refusals = state.bills - state.accepted
     return charged_cost(market, cart.tallies, state.charges, total) + refusals
+
+
+@helper
+def _least_loss(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
+    """A variant's charges are convex, so a move loses at least what the present tolls say.
+
+    That only holds between two stores, and where no rule is broken before or after.
+    """
+    state = cart.state[0]
+    is_valid = (
+        not state.wrong and state.bills < market.penalty and state.stores <= market.max_stores
+    )
+    if market.offers[source].store == market.offers[target].store or not is_valid:
+        return -np.inf
+    total = total_of(market, state.accepted, 0)
+    loss = 0.0
+    bills = state.accepted
+    for offer, added_units in ((source, -units), (target, units)):
+        entry = market.offers[offer]
+        items = cart.orders[entry.store].items
+        billed = _added_to_bill(market, cart, offer, added_units)
+        opened = (items == 0) - (items + added_units == 0)
+        loss += added_units * toll_of(market, cart.tallies, entry.origin, total)
+        loss += billed * toll_of(market, cart.tallies, market.side.first_bill + entry.store, total)
+        if opened:
+            loss += opened * toll_of(
+                market, cart.tallies, market.side.first_used + entry.store, total
+            )
+        bills += billed
+    if bills >= market.penalty:
+        return bills
+    return loss + (total_of(market, bills, 0) - total) * toll_of_total(market, cart.tallies, total)
 
 
 @helper

@@ -143,9 +143,9 @@ def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
             if cost >= cost_of(market, cart) and (cart.bought[target] or not is_cheaper):
                 break
             move(market, cart, source, target, units)
-            if cost < best_cost:
+            if cost_of(market, cart) < best_cost:
                 best_mark = cart.state[0].changes
-                best_cost = cost
+                best_cost = cost_of(market, cart)
     undo(market, cart, best_mark)
 
 

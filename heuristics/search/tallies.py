@@ -43,6 +43,34 @@ def _excess(market: Market, tallies: Records, row: int, total: float) -> float:
     return max(0.0, tallies[row].over + market.side.rows[row].total * total)
 
 
+@inline
+def _slope(market: Market, tallies: Records, row: int, total: float) -> float:
+    """What the cost gains for each unit by which a row's sum rises."""
+    if row == len(tallies) - 1:
+        return 1.0
+    is_charged = row >= FIRST_CONSTRAINT and _excess(market, tallies, row, total) > 0
+    return tallies[row].weight if is_charged else 0.0
+
+
+@inline
+def toll_of(market: Market, tallies: Records, column: int, total: float) -> float:
+    """What a unit of a column adds to the cost, if no row crosses its limit."""
+    toll = 0.0
+    for k in range(market.side.starts[column], market.side.starts[column + 1]):
+        entry = market.side.entries[k]
+        toll += entry.factor * _slope(market, tallies, entry.row, total)
+    return toll
+
+
+@inline
+def toll_of_total(market: Market, tallies: Records, total: float) -> float:
+    """As `toll_of`, for the total."""
+    toll = market.side.rows[len(tallies) - 1].total
+    for row in market.side.on_total:
+        toll += market.side.rows[row].total * _slope(market, tallies, row, total)
+    return toll
+
+
 @helper
 def charged_cost(market: Market, tallies: Records, charges: float, total: float) -> float:
     """The objective with the rows' charges. It stays under the penalty for a broken rule."""
