@@ -56,6 +56,7 @@ class _Variant(NamedTuple):
     tolerance: float
     presolve: bool
     largest_coefficient: float = math.inf  # rows are scaled down to this
+    presolves_first: bool = True  # and not only at a restart
 
 
 _VARIANTS = (
@@ -116,8 +117,8 @@ class Agreement:
         is_confirming = self._settings.claim is not None
         for number, variant in enumerate(_VARIANTS):
             share = 1.0
-            if number == 0 and (is_confirming or len(self._matrix.cost) > _LARGEST_PRESOLVED):
-                variant = variant._replace(presolve=False)
+            if number == 0:
+                variant = self._first_variant()
             if number == 0 and self._is_doubtful and not (is_confirming or self._objection):
                 share = _FIRST_SHARE
             status = self._run(variant, number, share * (deadline - time.monotonic()))
@@ -130,6 +131,15 @@ class Agreement:
                 return Finish(self._objection)
             self._is_doubtful = True
         return Finish(_DISAGREEMENT)
+
+    def _first_variant(self) -> _Variant:
+        """A large model is not presolved. With a good start it is later on, once reduced costs have
+        fixed much of it. Without one, that would slow the primal heuristics down."""
+        variant = _VARIANTS[0]
+        is_large = len(self._matrix.cost) > _LARGEST_PRESOLVED
+        if self._settings.claim is not None or (is_large and self._settings.seeks_plans):
+            return variant._replace(presolve=False)
+        return variant._replace(presolves_first=not is_large)
 
     def _condition(self) -> None:
         gap = self._settings.absolute_gap
@@ -198,6 +208,7 @@ class Agreement:
             objective_bound=settings.ceiling * self._scale,
             mip_feasibility_tolerance=variant.tolerance,
             time_limit=max(0.0, seconds),
+            **({} if variant.presolves_first else {"presolve_reduction_limit": 0}),
             **({} if settings.seeks_plans else _NO_PRIMAL_HEURISTICS),
         )
 
