@@ -71,6 +71,7 @@ certificates: .venv/.has-base
 
 bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.proofs $(DATA)
+	$(BIN)/python -m benchmarks.hard_markets $(DATA)
 	$(BIN)/python -m benchmarks.parts $(DATA)
 	$(BIN)/python -m benchmarks.beside_mip $(DATA)
 	$(BIN)/python -m benchmarks.location $(DATA)
