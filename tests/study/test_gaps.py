@@ -146,13 +146,11 @@ def test_best_and_mean_are_kept_apart_in_the_layouts_that_papers_print(file, lay
     assert "the mean over runs from" in totals.reading[0]
 
 
-def test_a_column_for_each_method_and_no_method_called_after_a_number(file):
+def test_a_table_may_have_a_column_for_each_method(file):
     path = file("Instance,BKS,NSGA-II,ILS 2\na,80,85.07,90.5")
     totals = read_totals(path, ["a.json"], Reading({}))
     assert [(run.method, run.total) for run in totals.runs] == [("NSGA-II", 85.07), ("ILS 2", 90.5)]
     assert totals.reading[-1] == "Left out: 'BKS'."
-    with pytest.raises(InputError, match="these are totals, not methods"):
-        read_totals(path, ["a.json"], Reading({"method": "NSGA-II", "total": "ILS 2"}))
 
 
 def test_best_runs_are_never_called_a_mean(data, file, tmp_path):

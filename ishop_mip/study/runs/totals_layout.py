@@ -7,7 +7,7 @@ one or more columns for each method, as papers print it.
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ishop_mip.errors import InputError, located, quoted, unknown
 from ishop_mip.formats import Source, grids_in
@@ -41,7 +41,7 @@ _NAMES = {
     "gap, rpd, arpd, hits, iterations, iter, lb, ub, bound, lower bound, rank, p, p value, class",
 }
 _KIND_OF = {name: kind for kind, names in _NAMES.items() for name in names.split(", ")}
-TOTALS = ("mean", "total", "best")
+_TOTALS = ("mean", "total", "best")
 _SHARED = ("instance", "known", "seed")
 _SECONDS_IN = {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "millis": 1e-3, "milliseconds": 1e-3}
 _SECONDS_IN |= {"us": 1e-6, "µs": 1e-6, "ns": 1e-9, "min": 60, "minutes": 60, "h": 3600}
@@ -73,35 +73,47 @@ def open_table(source: Source, reading: Reading) -> tuple[Sheet, Columns]:
         sheet = Sheet(grid, row, mapping, list(map(Header, texts)))
     positions = _claims(texts, reading.columns)
     if absent := sorted(reading.columns.keys() - positions.keys()):
-        raise missing(sheet, absent[0])
+        raise _missing(sheet, absent[0])
     if not sheet.rows:
         raise sheet.error("there are no rows under this header")
     columns = {kind: sheet.columns[position] for kind, position in positions.items()}
     return sheet, {"instance": sheet.filled_columns()[0]} | columns
 
 
-def missing(sheet: Sheet, kind: str) -> InputError:
+def by_method(sheet: Sheet, common: Columns, lone_name: str) -> dict[str, Columns]:
+    """Give each method's columns. Where a column names the methods, they share one entry, ""."""
+    has_totals = not common.keys().isdisjoint(_TOTALS)
+    if "method" in common:
+        if not has_totals and "known" not in common:
+            raise _missing(sheet, "total")
+        return {"": common if has_totals else common | {"total": common["known"]}}
+    methods = _own_columns(sheet, common)
+    if has_totals:  # `Best (SA)` is a common column with a remark, unless other methods turn up
+        return methods if len(methods) > 1 else {lone_name: common}
+    if not methods:
+        raise _missing(sheet, "total")
+    seeds = {"seed": common["seed"]} if "seed" in common else {}
+    return {name: seeds | own for name, own in methods.items()}
+
+
+def _missing(sheet: Sheet, kind: str) -> InputError:
     found = ", ".join(quoted(column.label) for column in sheet.columns[:12])
     return sheet.error(f"no {kind} column among {found}; name it with --column {kind}=NAME")
 
 
-def columns_by_method(sheet: Sheet, common: Columns) -> dict[str, Columns]:
-    """For a table that has no column of methods: each method's own columns."""
+def _own_columns(sheet: Sheet, common: Columns) -> dict[str, Columns]:
+    """By the method that each header names. A column of words is no method's."""
     methods: dict[str, Columns] = {}
-    # `Best (SA)` looks like a common column with a remark, until other methods turn up beside it.
     shared = [c for kind, c in common.items() if kind in _SHARED or "(" not in c.label]
     for column in sheet.filled_columns():
-        if column not in shared and not _kind_of(column.label):
-            method, kind = _method_and_kind(column.label)
-            own = methods.setdefault(method, {})
-            if kind in own and kind != "ignore":
-                raise sheet.error(f"{quoted(method)} has two columns of its {kind}", column=column)
-            own[kind] = column
-    return {
-        method: own
-        for method, own in methods.items()
-        if any(kind in own and not profile_of(own[kind]).is_text for kind in TOTALS)
-    }
+        if column in shared or _kind_of(column.label) or profile_of(column).is_text:
+            continue
+        method, kind = _method_and_kind(column.label)
+        own = methods.setdefault(method, {})
+        if kind in own and kind != "ignore":
+            raise sheet.error(f"{quoted(method)} has two columns of its {kind}", column=column)
+        own[kind] = column
+    return {method: own for method, own in methods.items() if not own.keys().isdisjoint(_TOTALS)}
 
 
 def seconds_in(header: str) -> float:
@@ -128,15 +140,15 @@ def _header(grid: Grid, stated: Mapping[str, str]) -> tuple[int, list[str]]:
     return rows[k][0], texts[k]
 
 
-def _claims(row: list[Any], stated: Mapping[str, str]) -> dict[str, int]:
-    texts = [key_of(text_of(cell)) for cell in row]
+def _claims(row: list[str], stated: Mapping[str, str]) -> dict[str, int]:
+    texts = [key_of(text) for text in row]
     claims = {
         kind: texts.index(key_of(name)) for kind, name in stated.items() if key_of(name) in texts
     }
     plain = [_name_and_unit(re.sub(r"\(.*\)", "", text))[0] for text in texts]
     names = ["" if k in claims.values() else name for k, name in enumerate(plain)]
     for name, kind in _KIND_OF.items():
-        is_overruled = kind in TOTALS and "total" in stated
+        is_overruled = kind in _TOTALS and "total" in stated
         if name in names and not is_overruled and "%" not in texts[names.index(name)]:
             claims.setdefault(kind, names.index(name))
     return claims
