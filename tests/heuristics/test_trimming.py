@@ -3,6 +3,7 @@ import pytest
 
 from heuristics.search.trimming import can_trim, trimmed
 from ishop_mip import Instance, solve
+from ishop_mip.problem.plan import price_plan
 from ishop_mip.solving.translation import translate
 from tests import samples
 
@@ -49,5 +50,46 @@ def test_a_trimmed_plan_keeps_every_rule_and_is_cheaper():
             assert np.array_equal(bought, market.quantity), seed
             assert (after.units <= market.offers["stock"][after.offers]).all(), seed
             assert after.cost < start.cost, seed
+            cheaper += 1
+    assert cheaper >= 5
+
+
+def test_a_walk_starts_a_lot_and_gives_up_spares_to_land_on_a_minimum():
+    data = {
+        "format": 1,
+        "products": [{"name": name, "spares": 50} for name in ("bolt", "nut")],
+        "stores": [{"name": "A", "minimum_order": 10}, {"name": "B"}],
+        "offers": [
+            {"store": "A", "product": "bolt", "price": 0.7, "minimum_quantity": 10},
+            {"store": "A", "product": "nut", "price": 0.3, "minimum_quantity": 10},
+            {"store": "B", "product": "nut", "price": 1},
+        ],
+    }
+    translation = translate(Instance.from_dict(data))
+    start = translation.candidate({0: 15, 2: 1})
+    lots = trimmed(translation.market, start, 60, np.random.default_rng(0), GO_ON)
+    plan = translation.plan(translation.priced(*lots))
+    assert (plan[0], plan[1]) == (10, 10)
+
+
+def test_a_trimmed_plan_with_lots_and_spares_passes_the_check_at_a_lower_total():
+    cheaper = 0
+    for seed in range(150):
+        instance = Instance.from_dict(samples.mid_sized_with_lots(seed))
+        translation = translate(instance)
+        if not can_trim(translation.market) or len(translation.market.basket) > 1:
+            continue
+        rng = np.random.default_rng(seed)
+        other = samples.mid_sized_with_lots(seed)
+        for offer in other["offers"]:
+            offer["price"] = round(float(offer["price"]) * rng.uniform(0.5, 1), 2)
+            offer.pop("breaks", None)
+        plan = solve(Instance.from_dict(other), "ma", parameters={"iterations": 1}).plan
+        if not plan or not (before := price_plan(instance, plan)).is_valid:
+            continue
+        if lots := trimmed(translation.market, translation.candidate(plan), 30, rng, GO_ON):
+            after = price_plan(instance, translation.plan(translation.priced(*lots)))
+            assert after.is_valid, seed
+            assert after.total < before.total, seed
             cheaper += 1
     assert cheaper >= 5

@@ -30,9 +30,14 @@ class Trimming:
 
     def take_turn(self, budget: float) -> float:
         run = self._run
-        assert run.incumbent.plan
         trims = min(1 + int(budget / speeds.TRIM), _LONGEST_WALK)
+        walks = max(int(budget / speeds.TRIM / trims), 1)
         with run.stage("heuristics"):
-            if lots := trimmed(run.market, run.incumbent.plan, trims, run.rng, run.clock.halt):
-                self._rounding.offer(lots, self.part)
-        return trims * speeds.TRIM
+            for _ in range(walks):
+                plan = run.incumbent.plan
+                assert plan
+                if lots := trimmed(run.market, plan, trims, run.rng, run.clock.halt):
+                    self._rounding.offer(lots, self.part)
+                if run.is_over:
+                    break
+        return walks * trims * speeds.TRIM
