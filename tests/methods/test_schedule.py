@@ -45,8 +45,8 @@ class SteadyAssistant:
         return budget
 
 
-def share_of(pace, without=(), **options):
-    run = SimpleNamespace(bound=0.0, gap=1e6, is_over=False, without=without)
+def share_of(pace, without=(), gap=20, **options):
+    run = SimpleNamespace(bound=0.0, gap=gap, is_over=False, without=without)
     proof = SteadyProof(run)
     assistant = SteadyAssistant(run, Part.SEARCH, pace, **options)
     take_turns(run, proof, [assistant])
@@ -61,6 +61,10 @@ def test_an_assistant_that_narrows_the_gap_gets_as_much_work_as_the_proof(pace):
 @pytest.mark.parametrize("pace", [0, 0.1])
 def test_an_assistant_that_gains_far_less_than_the_proof_keeps_a_small_share(pace):
     assert share_of(pace) == pytest.approx(1 / 16, rel=0.3)
+
+
+def test_an_assistant_keeps_a_larger_share_while_the_tree_hardly_narrows_the_gap():
+    assert share_of(pace=0, gap=1e6) == pytest.approx(1 / 3, rel=0.1)
 
 
 def test_an_assistant_that_is_off_or_cannot_help_gets_no_turn():

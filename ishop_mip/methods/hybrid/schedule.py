@@ -2,8 +2,8 @@
 
 Each assistant may do so much work for each unit of the proof's: its *share*. After a turn that
 narrowed the gap faster than the proof does, it gets as much work as the proof. Any other turn
-halves its share. Work is counted, not timed, so that a seed gives one plan. HiGHS is no assistant:
-it has a fixed share of the clock's time.
+halves its share, down to a least one. Work is counted, not timed, so that a seed gives one plan.
+HiGHS is no assistant: it has a fixed share of the clock's time.
 """
 
 import logging
@@ -19,6 +19,8 @@ _TURN = 1 / 4  # of the proof's work so far
 _LONGEST_TURN = 2.0
 _FIRST_SHARE = 1 / 4
 _LEAST_SHARE = 1 / 16
+_STALLED = 1 / 16  # of the gap: a tree that has gained less is stalled
+_STALLED_SHARE = 1 / 3
 _SLOWING = 4  # a tree's bound rises so many times slower now than it has on average
 _log = logging.getLogger(__name__)
 
@@ -72,7 +74,9 @@ def _give_turn(run: Run, account: _Account, proof: Proof) -> None:
         if gap - run.gap > work * proof.gain / proofs_work / _SLOWING:
             account.share = 1.0
         else:
-            account.share = max(account.share / 2, _LEAST_SHARE)
+            # Where the tree cannot raise the bound, it is likely the plan that is short.
+            least = _STALLED_SHARE if proof.gain < _STALLED * run.gap else _LEAST_SHARE
+            account.share = max(account.share / 2, least)
         part = account.assistant.part
         _log.info("%s: %s did %.2f of work, and has the share %g", run, part, work, account.share)
     account.due = proofs_work + max(budget, work / account.share)
