@@ -14,7 +14,7 @@ from ishop_mip import Instance
 
 RECIPES = ("listings-70", "fewparts-3", "spend-1", "spend-2", "rebates-3")
 SHAPES = ("collectors 100 1500", "tender 40 10")
-SEEDS = range(11, 16)  # 1 to 10 served for tuning
+SEEDS = range(21, 26)  # 1 to 20 served for tuning
 _LIMIT = 60.0
 _IN_TIME = 30.0
 _LONG = 5.0
