@@ -1,13 +1,11 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
-RECIPES ?= $(DATA)/../baskets.py
 JOBS ?= 1
 # Set it to --cov, and `make test` fails unless it covers nearly all of the code.
 COVERAGE ?=
 # Set it to a number of seconds, and `make test-long` begins no test after that.
 TIME_BOX ?=
-HARD := listings-70 bricklink-115 rebates-3 fewparts-3
 MARKDOWN := README.md CHANGELOG.md docs/*.md instances/README.md
 # The tests that lean most on other libraries.
 LIBRARY_TESTS := test_cli or test_formats or test_tables or test_table_cases or test_instance \
@@ -80,7 +78,6 @@ bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.small_markets
 	$(BIN)/python -m benchmarks.own_models $(DATA)
 	$(BIN)/python -m benchmarks.variants $(DATA)
-	$(BIN)/python $(RECIPES) build/bench/hard $(foreach seed,1 2 3 4 8,$(HARD:%=%-$(seed)))
 	$(BIN)/python -m benchmarks.search_quality $(DATA) --jobs $(JOBS)
 	$(BIN)/python -m benchmarks.fronts $(DATA) --jobs $(JOBS)
 	$(BIN)/python -m benchmarks.close_calls
@@ -89,9 +86,9 @@ bench: bench-compare certificates
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.workflows
 
-# Purchases on real prices. RECIPES is a script that writes instance files into a folder.
+# Purchases on real prices. The script that draws them lies beside the data.
 baskets: .venv/.has-base
-	$(BIN)/python $(RECIPES) build/bench/baskets
+	$(BIN)/python $(DATA)/../baskets.py build/bench/baskets
 
 bench-compare: .venv/.has-bench baskets
 	$(BIN)/python -m benchmarks.compare $(DATA) --jobs $(JOBS)

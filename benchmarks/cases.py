@@ -1,5 +1,6 @@
 """The instances that the benchmarks share."""
 
+import runpy
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,13 +18,16 @@ LARGE_CLASSES = ("50n240m", "50n400m", "100n240m", "100n400m")
 @dataclass(frozen=True)
 class Case:
     family: str
-    source: str  # a file under the data folder, or a generator with its sizes and seed
+    source: str  # a file under the data folder, a generator with its sizes and seed, or a recipe
     discount: str | None = None
 
     def load(self, data: Path) -> ishop_mip.Instance:
         kind, *numbers = self.source.split(" ")
         if kind == "identical":
             return identical_stores(*map(int, numbers))
+        if kind == "recipe":
+            make = runpy.run_path(str(data.resolve().parent / "baskets.py"))["make"]
+            return ishop_mip.Instance.from_dict(make("-".join(numbers)))
         if kind in ("marketplace", *generate.SHAPES):
             *sizes, seed = map(int, numbers)
             if kind == "marketplace":
@@ -62,12 +66,13 @@ _SIZES = {
     "components": "150 6",
     "few-stores": "100 400",
 }
+_REAL_MARKETS = ("tcgplayer-70", "bricklink-48", "cardmarket-es", "pharmacy-pt")
 COMPARED = [
     *large_paper_cases("basket", range(1, 2)),
     *large_paper_cases("store", range(1, 2)),
     *(Case("multi-unit", f"ishop-u/{kind}L1.csv") for kind in ("Uniform", "Gaussian")),
     *(Case("marketplace", f"marketplace {size} 1") for size in ("30 100 1000", "60 400 5000")),
-    *(Case("real markets", f"markets/{name}.json") for name in ("tcgplayer-70", "bricklink-48")),
+    *(Case("real markets", f"markets/{name}.json") for name in _REAL_MARKETS),
     *(Case(shape, f"{shape} {size} {seed}") for shape, size in _SIZES.items() for seed in (1, 2)),
     Case("location, easy", "orlib/capa.txt"),
     *(Case("location, easy", f"ufllib/{name}") for name in ("200.1", "500-100", "E10.1")),

@@ -1,16 +1,15 @@
 """The hybrid's time to a proof on the hardest kinds of market, on one thread and on two."""
 
 import argparse
-import runpy
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.cases import Case
 from benchmarks.release import BUILD, VERSIONS, evaluated
 from benchmarks.table import print_table
-from ishop_mip import Instance
 
 RECIPES = ("listings-70", "fewparts-3", "spend-1", "spend-2", "rebates-3")
 SHAPES = ("collectors 100 1500", "tender 40 10")
@@ -26,18 +25,16 @@ print(json.dumps([result.status == "optimal", result.seconds, result.total, resu
 
 def markets(data: Path) -> dict[str, list[Path]]:
     """Write the instances, and return their files by family."""
-    make = runpy.run_path(str(data.resolve().parent / "baskets.py"))["make"]
     BUILD.mkdir(parents=True, exist_ok=True)
     paths = {name: [BUILD / f"{name} {seed}.json" for seed in SEEDS] for name in RECIPES + SHAPES}
     for name, own in paths.items():
-        for seed, path in zip(SEEDS, own, strict=True):
-            if name in RECIPES:
-                Instance.from_dict(make(f"{name}-{seed}")).write(path)
-            else:
-                Case(name, f"{name} {seed}").load(data).write(path)
+        for path in own:
+            source = f"recipe {path.stem}" if name in RECIPES else path.stem
+            Case(name, source).load(data).write(path)
     return paths
 
 
+@cache
 def seconds(version: str, path: Path, threads: int = 1) -> float:
     """To a proof, or the whole limit. Each run also goes to the log."""
     code = _SOLVE.format(path=str(path), limit=_LIMIT, threads=threads)

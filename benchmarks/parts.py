@@ -3,33 +3,38 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
+from statistics import fmean, geometric_mean
 
-from benchmarks.cases import BASKETS, COMPARED, Case
+from benchmarks.cases import COMPARED, Case
 from benchmarks.table import print_table
 from ishop_mip import Result, generate, solve
 from ishop_mip.methods.parameters import PART_NAMES
 
 _SCOPES = ("basket", "store")
 _LIMIT = 10.0
-# For each part, a market of the kind that it is meant for.
-_COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 1")
+_SEEDS = range(21, 26)
+# For each part, a market of the kind that it is meant for. The seed fills the braces.
+_COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 {}")
+_LISTINGS = Case("listings-70", "recipe listings-70 {}")
 MARKETS = {
-    "search": Case("listings-70", str(BASKETS / "listings-70-2.json")),
+    "search": _LISTINGS,
     "merging": _COLLECTORS,
-    "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 4"),
-    "lp-rounding": Case("rebates-2", str(BASKETS / "rebates-2-1.json")),
-    "trimming": Case("supermarkets 30 × 5", "supermarkets 30 5 42"),
+    "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 {}"),
+    "lp-rounding": Case("rebates-2", "recipe rebates-2 {}"),
+    "trimming": Case("fewparts-3", "recipe fewparts-3 {}"),
     "highs": Case("sppnw36", "relatives/sppnw36.json"),
     "deepening": _COLLECTORS,
-    "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 1"),
-    "leaf-mip": Case("tender 40 × 10", "tender 40 10 2"),
-    "lot-sizes": Case("listings-70", str(BASKETS / "listings-70-2.json")),
-    "by-product": Case("groceries-120", str(BASKETS / "groceries-120-1.json")),
+    "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 {}"),
+    "leaf-mip": Case("tender 40 × 10", "tender 40 10 {}"),
+    "lot-sizes": _LISTINGS,
+    "by-product": Case("groceries-120", "recipe groceries-120 {}"),
     "flat-engine": Case("MQ1", "ufllib/MQ1"),
-    "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_1.txt", "paper-store"),
+    "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_{}.txt", "paper-store"),
     "dominance": Case("multi-unit", "ishop-u/UniformL1.csv"),
-    "twins": Case("identical stores", "identical 40 10 1"),
+    "twins": Case("identical stores", "identical 40 10 {}"),
 }
 
 
@@ -57,18 +62,27 @@ def turns(data: Path) -> Iterator[list[object]]:
         yield [name, len(cases), *map(int, counts.values())]
 
 
-def _outcome(result: Result) -> str:
-    if result.status == "optimal":
-        return f"proven in {result.seconds:.2f} s"
-    return f"{result.total:.2f}, bound {result.lower_bound:.2f}" if result.total else "no plan"
+@cache
+def _outcome(data: Path, case: Case, without: str) -> str:
+    """The mean time over the seeds, and the mean gap if some run has no proof."""
+    results = []
+    for seed in _SEEDS:
+        instance = replace(case, source=case.source.format(seed)).load(data)
+        parameters = {"without": without}
+        results.append(
+            solve(instance, "hybrid", _LIMIT, seed=seed, threads=1, parameters=parameters)
+        )
+    seconds = f"{geometric_mean(result.seconds for result in results):.2f} s"
+    if unproven := sum(result.status != "optimal" for result in results):
+        gap = fmean(1.0 if result.gap is None else result.gap for result in results)
+        return f"{seconds} ({unproven}), gap {100 * gap:.2g}%"
+    return seconds
 
 
 def switches(data: Path) -> Iterator[list[object]]:
     for part in PART_NAMES:
-        instance = MARKETS[part].load(data)
-        with_it = solve(instance, time_limit=_LIMIT, threads=1)
-        without = solve(instance, time_limit=_LIMIT, threads=1, parameters={"without": part})
-        yield [f"`{part}`", MARKETS[part].family, _outcome(with_it), _outcome(without)]
+        case = MARKETS[part]
+        yield [f"`{part}`", case.family, _outcome(data, case, ""), _outcome(data, case, part)]
 
 
 def main() -> None:

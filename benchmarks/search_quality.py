@@ -11,7 +11,6 @@ from statistics import fmean, geometric_mean
 from typing import Any
 
 from benchmarks.cases import Case, large_paper_cases
-from benchmarks.release import BUILD
 from benchmarks.table import print_table
 from ishop_mip import solve
 from ishop_mip.study.analysis.significance import wilcoxon
@@ -35,7 +34,7 @@ def hard_cases() -> list[Case]:
         for seed in SEEDS
     ]
     for name in ("listings-70", "bricklink-115", "rebates-3", "fewparts-3"):
-        cases += [Case(name, str(BUILD / "hard" / f"{name}-{seed}.json")) for seed in SEEDS]
+        cases += [Case(name, f"recipe {name} {seed}") for seed in SEEDS]
     return cases
 
 
