@@ -2,99 +2,76 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ishop_mip import files
 from ishop_mip.problem.outcome import Outcome
-from ishop_mip.report.explanation import Explanation, Rounding, explain
+from ishop_mip.report.explanation import Explanation, Order, Rounding, explain
 from ishop_mip.safe_text import inert, is_web_address, printable
 
 Rows = Iterable[Sequence[Any]]
 
 
+class _Row(NamedTuple):
+    """A row of a plan's spreadsheet. The fields are its headers."""
+
+    store: str | None = None
+    product: str | None = None
+    quantity: int | None = None
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    kind: str | None = None
+    url: str | None = None
+    note: str | None = None
+
+
 def plan_rows(result: Outcome) -> Rows:
-    """The amounts add up to the total."""
+    """A plan as a table whose amounts add up to the total."""
     plan = explain(result, Rounding.finest(result.instance))
-    # With several currencies, two rows after each foreign order exchange its sum.
-    has_currencies = any(order.currency for order in plan.orders)
-    for k, (*row, currency) in enumerate(_rows(plan)):
-        if not has_currencies:
-            yield row
-        elif k == 0:
-            yield *row, "currency"
-        else:
-            yield *row, currency or plan.currency
+    rows = [pair for order in plan.orders for pair in _order_rows(order)]
+    rows += [(row, None) for row in _closing_rows(plan)]
+    if any(order.currency for order in plan.orders):
+        header = (*_Row._fields, "currency")
+        return [header, *((*row, currency or plan.currency) for row, currency in rows)]
+    return [_Row._fields, *(row for row, _ in rows)]
 
 
-def _rows(plan: Explanation) -> Rows:
-    yield "store", "product", "quantity", "price", "amount", "kind", "url", "note", None
-    for order in plan.orders:
-        for item in order.items:
-            bought = item.purchase
-            note = "; ".join(filter(None, (bought.note, item.remark, bought.source)))
-            amounts = (bought.quantity, item.price, item.amount)
-            yield (
-                order.store,
-                bought.product,
-                *amounts,
-                item.kind,
-                bought.url,
-                note or None,
-                order.currency,
-            )
-        for charge in order.charges:
-            yield (
-                order.store,
-                None,
-                None,
-                None,
-                charge.amount,
-                charge.kind,
-                None,
-                charge.label,
-                order.currency,
-            )
-        if order.conversion:
-            yield (
-                order.store,
-                None,
-                None,
-                None,
-                -order.total,
-                "conversion",
-                None,
-                "The order's sum",
-                order.currency,
-            )
-            yield (
-                order.store,
-                None,
-                None,
-                None,
-                order.converted,
-                "conversion",
-                None,
-                order.conversion.label,
-                None,
-            )
+def _order_rows(order: Order) -> Iterator[tuple[_Row, str | None]]:
+    """Each with its currency, if that is foreign. Two last rows then exchange the order's sum."""
+    for item in order.items:
+        bought = item.purchase
+        note = "; ".join(filter(None, (bought.note, item.remark, bought.source)))
+        amounts = (bought.quantity, item.price, item.amount)
+        row = _Row(order.store, bought.product, *amounts, item.kind, bought.url, note or None)
+        yield row, order.currency
+    for charge in order.charges:
+        row = _Row(order.store, amount=charge.amount, kind=charge.kind, note=charge.label)
+        yield row, order.currency
+    if order.conversion:
+        exchange = _Row(order.store, kind="conversion")
+        yield exchange._replace(amount=-order.total, note="The order's sum"), order.currency
+        yield exchange._replace(amount=order.converted, note=order.conversion.label), None
+
+
+def _closing_rows(plan: Explanation) -> Iterator[_Row]:
     for product, spare in plan.spares.items():
-        yield None, product, spare, None, None, "spare", None, "among the units above", None
+        yield _Row(product=product, quantity=spare, kind="spare", note="among the units above")
     if plan.basket:
-        yield None, None, None, None, plan.basket.amount, "saving", None, plan.basket.label, None
+        yield _Row(amount=plan.basket.amount, kind="saving", note=plan.basket.label)
     if plan.arrival:
-        yield None, None, None, None, None, "delivery", None, plan.arrival, None
+        yield _Row(kind="delivery", note=plan.arrival)
     if plan.caveat:
-        yield None, None, None, None, None, "assumed", None, plan.caveat, None
+        yield _Row(kind="assumed", note=plan.caveat)
     if plan.side_notes or plan.objective is not None:
         for note in (f"The plan is {plan.verdict}.", *plan.side_notes):
-            yield None, None, None, None, None, "variant", None, note, None
+            yield _Row(kind="variant", note=note)
     for product, missing in plan.shortfall.items():
-        yield None, product, missing, None, None, "not bought", None, None, None
+        yield _Row(product=product, quantity=missing, kind="not bought")
     if plan.total is None:
         for reason in [plan.verdict, *plan.notes]:
-            yield None, None, None, None, None, "no plan", None, reason, None
+            yield _Row(kind="no plan", note=reason)
 
 
 def csv_text(rows: Rows) -> str:
