@@ -139,8 +139,7 @@ class Dispatcher:
 
     def _prepared(self, instance: Instance) -> Instance | Translation | None:
         """Choose the route: returns what the market's route takes, or None for the whole model."""
-        is_short = (instance.supply < instance.quantities).any()
-        if is_short or not (instance.variant and find_method(self.method).is_exact):
+        if instance.is_short or not (instance.variant and find_method(self.method).is_exact):
             return instance
         translation = translate(instance)
         return translation if translation.suits_engine else None
@@ -157,7 +156,7 @@ class Dispatcher:
             method(run, self.parameters)
 
         route = market_route(problem, work, start)
-        if (route.instance.supply == route.instance.quantities).all():
+        if not route.instance.is_short:
             preload(self.method, route.instance, self.parameters)
         return self._take(route, seconds, prepared)
 

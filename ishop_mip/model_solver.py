@@ -8,7 +8,7 @@ from ishop_mip.dispatch import Dispatcher, TimeAccount
 from ishop_mip.errors import unknown
 from ishop_mip.methods.own_heuristic import Heuristic, resolved
 from ishop_mip.methods.parameters import HybridParameters
-from ishop_mip.methods.registry import find_method
+from ishop_mip.methods.registry import MODEL_METHODS, find_method
 from ishop_mip.model.data import Model
 from ishop_mip.problem.claims import PlanLike, match_purchases
 from ishop_mip.questions.conflict import conflict_reasons
@@ -19,7 +19,6 @@ from ishop_mip.user_model.conversion import Conversion
 from ishop_mip.user_model.form import objective_of
 
 _NO_PLAN = "No plan meets all the constraints of the model."
-_METHODS = ("hybrid", "mip", "ma+mip", "pso+mip")
 
 
 def solve_model(
@@ -57,8 +56,8 @@ def solve_model(
         log: Whether to print the solver's log.
     """
     objective_of(model)
-    if method not in _METHODS:
-        raise unknown("method", str(method), _METHODS)
+    if method not in MODEL_METHODS:
+        raise unknown("method", str(method), MODEL_METHODS)
     given = {"time_limit": time_limit, "gap": gap, "seed": seed, "threads": threads, "log": log}
     options = make_settings(Options, given).with_solver(solver)
     warm_start = resolved(make_settings(HybridParameters, {"warm_start": warm_start}).warm_start)

@@ -128,7 +128,7 @@ class Evaluator:
         Returns:
             The units by offer position, as the search may split a product or buy a bundle.
         """
-        if (self.instance.supply < self.instance.quantities).any():
+        if self.instance.is_short:
             raise InputError("there is no plan to improve, as too little is in stock")
         start = self._translation.candidate(to_plan(self.instance, plan))
         before = self._searcher.evaluations

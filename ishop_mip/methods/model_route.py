@@ -54,7 +54,7 @@ def model_route(
 
 def _search_for_start(run: ModelRun, instance: Instance, search: Search) -> None:
     """Search on as much of the model as `instance` can say, and try its best plans on the rest."""
-    if (instance.supply < instance.quantities).any():
+    if instance.is_short:
         return
     translation = translate(instance, all_spares=True)
     found: dict[float, tuple[Candidate, str]] = {}  # by cost

@@ -62,6 +62,7 @@ METHODS = {
     "minmin": _published("minmin"),
     "cellular": _published("cellular_search", tuned.CellularParameters),
 }
+MODEL_METHODS = ("hybrid", "mip", "ma+mip", "pso+mip")  # those that can solve any model of a user's
 
 
 def find_method(method: str | Heuristic) -> Method:

@@ -312,6 +312,11 @@ class Instance:
                 stock[self.product_positions[content.product]] += count * content.quantity
         return np.minimum(stock, self.quantities).astype(np.int64)
 
+    @property
+    def is_short(self) -> bool:
+        """Whether the stock of all stores together lacks some wanted unit."""
+        return bool((self.supply < self.quantities).any())
+
     @cached_property
     def sellers(self) -> money.Integers:
         """The position of the store of each offer, and then of each bundle."""

@@ -27,6 +27,14 @@ from ishop_mip.problem.plan import (
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    """How far a value is from its bound, as a share of the value, or of the bound if that is 0."""
+    if value is None or bound is None:
+        return None
+    distance = abs(value - bound)
+    return distance / (abs(value) or abs(bound)) if distance else 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What a solve found, as plain data. The views in `report` read it, and `Result` extends it."""
@@ -89,11 +97,7 @@ class Outcome:
     @property
     def gap(self) -> float | None:
         """(total - lower_bound) / total, or the same distance for the `objective`."""
-        value = self.value
-        if value is None or self.lower_bound is None:
-            return None
-        distance = abs(value - self.lower_bound)
-        return distance / (abs(value) or abs(self.lower_bound)) if distance else 0.0
+        return relative_gap(self.value, self.lower_bound)
 
     @property
     def delivery_days(self) -> int | None:

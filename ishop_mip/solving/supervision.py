@@ -58,7 +58,7 @@ def market_route(
     instance = problem if isinstance(problem, Instance) else problem.instance
 
     def begin(options: Options, clock: Clock) -> Run | None:
-        if (instance.supply < instance.quantities).any():
+        if instance.is_short:
             return None
         return Run(problem, options, clock, start)
 

@@ -6,12 +6,12 @@ Both values are to be low here. The second is counted in whole *levels*, and the
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from math import inf, isclose
+from math import inf, isclose, prod
 from typing import NamedTuple
 
 from ishop_mip.solving.result import Result
 
-_REFERENCE = 1.1  # both coordinates of the hypervolume's reference point
+REFERENCE_POINT = (1.1, 1.1)  # of the hypervolume, where a front's ends are (0, 1) and (1, 0)
 
 
 class Point(NamedTuple):
@@ -100,7 +100,7 @@ class Envelope:
             return 0.0, 0.0
         corners = [(value_of(region.low), min(region.bound, region.known)) for region in possible]
         if not self.points:
-            return 0.0, _REFERENCE**2
+            return 0.0, prod(REFERENCE_POINT)
         first = self.points[0]
         last = self.points[-1]
         found = [(value_of(point.level), point.cost) for point in self.points]
@@ -134,4 +134,4 @@ def _volume(
     if not points:
         return 0.0
     table = [list(map(scaled, point, ideal, nadir)) for point in points]
-    return float(hypervolume(table, ref=[_REFERENCE, _REFERENCE]))
+    return float(hypervolume(table, ref=REFERENCE_POINT))

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 
 from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError
+from ishop_mip.methods.registry import MODEL_METHODS
 from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import LinearTerms, NotLinearError
 from ishop_mip.problem.money import LEAST_GAIN
@@ -53,7 +54,7 @@ class _ModelCriterion(Axis):
         self, dispatcher: Dispatcher, model: Model, criterion: StatedCriterion, step: float
     ) -> None:
         super().__init__(dispatcher, model.instance)
-        if dispatcher.method not in ("hybrid", "mip", "ma+mip", "pso+mip"):
+        if dispatcher.method not in MODEL_METHODS:
             raise InputError("only an exact method can solve a model that is no variant", "method")
         self._model = model
         self._objective = objective_of(model)

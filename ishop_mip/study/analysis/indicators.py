@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.core.records import Floats
+from ishop_mip.questions.fronts.envelope import REFERENCE_POINT
 from ishop_mip.study.folder import Entry, RunRecord
 
 Points = Sequence[tuple[float, float]]  # each one's criterion and objective
-
-_REFERENCE_POINT = (1.1, 1.1)
 
 
 class Indicators(NamedTuple):
@@ -40,25 +39,17 @@ def indicators(entry: Entry, points: Points) -> Indicators:
     spans[spans == 0] = 1.0  # a front of one point has no scale of its own
     reference = (reference - ideal) / spans
     found = (_to_minimise(entry, points) - ideal) / spans
-    volume = float(moocore.hypervolume(found, ref=_REFERENCE_POINT))
+    volume = float(moocore.hypervolume(found, ref=REFERENCE_POINT))
     return Indicators(
         volume,
         float(moocore.igd_plus(found, ref=reference)),
         float(moocore.epsilon_additive(found, ref=reference)),
-        round(1 - volume / moocore.hypervolume(reference, ref=_REFERENCE_POINT), 12),
+        round(1 - volume / moocore.hypervolume(reference, ref=REFERENCE_POINT), 12),
     )
 
 
 def _to_minimise(entry: Entry, points: Points) -> Floats:
     return np.array(points, float) * [entry.criterion_sign, entry.sign]
-
-
-def final_gap(run: RunRecord) -> float | None:
-    """The gap between a run's plan and its own bound, as a result gives it."""
-    if run.total is None or run.lower_bound is None:
-        return None
-    distance = abs(run.total - run.lower_bound)
-    return distance / (abs(run.total) or abs(run.lower_bound)) if distance else 0.0
 
 
 def primal_integral(run: RunRecord, reference: float, seconds: float) -> float:

@@ -11,7 +11,8 @@ from ishop_mip import files
 from ishop_mip.errors import import_extra, unknown
 from ishop_mip.methods.registry import METHODS
 from ishop_mip.problem.money import LEAST_GAIN
-from ishop_mip.study.analysis.indicators import efficient, final_gap, indicators, primal_integral
+from ishop_mip.problem.outcome import relative_gap
+from ishop_mip.study.analysis.indicators import efficient, indicators, primal_integral
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
 
 _HIT = 0.999 * float(LEAST_GAIN)  # a total this near its reference has reached it
@@ -165,7 +166,7 @@ class Study:
             case "version":
                 return None if self.manifest.totals else self.version_of(run)
             case "final_gap":
-                return final_gap(run)
+                return relative_gap(run.total, run.lower_bound)
             case "primal_integral" if limit and not run.error and run.front is None:
                 return (
                     None
