@@ -178,9 +178,8 @@ def _describe_lots(
     if room < entry.least:
         source.fixed += market.penalty
     if order.items == 0 and entry.store != cart.state[0].kept:
-        short = piece.low - entry.price * max(
-            entry.least, min(cart.missing[entry.product], entry.stock)
-        )
+        units = max(entry.least, min(cart.missing[entry.product], entry.stock))
+        short = piece.low - entry.price * units
         source.fixed += max(0.0, piece.fixed + piece.rate * max(0, short))
         source.fixed += _surcharge(market, cart, entry.store)
     return True
