@@ -8,7 +8,8 @@ from ishop_mip.problem.instance import DiscountLike
 from ishop_mip.problem.records import to_time
 from ishop_mip.solving.options import Options, make_settings
 from ishop_mip.study.references.certification import certified, checked
-from ishop_mip.study.references.stored import Reference, References, TreeProgress, fill
+from ishop_mip.study.references.filling import TreeProgress, fill
+from ishop_mip.study.references.stored import Reference, References
 from ishop_mip.study.sources import Origin, Source, gather
 
 Progress = Callable[[int, int], object]

@@ -10,7 +10,8 @@ from ishop_mip.errors import InputError, InputWarning
 from ishop_mip.study.folder import Entry
 from ishop_mip.study.library import our_references
 from ishop_mip.study.references.certification import checked
-from ishop_mip.study.references.stored import Reference, References, fill, paths_with
+from ishop_mip.study.references.filling import fill
+from ishop_mip.study.references.stored import Reference, References, paths_with
 from ishop_mip.study.sources import Source
 
 _REFERENCE_SECONDS = 60.0
