@@ -49,8 +49,11 @@ class CheaperPlanError(SolverError):
 
 @dataclass(frozen=True)
 class Claim:
-    """A certificate names offers by their place in the file. So what a solve leaves out stays in
-    this `instance`, with no stock."""
+    """The instance that a certificate is about.
+
+    A certificate names offers by their place in the file. So what a solve leaves out stays in this
+    `instance`, with no stock.
+    """
 
     instance: Instance
     positions: list[int]  # in it, of the offers and bundles that the solve kept

@@ -10,7 +10,7 @@ from ishop_mip.certificates.certifier.certifier_tuning import TUNING, VOLUME
 from ishop_mip.certificates.certifier.orders import search_orders
 from ishop_mip.certificates.certifier.probes import SUM_ERROR
 from ishop_mip.certificates.certifier.tolls import count_in_rows, set_tolls
-from ishop_mip.certificates.certifier.workspace import NONE, Workspace
+from ishop_mip.certificates.certifier.workspace import FIRST, NONE, SECOND, Workspace
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 
 
@@ -83,8 +83,10 @@ def _price_stores(workspace: Workspace) -> None:
 
 @kernel
 def ascend(workspace: Workspace, steps: int) -> float:
-    """Improve the multipliers by the volume algorithm, and return their slack. Leaves a fractional
-    plan in the means."""
+    """Improve the multipliers by the volume algorithm, and return their slack.
+
+    It leaves a fractional plan in the means.
+    """
     workspace = by_pointer(workspace)
     state = workspace.state[0]
     scale = _begin(workspace)
@@ -116,7 +118,7 @@ def ascend(workspace: Workspace, steps: int) -> float:
 
 @embedded
 def _begin(workspace: Workspace) -> float:
-    """Returns the size of the numbers in the bound."""
+    """Set the first strides, and return the size of the numbers in the bound."""
     _scale_means(workspace, 0.0)
     for index in range(workspace.state[0].stores):
         workspace.stores[index].known_bill = np.inf
@@ -150,11 +152,8 @@ def _move(workspace: Workspace, gap: float, scale: float, is_step: bool) -> None
         before = workspace.best_multipliers[product]
         multiplier = before + length * workspace.direction[product] * workspace.stride[product]
         # With spares the bound has a kink at zero, which is only passed if too much is bought.
-        if (
-            workspace.room[product] > workspace.need[product]
-            and before >= 0
-            and workspace.surplus[product] <= 0
-        ):
+        has_spares = workspace.room[product] > workspace.need[product]
+        if has_spares and before >= 0 and workspace.surplus[product] <= 0:
             multiplier = max(0.0, multiplier)
         multiplier = multiplier if workspace.need[product] else min(0.0, multiplier)
         workspace.multipliers[product] = np.rint(multiplier / state.grid) * state.grid
@@ -184,9 +183,8 @@ def _find_shortfall(workspace: Workspace) -> None:
         multiplier = workspace.multipliers[product]
         surplus = workspace.surplus[product]
         if multiplier < 0 or (multiplier == 0 and workspace.subgradient[product] <= 0):
-            workspace.subgradient[product] = -max(
-                surplus, -workspace.need[product] - 1 if multiplier else 0.0
-            )
+            least = -workspace.need[product] - 1 if multiplier else 0.0
+            workspace.subgradient[product] = -max(surplus, least)
         if abs(workspace.subgradient[product]) < 1e-9:
             workspace.subgradient[product] = 0.0
 
@@ -203,9 +201,8 @@ def _count_order(workspace: Workspace, store: Record, side: int, share: float) -
         elif more and line.product != NONE:
             _count_units(workspace, line.product, more, share)
         elif more:
-            for position in range(
-                workspace.terms[line.terms].first, workspace.terms[line.terms].end
-            ):
+            terms = workspace.terms[line.terms]
+            for position in range(terms.first, terms.end):
                 content = workspace.contents[position]
                 _count_units(workspace, content.product, more * content.units, share)
 
@@ -237,7 +234,7 @@ def _add_to_means(workspace: Workspace, weight: float) -> None:
             workspace.pieces[store.second_choice].mean += second
             for k in range(store.first_line, store.end_line):
                 workspace.lines[k].mean += (
-                    first * workspace.take[0, k] + second * workspace.take[1, k]
+                    first * workspace.take[FIRST, k] + second * workspace.take[SECOND, k]
                 )
 
 

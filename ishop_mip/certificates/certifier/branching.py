@@ -14,8 +14,11 @@ from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
 
 @kernel
 def choose_split(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, float, int, float]:
-    """A store's index, what to limit there, and the cut. Then the split's row in the pseudocosts,
-    or NONE, and the share of the means below the cut. The index is NONE if one plan is left."""
+    """Choose where to split the region.
+
+    Returns a store's index, what to limit there, the cut, the split's row in the pseudocosts or
+    NONE, and the share of the means below the cut. The index is NONE if one plan is left.
+    """
     workspace = by_pointer(workspace)
     best = (NONE, NONE, 0.0, NONE, 0.0)
     best_score = -1.0
@@ -35,11 +38,9 @@ def choose_split(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, f
                 cut = 0.0
                 row = 2 * len(workspace.pieces) + store.number
                 weight = 1.0
-            share = (
-                _share_above(workspace, store, what, cut)
-                if turn < 0 or is_within(store, piece)
-                else -1.0
-            )
+            share = -1.0
+            if turn < 0 or is_within(store, piece):
+                share = _share_above(workspace, store, what, cut)
             if share >= 0:
                 gains = expected_gain(pseudocosts, row, 0) * expected_gain(pseudocosts, row, 1)
                 score = gains * (share * (1 - share) + 1e-9) * weight
@@ -55,7 +56,7 @@ def choose_split(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, f
 
 @helper
 def _share_above(workspace: Workspace, store: Record, what: int, cut: float) -> float:
-    """Of the store's means. Below zero if no piece lies wholly above the cut."""
+    """The share of a store's means above a cut, or -1 if no piece lies wholly above it."""
     share = 0.0
     has_any = False
     for k in range(store.first_piece, store.end_piece):
@@ -68,7 +69,7 @@ def _share_above(workspace: Workspace, store: Record, what: int, cut: float) -> 
 
 @embedded
 def _choose_line(workspace: Workspace) -> tuple[int, int, float, float]:
-    """The one with the most goods in doubt, and the greatest doubt of any."""
+    """The line with the most goods in doubt, and the greatest doubt of any."""
     best = (NONE, NONE, 0.0)
     best_score = -1.0
     most_doubt = 0.0
@@ -84,9 +85,8 @@ def _choose_line(workspace: Workspace) -> tuple[int, int, float, float]:
                 upper = lot_above(workspace, line, cut)
                 share = min(max((mean - lower) / (upper - lower), 0.0), 1.0)
                 doubt = min(share, 1 - share)
-                score = (doubt + (1e-2 if mean > 0.01 else 1e-4)) * (
-                    line.price * (upper - lower) + 1
-                )
+                least_doubt = 1e-2 if mean > 0.01 else 1e-4
+                score = (doubt + least_doubt) * (line.price * (upper - lower) + 1)
                 most_doubt = max(most_doubt, doubt)
                 if score > best_score:
                     best = (index, k, cut)

@@ -58,7 +58,10 @@ def least_lot(
 def _least_with_terms(
     workspace: Workspace, line: Record, low: float, high: float, multiplier: float, probe: Record
 ) -> tuple[float, float, float]:
-    """A rung's value is linear but where a need is met, so only those lots and its ends count."""
+    """As `least_lot`, for a line with lot rules.
+
+    A rung's value is linear but where a need is met, so only those lots and its ends count.
+    """
     terms = workspace.terms[line.terms]
     unit_cost = probe.item_rate * terms.items + probe.carriage_rate * line.carriage + line.toll
     least = 0.0 if low <= 0 else np.inf
@@ -101,14 +104,13 @@ def lot_at_most(workspace: Workspace, line: Record, units: float) -> float:
 
 @helper
 def lot_above(workspace: Workspace, line: Record, units: float) -> float:
-    """There must be one."""
+    """The smallest lot of more than so many units. The line must have one."""
     if line.terms != NONE:
         terms = workspace.terms[line.terms]
         for k in range(terms.first_rung, terms.end_rung):
             if workspace.rungs[k].most > units:
-                return max(
-                    workspace.rungs[k].least, (np.floor(units / terms.step) + 1) * terms.step
-                )
+                next_multiple = (np.floor(units / terms.step) + 1) * terms.step
+                return max(workspace.rungs[k].least, next_multiple)
     return units + 1
 
 

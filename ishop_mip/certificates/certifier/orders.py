@@ -17,8 +17,12 @@ from ishop_mip.certificates.certifier.probes import (
     take_mix,
 )
 from ishop_mip.certificates.certifier.workspace import (
+    FIRST,
     GOODS,
+    HIGH,
     ITEMS,
+    KNOWN,
+    LOW,
     NONE,
     OWN_MULTIPLIER,
     RATES,
@@ -87,12 +91,12 @@ def search_orders(workspace: Workspace, index: int, ceiling: float) -> None:
 
 @embedded
 def _start_from_known_order(workspace: Workspace, store: Record) -> None:
-    """The last search's best order is often the best again, and then prunes most of this one."""
+    """Begin with the last search's best order, which is often the best again."""
     value = store.known_bill
     more = 0.0
     for k in range(store.first_line, store.end_line):
         line = workspace.lines[k]
-        units = workspace.take[2, k]
+        units = workspace.take[KNOWN, k]
         if line.rivals:
             more += units - line.base
         elif units + more > line.base:
@@ -105,7 +109,7 @@ def _start_from_known_order(workspace: Workspace, store: Record) -> None:
         store.share = 1.0
         store.first_choice = store.second_choice = store.known_piece
         for k in range(store.first_line, store.end_line):
-            workspace.take[0, k] = workspace.take[2, k]
+            workspace.take[FIRST, k] = workspace.take[KNOWN, k]
 
 
 @inline
@@ -227,17 +231,14 @@ def _write_leaf(workspace: Workspace, index: int, probe: Record, slack: float) -
         if survives:
             for k in range(first, end):
                 low, high = lots_within(workspace, workspace.lines[k], multiplier, probe, slack)
-                workspace.kept[0, k] = min(workspace.kept[0, k], low)
-                workspace.kept[1, k] = max(workspace.kept[1, k], high)
+                workspace.kept[LOW, k] = min(workspace.kept[LOW, k], low)
+                workspace.kept[HIGH, k] = max(workspace.kept[HIGH, k], high)
         first = end
     if survives:
+        most = piece_value(workspace, store, workspace.pieces[probe.piece], probe)[0] + slack
         for k in range(store.first_piece, store.end_piece):
             piece = workspace.pieces[k]
-            least = piece_value(workspace, store, workspace.pieces[probe.piece], probe)[0]
-            if (
-                is_within(store, piece)
-                and piece_value(workspace, store, piece, probe)[0] <= least + slack
-            ):
+            if is_within(store, piece) and piece_value(workspace, store, piece, probe)[0] <= most:
                 # Whole pieces are kept, so that the store's own splits leave no trace.
                 kept.low = min(kept.low, piece.low)
                 kept.high = max(kept.high, piece.high)

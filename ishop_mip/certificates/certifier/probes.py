@@ -7,7 +7,7 @@ from heuristics.core.records import Record
 from heuristics.jit.decorators import helper, inline
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import credit_for, items_in, least_lot
-from ishop_mip.certificates.certifier.workspace import NONE, Workspace
+from ishop_mip.certificates.certifier.workspace import FIRST, KNOWN, NONE, SECOND, Workspace
 
 SUM_ERROR = 2.0**-44  # of a float sum, relative to its terms
 
@@ -45,7 +45,7 @@ def probe_at(
 
 @inline
 def _add_plain_lines(workspace: Workspace, store: Record, slot: int) -> None:
-    """The same for a store whose lines have nothing special, in a loop without branches."""
+    """Add the best lots of a store whose lines have nothing special, without branches."""
     probe = workspace.probes[slot]
     lines = workspace.lines
     multipliers = workspace.multipliers
@@ -56,9 +56,9 @@ def _add_plain_lines(workspace: Workspace, store: Record, slot: int) -> None:
     for k in range(np.uint64(store.first_line), np.uint64(store.end_line)):
         line = lines[k]
         multiplier = multipliers[np.uint32(line.product)]
-        trial[k] = units = (
-            line.high if goods_rate * line.price + item_rate + line.toll < multiplier else line.low
-        )
+        cost = goods_rate * line.price + item_rate + line.toll
+        units = line.high if cost < multiplier else line.low
+        trial[k] = units
         goods += units * line.price
         items += units
         credit += multiplier * (units - line.base) - line.toll * units
@@ -81,10 +81,10 @@ def _add_lot(workspace: Workspace, probe: Record, line: Record, units: float, go
 
 @helper
 def own_multiplier(workspace: Workspace, probe: Record, first: int) -> tuple[float, float]:
-    """Rivals would each cover their product's whole need. So at their store it is only worth what
-    the last needed unit costs. Also returns the need that their smallest lots leave.
+    """What a product is worth at a store that lists it several times, and the need that is left.
 
-    Ranks the rivals that would sell more than their smallest lot by what a unit costs.
+    Such rivals would each cover the whole need, so there it is only worth what the last needed unit
+    costs. Those that would sell more than their smallest lot are ranked by what a unit costs.
     """
     product = workspace.lines[first].product
     count = workspace.lines[first].rivals + 1
@@ -104,11 +104,9 @@ def own_multiplier(workspace: Workspace, probe: Record, first: int) -> tuple[flo
             rank.key = multiplier - gain / (min(need, units - line.base) - covered)
     sort_ranks(workspace.ranks, count)
     # Below zero a multiplier counts the units that are allowed, which with spares are more.
-    floor = (
-        multiplier - np.ceil(workspace.state[0].enough)
-        if workspace.room[product] == need
-        else min(multiplier, 0.0)
-    )
+    floor = min(multiplier, 0.0)
+    if workspace.room[product] == need:
+        floor = multiplier - np.ceil(workspace.state[0].enough)
     if left < 0:
         return floor, left
     rest = left
@@ -185,11 +183,8 @@ def piece_value(
     first = sign * piece.fixed
     second = slope * goods
     third = -probe.item_rate * items
-    return (
-        first + second + third - SUM_ERROR * (abs(first) + abs(second) + abs(third)),
-        goods,
-        items,
-    )
+    margin = SUM_ERROR * (abs(first) + abs(second) + abs(third))
+    return first + second + third - margin, goods, items
 
 
 @inline
@@ -203,10 +198,9 @@ def _add_bill(workspace: Workspace, store: Record, slot: int) -> None:
         piece = workspace.pieces[k]
         if is_within(store, piece):
             value, goods, items = piece_value(workspace, store, piece, probe)
-            holds = max(store.low, piece.low) <= probe.goods <= min(store.high, piece.high)
-            if holds and max(store.fewest, piece.fewest) <= probe.items <= min(
-                store.most, piece.most
-            ):
+            has_goods = max(store.low, piece.low) <= probe.goods <= min(store.high, piece.high)
+            fewest = max(store.fewest, piece.fewest)
+            if has_goods and fewest <= probe.items <= min(store.most, piece.most):
                 probe.holder = k
             if value < least or (value == least and probe.holder == k):
                 least = value
@@ -227,7 +221,7 @@ def _add_bill(workspace: Workspace, store: Record, slot: int) -> None:
                 store.known_bill = bill
                 store.known_piece = probe.holder
                 for k in range(store.first_line, store.end_line):
-                    workspace.take[2, k] = workspace.trial[slot, k]
+                    workspace.take[KNOWN, k] = workspace.trial[slot, k]
             if value < store.value + state.tolerance:
                 take_mix(workspace, store, slot, slot, 1.0)
                 store.first_choice = store.second_choice = probe.holder
@@ -240,8 +234,8 @@ def take_mix(workspace: Workspace, store: Record, first: int, second: int, share
     store.first_choice = workspace.probes[first].piece
     store.second_choice = workspace.probes[second].piece
     for k in range(store.first_line, store.end_line):
-        workspace.take[0, k] = workspace.trial[first, k]
-        workspace.take[1, k] = workspace.trial[second, k]
+        workspace.take[FIRST, k] = workspace.trial[first, k]
+        workspace.take[SECOND, k] = workspace.trial[second, k]
 
 
 @inline
@@ -268,8 +262,11 @@ def _probe_along(
 
 @helper
 def raise_value(workspace: Workspace, store: Record, near: int, by_items: bool) -> tuple[int, int]:
-    """Move one rate from the probe in slot `near`. The value is concave in it, so tangents on both
-    sides of the top close in on it. Returns their slots, the better first; or one slot twice."""
+    """Raise a store's value by moving one rate, from the probe in slot `near`.
+
+    The value is concave in that rate, so tangents on both sides of the top close in on it. Returns
+    their slots, the better first, or one slot twice.
+    """
     state = workspace.state[0]
     probes = workspace.probes
     far = (near + 1) % 3

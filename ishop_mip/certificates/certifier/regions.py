@@ -8,13 +8,15 @@ from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.lots import items_in, lot_at_most
 from ishop_mip.certificates.certifier.orders import above, below, limit, range_of
 from ishop_mip.certificates.certifier.probes import is_within
-from ishop_mip.certificates.certifier.workspace import NONE, Workspace
+from ishop_mip.certificates.certifier.workspace import HIGH, LOW, NONE, Workspace
 
 
 @kernel
 def tighten(workspace: Workspace) -> bool:
-    """Drop what can sell nothing more, as the checker does before each bound. False if the region
-    plainly holds no plan."""
+    """Drop what can sell nothing more, as the checker does before each bound.
+
+    Returns False if the region plainly holds no plan.
+    """
     workspace = by_pointer(workspace)
     state = workspace.state[0]
     lines = 0
@@ -62,12 +64,10 @@ def _find_demand(workspace: Workspace) -> bool:
         if line.low and line.product != NONE:
             workspace.room[line.product] -= line.low
         elif line.low:
-            for position in range(
-                workspace.terms[line.terms].first, workspace.terms[line.terms].end
-            ):
-                workspace.room[workspace.contents[position].product] -= (
-                    line.low * workspace.contents[position].units
-                )
+            terms = workspace.terms[line.terms]
+            for position in range(terms.first, terms.end):
+                content = workspace.contents[position]
+                workspace.room[content.product] -= line.low * content.units
     fits = True
     for product in range(len(workspace.wanted)):
         spares = workspace.allowed[product] - workspace.wanted[product]
@@ -101,9 +101,8 @@ def _describe_lines(workspace: Workspace, store: Record) -> None:
     store.is_plain = True
     for k in range(store.end_line - 1, store.first_line - 1, -1):
         line = workspace.lines[k]
-        has_rival = (
-            k + 1 < store.end_line and NONE != line.product == workspace.lines[k + 1].product
-        )
+        may_have_rival = k + 1 < store.end_line and line.product != NONE
+        has_rival = may_have_rival and line.product == workspace.lines[k + 1].product
         line.rivals = workspace.lines[k + 1].rivals + 1 if has_rival else 0
         if has_rival or line.terms != NONE or line.carriage:
             store.is_plain = False
@@ -115,8 +114,8 @@ def _describe_lines(workspace: Workspace, store: Record) -> None:
 def forget_kept(workspace: Workspace) -> None:
     workspace = by_pointer(workspace)
     for k in range(workspace.state[0].lines):
-        workspace.kept[0, k] = np.inf
-        workspace.kept[1, k] = 0.0
+        workspace.kept[LOW, k] = np.inf
+        workspace.kept[HIGH, k] = 0.0
     for index in range(workspace.state[0].stores):
         kept = workspace.kept_stores[index]
         kept.low = np.inf
@@ -144,11 +143,10 @@ def keep(workspace: Workspace, most_share: float) -> bool:
         before += _pieces_in(workspace, store, store) - (0 if store.may_close else 1)
         after += _pieces_in(workspace, store, kept) - (0 if kept.may_close else 1)
         for k in range(store.first_line, store.end_line):
-            workspace.kept[0, k] = (
-                0.0 if kept.may_close else min(workspace.kept[0, k], workspace.kept[1, k])
-            )
+            low = min(workspace.kept[LOW, k], workspace.kept[HIGH, k])
+            workspace.kept[LOW, k] = 0.0 if kept.may_close else low
             before += np.log2(1 + workspace.lines[k].high - workspace.lines[k].low)
-            after += np.log2(1 + workspace.kept[1, k] - workspace.kept[0, k])
+            after += np.log2(1 + workspace.kept[HIGH, k] - workspace.kept[LOW, k])
     if after >= most_share * before:
         return False
     for index in range(state.stores):
@@ -160,8 +158,8 @@ def keep(workspace: Workspace, most_share: float) -> bool:
         store.most = kept.most
         store.may_close = kept.may_close
     for k in range(state.lines):
-        workspace.lines[k].low = workspace.kept[0, k]
-        workspace.lines[k].high = workspace.kept[1, k]
+        workspace.lines[k].low = workspace.kept[LOW, k]
+        workspace.lines[k].high = workspace.kept[HIGH, k]
     return True
 
 

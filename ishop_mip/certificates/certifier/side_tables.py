@@ -72,7 +72,7 @@ class SideRows:
 
     @property
     def least_gain(self) -> Fraction | None:
-        """In the goal's row, if that is an objective."""
+        """The least gain that counts, in the units of the goal's row, if there is a goal."""
         return self._goal and self._goal.gain / Fraction(10) ** int(self._powers[-1])
 
     def tables(self, tariffs: Records) -> SideTables:
@@ -91,7 +91,7 @@ class SideRows:
         return SideTables(rows, by_column, entries, columns.used, columns.bill, tariffs, factors)
 
     def turn_to(self, workspace: Workspace, sums: Sums) -> None:
-        """For the plans whose bills are in this range, which lies within one tier of the basket."""
+        """Set the rows up for a range of the bills, which lies within one tier of the basket."""
         instance = self._instance
         low, high = sums
         tiers = basket_tariff(instance.basket_discount, instance.unit)
@@ -125,7 +125,10 @@ class SideRows:
 
 
 def goal_of(instance: Instance, value: Fraction, grain: Fraction) -> Goal:
-    """`grain` divides every bill, in units. It follows the checker's recipe for the least gain."""
+    """What a plan must reach to beat `value`, by the checker's recipe for the least gain.
+
+    `grain` divides every bill, in units.
+    """
     assert instance.variant
     basket = instance.basket_discount
     percents = [percent for _, percent, _ in basket.ladder] if basket else []
@@ -137,7 +140,7 @@ def goal_of(instance: Instance, value: Fraction, grain: Fraction) -> Goal:
 
 
 def _loosened(row: Row) -> Row:
-    """As the checker has it."""
+    """A row with the leeway that the checker gives it."""
     leeway = float(LEEWAY)
     factors = row.factors - leeway * np.abs(row.factors)
     return Row(row.columns, factors, row.limit + leeway * abs(row.limit))

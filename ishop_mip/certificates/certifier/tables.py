@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from heuristics.core.market import starts
-from heuristics.core.records import Records
+from heuristics.core.records import Integers, Records
 from ishop_mip.certificates.certifier.side_tables import NO_SIDE, SideRows, Sums
 from ishop_mip.certificates.certifier.workspace import (
     CONTENT,
@@ -57,7 +57,7 @@ def _top(piece: Piece) -> Fraction | float:
 
 
 def grain_of(instance: Instance) -> Fraction:
-    """Divides every bill. It follows the checker's recipe, and so is never coarser than that."""
+    """An amount that divides every bill. By the checker's recipe, and so never coarser."""
     scale = WHOLE * MICROS
     grain = 0
     for store in instance.stores:
@@ -113,10 +113,7 @@ def _stores(instance: Instance, weight: int) -> tuple[Records, Records]:
         free = store.free_shipping_from
         waived = 1e300 if free is None else to_micros(free) // unit
         rows.append((first, len(pieces), above // factor.denominator, waived))
-    for name, column in zip(
-        ("first_piece", "end_piece", "rate", "carried_below"), zip(*rows, strict=True), strict=False
-    ):
-        stores[name] = column
+    stores[["first_piece", "end_piece", "rate", "carried_below"]] = rows
     stores["number"] = np.arange(len(stores))
     stores["may_close"] = True
     stores["high"] = np.inf
@@ -142,8 +139,8 @@ def _unweighted(instance: Instance, pieces: Records) -> Records:
     return tariffs
 
 
-def _lines(instance: Instance, allowed: Any) -> tuple[Records, Any, dict[str, Records]]:
-    """By store and product, with each one's store, and the tables that they refer to."""
+def _lines(instance: Instance, allowed: Integers) -> tuple[Records, Integers, dict[str, Records]]:
+    """The lines by store and product, each one's store, and the tables that they refer to."""
     offers = instance.offers
     unit = instance.unit
     count = len(instance.offers)
@@ -174,13 +171,8 @@ def _lines(instance: Instance, allowed: Any) -> tuple[Records, Any, dict[str, Re
         prices = [to_micros(entry.price) // unit for entry in offers.breaks.get(offer, ())]
         lines["price"][offer] = max([lines["price"][offer], *prices])
         own = [(r.least, r.most, r.micros // unit) for r in offers.rungs(offer, allowed[product])]
-        add(
-            offer,
-            own,
-            {product: 1},
-            offers.multiple.get(offer, 1),
-            offers.fee_micros(offer) // unit,
-        )
+        fee = offers.fee_micros(offer) // unit
+        add(offer, own, {product: 1}, offers.multiple.get(offer, 1), fee)
     for line, bundle in enumerate(instance.bundles, count):
         units: dict[int, int] = {}
         for content in bundle.contents:

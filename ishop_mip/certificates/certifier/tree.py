@@ -1,7 +1,7 @@
 """The steps of a certificate, in the order of a depth-first walk."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -96,7 +96,7 @@ class Certifier:
         )
 
     def steps(self) -> Iterator[Step | None]:
-        """None is yielded between them now and then, so that the caller can look at the time."""
+        """Yield the steps, and now and then None, so that the caller can look at the time."""
         if not self._sums:
             yield _EMPTY
         whole = self._saved(None) if len(self._sums) > 1 else None
@@ -124,7 +124,7 @@ class Certifier:
                 index, what, cut, row, share = choose_split(self._workspace, self._pseudocosts)
                 if index == NONE:
                     yield self._close_single_plan()
-            if index == NONE:
+            if gap is None or index == NONE:
                 if not waiting:
                     return
                 origin = waiting[-1].origin
@@ -140,8 +140,10 @@ class Certifier:
             take_side(self._workspace, index, what, cut, False)
             origin = _Origin(row, 0, 1 - share, gap)
 
-    def _bound(self, sums: Sums, origin: _Origin | None, is_root: bool) -> Any:
-        """Yields reductions, and a closing step if it finds one. Otherwise it returns the gap."""
+    def _bound(
+        self, sums: Sums, origin: _Origin | None, is_root: bool
+    ) -> Generator[Step | None, None, float | None]:
+        """Yield reductions, and a closing step if there is one. Otherwise return the gap."""
         workspace = self._workspace
         state = self._state
         gaps = dict.fromkeys(self._multipliers, math.inf)
@@ -244,7 +246,7 @@ class Certifier:
         return ["items", int(cut)] if what == ITEMS else lot(self._instance, what, int(cut))
 
     def _close_single_plan(self) -> Step:
-        """The bound has failed on a region in which every lot is settled."""
+        """Close a region in which every lot is settled, and on which the bound has failed."""
         if self._workspace.need.any():
             return ["close", 0, 0, np.sign(self._workspace.need).astype(int).tolist(), {}]
         if step := self._close_by_one_row():
@@ -269,13 +271,9 @@ class Certifier:
     def _saved(self, origin: _Origin | None) -> _Region:
         workspace = self._workspace
         state = self._state
-        lines, stores = (
-            table[:count].view(np.uint8).copy()  # records copy a field at a time
-            for table, count in (
-                (workspace.lines, state["lines"]),
-                (workspace.stores, state["stores"]),
-            )
-        )
+        # As bytes, since records are copied a field at a time.
+        lines = workspace.lines[: state["lines"]].view(np.uint8).copy()
+        stores = workspace.stores[: state["stores"]].view(np.uint8).copy()
         return _Region(lines, stores, dict(self._multipliers), origin)
 
     def _load(self, region: _Region) -> None:
@@ -299,13 +297,11 @@ def lot(instance: Instance, position: int, units: int) -> list[Any]:
 def _weight_and_grid(
     instance: Instance, pricing: Pricing | None, least_gain: Fraction
 ) -> tuple[int, int]:
-    goods = (
-        sum(b.goods + b.shipping for b in pricing.bills) * MICROS / instance.unit
-        if pricing
-        else 1000
-    )
+    goods = 1000.0
+    if pricing:
+        goods = float(sum(b.goods + b.shipping for b in pricing.bills) * MICROS / instance.unit)
     units = int(instance.quantities.sum())
-    digits = math.ceil(math.log10(_FINENESS * max(float(goods), units) / least_gain))
+    digits = math.ceil(math.log10(_FINENESS * max(goods, units) / least_gain))
     weight = 10 ** min(15, max(4, digits))
     return weight, 10 ** max(0, math.floor(math.log10(weight * least_gain / (_FINENESS * units))))
 
@@ -321,7 +317,6 @@ def _prices_paid(instance: Instance, pricing: Pricing | None) -> Floats:
             rate = factor * (1 - float(bill.saving / (bill.goods + bill.shipping or 1)))
             for offer, units in lots_of(instance, bill.plan).items():
                 price = offers.lot_micros(offer, units) / units * rate + fees
-                paid[offers.product[offer]] = max(
-                    paid[offers.product[offer]], price / instance.unit
-                )
+                product = offers.product[offer]
+                paid[product] = max(paid[product], price / instance.unit)
     return paid

@@ -18,6 +18,9 @@ GOODS = -2
 ITEMS = -3
 RATES = -4
 OWN_MULTIPLIER = -5
+# The rows of `take`, and those of `kept`.
+FIRST, SECOND, KNOWN = range(3)
+LOW, HIGH = range(2)
 
 # An offer or a bundle that sells `low` to `high` units. `base` is `low` before a store's own tree
 # splits it. A line with lot rules has its `terms`, and the dearest of its prices. It is followed
@@ -161,16 +164,9 @@ class Workspace(NamedTuple):
         lines = len(tables["lines"])
         stores = len(tables["stores"])
         duals = len(wanted) + max(0, len(tables["side"].rows) - 1)
-        scratch = (
-            "need",
-            "room",
-            "best_multipliers",
-            "multipliers",
-            "subgradient",
-            "surplus",
-            "direction",
-        )
-        tables |= {name: np.zeros(duals) for name in (*scratch, "stride")}
+        by_dual = ["need", "room", "best_multipliers", "multipliers"]
+        by_dual += ["subgradient", "surplus", "direction", "stride"]
+        tables |= {name: np.zeros(duals) for name in by_dual}
         return cls(
             **tables,
             state=np.zeros(1, STATE),
