@@ -11,7 +11,10 @@ from ishop_mip.solving.translation import Translation
 
 @dataclass
 class Blueprint:
-    """Variables go by the market's offers, stores or pieces, with None where there is none."""
+    """Our own parts of a model, as they were built.
+
+    Variables go by the market's offers, stores or pieces, with None where there is none.
+    """
 
     translation: Translation
     has_optional_products: bool

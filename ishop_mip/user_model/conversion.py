@@ -8,8 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import NumericValue
 
 from ishop_mip import limits
@@ -28,7 +30,7 @@ from ishop_mip.problem.variant import (
     Variant,
 )
 from ishop_mip.user_model.blueprint import Blueprint
-from ishop_mip.user_model.faithfulness import PASSIVE, is_in_domain
+from ishop_mip.user_model.faithfulness import bounds_of, foreign_component, is_in_domain
 from ishop_mip.user_model.fixed_values import round_fixed_values
 from ishop_mip.user_model.form import NOISE, objective_of
 
@@ -81,13 +83,13 @@ class Conversion:
     """Reads a model. If there is an `obstacle`, then `instance` lacks the parts that caused one."""
 
     def __init__(self, model: Model, by: Any = None) -> None:
-        """`by` is a criterion to read too. By default it is the model's own."""
+        """Read a model, and the criterion `by`, which by default is the model's own."""
         objective = objective_of(model)
         self.model = model
         self.obstacle: str | None = None
         self._blueprint: Blueprint = model.blueprint
         self._own: dict[int, int] = {}  # positions by id
-        self._own_variables: list[Any] = []
+        self._own_variables: list[VarData] = []
         with PYOMO_LOCK, PauseGC():
             round_fixed_values(model)
             self._places = self._blueprint.places(model)
@@ -113,7 +115,7 @@ class Conversion:
                 variable.set_value(value, skip_validation=True)
 
     def own_values(self) -> dict[str, float]:
-        """Those that the model holds, by their names in the variant."""
+        """The values of the user's variables, by their names in the variant."""
         values = (float(each.value or 0) for each in self._own_variables)
         return dict(zip(self._own_names, values, strict=True))
 
@@ -134,12 +136,12 @@ class Conversion:
                 self._note(str(error))
         return constraints
 
-    def _as_constraint(self, variable: Any, bounds: tuple[int, int]) -> list[SideConstraint]:
+    def _as_constraint(self, variable: VarData, bounds: tuple[int, int]) -> list[SideConstraint]:
         name = variable.name
         if id(variable) not in self._places:
             raise _ObstacleError(f"{name} is fixed or bounded, and is a part of our formulation")
         _require_plain(variable)
-        low, high = [variable.value] * 2 if variable.fixed else _bounds_of(variable)
+        low, high = [variable.value] * 2 if variable.fixed else bounds_of(variable)
         if not variable.is_integer() or low < bounds[0] or high > bounds[1]:
             raise _ObstacleError(f"{name} can take values that the instance does not allow")
         kind, position = self._places[id(variable)]
@@ -152,8 +154,8 @@ class Conversion:
 
     def _added_constraints(self) -> list[SideConstraint]:
         model = self.model
-        for kind in model.collect_ctypes(active=True) - PASSIVE - {pyo.Constraint}:
-            self._note(f"it has a component of the kind {kind.__name__}")
+        if cause := foreign_component(model):
+            self._note(cause)
         ours = set(map(id, self._blueprint.rows))
         missing = set(ours)
         constraints = []
@@ -172,7 +174,7 @@ class Conversion:
             self._note(f"it has over {limits.SIDE_CONSTRAINTS:,} constraints of its own")
         return constraints
 
-    def _constraint(self, row: Any) -> list[SideConstraint]:
+    def _constraint(self, row: ConstraintData) -> list[SideConstraint]:
         linear = self._linear(row, row.body)
         try:
             sides = [(row.lb, -math.inf), (row.ub, math.inf)]
@@ -225,7 +227,7 @@ class Conversion:
         for key, factor in linear.factors.items():
             if cancelled := linear.sizes[key] - abs(factor):
                 part = linear.parts[key]
-                ends = _bounds_of(part) if part.is_variable_type() else [dearest]
+                ends = bounds_of(part) if part.is_variable_type() else [dearest]
                 noise += NOISE * cancelled * max(map(abs, ends))
         return noise
 
@@ -254,19 +256,20 @@ class Conversion:
                 raise _ObstacleError(cause)
             else:
                 _require_plain(part)
-                own += [(part, factor)] if counts else []
+                if counts:
+                    own.append((part, factor))
         by_own = {self._position_of(variable): factor for variable, factor in own}
         total = by_kind["total"].get(0, 0.0)
         return Terms(by_kind["buy"], by_kind["used"], by_kind["bill"], total, by_own)
 
-    def _position_of(self, variable: Any) -> int:
+    def _position_of(self, variable: VarData) -> int:
         if id(variable) not in self._own:
             self._own[id(variable)] = len(self._own)
             self._own_variables.append(variable)
         return self._own[id(variable)]
 
-    def _own_variable(self, variable: Any) -> OwnVariable:
-        return OwnVariable(self._name(variable), *_bounds_of(variable), variable.is_integer())
+    def _own_variable(self, variable: VarData) -> OwnVariable:
+        return OwnVariable(self._name(variable), *bounds_of(variable), variable.is_integer())
 
     def _name(self, part: Any) -> str:
         """What `build_model` has made of a variant gets its first name back."""
@@ -284,17 +287,12 @@ def _named_apart(parts: Iterable[Named]) -> tuple[Named, ...]:
     return tuple(by_name.values())
 
 
-def _bounds_of(variable: Any) -> tuple[float, float]:
-    low, high = variable.bounds
-    return -math.inf if low is None else float(low), math.inf if high is None else float(high)
-
-
-def _require_plain(variable: Any) -> None:
+def _require_plain(variable: VarData) -> None:
     name = variable.name
     if not (variable.is_continuous() or variable.is_integer()):
         raise _ObstacleError(f"the domain of {name} has gaps")
     try:
-        low, high = _bounds_of(variable)
+        low, high = bounds_of(variable)
     except ValueError:
         raise _ObstacleError(f"a bound of {name} is no usable number") from None
     _require_in_range([end for end in (low, high) if not math.isinf(end)], variable)

@@ -6,18 +6,22 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 
 from ishop_mip.errors import InputError
 from ishop_mip.exact.highs.matrix import Matrix, to_matrix
 from ishop_mip.model import OUR_VARIABLES
+from ishop_mip.model.data import Model
 from ishop_mip.model.expressions import variables_in
 from ishop_mip.problem.variant import leeway
 
 _LARGEST = 1e15  # HiGHS refuses larger coefficients, and takes bounds of 1e20 for none
 _WIDEST_RANGE = 1e11  # within a row; HiGHS drops what is smaller than that
 # The kinds of component that restrict nothing themselves.
-PASSIVE = {
+_PASSIVE = {
     pyo.Block,
     pyo.Expression,
     pyo.Objective,
@@ -32,15 +36,15 @@ _PLAIN_DOMAINS = set(map(id, (pyo.Integers, pyo.Binary, pyo.NonNegativeReals)))
 
 
 def faithful_matrix(
-    model: Any, objective: Any, suspects: list[Any]
-) -> tuple[Matrix, list[Any]] | None:
+    model: Model, objective: ObjectiveData, suspects: list[ConstraintData]
+) -> tuple[Matrix, list[VarData]] | None:
     """Compile a model to its matrix and columns, or to None if fixed variables break it.
 
     Of the constraints, only the `suspects` are looked at closely. The model is only read, as its
     owner may have it back, after a time-out, while this still runs.
     """
-    for kind in model.collect_ctypes(active=True) - PASSIVE - {pyo.Constraint}:
-        raise _refusal(f"it has a component of the kind {kind.__name__}")
+    if cause := foreign_component(model):
+        raise _refusal(cause)
     variables = [v for component in [*suspects, objective] for v in variables_in(component.expr)]
     for name in OUR_VARIABLES:
         component = model.component(name)
@@ -70,7 +74,13 @@ def faithful_matrix(
     return matrix, columns
 
 
-def _without(model: Any, rows: list[Any], objective: Any) -> Any:
+def foreign_component(model: Model) -> str | None:
+    """Name a kind of component that restricts the model and is no constraint, if it has one."""
+    kinds = model.collect_ctypes(active=True) - _PASSIVE - {pyo.Constraint}
+    return f"it has a component of the kind {kinds.pop().__name__}" if kinds else None
+
+
+def _without(model: Model, rows: list[ConstraintData], objective: ObjectiveData) -> Model:
     """A model that refers to this one's objective, and to its active rows but these."""
     left_out = set(map(id, rows))
     view = pyo.ConcreteModel()
@@ -85,7 +95,7 @@ def _refusal(cause: str) -> InputError:
     return InputError(f"the model cannot go to HiGHS: {cause}")
 
 
-def _require_plain(variable: Any) -> None:
+def _require_plain(variable: VarData) -> None:
     if variable.fixed:
         if variable.value is None or not math.isfinite(variable.value):
             raise _refusal(f"{variable.name} is fixed without a value")
@@ -106,7 +116,7 @@ def _require_in_range(numbers: Any, what: str) -> None:
             raise _refusal(f"{what} is {number}, and must be a number below {_LARGEST:g}")
 
 
-def _linear_terms(component: Any) -> list[float]:
+def _linear_terms(component: ConstraintData | ObjectiveData) -> list[float]:
     """The coefficients of a row's or an objective's free variables, if HiGHS can take them."""
     is_row = component.ctype is pyo.Constraint
     try:
@@ -127,16 +137,18 @@ def _linear_terms(component: Any) -> list[float]:
     return list(terms.linear_coefs)
 
 
-def is_in_domain(variable: Any) -> bool:
-    lower, upper = variable.bounds
-    is_within = (lower is None or lower <= variable.value) and (
-        upper is None or variable.value <= upper
-    )
-    return is_within and variable.value in variable.domain
+def is_in_domain(variable: VarData) -> bool:
+    lower, upper = bounds_of(variable)
+    return lower <= variable.value <= upper and variable.value in variable.domain
 
 
-def _holds(constraint: Any) -> bool:
-    """For a row without free variables."""
+def bounds_of(variable: VarData) -> tuple[float, float]:
+    low, high = variable.bounds
+    return -math.inf if low is None else float(low), math.inf if high is None else float(high)
+
+
+def _holds(constraint: ConstraintData) -> bool:
+    """Whether a row without free variables is met."""
     value = generate_standard_repn(constraint.body, quadratic=False).constant
     fixed = (abs(v.value) for v in variables_in(constraint.body) if v.fixed)
     noise = leeway(abs(value) + sum(fixed))

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 
 from heuristics.core.market import Candidate
 from heuristics.core.records import Floats, Integers
@@ -24,7 +26,7 @@ _WHOLE = ("buy", "packs", "at_price", "used", "chosen", "tier")
 NOISE = 2.0**-48  # of the terms that a coefficient is the sum of
 
 
-def objective_of(model: Model) -> Any:
+def objective_of(model: Model) -> ObjectiveData:
     """The one active objective of a model from `build_model`."""
     if not isinstance(getattr(model, "blueprint", None), Blueprint):
         raise InputError("this needs a model from build_model")
@@ -41,7 +43,7 @@ class ModelForm:
     """A user's model, compiled. Its objective is minimised, and `sign` turns that back."""
 
     def __init__(
-        self, model: Model, matrix: Matrix, columns: list[Any], has_all_rows: bool
+        self, model: Model, matrix: Matrix, columns: list[VarData], has_all_rows: bool
     ) -> None:
         self.blueprint: Blueprint = model.blueprint
         self.market = self.blueprint.translation.market

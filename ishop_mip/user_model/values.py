@@ -1,10 +1,10 @@
 """Read the values that any solver has left in a model."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.constraint import ConstraintData
 
 from ishop_mip.errors import InputError
 from ishop_mip.model.data import Model
@@ -47,7 +47,7 @@ def result_of(model: Model) -> Result:
 
 
 def _broken_constraint(model: Model) -> str:
-    def slack(row: Any) -> float:
+    def slack(row: ConstraintData) -> float:
         try:
             return float(row.slack())
         except ValueError:  # one of its variables has no value
