@@ -17,6 +17,7 @@ from tests.support import press_ctrl_c, start_ishop, wait_until
 MARKETS = {
     "flat": generate.shaped("depots", 100, 100, seed=1),
     "tiers": generate.shaped("bookshops", 50, 14, seed=2),
+    "sizes": generate.shaped("collectors", 30, 150, seed=4),
     "lots": generate.shaped("components", 25, 6, seed=1),
     "bundles": generate.twisted(generate.shaped("bookshops", 30, 10, seed=2), "pairs"),
 }

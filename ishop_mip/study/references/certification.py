@@ -39,8 +39,10 @@ def checked(
 def certified(
     sources: list[Source], found: Mapping[str, Reference], seconds: float, workers: int | None
 ) -> Iterator[tuple[str, Reference]]:
-    """Likewise, but a certificate that is missing or refused is written first. A reference that
-    turns out not to be optimal loses that status, on file too."""
+    """Each reference, with a certificate that is written anew if it is missing or refused.
+
+    A reference that turns out not to be optimal loses that status, on file too.
+    """
     calls = (
         (s.name, partial(_certify, s.load(), s.claim(), found[s.name], seconds))
         for s in sources

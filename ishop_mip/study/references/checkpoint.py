@@ -21,7 +21,7 @@ from ishop_mip.study.references.proof_jobs import Frontier
 
 @cache
 def _engine() -> str:
-    """Subtrees mean something only to the code that numbered the offers and bounded them."""
+    """A hash of the code that numbers and bounds subtrees, as they mean nothing to other code."""
     ours = Path(files.__file__).parent
     core = Path(heuristics.__file__).parent / "core"
     folders = (ours / "exact", ours / "solving", ours / "problem", core)
@@ -37,7 +37,7 @@ def _checksum(arrays: dict[str, Any]) -> str:
 
 
 def save(path: Path, key: str, frontier: Frontier) -> None:
-    """`key` is the instance's fingerprint."""
+    """Write a frontier, for the instance whose fingerprint is `key`."""
     subtrees = frontier.subtrees
     facts = {"format": 1, "engine": _engine(), "fingerprint": key, "is_flat": frontier.is_flat}
     facts |= {"least_bills": frontier.least_bills, "nodes": frontier.nodes}
@@ -55,7 +55,7 @@ def save(path: Path, key: str, frontier: Frontier) -> None:
 
 
 def load(path: Path, instance: Instance) -> Frontier | None:
-    """One that cannot be trusted is renamed, with a warning."""
+    """Read a frontier. A file that cannot be trusted is renamed, with a warning."""
     try:
         return _read(path, instance)
     except InputError as error:
@@ -71,7 +71,7 @@ def load(path: Path, instance: Instance) -> Frontier | None:
 
 
 def plan_in(path: Path, instance: Instance) -> Plan:
-    """A plan speaks for itself, so it is kept whichever version found it. It may be empty."""
+    """The plan in a checkpoint of any version, as a plan speaks for itself. It may be empty."""
     with suppress(Exception):  # `load` tells what is wrong
         plan = dict(_arrays(path)["plan"].tolist())
         if price_plan(instance, plan).is_valid:

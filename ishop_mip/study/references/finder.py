@@ -27,7 +27,7 @@ class ReferenceFinder:
     scheduler: str | None
 
     def find(self, sources: list[Source], skipped: Mapping[str, float]) -> dict[str, Reference]:
-        """Those that neither the user nor ishop has are computed, unless they are `skipped`."""
+        """Look the references up, and compute those that nobody has, unless they are `skipped`."""
         found = {}
         if self.stored is not None:
             if not (given := References(self.stored)).folder.is_dir():
@@ -48,7 +48,7 @@ class ReferenceFinder:
     def add_to(
         self, entries: list[Entry], sources: list[Source], published: Mapping[str, float]
     ) -> dict[str, Reference]:
-        """A published value stands unless ours is proven, or lower."""
+        """Give each entry its reference. A published one stands unless ours is proven or lower."""
         lacking = {entry.name for entry in entries if not entry.has_reference}
         found = self.find([source for source in sources if source.name in lacking], published)
         found = dict(checked([s for s in sources if s.name in found], found, self.workers))

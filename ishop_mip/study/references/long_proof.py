@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,8 +58,10 @@ class LongProof:
         bound: float | None,
         earlier_seconds: float = 0.0,
     ) -> None:
-        """`path` is the reference's. `start` and `bound` are the best plan and bound known, and
-        `earlier_seconds` the time that they took."""
+        """Begin or resume the proof of the reference at `path`.
+
+        `start` and `bound` are the best plan and bound known, which took `earlier_seconds`.
+        """
         self._earlier_seconds = earlier_seconds
         self.name = name
         self.instance = instance
@@ -73,7 +76,8 @@ class LongProof:
         self._frontier: Frontier | None = None  # with only the subtrees that no worker has
         self._result: Result | None = None
         self._lent: dict[int, list[Subtree]] = {}
-        self._calls = self._crashes = 0
+        self._calls = 0
+        self._crashes = 0
         self._next_hybrid = _FIRST_HYBRID
         self._began = time.monotonic()
         self._next_save = 0.0
@@ -90,7 +94,7 @@ class LongProof:
         return bool(self._lent)
 
     def next_call(self, slots: int) -> tuple[Ticket, Call] | None:
-        """None if there is nothing to do, or nothing until a result is back."""
+        """Hand out a job, or None if there is nothing to do until a result is back."""
         left = self._limit - (time.monotonic() - self._began)
         frontier = self._frontier
         subtrees = []
@@ -167,7 +171,7 @@ class LongProof:
             self._next_save = now + max(_SAVE_SECONDS, (time.monotonic() - now) / _SAVE_SHARE)
 
     def save(self) -> None:
-        """The reference as it stands, and the checkpoint unless it is proven."""
+        """Write the reference as it stands, and the checkpoint unless it is proven."""
         frontier = self._frontier
         if frontier and not self._is_proven:
             lent = [subtree for subtrees in self._lent.values() for subtree in subtrees]
@@ -209,7 +213,7 @@ class LongProof:
         if plan and (not self._plan or self._cost(plan) < self._cost(self._plan)):
             self._plan = plan
 
-    def _cost(self, plan: Plan) -> Any:
+    def _cost(self, plan: Plan) -> Decimal:
         return self.instance.objective_sign * self._completion.pricing(plan).value
 
 

@@ -48,7 +48,7 @@ class Frontier:
 
 
 def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, Frontier | None]:
-    """The whole hybrid. There is no frontier if it has ended, or has not reached its tree."""
+    """Run the whole hybrid. There is no frontier if it has ended, or has not reached its tree."""
     frontiers = []
 
     def grow_and_keep(run: Run) -> None:
@@ -67,7 +67,7 @@ def first_job(instance: Instance, start: Plan, seconds: float) -> tuple[Result, 
 
 
 def next_job(instance: Instance, frontier: Frontier, seconds: float, memory: int) -> Frontier:
-    """It stops between nodes, never within one."""
+    """Grow some subtrees for so long, and return what is left of them."""
     preload("hybrid", instance)
     clock = Clock(math.inf)
     run = Run(instance, Options(time_limit=math.inf, threads=1), clock, frontier.plan)
@@ -106,9 +106,8 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
     if result.interrupted:
         raise KeyboardInterrupt
     sign = instance.objective_sign
-    if result.status in ("feasible", "unknown") and floor > signed_bound(
-        instance, result.lower_bound
-    ):
+    is_open = result.status in ("feasible", "unknown")
+    if is_open and floor > signed_bound(instance, result.lower_bound):
         best = math.inf if result.value is None else sign * result.value
         result = replace(result, lower_bound=sign * min(floor, best))
     reasons = ("The time ran out before a plan was found.",) if result.status == "unknown" else ()
@@ -116,7 +115,7 @@ def conclusion(instance: Instance, frontier: Frontier, floor: float) -> Result:
 
 
 def signed_bound(instance: Instance, bound: float | None) -> float:
-    """So that higher is closer, also where the objective is maximised or there is no bound."""
+    """A bound as a number that is higher the better it is, in any sense of the objective."""
     return -math.inf if bound is None else instance.objective_sign * bound
 
 
