@@ -199,3 +199,7 @@ class Listing:
     @property
     def sheet(self) -> Sheet:
         return self.layout.sheet
+
+    def has_any(self, k: int, *details: str) -> bool:
+        """Whether the offer in a row has one of these details, such as a "multiple"."""
+        return any(k in self.details.get(key, ()) for key in details)

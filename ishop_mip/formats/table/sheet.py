@@ -12,7 +12,7 @@ from ishop_mip import limits
 from ishop_mip.errors import InputError
 from ishop_mip.formats.doubts import Choice, Doubt
 from ishop_mip.formats.table.mapping import OPEN, TableMapping
-from ishop_mip.formats.table.parse.cells import Cell, Numbers, key_of, text_of
+from ishop_mip.formats.table.parse.cells import Cell, Numbers, is_nothing, key_of, text_of
 from ishop_mip.formats.table.parse.headers import Header, lost_in, parse_header
 from ishop_mip.formats.table.parse.words import meaning_of
 from ishop_mip.formats.table.source.grid import HEADER_ROWS, Grid
@@ -175,6 +175,13 @@ class Sheet:
 
     def read(self, column: Column, parse: Callable[[Cell], T]) -> list[T]:
         return list(map(self.distinct(column, parse).__getitem__, column.cells))
+
+    def values(self, column: Column | None, parse: Callable[[Cell], T | None]) -> dict[int, T]:
+        """What a column states, by row. Blanks, dashes and the like state nothing."""
+        if column is None:
+            return {}
+        found = self.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
+        return {k: value for k, value in enumerate(found) if value is not None}
 
     def keep(self, kept: list[int]) -> None:
         if len(kept) < len(self.rows):

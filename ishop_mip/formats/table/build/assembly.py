@@ -23,6 +23,7 @@ from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import UNLIMITED, Offers
 
 _NOT_A_STORES = ("shipping_per_unit", "rate")
+_UNFIT_PACK = "a price for several units cannot expire, be split, or fit two rows of the list"
 
 
 @dataclass
@@ -84,7 +85,7 @@ class Assembly:
         self._count += len(rows)
 
     def add_bundles(self, bundles: list[dict[str, Any]]) -> None:
-        """But for those with a product that the list wants from other stores."""
+        """Add bundles, but for those with a product that the list wants from other stores."""
         wishes = dict(zip(self.names, self.wishes, strict=True))
         for bundle in bundles:
             contents = (wishes[content["product"]] for content in bundle["contents"])
@@ -114,13 +115,7 @@ class Assembly:
             )
         currency, foreign, rates = self._currencies()
         products = [
-            {
-                "name": name,
-                "quantity": wish.quantity,
-                "spares": (spares or 0)
-                if wish.spares is None or self.rules.spares is not None
-                else wish.spares,
-            }
+            {"name": name, "quantity": wish.quantity, "spares": self._spares(wish, spares or 0)}
             for name, wish in zip(self.names, self.wishes, strict=True)
         ]
         stores = [
@@ -132,6 +127,10 @@ class Assembly:
         instance = Instance.from_records(products, stores, offers, **rules)
         places = Places(self._lines, columns[[4, 5, 0]], self._packs, self.wishes, self.wanted.form)
         return replace(instance, places=places)
+
+    def _spares(self, wish: Wish, usual: int) -> int:
+        """The command's word goes before the list's."""
+        return usual if wish.spares is None or self.rules.spares is not None else wish.spares
 
     def _name_substitutes(self, listing: Listing, matches: Matches) -> None:
         """An offer of another product than the listed one says which it is."""
@@ -170,8 +169,8 @@ class Assembly:
         self, listing: Listing, rows: money.Integers, parts: money.Integers
     ) -> None:
         for k, count in zip(rows.tolist(), parts.tolist(), strict=True):
-            rules = ("minimum_quantity", "multiple", "breaks", "shipping")
-            if listing.micros[k] % count or any(k in listing.details.get(key, ()) for key in rules):
+            has_rules = listing.has_any(k, "minimum_quantity", "multiple", "breaks", "shipping")
+            if listing.micros[k] % count or has_rules:
                 cause = "this offer cannot be bought by a fraction; make the quantity whole"
                 raise listing.sheet.error(cause, k, listing.block.prices[0])
 
@@ -180,15 +179,9 @@ class Assembly:
             fitting = matches.wishes[matches.rows == k].tolist()
             stock = int(listing.stock[k])
             store = listing.stores[k]
-            if (
-                len(fitting) > 1
-                or "expires" in listing.block.columns
-                or self._parts[fitting].sum() > 1
-            ):
-                cause = (
-                    "a price for several units cannot expire, be split, or fit two rows of the list"
-                )
-                raise listing.sheet.error(cause, k, listing.block.prices[0])
+            # Two rows of the list have two parts at the least.
+            if "expires" in listing.block.columns or self._parts[fitting].sum() > 1:
+                raise listing.sheet.error(_UNFIT_PACK, k, listing.block.prices[0])
             for wish in (w for w in fitting if money.to_micros(amount) / units <= self._caps[w]):
                 name = f"{units} × {self.names[wish]} ({place_of(listing, k)})"
                 self._has_packs = True
@@ -219,10 +212,7 @@ class Assembly:
             copies = np.arange(*np.searchsorted(rows, [k, k + 1]))
             sharing = [self.wishes[wish] for wish in wishes[copies]]
             most = [wish.quantity + (self.rules.spares or wish.spares or 0) for wish in sharing]
-            has_lots = any(
-                k in listing.details.get(key, ())
-                for key in ("minimum_quantity", "multiple", "breaks", "lot_fee")
-            )
+            has_lots = listing.has_any(k, "minimum_quantity", "multiple", "breaks", "lot_fee")
             if has_lots or 0 < listing.stock[k] < sum(most):
                 lines = " and ".join(str(wish.row + 1) for wish in sharing)
                 what = "lot rules" if has_lots else f"stock of {listing.stock[k]}"
@@ -253,17 +243,12 @@ class Assembly:
                 with located(f"store {quoted(name)}"):
                     if not seen[name].name or rates.setdefault(str(seen[name].name), rate) != rate:
                         raise InputError("a rate needs a currency, and each currency one rate")
-        if (
-            self.rules.currency
-            and rates
-            and not any(
-                seen[name].codes & codes_of(self.rules.currency) or not seen[name].sign
-                for name in seen
-            )
-        ):
-            rates = {}  # they are into another currency
-        rates |= self.rules.rates
         bare = [name for name, currency in seen.items() if not currency.sign]
+        if self.rules.currency and not bare:
+            asked = codes_of(self.rules.currency)
+            if not any(currency.codes & asked for currency in seen.values()):
+                rates = {}  # they are into another currency
+        rates |= self.rules.rates
         if bare and self.terms.headed and not self.rules.currency:
             raise InputError(
                 f"{quoted(min(self.terms.headed))} names its currency and {quoted(bare[0])} does "
@@ -271,13 +256,8 @@ class Assembly:
                 "--rate CODE=VALUE"
             )
         currency, foreign = settle(seen, self.rules.currency, rates)
-        if (self._caps < UNLIMITED).any() and (
-            foreign
-            or (
-                self.wanted.currency
-                and currency
-                and not codes_of(self.wanted.currency) & codes_of(currency)
-            )
-        ):
+        of_caps = self.wanted.currency
+        differs = of_caps and currency and not codes_of(of_caps) & codes_of(currency)
+        if (foreign or differs) and (self._caps < UNLIMITED).any():
             raise self.wanted.grid.error("a maximum price needs all prices in one currency")
         return currency, foreign, rates

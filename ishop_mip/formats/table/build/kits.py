@@ -15,7 +15,7 @@ _PLAIN |= {*STORE_TERMS}
 
 
 def take_out_kits(listing: Listing) -> None:
-    """Such a price is for all of them together, unless the user says that it is for each."""
+    """Make a kit of the products under one merged price, unless that is the price of each."""
     sheet = listing.sheet
     column = listing.block.prices[0]
     products = listing.layout.products

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import compress
+from functools import partial
 
 import numpy as np
 
@@ -131,7 +131,7 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
 
 
 def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None:
-    """In the header, in the cells, and in a workbook's number formats."""
+    """Note the currency signs in the header, in the cells, and in a workbook's number formats."""
     sheet = listing.sheet
     stores = listing.stores
     seen: dict[tuple[str, str], int | None] = {}
@@ -142,9 +142,8 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None
     if sign_in(" ".join(texts)) or sheet.grid.currencies:
         signs = dict(zip(texts, map(sign_in, texts), strict=True))
         for k, (store, cell) in enumerate(zip(stores, column.cells, strict=True)):
-            if sign := signs.get(cell) or sheet.grid.currencies.get(
-                (sheet.rows[k], column.position)
-            ):
+            formatted = sheet.grid.currencies.get((sheet.rows[k], column.position))
+            if sign := signs.get(cell) or formatted:
                 seen.setdefault((store, sign), k)
     for (store, sign), row in seen.items():
         try:
@@ -163,13 +162,13 @@ def _read_terms(listing: Listing, terms: StoreTerms) -> None:
             terms.add_column(listing.stores, kind, sheet, column)
     if column := columns.get("lot_fee"):
         _see_currencies(listing, column, terms)
-        fees = sheet.read(column, lambda c: None if is_nothing(c) else sheet.numbers.amount(c))
-        listing.details["lot_fee"] = {k: fee for k, fee in enumerate(fees) if fee}
+        fees = sheet.values(column, sheet.numbers.amount)
+        listing.details["lot_fee"] = {k: fee for k, fee in fees.items() if fee}
     if column := columns.get("shipping_per_unit"):
         _see_currencies(listing, column, terms)
-        costs = sheet.read(column, lambda c: None if is_nothing(c) else sheet.numbers.amount(c))
-        listing.details["shipping"] = {k: cost for k, cost in enumerate(costs) if cost}
-        terms.has_shipping.update(compress(listing.stores, (cost is not None for cost in costs)))
+        costs = sheet.values(column, sheet.numbers.amount)
+        listing.details["shipping"] = {k: cost for k, cost in costs.items() if cost}
+        terms.has_shipping.update(listing.stores[k] for k in costs)
 
 
 def _doubt_zeros(listing: Listing) -> None:
@@ -179,9 +178,8 @@ def _doubt_zeros(listing: Listing) -> None:
     zeros = [k for k in zeros if word_of(column.cells[k]) not in words.FREE]
     cause = "a price of 0 may mean that there is no offer"
     if zeros and sheet.mapping.settle("zero", sheet.error(cause, zeros[0], column)) == "no-offer":
-        listing.layout.mark_rows(
-            [] if listing.layout.is_wide else zeros, Mark("ignore", "a price of 0")
-        )
+        if not listing.layout.is_wide:
+            listing.layout.mark_rows(zeros, Mark("ignore", "a price of 0"))
         listing.micros[zeros] = NO_OFFER
 
 
@@ -194,8 +192,7 @@ def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
         moment, is_day = moment_in(cell, sheet.mapping.assumes("dates") or order)
         return moment + timedelta(days=is_day and lasts_the_day and moment.year < 9999)
 
-    times = sheet.read(column, lambda cell: None if is_nothing(cell) else end(cell))
-    return {k: time for k, time in enumerate(times) if time}
+    return sheet.values(column, end)
 
 
 def _read_details(listing: Listing) -> None:
@@ -205,14 +202,12 @@ def _read_details(listing: Listing) -> None:
     if column := columns.get("expires"):
         details["expires"] = _expiries(sheet, column)
     if timed := columns.get("delivery_days"):
-        days = sheet.read(timed, lambda cell: days_in(cell, timed.header.text))
-        details["delivery_days"] = {k: count for k, count in enumerate(days) if count is not None}
+        details["delivery_days"] = sheet.values(timed, partial(days_in, header=timed.header.text))
     if column := columns.get("url"):
         details["url"] = {k: text for k, text in enumerate(sheet.read(column, text_of)) if text}
     if links := sheet.grid.links:
-        named = (
-            listing.block.prices[0] if listing.layout.is_wide else listing.layout.shared["product"]
-        )
+        layout = listing.layout
+        named = listing.block.prices[0] if layout.is_wide else layout.shared["product"]
         for k, row in enumerate(sheet.rows):
             own = column and links.get((row, column.position))
             if link := own or details["url"].get(k) or links.get((row, named.position)):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,26 @@ from ishop_mip.formats.table.layout import NO_OFFER, Listing
 from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
 from ishop_mip.formats.table.parse.quantities import LOOSE, Quantity, is_measured, parse_quantity
-from ishop_mip.formats.table.sheet import Column, size_text
+from ishop_mip.formats.table.sheet import size_text
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED, Break
 
 Ladder = dict[int, Decimal]  # unit prices, by the quantity from which each holds
 _PACKED = re.compile(r"[a-z]+ (?:of|a|de|da|van|zu) ([0-9]+)|([0-9]+) ?(?:pk|pack|/ ?[a-z]+)")
 _KINDS = ("pack", "per", "break", "breaks", "offer_discount")
+
+
+class _Rung(NamedTuple):
+    """From the quantity `start` on, `amount` is the price of `per` units."""
+
+    start: int
+    amount: Decimal
+    per: int
+
+    @property
+    def has_no_unit_price(self) -> bool:
+        """As 3 for 10 has none."""
+        return self.per > 1 and (self.amount / self.per).scaleb(money.DECIMALS) % 1 != 0
 
 
 def add_lot_rules(listing: Listing) -> None:
@@ -54,18 +68,14 @@ def add_lot_rules(listing: Listing) -> None:
 
 
 def _counts(listing: Listing, kind: str) -> dict[int, int]:
-    def count(cell: Cell) -> int | None:
-        if is_nothing(cell):
-            return None
+    def count(cell: Cell) -> int:
         if kind == "break" and isinstance(cell, str):  # 10+, 10-99
             cell = text_of(cell).replace("–", "-").partition("-")[0].strip("+≥>= ")
         if isinstance(cell, str) and (packed := _PACKED.fullmatch(word_of(cell))):
             cell = packed[1] or packed[2]
         return max(1, listing.sheet.numbers.count(cell))
 
-    column = listing.block.columns.get(kind)
-    counts = listing.sheet.read(column, count) if column else []
-    return {k: n for k, n in enumerate(counts) if n}
+    return listing.sheet.values(listing.block.columns.get(kind), count)
 
 
 def _sizes(listing: Listing) -> dict[int, Quantity]:
@@ -81,11 +91,8 @@ def _sizes(listing: Listing) -> dict[int, Quantity]:
     sizes = {text for k, text in texts.items() if k not in loose}
     if listing.block.prices[0].header.measure or not all(map(is_measured, sizes)):
         return {}
-    if (
-        units
-        and units[0] in listing.layout.notes
-        and any(text[-1:].isdigit() for text in pack.texts)
-    ):
+    has_bare_numbers = any(text[-1:].isdigit() for text in pack.texts)
+    if has_bare_numbers and units and units[0] in listing.layout.notes:
         listing.layout.notes.remove(units[0])
         listing.block.columns["unit"] = units[0]
     listing.loose = loose
@@ -104,10 +111,8 @@ def _line_quantities(listing: Listing) -> dict[int, int]:
     column = listing.layout.shared.get("quantity") or listing.block.columns.get("stock")
     if sheet.mapping.assumes("amounts") != "line-totals" or not column:
         return {}
-    sizes = sheet.read(
-        column, lambda c: None if is_nothing(c) else parse_quantity(c, sheet.numbers).size
-    )
-    return {k: size for k, size in enumerate(sizes) if isinstance(size, int) and size}
+    sizes = sheet.values(column, lambda cell: parse_quantity(cell, sheet.numbers).size)
+    return {k: size for k, size in sizes.items() if isinstance(size, int) and size}
 
 
 def _percents(listing: Listing) -> dict[int, Decimal]:
@@ -125,65 +130,52 @@ def _percents(listing: Listing) -> dict[int, Decimal]:
     return dict(enumerate(sheet.read(column, percent))) if column else {}
 
 
-def _listed_breaks(listing: Listing) -> dict[int, list[tuple[int, Decimal, int]]]:
-    """By row: each break's quantity, its amount, and how many units that amount is for."""
+def _listed_breaks(listing: Listing) -> dict[int, list[_Rung]]:
+    """The breaks that have columns of their own, by row."""
     sheet = listing.sheet
     found = defaultdict(list)
 
-    def quotes(column: Column) -> list[Quote | None]:
-        def quote(cell: Cell) -> Quote | None:
-            is_none = is_nothing(cell) or is_sold_out(cell)
-            return None if is_none else parse_quote(cell, sheet.numbers)
-
-        return sheet.read(column, quote)
+    def parse(cell: Cell) -> Quote | None:
+        return None if is_sold_out(cell) else parse_quote(cell, sheet.numbers)
 
     for column in listing.block.breaks:
-        for k, quote in enumerate(quotes(column)):
-            if quote and (quote.amount is None or quote.breaks or quote.packs or not quote.amount):
+        header = column.header
+        for k, quote in sheet.values(column, parse).items():
+            if not quote.amount or quote.breaks or quote.packs:
                 raise sheet.error("under a quantity, expected one price above 0", k, column)
-            if quote and quote.amount:
-                amount = quote.amount * column.header.scale
-                found[k].append((column.header.start, amount, max(quote.per, column.header.per)))
-    if column_ := listing.block.columns.get("breaks"):
-        for k, quote in enumerate(quotes(column_)):
-            if quote and (quote.amount is not None or quote.packs):
-                raise sheet.error("write breaks like '0.05 from 10; 0.01 from 100'", k, column_)
-            found[k] += [(start, amount, 1) for start, amount in (quote.breaks if quote else ())]
+            per = max(quote.per, header.per)
+            found[k].append(_Rung(header.start, quote.amount * header.scale, per))
+    written = listing.block.columns.get("breaks")
+    for k, quote in sheet.values(written, parse).items():
+        if quote.amount is not None or quote.packs:
+            raise sheet.error("write breaks like '0.05 from 10; 0.01 from 100'", k, written)
+        found[k] += [_Rung(start, amount, 1) for start, amount in quote.breaks]
     return found
 
 
 def _ladder(
-    listing: Listing,
-    k: int,
-    listed: list[tuple[int, Decimal, int]],
-    pack: int,
-    per: int,
-    percent: Decimal,
+    listing: Listing, k: int, listed: list[_Rung], pack: int, per: int, percent: Decimal
 ) -> Ladder:
     header = listing.block.prices[0].header
     micros = int(listing.micros[k])
     quote = listing.quotes.get(k) or Quote(None if micros < 0 else money.from_micros(micros))
-    factor = header.scale * (100 - percent) / 100
+    paid = (100 - percent) / 100
+    factor = header.scale * paid
     per = max(per, pack, header.per)
     if quote.per > 1 and per not in (1, quote.per):
         raise InputError(f"the price is for {quote.per} here, and for {per} by its column")
     per = max(per, quote.per)
-    rungs = [(start, amount * factor, per) for start, amount in quote.breaks]
-    rungs += [(start, amount * (100 - percent) / 100, max(n, pack)) for start, amount, n in listed]
+    rungs = [_Rung(start, amount * factor, per) for start, amount in quote.breaks]
+    rungs += [_Rung(start, amount * paid, max(units, pack)) for start, amount, units in listed]
     packs = [(units, amount * factor) for units, amount in quote.packs]
     if quote.amount is not None:
-        rungs.append((1, quote.amount * factor, per))
+        rungs.append(_Rung(1, quote.amount * factor, per))
     elif len(packs) == 1 and not rungs:
         pack, amount = packs.pop()
-        rungs = [(1, amount, pack)]
-    if (
-        len(rungs) == 1
-        and rungs[0][0] == 1
-        and not _is_exact(rungs[0][1] / rungs[0][2])
-        and rungs[0][2] > 1
-    ):
-        packs = [*packs, (rungs[0][2], rungs[0][1])]
-        rungs = []  # 3 for 10 has no unit price
+        rungs = [_Rung(1, amount, pack)]
+    if len(rungs) == 1 and rungs[0].start == 1 and rungs[0].has_no_unit_price:
+        only = rungs.pop()
+        packs.append((only.per, only.amount))
     if packs:
         add_packs(listing, k, packs, has_units=bool(rungs))
     if pack > 1 and rungs:
@@ -195,21 +187,14 @@ def _ladder(
     return ladder
 
 
-def _is_exact(amount: Decimal) -> bool:
-    return amount.scaleb(money.DECIMALS) % 1 == 0
-
-
 def add_packs(listing: Listing, k: int, packs: list[tuple[int, Decimal]], has_units: bool) -> None:
-    """They become bundles, which cannot share a stock or have the terms of an offer."""
+    """Sell a row in packs. They become bundles, which share no stock and have no lot rules."""
     prices = len(packs) + 1 if has_units else len(packs)
     if 0 < listing.stock[k] < UNLIMITED and prices > 1:
         raise InputError("these prices share one stock; give each a row and a stock of its own")
-    if any(
-        k in listing.details[key] for key in ("minimum_quantity", "multiple", "shipping", "lot_fee")
-    ):
-        raise InputError(
-            "a price for several units cannot have a minimum, multiple, fee or shipping"
-        )
+    if listing.has_any(k, "minimum_quantity", "multiple", "shipping", "lot_fee"):
+        cause = "a price for several units cannot have a minimum, multiple, fee or shipping"
+        raise InputError(cause)
     listing.packs += [(k, units, money.to_amount(amount)) for units, amount in packs]
 
 
@@ -244,15 +229,12 @@ def _join_rows(
         rungs = sorted((starts.get(k, 1), k) for k in rows)
         stocks = {int(listing.stock[k]) for k in rows} - {UNLIMITED}
         multiples = {listing.details["multiple"].get(k, 1) for k in rows}
-        is_ladder = (
-            len(stocks) < 2
-            and len(multiples) < 2
-            and all(
-                a < b and (is_certain or listing.micros[low] > listing.micros[high])
-                for (a, low), (b, high) in pairwise(rungs)
-            )
-            and not any(len(ladders.get(k, ())) > 1 for k in rows)
+        is_ordered = all(
+            start < later and (is_certain or listing.micros[low] > listing.micros[high])
+            for (start, low), (later, high) in pairwise(rungs)
         )
+        has_own_breaks = any(len(ladders.get(k, ())) > 1 for k in rows)
+        is_ladder = is_ordered and not has_own_breaks and max(len(stocks), len(multiples)) < 2
         if not is_ladder and is_certain and len(rows) > 1:
             cause = "these breaks repeat a quantity, or differ in stock or multiple"
             raise listing.sheet.error(cause, rungs[-1][1], listing.block.columns["break"])

@@ -10,6 +10,8 @@ from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.price_cells import Quote
 from ishop_mip.formats.table.parse.quantities import parse_quantity
 
+_SYMBOLS = {"kil": "kg", "lit": "l", "met": "m"}  # by how a measure that is spelt out begins
+
 
 def require_comparable(layout: Layout, taxed: set[str]) -> None:
     def basis(block: Block) -> tuple[str, bool]:
@@ -22,9 +24,8 @@ def require_comparable(layout: Layout, taxed: set[str]) -> None:
         column = block.prices[0]
         if basis(block) != basis(first):
             cause = f"{column.label!r} and {first.prices[0].label!r} are not on the same basis"
-            sheet.mapping.settle(
-                "prices", sheet.error(f"{cause}; convert one, or add a row for tax", column=column)
-            )
+            cause += "; convert one, or add a row for tax"
+            sheet.mapping.settle("prices", sheet.error(cause, column=column))
         if "taxed" in column.header.marks and not sheet.mapping.assumes("prices"):
             cause = f"{column.label!r} includes tax already, and it would be added again"
             if tax := block.columns.get("tax"):
@@ -40,18 +41,15 @@ def measures_of(listings: list[Listing]) -> dict[str, str]:
     for listing in listings:
         sheet = listing.sheet
         column = listing.block.prices[0]
-        if quoted or column.header.measure:
-            for k in sorted(
-                set(np.flatnonzero(listing.micros >= 0).tolist()) - listing.sizes.keys()
-            ):
-                measure = (
-                    listing.quotes.get(k, Quote(None)).measure or column.header.measure or "unit"
-                )
-                if (
-                    first := seen.setdefault(key_of(listing.layout.products[k]), measure)
-                ) != measure:
-                    cause = f"this price is per {measure} and another per {first}; convert one"
-                    sheet.mapping.settle("prices", sheet.error(cause, k, column))
+        if not (quoted or column.header.measure):
+            continue
+        priced = set(np.flatnonzero(listing.micros >= 0).tolist())
+        for k in sorted(priced - listing.sizes.keys()):
+            measure = listing.quotes.get(k, Quote(None)).measure or column.header.measure or "unit"
+            first = seen.setdefault(key_of(listing.layout.products[k]), measure)
+            if first != measure:
+                cause = f"this price is per {measure} and another per {first}; convert one"
+                sheet.mapping.settle("prices", sheet.error(cause, k, column))
     return seen
 
 
@@ -63,23 +61,16 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
         size = Fraction(wish.quantity)
         priced = measures.get(key_of(wish.name), "unit")
         if wish.measure and priced != "unit":
-            basis = parse_quantity(
-                {"kilo": "kg"}.get(priced, priced[0] if priced[:3] in ("lit", "met") else priced),
-                sheet.numbers,
-            )
+            basis = parse_quantity(_SYMBOLS.get(priced[:3], priced), sheet.numbers)
             if basis.measure != wish.measure:
-                raise wanted.grid.error(
-                    f"{wish.name!r} is wanted in {wish.measure}, but priced per {priced}"
-                )
+                cause = f"{wish.name!r} is wanted in {wish.measure}, but priced per {priced}"
+                raise wanted.grid.error(cause)
             size /= basis.size
         elif wish.is_converted:
             cause = f"{wish.name!r} could be priced per {wish.measure}, or for the whole quantity"
             sheet.mapping.settle("amounts", wanted.grid.error(cause))
-        size = (
-            wish.multiple
-            if sheet.mapping.assumes("amounts") == "line-totals" and priced == "unit"
-            else size
-        )
+        if sheet.mapping.assumes("amounts") == "line-totals" and priced == "unit":
+            size = wish.multiple
         wish.quantity = size.numerator
         wish.parts = size.denominator
         wish.measure = priced if priced != "unit" else wish.measure

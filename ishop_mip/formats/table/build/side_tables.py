@@ -8,7 +8,7 @@ from typing import Any
 from ishop_mip.errors import InputError, quoted, suggestion
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.lists.near_misses import refuse_near_stores
-from ishop_mip.formats.table.parse.cells import Cell, is_nothing, key_of, sign_in, text_of
+from ishop_mip.formats.table.parse.cells import Cell, key_of, sign_in, text_of
 from ishop_mip.formats.table.parse.headers import kinds_in, parse_header
 from ishop_mip.formats.table.parse.words import TERMS
 from ishop_mip.formats.table.propose.header_row import stated_kinds
@@ -22,9 +22,8 @@ def _side_sheet(grid: Grid, evidence: Sheet, prefix: str, heeds: Iterable[str]) 
     if not (rows := top_rows(grid)):
         raise grid.error("the table is empty")
     header = max(rows, key=lambda entry: len(stated_kinds(entry[1], evidence.mapping)))[0]
-    sheet = Sheet(
-        grid, header, evidence.mapping, side=Side(prefix, (*heeds, "store", "ignore", "note"))
-    )
+    side = Side(prefix, (*heeds, "store", "ignore", "note"))
+    sheet = Sheet(grid, header, evidence.mapping, side=side)
     sheet.numbers.lean_on(evidence.numbers)
     return sheet
 
@@ -56,9 +55,8 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
     if "" in names:
         raise sheet.error("the store has no name", names.index(""), seller)
     # A wide table may head a store "Alba (USD)".
-    full = {key_of(parse_header(name).bare): name for name in selling} | {
-        key_of(n): n for n in selling
-    }
+    full = {key_of(parse_header(name).bare): name for name in selling}
+    full |= {key_of(name): name for name in selling}
     names = [full.get(key_of(name), name) for name in names]
     used = {kind: column for kind in TERMS if (column := sheet.best(kind))}
     sheet.number_columns = list(used.values())
@@ -70,11 +68,8 @@ def read_stores(grid: Grid, selling: list[str], terms: StoreTerms, evidence: She
         kind = column.header.kind or ""
         has_digits = any(character.isdigit() for text in column.examples for character in text)
         if kind in TERMS or (has_digits and column.kind not in ("detail", "note", "url")):
-            named = (
-                [kind]
-                if kind in TERMS
-                else [t for t in ("shipping", "minimum_order") if t not in used]
-            )
+            lacking = [term for term in ("shipping", "minimum_order") if term not in used]
+            named = [kind] if kind in TERMS else lacking
             sheet.ask(column, f"{column.label!r} may bear on the price", *named, "ignore")
     labels = ", ".join(repr(column.label) for column in unused)
     refuse_near_stores(sheet, names, selling)
@@ -104,35 +99,32 @@ def read_bundles(
         if column not in (name, contents, store, price, quantity, stock) and not is_harmless:
             sheet.ask(column, f"a bundle cannot have {column.label!r}", "ignore")
 
-    def values(column: Column | None, parse: Any) -> list[Any]:
-        if column is None:
-            return [None] * len(sheet.rows)
-        return sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
-
+    titles = sheet.values(name, text_of)
+    sellers = sheet.values(store, text_of)
+    amounts = sheet.values(price, sheet.numbers.amount)
+    stocks = sheet.values(stock, sheet.numbers.count)
+    counts = sheet.values(quantity, sheet.numbers.count)
+    listed = sheet.values(contents, lambda cell: _contents(cell, products))
     bundles: dict[tuple[str, str], dict[str, Any]] = {}
     key = "", ""
-    rows = zip(
-        values(name, text_of), values(store, text_of), values(price, sheet.numbers.amount),
-        values(stock, sheet.numbers.count), values(quantity, sheet.numbers.count),
-        values(contents, lambda cell: _contents(cell, products)), strict=True,
-    )  # fmt: skip
-    for k, (title, seller, amount, most, units, parts) in enumerate(rows):
-        key = title or key[0], seller or key[1]
+    for k in range(len(sheet.rows)):
+        key = titles.get(k, key[0]), sellers.get(k, key[1])
+        units = counts.get(k, 1)
         bundle = bundles.setdefault(key, {"name": key[0], "store": key[1], "contents": []})
-        for field, value, source in (("price", amount, price), ("stock", most, stock)):
-            if value is not None and bundle.setdefault(field, value) != value:
+        for field, values, source in (("price", amounts, price), ("stock", stocks, stock)):
+            if k in values and bundle.setdefault(field, values[k]) != values[k]:
                 raise sheet.error(f"two values of {field} for {quoted(key[0])}", k, source)
-        if not (all(key) and parts and "price" in bundle) or units == 0:
+        if not (all(key) and listed.get(k) and "price" in bundle and units):
             raise sheet.error("a bundle needs a name, a store, a price and contents", k)
         formatted = grid.currencies.get((sheet.rows[k], price.position))
         for sign in filter(None, (price.header.currency, sign_in(price.cells[k]), formatted)):
             terms.see(key[1], sign)
-        bundle["contents"] += [{"product": p, "quantity": n * (units or 1)} for p, n in parts]
+        bundle["contents"] += [{"product": p, "quantity": n * units} for p, n in listed[k]]
     return list(bundles.values())
 
 
 def _contents(cell: Cell, products: dict[str, str]) -> list[tuple[str, int]]:
-    """`Camera; 2 x Card`."""
+    """Read the products of a bundle, as in `Camera; 2 x Card`."""
     text = text_of(str(cell).replace("\n", ";") if isinstance(cell, str) else cell)
     found = []
     separators = r" ?; ?| \+ " if ";" in text else r" ?; ?| \+ |, "
@@ -143,5 +135,6 @@ def _contents(cell: Cell, products: dict[str, str]) -> list[tuple[str, int]]:
         if name and key_of(name) not in products:
             hint = suggestion(name, products.values()) or "; list it, or take it out of the bundle"
             raise InputError(f"{quoted(name)} is not one wanted product{hint}")
-        found += [(products[key_of(name)], units)] if name else []
+        if name:
+            found.append((products[key_of(name)], units))
     return found

@@ -20,7 +20,7 @@ Row = tuple[Listing, int]
 def count_in_packs(
     wanted: WishList, wishes: list[Wish], matched: list[tuple[Listing, Matches]]
 ) -> None:
-    """Each such wish is counted in the largest part that measures it and all of its packs."""
+    """Count a wanted weight or volume in the largest part that measures it and all its packs."""
     if any(wish.measure for wish in wishes):
         _doubt_unused_sizes([listing for listing, _ in matched])
     if not any(listing.sizes for listing, _ in matched):
@@ -55,9 +55,8 @@ def _require_one_size(wish: Wish, offers: list[Row]) -> None:
     if len({listing.sizes[k][:2] for listing, k in offers if k in listing.sizes}) > 1:
         sheet = offers[0][0].sheet
         cause = f"{quoted(wish.name)} comes in several sizes, and no weight or volume is wanted"
-        sheet.mapping.settle(
-            "prices", sheet.error(cause, column=offers[0][0].block.columns["pack"])
-        )
+        column = offers[0][0].block.columns["pack"]
+        sheet.mapping.settle("prices", sheet.error(cause, column=column))
 
 
 def _count(wish: Wish, offers: list[Row]) -> None:
@@ -81,7 +80,7 @@ def _count(wish: Wish, offers: list[Row]) -> None:
 
 
 def _sell_loose(listing: Listing, k: int, parts: int) -> None:
-    has_rules = any(k in listing.details[key] for key in ("breaks", "minimum_quantity", "multiple"))
+    has_rules = listing.has_any(k, "breaks", "minimum_quantity", "multiple")
     if parts > 1 and (has_rules or listing.micros[k] % parts):
         cause = "this offer cannot be bought by a fraction; make the quantity whole"
         raise listing.sheet.error(cause, k, listing.block.prices[0])

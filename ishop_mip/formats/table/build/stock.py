@@ -20,7 +20,7 @@ _AT_LEAST = re.compile(r"^(?:>=?|≥|over|more than) ?| ?\+$| (?:in stock|availa
 
 
 def stock_of(layout: Layout, block: Block, stores: list[str], elsewhere: Stock) -> Integers:
-    """By row. Where two places state a stock, the lower holds."""
+    """The stock of each row. Where two places state a stock, the lower holds."""
     sheet = layout.sheet
     stock = np.full(len(sheet.rows), UNLIMITED)
     if column := block.columns.get("stock"):
@@ -76,9 +76,7 @@ def _units_in(sheet: Sheet, column: Column) -> list[int]:
             return UNLIMITED
         # Of "10+" only ten are certain.
         is_more = word.startswith((">", "over", "more")) and "=" not in word
-        return (
-            sheet.numbers.count(_AT_LEAST.sub("", word) if isinstance(cell, str) else cell)
-            + is_more
-        )
+        count = sheet.numbers.count(_AT_LEAST.sub("", word) if isinstance(cell, str) else cell)
+        return count + 1 if is_more else count
 
     return sheet.read(column, units)

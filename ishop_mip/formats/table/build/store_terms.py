@@ -15,7 +15,7 @@ from ishop_mip.formats.table.sheet import Column, Sheet
 
 @dataclass
 class StoreTerms:
-    """All is by `key_of` the store's name."""
+    """The stores' terms and currencies, by the key of each store's name."""
 
     terms: dict[str, Terms] = field(default_factory=lambda: defaultdict(dict))
     currencies: dict[str, Currency] = field(default_factory=lambda: defaultdict(Currency))

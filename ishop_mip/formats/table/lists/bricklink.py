@@ -20,7 +20,7 @@ def is_wanted_list(text: str) -> bool:
 
 
 def read_wanted_list(grid: Grid, text: str, colours: set[str], mapping: TableMapping) -> WishList:
-    """`colours` are those that the offers state."""
+    """Read BrickLink's XML. `colours` are those that the offers state."""
     items = []
     for row, tags in enumerate(_items(grid, text)):
         with located(f"item {row + 1}", grid.file):

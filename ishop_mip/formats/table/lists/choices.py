@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from ishop_mip.formats.table.lists.spellings import names_in
 from ishop_mip.formats.table.lists.wishes import Wish
-from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
+from ishop_mip.formats.table.parse.cells import is_any, is_nothing, key_of
 from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import Column, Sheet
 
@@ -38,9 +37,8 @@ def doubt_unused(sheet: Sheet, column: Column, quantity: Column | None, offers: 
     elif not column.kind and keys <= offers.products:
         sheet.ask(column, f"{label} names products on offer", "or", "ignore")
     elif column.kind == "unit" or key_of(column.header.text) in offers.headers:
-        sheet.ask(
-            column, f"{label} may bear on what will do, but ishop has no use for it", "ignore"
-        )
+        cause = f"{label} may bear on what will do, but ishop has no use for it"
+        sheet.ask(column, cause, "ignore")
 
 
 def add_choices(sheet: Sheet, wishes: list[Wish], offered: set[str], stores: set[str]) -> None:
@@ -52,5 +50,5 @@ def add_choices(sheet: Sheet, wishes: list[Wish], offered: set[str], stores: set
                 wish.others += [replace(wish, name=name, others=[]) for name in names]
     for column in sheet.claims("buy_from"):
         for wish, cell in zip(wishes, column.cells, strict=True):
-            if not is_nothing(cell) and words.folded(text_of(cell)) not in words.ANY:
+            if not (is_nothing(cell) or is_any(cell)):
                 wish.stores += names_in(cell, stores)

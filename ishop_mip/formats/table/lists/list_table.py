@@ -17,6 +17,7 @@ from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
     Cell,
+    is_any,
     is_nothing,
     key_of,
     looks_numeric,
@@ -79,7 +80,14 @@ def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None
             if not sheet.rows:
                 raise sheet.error("the list is empty")
             return sheet
-    # No known header: names, with quantities before or after them.
+    return _sheet_without_known_header(grid, mapping, offered)
+
+
+def _sheet_without_known_header(
+    grid: Grid, mapping: TableMapping, offered: set[str]
+) -> Sheet | None:
+    """Take it for names, with quantities before or after them. None if it is no table."""
+    rows = top_rows(grid)
     filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
     for header_row, body in ((-1, filled), (rows[0][0], filled[1:])):
         pairs = [cells for cells in body if len(cells) == 2]
@@ -94,10 +102,9 @@ def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None
                 and key_of(text_of(pairs[0][1])) in offered
                 and key_of(text_of(pairs[0][0])) not in offered
             )
-            names = ["product", "quantity"][:: -1 if is_count_first else 1]
-            return Sheet(
-                grid, header_row, mapping, list(map(parse_header, names)), Side("list!", ())
-            )
+            names = ("quantity", "product") if is_count_first else ("product", "quantity")
+            headers = list(map(parse_header, names))
+            return Sheet(grid, header_row, mapping, headers, Side("list!", ()))
     if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
         is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])
         if is_named:
@@ -115,9 +122,8 @@ def _read_table(sheet: Sheet, offers: Offered, shared: dict[str, Column]) -> Wis
     found = WishList(sheet.grid, [])
     sheet.keep(_without_totals(product.texts, offered, found))
     quantity = _quantity_column(sheet)
-    attributes = _attributes(
-        [c for c in sheet.filled_columns() if c not in (product, quantity)], shared
-    )
+    others = [column for column in sheet.filled_columns() if column not in (product, quantity)]
+    attributes = _attributes(others, shared)
     sheet.number_columns = list(filter(None, [quantity, sheet.best("max_price")]))
     found.wishes = [
         Wish(as_offered(name, offered), 1, row)
@@ -160,7 +166,8 @@ def _without_totals(names: list[str], offered: set[str], found: WishList) -> lis
         for kind, name in zip(kinds, names, strict=True)
     ]
     end = next((k for k in range(last + 1, len(names)) if is_sum[k]), len(names))
-    found.remarks += ["Left out of the list: its totals."] * any(is_sum)
+    if any(is_sum):
+        found.remarks.append("Left out of the list: its totals.")
     return [k for k in range(end) if not is_sum[k]]
 
 
@@ -226,17 +233,13 @@ def _apply(
     elif kind == "spares":
         give("spares", numbers.count)
     elif kind == "max_price":
-        found.currency = column.header.currency or next(
-            filter(None, map(sign_in, column.cells)), ""
-        )
+        signs = filter(None, map(sign_in, column.cells))
+        found.currency = column.header.currency or next(signs, "")
         give("max_micros", numbers.micros)
     elif kind == "minimum_condition" or key == "condition":
         give("condition", _condition)
     elif key:
-        give(
-            "attributes",
-            lambda c: None if words.folded(text_of(c)) in words.ANY else {key: text_of(c)},
-        )
+        give("attributes", lambda cell: {} if is_any(cell) else {key: text_of(cell)})
     else:
         return False
     return True
@@ -245,12 +248,14 @@ def _apply(
 def _give(
     sheet: Sheet, column: Column, wishes: list[Wish], field: str, parse: Callable[[Cell], Any]
 ) -> None:
-    values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
-    for wish, value in zip(wishes, values, strict=True):
-        if value is not None and field == "quantity":
+    for k, value in sheet.values(column, parse).items():
+        wish = wishes[k]
+        if field == "quantity":
             wish.quantity, wish.measure, wish.is_converted = value
-        elif value is not None:
-            setattr(wish, field, wish.attributes | value if field == "attributes" else value)
+        elif field == "attributes":
+            wish.attributes = wish.attributes | value
+        else:
+            setattr(wish, field, value)
 
 
 def _is_attribute(column: Column) -> bool:
@@ -258,7 +263,7 @@ def _is_attribute(column: Column) -> bool:
 
 
 def _condition(cell: Cell) -> str:
-    if words.folded(text_of(cell)) in words.ANY:
+    if is_any(cell):
         return ""
     require_known(text_of(cell))
     return text_of(cell)

@@ -20,6 +20,7 @@ _MARK = re.compile(
 _FINISHES = {"F": "foil", "E": "etched"}
 _BARE_SET = re.compile(r"(?P<name>.+) (?P<set>[A-Z][A-Z0-9-]{1,5}) [A-Z]{0,4}[0-9]{1,4}")
 _SET_FIRST = re.compile(r"\[(?P<set>[A-Za-z0-9_]{2,6})(?::\w+)?\] (?P<name>.+)")
+_OUTSIDE_DECK = re.compile(r"\[(Maybeboard|[^\]]*\{noDeck\})")
 _COMMENT = ("//", "#")
 _SECTION = re.compile(r"[/# ]*+(?P<word>[^\W\d][\w ]*?)(?: ?[(\[][0-9]+[)\]]|: ?[0-9]*)?")
 _SECTIONS = words.phrases(
@@ -33,7 +34,10 @@ _SECTIONS = words.phrases(
 
 
 def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
-    """`offered` holds the keys of the products' names: "7 Wonders" is not seven of anything."""
+    """Read a wish from each line.
+
+    `offered` holds the keys of the products' names: "7 Wonders" is not seven of anything.
+    """
     found = WishList(grid, [], form="deck")
     headings = []
     is_skipping = False
@@ -47,11 +51,7 @@ def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
             headings.append(f"{line!r} and what is under it" if is_skipping else repr(line))
         elif not is_offered and line.startswith(_COMMENT):
             headings.append(repr(line))
-        elif (
-            not is_offered
-            and re.search(r"\[(Maybeboard|[^\]]*\{noDeck\})", line)
-            and "[Sideboard" not in line
-        ):
+        elif not is_offered and _OUTSIDE_DECK.search(line) and "[Sideboard" not in line:
             headings.append(repr(line.partition(" [")[0]))
         elif not is_skipping or (line[0].isdigit() and "about" in headings[-1].casefold()):
             found.wishes.append(_wish(line, row, offered))
@@ -71,18 +71,16 @@ def _wish(line: str, row: int, offered: set[str]) -> Wish:
     name = line.strip('"')
     quantity = 1
     attributes = {}
-    if key_of(name) not in offered and (
-        found := _COUNT_FIRST.fullmatch(line) or _COUNT_LAST.fullmatch(line)
-    ):
+    found = _COUNT_FIRST.fullmatch(line) or _COUNT_LAST.fullmatch(line)
+    if found and key_of(name) not in offered:
         name = found["name"].strip('"')
         quantity = int(found["count"])
     finish = None
     while key_of(name) not in offered and (found := _MARK.search(name)):
         name = name[: found.start()]
         finish = _FINISHES.get(found["finish"], finish)
-    if key_of(name) not in offered and (
-        found := _SET_LAST.fullmatch(name) or _SET_FIRST.fullmatch(name)
-    ):
+    found = _SET_LAST.fullmatch(name) or _SET_FIRST.fullmatch(name)
+    if found and key_of(name) not in offered:
         name = found["name"]
         attributes = {"set": found["set"]}
     found = _BARE_SET.fullmatch(name)

@@ -27,7 +27,7 @@ class Matches(NamedTuple):
 
 
 def attribute_key(column: Column) -> str:
-    """Columns of a list and of the offers go together if they have the same."""
+    """What a column of a list must share with one of the offers, for them to go together."""
     kind = column.header.whole_kind if column.kind in ("match", "note") else column.kind
     return str(kind) if kind in (*words.ATTRIBUTES, "condition") else key_of(column.header.text)
 
@@ -43,9 +43,8 @@ def product_names(wishes: list[Wish]) -> list[str]:
             if wish.condition:
                 is_exact = wish.condition == ONLY_USED
                 details.append(wish.condition if is_exact else f"{wish.condition} or better")
-            details += (
-                [] if wish.max_micros is None else [f"up to {plain(from_micros(wish.max_micros))}"]
-            )
+            if wish.max_micros is not None:
+                details.append(f"up to {plain(from_micros(wish.max_micros))}")
         names.append(f"{wish.name} ({', '.join(details)})" if details else wish.name)
     taken = Counter(names)
     return [
@@ -55,7 +54,7 @@ def product_names(wishes: list[Wish]) -> list[str]:
 
 
 def match(layout: Layout, wishes: list[Wish]) -> Matches:
-    """By name, attributes and condition. A maximum price and the store are left to each offer."""
+    """Pair rows with wishes by name, attributes and condition, but not yet by price or store."""
     by_name = defaultdict(list)
     for position, wish in enumerate(wishes):
         for kind in wish.kinds:
@@ -121,12 +120,9 @@ def _condition_test(
 
     def offered_scale() -> str:
         question = sheet.error("LP could be of the US scale or of the European one", column=column)
-        is_open = not theirs and ours == "european"
-        return (
-            sheet.mapping.settle("conditions", question)
-            if is_open
-            else sheet.mapping.assumes("conditions") or theirs or "us"
-        )
+        if not theirs and ours == "european":
+            return sheet.mapping.settle("conditions", question)
+        return sheet.mapping.assumes("conditions") or theirs or "us"
 
     def is_good_enough(k: int, wanted: str) -> bool:
         if not column.texts[k]:

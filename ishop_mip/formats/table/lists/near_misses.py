@@ -82,7 +82,7 @@ def _choices(name: str, near: list[str]) -> list[Choice]:
 
 
 def refuse_near_stores(sheet: Sheet, names: list[str], selling: list[str]) -> None:
-    """A misspelt store would lose its terms."""
+    """Refuse a misspelt store, as it would lose its terms."""
     neighbours = _Neighbours(selling, names)
     for k, name in enumerate(names):
         for other in () if key_of(name) in neighbours.keys else neighbours.spelt_like(name, _NEAR):
@@ -102,7 +102,7 @@ def remark_on_spellings(wanted: WishList) -> None:
 
 
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
-    """Those that the list wants its products from."""
+    """Refuse a list that wants a product from a store that has no offers."""
     if any(wish.stores for wish in wanted.wishes):
         known = {key_of(name): name for listing in listings for name in set(listing.stores)}
         for wish in wanted.wishes:

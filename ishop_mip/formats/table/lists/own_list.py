@@ -7,7 +7,7 @@ from typing import Any
 
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, text_of
+from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.quantities import Quantity, parse_quantity
 from ishop_mip.formats.table.parse.words import OF_THE_PRODUCT
 
@@ -66,16 +66,13 @@ def add_owned(layouts: list[Layout], wishes: list[Wish]) -> None:
 
 
 def _values(layout: Layout, kind: str) -> dict[int, Any]:
-    if not (column := layout.shared.get(kind)):
-        return {}
     sheet = layout.sheet
     parsers: dict[str, Callable[[Any], Any]] = {
         "max_price": sheet.numbers.micros,
         "spares": sheet.numbers.count,
     }
     parse = parsers.get(kind, partial(parse_quantity, numbers=sheet.numbers))
-    values = sheet.read(column, lambda cell: None if is_nothing(cell) else parse(cell))
-    return {k: value for k, value in enumerate(values) if value is not None}
+    return sheet.values(layout.shared.get(kind), parse)
 
 
 def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
@@ -93,9 +90,8 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
             meaning = meaning or "once"
         elif len(counts) == len(rows) and len(prices) == 1:
             meaning = meaning or "add"
-        meaning = meaning or sheet.mapping.settle(
-            "repeats", sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
-        )
+        question = sheet.error(f"{name!r} has {len(rows)} lines", rows[1])
+        meaning = meaning or sheet.mapping.settle("repeats", question)
         if meaning == "add":
             if len(layout.remarks) < 3:
                 layout.remarks.append(f"{name!r} has {len(rows)} lines, and each is wanted.")
@@ -103,7 +99,7 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
                 own = [quantities.pop(k, Quantity(1)) for k in rows]
                 quantities[rows[0]] = own[0]._replace(size=sum(each.size for each in own))
                 layout.repeats.update(rows[1:])
-            if len(prices) > 1:
+            else:
                 for k in rows:
                     layout.products[k] = f"{name} (row {sheet.rows[k] + 1})"
 

@@ -35,7 +35,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def text_of(cell: Cell) -> str:
-    """With stray white space gone. A workbook holds part number 3001 as 3001.0."""
+    """A cell's text without stray white space. A workbook holds part number 3001 as 3001.0."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
         return str(int(cell))
     text = str(cell)
@@ -63,6 +63,10 @@ def word_of(cell: Cell) -> str:
 
 def is_nothing(cell: Cell) -> bool:
     return word_of(cell) in words.NOTHING
+
+
+def is_any(cell: Cell) -> bool:
+    return word_of(cell) in words.ANY
 
 
 def is_sold_out(cell: Cell) -> bool:

@@ -116,8 +116,7 @@ def parse_header(text: str) -> Header:
     name = _BRACKETS.sub(" ", rest)
     kind, rank, owner = _kind_in(CURRENCY.sub(" ", name))
     if kind is None and name.strip() and (inner := _kind_in(remark))[0] and not inner[2]:
-        kind = inner[0]
-        rank = inner[1]  # as in "Alba (shipping)"
+        kind, rank, _ = inner  # as in "Alba (shipping)"
         owner = name.strip()
         remark = ""
     if owner and not _currency_in(short, False):

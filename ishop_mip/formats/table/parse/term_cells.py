@@ -71,7 +71,7 @@ class Context(NamedTuple):
 
 
 def parse_term(kind: str, cell: Cell, context: Context) -> Terms:
-    """Beside the keys of a store: `shipping_per_unit` and `rate`."""
+    """Read a cell of terms, as keys of a store, or as `shipping_per_unit` or `rate`."""
     if is_nothing(cell):
         return {}
     try:
@@ -181,9 +181,8 @@ def _coupons(cell: Cell, context: Context) -> Terms:
     for part in _parts(cell):
         if not (found := _match("coupon", part)):
             raise InputError(f"{quoted(part)} is not a coupon")
-        kind, read = (
-            ("percent", numbers.percent) if found["percent"] else ("amount", numbers.amount)
-        )
+        kind = "percent" if found["percent"] else "amount"
+        read = numbers.percent if found["percent"] else numbers.amount
         start = numbers.amount(found["start"] or 0)
         coupons.append({"code": found["code"], "from": start, kind: read(found["size"])})
     return {"coupons": coupons}

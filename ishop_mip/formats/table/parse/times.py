@@ -29,8 +29,11 @@ _IN_WORDS = {"same day": 0, "today": 0, "next day": 1, "tomorrow": 1, "overnight
 
 
 def days_in(cell: Cell, header: str) -> int | None:
-    """The longest that it may take, or None if the cell does not say. A bare number is in the
-    header's unit, or else in days. Working days are stretched by the weekends between them."""
+    """The most days that a delivery may take, or None if the cell does not say.
+
+    A bare number is in the header's unit, or else in days. Working days are stretched by the
+    weekends between them.
+    """
     text = folded(text_of(cell)).strip(" .")
     if text in _IN_WORDS:
         return _IN_WORDS[text]
@@ -48,7 +51,7 @@ def is_date(text: str) -> bool:
 
 
 def moment_in(cell: Cell, order: str | None) -> tuple[datetime, bool]:
-    """Also says whether the cell names only a day. `order` is "day-first" or "month-first"."""
+    """A cell's time, and whether it is only a day. `order` is "day-first" or "month-first"."""
     text = text_of(cell)
     if found := LOCAL_DATE.fullmatch(text):
         first, second, year = map(int, found.groups()[:3])
