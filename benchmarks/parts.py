@@ -18,10 +18,8 @@ _LIMIT = 10.0
 _SEEDS = range(21, 26)
 # For each part, a market of the kind that it is meant for. The seed fills the braces.
 _COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 {}")
-_LISTINGS = Case("listings-70", "recipe listings-70 {}")
 MARKETS = {
-    "search": _LISTINGS,
-    "merging": _COLLECTORS,
+    "search": _COLLECTORS,
     "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 {}"),
     "lp-rounding": Case("rebates-2", "recipe rebates-2 {}"),
     "trimming": Case("fewparts-3", "recipe fewparts-3 {}"),
@@ -29,7 +27,7 @@ MARKETS = {
     "deepening": _COLLECTORS,
     "node-lp": Case("wholesale 40 × 10", "wholesale 40 10 {}"),
     "leaf-mip": Case("tender 40 × 10", "tender 40 10 {}"),
-    "lot-sizes": _LISTINGS,
+    "lot-sizes": Case("listings-70", "recipe listings-70 {}"),
     "by-product": Case("groceries-120", "recipe groceries-120 {}"),
     "flat-engine": Case("MQ1", "ufllib/MQ1"),
     "reduced-costs": Case("paper 100 × 400, store", "paper/100n400m_{}.txt", "paper-store"),

@@ -15,7 +15,6 @@ class Part(StrEnum):
     """The parts of the hybrid that `without` can switch off, beside its engine's techniques."""
 
     SEARCH = "search"
-    MERGING = "merging"
     ROUNDING = "rounding"
     TRIMMING = "trimming"
     HIGHS = "highs"
@@ -65,7 +64,7 @@ class HybridParameters:
         warm_start: Its search: "ma", "pso" or a heuristic of your own.
         reduce: If false, HiGHS gets the whole model, with the search's plan as its start.
         branch: If false, the reduced model goes straight to HiGHS.
-        without: The parts to switch off, such as "merging,highs".
+        without: The parts to switch off, such as "search,highs".
     """
 
     warm_start: Annotated[Any, AfterValidator(_to_warm_start)] = "ma"

@@ -1,14 +1,12 @@
 """`ma` and `pso`: start a population on a market, and let it iterate."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.core.market import Candidate
 from heuristics.memetic import Memetic
 from heuristics.nursery import Nursery
-from heuristics.operators.individual import lots_of
 from heuristics.parameters import MemeticParameters, PopulationParameters
 from heuristics.search.factory import SearcherFactory
 from heuristics.search.searcher import ENDLESS
@@ -20,16 +18,7 @@ from ishop_mip.solving.submarket import Submarket
 _SHORTLIST = 6  # offers for each lot of the incumbent
 _SHORTLIST_PATIENCE = 20  # iterations without gain, after which a search leaves its shortlist
 
-
-class Population(NamedTuple):
-    """A search, and the part of the market that it works on."""
-
-    search: Memetic | Swarm
-    submarket: Submarket
-
-    def plans(self) -> list[Candidate]:
-        """Its members, as plans of the whole market."""
-        return [self.submarket.widen(lots_of(member)) for member in self.search.members]
+Population = Memetic | Swarm
 
 
 def population_search(
@@ -50,7 +39,7 @@ def population_search(
             population = _start(run, whole, run.seeds, parameters)
         gained_at = 0.0  # the work when it last found a better plan
         for stale in run.incumbent.iterations(parameters):
-            work = population.search.nursery.work
+            work = population.nursery.work
             if not stale:
                 gained_at = work
             if work - gained_at > max(least_idle_work, gained_at):
@@ -58,7 +47,7 @@ def population_search(
             if bound and stale == _SHORTLIST_PATIENCE:
                 population = _start(run, whole, bound.rounding.seeds, parameters)
                 bound = None
-            population.search.step()
+            population.step()
 
 
 def start_on_shortlist(
@@ -106,5 +95,5 @@ def _start(
     )
     seeds = [submarket.narrow(seed) for seed in seeds]
     if isinstance(parameters, MemeticParameters):
-        return Population(Memetic(nursery, parameters, seeds), submarket)
-    return Population(Swarm(nursery, parameters, seeds), submarket)
+        return Memetic(nursery, parameters, seeds)
+    return Swarm(nursery, parameters, seeds)

@@ -21,7 +21,7 @@ from ishop_mip.problem.records import validated
 from ishop_mip.solving.options import available_cores
 from ishop_mip.version import __version__
 
-_FORMER_PARTS = ("root-lp", "exchanges")
+_FORMER_PARTS = ("root-lp", "exchanges", "merging")
 
 
 class RunRecord(BaseModel):

@@ -10,7 +10,6 @@ from heuristics.search.searcher import Searcher
 from heuristics.search.trimming import trimmed
 from ishop_mip import InputError, Instance, generate, solve
 from ishop_mip.methods.hybrid import SEARCHES, background_mip, deepening, schedule
-from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.searching import Searching
 from ishop_mip.methods.parameters import PART_NAMES, Part
@@ -59,8 +58,8 @@ def test_no_optimum_depends_on_a_part(block, eager_assistants):
 
 
 def test_an_unknown_part_is_refused(bookshelf):
-    with pytest.raises(InputError, match="merging"):
-        solve(bookshelf, parameters={"without": "mergin"})
+    with pytest.raises(InputError, match="trimming"):
+        solve(bookshelf, parameters={"without": "trimmin"})
 
 
 def test_trimming_finds_the_last_cent_of_a_list_with_every_order_on_a_threshold():
@@ -93,29 +92,13 @@ def test_trimming_meets_every_minimum_order_exactly_with_spares():
 
 
 @pytest.mark.parametrize("search", SEARCHES)
-def test_merging_improves_on_the_population_and_feeds_it(search):
+def test_a_turn_of_the_search_improves_on_the_rounded_plans(search):
     run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
-    searching = Searching(run, proof.bound, SEARCHES[search])
-    searching.take_turn(0.02)
-    searched = run.incumbent.plan.cost
-    merging = Merging(run, proof.bound, searching)
-    assert merging.can_help
-    merging.take_turn(0.5)
-    merged = run.incumbent.snapshot()
-    assert merged.source == "merging"
-    assert merged.plan.cost < searched
-    searching.take_turn(0.01)
-    assert min(plan.cost for plan in searching.plans) <= merged.plan.cost * (1 + 1e-12)
-
-
-def test_partial_merges_alone_improve_on_the_population(monkeypatch):
-    monkeypatch.setattr(Merging, "_merge_whole", lambda *_: (0.0, False))
-    run, proof = run_to_the_tree(generate.shaped("collectors", 100, 1500, seed=1))
-    searching = Searching(run, proof.bound, SEARCHES["ma"])
-    searching.take_turn(0.02)
-    searched = run.incumbent.plan.cost
-    Merging(run, proof.bound, searching).take_turn(0.3)
-    assert run.incumbent.plan.cost < searched
+    rounded = run.incumbent.plan.cost
+    Searching(run, proof.bound, SEARCHES[search]).take_turn(0.5)
+    best = run.incumbent.snapshot()
+    assert best.source == search
+    assert best.plan.cost < rounded
 
 
 @pytest.mark.parametrize(

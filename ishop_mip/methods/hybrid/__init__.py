@@ -1,9 +1,8 @@
-"""The hybrid: a bound and its tree, a population whose plans are merged, and HiGHS beside them."""
+"""The hybrid: a bound and its tree, with a population, trimming and HiGHS beside them."""
 
 from heuristics.parameters import MemeticParameters, PopulationParameters, SwarmParameters
 from ishop_mip.exact.branch_and_bound.tree import MEMORY
 from ishop_mip.methods.hybrid.background_mip import BackgroundMip
-from ishop_mip.methods.hybrid.merging import Merging
 from ishop_mip.methods.hybrid.proof import Proof
 from ishop_mip.methods.hybrid.reducing import Reducing
 from ishop_mip.methods.hybrid.schedule import Assistant, take_turns
@@ -61,10 +60,8 @@ def prove_with_help(run: Run, search: PopulationParameters, memory: int = MEMORY
 
 
 def _assistants(run: Run, proof: Proof, search: PopulationParameters) -> list[Assistant]:
-    searching = Searching(run, proof.bound, search)
     return [
-        searching,
-        Merging(run, proof.bound, searching),
+        Searching(run, proof.bound, search),
         Trimming(run, proof.bound.rounding),
         Reducing(run, proof),
     ]

@@ -1,4 +1,4 @@
-"""Keep the list of surviving offers short, for HiGHS and for merging."""
+"""Keep the list of surviving offers short, for HiGHS and for the search."""
 
 from heuristics.core import speeds
 from ishop_mip.exact.lagrangian.techniques import Technique

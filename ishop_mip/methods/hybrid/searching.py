@@ -1,19 +1,16 @@
 """The population's turn: `ma` or `pso` on the offers that the bound favours."""
 
-from heuristics.core.market import Candidate
 from heuristics.parameters import PopulationParameters
 from ishop_mip.methods.parameters import Part
 from ishop_mip.methods.population import start_on_shortlist
 from ishop_mip.methods.root_bound import RootBound
 from ishop_mip.solving.run import Run
 
-_PLANS_KEPT = 64
-
 
 class Searching:
     """Each turn starts a population from the incumbent and from the tree's latest rounded plans.
 
-    So whatever the tree, merging or HiGHS has found goes back into the population.
+    So whatever the tree, trimming or HiGHS has found goes back into the population.
     """
 
     part = Part.SEARCH
@@ -23,7 +20,6 @@ class Searching:
         self._run = run
         self._bound = bound
         self._parameters = parameters
-        self.plans: list[Candidate] = []  # the members of the populations so far, latest first
 
     def take_turn(self, budget: float) -> float:
         run = self._run
@@ -31,9 +27,7 @@ class Searching:
         with run.stage("heuristics"):
             seeds = self._bound.rounding.seeds
             population = start_on_shortlist(run, self._bound, self._parameters, seeds, per_plan)
-            first_plans = population.plans()
-            population.search.step()
+            population.step()
         run.incumbent.count_iterations(1)
         run.statistics["search_turns"] = run.statistics.get("search_turns", 0) + 1
-        self.plans = (population.plans() + first_plans + self.plans)[:_PLANS_KEPT]
-        return population.search.nursery.work
+        return population.nursery.work
