@@ -123,16 +123,6 @@ def more_cores(folder: Path) -> Rows:
     yield "`ma`, two threads against one", f"{one / two:.2f} times as fast as {one:.1f} s"
 
 
-def long_trees(_: Path) -> Rows:
-    """Proofs of several seconds. The first is in the flat engine, and the others are not."""
-    cases = [("depots", 260, 260, 0), ("collectors", 100, 1500, 2), ("tender", 40, 10, 2)]
-    for shape, products, stores, seed in cases:
-        instance = generate.shaped(shape, products, stores, seed=seed)
-        one, two = (solve(instance, threads=threads).seconds for threads in (1, 2))
-        name = f"`hybrid` on {shape} {products} × {stores:,}, two threads against one"
-        yield name, f"{one / two:.2f} times as fast as {one:.1f} s"
-
-
 def building(_: Path) -> Rows:
     code = """
 from ishop_mip import build_model, generate
@@ -186,7 +176,7 @@ def repeating(_: Path) -> Rows:
 
 
 PARTS = [starting, repeating, loading, building, evaluating, tradeoffs]
-PARTS += [more_cores, long_trees, published, limits]
+PARTS += [more_cores, published, limits]
 
 
 def rows(names: list[str]) -> Rows:
