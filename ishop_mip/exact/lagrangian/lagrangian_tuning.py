@@ -18,10 +18,7 @@ class LagrangianTuning(NamedTuple):
     overshoot: float = 1e-3  # aim this far past the cutoff, or the bound would only creep up to it
     overshoot_of_gap: float = 2.0  # but by no more than this, or the last cents would be overrun
     longest_move: float = 0.1  # of the multipliers, at a step size of 1
-    stride_power: float = 1.5  # the square of a first stride grows so with its multiplier
     stride_of_sizes: float = 2.5  # of its product's
-    longer_stride: float = 1.25
-    shorter_stride: float = 0.75
     stride_range: float = 1e6
     rescale_at: int = 3  # the step at which all multipliers are scaled alike
     first_rescaling: float = 0.02
@@ -79,5 +76,16 @@ class LagrangianTuning(NamedTuple):
     reliable: int = 1  # tries on each side, after which a split's pseudocosts are believed
 
 
+class Pace(NamedTuple):
+    """How quickly an ascent changes its course."""
+
+    volume: VolumeRule
+    stride_power: float  # the square of a first stride grows so with its multiplier
+    longer_stride: float
+    shorter_stride: float
+
+
 TUNING = LagrangianTuning()
-VOLUME = VolumeRule(least_share=0.05, most_share=0.4, growth=1.3, decay=0.8)
+BRISK = Pace(VolumeRule(least_share=0.05, most_share=0.4, growth=1.3, decay=0.8), 1.5, 1.25, 0.75)
+# For variants, whose fractional plans round to dearer ones at a brisk pace.
+STEADY = Pace(VolumeRule(least_share=0.05, most_share=0.3, growth=1.3, decay=0.9), 1.0, 1.15, 0.85)

@@ -7,7 +7,7 @@ from heuristics.jit.decorators import embedded, helper, inline
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
-from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING, VOLUME
+from ishop_mip.exact.lagrangian.lagrangian_tuning import BRISK, STEADY, TUNING, Pace
 
 
 @helper
@@ -18,13 +18,14 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
     """
     state = workspace.state[0]
     subgradient = workspace.slopes
+    volume = _pace(workspace).volume
     enough = state.work + TUNING.longest_ascent / speeds.BOUND_LOOK
     _begin(workspace)
     best = _evaluate_best(workspace)
     # Rather than fade all the old solutions at each step, let the new ones weigh more.
     weight = 1.0
     is_current = True
-    _, _, meets_demand = turn(VOLUME, subgradient, workspace.direction, workspace.stride, True)
+    _, _, meets_demand = turn(volume, subgradient, workspace.direction, workspace.stride, True)
     _add_to_means(workspace, weight)
     for step in range(steps):
         if step == TUNING.rescale_at and best < cutoff and _is_at_thresholds(workspace):
@@ -40,12 +41,12 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
         bound = evaluate(workspace, False)
         _adapt_strides(workspace)
         share, agreement, meets_demand = turn(
-            VOLUME, subgradient, workspace.direction, workspace.stride, False
+            volume, subgradient, workspace.direction, workspace.stride, False
         )
         weight /= 1.0 - share
         _add_to_means(workspace, share * weight)
         is_current = bound > best or meets_demand or _is_still_rising(workspace)
-        state.step = next_step_size(VOLUME, state.step, is_current, agreement)
+        state.step = next_step_size(volume, state.step, is_current, agreement)
         if is_current:
             best = bound
             _accept(workspace)
@@ -57,6 +58,11 @@ def ascend(workspace: Workspace, cutoff: float, steps: int) -> None:
     state.margin = rounding_margin(workspace) if best < np.inf else 0.0
     state.latest = best - state.margin
     state.bound = max(state.bound, state.latest)
+
+
+@inline
+def _pace(workspace: Workspace) -> Pace:
+    return STEADY if len(workspace.side.rows) else BRISK
 
 
 @embedded
@@ -80,7 +86,7 @@ def _begin(workspace: Workspace) -> None:
         usual += abs(best[product]) / len(workspace.quantity)
         workspace.spread[product] = workspace.need[product]
     for dual in range(len(best)):
-        size = (abs(best[dual]) / usual) ** TUNING.stride_power + 0.1
+        size = (abs(best[dual]) / usual) ** _pace(workspace).stride_power + 0.1
         workspace.stride[dual] = np.sqrt(size / max(1.0, workspace.spread[dual]))
     for position, product in enumerate(workspace.sized):
         stride = TUNING.stride_of_sizes * workspace.stride[product]
@@ -155,9 +161,9 @@ def _adapt_strides(workspace: Workspace) -> None:
     for dual in range(len(workspace.duals)):
         agreement = workspace.slopes[dual] * workspace.direction[dual]
         if agreement > 0 and workspace.stride[dual] < TUNING.stride_range:
-            workspace.stride[dual] *= TUNING.longer_stride
+            workspace.stride[dual] *= _pace(workspace).longer_stride
         elif agreement < 0 and workspace.stride[dual] > 1 / TUNING.stride_range:
-            workspace.stride[dual] *= TUNING.shorter_stride
+            workspace.stride[dual] *= _pace(workspace).shorter_stride
 
 
 @inline
