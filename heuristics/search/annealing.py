@@ -209,7 +209,7 @@ def explore(
     close_surplus(market, cart, NONE)
     if len(cart.tallies):
         weigh_rows(market, cart, 1 / _REPAIR_GROWTH, 1 / _REPAIR_GROWTH)
-    if not is_soft:
+    if state.fills_first:
         _fill_where_it_pays(market, cart)
     _settle(market, cart)
     if state.usual_loss == 0:

@@ -45,6 +45,7 @@ STATE = record_type(
     margin="f8",  # in usual losses: a move that is worse than this gets no local search
     credit="i8",  # the work of the moves, less that of the local searches after them
     is_soft="?",  # whether orders get soft bills
+    fills_first="?",  # whether a search begins by filling orders up to their thresholds
     outside="i8",  # orders that are outside the piece that bills them
     shelved="i8",  # stores
     stale="i8",  # products

@@ -45,6 +45,10 @@ class Searcher:
         """The plans that it has priced: one for each trial, and one for each search."""
         return self._finished + int(self._cart.state["trials"][0])
 
+    def expect_rounded_plans(self) -> None:
+        """Begin each search by filling orders up. In a population that makes the plans worse."""
+        self._cart.state["fills_first"] = True
+
     def load(self, offers: Integers, units: Integers) -> Candidate:
         """Price these lots as they are."""
         self._plan = Candidate(load(self.market, self._cart, offers, units), offers, units)

@@ -21,6 +21,7 @@ class Rounding:
         with run.stage("heuristics"):
             self.make_searcher = searcher_factory(run.market)
             self._searcher = self.make_searcher(run.rng, run.clock.halt, True)
+            self._searcher.expect_rounded_plans()
             if run.seeds:
                 self._searcher.build(run.seeds[0].offers, run.seeds[0].units)
             else:
