@@ -25,9 +25,9 @@ def answers(monkeypatch):
     return given
 
 
-@pytest.mark.parametrize("block", [0, *slow(range(1, 8))])
+@pytest.mark.parametrize("block", [0, *slow(range(1, 4))])
 def test_leaves_give_the_optimum_that_splitting_offers_gives(block, answers):
-    for seed in range(8 * block, 8 * block + 8):
+    for seed in range(16 * block, 16 * block + 16):
         instance = generate.shaped("tender", 6, 4, seed=seed)
         if seed % 2:
             packs = dict.fromkeys(range(0, len(instance.offers), 7), 5)
