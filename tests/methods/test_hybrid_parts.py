@@ -84,6 +84,7 @@ def test_trimming_meets_every_minimum_order_exactly_with_spares():
     translation = translate(Instance.from_dict(data))
     rng, halt = np.random.default_rng(0), np.zeros(1, np.int64)
     searcher = Searcher(translation.market, rng, halt)
+    searcher.expect_rounded_plans()
     searcher.build()
     plan = searcher.explore(0)
     assert 75.0001 < plan.cost * translation.money_per_unit < 80
