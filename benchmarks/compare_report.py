@@ -15,6 +15,20 @@ from ishop_mip.report.figures import save
 from ishop_mip.study.plots import profile_of
 
 Row = dict[str, Any]
+_TOLERANCE = 1e-3
+
+
+def refuted(runs: list[Row]) -> list[Row]:
+    """The general solvers' proofs that a plan of ours undercuts. Our plans are priced exactly."""
+    cheapest: dict[tuple[str, str], float] = defaultdict(lambda: inf)
+    for run in runs:
+        if run["solver"] not in PEERS and run["total"] is not None:
+            case = run["family"], run["case"]
+            cheapest[case] = min(cheapest[case], run["total"])
+    proofs = (run for run in runs if run["solver"] in PEERS and run["proven"])
+    return [
+        run for run in proofs if run["total"] > cheapest[run["family"], run["case"]] + _TOLERANCE
+    ]
 
 
 def require_agreement(runs: list[Row]) -> None:
@@ -23,7 +37,7 @@ def require_agreement(runs: list[Row]) -> None:
         if run["proven"]:
             proven[run["family"], run["case"]].append(run["total"])
     for case, totals in proven.items():
-        assert max(totals) - min(totals) < 1e-3, f"the solvers disagree on {case}: {totals}"
+        assert max(totals) - min(totals) < _TOLERANCE, f"the solvers disagree on {case}: {totals}"
 
 
 def seconds(run: Row) -> float:
@@ -60,11 +74,15 @@ def main() -> None:
     parser.add_argument("--profile", type=Path, default=LOG.with_name("profile.png"))
     args = parser.parse_args()
     runs = [json.loads(line) for line in args.log.read_text().splitlines()]
+    wrong = refuted(runs)
+    for run in wrong:
+        run["proven"] = False
     require_agreement(runs)
     solvers = [solver for solver in SOLVERS if any(run["solver"] == solver for run in runs)]
     header = ["family", "instances", *solvers, "on the best rival"]
     print_table(header, rows(runs, solvers))
     print_table(["the hybrid loses on", "to", "its seconds", "ours"], losses(runs))
+    print_table(["a wrong proof of", "by"], ([run["case"], run["solver"]] for run in wrong))
     runs.sort(key=lambda run: (run["family"], run["case"]))
     times = {
         solver: [
