@@ -64,6 +64,8 @@ def _ishop(
 
 def main() -> None:
     prepare_streams()
-    # Looking for garbage among Numba's objects at the exit would take a tenth of a second.
+    # Looking for garbage among the imports' objects takes a tenth of a second, and so it does at
+    # the exit.
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     app(prog_name="ishop")
