@@ -21,7 +21,7 @@ _COLLECTORS = Case("collectors 300 × 2,000", "collectors 300 2000 {}")
 MARKETS = {
     "search": _COLLECTORS,
     "rounding": Case("collectors 100 × 1,500", "collectors 100 1500 {}"),
-    "lp-rounding": Case("rebates-2", "recipe rebates-2 {}"),
+    "lp-rounding": Case("rebates-1", "recipe rebates-1 {}"),
     "trimming": Case("fewparts-3", "recipe fewparts-3 {}"),
     "highs": Case("sppnw36", "relatives/sppnw36.json"),
     "deepening": _COLLECTORS,
