@@ -18,24 +18,27 @@ Row = dict[str, Any]
 _TOLERANCE = 1e-3
 
 
+def case_of(run: Row) -> tuple[str, str]:
+    return run["family"], run["case"]
+
+
 def refuted(runs: list[Row]) -> list[Row]:
     """The general solvers' proofs that a plan of ours undercuts. Our plans are priced exactly."""
-    cheapest: dict[tuple[str, str], float] = defaultdict(lambda: inf)
-    for run in runs:
-        if run["solver"] not in PEERS and run["total"] is not None:
-            case = run["family"], run["case"]
-            cheapest[case] = min(cheapest[case], run["total"])
-    proofs = (run for run in runs if run["solver"] in PEERS and run["proven"])
-    return [
-        run for run in proofs if run["total"] > cheapest[run["family"], run["case"]] + _TOLERANCE
-    ]
+    our_plans = [run for run in runs if run["solver"] not in PEERS and run["total"] is not None]
+
+    def is_undercut(proof: Row) -> bool:
+        totals = [plan["total"] for plan in our_plans if case_of(plan) == case_of(proof)]
+        return proof["total"] > min(totals, default=inf) + _TOLERANCE
+
+    proofs = [run for run in runs if run["solver"] in PEERS and run["proven"]]
+    return [proof for proof in proofs if is_undercut(proof)]
 
 
 def require_agreement(runs: list[Row]) -> None:
     proven = defaultdict(list)
     for run in runs:
         if run["proven"]:
-            proven[run["family"], run["case"]].append(run["total"])
+            proven[case_of(run)].append(run["total"])
     for case, totals in proven.items():
         assert max(totals) - min(totals) < _TOLERANCE, f"the solvers disagree on {case}: {totals}"
 
@@ -62,7 +65,7 @@ def losses(runs: list[Row]) -> Iterator[list[str]]:
     """Where a rival proved its plan, and the hybrid took over 1.5 times as long plus 50 ms."""
     for ours in (run for run in runs if run["solver"] == "hybrid"):
         for run in runs:
-            is_same = (run["family"], run["case"]) == (ours["family"], ours["case"])
+            is_same = case_of(run) == case_of(ours)
             is_rival = is_same and run["solver"] in (*PEERS, "mip") and run["proven"]
             if is_rival and seconds(ours) > 1.5 * seconds(run) + 0.05:
                 yield [run["case"], run["solver"], f"{seconds(run):.3g}", f"{seconds(ours):.3g}"]
@@ -83,7 +86,7 @@ def main() -> None:
     print_table(header, rows(runs, solvers))
     print_table(["the hybrid loses on", "to", "its seconds", "ours"], losses(runs))
     print_table(["a wrong proof of", "by"], ([run["case"], run["solver"]] for run in wrong))
-    runs.sort(key=lambda run: (run["family"], run["case"]))
+    runs.sort(key=case_of)
     times = {
         solver: [
             run["seconds"] if run["proven"] else inf for run in runs if run["solver"] == solver
