@@ -64,8 +64,8 @@ def _ishop(
 
 def main() -> None:
     prepare_streams()
-    # Looking for garbage among the imports' objects takes a tenth of a second, and so it does at
-    # the exit.
+    # Collecting garbage less often saves a tenth of a second of the imports.
     gc.set_threshold(200_000)
+    # Looking for garbage among Numba's objects at the exit would take another tenth.
     atexit.register(gc.freeze)
     app(prog_name="ishop")
