@@ -27,6 +27,15 @@ ORDER = record_type(
 # What the cart pays for a product, as `prospects` last saw it.
 WORTH = record_type(dearest="f8", dearest_units="i8", rest="f8", rest_units="i8", is_stale="?")
 PROSPECT = record_type(saving="f8", goods="f8")
+# The last move of the best chain that brings a unit to a store.
+LINK = record_type(
+    source="i8",
+    target="i8",
+    loss="f8",  # of the chain, before that store's bill changes
+    distance="f8",  # the same, with the unit's cost there
+    is_first="?",  # no move comes before it
+    is_new="?",  # since the store's lots were last passed on
+)
 LOTS = record_type(first="i8", end="i8")
 CHANGE = record_type(offer="i4", units="i4")
 STATE = record_type(
@@ -76,6 +85,7 @@ class Cart(NamedTuple):
     worths: Records  # by product
     stale: Integers  # the products whose lots have changed since their worth was noted
     prospects: Records  # by store
+    links: Records  # by store
     candidates: Records  # for ranking one store's offers
     sources: Records  # for `cheapest_way`
     ranks: Records
@@ -119,6 +129,7 @@ class Cart(NamedTuple):
             worths=np.zeros(len(allowed), WORTH),
             stale=np.zeros(len(allowed), np.int64),
             prospects=np.zeros(len(market.stores), PROSPECT),
+            links=np.zeros(len(market.stores), LINK),
             candidates=np.zeros(ranges.max(initial=0), RANK),
             sources=np.zeros(longest, SOURCE),
             ranks=np.zeros(longest, RANK),

@@ -9,6 +9,7 @@ from heuristics.search import annealing
 from heuristics.search.adopting import adopt
 from heuristics.search.cart import copy_lots, load
 from heuristics.search.cart_layout import Cart
+from heuristics.search.chains import follow_chains
 from heuristics.search.frrmab import Bandit
 from heuristics.search.store_moves import MOVES
 
@@ -66,7 +67,7 @@ class Searcher:
         mutations: int = 0,
         most_work: float = ENDLESS,
     ) -> Candidate:
-        """Search from the cart's plan. The cart ends up holding the best plan seen."""
+        """Anneal from the cart's plan, and end with chains. The cart then holds the best plan."""
         offers, units = np.empty((2, len(self._cart.lots)), np.int64)
         looks = 1 + int(most_work / speeds.SEARCH_LOOK)
         count = 0
@@ -74,7 +75,11 @@ class Searcher:
         steering = self._bandit, mutations, trials, float(temperature), looks
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)
-        return self.load(offers[:count].copy(), units[:count].copy())
+        plan = self.load(offers[:count].copy(), units[:count].copy())
+        can_chain = self.market.allows(plan) and not self.market.side.exists
+        if can_chain and follow_chains(self.market, self._cart):
+            self._plan = None
+        return self.plan()
 
     def adopt(self, offers: Integers, units: Integers) -> None:
         """Buy these lots too, in place of others of their products, and the rest greedily."""
