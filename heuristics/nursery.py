@@ -12,10 +12,11 @@ from heuristics.core.records import Integers
 from heuristics.core.threads import Mapper
 from heuristics.operators import Child, Individual
 from heuristics.operators.individual import lots_of
-from heuristics.operators.mutation import SHORTEST_LIST
 from heuristics.parameters import PopulationParameters
 from heuristics.search.factory import SearcherFactory, searcher_factory
 from heuristics.search.searcher import ENDLESS, Searcher
+
+_SHORTEST_LIST = 100  # a shorter list gets as many trials as one of this length
 
 
 class Nursery:
@@ -44,8 +45,8 @@ class Nursery:
         self.cross = parameters.cross or operators.order_crossover
         self.mutate = parameters.mutate or operators.forced_moves
         self._improve = parameters.improve or operators.annealing
-        products = max(len(market.quantity), SHORTEST_LIST)
-        self._trials = max(2 * SHORTEST_LIST, round(parameters.trials * products))
+        products = max(len(market.quantity), _SHORTEST_LIST)
+        self._trials = math.ceil(parameters.trials * products)
         self._temperature = parameters.temperature
         make_searcher = make_searcher or searcher_factory(market)
         self._streams = rng.spawn(parameters.size)

@@ -52,7 +52,6 @@ class _Tuned(Stopping):
     """What `ma` and `pso` share."""
 
     patience: Count | None = 100
-    trials: Weight = 0.4
     temperature: Weight = 0.1
     mutation: Share = 0.005
     guided: bool = False
@@ -86,8 +85,9 @@ class MemeticParameters(_Tuned):
 
     method: ClassVar[str] = "ma"
 
-    population: Size = 12
+    population: Size = 20
     crossover: Share = 0.4
+    trials: Weight = 0.1
 
     @property
     def size(self) -> int:
@@ -123,6 +123,7 @@ class SwarmParameters(_Tuned):
     inertia: Share = 0.4
     c1: Weight = 1.0
     c2: Weight = 1.4
+    trials: Weight = 0.4
 
     @property
     def size(self) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.operators.individual import Child
 
-SHORTEST_LIST = 20  # a shorter list gets as many moves and trials as one of this length
+_SHORTEST_LIST = 20  # a shorter list gets as many moves as one of this length
 
 
 def forced_moves(child: Child, rate: float, rng: np.random.Generator) -> None:
@@ -15,4 +15,4 @@ def forced_moves(child: Child, rate: float, rng: np.random.Generator) -> None:
         rate: The mean number of moves for each product.
         rng: For the draw.
     """
-    child.force_moves(rng.poisson(rate * max(child.product_count, SHORTEST_LIST)))
+    child.force_moves(rng.poisson(rate * max(child.product_count, _SHORTEST_LIST)))
