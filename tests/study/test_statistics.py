@@ -158,9 +158,10 @@ def test_the_proofs_of_exact_methods():
     assert (row["to proof s"], row["primal integral"]) == pytest.approx(((2 + limit) / 2, integral))
 
 
-def test_runs_of_two_designs_of_a_search_are_not_mixed_without_a_word():
+def test_runs_of_two_versions_are_not_mixed_without_a_word():
     study = study_of({"ma": [[100, 100]], "mip": [[100, 100]]})
-    newer = {"machine": {"versions": {"ishop": "5.0.0"}}}
-    study.runs[::2] = [run.model_copy(update=newer) for run in study.runs[::2]]
-    assert "The figures of ma mix two algorithms" in tables.summary(study).caption
+    for k, version in enumerate(["5.1.0", "5.2.0"]):
+        machine = {"versions": {"ishop": version}}
+        study.runs[k] = study.runs[k].model_copy(update={"machine": machine})
+    assert "The figures of ma mix versions" in tables.summary(study).caption
     assert not study_of({"ma": [[100, 100]]}).caveat

@@ -16,8 +16,6 @@ from ishop_mip.study.analysis.indicators import efficient, indicators, primal_in
 from ishop_mip.study.folder import Entry, Folder, Manifest, RunRecord
 
 _HIT = 0.999 * float(LEAST_GAIN)  # a total this near its reference has reached it
-_REDESIGNED = ("ma", "pso", "ma+mip", "pso+mip")
-_REDESIGNED_IN = 5  # the release
 # With how each is shown; "" for text.
 RUN_COLUMNS = {
     "instance": "",
@@ -209,8 +207,8 @@ class Study:
         sentences = []
         if mixed := self._mixed_methods():
             sentences.append(
-                f"The figures of {', '.join(mixed)} mix two algorithms, as the search was "
-                f"redesigned in release {_REDESIGNED_IN}; runs.csv has the version of each run."
+                f"The figures of {', '.join(mixed)} mix versions of ishop, whose algorithms "
+                "differ; runs.csv has the version of each run."
             )
         uncounted = dict.fromkeys(run.method for run in self.runs if run.counts_yields)
         if uncounted and any(run.stopped_by == "evaluations" for run in self.runs):
@@ -221,12 +219,10 @@ class Study:
         return " ".join(sentences)
 
     def _mixed_methods(self) -> list[str]:
-        is_redesigned = defaultdict(set)
+        versions = defaultdict(set)
         for run in [] if self.manifest.totals else self.runs:
-            if self.manifest.algorithms.get(run.method, run.method) in _REDESIGNED:
-                major = int(self.version_of(run).partition(".")[0])
-                is_redesigned[run.method].add(major >= _REDESIGNED_IN)
-        return [method for method, kinds in is_redesigned.items() if len(kinds) > 1]
+            versions[run.method].add(self.version_of(run))
+        return [method for method, own in versions.items() if len(own) > 1]
 
     @cached_property
     def instances(self) -> dict[str, Entry]:
