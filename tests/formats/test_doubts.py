@@ -161,3 +161,37 @@ def test_grades_under_an_unknown_header_are_doubted_if_the_list_asks_for_one(fil
         read(path, shopping_list=wanted)
     readings = [read(path, shopping_list=wanted, columns={"condition": c}) for c in "CD"]
     assert [solve(instance).total for instance in readings] == [12, 8]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Alba,Brio\nTent,120,115\nStove,45,49\nLeverans,4.50,free\n",
+        "Item,Store,Price\nTent,Brio,115\nStove,Brio,49\nLeverans,Brio,gratis\n",
+    ],
+)
+def test_a_free_delivery_under_an_unknown_name_is_doubted(file, text):
+    with pytest.raises(DoubtError, match="'Leverans' may be no product"):
+        read(file(text))
+    assert solve(read(file(text), rows={"shipping": "Leverans"})).total == 164
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize("note", ["sold out", "Temporarily out of stock!", "offer expired in May"])
+def test_a_note_that_takes_an_offer_back_is_doubted(file, note):
+    path = file(f"Item,Store,Price,Notes\nMilk,Alba,1.20,organic\nMilk,Brio,0.80,{note}\n")
+    with pytest.raises(DoubtError, match="may rule an offer out"):
+        read(path)
+    assert solve(read(path, columns={"availability": "Notes"})).total == 1.2
+    assert solve(read(path, columns={"note": "Notes"})).total == 0.8
+
+
+def test_a_part_number_is_offered_as_the_product_that_a_table_lacks(file):
+    with pytest.raises(DoubtError, match="--column product=part_number"):
+        read(file("part_number,supplier,unit_cost\nBK-11,Alba,1.08\nBK-11,Brio,1.06\n"))
+
+
+def test_shipping_is_not_doubted_for_want_of_a_store_column(file):
+    with pytest.raises(DoubtError) as error:
+        read(file("item,platform,price,shipping\nTea,Alba,3.10,2.49\nTea,Brio,2.90,2.99\n"))
+    assert [doubt.question.cause for doubt in error.value.doubts] == ["no store column"]

@@ -8,7 +8,7 @@ from ishop_mip.errors import quoted, suggestion
 from ishop_mip.formats.doubts import UndecidedError
 from ishop_mip.formats.table.layout import Block, Layout
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import Cell, key_of, word_of
+from ishop_mip.formats.table.parse.cells import Cell, key_of, says_gone, word_of
 from ishop_mip.formats.table.sheet import Column, Sheet, Side, top_rows
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.problem.money import Integers
@@ -26,12 +26,15 @@ def stock_of(layout: Layout, block: Block, stores: list[str], elsewhere: Stock) 
     if column := block.columns.get("stock"):
         stock = np.array(_units_in(sheet, column), np.int64)
     if column := block.columns.get("availability"):
-        gone = words.SOLD_OUT | words.NO | {"0"}
-        stock[np.array(sheet.read(column, lambda cell: word_of(cell) in gone), bool)] = 0
+        stock[np.array(sheet.read(column, _is_unavailable), bool)] = 0
     if elsewhere:
         offers = zip(map(key_of, layout.products), map(key_of, stores), strict=True)
         stock = np.minimum(stock, [elsewhere.get(offer, UNLIMITED) for offer in offers])
     return stock
+
+
+def _is_unavailable(cell: Cell) -> bool:
+    return word_of(cell) in (*words.NO, "0") or says_gone(cell)
 
 
 def read_stock(grids: list[Grid], layouts: list[Layout]) -> Stock:

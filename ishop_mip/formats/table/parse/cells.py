@@ -73,6 +73,12 @@ def is_sold_out(cell: Cell) -> bool:
     return word_of(cell) in words.SOLD_OUT
 
 
+def says_gone(cell: Cell) -> bool:
+    """Whether a remark on an offer says that it cannot be had."""
+    text = words.folded(text_of(cell))
+    return text in words.SOLD_OUT or any(phrase in text for phrase in words.GONE)
+
+
 def looks_numeric(cell: Cell) -> bool:
     return bool(_readings(_digits(text_of(cell)))) or word_of(cell) in words.FREE
 

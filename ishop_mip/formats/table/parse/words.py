@@ -283,15 +283,19 @@ LINKS = phrases(
 NOTHING = phrases("-, --, ---, –, —, n/a, #n/a, na, n.a., none, null, nan, k.a., n.d., n.v.t.")
 NOTHING |= {""}
 DASHES = phrases("-, --, ---, –, —")
-SOLD_OUT = phrases(
-    "out of stock, outofstock, out_of_stock, oos, sold out, soldout, unavailable, not available, "
-    "not in stock, nonstk, no stock, no offer, no bid, no quote, not sold, not stocked, "
-    "discontinued, excluded, declined, withdrawn, not offered, not quoted, not bid, not included, "
-    "not carried, no price, kein angebot, pas d'offre, sin oferta, "
-    "ausverkauft, nicht verfügbar, nicht lieferbar, nicht auf lager, vergriffen, épuisé, rupture, "
-    "rupture de stock, en rupture, indisponible, non disponible, agotado, sin stock, "
-    "no disponible, esgotado, indisponível, sem estoque, esaurito, non disponibile, uitverkocht, "
-    "niet op voorraad, niet leverbaar, niet beschikbaar"
+# These mean the same within a longer text, as in "Temporarily out of stock".
+GONE = phrases(
+    "out of stock, outofstock, out_of_stock, sold out, soldout, unavailable, not available, "
+    "no longer available, not in stock, discontinued, expired, inactive, ausverkauft, "
+    "nicht verfügbar, nicht lieferbar, nicht auf lager, vergriffen, épuisé, rupture de stock, "
+    "en rupture, indisponible, non disponible, agotado, sin stock, no disponible, esgotado, "
+    "indisponível, sem estoque, esaurito, non disponibile, uitverkocht, niet op voorraad, "
+    "niet leverbaar, niet beschikbaar"
+)
+SOLD_OUT = GONE | phrases(
+    "oos, nonstk, no stock, no offer, no bid, no quote, not sold, not stocked, excluded, declined, "
+    "withdrawn, not offered, not quoted, not bid, not included, not carried, no price, "
+    "kein angebot, pas d'offre, sin oferta, rupture"
 )
 PLENTY = phrases(
     "unlimited, in stock, instock, in_stock, available, many, plenty, ∞, inf, auf lager, "

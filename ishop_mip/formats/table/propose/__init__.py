@@ -7,6 +7,7 @@ from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import OPEN, TableMapping
 from ishop_mip.formats.table.propose import arithmetic, long_columns, repeats, rows, wide_columns
 from ishop_mip.formats.table.propose.columns import mark_stated
+from ishop_mip.formats.table.propose.disguises import doubt_free_product, doubt_sold_out_notes
 from ishop_mip.formats.table.propose.header_row import find_sheet
 from ishop_mip.formats.table.propose.shapes import shaped
 from ishop_mip.formats.table.source.grid import Grid
@@ -32,6 +33,8 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
         if not mapping.doubts:  # or these would mostly follow from what is open
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
+                doubt_free_product(layout)
+            doubt_sold_out_notes(layout)
             arithmetic.check_totals(layout)
             repeats.doubt_repeats(layout, listed)
     return layout

@@ -13,7 +13,7 @@ from ishop_mip.formats.table.sheet import SAMPLE
 _EDGE = 3  # rows at the foot, where fees and totals mostly stand
 _WORD = re.compile(r"[^\W\d_]+")
 _HOST = re.compile(r"(?i)(?:https?://(?:www\.)?|www\.)([^/?#:\s]+)\S*")
-_IN_PLACE_OF_A_PRODUCT = ("product", "shipping", "minimum_order", "sum", "ignore")
+IN_PLACE_OF_A_PRODUCT = ("product", "shipping", "minimum_order", "sum", "ignore")
 
 
 def by_names(layout: Layout, listed: set[str] | None) -> None:
@@ -172,7 +172,7 @@ def _doubt_fees(layout: Layout, rows: list[int]) -> None:
             name in at_edge or harmless.issuperset(parts)
         ):
             own = [k for k in rows if labels[k] == name]
-            layout.ask_rows(own, f"{name!r} may be no product", *_IN_PLACE_OF_A_PRODUCT)
+            layout.ask_rows(own, f"{name!r} may be no product", *IN_PLACE_OF_A_PRODUCT)
 
 
 def _is_heading(layout: Layout, labels: list[str], k: int) -> bool:
@@ -203,7 +203,7 @@ def _doubt_odd_rows(layout: Layout, listed: set[str] | None) -> None:
             layout.mark_rows([k], Mark("ignore", "it holds text"))
         elif is_after or (is_counted and is_nothing(counts[0].cells[k])):
             why = "it follows a term or a sum" if is_after else "it has no quantity"
-            layout.ask_rows([k], f"{name!r} may be no product: {why}", *_IN_PLACE_OF_A_PRODUCT)
+            layout.ask_rows([k], f"{name!r} may be no product: {why}", *IN_PLACE_OF_A_PRODUCT)
 
 
 def _doubt_blank_names(layout: Layout) -> None:
