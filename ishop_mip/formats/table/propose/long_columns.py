@@ -33,6 +33,7 @@ _FOR_EACH_OFFER = {
     "discount": ("offer_discount", "discount"),
 }
 _LIMIT = re.compile(r"(?i)\b(min|max)(imum)?\b")  # it may be a rule, and no mere comparison
+_DISPENSABLE = ("note", "url", "part_number", "sum", "ignore")  # it may be what a table lacks
 _OF_NUMBERS = ("quantity", "stock", "pack", "owned", "shipping")
 
 
@@ -96,7 +97,7 @@ def _ask_for_missing(layout: Layout) -> None:
         if set(choice.keys) & {column.name for column in layout.columns_of(OPEN)}
         for value in choice.values
     }
-    spare = [*layout.unmarked_columns(), *layout.columns_of("note", "url", "sum", "ignore")]
+    spare = [*layout.unmarked_columns(), *layout.columns_of(*_DISPENSABLE)]
     spare = [column for column in spare if not (column.stated or column.is_empty)]
     numeric = [column for column in spare if profile_of(column).has_amounts]
     names = [column for column in spare if column not in numeric]
@@ -154,9 +155,11 @@ def _doubt_meaning(layout: Layout, column: Column, rows: list[int]) -> None:
         layout.ask(column, f"{label} may bear on the price", "sale_price", "ignore")
     elif role == "pack":
         _mark_pack(layout, column)
-    elif role in _FOR_EACH_OFFER and (k := _first_conflict(layout, column, rows)) is not None:
-        cause = f"there are two values of {role.replace('_', ' ')} for {store_names(layout)[k]!r}"
-        layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
+    elif role in _FOR_EACH_OFFER and (layout.columns_of("store") or layout.shape != "long"):
+        if (k := _first_conflict(layout, column, rows)) is not None:
+            store = store_names(layout)[k]
+            cause = f"there are two values of {role.replace('_', ' ')} for {store!r}"
+            layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
 
 
 def _mark_pack(layout: Layout, column: Column) -> None:
