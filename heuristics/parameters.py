@@ -85,7 +85,7 @@ class MemeticParameters(_Tuned):
 
     method: ClassVar[str] = "ma"
 
-    population: Size = 20
+    population: Size = 16
     crossover: Share = 0.4
     trials: Weight = 0.1
 

@@ -217,7 +217,7 @@ def test_an_operator_can_be_named_on_the_command_line_and_a_bad_one_is_refused(b
     assert ishop_json("solve", INSTANCES / "bookshelf.json", "--method", "ma", *named)["total"]
     with pytest.raises(InputError, match="cross: expected a function"):
         solve(bookshelf, "ma", parameters={"cross": 0.5})
-    with pytest.raises(ValueError, match="must return 20 positions"):
+    with pytest.raises(ValueError, match="must return 16 positions"):
         solve(bookshelf, "ma", parameters={"select": lambda costs, rng: [13] * 12})
 
 
