@@ -155,11 +155,9 @@ def _doubt_meaning(layout: Layout, column: Column, rows: list[int]) -> None:
         layout.ask(column, f"{label} may bear on the price", "sale_price", "ignore")
     elif role == "pack":
         _mark_pack(layout, column)
-    elif role in _FOR_EACH_OFFER and (layout.columns_of("store") or layout.shape != "long"):
-        if (k := _first_conflict(layout, column, rows)) is not None:
-            store = store_names(layout)[k]
-            cause = f"there are two values of {role.replace('_', ' ')} for {store!r}"
-            layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
+    elif role in _FOR_EACH_OFFER and (k := _first_conflict(layout, column, rows)) is not None:
+        cause = f"there are two values of {role.replace('_', ' ')} for {store_names(layout)[k]!r}"
+        layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
 
 
 def _mark_pack(layout: Layout, column: Column) -> None:
@@ -176,6 +174,8 @@ def _mark_pack(layout: Layout, column: Column) -> None:
 
 def _first_conflict(layout: Layout, column: Column, rows: list[int]) -> int | None:
     """A row whose amount differs from its store's first. So does a blank beside a percentage."""
+    if layout.shape == "long" and not layout.columns_of("store"):
+        return None  # the stores are still in doubt
     stores = store_names(layout)
     cells = column.cells
     is_percent = layout.column_marks[column].role == "discount"
