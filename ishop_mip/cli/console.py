@@ -1,5 +1,7 @@
 """Errors, warnings and progress, all on standard error."""
 
+from __future__ import annotations
+
 import functools
 import io
 import logging
@@ -9,7 +11,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich.console import Console
@@ -18,6 +20,9 @@ from rich.text import Text
 from ishop_mip.errors import InputError, InputWarning, SolverError
 from ishop_mip.safe_text import printable
 from ishop_mip.shadowing import require_own_heuristics
+
+if TYPE_CHECKING:
+    from ishop_mip.solving.supervision import OnProgress, Progress
 
 NO_PLAN = 1
 BAD_INPUT = 2
@@ -125,13 +130,13 @@ def logging_shown(is_asked: bool) -> Iterator[None]:
 
 
 @contextmanager
-def solve_progress() -> Iterator[Callable[[Any], None] | None]:
+def solve_progress() -> Iterator[OnProgress | None]:
     """A live line with the best total and bound, if standard error is a terminal."""
     if not messages.is_terminal:
         yield None
         return
 
-    def show(progress: Any) -> None:
+    def show(progress: Progress) -> None:
         amounts = (("best", progress.total), ("bound", progress.lower_bound))
         known = "".join(f"  {name} {amount:,.2f}" for name, amount in amounts if amount is not None)
         status.update(f"{progress.seconds:.1f} s  {progress.stage}{known}  (Ctrl-C stops here)")

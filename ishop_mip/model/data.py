@@ -4,16 +4,19 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core import ConcreteModel
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, NumericValue
 
 from heuristics.core.market import Market, largest_orders
 from heuristics.core.records import Records
 
-Model = Any  # a Pyomo ConcreteModel
-Index = Any
+Model: TypeAlias = ConcreteModel
+Expression: TypeAlias = NumericValue  # or a plain number, where it has no variable
+Index = Any  # a name, or a position
 
 
 class Piece(NamedTuple):
@@ -58,8 +61,8 @@ class Sale:
         self.stock, self.least, self.step, self.origin = lots
         self.contents: dict[Index, int] = {}  # of a bundle
         self.rung: tuple[int, int] | None = None  # its index in `packs`, if it has lot rules
-        self.variable: Any = None
-        self.is_bought: Any = None  # its binary in `at_price`
+        self.variable: VarData = None
+        self.is_bought: VarData = None  # its binary in `at_price`
 
 
 class Data:
@@ -122,19 +125,19 @@ def grouped(
     return dict(groups)
 
 
-def dot(terms: Iterable[tuple[float | Fraction, Any]]) -> Any:
+def dot(terms: Iterable[tuple[float | Fraction, VarData]]) -> Expression:
     """A sum of products, built several times faster than with operators."""
     return LinearExpression([t[1] if t[0] == 1 else MonomialTermExpression(t) for t in terms])
 
 
-def units(sales: Iterable[Sale], each: str | None = None) -> Any:
+def units(sales: Iterable[Sale], each: str | None = None) -> Expression:
     """The units bought, or the sum of their "carriage" or "items"."""
     if each is None:
         return dot([(sale.step, sale.variable) for sale in sales])
     return dot((sale.step * getattr(sale, each), sale.variable) for sale in sales)
 
 
-def goods(sales: Sequence[Sale]) -> Any:
+def goods(sales: Sequence[Sale]) -> Expression:
     prices = [(sale.step * sale.price, sale.variable) for sale in sales]
     return dot(prices + [(sale.fee, sale.is_bought) for sale in sales if sale.fee])
 

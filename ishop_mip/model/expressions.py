@@ -3,9 +3,9 @@
 import threading
 from collections import defaultdict
 from collections.abc import Container
-from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
     DivisionExpression,
     NegationExpression,
@@ -18,11 +18,13 @@ from pyomo.core.expr import (
 from pyomo.core.expr.visitor import IdentifyVariableVisitor
 from pyomo.repn import generate_standard_repn
 
+from ishop_mip.model.data import Expression
+
 # Pyomo shares some visitors, its temporary files and its capture of the output between threads.
 PYOMO_LOCK = threading.RLock()
 
 
-def variables_in(expression: Any) -> list[Any]:
+def variables_in(expression: Expression) -> list[VarData]:
     """Fixed ones too. Pyomo's `identify_variables` fails if another thread is in it."""
     return list(IdentifyVariableVisitor(include_fixed=True).walk_expression(expression))
 
@@ -38,8 +40,8 @@ class LinearTerms:
     its terms cancelled. The coefficient's float error is a share of the size.
     """
 
-    def __init__(self, expression: Any, whole: Container[int] = ()) -> None:
-        self.parts: dict[int, Any] = {}
+    def __init__(self, expression: Expression, whole: Container[int] = ()) -> None:
+        self.parts: dict[int, Expression] = {}
         self.factors: dict[int, float] = defaultdict(float)
         self.sizes: dict[int, float] = defaultdict(float)
         self.constant = 0.0
@@ -63,7 +65,7 @@ class LinearTerms:
                 waiting += reversed(_summands(node, factor))
 
 
-def _summands(node: Any, factor: float) -> list[tuple[Any, float]]:
+def _summands(node: Expression, factor: float) -> list[tuple[Expression, float]]:
     """What an expression is the sum of, each with its factor."""
     if isinstance(node, SumExpression) or _is_named(node):
         return [(term, factor) for term in node.args]
@@ -85,5 +87,5 @@ def _summands(node: Any, factor: float) -> list[tuple[Any, float]]:
     return [(expanded.to_expression(), factor), *fixed]
 
 
-def _is_named(node: Any) -> bool:
+def _is_named(node: Expression) -> bool:
     return hasattr(node, "is_named_expression_type") and node.is_named_expression_type()

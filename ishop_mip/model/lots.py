@@ -3,6 +3,7 @@
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import RelationalExpression
 
 from ishop_mip.model.data import Data, Model, Sale, grouped, units
 
@@ -22,17 +23,17 @@ def add_lots(m: Model, data: Data) -> None:
         sale.is_bought = m.at_price[rung]
 
     @m.Constraint(list(of_offer))
-    def packs_add_up(m: Model, o: int) -> Any:
+    def packs_add_up(m: Model, o: int) -> RelationalExpression:
         return units(of_offer[o]) == m.buy[o]
 
     @m.Constraint(list(of_offer))
-    def one_price(m: Model, o: int) -> Any:
+    def one_price(m: Model, o: int) -> RelationalExpression:
         return sum(m.at_price[sale.rung] for sale in of_offer[o]) <= m.used[of_offer[o][0].store]
 
     @m.Constraint(m.rungs)
-    def lot_reaches_price(m: Model, *r: int) -> Any:
+    def lot_reaches_price(m: Model, *r: int) -> RelationalExpression:
         return m.packs[r] >= rungs[r].least // rungs[r].step * m.at_price[r]
 
     @m.Constraint(m.rungs)
-    def lot_stays_at_price(m: Model, *r: int) -> Any:
+    def lot_stays_at_price(m: Model, *r: int) -> RelationalExpression:
         return m.packs[r] <= rungs[r].stock // rungs[r].step * m.at_price[r]

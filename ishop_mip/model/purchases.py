@@ -1,8 +1,8 @@
 """What is bought, and that it is what was asked for."""
 
-from typing import Any
-
 import pyomo.core as pyo
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import RelationalExpression
 
 from ishop_mip.model.data import Data, Index, Model, Sale, dot, units
 
@@ -39,7 +39,7 @@ def add_purchases(m: Model, data: Data) -> None:
 
 def add_demand(m: Model, data: Data) -> None:
     # What counts towards a product beside its offers.
-    bundled: dict[Index, list[tuple[int, Any]]] = {product: [] for product in data.products}
+    bundled: dict[Index, list[tuple[int, VarData]]] = {product: [] for product in data.products}
     for sale in data.bundles:
         for product, count in sale.contents.items():
             bundled[product].append((count, sale.variable))
@@ -52,7 +52,7 @@ def add_demand(m: Model, data: Data) -> None:
             bundled[product].append((1, m.missing[product]))
 
     @m.Constraint(m.products)
-    def demand(m: Model, i: Index) -> Any:
+    def demand(m: Model, i: Index) -> RelationalExpression:
         if not (data.of_product[i] or bundled[i]):
             return pyo.Constraint.Infeasible
         bought = units(data.of_product[i]) + (dot(bundled[i]) if bundled[i] else 0)
@@ -65,7 +65,7 @@ def add_demand(m: Model, data: Data) -> None:
     if oversized:
 
         @m.Constraint(list(oversized))
-        def a_lot_covers_once(m: Model, i: Index) -> Any:
+        def a_lot_covers_once(m: Model, i: Index) -> RelationalExpression:
             wanted = data.quantity[i]
             lots = [
                 (wanted, m.at_price[s.rung]) if s.least > wanted else (s.step, s.variable)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import RelationalExpression
 
-from ishop_mip.model.data import Model, dot
+from ishop_mip.model.data import Expression, Index, Model, dot
 from ishop_mip.problem.variant import Criterion, Objective, Terms, Variant
 
 
@@ -16,7 +16,7 @@ def add_variant(
     criterion: Criterion | None = None,
     *,
     by_name: bool = False,
-    number: Callable[[float], Any] = float,
+    number: Callable[[float], Expression] = float,
 ) -> None:
     """Add `own`, `side_constraints` and `objective`. They are indexed by position or `by_name`.
 
@@ -27,7 +27,7 @@ def add_variant(
     variables = {each.name if by_name else k: each for k, each in enumerate(variant.variables)}
     constraints = {each.name if by_name else k: each for k, each in enumerate(variant.constraints)}
 
-    def limit(value: float) -> Any:
+    def limit(value: float) -> Expression:
         return number(value) if math.isfinite(value) else None
 
     if variables:
@@ -37,7 +37,7 @@ def add_variant(
             m.own[key].bounds = limit(variable.at_least), limit(variable.at_most)
     own = [m.own[key] for key in variables]
 
-    def expression(terms: Terms) -> Any:
+    def expression(terms: Terms) -> Expression:
         # An offer has no variable if no lot of it fits the list.
         products = [(factor, buy[k]) for k, factor in terms.buy.items() if k in buy]
         products += [(factor, m.used[stores[k]]) for k, factor in terms.used.items()]
@@ -48,11 +48,11 @@ def add_variant(
         return linear + bills + (number(terms.total) * m.total.expr if terms.total else 0)
 
     @m.Constraint(list(constraints))
-    def side_constraints(_: Model, key: Any) -> Any:
+    def side_constraints(_: Model, key: Index) -> RelationalExpression:
         constraint = constraints[key]
         return limit(constraint.at_least), expression(constraint.terms), limit(constraint.at_most)
 
-    def goal(objective: Objective) -> Any:
+    def goal(objective: Objective) -> Expression:
         sense = pyo.minimize if objective.sign > 0 else pyo.maximize
         value = expression(objective.terms) + number(objective.constant)
         return pyo.Objective(expr=value, sense=sense)

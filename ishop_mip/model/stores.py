@@ -1,9 +1,12 @@
 """Buying from a store uses it, and only so many may be used."""
 
-from typing import Any
-
 import pyomo.core as pyo
-from pyomo.core.expr import InequalityExpression, LinearExpression, MonomialTermExpression
+from pyomo.core.expr import (
+    InequalityExpression,
+    LinearExpression,
+    MonomialTermExpression,
+    RelationalExpression,
+)
 
 from ishop_mip.model.data import Data, Index, Model, grouped, units
 
@@ -22,13 +25,13 @@ def add_stores(m: Model, data: Data) -> None:
 
     # There is one of these for each offer, and Pyomo's operators would take most of the time.
     @m.Constraint(m.offers if list(plain) == list(m.offers) else list(plain))
-    def only_from_used_stores(m: Model, o: int) -> Any:
+    def only_from_used_stores(m: Model, o: int) -> RelationalExpression:
         sale = plain[o]
         allowed = MonomialTermExpression((-sale.stock, used[sale.store]))
         return InequalityExpression((LinearExpression([sale.variable, allowed]), 0), False)
 
     @m.Constraint(list(copies))
-    def copies_share_the_quantity(m: Model, i: Index, j: Index) -> Any:
+    def copies_share_the_quantity(m: Model, i: Index, j: Index) -> RelationalExpression:
         most = min(data.allowed[i], sum(sale.stock for sale in copies[i, j]))
         return units(copies[i, j]) <= most * m.used[j]
 

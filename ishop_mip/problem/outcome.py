@@ -177,7 +177,7 @@ class Outcome:
                 record["offer"] = int(numbers[offer])
         return records
 
-    def to_json(self, **extra: Any) -> str:
+    def to_json(self, **extra: object) -> str:
         """As `to_dict`, but as text and with every digit of the total.
 
         Args:

@@ -109,5 +109,5 @@ def covering_lots(
     ]
 
 
-def _is_count(value: Any) -> bool:
+def _is_count(value: object) -> bool:
     return isinstance(value, Real) and 0 <= float(value) < 2**62 and float(value).is_integer()

@@ -1,11 +1,13 @@
 """The best total against the number of stores, the delivery time, or any second criterion."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError, unknown
@@ -22,6 +24,9 @@ from ishop_mip.solving.result import Result
 from ishop_mip.solving.supervision import OnProgress
 from ishop_mip.solving.verdict import verdict
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _AXES: dict[str, type[Axis]] = {"stores": Stores, "days": Days, "criterion": SecondCriterion}
 _MAY_BE_DOMINATED = "It is not proven that no other plan is as good in both values."
 
@@ -29,7 +34,7 @@ _MAY_BE_DOMINATED = "It is not proven that no other plan is as good in both valu
 class Tradeoff(Front[Result]):
     """A front: a dict of results by the second value. A notebook shows it as a table."""
 
-    def plot(self) -> Any:
+    def plot(self) -> Figure:
         """Draw it as a matplotlib Figure."""
         from ishop_mip.report import tradeoff as view
 

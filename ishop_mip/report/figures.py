@@ -1,14 +1,19 @@
 """What every plot shares. Matplotlib is an extra, and pyplot's global state is never touched."""
 
+from __future__ import annotations
+
 import io
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ishop_mip import files
 from ishop_mip.errors import import_extra
 from ishop_mip.safe_text import printable
 
-Figure = Any
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -22,7 +27,7 @@ def new_figure(size: tuple[float, float], dots: int | None = None) -> Figure:
 
 def new_axes(
     x_label: str, y_label: str, size: tuple[float, float] = (8.5, 4)
-) -> tuple[Figure, Any]:
+) -> tuple[Figure, Axes]:
     figure = new_figure(size)
     axes = figure.subplots()
     axes.set(xlabel=label(x_label), ylabel=label(y_label))
@@ -30,7 +35,7 @@ def new_axes(
     return figure, axes
 
 
-def style(axes: Any) -> None:
+def style(axes: Axes) -> None:
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)

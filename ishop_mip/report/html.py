@@ -4,7 +4,6 @@ import base64
 import hashlib
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -32,7 +31,7 @@ def wrap(title: str, body: str, *scripts: str) -> str:
     return render("page.html", title=title, body=Markup(body), script=Markup(script), digest=digest)
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
 
 

@@ -4,14 +4,14 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ishop_mip import files
 from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report.explanation import Explanation, Order, Rounding, explain
 from ishop_mip.safe_text import inert, is_web_address, printable
 
-Rows = Iterable[Sequence[Any]]
+Rows = Iterable[Sequence[object]]
 
 
 class _Row(NamedTuple):
@@ -75,7 +75,7 @@ def _closing_rows(plan: Explanation) -> Iterator[_Row]:
 
 
 def csv_text(rows: Rows) -> str:
-    def field(cell: Any) -> Any:
+    def field(cell: object) -> object:
         if isinstance(cell, bool | Decimal):
             return str(cell).lower() if isinstance(cell, bool) else f"{cell:f}"
         return inert(cell) if isinstance(cell, str) else cell

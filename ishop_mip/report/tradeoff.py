@@ -1,20 +1,26 @@
 """A front as a table with bars, or as a chart. Each view shows what is proven and what is open."""
 
+from __future__ import annotations
+
 import math
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rich.console import Group
 from rich.table import Column, Table
 
 from ishop_mip import files
 from ishop_mip.plurals import counted
-from ishop_mip.problem.front import Front, OpenRegion
+from ishop_mip.problem.front import Found, Front, OpenRegion
 from ishop_mip.problem.json_text import dump_json
 from ishop_mip.problem.outcome import Outcome
 from ishop_mip.report import figures, html, require_output, spreadsheet
 from ishop_mip.report.explanation import Rounding
 from ishop_mip.report.terminal import text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SUFFIXES = (".json", ".csv", ".html", *figures.IMAGE_SUFFIXES)
 _REMARKS = {
@@ -47,7 +53,7 @@ class _Step(NamedTuple):
     remark: str
 
 
-def render(front: Front[Any], *, ascii_only: bool = False) -> Group:
+def render(front: Front[Found], *, ascii_only: bool = False) -> Group:
     """For a terminal."""
     names = (_words(front).column, _measure(front).capitalize(), "Extra")
     table = Table(
@@ -61,7 +67,7 @@ def render(front: Front[Any], *, ascii_only: bool = False) -> Group:
     return Group(table, text(""), text(_summary(front)))
 
 
-def to_json(front: Front[Any]) -> str:
+def to_json(front: Front[Found]) -> str:
     key = _words(front).key
     steps = [{**result.to_dict(), key: _finite(cap)} for cap, result in front.items()]
     regions = [
@@ -80,26 +86,27 @@ def to_json(front: Front[Any]) -> str:
     return dump_json(document, ascii_only=True)
 
 
-def chart(front: Front[Any]) -> figures.Figure:
+def chart(front: Front[Found]) -> Figure:
     """Proven points are filled. The true front lies somewhere within the shaded regions."""
     currency = _any_result(front).instance.currency
     y_label = f"total {currency or ''}" if _measure(front) == "total" else "objective"
     figure, axes = figures.new_axes(_words(front).axis, y_label)
     steps = [step for step in _steps(front) if step.total is not None]
+    totals = {step.cap: float(step.total or 0) for step in steps}
     size = 6 if len(steps) <= _MOST_LABELLED else 3
     (line,) = axes.plot(
-        [step.cap for step in steps],
-        [step.total for step in steps],
+        list(totals),
+        list(totals.values()),
         drawstyle="steps-post" if front.sign > 0 else "steps-pre",
         linestyle="-" if front.is_complete else ":",
         linewidth=1,
     )
     for status, fill, label in (("optimal", "full", "proven"), ("feasible", "none", "not proven")):
-        if shown := [step for step in steps if front[step.cap].status == status]:
-            places = [step.cap for step in shown], [step.total for step in shown]
+        if caps := [cap for cap in totals if front[cap].status == status]:
+            places = caps, [totals[cap] for cap in caps]
             axes.plot(*places, "o", color=line.get_color(), fillstyle=fill, ms=size, label=label)
     for step in steps if len(steps) <= _MOST_LABELLED else ():
-        place = (step.cap, float(step.total or 0))
+        place = (step.cap, totals[step.cap])
         axes.annotate(f"{step.total:,f}", place, (4, 6), textcoords="offset points", fontsize=8)
     axes.locator_params(axis="x", integer=all(step.cap % 1 == 0 for step in steps), min_n_ticks=1)
     axes.margins(0.1)
@@ -109,7 +116,7 @@ def chart(front: Front[Any]) -> figures.Figure:
     return figure
 
 
-def _shade(axes: Any, front: Front[Any]) -> None:
+def _shade(axes: Axes, front: Front[Found]) -> None:
     """Shade the open regions. One without an end reaches to the edge of the chart."""
     left, right = axes.get_xlim()
     bottom, top = axes.get_ylim()
@@ -120,12 +127,12 @@ def _shade(axes: Any, front: Front[Any]) -> None:
         ends = max(region.low, left), min(region.high, right)
         bound = best if region.bound is None else region.bound
         known = worst if region.known is None else region.known
-        style = {"color": "C1", "alpha": 0.3, "linewidth": 0.8, "label": None if k else "open"}
-        axes.fill_between(ends, bound, known, **style)
+        label = None if k else "open"
+        axes.fill_between(ends, bound, known, color="C1", alpha=0.3, linewidth=0.8, label=label)
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
-def write(front: Front[Any], path: files.PathLike) -> None:
+def write(front: Front[Found], path: files.PathLike) -> None:
     """Save a front in the form that the path's suffix names."""
     match require_output(path, SUFFIXES):
         case ".json":
@@ -144,13 +151,13 @@ def write(front: Front[Any], path: files.PathLike) -> None:
             figures.save(chart(front), path)
 
 
-def fragment(front: Front[Any]) -> str:
+def fragment(front: Front[Found]) -> str:
     """As HTML."""
     names = {"title": _title(front), "words": _words(front), "measure": _measure(front)}
     return html.render("tradeoff.html", steps=_steps(front), summary=_summary(front), **names)
 
 
-def _words(front: Front[Any]) -> _Words:
+def _words(front: Front[Found]) -> _Words:
     if front.by == "stores":
         axis = "at most this many stores"
         meaning = "with at most that many stores"
@@ -166,7 +173,7 @@ def _words(front: Front[Any]) -> _Words:
     return _Words("criterion", name[0].upper() + name[1:], axis, f"{better} {name} costs", meaning)
 
 
-def _summary(front: Front[Any]) -> str:
+def _summary(front: Front[Found]) -> str:
     if front.is_complete:
         return "The front is complete: every row is proven, and no efficient plan is missing."
     found, limit = front.hypervolume
@@ -177,15 +184,15 @@ def _summary(front: Front[Any]) -> str:
     )
 
 
-def _any_result(front: Front[Any]) -> Outcome:
+def _any_result(front: Front[Found]) -> Outcome:
     return next(iter(front.values()))
 
 
-def _title(front: Front[Any]) -> str:
+def _title(front: Front[Found]) -> str:
     return _any_result(front).instance.name or "Trade-off"
 
 
-def _measure(front: Front[Any]) -> str:
+def _measure(front: Front[Found]) -> str:
     is_total = all(result.value == result.total for result in front.values())
     return "total" if is_total else "objective"
 
@@ -194,7 +201,7 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _steps(front: Front[Any]) -> list[_Step]:
+def _steps(front: Front[Found]) -> list[_Step]:
     rounding = Rounding.finest(_any_result(front).instance)
     totals = {k: rounding(r.exact_total) for k, r in front.items() if r.exact_total is not None}
     if _measure(front) == "objective":

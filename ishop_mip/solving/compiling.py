@@ -4,7 +4,6 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from math import nan
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,7 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
         has_begun = False
         child: Child | None = None
 
-        def on_start(self, _: Any) -> None:
+        def on_start(self, _: event.Event) -> None:
             if self.has_begun:
                 return
             self.has_begun = True
@@ -58,7 +57,7 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
                 cleanup.enter_context(self.child.output)
                 cleanup.callback(self.child.kill)
 
-        def on_end(self, _: Any) -> None:
+        def on_end(self, _: event.Event) -> None:
             pass
 
     listener = FirstCompile()

@@ -1,17 +1,25 @@
 """The plots of a study. Each returns a matplotlib Figure that fits a journal's column."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from textwrap import fill
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from heuristics.core.records import Floats
 from ishop_mip.errors import InputError, unknown
 from ishop_mip.report import figures
-from ishop_mip.report.figures import Figure, label
+from ishop_mip.report.figures import label
 from ishop_mip.study.analysis import significance
 from ishop_mip.study.analysis.study import Study
 from ishop_mip.study.folder import RunRecord
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 __all__ = [
     "convergence",
@@ -39,13 +47,13 @@ _PANEL_HEIGHT = 1.25
 Moments = Callable[[RunRecord], list[float]]
 
 
-def new_axes(x_label: str, y_label: str, height: float = _HEIGHT) -> tuple[Figure, Any]:
+def new_axes(x_label: str, y_label: str, height: float = _HEIGHT) -> tuple[Figure, Axes]:
     figure, axes = figures.new_axes(x_label, y_label, (_WIDTH, height))
     axes.set_ylabel(fill(axes.get_ylabel(), _LABEL_LENGTH, break_on_hyphens=False))
     figure.set_dpi(_DOTS)
     axes.tick_params(labelsize=_POINTS - 1)
     for text in (axes.xaxis.label, axes.yaxis.label):
-        text.set_size(_POINTS)
+        text.set_fontsize(_POINTS)
     return figure, axes
 
 
@@ -60,7 +68,7 @@ def gap_by_class(study: Study) -> Figure:
         spreads = np.array([_spread(study, method, names) for names in study.groups.values()])
         x = np.arange(len(spreads)) + 0.8 * ((k + 0.5) / len(study.methods) - 0.5)
         mean, least, lower, upper, most = spreads.T
-        style = {
+        style: dict[str, Any] = {
             "markersize": 3,
             "label": label(method),
             "clip_on": False,
@@ -70,7 +78,7 @@ def gap_by_class(study: Study) -> Figure:
         (points,) = axes.plot(x, mean, _MARKERS[k % len(_MARKERS)], **style)
         axes.vlines(x, least, most, points.get_color(), linewidth=0.6)
         axes.vlines(x, lower, upper, points.get_color(), linewidth=2.2, alpha=0.6)
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     is_crowded = len(study.groups) * max(map(len, study.groups)) > 40
     axes.set_xticks(
         range(len(study.groups)), list(map(label, study.groups)), **(slant if is_crowded else {})
@@ -116,10 +124,9 @@ def critical_difference(study: Study) -> Figure:
         is_left = k < rows
         x, y = (1, -first_row - k) if is_left else (count, -first_row - (count - 1 - k))
         axes.plot([rank, rank, x], [0, y, y], color="0.35", linewidth=0.7, clip_on=False)
-        place = {"ha": "right", "xytext": (-3, 0)} if is_left else {"ha": "left", "xytext": (3, 0)}
-        axes.annotate(
-            label(name), (x, y), textcoords="offset points", va="center", size=_POINTS - 1, **place
-        )
+        side, shift = ("right", -3) if is_left else ("left", 3)
+        text = axes.annotate(label(name), (x, y), (shift, 0), textcoords="offset points")
+        text.set(horizontalalignment=side, verticalalignment="center", fontsize=_POINTS - 1)
     for k, (first, last) in enumerate(groups):
         axes.plot(
             [ranks[first], ranks[last]], [-0.4 - 0.35 * k] * 2, "k", linewidth=2, clip_on=False
@@ -128,7 +135,7 @@ def critical_difference(study: Study) -> Figure:
         xlim=(1, count), ylim=(-first_row - rows + 0.6, 0), xticks=range(1, count + 1), yticks=[]
     )
     axes.xaxis.set(ticks_position="top", label_position="top")
-    axes.xaxis.label.set_size(_POINTS - 1)
+    axes.xaxis.label.set_fontsize(_POINTS - 1)
     axes.spines[:].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.grid(False)
@@ -192,7 +199,7 @@ def _convergence(study: Study, group: str | None, x_label: str, moments_of: Mome
     return _with_legend(figure, axes, study.scope, max(_HEIGHT, 0.5 + rows * _PANEL_HEIGHT))
 
 
-def _mean_gaps(study: Study, runs: list[RunRecord], moments_of: Moments) -> tuple[Any, Any]:
+def _mean_gaps(study: Study, runs: list[RunRecord], moments_of: Moments) -> tuple[Floats, Floats]:
     """Some moments, and the runs' mean gap in percent at each."""
     runs = [run for run in runs if moments_of(run) and study.gap(run) is not None]
     if not runs:
@@ -273,16 +280,16 @@ def fronts(study: Study, instance: str | None = None) -> Figure:
     figure, axes = new_axes(f"{entry.criterion} ({better} is better)", study.value_name)
     axes.set_title(label(entry.name), size=_POINTS - 1, pad=3)
     name = "exact front" if entry.reference_proven else "best known front"
-    where = "post" if entry.criterion_sign > 0 else "pre"
+    steps = "steps-post" if entry.criterion_sign > 0 else "steps-pre"
     reference = np.reshape(sorted(entry.reference_front), (-1, 2))
-    axes.step(*reference.T, "k", where=where, linewidth=0.8, label=name)
+    axes.plot(*reference.T, "k", drawstyle=steps, linewidth=0.8, label=name)
     for k, method in enumerate(study.methods):
         runs = [run for run in study.runs_of(method, [entry.name]) if run.front]
         if runs:
             median = sorted(runs, key=lambda run: study.gap(run) or 0)[len(runs) // 2]
-            style = {"markersize": 3, "fillstyle": "none", "markeredgewidth": 0.6, "color": f"C{k}"}
             marker = _MARKERS[k % len(_MARKERS)]
-            axes.plot(*np.transpose(median.front or []), marker, label=label(method), **style)
+            (points,) = axes.plot(*np.transpose(median.front or []), marker, label=label(method))
+            points.set(markersize=3, fillstyle="none", markeredgewidth=0.6, color=f"C{k}")
     return _finish(figure, axes, study.scope)
 
 
@@ -311,13 +318,13 @@ def _cumulative(values: Mapping[str, Any], x_label: str, y_label: str, scope: st
     return _finish(figure, axes, scope)
 
 
-def _draw_steps(axes: Any, k: int, name: str, x: Any, y: Any, **style: Any) -> None:
+def _draw_steps(axes: Axes, k: int, name: str, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
     axes.step(
         x, y, _DASHES[k % len(_DASHES)], where="post", linewidth=1.1, label=label(name), **style
     )
 
 
-def _finish(figure: Figure, axes: Any, scope: str, *, has_gap_axis: bool = False) -> Figure:
+def _finish(figure: Figure, axes: Axes, scope: str, *, has_gap_axis: bool = False) -> Figure:
     if has_gap_axis:
         _scale_gaps(axes)
     if axes.get_xscale() == "log":
@@ -325,7 +332,7 @@ def _finish(figure: Figure, axes: Any, scope: str, *, has_gap_axis: bool = False
     return _with_legend(figure, axes, scope, _HEIGHT)
 
 
-def _scale_gaps(axes: Any) -> None:
+def _scale_gaps(axes: Axes) -> None:
     """Over the range of the data: linear if that is narrow, and otherwise by powers of ten."""
     low, high = axes.dataLim.intervaly
     if not np.isfinite(high) or high <= 10 * max(low, _SMALL_GAP):
@@ -340,11 +347,11 @@ def _scale_gaps(axes: Any) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
 
 
-def _with_legend(figure: Figure, axes: Any, scope: str, height: float) -> Figure:
+def _with_legend(figure: Figure, axes: Axes, scope: str, height: float) -> Figure:
     handles, names = axes.get_legend_handles_labels()
     columns = max(1, min(len(names), 58 // (max(map(len, names), default=0) + 6)))
     figure.set_figheight(height + 0.15 * np.ceil(len(names) / columns))
-    style = {
+    style: dict[str, Any] = {
         "fontsize": _POINTS - 1,
         "title_fontsize": _POINTS - 2,
         "columnspacing": 1.0,
@@ -363,7 +370,7 @@ def _with_legend(figure: Figure, axes: Any, scope: str, height: float) -> Figure
     return figure
 
 
-def _label_decades(axes: Any, most: int = 6) -> None:
+def _label_decades(axes: Axes, most: int = 6) -> None:
     """Few labels, so that none prints over another."""
     from matplotlib import ticker
 

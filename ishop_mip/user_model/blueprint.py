@@ -1,11 +1,11 @@
 """What a model was when it was built, so that a user's changes can be told from our own parts."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.base.var import VarData
 
-from ishop_mip.model.data import Data, Model
+from ishop_mip.model.data import Data, Expression, Model
 from ishop_mip.solving.translation import Translation
 
 
@@ -18,12 +18,12 @@ class Blueprint:
 
     translation: Translation
     has_optional_products: bool
-    rows: list[Any]  # the expression of each constraint, which Pyomo replaces when that is changed
-    total: Any
-    variables: dict[str, list[Any]]
+    rows: list[Expression]  # of each constraint, which Pyomo replaces when that is changed
+    total: Expression
+    variables: dict[str, list[VarData]]
     data: Data
-    bills: list[Any]  # the expression of each
-    domains: list[tuple[Any, Any, Any]]  # each of our variables, with its bounds and its domain
+    bills: list[Expression]
+    domains: list[tuple[VarData, tuple[int, int], object]]  # with their bounds and domains
 
     @classmethod
     def of(cls, model: Model, data: Data, translation: Translation) -> "Blueprint":

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.component import ComponentData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.expression import ExpressionData
 from pyomo.core.base.objective import ObjectiveData
@@ -16,7 +17,7 @@ from pyomo.core.expr import NumericValue
 
 from ishop_mip import limits
 from ishop_mip.errors import InputError
-from ishop_mip.model.data import Model
+from ishop_mip.model.data import Expression, Model
 from ishop_mip.model.expressions import PYOMO_LOCK, LinearTerms, NotLinearError
 from ishop_mip.model.start import set_start
 from ishop_mip.problem.instance import Instance
@@ -39,7 +40,7 @@ Named = TypeVar("Named", OwnVariable, SideConstraint)
 _MOST_NOISE = 1e-6  # that terms which cancel may leave in the objective
 
 
-def instance_of(model: Model, by: Any = None) -> Instance:
+def instance_of(model: Model, by: Expression | None = None) -> Instance:
     """Make a variant of a changed model: plain data, which goes wherever an instance can.
 
     Args:
@@ -60,7 +61,7 @@ def instance_of(model: Model, by: Any = None) -> Instance:
 class StatedCriterion(NamedTuple):
     """A second criterion as a user gives it with a model."""
 
-    expr: Any
+    expr: Expression
     name: str
     sign: int
 
@@ -82,7 +83,7 @@ class _ObstacleError(Exception):
 class Conversion:
     """Reads a model. If there is an `obstacle`, then `instance` lacks the parts that caused one."""
 
-    def __init__(self, model: Model, by: Any = None) -> None:
+    def __init__(self, model: Model, by: Expression | None = None) -> None:
         """Read a model, and the criterion `by`, which by default is the model's own."""
         objective = objective_of(model)
         self.model = model
@@ -191,13 +192,13 @@ class Conversion:
             return []
         return [SideConstraint(self._name(row), self._terms(linear, row), *ends)]
 
-    def _objective(self, objective: Any) -> Objective | None:
+    def _objective(self, objective: ComponentData) -> Objective | None:
         sign = 1 if objective.sense == pyo.minimize else -1
         if objective.expr is self._blueprint.total and sign == 1:
             return None
         return self._as_objective(objective, sign)
 
-    def _criterion(self, by: Any) -> Criterion | None:
+    def _criterion(self, by: Expression | None) -> Criterion | None:
         if by is None:
             by = self.model.component("criterion")
             if by is None or by.ctype is not pyo.Objective or by.active:
@@ -206,7 +207,7 @@ class Conversion:
         found = self._as_objective(stated, stated.sign)
         return Criterion(found.terms, found.constant, found.sign, stated.name) if found else None
 
-    def _as_objective(self, objective: Any, sign: int) -> Objective | None:
+    def _as_objective(self, objective: ComponentData, sign: int) -> Objective | None:
         try:
             linear = self._linear(objective, objective.expr)
             terms = self._terms(linear, objective)
@@ -231,7 +232,7 @@ class Conversion:
                 noise += NOISE * cancelled * max(map(abs, ends))
         return noise
 
-    def _linear(self, component: Any, expression: Any) -> LinearTerms:
+    def _linear(self, component: ComponentData, expression: Expression) -> LinearTerms:
         try:
             linear = LinearTerms(expression, self._places)
         except NotLinearError:
@@ -241,7 +242,7 @@ class Conversion:
         _require_in_range([*linear.sizes.values(), linear.constant], component)
         return linear
 
-    def _terms(self, linear: LinearTerms, component: Any) -> Terms:
+    def _terms(self, linear: LinearTerms, component: ComponentData) -> Terms:
         by_kind: dict[str, dict[int, float]] = {"buy": {}, "used": {}, "bill": {}, "total": {}}
         own = []
         for key, part in linear.parts.items():
@@ -271,7 +272,7 @@ class Conversion:
     def _own_variable(self, variable: VarData) -> OwnVariable:
         return OwnVariable(self._name(variable), *bounds_of(variable), variable.is_integer())
 
-    def _name(self, part: Any) -> str:
+    def _name(self, part: ComponentData) -> str:
         """What `build_model` has made of a variant gets its first name back."""
         is_of_a_variant = part.parent_component().name in ("own", "side_constraints")
         return part.index() if is_of_a_variant and isinstance(part.index(), str) else part.name
@@ -302,6 +303,6 @@ def _require_plain(variable: VarData) -> None:
         raise _ObstacleError(f"no value lies within the bounds of {name}")
 
 
-def _require_in_range(numbers: list[float], component: Any) -> None:
+def _require_in_range(numbers: list[float], component: ComponentData) -> None:
     if not all(abs(number) < limits.COEFFICIENT for number in numbers):
         raise _ObstacleError(f"a number in {component.name} is not below {limits.COEFFICIENT:.0e}")

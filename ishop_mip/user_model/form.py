@@ -1,11 +1,11 @@
 """A user's model as a matrix, and which of its columns and rows are ours."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.component import ComponentData
 from pyomo.core.base.objective import ObjectiveData
 from pyomo.core.base.var import VarData
 
@@ -99,7 +99,7 @@ class ModelForm:
         has_all_rows = ours <= {id(row.expr) for row in constraints}
         return cls(model, *form, has_all_rows)
 
-    def _weigh_cancelling(self, objective: Any) -> None:
+    def _weigh_cancelling(self, objective: ComponentData) -> None:
         """Drop the noise that is left where terms cancel, as prices do in "total less goods"."""
         terms = LinearTerms(objective)
         self._constant_size = terms.constant_size

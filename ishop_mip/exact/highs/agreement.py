@@ -9,10 +9,11 @@ import math
 import time
 from collections.abc import Callable
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from heuristics.core.records import Floats
 from ishop_mip.exact.highs import conditioning
@@ -84,7 +85,7 @@ class Agreement:
         self,
         matrix: Matrix,
         settings: Settings,
-        send: Callable[[Any], None],
+        send: Callable[[object], None],
         is_stopped: Callable[[], bool] = lambda: False,
     ) -> None:
         self._settings = settings
@@ -154,7 +155,7 @@ class Agreement:
         elif conditioning.overlooks_a_cost(costs, ranges / self._units, gap, self._scale):
             self._objection = _FAINT_COST
 
-    def _run(self, variant: _Variant, number: int, seconds: float) -> Any | None:
+    def _run(self, variant: _Variant, number: int, seconds: float) -> highspy.Highs | None:
         """One run, from the best solution so far. Returns its status, or None if it is refused."""
         if not (highs := self._configured(variant, number, seconds)):
             return None
@@ -162,11 +163,11 @@ class Agreement:
             columns = np.arange(len(self._best), dtype=np.int32)
             highs.setSolution(len(columns), columns, self._best / self._units)
 
-        def look_in(event: Any) -> None:
+        def look_in(event: highspy.HighsCallbackEvent) -> None:
             self._take_bound(event.data_out.mip_dual_bound)
             event.interrupt(self._is_stopped())
 
-        def take_solution(event: Any) -> None:
+        def take_solution(event: highspy.HighsCallbackEvent) -> None:
             self._take_solution(event.data_out.mip_solution)
 
         self._claims.append(_Claim(-math.inf, variant.presolve))
@@ -189,7 +190,7 @@ class Agreement:
             self._take_bound(info.mip_dual_bound if is_mip else info.objective_function_value)
         return status
 
-    def _configured(self, variant: _Variant, number: int, seconds: float) -> Any | None:
+    def _configured(self, variant: _Variant, number: int, seconds: float) -> highspy.Highs | None:
         settings = self._settings
         matrix = self._given
         if variant.largest_coefficient < math.inf:
@@ -212,7 +213,7 @@ class Agreement:
             **({} if settings.seeks_plans else _NO_PRIMAL_HEURISTICS),
         )
 
-    def _take_solution(self, reported: Any) -> None:
+    def _take_solution(self, reported: ArrayLike) -> None:
         values = np.asarray(reported) * self._units
         # HiGHS drops a bad start without an error. One that it takes is its first solution.
         start = self._unconfirmed_start

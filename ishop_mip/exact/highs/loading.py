@@ -1,7 +1,5 @@
 """Hand a Matrix to highspy."""
 
-from typing import Any
-
 import highspy
 import numpy as np
 
@@ -13,7 +11,7 @@ LARGEST_COST = 2.0**20  # to which an objective may be scaled up
 LP_TOLERANCE = 1e-9
 
 
-def loaded(matrix: Matrix, **options: Any) -> Any | None:
+def loaded(matrix: Matrix, **options: object) -> highspy.Highs | None:
     """A solver that holds the model. None if HiGHS refuses it, as it does coefficients of 1e15."""
     highs = highspy.Highs()
     sparse = matrix.coefficients

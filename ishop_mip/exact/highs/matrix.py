@@ -1,11 +1,19 @@
 """A linear model as plain arrays: all that HiGHS needs, and cheap to send to another process."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.records import Floats, Integers
+
+if TYPE_CHECKING:
+    from pyomo.core import ConcreteModel
+    from pyomo.core.base.var import VarData
+    from scipy.sparse import csc_array
 
 
 class Matrix(NamedTuple):
@@ -18,7 +26,7 @@ class Matrix(NamedTuple):
     is_integer: NDArray[np.bool_]
     row_lower: Floats
     row_upper: Floats
-    coefficients: Any  # a SciPy sparse array, by column
+    coefficients: csc_array
 
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values + self.offset)
@@ -28,7 +36,7 @@ class Matrix(NamedTuple):
         np.maximum.at(largest, self.coefficients.indices, np.abs(self.coefficients.data))
         return largest
 
-    def within(self, lower: Floats, upper: Floats) -> tuple["Matrix", Integers]:
+    def within(self, lower: Floats, upper: Floats) -> tuple[Matrix, Integers]:
         """The model under other bounds, and the columns that are left.
 
         It lacks the columns that those bounds hold at zero, and the rows that can no longer bind.
@@ -49,7 +57,7 @@ class Matrix(NamedTuple):
         )
         return smaller, columns
 
-    def loosened(self, share: float) -> "Matrix":
+    def loosened(self, share: float) -> Matrix:
         """The limits of each row that has a fraction in it, moved outwards by this share."""
         sparse = self.coefficients
         limits = np.array([self.row_lower, self.row_upper])
@@ -58,7 +66,7 @@ class Matrix(NamedTuple):
         below, above = share * np.abs(np.where(has_fraction, limits, 0))
         return self._replace(row_lower=self.row_lower - below, row_upper=self.row_upper + above)
 
-    def with_rows_near(self, sizes: Floats) -> "Matrix":
+    def with_rows_near(self, sizes: Floats) -> Matrix:
         """Each row times the power of two that takes its largest coefficient near its size."""
         largest = self.largest_in_rows()
         ratios = np.divide(sizes, largest, out=np.ones_like(largest), where=largest > 0)
@@ -72,7 +80,7 @@ class Matrix(NamedTuple):
         )
 
 
-def _activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _activity_range(sparse: csc_array, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """The least and the most that each row can come to. No coefficient may be a stored zero."""
     entries = sparse.tocoo()
     ends = entries.data * np.array([lower[entries.col], upper[entries.col]])
@@ -82,7 +90,7 @@ def _activity_range(sparse: Any, lower: Floats, upper: Floats) -> tuple[Floats, 
     return least.astype(float), most.astype(float)
 
 
-def to_matrix(model: Any) -> tuple[Matrix, list[Any]]:
+def to_matrix(model: ConcreteModel) -> tuple[Matrix, list[VarData]]:
     """Compile a Pyomo model to its matrix, and the variable of each column.
 
     Fixed variables get no column. It is far quicker with garbage collection paused.
@@ -106,7 +114,7 @@ def to_matrix(model: Any) -> tuple[Matrix, list[Any]]:
     return matrix, form.columns
 
 
-def columns_of(variables: Any, columns: list[Any]) -> Integers:
+def columns_of(variables: Iterable[VarData], columns: list[VarData]) -> Integers:
     """The column of each variable, or -1."""
     position = {id(variable): k for k, variable in enumerate(columns)}
     return np.array([position.get(id(variable), -1) for variable in variables], np.int64)

@@ -4,9 +4,10 @@ Each option is a column, and so is each pair of an option and a segment of its s
 or too many has a price, which keeps the multipliers within a box and the LP feasible.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heuristics.core import speeds
 from heuristics.core.market import contents_of
@@ -22,7 +23,7 @@ class Optimum(NamedTuple):
 
     multipliers: Floats
     units: Floats  # by line, beyond those forced
-    is_boxed: Any  # by dual: whether it paid for a unit too few or too many
+    is_boxed: NDArray[np.bool_]  # by dual: whether it paid for a unit too few or too many
 
 
 class LpRelaxation:
@@ -114,7 +115,7 @@ class LpRelaxation:
                 return None
         return lp.solution
 
-    def _is_limited(self) -> Any:
+    def _is_limited(self) -> NDArray[np.bool_]:
         """By option: whether a limit on goods or items could bind."""
         pieces = self._pieces
         stores = self._stores[self._owner]

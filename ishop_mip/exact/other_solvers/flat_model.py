@@ -1,7 +1,6 @@
 """A matrix as a Pyomo model with one variable `x`, which any of Pyomo's solvers can read."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,7 +11,7 @@ from ishop_mip.exact.highs.matrix import Matrix
 from ishop_mip.model.data import dot
 
 
-def flat_model(matrix: Matrix, start: Floats | None) -> Any:
+def flat_model(matrix: Matrix, start: Floats | None) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel("ishop")
     with PauseGC():
         model.x = pyo.Var(range(len(matrix.cost)))
@@ -38,7 +37,7 @@ def flat_model(matrix: Matrix, start: Floats | None) -> Any:
     return model
 
 
-def values_in(model: Any, matrix: Matrix) -> Floats:
+def values_in(model: pyo.ConcreteModel, matrix: Matrix) -> Floats:
     """What a solver has left. It leaves out what is in no row, for which any value will do."""
     values = np.array([variable.value for variable in model.x.values()], float)
     return np.where(np.isnan(values), np.clip(0, matrix.lower, matrix.upper), values)

@@ -2,14 +2,14 @@
 
 import math
 from math import inf
-from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core import Component
 
 from ishop_mip.dispatch import Dispatcher
 from ishop_mip.errors import InputError
 from ishop_mip.methods.registry import MODEL_METHODS
-from ishop_mip.model.data import Model
+from ishop_mip.model.data import Expression, Model
 from ishop_mip.model.expressions import LinearTerms, NotLinearError
 from ishop_mip.problem.money import LEAST_GAIN
 from ishop_mip.questions.fronts.axes import CAP, Axis, SecondCriterion
@@ -35,7 +35,7 @@ def axis_of_model(dispatcher: Dispatcher, model: Model, by: object, *, has_steps
     return SecondCriterion(dispatcher, conversion.instance)
 
 
-def _takes_whole_values(expression: Any) -> bool:
+def _takes_whole_values(expression: Expression) -> bool:
     try:
         linear = LinearTerms(expression)
     except NotLinearError:
@@ -88,7 +88,7 @@ class _ModelCriterion(Axis):
     def _level_at(self, value: float) -> int:
         return math.ceil(value / self._step - 1 / 8)
 
-    def _solve_with(self, component: Any, seconds: float) -> Result:
+    def _solve_with(self, component: Component, seconds: float) -> Result:
         self._model.add_component(CAP, component)
         try:
             return self.dispatcher.solve_model(Conversion(self._model), seconds=seconds)

@@ -1,10 +1,13 @@
 """The files that a study leaves for people: runs.csv, report.html, tables and plots."""
 
+from __future__ import annotations
+
 import base64
 import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ishop_mip import files
 from ishop_mip.errors import InputError, InputWarning
@@ -12,6 +15,9 @@ from ishop_mip.report import figures, html
 from ishop_mip.study import plots, tables
 from ishop_mip.study.analysis.significance import can_rank
 from ishop_mip.study.analysis.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _CAPTIONS = {
     "Gap by class": "A marker is the mean over a class's instances. The thick bar spans their "
@@ -21,7 +27,7 @@ _CAPTIONS = {
 }
 
 
-def _plots(study: Study) -> dict[str, Callable[[Study], figures.Figure]]:
+def _plots(study: Study) -> dict[str, Callable[[Study], Figure]]:
     """Those that have something to show."""
     is_ranked = can_rank(study.paired("gap", study.methods, study.instances))
     offered = (

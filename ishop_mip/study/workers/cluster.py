@@ -1,5 +1,7 @@
 """A Dask cluster as a pool. Its scheduler gives the calls of a lost worker to another."""
 
+from __future__ import annotations
+
 import logging
 import math
 import pickle
@@ -11,10 +13,13 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ishop_mip.errors import InputError, InputWarning, import_extra
 from ishop_mip.study.workers.pool import Answer, Call, Crash, answer_to
+
+if TYPE_CHECKING:
+    from distributed import Future
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.005
@@ -40,9 +45,9 @@ class Cluster:
             )
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-        self.running: dict[Any, Any] = {}
-        self._packed: dict[Any, bytes] = {}
-        self._alone: Any = None  # the call that has the whole cluster to itself
+        self.running: dict[Future, object] = {}
+        self._packed: dict[Future, bytes] = {}
+        self._alone: Future | None = None  # the call that has the whole cluster to itself
         self._threads = 0
         self._counted = -math.inf
         self._staffed = time.monotonic()  # when it last had a worker
@@ -63,7 +68,7 @@ class Cluster:
             self._counted = time.monotonic()
         return max(1, self._threads)
 
-    def submit(self, key: Any, call: Call) -> None:
+    def submit(self, key: object, call: Call) -> None:
         import cloudpickle
 
         try:
@@ -87,7 +92,7 @@ class Cluster:
             self._require_workers()
             time.sleep(_POLL_SECONDS)
 
-    def _restart_worker_of(self, future: Any) -> None:
+    def _restart_worker_of(self, future: Future) -> None:
         workers = self._client.who_has([future])[future.key]
         try:
             self._client.restart_workers(list(workers))
@@ -98,17 +103,17 @@ class Cluster:
             )
             warnings.warn(message, InputWarning, stacklevel=2)
 
-    def _start(self, key: Any, packed: bytes) -> Any:
+    def _start(self, key: object, packed: bytes) -> Future:
         with self._connected():
             future = self._client.submit(_invoke, packed, pure=False)
         self.running[future] = key
         self._packed[future] = packed
         return future
 
-    def _forget(self, future: Any) -> tuple[Any, bytes]:
+    def _forget(self, future: Future) -> tuple[object, bytes]:
         return self.running.pop(future), self._packed.pop(future)
 
-    def _next_settled(self) -> Any | None:
+    def _next_settled(self) -> Future | None:
         """Dask blames a dead worker on every call that it had, even those still in its queue. So
         a blamed call waits until the others have ended, and is then run once more, alone."""
         if self._alone in self.running:
@@ -122,7 +127,7 @@ class Cluster:
         return None
 
     @staticmethod
-    def _has_ended(future: Any) -> bool:
+    def _has_ended(future: Future) -> bool:
         if future.status == "cancelled":
             raise CancelledError
         return bool(future.done())

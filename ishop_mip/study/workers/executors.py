@@ -3,6 +3,8 @@
 A call carries all that it needs, its instance included, so workers need no shared disk.
 """
 
+from __future__ import annotations
+
 import os
 import signal
 import threading
@@ -10,16 +12,19 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing, suppress
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ishop_mip.errors import InputError
 from ishop_mip.solving.options import available_cores
-from ishop_mip.study.workers.pool import Call, Crash, Pool, answer_to
+from ishop_mip.study.workers.pool import Answer, Call, Crash, Pool, answer_to
+
+if TYPE_CHECKING:
+    from loky import ProcessPoolExecutor
 
 Key = TypeVar("Key")
 
 
-def open_pool(workers: int | None, scheduler: str | None) -> "closing[Pool]":
+def open_pool(workers: int | None, scheduler: str | None) -> closing[Pool]:
     if workers is not None and workers < 1:
         raise InputError("workers must be at least 1")
     if scheduler:
@@ -49,13 +54,13 @@ class Processes:
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._idle: list[Any] = []
-        self.running: dict[Future[Any], tuple[Any, Any, Call, bool]] = {}
+        self._idle: list[ProcessPoolExecutor] = []
+        self.running: dict[Future[Answer], tuple[ProcessPoolExecutor, object, Call, bool]] = {}
 
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, key: Any, call: Call, is_retry: bool = False) -> None:
+    def submit(self, key: object, call: Call, is_retry: bool = False) -> None:
         from loky import ProcessPoolExecutor
 
         while True:

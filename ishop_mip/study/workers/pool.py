@@ -37,7 +37,7 @@ class Pool(Protocol):
     def slots(self) -> int:
         """How many calls can run at once. A cluster can grow and shrink."""
 
-    def submit(self, key: Any, call: Call) -> None: ...
+    def submit(self, key: object, call: Call) -> None: ...
 
     def take(self) -> tuple[Any, Any]:
         """Wait for the next key and result."""
