@@ -10,8 +10,6 @@ from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.price_cells import Quote
 from ishop_mip.formats.table.parse.quantities import parse_quantity
 
-_SYMBOLS = {"kil": "kg", "lit": "l", "met": "m"}  # by how a measure that is spelt out begins
-
 
 def require_comparable(layout: Layout, taxed: set[str]) -> None:
     def basis(block: Block) -> tuple[str, bool]:
@@ -61,7 +59,7 @@ def count_in_parts(wanted: WishList, wishes: list[Wish], listings: list[Listing]
         size = Fraction(wish.quantity)
         priced = measures.get(key_of(wish.name), "unit")
         if wish.measure and priced != "unit":
-            basis = parse_quantity(_SYMBOLS.get(priced[:3], priced), sheet.numbers)
+            basis = parse_quantity(priced, sheet.numbers)
             if basis.measure != wish.measure:
                 cause = f"{wish.name!r} is wanted in {wish.measure}, but priced per {priced}"
                 raise wanted.grid.error(cause)

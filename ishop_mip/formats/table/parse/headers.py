@@ -19,7 +19,7 @@ _QUALIFIERS = {
     r"jours?|semaines|dias|semanas|giorni|(?:werk)?dagen|weken)\b",
     "per": rf"{_PER}([0-9][0-9.,]{{0,8}}+|dozen|hundred|thousand)(?!\s*(?:{MEASURES})\b)"
     rf"(?:\s*(?:{EACH})\b)?",
-    "measure": rf"{_PER}((?:[0-9]+\s*)?(?:{MEASURES}|kilo|lit(?:re|er|ro)|met(?:re|er|ro)))\b",
+    "measure": rf"{_PER}((?:[0-9]+\s*)?(?:{MEASURES}))\b",
     "assembly": rf"{_PER}(?:board|pcb|pcba|assembly|assy|build|device|platine|baugruppe|carte)\b",
     "line": rf"{_PER}(?:each )?(?:listing|line(?: item)?|lot|offer|position|angebot|annonce)\b",
     "each": rf"{_PER}(?:each (?=\w))?(?:{EACH})\b|\b(?:each|ea)\b",

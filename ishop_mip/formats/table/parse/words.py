@@ -311,4 +311,5 @@ FREE = phrases(
 )
 EACH = "each|ea|apiece|items?|units?|pcs?|pieces?|copy|stuck|stk|st|artikel|unite|article|unidad|"
 EACH += "ud|un|unidade|cada|pezzo|pz|cad|stuk|c/u"
-MEASURES = "kg|g|mg|lbs?|oz|l|lt|ml|cl|gal|m|cm|mcg|iu|mm|ft|yd|m2|m3|sqft|ton|t|gb|tb|w|v"
+MEASURES = "kg|g|mg|lbs?|oz|l|lt|ml|cl|gal|m|cm|mcg|iu|mm|ft|yd|m2|m3|sqft|ton|t|gb|tb|w|v|"
+MEASURES += "kilo(?:gram)?s?|grams?|lit(?:re|er|ro)s?|ltr|met(?:re|er|ro)s?"
