@@ -195,3 +195,22 @@ def test_shipping_is_not_doubted_for_want_of_a_store_column(file):
     with pytest.raises(DoubtError) as error:
         read(file("item,platform,price,shipping\nTea,Alba,3.10,2.49\nTea,Brio,2.90,2.99\n"))
     assert [doubt.question.cause for doubt in error.value.doubts] == ["no store column"]
+
+
+def test_a_weight_beside_a_store_does_not_pass_for_a_product(file):
+    path = file("supplier,weight_kg,total_price\nAlba,1,12\nBrio,2,20\nCora,3,27\n")
+    with pytest.raises(DoubtError, match="'weight_kg' may be no product"):
+        read(path)
+
+
+def test_line_totals_are_no_answer_to_a_wrong_sum_without_quantities(file):
+    with pytest.raises(DoubtError, match="not what the prices add up to") as error:
+        read(file("Item,Alba,Brio\nTea,3,4\nPot,9,8\nTotal,20,21\n"))
+    assert "amounts" not in str(error.value)
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize("quantity", ["1.5 l", "1.5 litres", "1.5 Ltr", "1500 ml"])
+def test_a_measure_may_be_spelt_out(file, quantity):
+    path = file(f"Item,Quantity,Alba (per litre),Brio (per litre)\nOil,{quantity},4.20,4.00\n")
+    assert solve(read(path)).total == 6

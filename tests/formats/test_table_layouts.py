@@ -89,7 +89,7 @@ DOUBTS = {
     "a sale price": (with_column("Brio rea", 25.1, "", 7, ""), "may be a sale price of 'Brio'"),
     "a blank store": (f"{LONG}\na,x,5\nb,x,6\nc,,7", "may not stand for the name above"),
     "two wanted lines": (f"{LONG},Need\na,x,5,2\na,x,6,2", "wanted on several lines"),
-    "wrong totals": (WIDE + "Total,170.00,179.75", "not what the prices and quantities"),
+    "wrong totals": (WIDE + "Total,170.00,179.75", "not what the prices add up to"),
     "no store": ("Item,Place,Price\na,x,5", "no store column"),
 }
 

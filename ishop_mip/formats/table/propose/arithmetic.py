@@ -200,10 +200,17 @@ def _check_sums(layout: Layout, columns: list[Column], rows: list[int], lines: F
         parts = (above, section, above & (stores[positions] == stores[k]))
         sums = np.array([np.nansum(lines[part]) for part in parts])
         if np.abs(np.append(sums, sums + fee) - stated).min() > _CENT * (1 + section.sum() / 2):
-            question = sheet.error(
-                "this is not what the prices and quantities add up to", k, columns[0]
-            )
-            sheet.mapping.settle("amounts", question, layout.row_choice([k], "ignore"))
+            _doubt_sum(layout, k, columns[0])
+
+
+def _doubt_sum(layout: Layout, k: int, column: Column) -> None:
+    """Line totals can only explain a sum that is not met where there are quantities."""
+    sheet = layout.sheet
+    if layout.columns_of("wanted", "quantity", "stock"):
+        question = sheet.error("this is not what the prices and quantities add up to", k, column)
+        sheet.mapping.settle("amounts", question, layout.row_choice([k], "ignore"))
+    else:
+        layout.ask_rows([k], "this is not what the prices add up to", "product", "ignore")
 
 
 def doubt_unnamed_sum(layout: Layout) -> None:

@@ -122,7 +122,7 @@ def _mark_counts(layout: Layout, listed: set[str] | None) -> None:
         claim(layout, "stock", counts, [])
     for column in (c for c in counts if c not in layout.column_marks and not c.is_empty):
         cause = f"{column.label!r} could be the seller's stock or the quantity that you want"
-        layout.ask(column, cause, "quantity", "stock", "break", "pack", "ignore")
+        layout.ask(column, cause, "quantity", "stock", "break", "pack", "match", "ignore")
 
 
 def _has_ladders(layout: Layout) -> bool:

@@ -154,10 +154,13 @@ def _doubt_names(layout: Layout) -> None:
     for k in _unmarked(layout) if layout.is_wide else ():
         name = layout.products[k]
         is_at_edge = k in rows[-_EDGE:] or k in rows[:1] or layout.sheet.grid.is_turned
-        kind = parse_header(name).whole_kind if is_at_edge and _WORD.search(name) else None
-        if kind == "detail" and layout.sheet.grid.is_turned:
+        if not (is_at_edge and _WORD.search(name)):
+            continue
+        header = parse_header(name)
+        is_detail = header.kind == "detail" and layout.sheet.grid.is_turned
+        if is_detail and header.whole_kind:
             layout.mark_rows([k], Mark("ignore", "it describes the stores"))
-        elif kind not in (None, "product"):
+        elif is_detail or header.whole_kind not in (None, "product"):
             layout.ask_rows([k], f"{name!r} may be no product", "product", "ignore")
 
 
