@@ -214,3 +214,13 @@ def test_line_totals_are_no_answer_to_a_wrong_sum_without_quantities(file):
 def test_a_measure_may_be_spelt_out(file, quantity):
     path = file(f"Item,Quantity,Alba (per litre),Brio (per litre)\nOil,{quantity},4.20,4.00\n")
     assert solve(read(path)).total == 6
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_the_stores_own_titles_are_doubted_where_another_column_joins_them(file):
+    rows = ["milk,Alba,Fresh milk,1.2", "milk,Brio,Milk 3%,1.1", "eggs,Alba,Six eggs,2.5"]
+    path = file("\n".join(["searched for,store,product name,price", *rows]))
+    with pytest.raises(DoubtError, match="no two stores sell the same 'product name'"):
+        read(path)
+    assert solve(read(path, columns={"product": "searched for"})).total == 3.6
+    assert solve(read(path, columns={"product": "product name"})).total == 4.8

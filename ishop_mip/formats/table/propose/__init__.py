@@ -34,6 +34,7 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
                 doubt_free_product(layout)
+                repeats.doubt_own_titles(layout)
             doubt_sold_out_notes(layout)
             arithmetic.check_totals(layout)
             repeats.doubt_repeats(layout, listed)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.times import is_date
+from ishop_mip.formats.table.propose.columns import ask_which
 from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column
@@ -40,6 +41,30 @@ def doubt_repeats(layout: Layout, listed: set[str] | None) -> None:
         else:
             roles = ("match", "pack", "note") if profile.measures else ("match", "note")
             layout.ask(column, f"{name} has different values of {column.label!r}", *roles)
+
+
+def doubt_own_titles(layout: Layout) -> None:
+    """Where no product has two stores, its names may be each store's own, and not the buyer's."""
+    names = layout.columns_of("product")
+    others = layout.columns_of("note", "part_number")
+    if layout.is_wide or not (names and others) or names[0].stated:
+        return
+    rows = layout.offer_rows()
+    stores = store_names(layout)
+
+    def compares_stores(texts: list[str]) -> bool:
+        offers = {(texts[k].casefold(), stores[k]) for k in rows}
+        return len({name for name, _ in offers}) < len(offers)
+
+    def names_each_offer(texts: list[str]) -> bool:
+        return len({(texts[k], stores[k]) for k in rows if texts[k]}) == len(rows)
+
+    if len({stores[k] for k in rows}) == len(rows) or compares_stores(layout.products):
+        return
+    rivals = [c for c in others if names_each_offer(c.texts) and compares_stores(c.texts)]
+    if rivals:
+        cause = f"no two stores sell the same {names[0].label!r}"
+        ask_which(layout, "product", [*names, *rivals], cause)
 
 
 def _first_difference(column: Column, rows: list[int], keys: Sequence[object]) -> int | None:
