@@ -224,3 +224,13 @@ def test_the_stores_own_titles_are_doubted_where_another_column_joins_them(file)
         read(path)
     assert solve(read(path, columns={"product": "searched for"})).total == 3.6
     assert solve(read(path, columns={"product": "product name"})).total == 4.8
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_a_currency_that_could_be_a_word_is_seen_among_any_other_prices(file):
+    rows = ["Tea,Alba,45 TL", *(f"Cup {k},Brio,{k}.50" for k in range(200))]
+    instance = read(file("\n".join(["Item,Store,Price", *rows])))
+    assert (
+        f"No currency is given for 'Brio', so it counts as {instance.currency}" in instance.caveat
+    )
+    assert instance.currency in ("TL", "TRY")

@@ -13,6 +13,7 @@ from ishop_mip.errors import InputError, located, quoted
 from ishop_mip.formats.reading import Rules
 from ishop_mip.formats.table.build.places import Line, Origin, Places, place_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
+from ishop_mip.formats.table.build.summary import some
 from ishop_mip.formats.table.layout import Listing
 from ishop_mip.formats.table.lists.matching import Matches, product_names
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
@@ -256,6 +257,9 @@ class Assembly:
                 "--rate CODE=VALUE"
             )
         currency, foreign = settle(seen, self.rules.currency, rates)
+        if bare and len(bare) < len(seen):
+            stores = some(map(quoted, bare))
+            self.remarks.append(f"No currency is given for {stores}, so it counts as {currency}.")
         of_caps = self.wanted.currency
         differs = of_caps and currency and not codes_of(of_caps) & codes_of(currency)
         if (foreign or differs) and (self._caps < UNLIMITED).any():

@@ -139,7 +139,7 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None
         seen |= {(store, column.header.currency): None for store in dict.fromkeys(stores) if store}
         terms.headed.update(stores[:1] if listing.layout.shape != "long" else ())
     texts = [cell for cell in set(column.cells) if isinstance(cell, str)]
-    if sign_in(" ".join(texts)) or sheet.grid.currencies:
+    if sign_in(";".join(texts)) or sheet.grid.currencies:
         signs = dict(zip(texts, map(sign_in, texts), strict=True))
         for k, (store, cell) in enumerate(zip(stores, column.cells, strict=True)):
             formatted = sheet.grid.currencies.get((sheet.rows[k], column.position))
