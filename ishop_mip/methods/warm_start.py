@@ -14,7 +14,8 @@ from ishop_mip.solving.translation import Translation
 Search = PopulationParameters | Heuristic
 
 _SEARCH_SHARE = 0.25  # of the time limit, at most, for what comes before the MIP
-_IDLE_WORK = 5e-7  # for each offer and piece of its store, as the MIP's time grows with those
+# For each offer, times the square of its store's pieces, as the MIP's time grows about so.
+_IDLE_WORK = 5e-7
 
 
 def search_then_mip(run: Run, search: Search) -> None:
@@ -59,4 +60,4 @@ def _idle_work(market: Market, parameters: PopulationParameters) -> float:
     if any(getattr(parameters, name) != getattr(defaults, name) for name in limits):
         return math.inf
     pieces = market.stores["end_piece"] - market.stores["first_piece"]
-    return _IDLE_WORK * float(pieces[market.offers["store"]].sum())
+    return _IDLE_WORK * float((pieces[market.offers["store"]] ** 2).sum())
