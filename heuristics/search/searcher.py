@@ -33,6 +33,7 @@ class Searcher:
         self._cart = Cart.empty(market, halt)
         self._plan: Candidate | None = None  # the cart's, unless that has changed since
         self._finished = 0  # plans that a search has ended in
+        self._has_chains = not (market.is_flat or market.side.exists)  # nothing blocks a flat one
         self._cart.random[0] = rng.integers(2**63)
         self._bandit = Bandit.fresh(len(MOVES), _WINDOW, _SCALE if adapt else _ROUND_ROBIN, _DECAY)
 
@@ -76,8 +77,7 @@ class Searcher:
         if len(self.market.offers):
             count = annealing.explore(self.market, self._cart, *steering, offers, units)
         plan = self.load(offers[:count].copy(), units[:count].copy())
-        can_chain = self.market.allows(plan) and not self.market.side.exists
-        if can_chain and follow_chains(self.market, self._cart):
+        if self._has_chains and self.market.allows(plan) and follow_chains(self.market, self._cart):
             self._plan = None
         return self.plan()
 

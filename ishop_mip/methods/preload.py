@@ -63,7 +63,7 @@ def load_search() -> None:
     from heuristics.search.searcher import Searcher
 
     run = _small_run()
-    searcher = Searcher(run.market, run.rng, run.clock.halt)
+    searcher = Searcher(run.market._replace(is_flat=False), run.rng, run.clock.halt)  # with chains
     searcher.build()
     searcher.plan()
     searcher.explore(1)
