@@ -64,12 +64,13 @@ def test_the_trees_own_queue_keeps_the_plans_that_a_pass_leaves_out(passes_alone
 
 
 def test_passes_reach_a_higher_bound_with_the_same_work():
-    def bound_without(*parts):
-        run = run_on(generate.shaped("collectors", 100, 1500, seed=2))
+    def bound_without(seed, *parts):
+        run = run_on(generate.shaped("collectors", 100, 1500, seed=seed))
         run.without = frozenset(parts)
         proof = Proof(run)
         while proof.is_open and proof.work < 1:
             proof.advance()
         return run.bound
 
-    assert bound_without() > bound_without(Part.DEEPENING)
+    gains = [bound_without(seed) - bound_without(seed, Part.DEEPENING) for seed in (1, 2, 3)]
+    assert sum(gains) > 0

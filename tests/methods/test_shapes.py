@@ -50,7 +50,7 @@ def test_tiers_that_need_a_little_more_than_the_list_are_ruled_out_without_split
 
 
 def test_trying_out_splits_gives_the_same_optima_in_fewer_nodes(monkeypatch):
-    instances = [generate.shaped("wholesale", 40, 16, seed=seed) for seed in (1, 2, 3, 4)]
+    instances = [generate.shaped("wholesale", 40, 16, seed=seed) for seed in range(1, 9)]
     tried = [solve(instance, threads=1) for instance in instances]
     monkeypatch.setattr(explorer, "TUNING", explorer.TUNING._replace(trials_share=-1))
     untried = [solve(instance, threads=1) for instance in instances]
