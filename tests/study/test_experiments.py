@@ -113,7 +113,7 @@ def study(tmp_path_factory):
 
 def test_configurations_of_one_method_run_side_by_side_and_the_study_gains_an_instance(study):
     settings = study.manifest.settings
-    assert [settings.parameters[name]["population"] for name in ("small", "large")] == [2, 12]
+    assert [settings.parameters[name]["population"] for name in ("small", "large")] == [2, 16]
     frame = study.to_frame()
     assert len(frame) == 12 * 3 * 2
     assert set(frame[frame.method == "random"].evaluations) == {20}
