@@ -36,8 +36,8 @@ gaps = study.paired("gap", ["add_and_improve", "add_stores", "ma-paper"], study.
 improved, plain, published = map(sum, zip(*gaps))
 assert 0 <= improved <= plain < published
 assert {run.method for run in study.runs if run.total is None} == {"ma-paper", "pso-paper"}
-none, uniform, by_order = mean_gaps.values()
-assert 0 <= max(none, by_order) < uniform
+means = [own.mean() for own in percents.values()]
+assert 0 < np.ptp(means) < min(own.std(ddof=1) for own in percents.values())
 """,
     "5-your-own-model": """
 assert result.status == "optimal" and result.total > plain.total
