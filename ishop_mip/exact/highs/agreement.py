@@ -155,7 +155,7 @@ class Agreement:
         elif conditioning.overlooks_a_cost(costs, ranges / self._units, gap, self._scale):
             self._objection = _FAINT_COST
 
-    def _run(self, variant: _Variant, number: int, seconds: float) -> highspy.Highs | None:
+    def _run(self, variant: _Variant, number: int, seconds: float) -> Status | None:
         """One run, from the best solution so far. Returns its status, or None if it is refused."""
         if not (highs := self._configured(variant, number, seconds)):
             return None
