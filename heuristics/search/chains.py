@@ -1,4 +1,4 @@
-"""Ejection chains (Glover 1996): a unit moves to an order that passes another one on, and so on.
+"""Ejection chains: a unit moves to an order that passes another one on, and so on.
 
 An order that is full, or that lies on its threshold, blocks every single move. A chain gets past
 it. Chains are shortest paths among the stores in use, found by correcting a label on each store.
