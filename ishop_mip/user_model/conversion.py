@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -74,6 +74,9 @@ class StatedCriterion(NamedTuple):
         if isinstance(by, NumericValue):
             return cls(by, "criterion", 1)
         raise InputError("for a model, this must be a Pyomo expression of its variables", "by")
+
+
+_HasTerms: TypeAlias = ComponentData | StatedCriterion  # a constraint, an objective or a criterion
 
 
 class _ObstacleError(Exception):
@@ -207,7 +210,7 @@ class Conversion:
         found = self._as_objective(stated, stated.sign)
         return Criterion(found.terms, found.constant, found.sign, stated.name) if found else None
 
-    def _as_objective(self, objective: ComponentData, sign: int) -> Objective | None:
+    def _as_objective(self, objective: _HasTerms, sign: int) -> Objective | None:
         try:
             linear = self._linear(objective, objective.expr)
             terms = self._terms(linear, objective)
@@ -232,7 +235,7 @@ class Conversion:
                 noise += NOISE * cancelled * max(map(abs, ends))
         return noise
 
-    def _linear(self, component: ComponentData, expression: Expression) -> LinearTerms:
+    def _linear(self, component: _HasTerms, expression: Expression) -> LinearTerms:
         try:
             linear = LinearTerms(expression, self._places)
         except NotLinearError:
@@ -242,7 +245,7 @@ class Conversion:
         _require_in_range([*linear.sizes.values(), linear.constant], component)
         return linear
 
-    def _terms(self, linear: LinearTerms, component: ComponentData) -> Terms:
+    def _terms(self, linear: LinearTerms, component: _HasTerms) -> Terms:
         by_kind: dict[str, dict[int, float]] = {"buy": {}, "used": {}, "bill": {}, "total": {}}
         own = []
         for key, part in linear.parts.items():
@@ -303,6 +306,6 @@ def _require_plain(variable: VarData) -> None:
         raise _ObstacleError(f"no value lies within the bounds of {name}")
 
 
-def _require_in_range(numbers: list[float], component: ComponentData) -> None:
+def _require_in_range(numbers: list[float], component: _HasTerms) -> None:
     if not all(abs(number) < limits.COEFFICIENT for number in numbers):
         raise _ObstacleError(f"a number in {component.name} is not below {limits.COEFFICIENT:.0e}")
