@@ -34,7 +34,8 @@ def stock_of(layout: Layout, block: Block, stores: list[str], elsewhere: Stock) 
 
 
 def _is_unavailable(cell: Cell) -> bool:
-    return word_of(cell) in (*words.NO, "0") or says_gone(cell)
+    word = word_of(cell)
+    return word in words.NO or word == "0" or says_gone(cell)
 
 
 def read_stock(grids: list[Grid], layouts: list[Layout]) -> Stock:

@@ -204,7 +204,7 @@ def _check_sums(layout: Layout, columns: list[Column], rows: list[int], lines: F
 
 
 def _doubt_sum(layout: Layout, k: int, column: Column) -> None:
-    """Line totals can only explain a sum that is not met where there are quantities."""
+    """Doubt a sum that is not met. Line totals are an answer only where there are quantities."""
     sheet = layout.sheet
     if layout.columns_of("wanted", "quantity", "stock"):
         question = sheet.error("this is not what the prices and quantities add up to", k, column)

@@ -10,7 +10,7 @@ _MOST_ROWS = 3000  # whose notes are read
 
 
 def doubt_sold_out_notes(layout: Layout) -> None:
-    """A note can take back the price beside it, in a table that has no column for that."""
+    """Doubt a note such as "sold out" beside a price, in a table that has no column of stock."""
     notes = [column for column in layout.columns_of("note") if not column.stated]
     if not notes or layout.columns_of("stock", "availability"):
         return
@@ -24,11 +24,13 @@ def doubt_sold_out_notes(layout: Layout) -> None:
 
 
 def doubt_free_product(layout: Layout) -> None:
-    """Where no shipping is given, a last product that some store calls free may be that."""
+    """Doubt a last product that some store calls free: it may be the shipping that is not given."""
     roles = {mark.role for mark in (*layout.column_marks.values(), *layout.row_marks.values())}
     rows = layout.offer_rows()
-    if "shipping" in roles or not rows or layout.sheet.rows[rows[-1]] in layout.row_marks:
+    if "shipping" in roles or not rows:
         return
+    if layout.sheet.rows[rows[-1]] in layout.row_marks:
+        return  # the user has said that it is a product
     name = layout.products[rows[-1]]
     own = [k for k in rows if layout.products[k] == name]
     cells = [column.cells[k] for column in layout.columns_of("price", "store_prices") for k in own]

@@ -33,7 +33,8 @@ _FOR_EACH_OFFER = {
     "discount": ("offer_discount", "discount"),
 }
 _LIMIT = re.compile(r"(?i)\b(min|max)(imum)?\b")  # it may be a rule, and no mere comparison
-_DISPENSABLE = ("note", "url", "part_number", "sum", "ignore")  # it may be what a table lacks
+# A column with one of these roles may instead be the product, store or price that a table lacks.
+_DISPENSABLE = ("note", "url", "part_number", "sum", "ignore")
 _OF_NUMBERS = ("quantity", "stock", "pack", "owned", "shipping")
 
 

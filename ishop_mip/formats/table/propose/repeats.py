@@ -44,7 +44,7 @@ def doubt_repeats(layout: Layout, listed: set[str] | None) -> None:
 
 
 def doubt_own_titles(layout: Layout) -> None:
-    """Where no product has two stores, its names may be each store's own, and not the buyer's."""
+    """Doubt a product column that holds each store's own titles, where another joins the offers."""
     names = layout.columns_of("product")
     others = layout.columns_of("note", "part_number")
     if layout.is_wide or not (names and others) or names[0].stated:
@@ -59,7 +59,8 @@ def doubt_own_titles(layout: Layout) -> None:
     def names_each_offer(texts: list[str]) -> bool:
         return len({(texts[k], stores[k]) for k in rows if texts[k]}) == len(rows)
 
-    if len({stores[k] for k in rows}) == len(rows) or compares_stores(layout.products):
+    has_one_offer_each = len({stores[k] for k in rows}) == len(rows)
+    if has_one_offer_each or compares_stores(layout.products):
         return
     rivals = [c for c in others if names_each_offer(c.texts) and compares_stores(c.texts)]
     if rivals:
