@@ -229,8 +229,15 @@ def test_the_stores_own_titles_are_doubted_where_another_column_joins_them(file)
 @pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
 def test_a_currency_that_could_be_a_word_is_seen_among_any_other_prices(file):
     rows = ["Tea,Alba,45 TL", *(f"Cup {k},Brio,{k}.50" for k in range(200))]
-    instance = read(file("\n".join(["Item,Store,Price", *rows])))
-    assert (
-        f"No currency is given for 'Brio', so it counts as {instance.currency}" in instance.caveat
-    )
-    assert instance.currency in ("TL", "TRY")
+    path = file("\n".join(["Item,Store,Price", *rows]))
+    with pytest.raises(DoubtError, match="no currency is given for 'Brio'"):
+        read(path)
+    assert read(path, assume={"currency": "same"}).currency in ("TL", "TRY")
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_a_store_without_a_currency_is_not_put_in_another_stores(file):
+    path = file("Item,Store,Price\nTea,Alba,4\nTea,Brio,₺45")
+    with pytest.raises(DoubtError, match="other stores are in TRY"):
+        read(path)
+    assert solve(read(path, currency="EUR", rates={"TRY": 0.02})).total == 0.9

@@ -71,7 +71,7 @@ def test_tax_currencies_tiers_by_items_and_bundles(file):
         (f"{LONG},Tax\na,x,5,0.2", "row 2, column 'Tax': '0.2' could be an amount or a rate"),
         (f"{LONG},Stock\na,x,3; 2 for 5,3", "row 2, column 'Price': these prices share one stock"),
         (f"{LONG},Price break\na,x,3,10\na,x,2,10", "row 3, column 'Price break': these breaks"),
-        ("Item,Alba,Brio (GBP)\na,3,2", "names its currency and 'Alba' does not"),
+        ("Item,Alba,Brio (GBP)\na,3,2", "no currency is given for 'Alba'"),
     ],
 )
 def test_terms_that_cannot_be_priced_stop_the_run(file, text, message):

@@ -40,6 +40,7 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "amounts": {"unit-prices": "each is for one unit", "line-totals": "each is for the quantity"},
     "zero": {"no-offer": "the store does not sell it", "free": "it costs nothing"},
     "shipping": {"free": "a store without stated shipping ships for free"},
+    "currency": {"same": "it is that of the other stores"},
     "blank": {"no-offer": "skip all such rows"},
     "blank-names": {"repeat": "a blank repeats the name above"},
     "dash": {"no-stock": "it is sold out", "no-limit": "there is enough"},

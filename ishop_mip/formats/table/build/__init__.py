@@ -68,7 +68,7 @@ def build(layouts: list[Layout], sides: SideTables, rules: Rules, cautions: list
     taxed = {name for key, name in assembly.stores.items() if terms.terms[key].get("tax")}
     for layout in layouts:
         require_comparable(layout, taxed)
-    instance = assembly.instance(len(layouts) == 1 and layouts[0].is_wide)
+    instance = assembly.instance(layouts)
     weighty = [*wanted.cautions, *_settle_missing_shipping(assembly, first)]
     cautions += [f"{first.grid.file}: {caution}" for caution in weighty]
     remarks = [remark for layout in layouts for remark in (*unused(layout), *layout.remarks)]

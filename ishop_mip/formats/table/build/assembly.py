@@ -14,11 +14,12 @@ from ishop_mip.formats.reading import Rules
 from ishop_mip.formats.table.build.places import Line, Origin, Places, place_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
 from ishop_mip.formats.table.build.summary import some
-from ishop_mip.formats.table.layout import Listing
+from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.matching import Matches, product_names
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.currency import codes_of, settle
+from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import UNLIMITED, Offers
@@ -93,14 +94,14 @@ class Assembly:
             if all(wish.may_come_from(bundle["store"]) for wish in contents):
                 self.bundles.append(bundle)
 
-    def instance(self, is_wide: bool) -> Instance:
+    def instance(self, layouts: list[Layout]) -> Instance:
         for bundle in self.bundles:
             self.position_of(bundle["store"])
             bundle["store"] = self.stores[key_of(bundle["store"])]
         columns = np.concatenate(self._columns, axis=1)
         self._add_shipping_per_unit(columns[1])
         details = {key: values for key, values in self._details.items() if values}
-        if is_wide:  # by row, as the eye reads it
+        if len(layouts) == 1 and layouts[0].is_wide:  # by row, as the eye reads it
             order = np.argsort(columns[5], stable=True)
             columns = columns[:, order]
             new = np.argsort(order).tolist()
@@ -114,7 +115,7 @@ class Assembly:
             self.remarks.append(
                 "Spares are allowed, as some offers come in lots; --spares 0 forbids them."
             )
-        currency, foreign, rates = self._currencies()
+        currency, foreign, rates = self._currencies(layouts[0].sheet)
         products = [
             {"name": name, "quantity": wish.quantity, "spares": self._spares(wish, spares or 0)}
             for name, wish in zip(self.names, self.wishes, strict=True)
@@ -236,7 +237,7 @@ class Assembly:
                     raise InputError(cause, f"store {quoted(name)}")
                 own |= dict.fromkeys(offers, cost)
 
-    def _currencies(self) -> tuple[str | None, dict[str, str], dict[str, Any]]:
+    def _currencies(self, sheet: Sheet) -> tuple[str | None, dict[str, str], dict[str, Any]]:
         seen = {name: self.terms.currencies[key] for key, name in self.stores.items()}
         rates: dict[str, Any] = {}
         for key, name in self.stores.items():
@@ -250,15 +251,13 @@ class Assembly:
             if not any(currency.codes & asked for currency in seen.values()):
                 rates = {}  # they are into another currency
         rates |= self.rules.rates
-        if bare and self.terms.headed and not self.rules.currency:
-            raise InputError(
-                f"{quoted(min(self.terms.headed))} names its currency and {quoted(bare[0])} does "
-                "not; name that of the total with --currency CODE, and any other's worth with "
-                "--rate CODE=VALUE"
-            )
         currency, foreign = settle(seen, self.rules.currency, rates)
         if bare and len(bare) < len(seen):
             stores = some(map(quoted, bare))
+            if self.terms.has_signed_prices and not self.rules.currency:
+                cause = f"other stores are in {currency}, but no currency is given for {stores}"
+                remedy = "for another one, give --currency CODE and --rate CODE=VALUE"
+                sheet.mapping.settle("currency", sheet.grid.error(f"{cause} ({remedy})"))
             self.remarks.append(f"No currency is given for {stores}, so it counts as {currency}.")
         of_caps = self.wanted.currency
         differs = of_caps and currency and not codes_of(of_caps) & codes_of(currency)

@@ -39,7 +39,7 @@ def read_block(layout: Layout, block: Block, terms: StoreTerms, stock: Stock) ->
     units = stock_of(layout, block, stores, stock)
     listing = Listing(layout, block, stores, np.full(count, NO_OFFER), units)
     for column in block.prices:
-        _see_currencies(listing, column, terms)
+        terms.has_signed_prices |= _see_currencies(listing, column, terms)
     if "price" in columns:
         _read_prices(listing, _with_sale(listing, terms))
         take_out_kits(listing)
@@ -130,14 +130,13 @@ def _account_for_unpriced(listing: Listing, column: Column) -> None:
     listing.layout.mark_rows(unpriced if is_long else [], Mark("ignore", "no price"))
 
 
-def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None:
-    """Note the currency signs in the header, in the cells, and in a workbook's number formats."""
+def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> bool:
+    """Note the currencies in a column's header, cells and formats. Returns whether it has any."""
     sheet = listing.sheet
     stores = listing.stores
     seen: dict[tuple[str, str], int | None] = {}
     if column.header.currency:
         seen |= {(store, column.header.currency): None for store in dict.fromkeys(stores) if store}
-        terms.headed.update(stores[:1] if listing.layout.shape != "long" else ())
     texts = [cell for cell in set(column.cells) if isinstance(cell, str)]
     if sign_in(";".join(texts)) or sheet.grid.currencies:
         signs = dict(zip(texts, map(sign_in, texts), strict=True))
@@ -150,6 +149,7 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> None
             terms.see(store, sign)
         except InputError as error:
             raise placed(error, sheet.error("", row, column)) from None
+    return bool(seen)
 
 
 def _read_terms(listing: Listing, terms: StoreTerms) -> None:

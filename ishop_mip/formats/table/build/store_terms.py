@@ -19,7 +19,7 @@ class StoreTerms:
 
     terms: dict[str, Terms] = field(default_factory=lambda: defaultdict(dict))
     currencies: dict[str, Currency] = field(default_factory=lambda: defaultdict(Currency))
-    headed: set[str] = field(default_factory=set)  # names of stores whose header has a currency
+    has_signed_prices: bool = False  # a sign in "free over $50" alone says little of the prices
     has_shipping: set[str] = field(default_factory=set)  # names, beside those in `terms`
     _sources: dict[tuple[str, str], tuple[TermCell, Sheet]] = field(default_factory=dict)
     _parsed: dict[tuple[Any, ...], Terms] = field(default_factory=dict)
@@ -51,6 +51,7 @@ class StoreTerms:
     def _parse(self, term: TermCell, sheet: Sheet) -> Terms:
         if term.kind == "currency":
             self.see(term.store, text_of(term.cell))
+            self.has_signed_prices = True
             return {}
         signs = CURRENCY.findall(term.cell) if isinstance(term.cell, str) else []
         signs += [term.header.currency, sheet.grid.currencies.get((term.row, term.column.position))]
