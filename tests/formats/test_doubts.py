@@ -241,3 +241,60 @@ def test_a_store_without_a_currency_is_not_put_in_another_stores(file):
     with pytest.raises(DoubtError, match="other stores are in TRY"):
         read(path)
     assert solve(read(path, currency="EUR", rates={"TRY": 0.02})).total == 0.9
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize(
+    ("text", "as_lines", "as_units"),
+    [
+        ("Item,Quantity,Alba,Brio\nRice,5 kg,9.50,8.90\nOil,1 l,3.10,3.40", 12, 47.6),
+        ("Item,Qty,Unit,Alba,Brio\nFlour,500,g,0.90,0.95\nMilk,2,l,1.10,1.20", 2, 452.2),
+    ],
+)
+def test_a_weight_beside_a_bare_price_may_be_what_the_price_is_for(file, text, as_lines, as_units):
+    with pytest.raises(DoubtError, match="or for the whole quantity"):
+        read(file(text))
+    assert solve(read(file(text), assume={"amounts": "line-totals"})).total == as_lines
+    assert solve(read(file(text), assume={"amounts": "unit-prices"})).total == as_units
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize(
+    ("header", "sizes", "quantity", "total"),
+    [
+        ("Unit", ("dozen", "each"), "24", 6),
+        ("Size", ("1 kg", "250 g"), "2 kg", 2.4),
+        ("Unit", ("kg", "per 100 g"), "1.5 kg", 4.5),
+    ],
+)
+def test_a_list_does_not_make_prices_for_different_amounts_comparable(
+    file, header, sizes, quantity, total
+):
+    path = file(f"Item,Store,Price,{header}\nFood,Alba,3,{sizes[0]}\nFood,Brio,0.30,{sizes[1]}")
+    wanted = file(f"product,quantity\nFood,{quantity}", "list.csv")
+    with pytest.raises(DoubtError, match=f"different values of '{header}'"):
+        read(path, shopping_list=wanted)
+    assert solve(read(path, shopping_list=wanted, columns={"pack": header})).total == total
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_a_column_of_units_says_what_the_prices_are_for(file):
+    path = file("Item,Store,Price,Unit\nApples,Alba,2.20,kg\nApples,Brio,2.40,kg")
+    assert solve(read(path, shopping_list=file("Apples,1500 g", "grams.csv"))).total == 3.3
+    with pytest.raises(InputError, match="wanted in lb, but priced per kg"):
+        read(path, shopping_list=file("Apples,2 lb", "pounds.csv"))
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_packs_may_be_sizes_and_counts_in_one_column(file):
+    rows = ["Tea,Alba,3,320ml", "Eggs,Alba,2,6 Pieces", "Eggs,Brio,3.50,dozen"]
+    path = file("\n".join(["Item,Store,Price,Pack", *rows]))
+    assert solve(read(path, shopping_list=file("Tea,2\nEggs,18", "list.csv"))).total == 11.5
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_what_is_owned_needs_the_measure_of_what_is_wanted(file):
+    text = "Item,Quantity,Owned,Alba (per kg),Brio (per kg)\nRice,900 g,{},2,3"
+    assert solve(read(file(text.format("400 g")))).total == 1
+    with pytest.raises(InputError, match="in the measure of its quantity"):
+        read(file(text.format("400")))

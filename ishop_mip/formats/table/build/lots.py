@@ -1,6 +1,5 @@
 """Turn what a table says of packs, minimums, breaks and discounts into each offer's terms."""
 
-import re
 from collections import defaultdict
 from decimal import Decimal
 from functools import partial
@@ -14,15 +13,19 @@ from ishop_mip import limits
 from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.doubts import placed
 from ishop_mip.formats.table.layout import NO_OFFER, Listing
-from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of, word_of
+from ishop_mip.formats.table.parse.cells import Cell, is_nothing, is_sold_out, text_of
 from ishop_mip.formats.table.parse.price_cells import Quote, parse_quote
-from ishop_mip.formats.table.parse.quantities import LOOSE, Quantity, is_measured, parse_quantity
+from ishop_mip.formats.table.parse.quantities import (
+    is_measured,
+    measure_in,
+    parse_count,
+    parse_quantity,
+)
 from ishop_mip.formats.table.sheet import size_text
 from ishop_mip.problem import money
 from ishop_mip.problem.offers import UNLIMITED, Break
 
 Ladder = dict[int, Decimal]  # unit prices, by the quantity from which each holds
-_PACKED = re.compile(r"[a-z]+ (?:of|a|de|da|van|zu) ([0-9]+)|([0-9]+) ?(?:pk|pack|/ ?[a-z]+)")
 _KINDS = ("pack", "per", "break", "breaks", "offer_discount")
 
 
@@ -48,8 +51,7 @@ def add_lot_rules(listing: Listing) -> None:
         if "minimum_quantity" in columns:
             _join_rows(listing, {}, _counts(listing, "minimum_quantity"), is_certain=False)
         return
-    listing.sizes = _sizes(listing)
-    packs = {} if listing.sizes else _counts(listing, "pack")
+    packs = _packs(listing)
     percents = _percents(listing)
     listed = _listed_breaks(listing)
     ladders = {}
@@ -71,38 +73,38 @@ def _counts(listing: Listing, kind: str) -> dict[int, int]:
     def count(cell: Cell) -> int:
         if kind == "break" and isinstance(cell, str):  # 10+, 10-99
             cell = text_of(cell).replace("–", "-").partition("-")[0].strip("+≥>= ")
-        if isinstance(cell, str) and (packed := _PACKED.fullmatch(word_of(cell))):
-            cell = packed[1] or packed[2]
-        return max(1, listing.sheet.numbers.count(cell))
+        return parse_count(cell, listing.sheet.numbers)
 
     return listing.sheet.values(listing.block.columns.get(kind), count)
 
 
-def _sizes(listing: Listing) -> dict[int, Quantity]:
-    """If the packs are weights or volumes, each one's size."""
+def _packs(listing: Listing) -> dict[int, int]:
+    """The units in each row's pack. A weight or a volume goes into the listing's sizes instead."""
     sheet = listing.sheet
     if not (pack := listing.block.columns.get("pack")):
         return {}
     units = listing.layout.columns_of("unit")
-    texts = {k: size_text(pack, units, k) for k in range(len(sheet.rows)) if pack.texts[k]}
+    texts = {k: size_text(pack, units, k) for k in sheet.values(pack, text_of)}
     texts |= {k: f"per {own.measure}" for k, own in listing.quotes.items() if own.measure}
-    loose = {k for k, text in texts.items() if LOOSE.match(text)}
-    texts |= {k: LOOSE.sub("", texts[k]) for k in loose}
-    sizes = {text for k, text in texts.items() if k not in loose}
-    if listing.block.prices[0].header.measure or not all(map(is_measured, sizes)):
-        return {}
-    has_bare_numbers = any(text[-1:].isdigit() for text in pack.texts)
-    if has_bare_numbers and units and units[0] in listing.layout.notes:
-        listing.layout.notes.remove(units[0])
-        listing.block.columns["unit"] = units[0]
-    listing.loose = loose
-    parsed = {}
+    counts = {}
     for k, text in texts.items():
         place = partial(sheet.error, "", k, pack)
-        parsed[k] = sheet.mapping.parsed(partial(parse_quantity, text, sheet.numbers), place)
-        if not parsed[k].size:
+        loose = measure_in(text)
+        if listing.block.prices[0].header.measure or not (loose or is_measured(text)):
+            counts[k] = sheet.mapping.parsed(
+                partial(parse_count, pack.cells[k], sheet.numbers), place
+            )
+            continue
+        size = sheet.mapping.parsed(partial(parse_quantity, loose or text, sheet.numbers), place)
+        if not size.size:
             raise sheet.error("a pack has the size 0", k, pack)
-    return parsed
+        listing.sizes[k] = size
+        if loose:
+            listing.loose.add(k)
+        if text != pack.texts[k] and units and units[0] in listing.layout.notes:
+            listing.layout.notes.remove(units[0])
+            listing.block.columns["unit"] = units[0]
+    return counts
 
 
 def _line_quantities(listing: Listing) -> dict[int, int]:

@@ -52,10 +52,10 @@ def _doubt_unused_sizes(listings: list[Listing]) -> None:
 
 def _require_one_size(wish: Wish, offers: list[Row]) -> None:
     """Two bottles of juice are no demand, if the bottles differ."""
-    if len({listing.sizes[k][:2] for listing, k in offers if k in listing.sizes}) > 1:
+    if len({listing.sizes.get(k) for listing, k in offers}) > 1:
         sheet = offers[0][0].sheet
         cause = f"{quoted(wish.name)} comes in several sizes, and no weight or volume is wanted"
-        column = offers[0][0].block.columns["pack"]
+        column = offers[0][0].block.columns.get("pack")
         sheet.mapping.settle("prices", sheet.error(cause, column=column))
 
 

@@ -251,7 +251,7 @@ def _give(
     for k, value in sheet.values(column, parse).items():
         wish = wishes[k]
         if field == "quantity":
-            wish.quantity, wish.measure, wish.is_converted = value
+            wish.quantity, wish.measure = value
         elif field == "attributes":
             wish.attributes = wish.attributes | value
         else:

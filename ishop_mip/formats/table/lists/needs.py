@@ -54,8 +54,7 @@ def still_needed(wanted: WishList, wishes: list[Wish], times: int) -> list[Wish]
 def _owned(wish: Wish, wanted: WishList) -> int | Fraction:
     if wish.owned is None or not wish.owned.size:
         return 0
-    is_plain = not (wish.owned.measure or wish.is_converted)
-    if wish.owned.measure != wish.measure and not is_plain:
+    if wish.owned.measure != wish.measure:
         cause = f"write what is owned of {quoted(wish.name)} in the measure of its quantity"
         raise wanted.grid.error(cause)
     return wish.owned.size

@@ -43,7 +43,7 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
                     raise layout.sheet.error(cause, k, layout.shared[kind])
                 wish = wishes[key_of(name)]
                 if kind == "quantity":
-                    wish.quantity, wish.measure, wish.is_converted = value
+                    wish.quantity, wish.measure = value
                 else:
                     setattr(wish, kind.replace("price", "micros"), value)
     wanted = WishList(layouts[0].sheet.grid, list(wishes.values()))

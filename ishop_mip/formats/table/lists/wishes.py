@@ -25,7 +25,6 @@ class Wish:
     owned: Quantity | None = None  # of the product, however many lines ask for it
     filled: int = 0  # what is owned for this line alone
     measure: str = ""  # of the quantity, such as kg
-    is_converted: bool = False  # to that from a smaller one
     multiple: Fraction = Fraction(1)  # what is to be bought, over what the line states
     parts: int = 1  # units in what a price is for
     part: str = ""  # the size of one unit, where goods are counted in equal parts

@@ -12,7 +12,7 @@ from ishop_mip.formats.table.mapping import ASSUMPTIONS, OPEN
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, rough_number
 from ishop_mip.formats.table.parse.headers import spaced
-from ishop_mip.formats.table.parse.quantities import LOOSE, is_measured
+from ishop_mip.formats.table.parse.quantities import is_measured, measure_in
 from ishop_mip.formats.table.propose.columns import (
     ask_which,
     by_kind,
@@ -166,7 +166,7 @@ def _mark_pack(layout: Layout, column: Column) -> None:
     units = layout.columns_of("unit")
     first = next(k for k, text in enumerate(column.texts) if text)
     text = size_text(column, units, first)
-    is_size = is_measured(text) or LOOSE.match(text)
+    is_size = is_measured(text) or measure_in(text)
     if prices and "each" in prices[0].header.marks and not is_size:
         layout.give(column, "multiple", "the price is for each unit")
     elif not is_size:

@@ -14,32 +14,37 @@ _GRADED = ("condition", "set", "foil", "language", "url", "note")  # any value o
 
 
 def doubt_repeats(layout: Layout, listed: set[str] | None) -> None:
-    """Doubt an unused column that differs between lines which otherwise look like one offer."""
+    """Doubt an unused column that differs between lines which otherwise look like one offer.
+
+    A list says which variants will do, so then only dates and the sizes that prices are for count.
+    """
     columns = [
         column
         for column in layout.columns_of("note", "colour", "size", "unit", "item_type")
         if not column.stated and column.header.whole_kind not in _GRADED
+        if column.kind != "unit" or not layout.columns_of("pack")
     ]
-    if listed is not None:  # it says which of them will do
-        columns = [column for column in columns if all(map(is_date, column.examples))]
     if layout.is_wide or not columns or layout.columns_of("date", "match"):
         return
-    rows = layout.offer_rows()
     products = list(map(key_of, layout.products))
-    offers = list(zip(products, store_names(layout), strict=True))
+    rows = [k for k in layout.offer_rows() if listed is None or products[k] in listed]
     for column in columns:
         profile = profile_of(column, rows)
-        is_size = column.kind in ("size", "colour", "unit") or 2 * profile.measures > profile.texts
-        if column.kind == "unit" and layout.columns_of("pack"):
+        is_amount = column.kind == "unit" or 2 * profile.measures > profile.texts
+        is_dated = all(map(is_date, column.examples))
+        is_open = listed is None or is_dated or (is_amount and key_of(column.label) not in listed)
+        if not is_open or (profile.is_numeric and column.header.kind == "detail"):
             continue
-        k = _first_difference(column, rows, products if is_size else offers)
-        if k is None or (profile.is_numeric and column.header.kind == "detail"):
+        is_of_product = is_amount or column.kind in ("size", "colour")
+        keys = products if is_of_product else list(zip(products, store_names(layout), strict=True))
+        if (k := _first_difference(column, rows, keys)) is None:
             continue
         name = repr(layout.products[k])
-        if all(map(is_date, column.examples)):
+        if is_dated:
             layout.ask(column, f"{name} has prices of several dates", "date", "note")
         else:
-            roles = ("match", "pack", "note") if profile.measures else ("match", "note")
+            roles = ["match"] if listed is None else []
+            roles += ["pack", "note"] if is_amount else ["note"]
             layout.ask(column, f"{name} has different values of {column.label!r}", *roles)
 
 
@@ -53,7 +58,7 @@ def doubt_own_titles(layout: Layout) -> None:
     stores = store_names(layout)
 
     def compares_stores(texts: list[str]) -> bool:
-        offers = {(texts[k].casefold(), stores[k]) for k in rows}
+        offers = {(key_of(texts[k]), stores[k]) for k in rows}
         return len({name for name, _ in offers}) < len(offers)
 
     def names_each_offer(texts: list[str]) -> bool:
