@@ -117,10 +117,27 @@ def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
     assert ["3", "0.123456", "0.37"] in [line.split()[-3:] for line in shown.splitlines()]
 
 
-def test_one_name_in_two_spellings_is_remarked_on(file):
-    instance = read(file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1"))
-    assert "'Café' and 'Cafe.' count as two products." in instance.caveat
-    assert "two products" not in read(file("Item,Store,Price\nR1.0,x,1\nR10,x,1")).caveat
+def test_one_name_in_two_spellings_is_doubted(file):
+    path = file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1")
+    with pytest.raises(DoubtError, match="'Café' and 'Cafe.' may be one product"):
+        read(path)
+    assert solve(read(path, assume={"spellings": "same"})).total == 5
+    assert solve(read(path, assume={"spellings": "different"})).total == 9
+
+
+def test_names_can_be_joined_without_a_list(file):
+    path = file("Item,Store,Price\nWhole milk,x,4\nMilk 3%,y,3\nTea,x,1")
+    assert solve(read(path, mapping={"names": {"Milk": ["Whole milk", "Milk 3%"]}})).total == 4
+
+
+def test_a_listed_name_is_doubted_if_only_some_offers_spell_it_so(file):
+    path = file("Item,Store,Price\nCoca-Cola,x,4\nCoca Cola,y,3")
+    wanted = file("2 Coca-Cola", "list.txt")
+    with pytest.raises(DoubtError, match="'Coca Cola' is close"):
+        read(path, shopping_list=wanted)
+    for names, total in (([], 8), (["Coca Cola"], 6)):
+        mapping = {"names": {"Coca-Cola": names}}
+        assert solve(read(path, shopping_list=wanted, mapping=mapping)).total == total
 
 
 def test_an_orders_lines_add_up_to_what_is_paid_there(file):
@@ -298,3 +315,34 @@ def test_what_is_owned_needs_the_measure_of_what_is_wanted(file):
     assert solve(read(file(text.format("400 g")))).total == 1
     with pytest.raises(InputError, match="in the measure of its quantity"):
         read(file(text.format("400")))
+
+
+@pytest.mark.parametrize(
+    "note",
+    ["plus 4.99 shipping", "min order 20", "Organic. Free delivery over £40", "zzgl. 5 € Versand"],
+)
+def test_a_term_in_a_note_is_doubted(file, note):
+    path = file(as_csv([["Item", "Store", "Price", "Notes"], ["Tea", "Alba", 3, note]]))
+    with pytest.raises(DoubtError, match="may bear on the price"):
+        read(path)
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize("note", ["delivery in 3 days", "mint, 2 left", "vitamin B12", "sold out"])
+def test_a_harmless_note_is_not_doubted(file, note):
+    rows = [["Item", "Store", "Price", "Stock", "Notes"], ["Tea", "Alba", 3, 5, ""]]
+    rows.append(["Tea", "Brio", 4, 0 if note == "sold out" else 5, note])
+    assert solve(read(file(as_csv(rows)))).total == 3
+
+
+def test_a_note_is_read_in_any_row_and_beside_a_stock(file):
+    rows = [f"Cup {k},Alba,2,5," for k in range(4000)] + ["Tea,Alba,3,5,discontinued"]
+    with pytest.raises(DoubtError, match="'discontinued' may rule an offer out"):
+        read(file("\n".join(["Item,Store,Price,Stock,Notes", *rows])))
+
+
+def test_a_wide_tables_shipping_may_differ_by_row(file):
+    path = file("Item,Alba,Alba Delivery,Brio,Brio Delivery\nTea,3,2.5,3.2,1\nPot,9,4,8,free")
+    with pytest.raises(DoubtError, match="two values of shipping for 'Brio'"):
+        read(path)
+    assert solve(read(path, columns={"lot-fee": ["C", "E"]})).total == 12.2

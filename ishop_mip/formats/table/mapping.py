@@ -43,6 +43,7 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "currency": {"same": "it is that of the other stores"},
     "blank": {"no-offer": "skip all such rows"},
     "blank-names": {"repeat": "a blank repeats the name above"},
+    "spellings": {"same": "such names are one product", "different": "they are several"},
     "dash": {"no-stock": "it is sold out", "no-limit": "there is enough"},
     "repeats": {"add": "you want each line", "once": "any one of them will do"},
     "up-to": {"items": "it counts items", "goods": "it is the value of the goods"},

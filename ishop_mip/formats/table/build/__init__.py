@@ -19,7 +19,7 @@ from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
 from ishop_mip.formats.table.lists.near_misses import (
-    remark_on_spellings,
+    join_spellings,
     require_known_stores,
     settle_unmatched,
 )
@@ -53,9 +53,9 @@ def build(layouts: list[Layout], sides: SideTables, rules: Rules, cautions: list
     listings = [listing for layout in layouts for listing in _listings(layout, terms, stock)]
     sell_out(listings, first.mapping.values("assume", "sold-out") or ())
     if sides.wanted is None:
+        join_spellings(layouts)
         wanted = wishes_beside_offers(layouts)
         wishes = wanted.wishes
-        remark_on_spellings(wanted)
     else:
         wanted = read_list(sides.wanted, sides.list_name, first.mapping, layouts)
         _review_list(wanted, layouts, listings)

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,7 +9,7 @@ from functools import lru_cache
 
 from ishop_mip.errors import quoted, suggestion
 from ishop_mip.formats.doubts import Choice, Doubt
-from ishop_mip.formats.table.layout import Listing
+from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.wishes import WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
@@ -21,7 +20,6 @@ _NEAR = 0.8
 _VERY_NEAR = 0.9
 _MOST_COMPARISONS = 200_000
 _MOST_CANDIDATES = 12
-_MOST_SPELLINGS = 3_000  # a longer list was not typed by hand
 
 
 class _Neighbours:
@@ -50,7 +48,7 @@ class _Neighbours:
 
 
 def settle_unmatched(wanted: WishList, offered: set[str], mapping: TableMapping) -> None:
-    """Take the offers that the mapping names for a listed name. One that has none is a doubt."""
+    """Take the offers that the mapping names for a listed name. A near name is a doubt."""
     lines = [(wish, kind) for wish in wanted.wishes for kind in wish.kinds]
     neighbours = _Neighbours(offered, (kind.name for _, kind in lines))
     asked = set()
@@ -60,16 +58,20 @@ def settle_unmatched(wanted: WishList, offered: set[str], mapping: TableMapping)
             wish.others += [replace(kind, name=other, others=[]) for other in chosen]
             if not chosen or any(key_of(each) in neighbours.keys for each in (kind.name, *chosen)):
                 continue
+        if kind.name in asked:
+            continue
+        asked.add(kind.name)
         if key_of(kind.name) in neighbours.keys:
+            near = neighbours.spelt_like(kind.name, 1.0)
             for other in neighbours.spelt_like(kind.name, _VERY_NEAR)[:1]:
                 wanted.cautions.append(f"{quoted(other)} in the offers is not taken for {name}.")
-        elif kind.name not in asked:
-            asked.add(kind.name)
+            cause = f"some offers name the product {name}, and"
+        else:
             near = [*neighbours.spelt_like(kind.name, _NEAR), *neighbours.holding(kind.name)]
-            if near:
-                cause = f"no offer names the product {name}, but {quoted(near[0])} is close"
-                question = wanted.grid.error(cause, wish.row)
-                mapping.doubts.append(Doubt(question, _choices(kind.name, near)))
+            cause = f"no offer names the product {name}, but"
+        if near:
+            question = wanted.grid.error(f"{cause} {quoted(near[0])} is close", wish.row)
+            mapping.doubts.append(Doubt(question, _choices(kind.name, near)))
 
 
 def _choices(name: str, near: list[str]) -> list[Choice]:
@@ -90,15 +92,25 @@ def refuse_near_stores(sheet: Sheet, names: list[str], selling: list[str]) -> No
             raise sheet.error(f"{cause}; correct it, or if they differ, give the other a row", k)
 
 
-def remark_on_spellings(wanted: WishList) -> None:
-    """Without a list each name is wanted, so one product in two spellings would be bought twice."""
+def join_spellings(layouts: list[Layout]) -> None:
+    """Give each product one name. Without a list, one in two spellings would be bought twice."""
+    mapping = layouts[0].sheet.mapping
+    renamed = {
+        key_of(other): entry.name
+        for (section, _), entry in mapping.entries.items()
+        if section == "names"
+        for other in entry.values
+    }
     first_of: dict[tuple[str, ...], str] = {}
-    for wish in wanted.wishes[:_MOST_SPELLINGS]:
-        first = first_of.setdefault((_bare(wish.name), *_numbers(wish.name)), wish.name)
-        if key_of(first) != key_of(wish.name):
-            both = f"{quoted(first)} and {quoted(wish.name)} count as two products"
-            wanted.cautions.append(f"{both}.")
-            return
+    for layout in layouts:
+        names = {name: renamed.get(key_of(name), name) for name in dict.fromkeys(layout.products)}
+        for spelt, name in names.items():
+            first = first_of.setdefault((_bare(name) or name, *_numbers(name)), name)
+            if key_of(first) != key_of(name):
+                cause = f"{quoted(first)} and {quoted(name)} may be one product"
+                question = layout.sheet.error(cause, layout.products.index(spelt))
+                names[spelt] = first if mapping.settle("spellings", question) == "same" else name
+        layout.products = list(map(names.__getitem__, layout.products))
 
 
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
@@ -122,5 +134,5 @@ def _words(name: str) -> frozenset[str]:
 
 
 def _bare(name: str) -> str:
-    """Without accents, punctuation and case."""
-    return "".join(c for c in unicodedata.normalize("NFKD", name.casefold()[:200]) if c.isalnum())
+    """A name without accents, punctuation and case."""
+    return re.sub(r"[\W_]+", "", words.folded(name.casefold()[:200]))

@@ -273,6 +273,12 @@ TERM_WORDS = frozenset(
     for name in (*phrases(_NAMES[kind]), kind.replace("_", " "))
     for word in name.split()
 )
+# A note with a number and one of these may state a term.
+PRICING_WORDS = phrases(
+    "ship, deliver, postage, freight, p&p, min, moq, discount, coupon, voucher, tax, vat, fee, "
+    "versand, porto, rabatt, mwst, livraison, remise, tva, envío, descuento, frete, desconto, "
+    "spedizione, sconto, verzend, korting, btw"
+)
 FEE_QUALIFIERS = phrases("express, priority, economy, home, extra, other, small, order, next, day")
 # After "shipping" or "total", these begin a remark about it rather than a product's name.
 LINKS = phrases(

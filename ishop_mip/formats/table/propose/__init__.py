@@ -5,9 +5,15 @@ Words propose a role. Numbers never do: they only raise a doubt.
 
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import OPEN, TableMapping
-from ishop_mip.formats.table.propose import arithmetic, long_columns, repeats, rows, wide_columns
+from ishop_mip.formats.table.propose import (
+    arithmetic,
+    disguises,
+    long_columns,
+    repeats,
+    rows,
+    wide_columns,
+)
 from ishop_mip.formats.table.propose.columns import mark_stated
-from ishop_mip.formats.table.propose.disguises import doubt_free_product, doubt_sold_out_notes
 from ishop_mip.formats.table.propose.header_row import find_sheet
 from ishop_mip.formats.table.propose.shapes import shaped
 from ishop_mip.formats.table.source.grid import Grid
@@ -28,14 +34,15 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
         columns.by_headers(layout, listed)
         rows.by_names(layout, listed)
         columns.by_contents(layout, listed)
+        disguises.doubt_varying_terms(layout)
         if layout.columns_of("product") and layout.columns_of("price", "store_prices"):
             rows.incomplete(layout, listed)
         if not mapping.doubts:  # or these would mostly follow from what is open
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
-                doubt_free_product(layout)
+                disguises.doubt_free_product(layout)
                 repeats.doubt_own_titles(layout)
-            doubt_sold_out_notes(layout)
+            disguises.doubt_notes(layout)
             arithmetic.check_totals(layout)
             repeats.doubt_repeats(layout, listed)
     return layout

@@ -1,26 +1,86 @@
-"""The doubts about a term in disguise: a fee as a product, or an offer's end as a note."""
+"""The doubts about a term in disguise: in a note, as a product, or under a store's header."""
+
+import re
+from collections.abc import Iterator
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import looks_numeric, says_gone, word_of
-from ishop_mip.formats.table.propose.rows import IN_PLACE_OF_A_PRODUCT
+from ishop_mip.formats.table.parse.cells import (
+    is_nothing,
+    key_of,
+    looks_numeric,
+    rough_number,
+    says_gone,
+    word_of,
+)
+from ishop_mip.formats.table.parse.currency import CURRENCY
+from ishop_mip.formats.table.parse.headers import parse_header
+from ishop_mip.formats.table.propose.rows import IN_PLACE_OF_A_PRODUCT, store_names
+from ishop_mip.formats.table.sheet import Column
 
-_MOST_ROWS = 3000  # whose notes are read
+_NUMBER = re.compile(r"[0-9][0-9.,]*")
+_PRICING_TERMS = {*words.TERMS, "minimum_quantity", "lot_fee"} - {"delivery_days", "currency"}
+# What a store's term may be instead, if it differs between that store's offers.
+_FOR_EACH_OFFER = {
+    "shipping": ("lot_fee", "shipping_per_unit"),
+    "minimum_order": ("minimum_quantity",),
+    "discount": ("offer_discount", "discount"),
+}
 
 
-def doubt_sold_out_notes(layout: Layout) -> None:
-    """Doubt a note such as "sold out" beside a price, in a table that has no column of stock."""
-    notes = [column for column in layout.columns_of("note") if not column.stated]
-    if not notes or layout.columns_of("stock", "availability"):
+def doubt_notes(layout: Layout) -> None:
+    """Doubt a note beside a price that says "sold out", or names a term such as "shipping 4.99"."""
+    for column in (each for each in layout.columns_of("note") if not each.stated):
+        gone = filter(says_gone, _live_notes(layout, column, words.GONE))
+        terms = filter(_names_a_term, _live_notes(layout, column, words.PRICING_WORDS))
+        if not layout.columns_of("availability") and (note := next(gone, None)):
+            layout.ask(column, f"{quoted(note)} may rule an offer out", "availability", "note")
+        elif note := next(terms, None):
+            cause = f"{quoted(note)} may bear on the price, and then needs a column of its own"
+            layout.ask(column, cause, "note")
+
+
+def _live_notes(layout: Layout, column: Column, phrases: frozenset[str]) -> Iterator[str]:
+    """The notes that hold one of some phrases, and stand beside an offer that can be bought."""
+    whole_column = words.folded("\n".join(set(column.texts)))
+    if not (present := [phrase for phrase in phrases if phrase in whole_column]):
         return
     prices = layout.columns_of("price", "store_prices")
-    rows = layout.offer_rows()[:_MOST_ROWS]
-    priced = [k for k in rows if all(looks_numeric(column.cells[k]) for column in prices)]
-    for column in notes:
-        texts = dict.fromkeys(column.texts[k] for k in priced)
-        if note := next(filter(says_gone, texts), None):
-            layout.ask(column, f"{quoted(note)} may rule an offer out", "availability", "note")
+    stocks = layout.columns_of("stock")
+    for k in layout.offer_rows():
+        note = words.folded(column.texts[k])
+        if any(phrase in note for phrase in present):
+            priced = [looks_numeric(each.cells[k]) for each in prices]
+            is_priced = all(priced) if layout.is_wide else any(priced)  # or it explains a blank
+            if is_priced and not any(rough_number(each.cells[k]) == 0 for each in stocks):
+                yield column.texts[k]
+
+
+def _names_a_term(note: str) -> bool:
+    """Whether some clause of a note has a number, and begins or ends with the name of a term."""
+    clauses = filter(_NUMBER.search, re.split(r"[;()]|[,.] ", note))
+    names = (_NUMBER.sub(" ", CURRENCY.sub(" ", clause)) for clause in clauses)
+    return any(parse_header(name).kind in _PRICING_TERMS for name in names)
+
+
+def doubt_varying_terms(layout: Layout) -> None:
+    """Doubt a column of a store's term whose amount differs between that store's offers."""
+    if layout.shape == "long" and not layout.columns_of("store"):
+        return  # the stores are still in doubt
+    for column in (each for each in layout.columns_of(*_FOR_EACH_OFFER) if not each.stated):
+        role = layout.column_marks[column].role
+        owner = layout.owners.get(column, "one store")
+        stores = [owner] * len(column.cells) if layout.is_wide else store_names(layout)
+        firsts: dict[str, float] = {}
+        for store, cell in dict.fromkeys((stores[k], column.cells[k]) for k in layout.offer_rows()):
+            # A blank beside a percentage is an offer without a discount.
+            is_zero = word_of(cell) in words.FREE or (role == "discount" and is_nothing(cell))
+            amount = 0.0 if is_zero else rough_number(cell)
+            if amount >= 0 and firsts.setdefault(key_of(store), amount) != amount:
+                cause = f"there are two values of {role.replace('_', ' ')} for {store!r}"
+                layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
+                break
 
 
 def doubt_free_product(layout: Layout) -> None:

@@ -1,6 +1,5 @@
 """The columns of a table that has a row for each offer."""
 
-import math
 import re
 from collections import defaultdict
 from dataclasses import replace
@@ -10,7 +9,7 @@ from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import ASSUMPTIONS, OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import is_nothing, key_of, looks_numeric, rough_number
+from ishop_mip.formats.table.parse.cells import rough_number
 from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.quantities import is_measured, measure_in
 from ishop_mip.formats.table.propose.columns import (
@@ -26,12 +25,6 @@ from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column, size_text
 
 _SINGLE = (*words.OFFER_KINDS, "wanted", "spares", "max_price")
-# What a store's term may be instead, if it differs between that store's offers.
-_FOR_EACH_OFFER = {
-    "shipping": ("lot_fee", "shipping_per_unit"),
-    "minimum_order": ("minimum_quantity",),
-    "discount": ("offer_discount", "discount"),
-}
 _LIMIT = re.compile(r"(?i)\b(min|max)(imum)?\b")  # it may be a rule, and no mere comparison
 # A column with one of these roles may instead be the product, store or price that a table lacks.
 _DISPENSABLE = ("note", "url", "part_number", "sum", "ignore")
@@ -70,7 +63,7 @@ def by_contents(layout: Layout, listed: set[str] | None) -> None:
             mark_text(layout, column, rows)
     for column in layout.columns_of(*words.OFFER_KINDS):
         if not (column.stated or column.is_empty):
-            _doubt_meaning(layout, column, rows)
+            _doubt_meaning(layout, column)
 
 
 def _is_worked_out(column: Column) -> bool:
@@ -143,8 +136,8 @@ def _has_ladders(layout: Layout) -> bool:
     return ladders > others
 
 
-def _doubt_meaning(layout: Layout, column: Column, rows: list[int]) -> None:
-    """Some headers have two meanings."""
+def _doubt_meaning(layout: Layout, column: Column) -> None:
+    """Doubt a column whose header has two meanings."""
     role = layout.column_marks[column].role
     label = repr(column.label)
     if role == "stock" and set(column.texts) - {""} in ({"0", "1"}, {"1"}):
@@ -156,9 +149,6 @@ def _doubt_meaning(layout: Layout, column: Column, rows: list[int]) -> None:
         layout.ask(column, f"{label} may bear on the price", "sale_price", "ignore")
     elif role == "pack":
         _mark_pack(layout, column)
-    elif role in _FOR_EACH_OFFER and (k := _first_conflict(layout, column, rows)) is not None:
-        cause = f"there are two values of {role.replace('_', ' ')} for {store_names(layout)[k]!r}"
-        layout.ask(column, cause, *_FOR_EACH_OFFER[role], "ignore")
 
 
 def _mark_pack(layout: Layout, column: Column) -> None:
@@ -171,22 +161,3 @@ def _mark_pack(layout: Layout, column: Column) -> None:
         layout.give(column, "multiple", "the price is for each unit")
     elif not is_size:
         layout.ask(column, "the price could be for the pack or for one unit", "pack", "multiple")
-
-
-def _first_conflict(layout: Layout, column: Column, rows: list[int]) -> int | None:
-    """A row whose amount differs from its store's first. So does a blank beside a percentage."""
-    if layout.shape == "long" and not layout.columns_of("store"):
-        return None  # the stores are still in doubt
-    stores = store_names(layout)
-    cells = column.cells
-    is_percent = layout.column_marks[column].role == "discount"
-    firsts: dict[str, object] = {}
-    for (store, cell), k in {(stores[k], cells[k]): k for k in rows}.items():
-        amount = rough_number(cell) if is_percent or looks_numeric(cell) else None
-        if is_percent and is_nothing(cell):
-            amount = 0.0
-        if amount is None or math.isnan(amount):
-            continue
-        if firsts.setdefault(key_of(store), amount) != amount:
-            return k
-    return None
