@@ -119,7 +119,7 @@ def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
 
 def test_one_name_in_two_spellings_is_doubted(file):
     path = file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1")
-    with pytest.raises(DoubtError, match="'Café' and 'Cafe.' may be one product"):
+    with pytest.raises(DoubtError, match="'Café' and 'Cafe.' may be one name"):
         read(path)
     assert solve(read(path, assume={"spellings": "same"})).total == 5
     assert solve(read(path, assume={"spellings": "different"})).total == 9
@@ -346,3 +346,67 @@ def test_a_wide_tables_shipping_may_differ_by_row(file):
     with pytest.raises(DoubtError, match="two values of shipping for 'Brio'"):
         read(path)
     assert solve(read(path, columns={"lot-fee": ["C", "E"]})).total == 12.2
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize(
+    ("header", "cells", "role", "rules", "total"),
+    [
+        ("Status", ("Rejected", "Approved"), "availability", {"assume": {"gone": "rejected"}}, 3.2),
+        ("Cur", ("GBP", "EUR"), "currency", {"currency": "EUR", "rates": {"GBP": 1.2}}, 3.2),
+        ("Sold as", ("single", "pair"), "pack", {"spares": 0}, 3),
+        ("Deal", ("", "members"), "note", {}, 3),
+    ],
+)
+def test_unknown_words_that_tell_offers_apart_are_doubted(file, header, cells, role, rules, total):
+    path = file(f"Item,Store,Price,{header}\nTea,Alba,3,{cells[0]}\nTea,Brio,3.2,{cells[1]}")
+    with pytest.raises(DoubtError, match=f"'Tea' has different values of '{header}'"):
+        read(path)
+    assert solve(read(path, columns={role: header}, **rules)).total == total
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+def test_unknown_words_that_only_describe_the_product_are_a_note(file):
+    rows = ["Tea,Alba,3,Drinks", "Tea,Brio,3.2,Drinks", "Pot,Brio,9,Kitchen"]
+    assert solve(read(file("\n".join(["Item,Store,Price,Aisle", *rows])))).total == 12
+
+
+def test_an_availability_that_would_rule_nothing_out_is_doubted(file):
+    path = file("Item,Store,Price,Status\nTea,Alba,3,Rejected\nTea,Brio,3.2,Approved")
+    with pytest.raises(DoubtError, match="--assume gone=Rejected"):
+        read(path, columns={"availability": "Status"})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Item,January,February\nTea,3.1,3.2\nPot,9.5,9.4", "'January' may be no store"),
+        ("Item,2025,2026\nTea,3.1,3.2\nPot,9.5,9.4", "'2025' may be no store"),
+        ("Item,Store,Price,Year\nTea,Alba,3,2025\nTea,Alba,4,2026", "different values of 'Year'"),
+        ("Item,Store,Price,Weight\nTea,Alba,3,100\nTea,Brio,4,250", "different values of 'Weight'"),
+        ("Item,Alba,Alba size,Brio,Brio size\nTea,3.1,100 g,4.1,250 g", "what 'Alba size' holds"),
+        ("Item,Alba,Brio,Buy?\nTea,3.1,3.2,x\nPot,9.5,9.4,", "may rule offers out"),
+        ("Item,Store,Price\nTea,Alba Ltd,3\nPot,Alba Ltd.,9", "may be one name"),
+        ("Item,Store,Price,Notes\nTea,Alba,3,2 for £5", "may bear on the price"),
+    ],
+)
+def test_what_makes_prices_unlike_is_doubted(file, text, cause):
+    with pytest.raises(DoubtError, match=cause):
+        read(file(text))
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize(("meaning", "total"), [("one", 8), ("none", 6)])
+def test_a_blank_quantity_is_one_or_none_as_the_user_says(file, meaning, total):
+    own = file("Item,Store,Price,Needed\nEggs,Alba,3,2\nRice,Alba,2,")
+    for wanted in (None, file("product,quantity\nEggs,2\nRice,", "list.csv")):
+        with pytest.raises(DoubtError, match="a blank quantity could mean one or none"):
+            read(own, shopping_list=wanted)
+        instance = read(own, shopping_list=wanted, assume={"blank-quantity": meaning})
+        assert solve(instance).total == total
+
+
+def test_a_lists_unknown_column_is_not_passed_over(file):
+    wanted = file("product,quantity,bought\nEggs,2,no\nRice,1,yes", "list.csv")
+    with pytest.raises(DoubtError, match="'bought' may bear on what will do"):
+        read(file("Item,Store,Price\nEggs,Alba,3\nRice,Alba,2"), shopping_list=wanted)

@@ -70,7 +70,7 @@ DOUBTS = {
     "a pack": (f"{LONG},Pack size\na,x,5,10", "for the pack or for one unit"),
     "two measures": (f"{LONG}\na,x,5/kg\na,y,3/lb", "per lb and another per kg"),
     "two sizes": (f"{LONG},Dose\na,x,5,5mg\na,y,8,10mg", "different values of 'Dose'"),
-    "a history": (f"{LONG},Seen\na,x,5,2026-01-04\na,x,6,2026-05-01", "several dates"),
+    "a history": (f"{LONG},Seen\na,x,5,2026-01-04\na,x,6,2026-05-01", "different values of 'Seen'"),
     "a fee by another name": (
         f"{LONG},Frakt\na,x,5,4\nb,x,6,4\na,y,5,3\nb,y,7,3",
         "what the numbers in 'Frakt' are",

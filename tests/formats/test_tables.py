@@ -280,7 +280,7 @@ def test_store_terms_as_a_person_types_them(file, column, typed, terms):
 @pytest.mark.parametrize(
     ("wanted", "expected"),
     [
-        ("product,quantity\ndune,2\nROGUE’S TALE,", {"dune": 2, "ROGUE’S TALE": 1}),
+        ("product,quantity\ndune,2\nROGUE’S TALE,1", {"dune": 2, "ROGUE’S TALE": 1}),
         ("Dune\nBrick 3002", {"Dune": 1, "Brick 3002": 1}),
         ("2,Dune\n1,Dune\n3,Total", {"Dune": 3}),
         ("item,qty\nDunes,1\nDune,0", {"Dunes": 1}),

@@ -42,8 +42,9 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "shipping": {"free": "a store without stated shipping ships for free"},
     "currency": {"same": "it is that of the other stores"},
     "blank": {"no-offer": "skip all such rows"},
+    "blank-quantity": {"one": "you want one", "none": "you want none"},
     "blank-names": {"repeat": "a blank repeats the name above"},
-    "spellings": {"same": "such names are one product", "different": "they are several"},
+    "spellings": {"same": "punctuation and accents do not count", "different": "they do"},
     "dash": {"no-stock": "it is sold out", "no-limit": "there is enough"},
     "repeats": {"add": "you want each line", "once": "any one of them will do"},
     "up-to": {"items": "it counts items", "goods": "it is the value of the goods"},
@@ -57,6 +58,7 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "merged": {"kit": "it is for all of them together", "each": "it is for each of them"},
     "owned": {"once": "both speak of the same ones", "add": "add them up"},
     "sold-out": {},
+    "gone": {},
     "conditions": {"us": "Lightly Played, above GD", "european": "Light Played, below GD"},
 }
 _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")

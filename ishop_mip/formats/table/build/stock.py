@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ishop_mip.errors import quoted, suggestion
-from ishop_mip.formats.doubts import UndecidedError
+from ishop_mip.formats.doubts import Doubt, UndecidedError, assuming
 from ishop_mip.formats.table.layout import Block, Layout
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import Cell, key_of, says_gone, word_of
@@ -26,16 +26,26 @@ def stock_of(layout: Layout, block: Block, stores: list[str], elsewhere: Stock) 
     if column := block.columns.get("stock"):
         stock = np.array(_units_in(sheet, column), np.int64)
     if column := block.columns.get("availability"):
-        stock[np.array(sheet.read(column, _is_unavailable), bool)] = 0
+        stock[np.array(_are_gone(sheet, column), bool)] = 0
     if elsewhere:
         offers = zip(map(key_of, layout.products), map(key_of, stores), strict=True)
         stock = np.minimum(stock, [elsewhere.get(offer, UNLIMITED) for offer in offers])
     return stock
 
 
-def _is_unavailable(cell: Cell) -> bool:
-    word = word_of(cell)
-    return word in words.NO or word == "0" or says_gone(cell)
+def _are_gone(sheet: Sheet, column: Column) -> list[bool]:
+    """Which rows a column of availability rules out. If no known word does, another may."""
+    said = sheet.mapping.values("assume", "gone") or ()
+    negative = {*words.NO, "0", *map(word_of, said)}
+    gone = sheet.read(column, lambda cell: word_of(cell) in negative or says_gone(cell))
+    positive = {*words.YES, *words.PLENTY, *words.NOTHING, "1"}
+    unknown = [text for text in column.examples if word_of(text) not in positive]
+    if unknown and not (said or any(gone)):
+        choices = [assuming("gone", text, "it does") for text in unknown]
+        choices.append(assuming("gone", "no", "none of them does"))
+        question = sheet.error("cannot tell which of these words rules an offer out", column=column)
+        sheet.mapping.doubts.append(Doubt(question, choices))
+    return gone
 
 
 def read_stock(grids: list[Grid], layouts: list[Layout]) -> Stock:

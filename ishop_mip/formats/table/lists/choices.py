@@ -36,7 +36,7 @@ def doubt_unused(sheet: Sheet, column: Column, quantity: Column | None, offers: 
         sheet.ask(column, f"{label} could {what}", "quantity", "owned", "ignore")
     elif not column.kind and keys <= offers.products:
         sheet.ask(column, f"{label} names products on offer", "or", "ignore")
-    elif column.kind == "unit" or key_of(column.header.text) in offers.headers:
+    elif column.kind in (None, "unit") or key_of(column.header.text) in offers.headers:
         cause = f"{label} may bear on what will do, but ishop has no use for it"
         sheet.ask(column, cause, "ignore")
 

@@ -12,7 +12,7 @@ from ishop_mip.formats.table.lists.conditions import require_known
 from ishop_mip.formats.table.lists.list_text import read_lines
 from ishop_mip.formats.table.lists.matching import attribute_key
 from ishop_mip.formats.table.lists.spellings import as_offered, plain_value
-from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.lists.wishes import Wish, WishList, blank_quantity
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
@@ -226,8 +226,8 @@ def _apply(
     if is_quantity:
         sheet.require_understood(column, "quantity")
         give("quantity", lambda cell: parse_quantity(cell, numbers))
-        if any(map(is_nothing, column.cells)):
-            found.cautions.append("A blank quantity counts as 1.")
+        for k in (k for k, cell in enumerate(column.cells) if is_nothing(cell)):
+            found.wishes[k].quantity = blank_quantity(sheet, k, column)
     elif kind == "owned":
         give("owned", lambda cell: parse_quantity(cell, numbers))
     elif kind == "spares":

@@ -103,14 +103,25 @@ def join_spellings(layouts: list[Layout]) -> None:
     }
     first_of: dict[tuple[str, ...], str] = {}
     for layout in layouts:
-        names = {name: renamed.get(key_of(name), name) for name in dict.fromkeys(layout.products)}
-        for spelt, name in names.items():
-            first = first_of.setdefault((_bare(name) or name, *_numbers(name)), name)
-            if key_of(first) != key_of(name):
-                cause = f"{quoted(first)} and {quoted(name)} may be one product"
-                question = layout.sheet.error(cause, layout.products.index(spelt))
-                names[spelt] = first if mapping.settle("spellings", question) == "same" else name
-        layout.products = list(map(names.__getitem__, layout.products))
+        names = {name: renamed.get(key_of(name), name) for name in set(layout.products)}
+        products = list(map(names.__getitem__, layout.products))
+        layout.products = in_one_spelling(products, layout.sheet, first_of)
+
+
+def in_one_spelling(
+    names: list[str], sheet: Sheet, first_of: dict[tuple[str, ...], str]
+) -> list[str]:
+    """The names of a sheet's rows, once it is settled whether punctuation and accents count."""
+    meant = {}
+    for name in dict.fromkeys(names):
+        first = first_of.setdefault((_bare(name) or name, *_numbers(name)), name)
+        meant[name] = name
+        if key_of(first) != key_of(name) and sheet.mapping.assumes("spellings") != "different":
+            meant[name] = first
+            if not sheet.mapping.assumes("spellings"):
+                cause = f"{quoted(first)} and {quoted(name)} may be one name"
+                sheet.mapping.settle("spellings", sheet.error(cause, names.index(name)))
+    return list(map(meant.__getitem__, names))
 
 
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:

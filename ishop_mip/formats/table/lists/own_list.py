@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.lists.wishes import Wish, WishList, blank_quantity
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.quantities import Quantity, parse_quantity
 from ishop_mip.formats.table.parse.words import OF_THE_PRODUCT
@@ -47,7 +47,12 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
                 else:
                     setattr(wish, kind.replace("price", "micros"), value)
     wanted = WishList(layouts[0].sheet.grid, list(wishes.values()))
-    if not any("quantity" in layout.shared for layout in layouts):
+    counted = {key for kind, key in stated if kind == "quantity"}
+    for layout in layouts if counted and len(counted) < len(wishes) else ():
+        for k, key in enumerate(map(key_of, layout.products)):
+            if key not in counted and (column := layout.shared.get("quantity")):
+                wishes[key].quantity = blank_quantity(layout.sheet, k, column)
+    if not counted:
         wanted.remarks.append("No quantities are given, so one of each is wanted.")
     return wanted
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.quantities import Quantity
+from ishop_mip.formats.table.sheet import Column, Sheet
 from ishop_mip.formats.table.source.grid import Grid
 
 
@@ -47,3 +48,9 @@ class WishList:
     cautions: list[str] = field(default_factory=list)  # remarks that merit a warning
     currency: str = ""  # of the maximum prices
     form: str = "table"  # or "deck" or "bricklink"
+
+
+def blank_quantity(sheet: Sheet, k: int, column: Column) -> int:
+    """What a blank stands for in a column of quantities. People leave out both a 1 and a 0."""
+    question = sheet.error("a blank quantity could mean one or none", k, column)
+    return 1 if sheet.mapping.settle("blank-quantity", question) == "one" else 0

@@ -248,7 +248,7 @@ def _numbered_kind(bare: list[str]) -> tuple[str, int] | None:
     entry = KIND_OF.get("".join(token for token in bare if token not in words.NUMBERING))
     if not entry:
         return None
-    if entry[0] in ("product", "store", "colour", "set"):
+    if entry[0] in ("product", "store", "colour", "set", "currency"):
         return entry[0], words.NUMBERED
     return "detail", words.PADDED
 

@@ -11,7 +11,15 @@ from ishop_mip.formats.table.parse.words import EACH, MEASURES
 _PER = re.compile(r"(?i)^(?:per|pro|je|par|por|al|/) ?")
 _MEASURED = re.compile(rf"(.*?[0-9])? ?({MEASURES})\.?")
 _PACKED = re.compile(r"[a-z]+ (?:of|a|de|da|van|zu) ([0-9]+)|([0-9]+) ?(?:pk|pack|/ ?[a-z]+)")
-_IN_WORDS = {"pair": 2, "dozen": 12, "doz": 12, "dz": 12, "hundred": 100, "thousand": 1000}
+_IN_WORDS = {
+    "single": 1,
+    "pair": 2,
+    "dozen": 12,
+    "doz": 12,
+    "dz": 12,
+    "hundred": 100,
+    "thousand": 1000,
+}
 # By how a measure that is spelt out begins.
 _SYMBOLS = {"kil": "kg", "gra": "g", "lit": "l", "ltr": "l", "met": "m"}
 # The measure that prices are usually for, and how many of another make one of it.

@@ -1,5 +1,6 @@
 """The words that tables use, in English, German, French, Spanish, Portuguese, Italian and Dutch."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -12,6 +13,11 @@ def _plain_letter(letter: str) -> str:
 def folded(text: str) -> str:
     """In lower case and without accents. Each character keeps its place."""
     return text.lower() if text.isascii() else "".join(map(_plain_letter, text))
+
+
+def words_in(text: str) -> list[str]:
+    """The folded words of a short text, without its numbers."""
+    return re.findall(r"[^\W\d_]+", folded(text[:200]))
 
 
 def phrases(text: str) -> frozenset[str]:
@@ -252,8 +258,11 @@ NO_STORE_WORDS = phrases(
     "sell, member, purchase, offer, discounted, special, final, value, worth, fair, usual, "
     "typical, planned, forecast, guess, baseline, benchmark, chosen, winner, ich, mein, meine, "
     "bezahlt, ziel, alt, neu, vorjahr, payé, mon, cible, ancien, pagado, pago, mi, meu, objetivo, "
-    "anterior, venta, venda, compra, pagato, mio, betaald, mijn, doel"
+    "anterior, venta, venda, compra, pagato, mio, betaald, mijn, doel, january, february, march, "
+    "april, june, july, september, october, november, december, jan, feb, apr, jul, aug, oct, nov"
 )
+TIME_WORDS = phrases("date, year, month, week, timestamp, datum, jahr, année, fecha, año, data")
+WEIGHT_WORDS = phrases("weight, volume, gewicht, poids, peso")
 # A row with one of these in its name may well be no product.
 FEE_WORDS = phrases(
     "shipping, shipment, ship, delivery, postage, post, courier, carrier, carriage, freight, "
@@ -277,7 +286,7 @@ TERM_WORDS = frozenset(
 PRICING_WORDS = phrases(
     "ship, deliver, postage, freight, p&p, min, moq, discount, coupon, voucher, tax, vat, fee, "
     "versand, porto, rabatt, mwst, livraison, remise, tva, envío, descuento, frete, desconto, "
-    "spedizione, sconto, verzend, korting, btw"
+    "spedizione, sconto, verzend, korting, btw, off, for, of, buy, bogof"
 )
 FEE_QUALIFIERS = phrases("express, priority, economy, home, extra, other, small, order, next, day")
 # After "shipping" or "total", these begin a remark about it rather than a product's name.

@@ -37,12 +37,13 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
         disguises.doubt_varying_terms(layout)
         if layout.columns_of("product") and layout.columns_of("price", "store_prices"):
             rows.incomplete(layout, listed)
+            if listed is None:
+                repeats.doubt_own_titles(layout)
+            repeats.doubt_differences(layout, listed)
         if not mapping.doubts:  # or these would mostly follow from what is open
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
                 disguises.doubt_free_product(layout)
-                repeats.doubt_own_titles(layout)
             disguises.doubt_notes(layout)
             arithmetic.check_totals(layout)
-            repeats.doubt_repeats(layout, listed)
     return layout

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from ishop_mip.formats.table.layout import Block, Layout, Mark, TermCell
+from ishop_mip.formats.table.lists.near_misses import in_one_spelling
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import text_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.times import date_order, moment_in
-from ishop_mip.formats.table.propose.rows import store_names
+from ishop_mip.formats.table.propose.rows import HOST, store_names
 from ishop_mip.formats.table.sheet import Column
 
 _OF_THE_PRODUCT = {kind: kind for kind in ("owned", *words.OF_THE_PRODUCT)} | {"wanted": "quantity"}
@@ -77,11 +78,9 @@ def _put(layout: Layout, columns: dict[str, Column], kind: str, column: Column) 
 
 def _name_stores(layout: Layout, block: Block) -> None:
     """Give a long table's block a column that has each row's store in full."""
-    names = store_names(layout)
+    names = in_one_spelling(store_names(layout), layout.sheet, {})
     stated = block.columns.get("store")
-    if stated and any(
-        name not in text for name, text in zip(stated.texts[:9], names, strict=False)
-    ):
+    if stated and any(map(HOST.fullmatch, stated.examples)):
         block.columns.setdefault("url", stated)  # the names are the hosts of its links
     block.store = None
     block.columns["store"] = replace(stated or layout.shared["product"], cells=names)

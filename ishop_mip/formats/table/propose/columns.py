@@ -13,6 +13,7 @@ from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 DESCRIBING = ("note", "unit", "condition", *words.ATTRIBUTES)
 _MOST_CANDIDATES = 6
+_TICKS = words.NO | words.YES | {"x"}
 
 
 def mark_stated(layout: Layout) -> None:
@@ -103,9 +104,10 @@ def mark_text(layout: Layout, column: Column, rows: list[int]) -> None:
     """An unknown column of words is a note, unless those words could rule an offer out."""
     profile = profile_of(column, rows)
     answers = {words.folded(text) for text in column.examples}
+    is_ticked = answers <= _TICKS and (answers & words.NO or len(set(column.texts)) > 1)
     if profile.sold_out and not (layout.is_wide or layout.columns_of("availability")):
         layout.give(column, "availability", "it says what is sold out")
-    elif profile.sold_out or (answers & words.NO and answers <= words.NO | words.YES):
+    elif profile.sold_out or is_ticked:
         layout.ask(column, f"{column.label!r} may rule offers out", "availability", "note")
     elif not column.is_empty:
         layout.give(column, "note")

@@ -20,6 +20,7 @@ from ishop_mip.formats.table.propose.rows import IN_PLACE_OF_A_PRODUCT, store_na
 from ishop_mip.formats.table.sheet import Column
 
 _NUMBER = re.compile(r"[0-9][0-9.,]*")
+_DEAL = re.compile(r"\d ?% off|\d for \W?\d|\bbuy \d|bogof|\b(?:pack|box|case|bag|reel) of \d")
 _PRICING_TERMS = {*words.TERMS, "minimum_quantity", "lot_fee"} - {"delivery_days", "currency"}
 # What a store's term may be instead, if it differs between that store's offers.
 _FOR_EACH_OFFER = {
@@ -58,7 +59,9 @@ def _live_notes(layout: Layout, column: Column, phrases: frozenset[str]) -> Iter
 
 
 def _names_a_term(note: str) -> bool:
-    """Whether some clause of a note has a number, and begins or ends with the name of a term."""
+    """Whether a note names a promotion or a pack, or has a clause with a term and a number."""
+    if _DEAL.search(words.folded(note)) or parse_header(note).marks & {"taxed", "untaxed"}:
+        return True
     clauses = filter(_NUMBER.search, re.split(r"[;()]|[,.] ", note))
     names = (_NUMBER.sub(" ", CURRENCY.sub(" ", clause)) for clause in clauses)
     return any(parse_header(name).kind in _PRICING_TERMS for name in names)

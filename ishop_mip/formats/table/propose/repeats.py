@@ -1,9 +1,10 @@
 """Several lines of one product: alternatives, other products, a history, or each one wanted."""
 
-from collections.abc import Sequence
-
 from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.table.lists.conditions import is_known
+from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import ask_which
 from ishop_mip.formats.table.propose.profile import profile_of
@@ -13,46 +14,52 @@ from ishop_mip.formats.table.sheet import Column
 _GRADED = ("condition", "set", "foil", "language", "url", "note")  # any value of these will do
 
 
-def doubt_repeats(layout: Layout, listed: set[str] | None) -> None:
-    """Doubt an unused column that differs between lines which otherwise look like one offer.
-
-    A list says which variants will do, so then only dates and the sizes that prices are for count.
-    """
-    columns = [
-        column
-        for column in layout.columns_of("note", "colour", "size", "unit", "item_type")
-        if not column.stated and column.header.whole_kind not in _GRADED
-        if column.kind != "unit" or not layout.columns_of("pack")
-    ]
-    if layout.is_wide or not columns or layout.columns_of("date", "match"):
+def doubt_differences(layout: Layout, listed: set[str] | None) -> None:
+    """Doubt an unused column that tells the offers of one product apart, unless the list has it."""
+    if layout.is_wide or layout.columns_of("match"):
         return
     products = list(map(key_of, layout.products))
     rows = [k for k in layout.offer_rows() if listed is None or products[k] in listed]
-    for column in columns:
-        profile = profile_of(column, rows)
-        is_amount = column.kind == "unit" or 2 * profile.measures > profile.texts
-        is_dated = all(map(is_date, column.examples))
-        is_open = listed is None or is_dated or (is_amount and key_of(column.label) not in listed)
-        if not is_open or (profile.is_numeric and column.header.kind == "detail"):
+    for column in layout.columns_of("note", "colour", "size", "unit", "item_type"):
+        if column.stated or key_of(column.label) in (listed or ()):
             continue
-        is_of_product = is_amount or column.kind in ("size", "colour")
-        keys = products if is_of_product else list(zip(products, store_names(layout), strict=True))
-        if (k := _first_difference(column, rows, keys)) is None:
+        roles, is_within_store = _possible_roles(layout, column, has_list=listed is not None)
+        if not roles:
             continue
-        name = repr(layout.products[k])
-        if is_dated:
-            layout.ask(column, f"{name} has prices of several dates", "date", "note")
-        else:
-            roles = ["match"] if listed is None else []
-            roles += ["pack", "note"] if is_amount else ["note"]
-            layout.ask(column, f"{name} has different values of {column.label!r}", *roles)
+        stores = store_names(layout) if is_within_store else [""] * len(products)
+        texts = column.texts
+        firsts: dict[tuple[str, str], str] = {}
+        for k in (k for k in rows if texts[k] or not column.kind):
+            if firsts.setdefault((products[k], stores[k]), texts[k]) != texts[k]:
+                cause = f"{layout.products[k]!r} has different values of {column.label!r}"
+                layout.ask(column, cause, *roles, "note")
+                break
+
+
+def _possible_roles(layout: Layout, column: Column, *, has_list: bool) -> tuple[list[str], bool]:
+    """What a column may be if its values differ, and whether they must do so within one store."""
+    profile = profile_of(column)
+    header_words = set(words.words_in(spaced(column.label)))
+    variant = [] if has_list else ["match"]  # a list says which variants will do
+    if column.kind in _GRADED or all(is_known(text) or "://" in text for text in column.examples):
+        return [], False
+    if all(map(is_date, column.examples)) or header_words & words.TIME_WORDS:
+        return [] if layout.columns_of("date") else ["date"], True
+    is_measure = 2 * profile.measures > profile.texts or header_words & words.WEIGHT_WORDS
+    if column.kind == "unit" or is_measure:
+        return [] if layout.columns_of("pack") else [*variant, "pack"], False
+    if not column.kind and column.header.kind != "product":  # a store's title differs by nature
+        return [*variant, "availability", "currency", "pack"], False
+    if column.kind == "detail" and profile.is_numeric:
+        return [], False
+    return variant, column.kind not in ("size", "colour")
 
 
 def doubt_own_titles(layout: Layout) -> None:
     """Doubt a product column that holds each store's own titles, where another joins the offers."""
     names = layout.columns_of("product")
     others = layout.columns_of("note", "part_number")
-    if layout.is_wide or not (names and others) or names[0].stated:
+    if layout.is_wide or not others or names[0].stated or layout.sheet.mapping.doubts:
         return
     rows = layout.offer_rows()
     stores = store_names(layout)
@@ -71,11 +78,3 @@ def doubt_own_titles(layout: Layout) -> None:
     if rivals:
         cause = f"no two stores sell the same {names[0].label!r}"
         ask_which(layout, "product", [*names, *rivals], cause)
-
-
-def _first_difference(column: Column, rows: list[int], keys: Sequence[object]) -> int | None:
-    firsts: dict[object, str] = {}
-    texts = column.texts
-    return next(
-        (k for k in rows if texts[k] and firsts.setdefault(keys[k], texts[k]) != texts[k]), None
-    )

@@ -11,8 +11,7 @@ from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.sheet import SAMPLE
 
 _EDGE = 3  # rows at the foot, where fees and totals mostly stand
-_WORD = re.compile(r"[^\W\d_]+")
-_HOST = re.compile(r"(?i)(?:https?://(?:www\.)?|www\.)([^/?#:\s]+)\S*")
+HOST = re.compile(r"(?i)(?:https?://(?:www\.)?|www\.)([^/?#:\s]+)\S*")
 IN_PLACE_OF_A_PRODUCT = ("product", "shipping", "minimum_order", "sum", "ignore")
 
 
@@ -30,7 +29,7 @@ def by_names(layout: Layout, listed: set[str] | None) -> None:
             layout.row_marks.setdefault(sheet.rows[k], Mark("store"))
     names = [name for name in set(labels) if key_of(name) not in (listed or ())]
     if len(names) > SAMPLE:  # parsing each would take long
-        names = [name for name in names if not words.TERM_WORDS.isdisjoint(_words_in(name))]
+        names = [name for name in names if words.TERM_WORDS.intersection(words.words_in(name))]
     kinds = {name: kind for name in names if (kind := _kind_of(name))}
     for k in _unmarked(layout) if kinds else ():
         if kind := kinds.get(labels[k]):
@@ -60,7 +59,7 @@ def store_names(layout: Layout) -> list[str]:
     if not (columns := layout.columns_of("store")):
         return [sheet.grid.title] * len(sheet.rows)
     texts = columns[0].texts
-    if hosts := {text: link[1].lower() for text in set(texts) if (link := _HOST.fullmatch(text))}:
+    if hosts := {text: link[1].lower() for text in set(texts) if (link := HOST.fullmatch(text))}:
         texts = [hosts.get(text, text) for text in texts]
     return carried_on(texts) if "" in texts else texts
 
@@ -135,10 +134,6 @@ def _lone_rows(layout: Layout) -> list[int]:
     return [k for k, row in enumerate(texts) if sum(map(bool, row)) == 1]
 
 
-def _words_in(name: str) -> list[str]:
-    return _WORD.findall(words.folded(name[:100]))
-
-
 def _kind_of(name: str) -> str | None:
     """A term or a sum, if the whole name says so. "Shipping to Spain" does."""
     header = parse_header(name)
@@ -154,7 +149,7 @@ def _doubt_names(layout: Layout) -> None:
     for k in _unmarked(layout) if layout.is_wide else ():
         name = layout.products[k]
         is_at_edge = k in rows[-_EDGE:] or k in rows[:1] or layout.sheet.grid.is_turned
-        if not (is_at_edge and _WORD.search(name)):
+        if not (is_at_edge and words.words_in(name)):
             continue
         header = parse_header(name)
         is_detail = header.kind == "detail" and layout.sheet.grid.is_turned
@@ -170,7 +165,7 @@ def _doubt_fees(layout: Layout, rows: list[int]) -> None:
     at_edge = {labels[k] for k in (*rows[:1], *rows[-_EDGE:])} if layout.is_wide else set()
     harmless = words.FEE_WORDS | words.FEE_QUALIFIERS | words.PADDING
     for name in dict.fromkeys(labels[k] for k in rows):
-        parts = _words_in(name)
+        parts = words.words_in(name)
         if not words.FEE_WORDS.isdisjoint(parts) and (
             name in at_edge or harmless.issuperset(parts)
         ):

@@ -8,6 +8,7 @@ from ishop_mip.formats.table.mapping import OPEN
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.headers import lost_in, parse_header, spaced
+from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose import arithmetic
 from ishop_mip.formats.table.propose.columns import (
     ask_which,
@@ -126,7 +127,8 @@ def _doubt_lone_totals(layout: Layout, group: list[Column]) -> None:
 
 def _mark_rest_of_group(layout: Layout, column: Column) -> None:
     header = column.header
-    profile = profile_of(column)
+    copies = sum(other.texts == column.texts for other in layout.sheet.columns)
+    is_shared_text = copies > 1 and profile_of(column).is_text  # as each bidder's "Unit" is
     wanted = layout.columns_of("wanted", "quantity")
     is_count = header.kind == "quantity"
     if is_count and wanted and wanted[0].texts == column.texts:
@@ -137,11 +139,11 @@ def _mark_rest_of_group(layout: Layout, column: Column) -> None:
         layout.give(column, "sum", "a sum")
     elif header.kind == "note":
         layout.give(column, "note")
-    elif header.kind not in ("detail", "product") and (profile.has_amounts or profile.sold_out):
-        roles = ("price", "stock", "shipping", "minimum_quantity", "sum", "ignore")
-        layout.ask(column, f"cannot tell what {column.label!r} holds", *roles)
-    else:
+    elif header.kind in ("detail", "product") or column.is_empty or is_shared_text:
         layout.give(column, "ignore", "no price")
+    else:
+        roles = ("price", "stock", "pack", "shipping", "minimum_quantity", "sum", "ignore")
+        layout.ask(column, f"cannot tell what {column.label!r} holds", *roles)
 
 
 def _mark_store(layout: Layout, column: Column) -> None:
@@ -158,7 +160,9 @@ def _mark_store(layout: Layout, column: Column) -> None:
 def _sounds_like_no_store(name: str) -> bool:
     """Such as "What I paid" or "Cora shipping". Many shops have "shop" or "price" in their name."""
     header = parse_header(name)
-    parts = re.findall(r"[^\W\d_]+", words.folded(spaced(name)))
+    parts = words.words_in(spaced(name))
+    if is_date(name) or re.fullmatch("(19|20)[0-9]{2}", name):
+        return True
     if header.kind == "store" or (header.kind == "price" and header.owner):
         return len(parts) > 1 and not words.NO_STORE_WORDS.isdisjoint(parts)
     if parts == ["target"]:
