@@ -387,6 +387,13 @@ def test_an_availability_that_would_rule_nothing_out_is_doubted(file):
         ("Item,Alba,Alba size,Brio,Brio size\nTea,3.1,100 g,4.1,250 g", "what 'Alba size' holds"),
         ("Item,Alba,Brio,Buy?\nTea,3.1,3.2,x\nPot,9.5,9.4,", "may rule offers out"),
         ("Item,Store,Price\nTea,Alba Ltd,3\nPot,Alba Ltd.,9", "may be one name"),
+        ("Alba adds 4.99 shipping\nItem,Alba,Brio\nTea,3.1,3.2", "may bear on the prices"),
+        ("Prices per 100\nItem,Alba,Brio\nTea,3.1,3.2", "may bear on the prices"),
+        ("Item,Alba,Brio\nBasis,per dozen,each\nEggs,3.1,3.2", "'Basis' has words"),
+        ("Item,Store,Price\nTea,Alba,3\nHome delivery slot,Alba,4", "may be no product"),
+        ("sku,name,Store,Price\nM4,Bolt,Alba,1\nM8,Bolt,Alba,2", "different values of 'sku'"),
+        ("Item,Store,Price,Lead time\nTea,Alba,3,discontinued", "may rule an offer out"),
+        ("Item,Store,Price,end_date\nTea,A,3,2020-01-01\nTea,B,4,2090-01-01", "expires=end_date"),
         ("Item,Store,Price,Notes\nTea,Alba,3,2 for £5", "may bear on the price"),
     ],
 )
@@ -410,3 +417,31 @@ def test_a_lists_unknown_column_is_not_passed_over(file):
     wanted = file("product,quantity,bought\nEggs,2,no\nRice,1,yes", "list.csv")
     with pytest.raises(DoubtError, match="'bought' may bear on what will do"):
         read(file("Item,Store,Price\nEggs,Alba,3\nRice,Alba,2"), shopping_list=wanted)
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize("name", ["Engineer's Estimate", "Our cost", "Average price", "N/A"])
+def test_a_long_tables_store_may_be_none(file, name):
+    path = file(f"Item,Store,Price\nTea,{name},2\nTea,Best Buy,3\nTea,Target,4")
+    with pytest.raises(DoubtError, match="may be no store"):
+        read(path)
+    assert solve(read(path, assume={"no-store": name})).total == 3
+    assert solve(read(path, assume={"no-store": "-"})).total == 2
+
+
+def test_the_only_row_that_a_list_lacks_may_be_the_shipping(file):
+    path = file("Item,Alba,Brio\nEggs,3.1,3.3\nRice,2.2,2.5\nLeverans,4.9,0.5")
+    wanted = file("Eggs\nRice", "list.txt")
+    with pytest.raises(DoubtError, match="it alone is not on the list"):
+        read(path, shopping_list=wanted)
+    assert solve(read(path, shopping_list=wanted, rows={"shipping": "Leverans"})).total == 6.3
+
+
+@pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
+@pytest.mark.parametrize(("meaning", "total"), [("bought", 2), ("wanted", 5)])
+def test_a_ticked_line_is_bought_or_wanted_as_the_user_says(file, meaning, total):
+    path = file("Item,Store,Price\nEggs,Alba,3\nRice,Alba,2")
+    wanted = file("- [x] Eggs\n- [ ] Rice", "list.md")
+    with pytest.raises(DoubtError, match="this line is ticked"):
+        read(path, shopping_list=wanted)
+    assert solve(read(path, shopping_list=wanted, assume={"ticked": meaning})).total == total

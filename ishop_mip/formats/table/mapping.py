@@ -59,6 +59,9 @@ ASSUMPTIONS: dict[str, dict[str, str]] = {
     "owned": {"once": "both speak of the same ones", "add": "add them up"},
     "sold-out": {},
     "gone": {},
+    "no-store": {},
+    "title": {"ignore": "it has no bearing"},
+    "ticked": {"bought": "you have those already", "wanted": "you want every line"},
     "conditions": {"us": "Lightly Played, above GD", "european": "Light Played, below GD"},
 }
 _ROW_RANGE = re.compile(r"(.*#)([0-9]{1,7})-([0-9]{1,7})")

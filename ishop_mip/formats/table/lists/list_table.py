@@ -54,14 +54,14 @@ def read_list(
         try:
             grid = text_grid(source, file)
         except InputError:
-            return read_lines(grid, source, offered)
+            return read_lines(grid, source, offered, mapping)
     sheet = _sheet(grid, mapping, offered)
     if sheet is None:
         if not isinstance(source, str):
             if any(sum(bool(text_of(cell)) for cell in row) > 1 for row in grid.rows):
                 raise grid.error("expected the columns product and quantity", top_rows(grid)[0][0])
             source = "\n".join(" ".join(map(text_of, row)) for row in grid.rows)
-        return read_lines(grid, source, offered)
+        return read_lines(grid, source, offered, mapping)
     sheet.numbers.lean_on(layouts[0].sheet.numbers)
     stores = {key_of(name) for layout in layouts for name in layout.store_names}
     headers = {key_of(c.header.text) for layout in layouts for c in layout.sheet.columns} - {""}

@@ -4,13 +4,14 @@ import re
 
 from ishop_mip.formats.table.lists.spellings import as_offered
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
+from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.source.grid import Grid
 
 _COUNT_FIRST = re.compile(r"(?P<count>[0-9]{1,9}) ?[xX×]? (?P<name>.+)")
 _COUNT_LAST = re.compile(r"(?P<name>.+?)(?: [xX×] ?| ?[,;] ?)(?P<count>[0-9]{1,9})")
-_BULLET = re.compile(r"^(?:[-*•] (?:\[[ x]\] )?|SB: ?)")
+_BULLET = re.compile(r"^(?:[-*•] (?:\[[ xX]\] )?|SB: ?)")
 _SET_LAST = re.compile(r"(?P<name>.+?) [(\[](?P<set>[A-Za-z0-9_]{2,6})[)\]](?: [\w★-]{1,10})?")
 # Archidekt's ^labels^ and [categories], Moxfield's #tags, and the *F* or *E* of a foil in both.
 _MARK = re.compile(
@@ -33,7 +34,7 @@ _SECTIONS = words.phrases(
 )
 
 
-def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
+def read_lines(grid: Grid, text: str, offered: set[str], mapping: TableMapping) -> WishList:
     """Read a wish from each line.
 
     `offered` holds the keys of the products' names: "7 Wonders" is not seven of anything.
@@ -43,6 +44,10 @@ def read_lines(grid: Grid, text: str, offered: set[str]) -> WishList:
     is_skipping = False
     for row, raw in enumerate(text.split("\n")):
         if not (line := _BULLET.sub("", text_of(raw[:1000]))):
+            continue
+        is_ticked = raw.lstrip("-*• ").lower().startswith("[x]")
+        question = grid.error("this line is ticked", row)
+        if is_ticked and mapping.settle("ticked", question) == "bought":
             continue
         is_offered = key_of(line) in offered
         if not is_offered and _is_heading(line):

@@ -151,8 +151,7 @@ _NAMES = {
     "feedback, score, distance, eta, brand, manufacturer, category, type, author, "
     "latitude, longitude, lat, lon, lng, address, city, phone, zip, postcode, refs, designator, "
     "footprint, purch, artist, rarity, tradelist, cmc, country, spec, section, "
-    "jahr, datum, gewicht, "
-    "bewertung, marke, "
+    "warranty, quality, jahr, datum, gewicht, bewertung, marke, "
     "kategorie, année, poids, marque, catégorie, año, fecha, peso, marca, "
     "categoría, ano, data, avaliação, anno, valutazione, jaar, beoordeling, merk",
 }
@@ -262,6 +261,7 @@ NO_STORE_WORDS = phrases(
     "april, june, july, september, october, november, december, jan, feb, apr, jul, aug, oct, nov"
 )
 TIME_WORDS = phrases("date, year, month, week, timestamp, datum, jahr, année, fecha, año, data")
+END_WORDS = phrases("expiry, expiration, expires, validity, until, end, ends")
 WEIGHT_WORDS = phrases("weight, volume, gewicht, poids, peso")
 # A row with one of these in its name may well be no product.
 FEE_WORDS = phrases(

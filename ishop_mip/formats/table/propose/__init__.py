@@ -34,6 +34,8 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
         columns.by_headers(layout, listed)
         rows.by_names(layout, listed)
         columns.by_contents(layout, listed)
+        if not layout.is_wide and layout.columns_of("store"):
+            disguises.settle_false_stores(layout)
         disguises.doubt_varying_terms(layout)
         if layout.columns_of("product") and layout.columns_of("price", "store_prices"):
             rows.incomplete(layout, listed)
@@ -43,7 +45,8 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
         if not mapping.doubts:  # or these would mostly follow from what is open
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
-                disguises.doubt_free_product(layout)
+            disguises.doubt_last_product(layout, listed)
+            disguises.doubt_title(layout)
             disguises.doubt_notes(layout)
             arithmetic.check_totals(layout)
     return layout

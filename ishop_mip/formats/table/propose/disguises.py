@@ -1,10 +1,11 @@
-"""The doubts about a term in disguise: in a note, as a product, or under a store's header."""
+"""The doubts about what is in disguise: a term as a note or a product, or a target as a store."""
 
 import re
 from collections.abc import Iterator
 
 from ishop_mip.errors import quoted
-from ishop_mip.formats.table.layout import Layout
+from ishop_mip.formats.doubts import Choice, Doubt, assuming
+from ishop_mip.formats.table.layout import Layout, Mark
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
     is_nothing,
@@ -12,6 +13,7 @@ from ishop_mip.formats.table.parse.cells import (
     looks_numeric,
     rough_number,
     says_gone,
+    text_of,
     word_of,
 )
 from ishop_mip.formats.table.parse.currency import CURRENCY
@@ -32,7 +34,7 @@ _FOR_EACH_OFFER = {
 
 def doubt_notes(layout: Layout) -> None:
     """Doubt a note beside a price that says "sold out", or names a term such as "shipping 4.99"."""
-    for column in (each for each in layout.columns_of("note") if not each.stated):
+    for column in (each for each in layout.columns_of("note", "delivery_days") if not each.stated):
         gone = filter(says_gone, _live_notes(layout, column, words.GONE))
         terms = filter(_names_a_term, _live_notes(layout, column, words.PRICING_WORDS))
         if not layout.columns_of("availability") and (note := next(gone, None)):
@@ -40,6 +42,18 @@ def doubt_notes(layout: Layout) -> None:
         elif note := next(terms, None):
             cause = f"{quoted(note)} may bear on the price, and then needs a column of its own"
             layout.ask(column, cause, "note")
+
+
+def doubt_title(layout: Layout) -> None:
+    """Doubt a line above the header that names a term, or says what the prices are for."""
+    sheet = layout.sheet
+    if sheet.grid.is_turned or layout.owners:
+        return  # what stands above the header there belongs to the stores
+    for row, cells in enumerate(sheet.grid.rows[: max(0, sheet.header_row)]):
+        line = " ".join(filter(None, map(text_of, cells)))
+        if _states_a_term(line) or parse_header(line).per > 1:
+            cause = f"{quoted(line)} may bear on the prices, and then belongs in the table"
+            sheet.mapping.settle("title", sheet.grid.error(cause, row))
 
 
 def _live_notes(layout: Layout, column: Column, phrases: frozenset[str]) -> Iterator[str]:
@@ -59,8 +73,13 @@ def _live_notes(layout: Layout, column: Column, phrases: frozenset[str]) -> Iter
 
 
 def _names_a_term(note: str) -> bool:
+    """Whether a note states a term, or says whether tax is included."""
+    return _states_a_term(note) or bool(parse_header(note).marks & {"taxed", "untaxed"})
+
+
+def _states_a_term(note: str) -> bool:
     """Whether a note names a promotion or a pack, or has a clause with a term and a number."""
-    if _DEAL.search(words.folded(note)) or parse_header(note).marks & {"taxed", "untaxed"}:
+    if _DEAL.search(words.folded(note)):
         return True
     clauses = filter(_NUMBER.search, re.split(r"[;()]|[,.] ", note))
     names = (_NUMBER.sub(" ", CURRENCY.sub(" ", clause)) for clause in clauses)
@@ -86,17 +105,51 @@ def doubt_varying_terms(layout: Layout) -> None:
                 break
 
 
-def doubt_free_product(layout: Layout) -> None:
-    """Doubt a last product that some store calls free: it may be the shipping that is not given."""
+def doubt_last_product(layout: Layout, listed: set[str] | None) -> None:
+    """Doubt a last product that may be the shipping, which the table does not give otherwise."""
     roles = {mark.role for mark in (*layout.column_marks.values(), *layout.row_marks.values())}
     rows = layout.offer_rows()
-    if "shipping" in roles or not rows:
+    if "shipping" in roles or not rows or layout.sheet.rows[rows[-1]] in layout.row_marks:
         return
-    if layout.sheet.rows[rows[-1]] in layout.row_marks:
-        return  # the user has said that it is a product
     name = layout.products[rows[-1]]
+    if key_of(name) in (listed or ()):
+        return
     own = [k for k in rows if layout.products[k] == name]
+    others = set(map(key_of, {layout.products[k] for k in rows} - {name}))
     cells = [column.cells[k] for column in layout.columns_of("price", "store_prices") for k in own]
-    if len(own) < len(rows) and not words.FREE.isdisjoint(map(word_of, cells)):
-        cause = f"{name!r} may be no product: it is free at some store"
+    if others and not words.FREE.isdisjoint(map(word_of, cells)):
+        layout.ask_rows(own, f"{name!r} may be no product: it is free", *IN_PLACE_OF_A_PRODUCT)
+    elif layout.is_wide and listed and len(others) > 1 and others <= listed:
+        cause = f"{name!r} may be no product: it alone is not on the list"
         layout.ask_rows(own, cause, *IN_PLACE_OF_A_PRODUCT)
+
+
+def settle_false_stores(layout: Layout) -> None:
+    """Doubt a long table's store such as "Average" or "Our estimate", or leave it out as told."""
+    mapping = layout.sheet.mapping
+    stores = store_names(layout)
+    rows = layout.offer_rows()
+    if said := mapping.values("assume", "no-store"):
+        keys = set(map(key_of, said))
+        layout.mark_rows([k for k in rows if key_of(stores[k]) in keys], Mark("ignore", "no store"))
+        return
+    names = tuple(filter(_is_no_name, dict.fromkeys(stores[k] for k in rows)))
+    if names:
+        question = layout.sheet.error(f"{quoted(names[0])} may be no store", stores.index(names[0]))
+        choices = [assuming("no-store", name, "leave its rows out") for name in names]
+        if len(names) > 1:
+            choices.append(Choice("assume", ("no-store",), names, "leave all their rows out"))
+        choices.append(assuming("no-store", "-", "each is a store"))
+        mapping.doubts.append(Doubt(question, choices))
+
+
+def _is_no_name(store: str) -> bool:
+    """Whether a name is only made of words such as "our", "cost" and "average"."""
+    parts = [word for word in words.words_in(store) if word not in ("s", "price", *words.PADDING)]
+    is_telling = [
+        word in words.NO_STORE_WORDS or words.KIND_OF.get(word, ("",))[0] == "comparison"
+        for word in parts
+    ]
+    return word_of(store) in ("n/a", "unknown") or (
+        all(is_telling) and parts not in ([], ["target"])
+    )

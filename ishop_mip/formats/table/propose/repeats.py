@@ -11,7 +11,15 @@ from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column
 
-_GRADED = ("condition", "set", "foil", "language", "url", "note")  # any value of these will do
+_GRADED = (
+    "condition",
+    "set",
+    "foil",
+    "language",
+    "url",
+    "note",
+    "part_number",
+)  # any value will do
 
 
 def doubt_differences(layout: Layout, listed: set[str] | None) -> None:
@@ -20,7 +28,7 @@ def doubt_differences(layout: Layout, listed: set[str] | None) -> None:
         return
     products = list(map(key_of, layout.products))
     rows = [k for k in layout.offer_rows() if listed is None or products[k] in listed]
-    for column in layout.columns_of("note", "colour", "size", "unit", "item_type"):
+    for column in layout.columns_of("note", "colour", "size", "unit", "item_type", "part_number"):
         if column.stated or key_of(column.label) in (listed or ()):
             continue
         roles, is_within_store = _possible_roles(layout, column, has_list=listed is not None)
@@ -43,6 +51,8 @@ def _possible_roles(layout: Layout, column: Column, *, has_list: bool) -> tuple[
     variant = [] if has_list else ["match"]  # a list says which variants will do
     if column.kind in _GRADED or all(is_known(text) or "://" in text for text in column.examples):
         return [], False
+    if header_words & words.END_WORDS:
+        return ["expires"], False
     if all(map(is_date, column.examples)) or header_words & words.TIME_WORDS:
         return [] if layout.columns_of("date") else ["date"], True
     is_measure = 2 * profile.measures > profile.texts or header_words & words.WEIGHT_WORDS

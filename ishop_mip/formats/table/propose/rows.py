@@ -162,7 +162,7 @@ def _doubt_names(layout: Layout) -> None:
 def _doubt_fees(layout: Layout, rows: list[int]) -> None:
     """A name with a word such as "courier", at an edge or with nothing else to it."""
     labels = list(layout.labels.values())
-    at_edge = {labels[k] for k in (*rows[:1], *rows[-_EDGE:])} if layout.is_wide else set()
+    at_edge = {labels[k] for k in (*rows[:1], *rows[-_EDGE:])}
     harmless = words.FEE_WORDS | words.FEE_QUALIFIERS | words.PADDING
     for name in dict.fromkeys(labels[k] for k in rows):
         parts = words.words_in(name)
@@ -197,8 +197,11 @@ def _doubt_odd_rows(layout: Layout, listed: set[str] | None) -> None:
         is_after = k in in_the_foot and len(in_the_foot) <= _EDGE
         if key_of(name) in (listed or ()):
             continue
-        if len(prices) > 1 and all(profile_of(column, [k]).is_text for column in prices):
+        is_text = len(prices) > 1 and all(profile_of(column, [k]).is_text for column in prices)
+        if is_text and parse_header(name).whole_kind in ("url", "detail"):
             layout.mark_rows([k], Mark("ignore", "it holds text"))
+        elif is_text:
+            layout.ask_rows([k], f"{name!r} has words, which may bear on the prices", "ignore")
         elif is_after or (is_counted and is_nothing(counts[0].cells[k])):
             why = "it follows a term or a sum" if is_after else "it has no quantity"
             layout.ask_rows([k], f"{name!r} may be no product: {why}", *IN_PLACE_OF_A_PRODUCT)
