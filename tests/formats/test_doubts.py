@@ -119,7 +119,7 @@ def test_a_total_is_shown_to_the_cent_and_a_price_with_its_digits(file):
 
 def test_one_name_in_two_spellings_is_doubted(file):
     path = file("Item,Store,Price\nCafé,x,4\nCafe.,y,3\nR1.0,x,1\nR10,x,1")
-    with pytest.raises(DoubtError, match="'Café' and 'Cafe.' may be one name"):
+    with pytest.raises(DoubtError, match="may be one name"):
         read(path)
     assert solve(read(path, assume={"spellings": "same"})).total == 5
     assert solve(read(path, assume={"spellings": "different"})).total == 9

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from ishop_mip.errors import InputError
@@ -226,8 +227,8 @@ def _apply(
     if is_quantity:
         sheet.require_understood(column, "quantity")
         give("quantity", lambda cell: parse_quantity(cell, numbers))
-        for k in (k for k, cell in enumerate(column.cells) if is_nothing(cell)):
-            found.wishes[k].quantity = blank_quantity(sheet, k, column)
+        for wish in compress(found.wishes, map(is_nothing, column.cells)):
+            wish.quantity = blank_quantity(sheet, column, wish.name)
     elif kind == "owned":
         give("owned", lambda cell: parse_quantity(cell, numbers))
     elif kind == "spares":

@@ -11,6 +11,8 @@ from ishop_mip.formats.table.parse.cells import key_of, text_of
 from ishop_mip.formats.table.parse.quantities import Quantity, parse_quantity
 from ishop_mip.formats.table.parse.words import OF_THE_PRODUCT
 
+Stated = dict[tuple[str, str], Any]  # by a role, and the key of a product
+
 
 def name_variants(layout: Layout) -> None:
     """A `match` column is part of the product's name."""
@@ -23,7 +25,7 @@ def name_variants(layout: Layout) -> None:
 def wishes_beside_offers(layouts: list[Layout]) -> WishList:
     """The list that a table's own names and quantities make."""
     wishes: dict[str, Wish] = {}
-    stated: dict[tuple[str, str], Any] = {}
+    stated: Stated = {}
     for layout in layouts:
         name_variants(layout)
         values = {kind: _values(layout, kind) for kind in OF_THE_PRODUCT}
@@ -34,40 +36,47 @@ def wishes_beside_offers(layouts: list[Layout]) -> WishList:
         for name in dict.fromkeys(layout.products):
             wishes.setdefault(key_of(name), Wish(name, 1, 0))
         for kind, by_row in values.items():
-            firsts = {(layout.products[k], value): k for k, value in reversed(by_row.items())}
-            for (name, value), k in sorted(firsts.items(), key=lambda entry: entry[1]):
-                if (earlier := stated.setdefault((kind, key_of(name)), value)) != value:
-                    what = "quantities" if kind == "quantity" else f"values of {kind}"
-                    shown = (getattr(each, "size", each) for each in (value, earlier))
-                    cause = "two {} for {!r}: {} here and {} before".format(what, name, *shown)
-                    raise layout.sheet.error(cause, k, layout.shared[kind])
-                wish = wishes[key_of(name)]
-                if kind == "quantity":
-                    wish.quantity, wish.measure = value
-                else:
-                    setattr(wish, kind.replace("price", "micros"), value)
+            _take_in(stated, layout, kind, by_row)
+    for key, wish in wishes.items():
+        wish.quantity, wish.measure = stated.get(("quantity", key)) or _unstated(layouts, wish.name)
+        wish.spares = stated.get(("spares", key))
+        wish.max_micros = stated.get(("max_price", key))
     wanted = WishList(layouts[0].sheet.grid, list(wishes.values()))
-    counted = {key for kind, key in stated if kind == "quantity"}
-    for layout in layouts if counted and len(counted) < len(wishes) else ():
-        for k, key in enumerate(map(key_of, layout.products)):
-            if key not in counted and (column := layout.shared.get("quantity")):
-                wishes[key].quantity = blank_quantity(layout.sheet, k, column)
-    if not counted:
+    if not any("quantity" in layout.shared for layout in layouts):
         wanted.remarks.append("No quantities are given, so one of each is wanted.")
     return wanted
 
 
 def add_owned(layouts: list[Layout], wishes: list[Wish]) -> None:
-    """What a column beside the offers says that the buyer has already."""
-    by_name = {key_of(wish.name): wish for wish in reversed(wishes)}
+    """Note what a column beside the offers says that the buyer has already."""
+    stated: Stated = {}
     for layout in layouts:
-        for k, owned in _values(layout, "owned").items():
-            wish = by_name.get(key_of(layout.products[k]))
-            if wish and wish.owned not in (None, owned):
-                cause = f"two values of what is owned of {wish.name!r}"
-                raise layout.sheet.error(cause, k, layout.shared["owned"])
-            if wish:
-                wish.owned = owned
+        _take_in(stated, layout, "owned", _values(layout, "owned"))
+    for wish in wishes if stated else ():
+        # Of several lines for one product, the first gets it.
+        if owned := stated.pop(("owned", key_of(wish.name)), None):
+            if wish.owned not in (None, owned):
+                raise layouts[0].sheet.error(f"two values of what is owned of {wish.name!r}")
+            wish.owned = owned
+
+
+def _take_in(stated: Stated, layout: Layout, kind: str, by_row: dict[int, Any]) -> None:
+    """Gather what rows say about their products. All the rows of one product must agree."""
+    firsts = {(layout.products[k], value): k for k, value in reversed(by_row.items())}
+    for (name, value), k in sorted(firsts.items(), key=lambda entry: entry[1]):
+        if (earlier := stated.setdefault((kind, key_of(name)), value)) != value:
+            what = "quantities" if kind == "quantity" else f"values of {kind}"
+            here, before = (getattr(each, "size", each) for each in (value, earlier))
+            cause = f"two {what} for {name!r}: {here} here and {before} before"
+            raise layout.sheet.error(cause, k, layout.shared[kind])
+
+
+def _unstated(layouts: list[Layout], name: str) -> Quantity:
+    """The quantity of a product that has none: one, unless other products have theirs."""
+    for layout in layouts:
+        if (column := layout.shared.get("quantity")) and not column.is_empty:
+            return Quantity(blank_quantity(layout.sheet, column, name))
+    return Quantity(1)
 
 
 def _values(layout: Layout, kind: str) -> dict[int, Any]:

@@ -50,7 +50,7 @@ class WishList:
     form: str = "table"  # or "deck" or "bricklink"
 
 
-def blank_quantity(sheet: Sheet, k: int, column: Column) -> int:
+def blank_quantity(sheet: Sheet, column: Column, name: str) -> int:
     """What a blank stands for in a column of quantities. People leave out both a 1 and a 0."""
-    question = sheet.error("a blank quantity could mean one or none", k, column)
+    question = sheet.error(f"a blank quantity could mean one or none of {name!r}", column=column)
     return 1 if sheet.mapping.settle("blank-quantity", question) == "one" else 0

@@ -9,6 +9,7 @@ from ishop_mip.formats.table.propose import (
     arithmetic,
     disguises,
     long_columns,
+    notes,
     repeats,
     rows,
     wide_columns,
@@ -46,7 +47,7 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
             if listed is None:
                 arithmetic.doubt_unnamed_sum(layout)
             disguises.doubt_last_product(layout, listed)
-            disguises.doubt_title(layout)
-            disguises.doubt_notes(layout)
+            notes.doubt_title(layout)
+            notes.doubt_notes(layout)
             arithmetic.check_totals(layout)
     return layout

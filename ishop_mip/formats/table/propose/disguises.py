@@ -1,7 +1,4 @@
-"""The doubts about what is in disguise: a term as a note or a product, or a target as a store."""
-
-import re
-from collections.abc import Iterator
+"""The doubts about what is in disguise: a fee as a product or a term, or a target as a store."""
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import Choice, Doubt, assuming
@@ -10,80 +7,17 @@ from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import (
     is_nothing,
     key_of,
-    looks_numeric,
     rough_number,
-    says_gone,
-    text_of,
     word_of,
 )
-from ishop_mip.formats.table.parse.currency import CURRENCY
-from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.propose.rows import IN_PLACE_OF_A_PRODUCT, store_names
-from ishop_mip.formats.table.sheet import Column
 
-_NUMBER = re.compile(r"[0-9][0-9.,]*")
-_DEAL = re.compile(r"\d ?% off|\d for \W?\d|\bbuy \d|bogof|\b(?:pack|box|case|bag|reel) of \d")
-_PRICING_TERMS = {*words.TERMS, "minimum_quantity", "lot_fee"} - {"delivery_days", "currency"}
 # What a store's term may be instead, if it differs between that store's offers.
 _FOR_EACH_OFFER = {
     "shipping": ("lot_fee", "shipping_per_unit"),
     "minimum_order": ("minimum_quantity",),
     "discount": ("offer_discount", "discount"),
 }
-
-
-def doubt_notes(layout: Layout) -> None:
-    """Doubt a note beside a price that says "sold out", or names a term such as "shipping 4.99"."""
-    for column in (each for each in layout.columns_of("note", "delivery_days") if not each.stated):
-        gone = filter(says_gone, _live_notes(layout, column, words.GONE))
-        terms = filter(_names_a_term, _live_notes(layout, column, words.PRICING_WORDS))
-        if not layout.columns_of("availability") and (note := next(gone, None)):
-            layout.ask(column, f"{quoted(note)} may rule an offer out", "availability", "note")
-        elif note := next(terms, None):
-            cause = f"{quoted(note)} may bear on the price, and then needs a column of its own"
-            layout.ask(column, cause, "note")
-
-
-def doubt_title(layout: Layout) -> None:
-    """Doubt a line above the header that names a term, or says what the prices are for."""
-    sheet = layout.sheet
-    if sheet.grid.is_turned or layout.owners:
-        return  # what stands above the header there belongs to the stores
-    for row, cells in enumerate(sheet.grid.rows[: max(0, sheet.header_row)]):
-        line = " ".join(filter(None, map(text_of, cells)))
-        if _states_a_term(line) or parse_header(line).per > 1:
-            cause = f"{quoted(line)} may bear on the prices, and then belongs in the table"
-            sheet.mapping.settle("title", sheet.grid.error(cause, row))
-
-
-def _live_notes(layout: Layout, column: Column, phrases: frozenset[str]) -> Iterator[str]:
-    """The notes that hold one of some phrases, and stand beside an offer that can be bought."""
-    whole_column = words.folded("\n".join(set(column.texts)))
-    if not (present := [phrase for phrase in phrases if phrase in whole_column]):
-        return
-    prices = layout.columns_of("price", "store_prices")
-    stocks = layout.columns_of("stock")
-    for k in layout.offer_rows():
-        note = words.folded(column.texts[k])
-        if any(phrase in note for phrase in present):
-            priced = [looks_numeric(each.cells[k]) for each in prices]
-            is_priced = all(priced) if layout.is_wide else any(priced)  # or it explains a blank
-            if is_priced and not any(rough_number(each.cells[k]) == 0 for each in stocks):
-                yield column.texts[k]
-
-
-def _names_a_term(note: str) -> bool:
-    """Whether a note states a term, or says whether tax is included."""
-    return _states_a_term(note) or bool(parse_header(note).marks & {"taxed", "untaxed"})
-
-
-def _states_a_term(note: str) -> bool:
-    """Whether a note names a promotion or a pack, or has a clause with a term and a number."""
-    if _DEAL.search(words.folded(note)):
-        return True
-    clauses = filter(_NUMBER.search, re.split(r"[;()]|[,.] ", note))
-    names = (_NUMBER.sub(" ", CURRENCY.sub(" ", clause)) for clause in clauses)
-    return any(parse_header(name).kind in _PRICING_TERMS for name in names)
 
 
 def doubt_varying_terms(layout: Layout) -> None:
