@@ -66,7 +66,7 @@ class Child:
         self._tell_family("resume")
 
     def _tell_family(self, action: str) -> None:
-        """On Windows, the python.exe of a virtual environment runs the real one as its child."""
+        """Suspend or resume the process. On Windows, a venv's Python runs the real one."""
         import psutil
 
         with suppress(psutil.Error):  # whoever waits for the child will learn that it has died

@@ -87,7 +87,7 @@ class Dispatcher:
 
     @property
     def evaluations_left(self) -> float:
-        """Of the method's budget of evaluations, which all its solves share."""
+        """What is left of the method's budget of evaluations, which all its solves share."""
         return (getattr(self.parameters, "evaluations", None) or inf) - self.time.evaluations
 
     def for_step(self) -> "Dispatcher":

@@ -49,7 +49,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def writing_slowly(path: PathLike) -> Iterator[IO[bytes]]:
-    """As `replacing`, for content that takes long to make.
+    """Yield a file that replaces `path` at the end, for content that takes long to make.
 
     Until the block has ended it lies in a file without a name, so a killed run leaves nothing.
     """

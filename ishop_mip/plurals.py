@@ -6,5 +6,5 @@ def plural(noun: str, count: int) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 store" or "1,200 offers"."""
+    """A count with its noun, such as "1 store" or "1,200 offers"."""
     return f"{count:,} {plural(noun, count)}"

@@ -12,7 +12,7 @@ def printable(text: str) -> str:
 
 
 def inert(text: str) -> str:
-    """For CSV: an apostrophe keeps a spreadsheet from running the cell as a formula."""
+    """Put an apostrophe before a CSV cell that a spreadsheet would run as a formula."""
     text = printable(text)
     is_formula = len(text) > 1 and text.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return f"'{text}" if is_formula else text

@@ -24,7 +24,7 @@ def detect_format(text: str) -> str:
 
 
 def _numeric_format(text: str, first: int, second: int) -> str:
-    """These formats start with two counts, and for those a whole file has its own length."""
+    """Tell a format that starts with two counts, by the length that those imply for it."""
     lines = text.split("\n")
     widths = [width for line in lines if (width := len(line.split()))]
     is_numbered = text.split(None, 4)[2:4] in (["0", "1"], ["0", "0"])

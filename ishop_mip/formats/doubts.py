@@ -34,7 +34,7 @@ class Choice(NamedTuple):
         return [part for entry in entries for part in (flag, entry)]
 
     def __str__(self) -> str:
-        """As it would be typed in this system's shell."""
+        """The answer's flags, as they would be typed in this system's shell."""
         join = subprocess.list2cmdline if os.name == "nt" else shlex.join
         return join(self.arguments)
 

@@ -46,7 +46,7 @@ class Numbers:
         return a, b
 
     def _blocks_of_words(self) -> Iterator[list[str]]:
-        """In blocks, because a list of millions of strings would dwarf the numbers themselves."""
+        """Yield the words in blocks, as millions of strings would dwarf their numbers."""
         cut_off = ""
         for start in range(0, len(self._text), _BLOCK):
             block = cut_off + self._text[start : start + _BLOCK]

@@ -22,7 +22,7 @@ def read_paper(text: str, file: str) -> Instance:
 
 
 def _stores_present(text: str, n: int, m: int, count: int, file: str) -> int:
-    """Some published files disagree with their header. Their lines show what they mean."""
+    """Count the stores by a file's lines, as some published headers are wrong."""
     lines = [(k, len(line.split())) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     *rows, (fee_line, fees) = lines[1:] or lines
     ragged = [(k, width) for k, width in rows if width != n]

@@ -29,7 +29,7 @@ class Encoding(Protocol):
         """Write each row's total in the market's units, and its bills if there is room."""
 
     def bought(self, plans: Integers) -> "csr_array":
-        """For each row, its units of each offer and bundle."""
+        """Each plan's units of each offer and bundle, as a row of a matrix."""
 
 
 class ByStore:

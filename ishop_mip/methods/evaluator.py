@@ -142,7 +142,7 @@ class Evaluator:
 
     @cached_property
     def _market(self) -> Market:
-        """Of the plain instance, with every lot that its offers sell."""
+        """The market of the plain instance, with every lot that its offers sell."""
         return translate(replace(self.instance, variant=None), all_spares=True).market
 
     @cached_property

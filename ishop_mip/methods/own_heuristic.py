@@ -127,7 +127,7 @@ def follow(run: Run, heuristic: Heuristic, parameters: OwnParameters | None = No
 
 
 def _valid_plan(instance: Instance, found: Any, name: str) -> Plan:
-    """`found` is a plan in any form that `check` takes."""
+    """Turn what a heuristic has yielded into a plan, and refuse one that breaks a rule."""
     try:
         if isinstance(found, Outcome) and found.instance.offers is instance.offers:
             found = found.plan

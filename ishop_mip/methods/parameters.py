@@ -27,7 +27,7 @@ PART_NAMES = tuple(map(str, [*Part, *Technique]))
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)
 class NoParameters:
-    """For a method that has none."""
+    """The parameters of a method that has none."""
 
 
 @dataclass(frozen=True, kw_only=True, config=STRICT)

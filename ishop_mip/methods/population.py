@@ -57,7 +57,7 @@ def start_on_shortlist(
     seeds: list[Candidate],
     most_work: float = ENDLESS,
 ) -> Population:
-    """On the offers of lowest reduced cost, and the seeds'. `most_work` is for each plan."""
+    """Start a population on the offers of lowest reduced cost. `most_work` is for each plan."""
     best = run.incumbent.plan
     shortlist = best and bound.root.shortlist(run.cutoff(), _SHORTLIST * len(best.offers))
     if shortlist is None:

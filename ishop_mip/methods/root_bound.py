@@ -44,7 +44,7 @@ class RootBound:
         return len(self.survivors.offers if self.survivors else self._run.market.offers)
 
     def tighten(self) -> None:
-        """Round after round, for as long as that pays."""
+        """Tighten the root round after round, for as long as that pays."""
         self._idle_rounds = 0
         while self.is_rising and not self._run.is_over:
             self.tighten_once()
@@ -66,7 +66,7 @@ class RootBound:
         self._idle_rounds = 0 if is_paying else self._idle_rounds + 1
 
     def reduce_if_improved(self) -> None:
-        """Once more, if the incumbent has improved since the survivors were counted."""
+        """Reduce again, if the incumbent has improved since the survivors were counted."""
         cutoff = self._run.cutoff()
         if cutoff < self._counted_at:
             self.root.ascend(cutoff)
@@ -95,7 +95,7 @@ class RootBound:
                 self.survivors = united
 
     def _choose_engine(self) -> None:
-        """A flat market has a root of its own, as long as lower bills mean a lower total."""
+        """Make the root. A flat market has its own, as long as lower bills mean a lower total."""
         run = self._run
         market = run.market
         top_tier = market.basket["low"][-1]

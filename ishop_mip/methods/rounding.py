@@ -34,7 +34,7 @@ class Rounding:
 
     @property
     def seeds(self) -> list[Candidate]:
-        """For a search to begin from: the incumbent, and the latest rounded plans."""
+        """The plans for a search to begin from: the incumbent, and the latest rounded ones."""
         best = self._run.incumbent.plan
         return [best, *self._latest] if best else self._latest
 

@@ -23,7 +23,7 @@ class Values(NamedTuple):
 
 
 class SideValues:
-    """A plan is a row of amounts, so all the sums are one product of sparse matrices."""
+    """Evaluates a variant's sums for many plans, as one product of sparse matrices."""
 
     def __init__(self, instance: Instance) -> None:
         from scipy.sparse import csr_array

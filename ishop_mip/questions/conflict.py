@@ -57,7 +57,7 @@ class _ConflictSearch:
         return status == "infeasible"
 
     def needed(self, kept: Constraints, suspects: Constraints) -> Constraints:
-        """Some suspects that conflict with the `kept` ones, as all of them are known to."""
+        """Narrow down suspects that are known to conflict with the `kept` constraints."""
         if len(suspects) == 1:
             return suspects
         first = suspects[: len(suspects) // 2]

@@ -60,7 +60,7 @@ def cut_to_stock(instance: Instance) -> tuple[Instance, list[int]]:
 
 
 def without_charges(instance: Instance, fee: int) -> Instance:
-    """The same limits on every order, but all that an order costs is `fee`."""
+    """An instance with the same limits on every order, where an order only costs `fee`."""
 
     def charging(store: Store) -> Store:
         bands = [band.model_dump() | {"cost": fee} for band in store.bands]

@@ -87,7 +87,7 @@ def _real(instance: Instance, left_out: int, plan: Plan) -> dict[int, int]:
 
 
 def _with_missing(instance: Instance, plan: Plan, left_out: int) -> Plan:
-    """The same plan for the instance with the void, which supplies the rest."""
+    """Restate a plan for the instance with the void, which supplies the rest."""
     if not left_out:
         return plan
     first = len(instance.offers)

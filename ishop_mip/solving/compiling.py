@@ -71,6 +71,6 @@ def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
 
 
 def small_instance() -> Instance:
-    """One on which no kernel is skipped: its LP is fractional, and its greedy plan not the best."""
+    """An instance that needs every kernel: its LP is fractional, and greedy is not the best."""
     prices = np.array([[1, 1, nan], [1, nan, 1], [nan, 1, 1], [4, 4, 4]])
     return Instance.from_arrays(prices, shipping=10)

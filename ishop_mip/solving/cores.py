@@ -9,7 +9,7 @@ from ishop_mip.solving.stages import Stages
 
 
 class Cores:
-    """One of them can be lent to HiGHS for a while. What is computed never depends on that."""
+    """A run's cores. One can be lent to HiGHS, which never changes what is computed."""
 
     def __init__(self, count: int, stages: Stages) -> None:
         self.count = count
@@ -21,7 +21,7 @@ class Cores:
 
     @property
     def is_lent_core_free(self) -> bool:
-        """The only core is not, until the step of work that is under way has ended."""
+        """Whether the lent core is idle. An only core is not, until its present step has ended."""
         return self.count > 1 or self._is_waiting
 
     def lend_one(self) -> None:
@@ -39,7 +39,7 @@ class Cores:
                 self._is_waiting = False
 
     def map(self, function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
-        """As the built-in, on the cores that are free."""
+        """Call a function on each set of arguments, on the cores that are free."""
         free = self.count if self._are_all_ours.is_set() else self.count - 1
         if free <= 1:
             return self._one_by_one(function, zip(*arguments, strict=False))

@@ -33,7 +33,7 @@ class Options:
         return min(self.threads or available_cores(), available_cores())
 
     def with_solver(self, solver: Any) -> "Options":
-        """For any name or object that Pyomo knows. Warns of options that cannot be passed on."""
+        """These options with any solver that Pyomo knows. Warns of those that it cannot take."""
         if solver is None or solver == "highs":
             return self
         from ishop_mip.exact.other_solvers.solver import OtherSolver
@@ -54,7 +54,7 @@ _ADAPTERS: dict[type, TypeAdapter[Any]] = {}
 
 
 def make_settings(kind: type, values: Mapping[str, Any]) -> Any:
-    """One of the validated dataclasses, from values that may be text."""
+    """Make and validate a dataclass of settings, from values that may be text."""
     names = [field.name for field in dataclasses.fields(kind)]
     for name in values:
         if not names:

@@ -70,7 +70,7 @@ class Run(BaseRun):
             self.incumbent.offer(self.seeds[0], "start")
 
     def __str__(self) -> str:
-        """For the log: the time, the incumbent's value and the bound."""
+        """The time, the incumbent's value and the bound, for the log."""
         best = self.costing.value_of(self.incumbent.cost)
         amounts = f"best {best:.4f}, bound {self.costing.value_of(self.bound or 0):.4f}"
         return f"{self.clock.elapsed():6.2f} s, {amounts}"

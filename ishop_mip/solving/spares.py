@@ -12,7 +12,7 @@ from ishop_mip.problem.tariff import basket_tariff, store_tariff
 def without_idle_spares(
     instance: Instance, plan: Plan, values: Sequence[float] | None = None
 ) -> Plan:
-    """`plan` must be valid, with these `values` for a variant's own variables. It gets no worse."""
+    """Drop a valid plan's spares that cost nothing to drop. `values` are of own variables."""
     pricing = price_plan(instance, plan, values=values)
     before = None
     while plan != before:
@@ -36,7 +36,7 @@ def _bill_with(instance: Instance, pricing: Pricing, position: int) -> Bill:
 
 
 def _may_pay(instance: Instance, smaller: Plan, pricing: Pricing, position: int) -> bool:
-    """A look at the one order that changes, which spares most lots a whole pricing."""
+    """Whether the one order that changes gets no dearer, which spares most lots a pricing."""
     bill = _bill_with(instance, pricing, position)
     order = {k: smaller[k] for k in bill.plan if k in smaller}
     return (
@@ -46,7 +46,7 @@ def _may_pay(instance: Instance, smaller: Plan, pricing: Pricing, position: int)
 
 
 def _smaller_lots(instance: Instance, plan: Plan, pricing: Pricing, position: int) -> Iterator[int]:
-    """The total is linear between thresholds, so only the smallest lot past each needs a look."""
+    """Yield the smallest lot past each threshold, as the total is linear between those."""
     offers = instance.offers
     held = plan[position]
     bought = units_bought(instance, plan)

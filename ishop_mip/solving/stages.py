@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class Stages:
-    """Every moment of a run counts towards one stage: the innermost that is open.
+    """Counts every moment of a run towards the innermost stage that is open.
 
     Between stages, it counts towards the last one.
     """
@@ -39,7 +39,7 @@ class Stages:
                 self.switch_to(outer)
 
     def seconds(self) -> dict[str, float]:
-        """So far, by stage."""
+        """The time so far, by stage."""
         self.switch_to(self.current)
         with self._lock:
             return dict(self._seconds)

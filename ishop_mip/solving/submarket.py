@@ -21,7 +21,7 @@ class Submarket(NamedTuple):
 
     @classmethod
     def of(cls, market: Market, offers: Integers) -> "Submarket":
-        """With every piece, so that any plan has its true price."""
+        """Keep some offers and every piece, so that any plan has its true price."""
         offers = np.unique(offers)
         return cls(market.restricted(market.offers[offers], market.pieces), offers)
 

@@ -64,7 +64,7 @@ class Translation:
 
     @property
     def origin(self) -> Integers:
-        """For each offer of the market, its position in a Plan."""
+        """The position in a Plan of each offer of the market."""
         return self.market.offers["origin"]
 
     @property
@@ -92,7 +92,7 @@ class Translation:
         return plan
 
     def candidate(self, plan: Plan) -> Candidate:
-        """Lots beyond any use are cut down. Those that an offer does not sell are left out."""
+        """A plan in the market's terms. Lots are cut to what is of use, and to what is sold."""
         offers = np.flatnonzero(np.isin(self.origin, list(plan)))
         records = self.market.offers[offers]
         units = np.array([plan[offer] for offer in records["origin"].tolist()], np.int64)
@@ -108,7 +108,7 @@ class Translation:
         return self.priced(offers[kept], units[kept])
 
     def priced(self, offers: Integers, units: Integers) -> Candidate:
-        """By the exact price. A plan that breaks a rule costs the penalty."""
+        """Give some lots their exact price, or the penalty if they break a rule."""
         pricing = self.completion.pricing(self.plan(Candidate(0.0, offers, units)))
         return Candidate(self.cost_of(pricing), offers, units)
 
@@ -121,7 +121,7 @@ class Translation:
 
 
 def translate(instance: Instance, *, all_spares: bool = False) -> Translation:
-    """With `all_spares`, lots that cannot lower the total stay possible."""
+    """Make an instance's market. With `all_spares`, it keeps lots that lower no total."""
     count = len(instance.stores)
     exact_scales = [
         instance.factor_of(store) if store.tax or store.currency else 1  # a Fraction is slower
@@ -275,7 +275,7 @@ def _bundle_records(
 def _dearest_bills(
     instance: Instance, offers: Records, pieces: Records, scales: Floats | None
 ) -> int:
-    """No plan's bills add up to more. Without `scales`, likewise for its goods as listed."""
+    """A limit on any plan's sum of bills, or without `scales` on its goods as listed."""
     count = len(instance.products)
     product = offers["product"].astype(np.intp)
     # A lot fee is counted with every unit where that is less than the fees of all the lots.

@@ -21,7 +21,7 @@ from ishop_mip.problem.offers import UNLIMITED
 
 
 class Thresholds(NamedTuple):
-    """By store: what an order must hold so that more of it changes no piece."""
+    """What each store's order must hold, so that more of it changes no piece."""
 
     goods: Integers
     items: Integers
@@ -56,7 +56,7 @@ class Thresholds(NamedTuple):
 
 
 def _units_worth(amount: Integers, each: Integers) -> Integers:
-    """Units that are worth nothing bring an order no nearer, so none are needed."""
+    """The units that reach an amount. If they are worth nothing, none are needed."""
     return np.where(each > 0, -(-amount // np.maximum(1, each)), 0)
 
 

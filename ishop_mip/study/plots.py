@@ -91,7 +91,7 @@ def gap_by_class(study: Study) -> Figure:
 
 
 def _spread(study: Study, method: str, instances: list[str]) -> list[float]:
-    """In percent, over the instances: the mean, the least, both quartiles and the most."""
+    """The mean, least, quartiles and most of a method's gaps over instances, in percent."""
     gaps = [100 * row[0] for row in study.paired("gap", [method], instances)]
     if not gaps:
         return [np.nan] * 5
@@ -164,12 +164,12 @@ def convergence_by_evaluations(study: Study, group: str | None = None) -> Figure
 
 
 def _seconds_of(run: RunRecord) -> list[float]:
-    """At each improvement, and at the run's end."""
+    """The seconds at each of a run's improvements, and at its end."""
     return [*(when for when, _ in run.trace), run.seconds or 0] if run.trace else []
 
 
 def _evaluations_of(run: RunRecord) -> list[float]:
-    """Likewise. Nothing for a method that counts none."""
+    """The evaluations at each of a run's improvements and at its end, if it counts any."""
     counts = [*run.evaluations_at, run.evaluations or 0]
     return [max(1, count) for count in counts] if run.evaluations_at and run.evaluations else []
 
@@ -333,7 +333,7 @@ def _finish(figure: Figure, axes: Axes, scope: str, *, has_gap_axis: bool = Fals
 
 
 def _scale_gaps(axes: Axes) -> None:
-    """Over the range of the data: linear if that is narrow, and otherwise by powers of ten."""
+    """Fit the axis of gaps to the data: linear if they are close, and else by powers of ten."""
     low, high = axes.dataLim.intervaly
     if not np.isfinite(high) or high <= 10 * max(low, _SMALL_GAP):
         low, high = (low, max(high, low + _SMALL_GAP)) if np.isfinite(high) else (0, 1)
@@ -371,7 +371,7 @@ def _with_legend(figure: Figure, axes: Axes, scope: str, height: float) -> Figur
 
 
 def _label_decades(axes: Axes, most: int = 6) -> None:
-    """Few labels, so that none prints over another."""
+    """Give a logarithmic axis so few labels that none prints over another."""
     from matplotlib import ticker
 
     low, high = axes.get_xlim()

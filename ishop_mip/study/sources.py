@@ -34,7 +34,7 @@ class Source:
 
     @property
     def group(self) -> str:
-        """The class of an instance is its name without the final number: 5n20m for 5n20m_7.txt."""
+        """The instance's class, which is its name without the final number: 5n20m for 5n20m_7."""
         stem = Path(self.name).stem if self.name.lower().endswith(_SUFFIXES) else self.name
         return re.sub(r"[_ -]?\d+$", "", stem) or stem
 
@@ -84,7 +84,7 @@ def gather(
     at: datetime | None,
     known: Container[str] | None = None,
 ) -> list[Source]:
-    """A folder stands for the instance files in it. The order is by name, with 2 before 10.
+    """Make a source of each instance, file, and file in a folder, by name with 2 before 10.
 
     A study that is resumed takes no files of other extensions than those `known` to it.
     """
@@ -116,7 +116,7 @@ def gather(
 
 
 def _is_instance(path: Path, known: Container[str] | None) -> bool:
-    """The facility location sets have no extensions, so those are told by how they begin."""
+    """Whether a folder's file is an instance. One without an extension is told by its start."""
     if path.suffix.lower() in _SUFFIXES:
         return True
     is_new = (

@@ -51,7 +51,7 @@ class Blueprint:
         )
 
     def places(self, model: Model) -> dict[int, tuple[str, int]]:
-        """By `id`, the parts that a variant can refer to, each with its kind and position."""
+        """The kind and position of each part that a variant can refer to, by its `id`."""
         places = {id(self.total): ("total", 0)}
         for sale, variable in zip(self.data.sales, self.variables["buy"], strict=True):
             places[id(variable)] = ("buy", sale.origin)

@@ -127,7 +127,7 @@ class Conversion:
         self.obstacle = self.obstacle or obstacle
 
     def _changed_domains(self) -> list[SideConstraint]:
-        """A variable of ours that is fixed or has narrower bounds becomes a side constraint."""
+        """Make a side constraint of each variable of ours that is fixed or more narrowly bound."""
         if self._blueprint.has_optional_products:
             self._note("some of its products are optional")
         constraints = []
@@ -276,7 +276,7 @@ class Conversion:
         return OwnVariable(self._name(variable), *bounds_of(variable), variable.is_integer())
 
     def _name(self, part: ComponentData) -> str:
-        """What `build_model` has made of a variant gets its first name back."""
+        """A part's name in the variant. What `build_model` made of one gets its first name back."""
         is_of_a_variant = part.parent_component().name in ("own", "side_constraints")
         return part.index() if is_of_a_variant and isinstance(part.index(), str) else part.name
 

@@ -78,13 +78,13 @@ class Layout:
 
     @property
     def store_names(self) -> set[str]:
-        """Of a layout that has its blocks."""
+        """The names of all the stores. The layout must have its blocks."""
         own = ([b.store] if b.store else b.columns["store"].texts for b in self.blocks)
         return {name for names in own for name in names}
 
     @cached_property
     def note_texts(self) -> dict[int, str]:
-        """For each row: its note, and after that each unused column under its name."""
+        """Each row's note, followed by its cells of the unused columns, with their names."""
         parts = []
         for column in sorted(self.notes, key=self._distance):
             label = "" if column.header.kind == "note" else f"{column.label}: "
@@ -95,7 +95,7 @@ class Layout:
         return {k: note for k, note in enumerate(notes) if note}
 
     def _distance(self, column: Column) -> int:
-        """What tells an offer from the next comes before what only describes it."""
+        """Rank a note: what tells an offer from the next goes before what only describes it."""
         if column.header.kind == "note":
             return 0
         return 1 if self.column_marks[column].role != "note" else 2
@@ -109,7 +109,7 @@ class Layout:
         return "match" if column in self.matched else self.column_marks[column].role
 
     def unmarked_columns(self) -> list[Column]:
-        """Those that have a header or any content, and no role yet."""
+        """The columns that have a header or any content, and no role yet."""
         columns = (c for c in self.sheet.columns if c not in self.column_marks)
         return [column for column in columns if column.header.text or not column.is_empty]
 
@@ -148,7 +148,7 @@ class Layout:
         return (not self.is_wide and self.labels.get(row)) or self.own_name(row)
 
     def own_name(self, row: int) -> str:
-        """As `row_name`, but one that no other row has."""
+        """A name for a row in a mapping, which no other row has."""
         label = self.labels.get(row, "")
         return label if label and self._label_uses[label] == 1 else self.numbered_name(row)
 

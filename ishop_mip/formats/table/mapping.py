@@ -79,7 +79,7 @@ class Entry(NamedTuple):
 
 @dataclass
 class TableMapping:
-    """It serves one reading, as it notes the doubts and which of its entries were used."""
+    """The user's statements for one reading, with its doubts and the entries that it used."""
 
     entries: dict[Key, Entry] = field(default_factory=dict)
     is_complete: bool = False  # it names every column, so that any other is new

@@ -77,7 +77,7 @@ def is_complete(layouts: list[Layout], doubts: list[Doubt]) -> bool:
 
 
 def _roles(layouts: list[Layout]) -> Iterable[Choice]:
-    """Of each column, and of each row that is no offer. Sheets that differ get their own."""
+    """Yield the role of each column and each row that is no offer, by sheet where they differ."""
     found = [(layout, *entry) for layout in layouts for entry in layout.saved_roles()]
     kinds = Counter(entry[:2] for entry in {entry[1:] for entry in found})
     for layout, section, name, role in found:
@@ -115,5 +115,5 @@ def _value(section: str, values: tuple[str, ...]) -> str:
 
 
 def _string(text: str) -> str:
-    """JSON's strings are TOML's too, but for the one control character that JSON lets pass."""
+    """Quote a text for TOML, whose strings are JSON's but for one control character."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -81,7 +81,7 @@ class Side(NamedTuple):
 
 
 class Sheet:
-    """A cell is addressed by its column and by `k`, its position among the rows that are kept."""
+    """A grid under its header. `k` is always a position among the rows that are kept."""
 
     def __init__(
         self,
@@ -130,7 +130,7 @@ class Sheet:
         return Choice(f"{self.grid.column_word}s", (column.name,), (role,), meaning_of(role))
 
     def rival(self, column: Column, role: str) -> Choice:
-        """As `choice`, where a doubt is about which of several columns has a role."""
+        """An answer to a doubt about which of several columns has a role."""
         meaning = f"{column.label!r} is the {role.replace('_', ' ')}"
         return self.choice(column, role)._replace(meaning=meaning)
 
@@ -152,7 +152,7 @@ class Sheet:
         return sorted(found, key=lambda column: (column.is_empty, column.rank))
 
     def best(self, kind: str) -> Column | None:
-        """For a side table. A tie is a doubt."""
+        """A side table's surest column of a kind. A tie is a doubt."""
         first, second, *_ = *self.claims(kind), None, None
         if first and second and first.rank == second.rank and not second.is_empty:
             if first.stated:
@@ -163,7 +163,7 @@ class Sheet:
         return first
 
     def distinct(self, column: Column, parse: Callable[[Cell], T]) -> dict[Cell, T]:
-        """Each distinct cell is parsed once, which makes long tables fast."""
+        """Parse each distinct cell of a column once, which makes long tables fast."""
         parsed = {}
         for cell in dict.fromkeys(column.cells):
             try:

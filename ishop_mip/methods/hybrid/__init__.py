@@ -68,7 +68,7 @@ def _assistants(run: Run, proof: Proof, search: PopulationParameters) -> list[As
 
 
 def reduce_then_mip(run: Run, search: PopulationParameters) -> None:
-    """Without a tree of our own: HiGHS solves what the root leaves after a short search."""
+    """Let HiGHS solve what the root leaves after a short search, in place of our tree."""
     bound = settled_root(run)
     bound.count_survivors()
     if not run.is_over:

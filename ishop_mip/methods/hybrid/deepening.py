@@ -27,7 +27,7 @@ class Pass(NamedTuple):
 
     @property
     def bound(self) -> float:
-        """It also holds for the plans that the pass leaves out."""
+        """A bound on the bills of all plans, also of those that the pass leaves out."""
         return min(self.queue.bound, math.nextafter(self.cutoff, math.inf))
 
 
@@ -45,7 +45,7 @@ class Deepening:
         self._is_over = False
 
     def present_pass(self) -> Pass:
-        """The one that the tree's next step is to work on."""
+        """The pass that the tree's next step is to work on."""
         if self._pass:
             self._end_if_done(self._pass)
         elif not self._is_over and self._tree.work >= _HEAD_START and self._run.incumbent.plan:
@@ -77,7 +77,7 @@ class Deepening:
         return bound + 2 * self._step >= self._run.cutoff()
 
     def _adapt_step(self) -> None:
-        """The work grows exponentially with the cutoff. A step at most halves or doubles."""
+        """Resize the step, by at most a factor of two, so that the work grows as planned."""
         work = self._tree.work - self._began
         if self._last_work:
             growth = min(max(work / self._last_work, _GROWTH**0.5), _GROWTH**2)

@@ -24,7 +24,7 @@ class Proof:
 
     @property
     def tree(self) -> Tree | None:
-        """None while the root is still being tightened."""
+        """The tree, or None while the root is still being tightened."""
         return self._search.tree if self._search else None
 
     @property

@@ -19,7 +19,7 @@ class TreeSearch:
         self._rounding = rounding
 
     def step(self, within: Pass | None = None) -> None:
-        """By default on the tree's own queue."""
+        """Grow the tree by one step, within a pass or else on its own queue."""
         run = self._run
         queue, cutoff = within or Pass(self.tree.queue)
         run.cores.give_way()

@@ -12,7 +12,7 @@ _LONGEST_WALK = 256  # trims
 
 
 class Trimming:
-    """For short lists whose last cents are a subset-sum problem."""
+    """The assistant for short lists whose last cents are a subset-sum problem."""
 
     part = Part.TRIMMING
 

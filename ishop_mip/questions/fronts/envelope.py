@@ -23,7 +23,7 @@ class Point(NamedTuple):
 
 
 class Region(NamedTuple):
-    """Under each cap from `low` to `high`, the least cost lies between `bound` and `known`."""
+    """The caps from `low` to `high`, whose least costs lie between `bound` and `known`."""
 
     low: float
     high: float
@@ -90,7 +90,7 @@ class Envelope:
             yield Region(low, beyond - 1, self.bound(beyond - 1), self.known(low))
 
     def hypervolume(self, value_of: Callable[[float], float]) -> tuple[float, float]:
-        """That of the points, and an upper limit on that of the true front.
+        """The hypervolume of the points, and an upper limit on that of the true front.
 
         The ends of the true front give the scale. While they are not proven, each figure takes
         the scale that is least in its favour. `value_of` turns a level into the second value.

@@ -39,7 +39,7 @@ class Sweep:
     """Fills an envelope, until it has no open region or the time is spent."""
 
     def __init__(self, axis: Axis, dispatcher: Dispatcher, envelope: Envelope) -> None:
-        """`envelope` may hold what an earlier sweep has left."""
+        """Begin a sweep, or resume the one that has left this envelope."""
         self._axis = axis
         self._dispatcher = dispatcher
         self.envelope = envelope
@@ -51,7 +51,7 @@ class Sweep:
         self._efforts: dict[float, float] = {}  # by cap: what the next step near it gets
 
     def run(self, steps: int | None = None) -> None:
-        """With `steps`, only so many evenly spread caps are wanted."""
+        """Solve under cap after cap. With `steps`, only so many evenly spread caps are wanted."""
         method = self._dispatcher.method
         if callable(method) or find_method(method).refuses:
             self._step(inf, inf)  # it knows nothing of caps, so it runs once
@@ -68,7 +68,7 @@ class Sweep:
             self._step(task.cap, self._effort_near(task.cap), task.ceiling)
 
     def even_caps(self, steps: int) -> list[int]:
-        """So many levels from the first point to the last."""
+        """Spread so many caps from the first point's level to the last's."""
         points = self.envelope.points
         if not points:
             return []

@@ -45,7 +45,7 @@ class Completion:
         return pricing
 
     def completed(self, plan: Plan, pricing: Pricing) -> Pricing:
-        """`pricing` is the plan's without such values. One that breaks a rule stays as it is."""
+        """Add the best values of the own variables to a plan's pricing, if that is valid."""
         if not pricing.is_valid:
             return pricing
         values = self._best_values(amounts_of(self._instance, plan, pricing))
@@ -104,7 +104,7 @@ def _sum_and_noise(terms: Terms, amounts: Amounts) -> tuple[Decimal, Decimal]:
 
 
 def _own_matrix(instance: Instance) -> Matrix:
-    """Without the limits of its rows."""
+    """The program of a variant's own variables, still without the limits of its rows."""
     from scipy.sparse import dok_array
 
     variant = instance.variant

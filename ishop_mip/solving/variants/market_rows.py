@@ -41,7 +41,7 @@ class Costing(NamedTuple):
 
 
 def with_rows(instance: Instance, market: Market, grain: Fraction) -> tuple[Market, Costing]:
-    """`market` is that of the variant's plain instance. `grain` divides its bills and totals."""
+    """Add a variant's rows to its plain market. `grain` divides all bills and totals."""
     variant = instance.variant
     assert variant
     goal = variant.goal
@@ -96,7 +96,7 @@ class _Scaling:
         self.norms = self._norms()
 
     def suits_engine(self) -> bool:
-        """Not if its numbers span too many digits, or its objective falls as most bills rise."""
+        """Whether its numbers span few enough digits, and its objective rises with most bills."""
         columns = self._columns
         entries = self._entries
         sizes = np.abs(entries.factor)
@@ -165,7 +165,7 @@ class _Scaling:
         rows["relief"][slacks.row] = costs / (-slacks.factor / self.norms[slacks.row])
 
     def _are_whole(self) -> np.ndarray:
-        """By row: whether its sum is always a whole number."""
+        """Whether each row's sum is always a whole number."""
         ours = self._ours
         own = self._own_entries
         fractions = ours.sums((ours.factor % 1 != 0) | (ours.column >= self._columns.bill))
@@ -173,7 +173,7 @@ class _Scaling:
         return fractions == 0
 
     def _norms(self) -> Floats:
-        """A unit of a product moves each row by about 1, and the cost by about its usual price."""
+        """The rows' divisors. A unit then moves a row by about 1, and the cost by its price."""
         columns = self._columns
         ours = self._ours
         own = self._own_entries
@@ -192,7 +192,7 @@ class _Scaling:
 
 
 def _usual_price(market: Market) -> float:
-    """Of a unit at its cheapest, with a part of a store's fee."""
+    """The usual price of a unit: its lowest, with a part of a store's fee."""
     firsts = market.product_start[:-1][np.diff(market.product_start) > 0]
     price = market.offers["cost"][firsts].sum() / max(1, len(firsts))
     fee = np.abs(market.pieces["fixed"]).sum() / max(1, len(market.pieces))
@@ -200,7 +200,7 @@ def _usual_price(market: Market) -> float:
 
 
 def _least_gain(variant: Variant) -> float:
-    """0.0001, or less for an objective whose coefficients are all small."""
+    """The gain that a proof must rule out: 0.0001, or less if all coefficients are small."""
     terms = variant.goal.terms
     factors = [terms.total, *terms.buy.values(), *terms.used.values()]
     factors += [*terms.bill.values(), *terms.own.values()]

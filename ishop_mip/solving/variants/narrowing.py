@@ -60,7 +60,7 @@ class _Narrowing:
         return self._market.restricted(offers[is_sold], pieces)
 
     def _narrow_pieces(self, store: int, row: Row) -> bool:
-        """Returns whether the row goes by the order's goods alone, or by its items alone."""
+        """Narrow a store's pieces by a row on its goods or items. Returns whether it is one."""
         market = self._market
         first_offer, end_offer, first_piece, end_piece = market.stores[store].item()[:4]
         offers = market.offers[market.by_store[first_offer:end_offer]]
@@ -111,7 +111,7 @@ class _Narrowing:
 
 
 def _common_factor(factors: Floats, amounts: Integers) -> float | None:
-    """By which the amounts give the factors, if there is one."""
+    """The number by which all the amounts give their factors, if there is one."""
     if not amounts.any():
         return None
     factor = float(factors[amounts.argmax()] / amounts.max())

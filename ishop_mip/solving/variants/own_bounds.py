@@ -17,7 +17,7 @@ def own_bounds(
     costs: Floats,
     room: tuple[Floats, Floats],
 ) -> Records:
-    """For every plan that can be completed, a best completion lies within them.
+    """Find bounds within which each plan that can be completed has a best completion.
 
     `entries` are those of the own variables, with their positions as columns. `room` is the least
     and the most that each row's limit leaves for them. A bound that cannot be found stays infinite.
@@ -37,7 +37,7 @@ def own_bounds(
 def _lower_the_top(
     own: Records, entries: Entries, costs: Floats, room: tuple[Floats, Floats]
 ) -> None:
-    """To what its rows allow; and where a variable gains nothing by growing, to what they need."""
+    """Lower each upper bound to what the rows allow, or need if growing gains nothing."""
     least_room, most_room = room
     column = entries.column
     factor = entries.factor
@@ -59,7 +59,7 @@ def _lower_the_top(
 
 
 def _where_rows_bind(entries: Entries, room: Floats, terms: Floats, endless: float) -> Floats:
-    """By entry: its variable's value at which the row is full, with the others at their `terms`."""
+    """The value of each entry's variable that fills its row, with the others at `terms`."""
     is_endless = np.isinf(terms)
     finite = np.where(is_endless, 0.0, terms)
     others = entries.sums(finite)[entries.row] - finite

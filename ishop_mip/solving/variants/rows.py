@@ -56,7 +56,7 @@ class Columns(NamedTuple):
         return Row(np.concatenate(columns), np.concatenate(factors), sign * limit)
 
     def rows(self, variant: Variant) -> Iterator[Row]:
-        """One for each limit of each side constraint."""
+        """Yield a row for each limit of each side constraint."""
         for constraint in variant.constraints:
             if constraint.at_most < np.inf:
                 yield self.row(constraint.terms, 1, constraint.at_most)
@@ -82,11 +82,11 @@ class Entries(NamedTuple):
         return Entries(self.row[keep], self.column[keep], self.factor[keep], self.row_count)
 
     def sums(self, values: Floats) -> Floats:
-        """By row, of a value for each entry."""
+        """Add up a value of each entry, by row."""
         return np.bincount(self.row, values, self.row_count).astype(float)
 
     def maxima(self, values: Floats) -> Floats:
-        """Likewise; but at least zero."""
+        """The largest value among each row's entries, or zero if that is larger."""
         largest = np.zeros(self.row_count)
         np.maximum.at(largest, self.row, values)
         return largest
@@ -123,7 +123,7 @@ class Reach:
         self._caps = np.concatenate([allowed, of_bundles, [most_stores, ceiling, ceiling]])
 
     def highest(self, entries: Entries, factors: Floats) -> Floats:
-        """By row: no plan's terms add up to more, with these factors for the entries."""
+        """The most that any plan's terms add up to in each row, with these factors."""
         rising = entries._replace(factor=factors).where(factors > 0)
         keys = rising.row * len(self._caps) + self._group[rising.column]
         cells, cell_of = np.unique(keys, return_inverse=True)

@@ -13,7 +13,7 @@ Points = Sequence[tuple[float, float]]  # each one's criterion and objective
 
 
 class Indicators(NamedTuple):
-    """Of one run, with both values scaled so that the reference's ends are (0, 1) and (1, 0)."""
+    """The measures of one run's front, scaled so that the reference spans the unit square."""
 
     hypervolume: float
     igd_plus: float
@@ -22,7 +22,7 @@ class Indicators(NamedTuple):
 
 
 def efficient(entry: Entry, points: Points) -> list[tuple[float, float]]:
-    """Those of some points that no other dominates."""
+    """Keep the points that no other dominates."""
     from moocore import is_nondominated
 
     is_kept = is_nondominated(_to_minimise(entry, points))

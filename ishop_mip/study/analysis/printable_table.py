@@ -46,7 +46,7 @@ class Table:
         return f"Discount scope: {self.scope}." if self.scope else ""
 
     def records(self) -> list[dict[str, Any]]:
-        """Unrounded; `pandas.DataFrame(table.records())` works."""
+        """Give the rows as dicts of unrounded values, which `pandas.DataFrame` takes."""
         return [dict(zip(self.formats, row, strict=True)) for row in self.rows]
 
     def only(self, *columns: str) -> "Table":
@@ -60,14 +60,14 @@ class Table:
         return replace(self, formats=formats, rows=rows, groups=())
 
     def csv(self) -> str:
-        """Unrounded, with the discount scope as a last column."""
+        """Give the table as CSV, unrounded, with the discount scope as a last column."""
         scope = [self.scope] if self.scope else []
         return csv_text(
             [[*self._header(), *["scope"] * len(scope)], *([*row, *scope] for row in self.rows)]
         )
 
     def markdown(self) -> str:
-        """As a pipe table."""
+        """Give the table in Markdown."""
         rule = ["---:" if spec else "---" for spec in self.formats.values()]
         header, *rows = self._marked(_in_markdown, "**{}**")
         lines = "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
@@ -75,7 +75,7 @@ class Table:
         return f"{lines}\n{below}\n" if below else lines
 
     def latex(self, *, bare: bool = False) -> str:
-        """As a floating table with its caption. It needs the package booktabs.
+        """Give a floating LaTeX table with its caption. It needs the package booktabs.
 
         Args:
             bare: Give only the `tabular`, for a table environment of your own.
@@ -97,7 +97,7 @@ class Table:
         return "\n".join(lines) + "\n"
 
     def _latex_groups(self) -> list[str]:
-        """Their row, and the rules under their names."""
+        """The row of the groups' names, and the rules under those."""
         names = [
             rf"\multicolumn{{{count}}}{{c}}{{{_escaped(name)}}}" for name, count in self.groups
         ]
@@ -110,7 +110,7 @@ class Table:
         return [_latex_row(names), "".join(rules)]
 
     def _latex_cell(self, row: int, column: str, text: str) -> str:
-        """A number is set as mathematics, which gives it a minus sign and a power of ten."""
+        """Set a cell. A number is mathematics, so that it has a minus sign and a power of ten."""
         is_bold = (row, column) in self.bold
         if not (text and self.formats[column]):
             return rf"\textbf{{{_escaped(text)}}}" if is_bold else _escaped(text)
@@ -118,7 +118,7 @@ class Table:
         return rf"$\mathbf{{{number}}}$" if is_bold else f"${number}$"
 
     def html(self) -> str:
-        """As a fragment of a page."""
+        """Give the table as a fragment of a page."""
         _, *rows = self.shown()
         is_bold = [[(k, name) in self.bold for name in self.formats] for k in range(len(rows))]
         return html.render(
@@ -135,7 +135,7 @@ class Table:
         return [self.headers.get(name, name) for name in self.formats]
 
     def _short_names(self) -> list[str]:
-        """Without the name of the group that stands above."""
+        """The columns' names, without that of the group that stands above."""
         above = [name for name, count in self.groups for _ in range(count)] or [""] * len(
             self.formats
         )

@@ -89,7 +89,7 @@ class Study:
         return None if run.total is None else self.gap_of(run.instance, run.total)
 
     def gap_of(self, instance: str, total: float) -> float | None:
-        """As `gap`, for any total.
+        """The gap of any total to an instance's reference.
 
         Args:
             instance: Its name.
@@ -136,7 +136,7 @@ class Study:
 
     @property
     def columns(self) -> dict[str, str]:
-        """Those of runs.csv, each with how its numbers are shown."""
+        """The columns of runs.csv, each with how its numbers are shown."""
         return RUN_COLUMNS | (FRONT_COLUMNS if self.has_fronts else {})
 
     def value(self, column: str, run: RunRecord) -> Any:
@@ -247,7 +247,7 @@ class Study:
 
     @property
     def scope(self) -> str:
-        """Of the discount: "basket", "store", "none", or several of those."""
+        """The scope of the discount: "basket", "store", "none", or several of those."""
         stated = self.manifest.settings.discount
         stated = stated.get("scope") if isinstance(stated, dict) else stated
         fallback = str(stated or "as in the files").removeprefix("paper-")

@@ -17,7 +17,7 @@ _STRATA = 64
 
 
 class Census(NamedTuple):
-    """By stratum, from the smallest gaps up."""
+    """The counts of a tree's nodes by stratum, from the smallest gaps up."""
 
     width: float  # of a stratum
     visits: Floats

@@ -26,7 +26,7 @@ _FALSE_CLAIM = "the stored status is false"
 def checked(
     sources: list[Source], found: Mapping[str, Reference], workers: int | None
 ) -> Iterator[tuple[str, Reference]]:
-    """Each reference, with the checker's verdict on its certificate."""
+    """Yield each reference with the checker's verdict on its certificate."""
     has_one = [s for s in sources if found[s.name].certificate.exists()]
     for name in found.keys() - {source.name for source in has_one}:
         yield name, found[name]
@@ -39,7 +39,7 @@ def checked(
 def certified(
     sources: list[Source], found: Mapping[str, Reference], seconds: float, workers: int | None
 ) -> Iterator[tuple[str, Reference]]:
-    """Each reference, with a certificate that is written anew if it is missing or refused.
+    """Yield each reference with a certificate, which is written if it is missing or refused.
 
     A reference that turns out not to be optimal loses that status, on file too.
     """

@@ -85,7 +85,7 @@ def _proof(store: References, source: Source, known: Reference | None, limit: fl
 def _work_off(
     waiting: Iterator["LongProof"], pool: Pool, tree_progress: TreeProgress | None
 ) -> Iterator["LongProof"]:
-    """Each proof keeps a worker. Free ones begin new proofs, and after that help with the rest."""
+    """Yield each proof as it ends. Free workers begin new proofs, and then help the others."""
     active: list[LongProof] = []
     try:
         while True:

@@ -225,7 +225,7 @@ def _share_done(frontier: Frontier) -> float | None:
 
 
 def _share(subtrees: list[Subtree], slots: int) -> list[Subtree]:
-    """Of the lowest bounds every so many, so that each worker gets large and small ones."""
+    """Pick a worker's subtrees from the lowest bounds, so that it gets large and small ones."""
     return sorted(subtrees, key=lambda subtree: subtree.bound)[: _MOST_SUBTREES * slots : slots]
 
 

@@ -35,7 +35,7 @@ _PROBING_SHARE = 0.05  # of a job
 
 @dataclass(frozen=True)
 class Frontier:
-    """If any plan is cheaper than `plan`, a cheapest one lies in these subtrees."""
+    """The open subtrees of a proof, which hold a cheapest plan if any beats `plan`."""
 
     plan: Plan
     subtrees: list[Subtree]

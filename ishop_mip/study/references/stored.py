@@ -81,7 +81,7 @@ class References:
         return min(found, key=rank, default=None)
 
     def require(self, instance: Instance, name: str) -> Reference:
-        """As `find`, with an error that says if there is a value for another discount scope.
+        """Find a stored value, or raise an error that says if another discount scope has one.
 
         Args:
             instance: With the rules that the value is to hold under.

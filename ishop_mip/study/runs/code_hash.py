@@ -96,7 +96,7 @@ def _names_in(code: CodeType) -> set[str]:
 
 
 def _own_sources(modules: set[str]) -> dict[str, str]:
-    """By name: the source of each of these modules that is the user's, and of all they import."""
+    """The source of each of the user's modules among these, and of all that they import."""
     sources = {}
     seen = set()
     waiting = list(modules)

@@ -42,8 +42,10 @@ class Configuration(NamedTuple):
 def configurations(
     methods: Methods, by_name: Mapping[str, Parameters], recorded: Mapping[str, Parameters]
 ) -> dict[str, Configuration]:
-    """`by_name` are further parameters. A built-in method keeps the `recorded` ones that are not
-    given, even if a later release has other defaults."""
+    """Check a study's methods, and give each its parameters, with those in `by_name` added.
+
+    A built-in method keeps the `recorded` ones that are not given, whatever its defaults are now.
+    """
     if isinstance(methods, Mapping):
         named = dict(methods)
     else:

@@ -28,7 +28,7 @@ _CAPTIONS = {
 
 
 def _plots(study: Study) -> dict[str, Callable[[Study], Figure]]:
-    """Those that have something to show."""
+    """The plots that have something to show, by title."""
     is_ranked = can_rank(study.paired("gap", study.methods, study.instances))
     offered = (
         ("Gap by class", plots.gap_by_class, True),

@@ -10,7 +10,7 @@ from ishop_mip.study.runs.configurations import OWN
 
 
 def extended(stored: Manifest, new: Manifest, folder: Folder) -> Manifest:
-    """It can gain methods, seeds and instances. Other changes would make its runs incomparable."""
+    """Add new methods, seeds and instances to a study, and refuse any other change."""
     if changes := _changes(stored, new):
         cause = f"it holds a study with other settings ({changes[0]}); choose another folder"
         raise InputError(cause, file=str(folder.path))

@@ -103,14 +103,14 @@ def _instances(sheet: Sheet, common: Columns, known: InstanceNames) -> list[str]
 
 
 def _statistic(own: Columns, has_repeats: bool) -> Statistic:
-    """In a table with several rows for an instance and method, "best" is what one run reached."""
+    """What a method's totals are. Where rows repeat, "best" is what one run reached."""
     if "total" in own or ("best" in own and (has_repeats or "seed" in own)):
         return "run"
     return "mean" if "mean" in own else "best"
 
 
 def _in_use(own: Columns, statistic: Statistic) -> Columns:
-    """A run has no mean and no deviation, and only one total."""
+    """The columns that a statistic needs. A run has no mean or deviation, and one total."""
     idle = {"mean", "deviation", "best" if "total" in own else ""} if statistic == "run" else set()
     return {kind: own[kind] for kind in _IN_WORDS if kind in own and kind not in idle}
 
@@ -118,7 +118,7 @@ def _in_use(own: Columns, statistic: Statistic) -> Columns:
 def _runs(
     sheet: Sheet, own: Columns, keys: list[tuple[str, str]], is_signed: bool
 ) -> Iterator[RunRecord]:
-    """One for each row. `keys` are the rows' instances and methods."""
+    """Yield a run for each row. `keys` are the rows' instances and methods."""
     values = {
         kind: _numbers(sheet, column, is_signed and kind in ("total", "mean", "best"))
         for kind, column in own.items()
@@ -150,7 +150,7 @@ def _runs(
 
 
 def _numbers(sheet: Sheet, column: Column, is_signed: bool = False) -> list[float | None]:
-    """Only a variant's objective can be below zero. Papers mark a best value with a star."""
+    """Read a column's numbers, which may be starred. Only an objective can be below zero."""
 
     def number(cell: Cell) -> float | None:
         if _is_blank(cell):

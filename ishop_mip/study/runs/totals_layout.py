@@ -102,7 +102,7 @@ def _missing(sheet: Sheet, kind: str) -> InputError:
 
 
 def _own_columns(sheet: Sheet, common: Columns) -> dict[str, Columns]:
-    """By the method that each header names. A column of words is no method's."""
+    """Group the columns by the method that each header names. Words are no method's."""
     methods: dict[str, Columns] = {}
     shared = [c for kind, c in common.items() if kind in _SHARED or "(" not in c.label]
     for column in sheet.filled_columns():
@@ -121,7 +121,7 @@ def seconds_in(header: str) -> float:
 
 
 def _header(grid: Grid, stated: Mapping[str, str]) -> tuple[int, list[str]]:
-    """Its last row, and its texts. Under a row of methods, each text begins with its method."""
+    """The header's last row and its texts, each after the method that stands above it."""
     if not (rows := top_rows(grid)):
         raise grid.error("the table is empty")
     texts = [[text_of(cell) for cell in row] for _, row in rows]
@@ -155,13 +155,13 @@ def _claims(row: list[str], stated: Mapping[str, str]) -> dict[str, int]:
 
 
 def _kind_of(text: str) -> str | None:
-    """A percentage is a gap, whatever its name."""
+    """The kind of column that a header names. A percentage is a gap, whatever its name."""
     kind = _KIND_OF.get(_name_and_unit(text)[0])
     return "ignore" if kind and "%" in text else kind
 
 
 def _method_and_kind(header: str) -> tuple[str, str]:
-    """`GA best`, `Mean (GA)` and `GA_time_ms`. Under a bare `GA` stand its totals."""
+    """Split a header such as `GA best` or `Mean (GA)`. Under a bare `GA` stand its totals."""
     cuts = [found.span() for found in re.finditer(r"[ _:/(\[.-]+", header)]
     for start, end in cuts:
         if kind := _kind_of(header[end:]):
@@ -173,7 +173,7 @@ def _method_and_kind(header: str) -> tuple[str, str]:
 
 
 def _name_and_unit(header: str) -> tuple[str, float]:
-    """`Time (ms)` and `time_ms` are a time, in thousandths of a second."""
+    """Split a header such as `Time (ms)` or `time_ms` into a name and its unit in seconds."""
     parts = re.findall(r"[^\W_]+", words.folded(header))
     if parts[1:] and parts[-1] in _SECONDS_IN:
         return " ".join(parts[:-1]).removesuffix(" in"), _SECONDS_IN[parts[-1]]

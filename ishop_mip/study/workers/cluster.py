@@ -173,7 +173,7 @@ class Cluster:
 
 
 def _own_modules() -> list[ModuleType]:
-    """Those loaded from the working folder or the script's. Workers cannot import them."""
+    """The modules from the working folder or the script's, which workers cannot import."""
     homes = {Path.cwd(), Path(sys.path[0]).resolve()}
     installed = {Path(sys.prefix).resolve(), Path(sys.base_prefix).resolve()}
     found = []

@@ -23,7 +23,7 @@ def answer_to(call: Call) -> Answer:
 
 
 class Crash(NamedTuple):
-    """In place of a result: the call took its worker down with it, more than once."""
+    """What stands in for the result of a call that killed its worker more than once."""
 
     message: str = "the worker process died"
 

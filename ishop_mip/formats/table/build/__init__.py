@@ -139,7 +139,7 @@ def _read_side_tables(sides: SideTables, assembly: Assembly, first: Sheet) -> li
 
 
 def _settle_missing_shipping(assembly: Assembly, sheet: Sheet) -> list[str]:
-    """A store without stated shipping would win for that reason alone, if others have some."""
+    """Doubt a store without shipping beside others that have it, as it would win by that."""
     terms = assembly.terms
     stores = assembly.stores
     stated = set(map(key_of, terms.has_shipping))

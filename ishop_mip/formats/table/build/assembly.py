@@ -131,11 +131,11 @@ class Assembly:
         return replace(instance, places=places)
 
     def _spares(self, wish: Wish, usual: int) -> int:
-        """The command's word goes before the list's."""
+        """The spares allowed of a product. The command's word goes before the list's."""
         return usual if wish.spares is None or self.rules.spares is not None else wish.spares
 
     def _name_substitutes(self, listing: Listing, matches: Matches) -> None:
-        """An offer of another product than the listed one says which it is."""
+        """Note on an offer of another product than the listed one which product it is."""
         if any(wish.others for wish in self.wishes):
             notes = self._details["note"]
             pairs = zip(matches.rows.tolist(), matches.wishes.tolist(), strict=True)
@@ -208,7 +208,7 @@ class Assembly:
     def _shared_stock(
         self, listing: Listing, rows: money.Integers, wishes: money.Integers
     ) -> money.Integers:
-        """An offer that fits several rows of the list is copied, if that loses nothing."""
+        """The stock of each copy of an offer that fits several rows of the list."""
         stock = listing.stock[rows]
         for k in np.unique(rows[1:][rows[1:] == rows[:-1]]).tolist():
             copies = np.arange(*np.searchsorted(rows, [k, k + 1]))

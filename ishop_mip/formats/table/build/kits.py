@@ -36,7 +36,7 @@ def take_out_kits(listing: Listing) -> None:
 
 
 def _require_plain(listing: Listing, k: int) -> None:
-    """A kit becomes a bundle, which has only a price and a stock."""
+    """Refuse a kit with an offer's terms, as a bundle has only a price and a stock."""
     has_terms = listing.block.columns.keys() - _PLAIN or listing.block.breaks
     if has_terms or listing.sheet.mapping.assumes("amounts") == "line-totals":
         cause = "a kit cannot have the terms of an offer; move it to a sheet called bundles"

@@ -100,7 +100,7 @@ def _is_no_offer(cell: Cell, column: Column, sheet: Sheet) -> bool:
 
 
 def _is_a_word(cell: Cell) -> bool:
-    """Such as "on request". An error or a formula is none: it must be mended."""
+    """Whether a cell is text such as "on request", and no error or formula to be mended."""
     text = text_of(cell)
     is_text = isinstance(cell, str) and not re.search(r"\d|^#.|^=", text)
     return is_text and word_of(cell) not in words.FREE
@@ -184,7 +184,7 @@ def _doubt_zeros(listing: Listing) -> None:
 
 
 def _expiries(sheet: Sheet, column: Column) -> dict[int, datetime]:
-    """An offer that is "valid until" a day holds on that day. One that "expires" then does not."""
+    """When each row's offer ends. "Valid until" a day includes that day; "expires" does not."""
     order = date_order(column.cells)
     lasts_the_day = "expir" not in column.label.lower()
 

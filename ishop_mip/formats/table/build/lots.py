@@ -30,7 +30,7 @@ _KINDS = ("pack", "per", "break", "breaks", "offer_discount")
 
 
 class _Rung(NamedTuple):
-    """From the quantity `start` on, `amount` is the price of `per` units."""
+    """A step of a price list: from the quantity `start` on, `amount` buys `per` units."""
 
     start: int
     amount: Decimal
@@ -38,7 +38,7 @@ class _Rung(NamedTuple):
 
     @property
     def has_no_unit_price(self) -> bool:
-        """As 3 for 10 has none."""
+        """Whether the amount does not divide among its units, as with 3 for 10."""
         return self.per > 1 and (self.amount / self.per).scaleb(money.DECIMALS) % 1 != 0
 
 
@@ -108,7 +108,7 @@ def _packs(listing: Listing) -> dict[int, int]:
 
 
 def _line_quantities(listing: Listing) -> dict[int, int]:
-    """If the amounts are line totals, the units that each is for."""
+    """The units that each row's amount is for, if the amounts are line totals."""
     sheet = listing.sheet
     column = listing.layout.shared.get("quantity") or listing.block.columns.get("stock")
     if sheet.mapping.assumes("amounts") != "line-totals" or not column:
@@ -218,7 +218,7 @@ def _set_ladder(listing: Listing, k: int, ladder: Ladder) -> None:
 def _join_rows(
     listing: Listing, ladders: dict[int, Ladder], starts: dict[int, int], *, is_certain: bool
 ) -> None:
-    """Rows that differ only in quantity and price are one offer, with one stock."""
+    """Make one offer, with one stock, of rows that differ only in quantity and price."""
     layout = listing.layout
     groups = defaultdict(list)
     variants = [

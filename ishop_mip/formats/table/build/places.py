@@ -37,7 +37,7 @@ class Line(NamedTuple):
         return cls(sheet.grid.prefix, position, sheet.grid.is_turned, sheet.rows, details)
 
     def place(self, k: int) -> str:
-        """Such as "row 7" or "cell C7"."""
+        """The address of a row's offer, such as "row 7" or "cell C7"."""
         row = self.rows[k]
         if self.position is None:
             return f"row {self.prefix}{row + 1}"

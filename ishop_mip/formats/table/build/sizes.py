@@ -51,7 +51,7 @@ def _doubt_unused_sizes(listings: list[Listing]) -> None:
 
 
 def _require_one_size(wish: Wish, offers: list[Row]) -> None:
-    """Two bottles of juice are no demand, if the bottles differ."""
+    """Doubt a count of packs, such as two bottles, where the packs differ in size."""
     if len({listing.sizes.get(k) for listing, k in offers}) > 1:
         sheet = offers[0][0].sheet
         cause = f"{quoted(wish.name)} comes in several sizes, and no weight or volume is wanted"

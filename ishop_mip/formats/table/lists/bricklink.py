@@ -81,12 +81,12 @@ def _colour(number: str, offered: set[str], mapping: TableMapping, grid: Grid) -
 
 
 def _stands_in(tags: Tags) -> bool:
-    """An alternate replaces another item, and a counterpart is other items put together."""
+    """Whether an item is an alternate of another, or a counterpart made of others."""
     return "Y" in (tags.get("ALTERNATE", "").upper(), tags.get("COUNTERPART", "").upper())
 
 
 def _add_alternates(found: WishList, items: list[tuple[Wish, Tags]]) -> None:
-    """An alternate will do as well if it replaces one item, piece for piece."""
+    """Let an alternate do as well, where it replaces one item piece for piece."""
     matches: dict[tuple[str, bool], list[Wish]] = {}
     for wish, tags in items:
         if tags.get("MATCHID", "0") != "0" and tags.get("COUNTERPART", "").upper() != "Y":

@@ -19,7 +19,7 @@ class Offered(NamedTuple):
 
 
 def doubt_unused(sheet: Sheet, column: Column, quantity: Column | None, offers: Offered) -> None:
-    """A column is only passed over if nothing suggests that it changes the purchase."""
+    """Doubt a list's unused column, unless its header shows that it changes no purchase."""
     label = repr(column.label)
     if column.stated or (quantity and quantity.texts == column.texts):
         return

@@ -52,7 +52,7 @@ _SCALE_OF = {
 
 
 def _grades(rows: Iterable[str]) -> dict[str, int]:
-    """Higher is better."""
+    """Number the names of a scale's grades, so that a better grade has a higher number."""
     return {name: -k for k, row in enumerate(rows) for name in words.phrases(row) - {""}}
 
 
@@ -62,13 +62,13 @@ Scale = Callable[[], str]  # "us" or "european"; it is only asked for LP
 
 
 def _name(condition: str) -> str:
-    """Shops write such as "Very Good Plus (VG+)" and "Used - Good"."""
+    """The bare grade in what shops write, such as "Very Good Plus (VG+)" or "Used - Good"."""
     name = words.folded(condition).removesuffix(" foil").replace("_", " ")
     return re.sub(r"^used ?[-:] ?(?=\w)|(?<=\w) \(.*\)$", "", name)
 
 
 def scale_of(conditions: Iterable[str]) -> str | None:
-    """Either "us" or "european", if the words show it."""
+    """The scale of some conditions, "us" or "european", if their words show it."""
     scales = {_SCALE_OF.get(_name(condition)) for condition in conditions} - {None}
     return scales.pop() if len(scales) == 1 else None
 

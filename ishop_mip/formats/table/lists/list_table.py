@@ -87,7 +87,7 @@ def _sheet(grid: Grid, mapping: TableMapping, offered: set[str]) -> Sheet | None
 def _sheet_without_known_header(
     grid: Grid, mapping: TableMapping, offered: set[str]
 ) -> Sheet | None:
-    """Take it for names, with quantities before or after them. None if it is no table."""
+    """Read a list as names with a quantity on one side, or return None if it is no table."""
     rows = top_rows(grid)
     filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
     for header_row, body in ((-1, filled), (rows[0][0], filled[1:])):
@@ -157,7 +157,7 @@ def _quantity_column(sheet: Sheet) -> Column | None:
 
 
 def _without_totals(names: list[str], offered: set[str], found: WishList) -> list[int]:
-    """A row named like a sum goes, and with it the rest of a footer that names nothing on offer."""
+    """The rows that are no sums, and no footer that follows a sum and names nothing on offer."""
     last = max((k for k, name in enumerate(names) if key_of(name) in offered), default=len(names))
     kinds = [
         key_of(name) not in offered and parse_header(name.partition(" ")[0]).kind for name in names
@@ -201,7 +201,7 @@ def _name(cell: Cell) -> str:
 
 
 def _product_column(sheet: Sheet, offered: set[str]) -> Column:
-    """The one that names the most offered products."""
+    """The list's column that names the most offered products."""
     columns = [c for c in sheet.filled_columns() if c.kind not in _NEVER_NAMES]
     if stated := [column for column in columns if column.stated and column.kind == "product"]:
         return stated[0]

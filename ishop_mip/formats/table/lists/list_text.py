@@ -66,7 +66,7 @@ def read_lines(grid: Grid, text: str, offered: set[str], mapping: TableMapping) 
 
 
 def _is_heading(line: str) -> bool:
-    """A comment is only one if it names a section."""
+    """Whether a line heads a section. A comment only does if it names one."""
     if (section := _SECTION.fullmatch(line)) and words.folded(section["word"]) in _SECTIONS:
         return True
     return line.endswith(":") and not (line[0].isdigit() or line.startswith(_COMMENT))

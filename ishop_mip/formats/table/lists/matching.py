@@ -137,5 +137,5 @@ def _condition_test(
 
 @lru_cache(maxsize=4096)
 def _allowed_values(key: str, text: str) -> set[str]:
-    """A cell of the list may allow several, such as "BE; NL"."""
+    """The values that a cell of the list allows, which may be several, as in "BE; NL"."""
     return {plain_value(key, part.strip()) for part in (text, *re.split(r"[;|,/]| or ", text))}

@@ -41,7 +41,7 @@ class _Neighbours:
         return [rivals[near] for near in difflib.get_close_matches(_bare(name), among, 3, cutoff)]
 
     def holding(self, name: str) -> list[str]:
-        """Those that have all the words of a name, as a brand's "cream 300ml" has."""
+        """The offered names that have all the words of a name, such as "cream 300ml"."""
         self._budget -= len(self._names) // 10
         own = _words(name)
         return [other for other in self._names if self._budget > 0 and own and own <= _words(other)]

@@ -16,7 +16,7 @@ from ishop_mip.formats.table.parse.cells import key_of
 
 
 def distinct_wishes(wanted: WishList, layouts: list[Layout]) -> list[Wish]:
-    """Lines that ask for the same are added up."""
+    """The list's wishes, with the lines that ask for the same added up."""
     _drop_what_no_offer_tells(wanted, layouts)
     merged: dict[tuple[object, ...], Wish] = {}
     repeated = []
@@ -32,7 +32,7 @@ def distinct_wishes(wanted: WishList, layouts: list[Layout]) -> list[Wish]:
 
 
 def still_needed(wanted: WishList, wishes: list[Wish], times: int) -> list[Wish]:
-    """So many times each quantity, less what is owned."""
+    """The wishes with their quantities multiplied by `times`, less what is owned."""
     needed = []
     for wish in wishes:
         quantity = times * wish.quantity - wish.filled - _owned(wish, wanted)
@@ -106,7 +106,7 @@ def _drop_what_no_offer_tells(wanted: WishList, layouts: list[Layout]) -> None:
 
 
 def _doubt_grades(layout: Layout) -> None:
-    """Grades under an unknown header may be the condition that the list asks for."""
+    """Doubt grades under an unknown header, which may be the condition that is asked for."""
     notes = (column for column in layout.notes if not (column.stated or column.is_empty))
     if graded := [column for column in notes if all(map(is_known, column.examples))]:
         sheet = layout.sheet

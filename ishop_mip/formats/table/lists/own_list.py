@@ -15,7 +15,7 @@ Stated = dict[tuple[str, str], Any]  # by a role, and the key of a product
 
 
 def name_variants(layout: Layout) -> None:
-    """A `match` column is part of the product's name."""
+    """Add the cell of each `match` column to its product's name."""
     for column in layout.notes:
         if layout.column_marks[column].role == "match":
             variants = zip(layout.products, layout.sheet.read(column, text_of), strict=True)
@@ -90,7 +90,7 @@ def _values(layout: Layout, kind: str) -> dict[int, Any]:
 
 
 def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
-    """In a wide table each line is a purchase, unless it only adds offers to the line above."""
+    """Settle whether a wide table's repeated product is wanted again, or has more offers."""
     lines = defaultdict(list)
     sheet = layout.sheet
     for k, name in enumerate(layout.products):
@@ -119,7 +119,7 @@ def _settle_repeats(layout: Layout, quantities: dict[int, Quantity]) -> None:
 
 
 def _settle_lines(layout: Layout, quantities: dict[int, Quantity]) -> None:
-    """In a long table, a product may be wanted on several lines, each with its own offers."""
+    """Settle whether a product on several lines of a long table is wanted for each."""
     sheet = layout.sheet
     columns = layout.blocks[0].columns
     if columns.keys() & {"break", "minimum_quantity"}:

@@ -16,7 +16,7 @@ _JOINS = (" // ", " / ", " /// ", "/", "//")
 
 
 def as_offered(name: str, offered: Container[str]) -> str:
-    """The halves of a split card are joined by one, two or three strokes. `offered` holds keys."""
+    """Spell a split card's name with the strokes that the offers use. `offered` holds keys."""
     if "/" not in name:
         return name
     spellings = (name, *(_STROKES.sub(join, name) for join in _JOINS))
@@ -24,7 +24,7 @@ def as_offered(name: str, offered: Container[str]) -> str:
 
 
 def names_in(cell: Cell, known: Container[str]) -> list[str]:
-    """Of a cell that lists several. A comma only parts them where it is no part of a known one."""
+    """Split a cell that lists several names. A comma within a known name does not split it."""
     text = text_of(cell.replace("\n", ";") if isinstance(cell, str) else cell)
     for separator in (r"[;|]", r",| or "):
         if key_of(text) in known:

@@ -47,13 +47,13 @@ def text_of(cell: Cell) -> str:
 
 
 def carried_on(texts: Iterable[str]) -> list[str]:
-    """A blank stands for the text before it."""
+    """Fill each blank with the text before it."""
     filled: Iterable[str] = accumulate(texts, lambda before, text: text or before)
     return list(filled)
 
 
 def key_of(name: str) -> str:
-    """Names that differ only in letter case, or in the shape of a quote or dash, are the same."""
+    """A key that names share if they only differ in case, or in the shape of a quote or dash."""
     return name.lower() if name.isascii() else name.casefold().translate(_TYPEWRITER)
 
 
@@ -89,7 +89,7 @@ def sign_in(cell: Cell) -> str:
 
 
 def rough_number(cell: Cell) -> float:
-    """For weighing evidence only: any sign, a percentage, or a guess at `1,234`. Else NaN."""
+    """A cell's number, or NaN. It guesses at `1,234`, so it only serves to raise doubts."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, Real | Decimal) and type(cell) is not bool else nan
     if _PLAIN.fullmatch(cell):
@@ -144,7 +144,7 @@ class Numbers:
         return money.to_count(self._plain(cell))
 
     def real(self, cell: Cell) -> Decimal:
-        """With any number of decimals, as another program prints its floats."""
+        """Read a number with any decimals, as another program prints its floats."""
         plain = self._plain(cell)
         if isinstance(plain, bool) or not isinstance(plain, str | Real):
             raise InputError(f"{quoted(cell)} is not a number")
@@ -195,7 +195,7 @@ def _digits(text: str) -> str:
 
 
 def _readings(digits: str) -> dict[str, str]:
-    """In plain notation, for each decimal mark under which this is a number."""
+    """A number in plain notation, for each decimal mark under which the digits are one."""
     readings = {}
     for mark, pattern in _BY_MARK.items():
         if (found := pattern.fullmatch(digits)) and (found["whole"] or found["part"]):

@@ -35,7 +35,7 @@ def _any_of(signs: Iterable[str]) -> str:
 
 
 def _pattern(signs: set[str]) -> re.Pattern[str]:
-    """A word that need not be a currency, such as TL or PEN, only counts beside a number."""
+    """A pattern for any currency. A word such as TL or PEN only counts beside a number."""
     symbols = {sign for sign in signs | _USUAL.keys() if not sign.isalpha()}
     words = {*_USUAL, *CURRENCIES} - _ALSO_WORDS - symbols
     single = {sign for sign in symbols if len(sign) == 1}

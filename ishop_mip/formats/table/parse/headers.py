@@ -151,7 +151,7 @@ def kinds_in(row: Iterable[object]) -> set[str]:
 
 
 def _as_qualified(header: Header, name: str) -> Header:
-    """A qualifier can change the kind: shipping in days is no fee."""
+    """Change a header's kind as its qualifiers demand: shipping in days is no fee."""
     kind = header.kind
     marks = header.marks
     if kind is None and marks & {"break", "per", "measure", "each", "taxed", "untaxed"}:
@@ -193,7 +193,7 @@ def _count(text: str) -> int:
 
 
 def _currency_in(text: str, is_known_name: bool) -> str:
-    """In a store's name, only a sign, a closing code or one in brackets is a currency."""
+    """A header's currency. In a store's name, only a sign or a code that stands apart is one."""
     for found in CURRENCY.finditer(text):
         before = text[: found.start()]
         sign = found[0]
@@ -233,7 +233,7 @@ def _whole_kind(tokens: list[str]) -> tuple[str, int] | None:
 
 
 def _padded_kind(bare: list[str], tokens: list[str]) -> tuple[str, int] | None:
-    """A kind's name with words that add nothing, as in "current price"."""
+    """The kind of a name with words that add nothing, as in "current price"."""
     entry = KIND_OF.get("".join(bare))
     if not entry:
         return None
@@ -244,7 +244,7 @@ def _padded_kind(bare: list[str], tokens: list[str]) -> tuple[str, int] | None:
 
 
 def _numbered_kind(bare: list[str]) -> tuple[str, int] | None:
-    """A number can stand for a name, as in "store id". That of anything else is a detail."""
+    """The kind of a name such as "store id". The number of most other things is a detail."""
     entry = KIND_OF.get("".join(token for token in bare if token not in words.NUMBERING))
     if not entry:
         return None
@@ -254,7 +254,7 @@ def _numbered_kind(bare: list[str]) -> tuple[str, int] | None:
 
 
 def _compound_kind(bare: list[str]) -> tuple[str, int] | None:
-    """Words that each name a kind, as in "lowest price" or "seller rating"."""
+    """The kind of a name whose words each have one, as in "lowest price" or "seller rating"."""
     kinds = {KIND_OF.get(token, (None,))[0] for token in bare if token not in words.LINKS}
     if None in kinds:
         return None

@@ -204,7 +204,7 @@ def _free_shipping_from(cell: Cell, context: Context) -> Terms:
 
 
 def _free_shipping(cell: Cell, context: Context) -> Terms:
-    """A yes or no, or else a threshold."""
+    """Read a cell that says whether shipping is free, or from what amount."""
     if word_of(cell) in (*words.YES, *words.FREE, "1"):
         return {"free_shipping_from": Decimal(0)}
     start = re.sub(rf"(?i)^(?:{_FROM}|{_ABOVE}) ?", "", cell) if isinstance(cell, str) else cell

@@ -66,7 +66,7 @@ def moment_in(cell: Cell, order: str | None) -> tuple[datetime, bool]:
 
 
 def date_order(cells: Iterable[Cell]) -> str | None:
-    """As a column's own dates show it. With dots, the day comes first."""
+    """Whether day or month comes first, if a column's dates show it. With dots, the day does."""
     for found in filter(None, (LOCAL_DATE.fullmatch(text_of(cell)) for cell in set(cells))):
         if int(found[1]) > 12 or int(found[2]) > 12 or "." in found[0][:3]:
             return "month-first" if int(found[2]) > 12 else "day-first"

@@ -11,7 +11,7 @@ def _plain_letter(letter: str) -> str:
 
 
 def folded(text: str) -> str:
-    """In lower case and without accents. Each character keeps its place."""
+    """A text in lower case and without accents. Each character keeps its place."""
     return text.lower() if text.isascii() else "".join(map(_plain_letter, text))
 
 

@@ -25,7 +25,7 @@ _ERRATIC = 0.55  # the deviation of that logarithm
 
 
 def numbers_in(columns: list[Column], rows: list[int]) -> Floats:
-    """By row and column, with NaN for what is no number."""
+    """Some cells' numbers by row and column, with NaN for what is no number."""
     cells = [column.cells[k] for k in rows for column in columns]
     known = {cell: number_in(cell) for cell in set(cells)}
     return np.array([known[cell] for cell in cells], float).reshape(len(rows), len(columns))
@@ -180,7 +180,7 @@ def _check_line_totals(
 
 
 def _check_sums(layout: Layout, columns: list[Column], rows: list[int], lines: Floats) -> None:
-    """A sum may be of all the lines, of a section's or of a store's, with or without shipping."""
+    """Doubt a sum that is not of all lines, a section or a store, with or without shipping."""
     sheet = layout.sheet
     stores = np.array([""] * len(sheet.rows) if layout.is_wide else store_names(layout))
     positions = np.array(rows)
@@ -214,7 +214,7 @@ def _doubt_sum(layout: Layout, k: int, column: Column) -> None:
 
 
 def doubt_unnamed_sum(layout: Layout) -> None:
-    """One of the last rows may be the sum or the mean of those above."""
+    """Doubt one of the last rows if it is the sum or the mean of those above."""
     rows = layout.offer_rows()
     if rows and not layout.is_wide:
         stores = store_names(layout)

@@ -60,7 +60,7 @@ def _place(layout: Layout, blocks: dict[str, Block], column: Column, role: str) 
 
 
 def _stores_of(layout: Layout, column: Column, role: str) -> list[str]:
-    """A term of no store goes with the prices to its left, or else with every store."""
+    """The stores that a column is about: its own, that on its left, or else all of them."""
     if not layout.is_wide:
         return [""]
     prices = layout.columns_of(*_PRICES)

@@ -69,7 +69,7 @@ def ask_which(layout: Layout, role: str, columns: list[Column], cause: str, *mor
 
 
 def mark_product(layout: Layout, listed: set[str] | None) -> None:
-    """Of several names for the product, the one that the list uses counts, or else the surest."""
+    """Mark the product's column. Of several, the one that the list uses wins, or the surest."""
 
     def unfitness(column: Column) -> tuple[bool, bool, int, int]:
         is_listed = bool(listed) and any(key_of(t) in (listed or ()) for t in column.texts[:SAMPLE])
@@ -87,7 +87,7 @@ def mark_product(layout: Layout, listed: set[str] | None) -> None:
 
 
 def mark_descriptions(layout: Layout) -> None:
-    """Those that bear on no price, and those about the product."""
+    """Mark the columns that bear on no price, and that of what is owned."""
     for column in layout.unmarked_columns():
         if column in layout.owners:
             continue
@@ -101,7 +101,7 @@ def mark_descriptions(layout: Layout) -> None:
 
 
 def mark_text(layout: Layout, column: Column, rows: list[int]) -> None:
-    """An unknown column of words is a note, unless those words could rule an offer out."""
+    """Mark an unknown column of words as a note, unless they could rule an offer out."""
     profile = profile_of(column, rows)
     answers = {words.folded(text) for text in column.examples}
     is_ticked = answers <= _TICKS and (answers & words.NO or len(set(column.texts)) > 1)

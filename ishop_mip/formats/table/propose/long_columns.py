@@ -71,7 +71,7 @@ def _is_worked_out(column: Column) -> bool:
 
 
 def _mark_breaks(layout: Layout) -> None:
-    """Columns headed 1+ and 10+, or 1 and 10, are prices from those quantities on."""
+    """Mark columns headed 1+ and 10+, or 1 and 10, as prices from those quantities on."""
     columns = layout.sheet.columns
     numbered = [c for c in columns if c.header.text.isascii() and c.header.text.isdigit()]
     if len(numbered) > 1 and numbered[0].header.text == "1":
@@ -105,7 +105,7 @@ def _ask_for_missing(layout: Layout) -> None:
 
 
 def _mark_counts(layout: Layout, listed: set[str] | None) -> None:
-    """A bare "qty" is what you want beside a column of stock, and the stock beside a list."""
+    """Mark a bare "qty": what you want beside a column of stock, and the stock beside a list."""
     counts = [column for column in layout.unmarked_columns() if column.kind == "quantity"]
     is_wanted_known = listed is not None or layout.columns_of("wanted", "quantity")
     if not counts:

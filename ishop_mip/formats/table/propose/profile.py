@@ -40,7 +40,7 @@ class Profile(NamedTuple):
 
 
 def profile_of(column: Column, rows: list[int] | None = None) -> Profile:
-    """Of all its cells, or of those in some rows."""
+    """Count the sorts of a column's cells, in all rows or in some."""
     cells: Iterable[Cell] = column.cells if rows is None else map(column.cells.__getitem__, rows)
     numbers = texts = amounts = measures = sold_out = 0
     for cell in list(dict.fromkeys(cells))[:SAMPLE]:

@@ -135,7 +135,7 @@ def _lone_rows(layout: Layout) -> list[int]:
 
 
 def _kind_of(name: str) -> str | None:
-    """A term or a sum, if the whole name says so. "Shipping to Spain" does."""
+    """The term or sum that a row's whole name stands for, as "Shipping to Spain" does."""
     header = parse_header(name)
     rest = words.folded(header.owner).partition(" ")[0]
     is_whole = not header.owner or (rest in words.LINKS and name.endswith(header.owner))
@@ -143,7 +143,7 @@ def _kind_of(name: str) -> str | None:
 
 
 def _doubt_names(layout: Layout) -> None:
-    """Without a list each row is bought, so a fee or an average must not pass for a product."""
+    """Doubt names of fees and averages, which would be bought where there is no list."""
     rows = _unmarked(layout)
     _doubt_fees(layout, rows)
     for k in _unmarked(layout) if layout.is_wide else ():
@@ -160,7 +160,7 @@ def _doubt_names(layout: Layout) -> None:
 
 
 def _doubt_fees(layout: Layout, rows: list[int]) -> None:
-    """A name with a word such as "courier", at an edge or with nothing else to it."""
+    """Doubt a name with a word such as "courier", at an edge or with nothing else to it."""
     labels = list(layout.labels.values())
     at_edge = {labels[k] for k in (*rows[:1], *rows[-_EDGE:])}
     harmless = words.FEE_WORDS | words.FEE_QUALIFIERS | words.PADDING
@@ -183,7 +183,7 @@ def _is_heading(layout: Layout, labels: list[str], k: int) -> bool:
 
 
 def _doubt_odd_rows(layout: Layout, listed: set[str] | None) -> None:
-    """A row at the foot that lacks a quantity, follows a term, or has words for its prices."""
+    """Doubt a row at an edge that lacks a quantity, follows a term, or has words for prices."""
     sheet = layout.sheet
     rows = _unmarked(layout)
     counts = layout.columns_of("quantity", "wanted")
@@ -208,7 +208,7 @@ def _doubt_odd_rows(layout: Layout, listed: set[str] | None) -> None:
 
 
 def _doubt_blank_names(layout: Layout) -> None:
-    """A blank repeats the name above, unless the table shows that it does not work that way."""
+    """Doubt that a blank repeats the name above, where the table suggests otherwise."""
     sheet = layout.sheet
     named = [(column.texts, column) for column in layout.columns_of("store")[:1]]
     named.append((list(layout.labels.values()), layout.columns_of("product")[0]))

@@ -26,7 +26,7 @@ def shaped(sheet: Sheet, listed: set[str]) -> Layout:
 
 
 def _stated_shape(sheet: Sheet) -> str | None:
-    """Some roles only occur in one shape."""
+    """The shape that the user's roles imply, as some roles only occur in one."""
     entries = sheet.mapping.entries.items()
     of_rows = {entry.values[0] for (section, _), entry in entries if section == "rows"}
     roles = [column.stated for column in sheet.columns if not column.header.start]
@@ -65,14 +65,14 @@ def _owned_prices(sheet: Sheet) -> list[Column]:
 
 
 def _names_stores(column: Column, may_number_them: bool) -> bool:
-    """Amounts under a name such as Outlet are no names of stores."""
+    """Whether a column holds names of stores. Amounts under a header such as Outlet do not."""
     if column.stated or not profile_of(column).is_numeric:
         return True
     return may_number_them and column.rank < words.WEAK
 
 
 def _orientation(sheet: Sheet, listed: set[str]) -> str:
-    """With no telling name in the corner, the other names may say where the products are."""
+    """Tell by the other names whether products go down or across, if the corner does not."""
     names, *columns = sheet.filled_columns()
     across = sum(key_of(column.header.text) in listed for column in columns)
     down = sum(key_of(text) in listed for text in names.texts)
@@ -106,5 +106,5 @@ def _turned(sheet: Sheet) -> Sheet:
 
 
 def _share_a_name(columns: list[Column]) -> bool:
-    """As in a table that repeats "store, price" for each offer of a product."""
+    """Whether several columns have one header, as where "store, price" repeats in a row."""
     return len(columns) > 1 and len({column.header.text for column in columns}) == 1

@@ -91,6 +91,6 @@ def _is_blank_form(grid: Grid) -> bool:
 
 
 def _is_unnamed(grid: Grid) -> bool:
-    """A sheet called Summary or Sheet2 is not named after a store."""
+    """Whether a sheet has a name such as Summary or Sheet2, which is no store's."""
     name = words.folded(grid.sheet or "").rstrip("0123456789 ")
     return name in _NO_STORES or words.KIND_OF.get(name, ("",))[0] in ("sum", "comparison")

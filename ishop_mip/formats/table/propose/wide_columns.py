@@ -53,7 +53,7 @@ def by_headers(layout: Layout, listed: set[str] | None) -> None:
 
 
 def by_contents(layout: Layout, _: object) -> None:
-    """Any other header over amounts is a store's name, unless something speaks against that."""
+    """Take any other header over amounts for a store's name, unless something is against it."""
     rows = layout.offer_rows()
     helpers = []
     for column in layout.unmarked_columns():
@@ -118,7 +118,7 @@ def _mark_group(layout: Layout, owner: str, group: list[Column]) -> None:
 
 
 def _doubt_lone_totals(layout: Layout, group: list[Column]) -> None:
-    """A store must not vanish because it only has a column of totals."""
+    """Doubt a store that has only a column of totals, as it would otherwise vanish."""
     roles = {layout.column_marks[column].role: column for column in group}
     is_settled = roles.keys() & {"price", OPEN} or any(column.stated for column in group)
     if "sum" in roles and not is_settled:
@@ -158,7 +158,7 @@ def _mark_store(layout: Layout, column: Column) -> None:
 
 
 def _sounds_like_no_store(name: str) -> bool:
-    """Such as "What I paid" or "Cora shipping". Many shops have "shop" or "price" in their name."""
+    """Whether a header is like "What I paid". Many real shops have "price" in their name."""
     header = parse_header(name)
     parts = words.words_in(spaced(name))
     if is_date(name) or re.fullmatch("(19|20)[0-9]{2}", name):

@@ -39,7 +39,7 @@ def put(grid: Grid, position: Position, cell: Cell) -> None:
 
 
 def apply_formats(grid: Grid, numbers: list[Number]) -> None:
-    """A computed price costs what its cell shows. A typed one, such as 0.0375, keeps its digits."""
+    """Round each computed number as its cell shows it. A typed one keeps its digits."""
     computed = set()
     if any(abs(round(number.value, 2) - number.value) > 1e-9 for number in numbers):
         # Pasted results have lost their formulas, and only some of them have many digits.
@@ -55,7 +55,7 @@ def apply_formats(grid: Grid, numbers: list[Number]) -> None:
 
 
 def _rounded(value: float, places: int | None) -> float:
-    """A price too small to be seen is not rounded away."""
+    """Round a value to some places, unless that would round it away."""
     exact = Decimal(f"{value:.15g}")
     if exact.is_finite() and abs(exact) < 10**15:
         for kept in (DECIMALS if places is None else min(places, DECIMALS), DECIMALS):
@@ -65,7 +65,7 @@ def _rounded(value: float, places: int | None) -> float:
 
 
 def fill_merged(grid: Grid, ranges: Iterable[tuple[Position, Position]]) -> None:
-    """What is merged down belongs to each of its rows, and an amount to each column too."""
+    """Copy a merged cell to each of its rows, and an amount to each of its columns too."""
     for (top, left), (bottom, right) in ranges:
         cell = cell_at(grid, (top, left))
         first_word = re.split(r"[ ;]", str(cell))[0]

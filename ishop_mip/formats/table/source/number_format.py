@@ -119,7 +119,7 @@ def _literal(tokens: Tokens) -> str:
 
 
 def currency_in(sign: str, locale_name: str) -> str:
-    """Where several currencies share a sign, as yen and yuan do, the locale tells which it is."""
+    """The code of a sign in a locale, which tells apart such currencies as yen and yuan."""
     from babel import Locale, UnknownLocaleError
     from babel.numbers import get_currency_symbol, get_territory_currencies
 

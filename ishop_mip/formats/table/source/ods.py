@@ -53,7 +53,7 @@ def ods_grids(data: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
 
 
 def _attributes(element: Element) -> dict[str, str]:
-    """By their names without a namespace. LibreOffice's own value-type comes last, and stands."""
+    """An element's attributes by their bare names. LibreOffice's own value-type stands."""
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
 
 
@@ -149,7 +149,7 @@ def _restore_cells(grid: Grid, cells: list[Placed], locales: dict[str, str]) -> 
 
 
 def _shown(value: float, text: str, said: dict[str, str]) -> Shown:
-    """The file keeps each cell's text as it is shown, so its format need not be looked up."""
+    """How a cell shows its number, as told by the text that the file keeps for it."""
     if said.get("value-type") == "percentage":
         return Shown(is_percent=True)
     parts = _AROUND_DIGITS.fullmatch(text[:100])

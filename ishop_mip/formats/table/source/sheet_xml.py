@@ -87,7 +87,7 @@ class SheetXml:
             yield position, int(style[1]) if style else 0, bool(_FORMULA.search(content))
 
     def _cells(self) -> Iterator[tuple[Position, bytes, bytes]]:
-        """A row or a cell without an address follows the one before it."""
+        """Yield each cell's position, attributes and content. It may lack an address."""
         row = column = -1
         parts = _ROW_OR_CELL.split(self._xml)
         for tag, attributes, content in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
