@@ -104,7 +104,7 @@ def _after(reply: str, steps: "list[list[Choice]]", reading: "Reading") -> "list
 
 
 def _joined(choices: "list[Choice]") -> "list[Choice]":
-    """Several offers that are chosen for one listed name will all do."""
+    """Join the answers about one name or assumption, as some may have several values."""
     joined: dict[tuple[str, tuple[str, ...]], Choice] = {}
     for choice in choices:
         if choice.section == "names" and (earlier := joined.get(choice[:2])):

@@ -38,7 +38,7 @@ messages = Console(stderr=True, highlight=False, soft_wrap=True)
 
 
 def prepare_streams() -> None:
-    """A name that the terminal's encoding lacks must not end in a traceback."""
+    """Let the terminal's streams escape a character that their encoding lacks."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -96,7 +96,7 @@ def on_interrupt(advice: str) -> Iterator[None]:
 
 @contextmanager
 def output_diverted() -> Iterator[None]:
-    """Another solver or a user's heuristic may print, and standard output is for the result."""
+    """Keep standard output for the result, whatever a solver or a user's heuristic prints."""
     from ishop_mip.solving.streams import StandardStreams
 
     with StandardStreams() as streams:

@@ -151,7 +151,7 @@ class Input:
 
 
 def takes_input(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees the fields of Input in place of the command's first parameter."""
+    """Show Typer the fields of Input in place of a command's first parameter."""
     file, *shared = inspect.signature(Input).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *shared)]

@@ -47,7 +47,7 @@ def pairs(entries: Texts, flag: str) -> dict[str, str]:
 
 
 def grouped(entries: Texts, flag: str) -> dict[str, list[str]]:
-    """As `pairs`, for a flag that may give one name several values."""
+    """Split NAME=VALUE flags, where one name may be given several values."""
     values: dict[str, list[str]] = {}
     for entry in entries or ():
         for name, value in pairs([entry], flag).items():
@@ -56,7 +56,7 @@ def grouped(entries: Texts, flag: str) -> dict[str, list[str]]:
 
 
 def parameters(entries: Texts) -> dict[str, Any]:
-    """From --param. A number or a truth value becomes one, and `none` lifts a limit."""
+    """Read --param flags. A number or a truth value becomes one, and `none` lifts a limit."""
     given = pairs(entries, "--param")
     return {name.replace("-", "_"): _typed(text) for name, text in given.items()}
 

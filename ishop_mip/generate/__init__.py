@@ -20,7 +20,7 @@ _CENT = MICROS // 100
 def paper_like(
     products: int, stores: int, *, seed: int = 0, discount: DiscountLike = "paper-basket"
 ) -> Instance:
-    """Every store sells every product. Prices and fees are uniform from 1 to 150, in cents.
+    """A market like the paper's: all stores sell all, at prices and fees from 1 to 150.
 
     Args:
         products: How many there are.

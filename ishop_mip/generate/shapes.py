@@ -16,13 +16,13 @@ Prices = NDArray[np.float64]
 
 
 def _alike(rng: Generator, stores: int, usual: Prices, spread: float) -> Prices:
-    """Each product costs about the same everywhere, and some stores are dearer throughout."""
+    """Draw prices that are close for each product, with some stores dearer throughout."""
     factors = rng.normal(0, spread, (stores, len(usual))) + rng.normal(0, spread / 3, (stores, 1))
     return np.maximum(0.01, np.round(usual * np.exp(factors), 2))
 
 
 def _thinned(rng: Generator, prices: Prices, share: Any) -> Prices:
-    """The first store keeps every product, so that a plan exists."""
+    """Drop offers at random. The first store keeps every product, so that a plan exists."""
     is_sold = rng.random(prices.shape) < share
     is_sold[0] = True
     return np.where(is_sold, prices, np.nan)
@@ -111,7 +111,7 @@ def tender(rng: Generator, products: int, stores: int) -> Instance:
 
 
 def wholesale(rng: Generator, products: int, stores: int) -> Instance:
-    """As a tender, with rebates by the number of units."""
+    """Thousands of units, capacities, and rebates by the number of units."""
     return _procurement(rng, products, stores, "items")
 
 

@@ -19,7 +19,7 @@ def _in_cents(amount: float) -> Decimal:
 
 
 def _with_pairs(instance: Instance, rng: Rng, count: int) -> Instance:
-    """Two offers of a store together, for 5 to 20% less."""
+    """Add bundles of two offers of a store, for 5 to 20% less."""
     offers = instance.offers
     bundles = list(instance.bundles)
     stores = np.flatnonzero(np.bincount(offers.store) > 1)
@@ -68,7 +68,7 @@ def _lot_fees(instance: Instance, rng: Rng) -> Instance:
 
 
 def _delivery_time(instance: Instance, rng: Rng) -> Instance:
-    """Each store takes 1 to 14 days, and the criterion is the sum of the days of all the units."""
+    """Give each store 1 to 14 days, and make the sum of all units' days the criterion."""
     days = rng.integers(1, 15, len(instance.stores)).tolist()
     stores = tuple(
         store.model_copy(update={"delivery_days": own})
@@ -81,7 +81,7 @@ def _delivery_time(instance: Instance, rng: Rng) -> Instance:
 
 
 def _cash_back(instance: Instance, rng: Rng) -> Instance:
-    """Each store pays back up to 10% of its list prices, in whole cents for each unit."""
+    """Add a criterion: each store pays back up to 10% of its prices, in whole cents a unit."""
     percents = rng.choice([0, 1, 2, 5, 10], len(instance.stores))
     prices = np.append(instance.offers.price, [float(each.price) for each in instance.bundles])
     cents = np.rint(prices * percents[instance.sellers]).tolist()

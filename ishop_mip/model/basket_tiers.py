@@ -33,5 +33,5 @@ def add_total(m: Model, data: Data, bills: Expression, money_per_unit: float | F
 
 
 def _set_total(m: Model, money_per_unit: float | Fraction, units: Expression) -> None:
-    """As a product, which no sum takes apart, so that it can be found in a user's expressions."""
+    """Set the objective as a product, which can be found whole in a user's expressions."""
     m.total = pyo.Objective(expr=ProductExpression((money_per_unit, units)))

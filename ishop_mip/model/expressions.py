@@ -25,7 +25,7 @@ PYOMO_LOCK = threading.RLock()
 
 
 def variables_in(expression: Expression) -> list[VarData]:
-    """Fixed ones too. Pyomo's `identify_variables` fails if another thread is in it."""
+    """An expression's variables, fixed ones too. Pyomo's own function is not thread-safe."""
     return list(IdentifyVariableVisitor(include_fixed=True).walk_expression(expression))
 
 

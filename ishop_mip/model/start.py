@@ -6,7 +6,7 @@ from ishop_mip.model.data import Data, Model, Piece, grouped
 
 
 def set_start(m: Model, data: Data, plan: Candidate) -> None:
-    """The plan must be valid. Variables that are not ours keep their values."""
+    """Give our variables their values in a valid plan. A user's own keep theirs."""
     for name in OUR_VARIABLES:
         for variable in getattr(m, name, {}).values():
             variable.set_value(0, skip_validation=True)

@@ -8,7 +8,7 @@ from ishop_mip.model.shares import add_shares, is_shared, share_of
 
 
 def add_pieces(m: Model, data: Data) -> dict[Index, Expression]:
-    """Returns each store's bill, in units."""
+    """Put each order in one piece of its store's tariff, and return the bills in units."""
     tariff = data.tariff
     sold = data.at_store
     tiered = [j for j in m.stores if len(tariff[j]) > 1]
@@ -19,7 +19,7 @@ def add_pieces(m: Model, data: Data) -> dict[Index, Expression]:
     m.goods = pyo.Var([(j, k) for j, k in m.chosen if j in rated], domain=pyo.NonNegativeReals)
 
     def of_chosen(j: Index, field: str) -> Expression:
-        """With a single piece, `used` is its binary."""
+        """A field of the piece that a store's order is in. A single piece's binary is `used`."""
         if len(tariff[j]) == 1:
             return getattr(tariff[j][0], field) * m.used[j]
         return dot((getattr(piece, field), m.chosen[j, k]) for k, piece in enumerate(tariff[j]))

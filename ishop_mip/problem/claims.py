@@ -54,7 +54,7 @@ class _BundlePurchase(BaseModel):
 
 
 class _Claim(BaseModel):
-    """Other keys are ignored, so that any program's result can be checked."""
+    """A plan's file. Other keys are ignored, so that any program's result can be checked."""
 
     format: Format = 1
     total: Decimal | None = None
@@ -139,7 +139,7 @@ def _match_bundles(
 def _match_lots(
     instance: Instance, listed: list[int], purchases: list[_Purchase], lots: Counter[int]
 ) -> list[str]:
-    """Offers with terms of their own differ, so each purchase gets the one that it fits."""
+    """Give each purchase the offer that it fits best, where offers have terms of their own."""
     from scipy.optimize import linear_sum_assignment
 
     offers = instance.offers

@@ -15,7 +15,7 @@ from ishop_mip.problem.terms import ScopedDiscount, Store
 def require_rates(
     stores: Sequence[Store], currency: str | None, rates: Mapping[str, Decimal]
 ) -> None:
-    """Each store's currency must be that of the total, or have a rate."""
+    """Refuse a store whose currency is not that of the total, and has no rate."""
     if rates.get(currency or "", 1) != 1:
         cause = "this is the currency of the total, so its rate is 1"
         raise InputError(cause, f"rates.{currency}")
@@ -31,7 +31,7 @@ def require_rates(
 def require_compatible_discounts(
     stores: Sequence[Store], offers: Offers, discount: ScopedDiscount | None, currency: str | None
 ) -> None:
-    """`discount` is the top-level one."""
+    """Refuse a store's terms that cannot go with its discount, or with the top-level one."""
     ships_by_unit = set(offers.store[list(offers.shipping)].tolist())
     for index, store in enumerate(stores):
         cause = None
@@ -74,7 +74,7 @@ def dearest_total(stores: Sequence[Store], offers: Offers, quantities: money.Int
 
 
 def require_in_range(total: float, unit: int) -> None:
-    """`total` is the most that a plan could cost, in money."""
+    """Refuse an instance whose dearest total, in money, is too large to add up exactly."""
     limit = limits.TOTAL_UNITS * unit / money.MICROS
     if total >= limit:
         raise InputError(

@@ -58,7 +58,7 @@ class Front(dict[float, Found], Generic[Found]):
 
     @property
     def status(self) -> Status:
-        """That of the loosest result, but only "optimal" if the whole front is complete."""
+        """The loosest result's status, but only "optimal" if the whole front is complete."""
         status = self.loosest.status
         return "feasible" if status == "optimal" and not self.is_complete else status
 

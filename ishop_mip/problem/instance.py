@@ -41,7 +41,10 @@ _ONE = Fraction(1)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Immutable. Make one with `ishop_mip.read`, `from_records` or `from_arrays`."""
+    """A shopping problem: the list, the stores, their offers and the rules.
+
+    It cannot be changed. Make one with `ishop_mip.read`, `from_records` or `from_arrays`.
+    """
 
     products: tuple[Product, ...]
     stores: tuple[Store, ...]
@@ -299,12 +302,12 @@ class Instance:
 
     @cached_property
     def usable_stock(self) -> money.Integers:
-        """For each offer, how much of the wanted quantity it has."""
+        """How much of the wanted quantity each offer has."""
         return np.minimum(self.offers.stock, self.quantities[self.offers.product])
 
     @cached_property
     def supply(self) -> money.Integers:
-        """For each product, how much of the wanted quantity is in stock anywhere."""
+        """How much of each product's wanted quantity is in stock anywhere."""
         stock = np.bincount(self.offers.product, self.usable_stock, len(self.products))
         for bundle in self.bundles:
             for content in bundle.contents:
@@ -325,7 +328,7 @@ class Instance:
 
     @cached_property
     def delivery_days(self) -> money.Integers:
-        """For each offer, and then each bundle; -1 where no time is stated."""
+        """The days that each offer and then each bundle takes, or -1 where none are stated."""
         stated = [
             -1 if store.delivery_days is None else store.delivery_days for store in self.stores
         ]
@@ -364,7 +367,7 @@ class Instance:
 
     @property
     def objective_sign(self) -> int:
-        """-1 for a variant whose objective is maximised, and otherwise 1."""
+        """The objective's sign: -1 for a variant that is maximised, and otherwise 1."""
         return self.variant.goal.sign if self.variant else 1
 
     def discount_of(self, store: Store) -> Discount | None:
@@ -411,7 +414,7 @@ class Instance:
         return variant_keys(variant, self.criterion, self.store_names, len(self.offers))
 
     def _keeping(self, keep: NDArray[np.bool_]) -> "Instance":
-        """With only some of what is on sale. `keep` is by offer, and then by bundle."""
+        """A copy with only some of what is on sale. `keep` is by offer, and then by bundle."""
         count = len(self.offers)
         positions = {}
         if self.variant or self.criterion:

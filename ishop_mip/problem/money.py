@@ -55,7 +55,7 @@ def to_positive_count(value: object) -> int:
 
 
 def to_coefficient(value: object) -> float:
-    """Any number of a variant. It may be negative, and have any decimals."""
+    """Read a number of a variant, which may be negative and have any decimals."""
     number = float(value if type(value) is float else _parse(value))
     if not abs(number) < limits.COEFFICIENT:
         raise InputError(f"{quoted(value)} is out of range: the limit is {limits.COEFFICIENT:.0e}")
@@ -83,7 +83,7 @@ def array_to_micros(values: NDArray[np.float64], place: Callable[[int], str]) ->
 
 
 def list_to_micros(values: list[Any]) -> Integers:
-    """`to_amount` for many values of any type, of which most need no closer look."""
+    """Read many amounts of any type at once, of which most need no closer look."""
     floats = np.full(len(values), np.nan)
     if set(map(type, values)) <= {int, float, Decimal}:
         with suppress(OverflowError, ValueError):
@@ -102,7 +102,7 @@ def plain(amount: Decimal) -> str:
 
 
 def to_json_number(amount: Decimal) -> int | float:
-    """Lossless for input amounts: they have at most 15 digits."""
+    """An amount as a JSON number. An input's has at most 15 digits, so none is lost."""
     return int(amount) if amount == amount.to_integral_value() else float(amount)
 
 

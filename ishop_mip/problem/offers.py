@@ -80,7 +80,7 @@ class Offer(Record):
 
 @dataclass(frozen=True, eq=False)
 class Offers:
-    """Entry `k` of each array describes offer `k`. Details that few offers have are dicts."""
+    """All offers as arrays, with entry `k` for offer `k`. Details that few have are dicts."""
 
     product: Integers
     store: Integers
@@ -148,7 +148,7 @@ class Offers:
         return rungs
 
     def lot_terms(self) -> dict[int, dict[str, Any]]:
-        """As the instance file spells them, for the offers that have any."""
+        """The lot terms of each offer that has any, as the instance file spells them."""
         terms: dict[int, dict[str, Any]] = defaultdict(dict)
         for key in ("minimum_quantity", "multiple"):
             for row, count in getattr(self, key).items():
@@ -175,7 +175,7 @@ class Offers:
     def _from_dicts(
         cls, records: Sequence[Any], products: Mapping[str, int], stores: Mapping[str, int]
     ) -> "Offers":
-        """A column at a time, with the checks of `Offer`. Any fault raises one of three errors."""
+        """Read offers a column at a time. A fault is a KeyError, a TypeError or a ValueError."""
         if set(map(type, records)) - {dict}:
             raise TypeError("not every record is a dict")
 
@@ -226,7 +226,7 @@ class Offers:
         )
 
     def positions_in(self, more: "Offers") -> Integers:
-        """`more` are the offers that these were selected from."""
+        """The position of each of these offers among those that they were selected from."""
         if self.origins is None:
             return np.arange(len(self))
         return self.origins if more.origins is None else np.searchsorted(more.origins, self.origins)
@@ -242,7 +242,7 @@ def _checked(
 
 
 def _optional_column(records: Sequence[dict[str, Any]], key: str) -> dict[int, Any]:
-    """By row, the values that say something."""
+    """The values of an optional key that differ from its default, by row."""
     default = Offer.model_fields[key].default
     validate = _column_validator(key)
     rows = [row for row, record in enumerate(records) if key in record]

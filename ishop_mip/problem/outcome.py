@@ -101,7 +101,7 @@ class Outcome:
 
     @property
     def delivery_days(self) -> int | None:
-        """Until the last arrival. None if some purchase has no stated time."""
+        """The days until the last arrival, or None if some purchase has no stated time."""
         return last_arrival(self.instance, self.plan)
 
     @property
@@ -178,7 +178,7 @@ class Outcome:
         return records
 
     def to_json(self, **extra: object) -> str:
-        """As `to_dict`, but as text and with every digit of the total.
+        """The content of a result file as text, with every digit of the total.
 
         Args:
             **extra: Further keys for the file.

@@ -42,7 +42,7 @@ class BundlePurchase:
 
 @dataclass(frozen=True)
 class Bill:
-    """All amounts but `total` are in the store's currency."""
+    """What one store charges. All amounts but `total` are in the store's currency."""
 
     store: Store
     plan: Plan
@@ -138,14 +138,14 @@ def amounts_of(instance: Instance, plan: Plan, pricing: Pricing) -> Amounts:
 
 
 def store_of(instance: Instance, position: int) -> int:
-    """Of an offer or a bundle."""
+    """The position of the store that sells an offer or a bundle."""
     if position < len(instance.offers):
         return int(instance.offers.store[position])
     return instance.store_positions[instance.bundles[position - len(instance.offers)].store]
 
 
 def last_arrival(instance: Instance, plan: Plan) -> int | None:
-    """In days. None if the plan is empty, or some purchase has no stated time."""
+    """The days until a plan's last arrival. None if it is empty, or some time is not stated."""
     days = instance.delivery_days[[position for position, units in plan.items() if units]]
     return int(days.max()) if len(days) and days.min() >= 0 else None
 
@@ -189,7 +189,7 @@ def discount_base(discount: Discount | None, goods: Decimal, shipping: Decimal) 
 
 
 def units_bought(instance: Instance, plan: Plan) -> Counter[int]:
-    """By position in `Instance.products`."""
+    """The units that a plan buys of each product, by its position."""
     bought: Counter[int] = Counter()
     for offer, units in lots_of(instance, plan).items():
         bought[int(instance.offers.product[offer])] += units
@@ -237,7 +237,7 @@ def bundle_purchases_of(instance: Instance, plan: Plan) -> list[BundlePurchase]:
 
 
 def lot_faults(instance: Instance, offer: int, units: int) -> list[tuple[str, str]]:
-    """(rule, what the store does) for each rule of an offer that a lot breaks."""
+    """Each rule of an offer that a lot breaks, with what the store does instead."""
     offers = instance.offers
     faults = []
     if units > int(offers.stock[offer]):

@@ -29,7 +29,7 @@ def is_positional(plan: object) -> bool:
 
 
 def to_plan(instance: Instance, positions: Any) -> Plan:
-    """A store that lacks its product buys none of it, which the plan's price then names."""
+    """Make a plan of positions. A store that lacks its product buys none of it."""
     if isinstance(positions, Mapping):
         count = len(instance.offers) + len(instance.bundles)
         for offer, units in positions.items():
@@ -68,8 +68,10 @@ def store_vectors(instance: Instance, positions: ArrayLike) -> Integers:
 
 
 def sourcing(instance: Instance, among: Integers) -> Sourcing:
-    """A store's offers are taken cheapest first. Where one has lot rules, the cheapest single lot
-    that covers the quantity is taken, if there is any."""
+    """Choose the lots that buy each product at each store, among some offers.
+
+    Offers are taken cheapest first. Under lot rules, the cheapest single lot that is enough is.
+    """
     offers = instance.offers
     pair = offers.product[among] * len(instance.stores) + offers.store[among]
     cost: Any = offers.micros[among]
@@ -97,7 +99,7 @@ def sourcing(instance: Instance, among: Integers) -> Sourcing:
 def covering_lots(
     instance: Instance, offer: int, wanted: int | None = None
 ) -> list[tuple[int, int]]:
-    """(cost in micros, units) of the smallest lot at each price that covers what is wanted."""
+    """The cost in micros and the units of the smallest lot that is enough, at each price."""
     offers = instance.offers
     product = instance.products[offers.product[offer]]
     wanted = wanted or product.quantity

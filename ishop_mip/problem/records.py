@@ -95,7 +95,7 @@ class Record(BaseModel):
 
 
 def positions_by_name(records: Iterable[Any], place: str) -> dict[str, int]:
-    """Refuses a name that is given twice."""
+    """The position of each record by its name. A name that is given twice is refused."""
     positions: dict[str, int] = {}
     for position, record in enumerate(records):
         if (first := positions.setdefault(record.name, position)) != position:

@@ -57,7 +57,7 @@ _BASKET = Store.model_construct(name="basket")
 
 
 def store_tariff(store: Store, discount: Discount | None, unit: int) -> list[Piece]:
-    """An order that no piece holds is not allowed."""
+    """Compile a store's terms into pieces. An order that no piece holds is not allowed."""
     if not (store.coupons or (discount and discount.tiers) or isinstance(store.shipping, tuple)):
         return _fee_tariff(store.shipping, store.minimum_order, store.free_shipping_from, unit)
     pieces: dict[tuple[int, ...], Piece] = {}  # by what the piece for more items would continue
@@ -83,7 +83,7 @@ def basket_tariff(discount: Discount | None, unit: int) -> list[Piece]:
 def _fee_tariff(
     fee: Decimal, minimum: Decimal, free_from: Decimal | None, unit: int
 ) -> list[Piece]:
-    """The usual case, of which a market has thousands."""
+    """The tariff of a store with one fee and no savings, of which a market has thousands."""
     low = _units(minimum, unit)
     free = ENDLESS if free_from is None else _units(free_from, unit)
     pieces = []
@@ -99,7 +99,7 @@ def _units(amount: Decimal, unit: int) -> int:
 
 
 def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[_Zone]:
-    """Within a zone, the item count changes neither the band nor the tier."""
+    """Split the orders into zones, within which the item count changes no band and no tier."""
     minimum = _units(store.minimum_order, unit)
     free = ENDLESS if store.free_shipping_from is None else _units(store.free_shipping_from, unit)
     bands = list(_bands(store, unit))
@@ -123,7 +123,7 @@ def _shipping_zones(store: Store, discount: Discount | None, unit: int) -> list[
 
 
 def _bands(store: Store, unit: int) -> Iterator[tuple[int, int, int]]:
-    """(most items, end of goods, fee)."""
+    """Yield each shipping band's most items, the end of its goods, and its fee."""
     if not isinstance(store.shipping, tuple):
         yield ENDLESS, ENDLESS, _units(store.shipping, unit)
         return
@@ -163,7 +163,7 @@ def _tier_savings(discount: Discount | None, fee: int, items: int, unit: int) ->
 
 
 def _within(tiers: list[_Saving], start: int, end: int) -> list[_Saving]:
-    """As `_largest`, for savings that follow one another."""
+    """Cut savings that follow one another to the goods from `start` up to `end`."""
     found: list[_Saving] = []
     for first, beyond, slope, constant in ((0, tiers[0].start if tiers else end, 0, 0), *tiers):
         first = first if first > start else start

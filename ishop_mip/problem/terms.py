@@ -49,7 +49,7 @@ class Tier(Record):
 
     @property
     def fewest_items(self) -> int:
-        """That reach the tier, if it goes by items."""
+        """The fewest items that reach the tier, if it goes by items."""
         return floor(self.threshold) + 1 if self.is_strict else ceil(self.threshold)
 
     def is_reached(self, base: Decimal) -> bool:
@@ -81,7 +81,7 @@ class Discount(Record):
 
     @cached_property
     def ladder(self) -> list[tuple[int, int, bool]]:
-        """Of each tier: its threshold in micros, its ten-thousandths off, and if it is strict."""
+        """Each tier's threshold in micros, its ten-thousandths off, and whether it is strict."""
         return [(to_micros(t.threshold), int(t.percent * 100), t.is_strict) for t in self.tiers]
 
     def amounts(self) -> list[Decimal]:
@@ -156,7 +156,7 @@ class Store(Record):
 
     @property
     def bands(self) -> tuple[Band, ...]:
-        """A flat fee is one band without limits."""
+        """The shipping bands. A flat fee is one band without limits."""
         if isinstance(self.shipping, tuple):
             return self.shipping
         return (Band.model_construct(cost=self.shipping),)
@@ -175,7 +175,7 @@ class Store(Record):
         return not is_banded or (len(set(self.fees)) == 1 and not self.caps_orders)
 
     def fee_for(self, goods: Decimal, items: int) -> Decimal | None:
-        """Free shipping aside. None if no band holds the order."""
+        """An order's shipping fee, free shipping aside, or None if no band holds it."""
         if isinstance(self.shipping, tuple):
             return next((band.cost for band in self.shipping if band.holds(goods, items)), None)
         return self.shipping

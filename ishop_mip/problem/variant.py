@@ -55,7 +55,7 @@ class Terms:
         return [exact(factor) * amount for factor, amount in pairs]
 
     def renumbered(self, positions: Mapping[int, int]) -> "Terms":
-        """For an instance that has only these offers and bundles, at these new positions."""
+        """A copy for an instance that has only these offers and bundles, at these positions."""
         buy = {positions[k]: factor for k, factor in self.buy.items() if k in positions}
         return replace(self, buy=buy)
 
@@ -100,7 +100,7 @@ class Objective:
         return Fraction(math.gcd(*(int(step * denominator) for step in steps)), denominator)
 
     def renumbered(self, positions: Mapping[int, int]) -> Self:
-        """For an instance that has only these offers and bundles, at these new positions."""
+        """A copy for an instance that has only these offers and bundles, at these positions."""
         return replace(self, terms=self.terms.renumbered(positions))
 
 
@@ -181,13 +181,13 @@ class Variant:
         return self.objective or Objective(Terms(total=1.0))
 
     def standings(self, amounts: Amounts) -> Iterator[Standing]:
-        """For each side constraint but those with variables that have no values."""
+        """Yield how a plan stands to each side constraint whose variables all have values."""
         for constraint in self.constraints:
             if amounts.own is not None or not constraint.terms.own:
                 yield self._standing(constraint, amounts)
 
     def renumbered(self, positions: Mapping[int, int]) -> "Variant":
-        """For an instance that has only these offers and bundles, at these new positions."""
+        """A copy for an instance that has only these offers and bundles, at these positions."""
         constraints = tuple(
             replace(each, terms=each.terms.renumbered(positions)) for each in self.constraints
         )
@@ -224,7 +224,7 @@ def exact(number: float) -> Decimal:
 
 
 def shown(number: Decimal | float) -> str:
-    """For a person, and so without the noise of floats."""
+    """A number for a person to read, without the noise of floats."""
     return f"{float(number) + 0.0:.12g}"
 
 

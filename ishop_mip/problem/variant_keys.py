@@ -254,5 +254,5 @@ def _limit_keys(limited: SideConstraint | OwnVariable) -> dict[str, float]:
 
 
 def _short(number: float) -> float:
-    """A whole number is written without a point."""
+    """A number as the file has it, where a whole one has no point."""
     return int(number) if number == int(number) else number

@@ -13,7 +13,7 @@ _MOST_PRICED = 50_000  # lots, over all the stores compared
 
 
 class Alternatives:
-    """Each takes the cheapest offers, for as much of the list as `plan` buys."""
+    """Simple ways to buy as much of the list as `plan` does, from the cheapest offers."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance = replace(instance, max_stores=None)
@@ -58,7 +58,7 @@ class Alternatives:
         return min(filter(None, map(self._priced, orders)), key=lambda p: p.total, default=None)
 
     def _priced(self, offers: Integers) -> Pricing | None:
-        """None unless these offers fill the list with orders that the stores accept."""
+        """Price the list from these offers, or return None if they make no valid plan."""
         offers = offers[np.argsort(self._cost[offers], stable=True)]
         left = self._wanted.tolist()
         spent = [0.0] * len(self._wanted)

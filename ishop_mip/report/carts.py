@@ -25,7 +25,7 @@ class Cart(NamedTuple):
 
 
 def carts(result: Outcome) -> dict[str, Cart]:
-    """By the name of each store in the plan."""
+    """The cart of each store in a plan, by the store's name."""
     places = result.instance.places
     write = {"deck": _deck, "bricklink": _wanted_list}.get(places and places.form, _table)
     return {store: write(articles) for store, articles in _orders(result).items()}

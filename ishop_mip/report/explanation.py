@@ -70,7 +70,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Amounts are rounded so that those shown add up to the total shown."""
+    """A result as views show it. Its amounts are rounded so that they add up to its total."""
 
     title: str
     verdict: str
@@ -94,14 +94,14 @@ class Explanation:
 
 
 class Rounding:
-    """To a step, such as a cent."""
+    """Rounds amounts to a step, such as a cent."""
 
     def __init__(self, step: Decimal = _CENT) -> None:
         self.step = step
 
     @classmethod
     def finest(cls, instance: Instance) -> "Rounding":
-        """To cents, or to the instance's finest decimal if that is finer."""
+        """A rounding to cents, or to the instance's finest decimal if that is finer."""
         return cls(min(money.from_micros(instance.unit), _CENT).normalize())
 
     def __call__(self, amount: Decimal, mode: str = ROUND_HALF_UP) -> Decimal:
@@ -117,7 +117,7 @@ class Rounding:
 
 
 def explain(result: Outcome, rounding: Rounding | None = None) -> Explanation:
-    """Sums are rounded to the cent, unless a rounding is given. Unit prices keep their digits."""
+    """Put a result in words, with sums rounded to the cent by default. Prices are not rounded."""
     rounding = rounding or Rounding()
     instance = result.instance
     title = instance.name or "Shopping plan"
@@ -211,7 +211,7 @@ def _verdict(result: Outcome, total: Decimal, rounding: Rounding) -> str:
 
 
 def _order(instance: Instance, bill: Bill, billed: Decimal, rounding: Rounding) -> Order:
-    """`billed` is the order's rounded part of the total."""
+    """Lay out one store's bill. `billed` is its rounded part of the total."""
     store = bill.store
     discount = instance.discount_of(bill.store)
     is_foreign = store.currency not in (None, instance.currency)

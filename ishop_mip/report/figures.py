@@ -18,7 +18,7 @@ IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def new_figure(size: tuple[float, float], dots: int | None = None) -> Figure:
-    """`size` is in inches, and `dots` are for each inch."""
+    """Make an empty figure. `size` is in inches, and `dots` are for each inch."""
     import_extra("matplotlib", "plot")
     from ishop_mip.report.print_figure import PrintFigure
 
@@ -42,7 +42,7 @@ def style(axes: Axes) -> None:
 
 
 def label(text: str) -> str:
-    """Matplotlib reads $...$ as a formula, and hides a legend entry that starts with _."""
+    """Escape a user's text for matplotlib, which reads $...$ and hides names that start with _."""
     return printable(text).replace("$", r"\$").replace("_", " _", int(text.startswith("_")))
 
 

@@ -15,7 +15,7 @@ from ishop_mip.safe_text import is_web_address, printable
 
 
 def fragment(result: Outcome) -> str:
-    """For a notebook, which runs none of our scripts."""
+    """A plan as a part of a page, for a notebook, which runs none of our scripts."""
     return render("plan.html", plan=explain(result), status=result.status, carts={})
 
 

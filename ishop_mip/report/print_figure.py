@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 
 class PrintFigure(Figure):
-    """It embeds its fonts as TrueType. By default they would be of Type 3."""
+    """A figure that embeds its fonts as TrueType, and not as Type 3."""
 
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):

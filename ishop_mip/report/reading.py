@@ -37,7 +37,7 @@ def summary_lines(reading: Reading) -> list[str]:
 
 
 def render(reading: Reading, *, is_numbered: bool = False) -> RenderableType:
-    """With `is_numbered`, each answer to a doubt has a number to type in place of its flag."""
+    """Lay out a reading. With `is_numbered`, each answer to a doubt has a number to type."""
     parts: list[RenderableType] = []
     for layout in reading.layouts:
         grid = layout.sheet.grid

@@ -100,7 +100,7 @@ def _rows(layout: Layout) -> list[Line]:
 
 
 def _grid(layout: Layout, *, is_one_of_many: bool) -> dict[str, object]:
-    """The way that the file has it, even if it was turned to be read."""
+    """A sheet for the page, the way that the file has it, even if it was turned to be read."""
     grid = layout.sheet.grid
     rows = _rows(layout)
     columns = _columns(layout, grid.prefix)[:_COLUMNS]

@@ -20,7 +20,7 @@ def objective_verdict(result: Outcome) -> str:
 
 
 def side_notes(result: Outcome, pricing: Pricing) -> list[str]:
-    """The constraints that bind come first, and then those that are nearest to their limits."""
+    """A note on each side constraint: first those that bind, and then the nearest to it."""
     standings = sorted(pricing.standings, key=_nearness)
     notes = [
         f"{'Binds' if each.is_binding else 'Has room'}: {each}."
@@ -36,7 +36,7 @@ def side_notes(result: Outcome, pricing: Pricing) -> list[str]:
 
 
 def _nearness(standing: Standing) -> float:
-    """Its room, as a share of its size."""
+    """A constraint's room, as a share of its size."""
     if standing.is_binding:
         return 0.0
     return float(-standing.excess / (abs(standing.value) + abs(standing.excess)))

@@ -39,7 +39,7 @@ def plan_rows(result: Outcome) -> Rows:
 
 
 def _order_rows(order: Order) -> Iterator[tuple[_Row, str | None]]:
-    """Each with its currency, if that is foreign. Two last rows then exchange the order's sum."""
+    """Yield an order's rows, each with any foreign currency. Two last rows exchange the sum."""
     for item in order.items:
         bought = item.purchase
         note = "; ".join(filter(None, (bought.note, item.remark, bought.source)))

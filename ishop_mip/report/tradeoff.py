@@ -54,7 +54,7 @@ class _Step(NamedTuple):
 
 
 def render(front: Front[Found], *, ascii_only: bool = False) -> Group:
-    """For a terminal."""
+    """Lay out a front for a terminal."""
     names = (_words(front).column, _measure(front).capitalize(), "Extra")
     table = Table(
         *(Column(text(name), justify="right") for name in names), "", box=None, pad_edge=False
@@ -87,7 +87,7 @@ def to_json(front: Front[Found]) -> str:
 
 
 def chart(front: Front[Found]) -> Figure:
-    """Proven points are filled. The true front lies somewhere within the shaded regions."""
+    """Draw a front. Proven points are filled, and the true front lies in the shaded regions."""
     currency = _any_result(front).instance.currency
     y_label = f"total {currency or ''}" if _measure(front) == "total" else "objective"
     figure, axes = figures.new_axes(_words(front).axis, y_label)
@@ -152,7 +152,7 @@ def write(front: Front[Found], path: files.PathLike) -> None:
 
 
 def fragment(front: Front[Found]) -> str:
-    """As HTML."""
+    """A front as a part of a page."""
     names = {"title": _title(front), "words": _words(front), "measure": _measure(front)}
     return html.render("tradeoff.html", steps=_steps(front), summary=_summary(front), **names)
 
