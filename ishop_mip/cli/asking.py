@@ -107,7 +107,7 @@ def _joined(choices: "list[Choice]") -> "list[Choice]":
     """Join the answers about one name or assumption, as some may have several values."""
     joined: dict[tuple[str, tuple[str, ...]], Choice] = {}
     for choice in choices:
-        if choice.section == "names" and (earlier := joined.get(choice[:2])):
+        if choice.section in ("names", "assume") and (earlier := joined.get(choice[:2])):
             choice = choice._replace(values=earlier.values + choice.values)
         joined[choice[:2]] = choice
     return list(joined.values())

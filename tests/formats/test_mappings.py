@@ -171,6 +171,12 @@ def test_several_near_names_can_be_chosen(file, monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
+def test_several_words_can_rule_offers_out(file, monkeypatch):
+    path = file("Item,Store,Price,Status\na,x,1,Rejected\na,y,2,Lapsed\na,z,3,Approved")
+    keys = "D availability\n1 2\n\n"
+    assert '"total": 3' in typed_on_a_terminal(monkeypatch, keys, "solve", path).stdout
+
+
 def test_the_screen_on_a_real_terminal(file):
     keyboard, terminal = os.openpty()
     os.write(keyboard, b"D ignore\n#4 shipping\n\n")
