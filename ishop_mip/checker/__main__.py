@@ -23,7 +23,7 @@ def _warn(oddity: str) -> None:
 
 
 def main() -> int:
-    """Returns 0 if the certificate holds, 1 if it does not, and 2 if nothing was decided."""
+    """Check a certificate. Returns 0 if it holds, 1 if not, and 2 if nothing was decided."""
     parser = argparse.ArgumentParser("checker", description="Check a certificate of ishop.")
     parser.add_argument(
         "instance", type=Path, help="in JSON, or in one of the two published layouts"

@@ -162,7 +162,7 @@ def _list(read_entry: Reader, most: int, least: int = 0) -> Reader:
 
 
 def _record(required: dict[str, Reader], optional: dict[str, tuple[Reader, Any]]) -> Reader:
-    """An optional key has a reader and a default. Where that is None, the file may say null."""
+    """Read an object. An optional key has a reader and a default; with None, null will do."""
     readers = required | {key: reader for key, (reader, _) in optional.items()}
     defaults = {key: default for key, (_, default) in optional.items()}
     nullable = {key for key, default in defaults.items() if default is None}
@@ -183,7 +183,7 @@ def _record(required: dict[str, Reader], optional: dict[str, tuple[Reader, Any]]
 
 
 def _shipping(value: Any) -> list[Record]:
-    """A flat fee is one band without limits."""
+    """Read a store's shipping as bands. A flat fee is one band without limits."""
     bands = value if isinstance(value, list) else [{"cost": value}]
     return _list(_BAND, MOST_TERMS, least=1)(bands)
 

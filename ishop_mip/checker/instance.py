@@ -31,7 +31,7 @@ def read_instance(
     discount: str | None = None,
     warn: Callable[[str], object] = lambda _: None,
 ) -> Instance:
-    """As it stands at a time: an offer that has expired by then sells nothing.
+    """Read an instance as it stands at a time, when its expired offers sell nothing.
 
     `discount` names one of `DISCOUNTS`, to replace the file's own.
     """
@@ -120,7 +120,7 @@ class _Builder:
         return built
 
     def money(self, amount: int | None) -> int:
-        """Every amount passes through here, so that `unit` divides them all. None is no limit."""
+        """Note an amount, so that `unit` divides it, and return it. None is no limit."""
         if amount is None:
             return ENDLESS
         self.unit = gcd(self.unit, amount)

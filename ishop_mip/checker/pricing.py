@@ -29,7 +29,7 @@ def tier_saving(discount: Discount, base: int, items: int) -> int:
 
 
 def shipping_fee(store: Store, goods: int, items: int) -> int | None:
-    """That of the first band which holds the order, free shipping aside. None if no band does."""
+    """The fee of the first band that holds an order, or None. Free shipping plays no part."""
     for band in store.bands:
         if items <= band.most_items and goods <= band.most_goods:
             return band.fee

@@ -44,7 +44,7 @@ def _rows(text: str) -> Rows:
 
 
 def _paper(lines: Rows, warn: Callable[[str], object]) -> Record:
-    """`n m`, then m rows of n prices, then m shipping fees."""
+    """Read the paper's format: `n m`, then m rows of n prices, then m shipping fees."""
     numbers = [word for line in lines for word in line]
     require(len(numbers) > 2 and (numbers[0] + numbers[1]).isdigit(), "expected JSON, or two sizes")
     products, stores = map(int, numbers[:2])

@@ -26,7 +26,7 @@ class Region(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """By product: the units still needed, and still allowed, beyond the smallest lots."""
+    """The units of each product that are still needed and allowed, beyond the smallest lots."""
 
     need: list[int]
     room: list[int]
@@ -37,7 +37,7 @@ IMPOSSIBLE = NO_ORDER._replace(may_be_empty=False)
 
 
 def whole_region(instance: Instance, sums: list[Range]) -> Region:
-    """Every plan whose bills add up to one of the `sums`."""
+    """The region of every plan whose bills add up to one of the `sums`."""
     orders = {k: Orders(True, (0, ENDLESS), (1, ENDLESS), {}) for k in range(len(instance.stores))}
     for number, line in enumerate(instance.lines):
         orders[line.store].lots[number] = lots_within(line, 0, ENDLESS) or (0, 0)
@@ -62,7 +62,7 @@ def lots_within(line: Line, low: int, high: int) -> Range | None:
 
 
 def split_orders(instance: Instance, orders: Orders, split: list[Any]) -> tuple[Orders, Orders]:
-    """Those in which some number is at most `value`, and those in which it is more."""
+    """Split orders into those in which some number is at most `value`, and the others."""
     kind = split[0]
     value = split[-1]
     below = orders
@@ -90,14 +90,14 @@ def split_orders(instance: Instance, orders: Orders, split: list[Any]) -> tuple[
 
 
 def split_region(instance: Instance, region: Region, split: list[Any]) -> list[Region]:
-    """Its two sides, by a split of one store's orders."""
+    """Split a region in two, by a split of one store's orders."""
     store, *rest = split
     sides = split_orders(instance, region.orders.get(store, NO_ORDER), rest)
     return [Region(region.sums, region.orders | {store: side}) for side in sides]
 
 
 def split_sums(region: Region, value: int) -> list[Region]:
-    """Its two sides: bills that add up to at most `value`, and to more."""
+    """Split a region in two: bills that add up to at most `value`, and to more."""
     below = [(low, min(high, value)) for low, high in region.sums if low <= value]
     above = [(max(low, value + 1), high) for low, high in region.sums if high > value]
     return [Region(below, region.orders), Region(above, region.orders)]
@@ -117,7 +117,7 @@ def demand_in(instance: Instance, region: Region) -> Demand:
 
 
 def tightened(instance: Instance, orders: Orders, room: list[int]) -> Orders:
-    """Without lots for which there is no room, and without sums that the lots cannot reach."""
+    """A store's orders without lots that have no room, and sums that the lots cannot reach."""
     lots = {}
     goods = items = 0
     for number, (low, high) in orders.lots.items():

@@ -21,7 +21,7 @@ class Multipliers(NamedTuple):
 
 
 def credit(demand: Demand, product: int, multiplier: int) -> int:
-    """A positive multiplier counts the units that are needed, and a negative one those allowed."""
+    """What a product earns: its multiplier for each needed unit, or allowed one if negative."""
     units = demand.need[product] if multiplier > 0 else demand.room[product]
     return multiplier * units
 
@@ -41,7 +41,7 @@ class StoreOrders(NamedTuple):
     multipliers: Multipliers
 
     def leaves(self, hint: list[Any] | None) -> Iterator["Leaf"]:
-        """Those that hold an order. A hint is a tree of splits, depth first, that ends in rates."""
+        """Yield a hint's leaves that hold an order. It is a tree of splits, written depth first."""
         factor = self.instance.stores[self.number].factor
         plain_rate = self.multipliers.weight * factor // (WHOLE * MILLION)
         waiting = [self.orders]
@@ -176,7 +176,7 @@ class Leaf:
         return min(values)
 
     def _value(self, number: int, units: int, price: int, smallest: int) -> int:
-        """Of one lot. Only its units beyond the `smallest` lot earn their multipliers."""
+        """The value of one lot. Only its units beyond the `smallest` lot earn their multipliers."""
         line = self.store.instance.lines[number]
         goods = price * units + line.lot_fee if units else 0
         value = self.goods_rate * goods + self.tolls.get(number, 0) * units

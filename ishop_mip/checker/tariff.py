@@ -26,7 +26,7 @@ class Piece(NamedTuple):
 
 
 def first_true(low: int, high: int, holds: Callable[[int], bool]) -> int:
-    """By bisection, for a test that holds from some number on. `high` if none below passes it."""
+    """Bisect for the first number from which a test holds, or `high` if none below does."""
     while low < high:
         middle = (low + high) // 2
         if holds(middle):

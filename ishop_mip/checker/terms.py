@@ -89,14 +89,14 @@ class Sum(NamedTuple):
 
 
 class Row(NamedTuple):
-    """Its terms may add up to at most its limit."""
+    """One limit of a side constraint: its terms may add up to at most so much."""
 
     terms: Sum
     limit: Fraction
 
 
 class Objective(NamedTuple):
-    """`sign` times its terms and constant is to be minimised."""
+    """A variant's objective. `sign` times its terms and constant is to be minimised."""
 
     terms: Sum
     constant: Fraction
@@ -119,7 +119,7 @@ class Instance(NamedTuple):
     objective: Objective | None = None
 
     def line_number(self, kind: str, number: int) -> int | None:
-        """None if the instance has no such offer or bundle."""
+        """The number of an offer or a bundle among the lines, or None if there is no such one."""
         if kind == "offer":
             lines = range(self.offer_count)
         else:

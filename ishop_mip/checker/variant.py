@@ -31,7 +31,7 @@ def sellers_of(instance: Instance, stores: dict[str, int]) -> dict[str, Seller]:
 
 
 def rows_of(instance: Instance, stores: dict[str, Seller], keys: Record) -> list[Row]:
-    """That of its upper limit first. No amount is negative, so lower numbers only loosen a row."""
+    """A side constraint's rows, upper limit first. Lower factors only loosen a row."""
     require(keys["at_most"] is not None or keys["at_least"] is not None, "it needs a limit")
     terms = _sum_of(instance, stores, keys)
     rows = []
@@ -48,7 +48,7 @@ def objective_of(instance: Instance, stores: dict[str, Seller], keys: Record) ->
 
 
 def value_of(terms: Sum, plan: dict[int, int], bills: dict[int, int], total: int) -> Fraction:
-    """`bills` are by store. They and the total are in millionths times `FINE`."""
+    """The sum of some terms. `bills` by store and the total are in millionths times `FINE`."""
     paid = terms.total * total + sum(terms.bill.get(store, 0) * bills[store] for store in bills)
     counted = sum(terms.buy.get(line, 0) * units for line, units in plan.items())
     return (

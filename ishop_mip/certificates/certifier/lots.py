@@ -58,7 +58,7 @@ def least_lot(
 def _least_with_terms(
     workspace: Workspace, line: Record, low: float, high: float, multiplier: float, probe: Record
 ) -> tuple[float, float, float]:
-    """As `least_lot`, for a line with lot rules.
+    """The value, units and goods of the best lot in a range, for a line with lot rules.
 
     A rung's value is linear but where a need is met, so only those lots and its ends count.
     """

@@ -240,7 +240,7 @@ def take_mix(workspace: Workspace, store: Record, first: int, second: int, share
 
 @inline
 def along(probe: Record, by_items: bool) -> tuple[float, float]:
-    """One of the rates, and its slope."""
+    """A probe's rate for goods or for items, and the slope of its value along that."""
     if by_items:
         return probe.item_rate, probe.item_slope
     return probe.goods_rate, probe.goods_slope

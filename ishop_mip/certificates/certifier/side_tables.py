@@ -30,7 +30,7 @@ Sums = tuple[Fraction, Fraction | float]  # the least and the most that the bill
 
 
 class Goal(NamedTuple):
-    """A plan is better than the certified one if `sign` times its objective is at most `limit`."""
+    """The limit that `sign` times a plan's objective must meet, to beat the certified plan."""
 
     limit: Fraction
     gain: Fraction  # by which that is below the certified plan's

@@ -34,7 +34,7 @@ _LONE_MULTIPLIERS = (0.0, 1e2, 1e5, 1e8, 1e11)  # over the goal's; a narrow miss
 
 
 class OpenPlanError(Exception):
-    """No step rules this plan out: it is the cheaper one, or too close for floats to tell."""
+    """Raised for a plan that no step rules out: it is cheaper, or too close for floats."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -72,7 +72,7 @@ class Certifier:
     """Proves that no plan is cheaper than a given one, in steps that the checker can follow."""
 
     def __init__(self, instance: Instance, pricing: Pricing | None) -> None:
-        """With no `pricing`, it shows that there is no plan at all."""
+        """Prepare to certify a priced plan, or with no `pricing` that there is no plan."""
         self._instance = instance
         self._unit = instance.unit
         grain = grain_of(instance)
@@ -257,7 +257,7 @@ class Certifier:
         )
 
     def _close_by_one_row(self) -> Step | None:
-        """A single plan that breaks a row falls to any large multiplier on that row alone."""
+        """Close a single plan that breaks a row, by a large multiplier on that row alone."""
         multipliers = self._workspace.multipliers
         for size in _LONE_MULTIPLIERS:
             for dual in range(int(self._state["products"]), len(multipliers)):
@@ -289,7 +289,7 @@ class Certifier:
 
 
 def lot(instance: Instance, position: int, units: int) -> list[Any]:
-    """As a certificate names so many units of an offer or a bundle."""
+    """The entry with which a certificate names so many units of an offer or a bundle."""
     count = len(instance.offers)
     return ["offer", position, units] if position < count else ["bundle", position - count, units]
 

@@ -26,6 +26,6 @@ def learn(table: Floats, column: int, side: int, gain: float) -> None:
 
 @inline
 def expected_gain(table: Floats, column: int, side: int) -> float:
-    """The mean of all splits counts as one more try."""
+    """The mean gain of one side of a split. That of all splits counts as one more try."""
     usual = table[0, side, -1] / table[1, side, -1]
     return (table[0, side, column] + usual) / (table[1, side, column] + 1)

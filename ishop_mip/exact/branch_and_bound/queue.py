@@ -10,7 +10,7 @@ _OVERHEAD = 400  # bytes of a subtree beside its arrays
 
 
 class NodeQueue:
-    """The lowest bound goes first, unless the search plunges or the memory is full."""
+    """Open nodes, by lowest bound, unless the search plunges or the memory is full."""
 
     def __init__(self, memory: float) -> None:
         self.memory = memory  # in bytes, as is the size
@@ -24,7 +24,7 @@ class NodeQueue:
 
     @property
     def bound(self) -> float:
-        """Infinite once the search is over."""
+        """The lowest bound of its nodes, which is infinite once the search is over."""
         lowest = self._heap[0][0] if self._heap else math.inf
         return min([lowest, *(subtree.bound for subtree in self._stack)])
 
@@ -33,7 +33,7 @@ class NodeQueue:
         return self.size > self.memory
 
     def subtrees(self) -> list[Subtree]:
-        """In such an order that pushing them again keeps the next ones next."""
+        """All its nodes, in such an order that pushing them again keeps the next ones next."""
         return [*(entry[2] for entry in self._heap), *self._stack]
 
     def push(self, subtree: Subtree, *, is_next: bool = False) -> None:
@@ -53,7 +53,7 @@ class NodeQueue:
             self.push(likeliest, is_next=is_promising)
 
     def pop(self, cutoff: float) -> Subtree | None:
-        """Those above the cutoff are dropped on the way."""
+        """Take the next node. Those above the cutoff are dropped on the way."""
         while self._stack or (self._heap and self._heap[0][0] <= cutoff):
             subtree = self._stack.pop() if self._stack else heapq.heappop(self._heap)[2]
             self.size -= _size(subtree)

@@ -46,7 +46,7 @@ class Explorer(Protocol):
 
     @property
     def work(self) -> float:
-        """Counted, in units that take about a second."""
+        """The work that it has done, counted in units that take about a second."""
 
     def expand(self, subtree: Subtree, cutoff: float, work: float) -> Expansion:
         """Bound and split its top node. It may go on below that for about so much `work`."""
@@ -60,17 +60,17 @@ class Root(Protocol):
 
     @property
     def multipliers(self) -> Floats:
-        """For a unit of each product, and then for each of a variant's rows."""
+        """The multiplier of a unit of each product, and then of each of a variant's rows."""
 
     @property
     def work(self) -> float:
-        """Counted, in units that take about a second."""
+        """The work that it has done, counted in units that take about a second."""
 
     def ascend(self, cutoff: float) -> Lots:
         """One round of raising the bound. Returns a seed for the search."""
 
     def reduce(self, cutoff: float) -> None:
-        """Call right after `ascend`, with the same or a lower cutoff."""
+        """Drop what cannot beat the cutoff. Call it right after `ascend`, with no higher one."""
 
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
         """What reduction has left, in the root or in these subtrees of it."""

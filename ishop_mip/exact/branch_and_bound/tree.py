@@ -18,7 +18,7 @@ MEMORY = 400 * 2**20  # bytes of open nodes, beyond which the search goes depth 
 
 
 class TreeTuning(NamedTuple):
-    """Work is in units that take about a second."""
+    """The lengths of the tree's dives and steps. Work is in units that take about a second."""
 
     # A dive does not raise the lowest bound, so it need only outweigh its handling.
     dive_share: float = 0.01  # of all the work so far
@@ -35,7 +35,7 @@ TUNING = TreeTuning()
 
 
 class Findings(NamedTuple):
-    """Of one step: plans to price as they are, and fractional ones to round."""
+    """What one step has found: plans to price as they are, and fractional ones to round."""
 
     plans: list[Lots]
     seeds: list[Lots]
@@ -105,7 +105,7 @@ class Tree:
     def _work_off(
         self, cutoff: float, dive: float, work: float, explorer: Explorer, queue: NodeQueue
     ) -> Findings:
-        """At least one node."""
+        """Expand nodes of a queue until so much work is done, and at least one."""
         findings = Findings([], [])
         enough = explorer.work + work
         while subtree := queue.pop(cutoff):

@@ -72,7 +72,7 @@ def index_stores(matrix: CostMatrix, workspace: Workspace, status: NDArray[np.in
 
 @helper
 def _choose_stores(workspace: Workspace) -> float:
-    """Choose those that pay, as far as max_stores allows. Returns their value."""
+    """Choose the stores that pay, as far as max_stores allows. Returns their value."""
     state = workspace.state[0]
     count = 0
     total = 0.0
@@ -97,7 +97,7 @@ def _choose_stores(workspace: Workspace) -> float:
 
 @helper
 def _rough_bound(matrix: CostMatrix, workspace: Workspace) -> float:
-    """At the probe. Leaves the subgradient behind."""
+    """The bound at the probe, in single precision. It leaves the subgradient behind."""
     state = workspace.state[0]
     probe = workspace.probe
     subgradient = workspace.subgradient
@@ -174,7 +174,7 @@ def ascend(
 
 @helper
 def exact_bound(matrix: CostMatrix, workspace: Workspace, multipliers: Floats) -> float:
-    """Less a margin for float error: a sum of n terms errs by under n ε Σ|term|."""
+    """The bound, less a margin for float error: a sum of n terms errs by under n ε Σ|term|."""
     state = workspace.state[0]
     total = 0.0
     size = 0.0

@@ -59,7 +59,7 @@ class CostMatrix(NamedTuple):
         )
 
     def first_status(self) -> NDArray[np.int8]:
-        """Of stores with the same costs, only one with the lowest fee can be needed."""
+        """The stores' status at the root. Of those with equal costs, one cheapest is left free."""
         status = np.full(len(self.fees), CLOSED, np.int8)
         seen = set()
         for store in np.argsort(self.fees, stable=True).tolist():

@@ -81,7 +81,7 @@ def _bound_node(matrix: CostMatrix, workspace: Workspace, cutoff: float, root_st
 
 @embedded
 def _try_plan(matrix: CostMatrix, workspace: Workspace) -> None:
-    """The open stores and the chosen ones."""
+    """Price the plan of the open stores and the chosen ones, and keep it if it is the best."""
     state = workspace.state[0]
     cheapest = workspace.cheapest
     bills = workspace.state[0].fees
@@ -105,7 +105,7 @@ def _try_plan(matrix: CostMatrix, workspace: Workspace) -> None:
 
 @embedded
 def _branch(workspace: Workspace) -> None:
-    """On the store whose two branches promise the largest product of gains; the open one first."""
+    """Split on the store whose branches promise the largest product of gains, open one first."""
     state = workspace.state[0]
     learnt = workspace.pseudocosts
     best = workspace.free[0]

@@ -6,7 +6,7 @@ from ishop_mip.exact.branch_and_bound.volume import VolumeRule
 
 
 class LocationTuning(NamedTuple):
-    """Compiled code reads `TUNING` as constants, so a change here makes it compile again."""
+    """The flat engine's settings. They are compiled in, so a change compiles it again."""
 
     root_steps: int = 60  # of the ascent, in each round at the root
     node_steps: int = 18

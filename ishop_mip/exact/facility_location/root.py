@@ -62,8 +62,10 @@ class LocationRoot:
         """Each round has fixed its stores already."""
 
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
-        """An offer goes if its cost, over its multiplier, is more than the gap. Subtrees differ in
-        so many stores that together they hold all that the root does."""
+        """The offers, of stores not ruled out, that exceed their multipliers by at most the gap.
+
+        Subtrees differ in so many stores that together they hold all that the root does.
+        """
         market = self._market
         matrix = self._matrix
         status = self._workspace.statuses[0]

@@ -134,8 +134,11 @@ class Agreement:
         return Finish(_DISAGREEMENT)
 
     def _first_variant(self) -> _Variant:
-        """A large model is not presolved. With a good start it is later on, once reduced costs have
-        fixed much of it. Without one, that would slow the primal heuristics down."""
+        """The settings of the first run, in which a large model is not presolved at first.
+
+        With a good start it is later on, once reduced costs have fixed much of it. Without one,
+        that would slow the primal heuristics down.
+        """
         variant = _VARIANTS[0]
         is_large = len(self._matrix.cost) > _LARGEST_PRESOLVED
         if self._settings.claim is not None or (is_large and self._settings.seeks_plans):
@@ -238,7 +241,7 @@ class Agreement:
             self._send(Solution.of(objective, values))
 
     def _claim(self, bound: float) -> None:
-        """The present run now says so."""
+        """Record the present run's bound, and send on what the runs now agree on."""
         self._claims[-1] = self._claims[-1]._replace(bound=bound)
         if not self._objection and (agreed := self._agreed_bound()) > self._bound:
             self._bound = agreed

@@ -38,7 +38,7 @@ def ranges_of(matrix: Matrix) -> Floats:
 
 
 def _sum_of_others(rows: Integers, terms: Floats) -> Floats:
-    """For each term, the sum of the others in its row. Terms may be minus infinity."""
+    """The sum of the other terms in each term's row. Terms may be minus infinity."""
     is_endless = np.isinf(terms)
     finite = np.where(is_endless, 0.0, terms)
     sums = np.bincount(rows, finite)[rows] - finite
@@ -52,8 +52,10 @@ def least_objective_scale(gap: float) -> float:
 
 
 def objective_scale(costs: Floats, ranges: Floats, gap: float) -> float:
-    """As `least_objective_scale`, but as far as the largest cost allows, also so much that no
-    reduced cost which HiGHS overlooks comes to the gap over its column's range."""
+    """A factor for the objective, under which no reduced cost that HiGHS overlooks fills the gap.
+
+    The largest cost may not allow that much. It is never less than `least_objective_scale`.
+    """
     if not costs.any():
         return 1.0
     needed = _DUAL_TOLERANCE * ranges.max() / gap
@@ -90,7 +92,7 @@ def is_unbounded(matrix: Matrix, ranges: Floats) -> bool:
 
 
 def column_units(matrix: Matrix, ranges: Floats) -> Floats:
-    """For each column, a power of two that brings a very wide, continuous range to a usual size."""
+    """A power of two for each column, which brings a very wide real range to a usual size."""
     is_wide = ~matrix.is_integer & (ranges > LARGEST_RESOLVED) & np.isfinite(ranges)
     return np.exp2(np.ceil(np.log2(np.where(is_wide, ranges / _USUAL_SIZE, 1.0))))
 

@@ -58,7 +58,7 @@ class Matrix(NamedTuple):
         return smaller, columns
 
     def loosened(self, share: float) -> Matrix:
-        """The limits of each row that has a fraction in it, moved outwards by this share."""
+        """A copy in which each row with a fraction has its limits moved outwards by this share."""
         sparse = self.coefficients
         limits = np.array([self.row_lower, self.row_upper])
         has_fraction = (limits != np.rint(limits)).any(axis=0)
@@ -67,7 +67,7 @@ class Matrix(NamedTuple):
         return self._replace(row_lower=self.row_lower - below, row_upper=self.row_upper + above)
 
     def with_rows_near(self, sizes: Floats) -> Matrix:
-        """Each row times the power of two that takes its largest coefficient near its size."""
+        """A copy with each row times the power of two that takes its largest factor near a size."""
         largest = self.largest_in_rows()
         ratios = np.divide(sizes, largest, out=np.ones_like(largest), where=largest > 0)
         factors = np.exp2(np.ceil(np.log2(ratios)))

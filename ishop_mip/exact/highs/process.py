@@ -35,7 +35,7 @@ _POLL_SECONDS = 0.02
 
 
 class Worker:
-    """One such process, and the pipes to it."""
+    """A process that runs HiGHS, and the pipes to it."""
 
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process has ended)
@@ -155,7 +155,7 @@ def borrowed_worker(is_stopped: Callable[[], bool]) -> Iterator[Worker | None]:
 
 
 def has_ready_worker() -> bool:
-    """Never waits. If there is no worker, one starts in the background."""
+    """Whether a worker is ready now. If there is none, one starts in the background."""
     worker = next(iter(_idle), None)
     if worker is None:
         _rest(Worker())
@@ -169,7 +169,7 @@ def _rest(worker: Worker) -> None:
 
 
 def _retire_later(worker: Worker) -> None:
-    """Its idle time only counts once it has started."""
+    """Set the timer that ends an idle worker. Its idle time only counts once it has started."""
     action = _retire_later if worker.is_starting else _retire
     worker.timer = threading.Timer(_IDLE_SECONDS, _if_idle, [action, worker])
     worker.timer.daemon = True

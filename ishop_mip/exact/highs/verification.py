@@ -10,7 +10,7 @@ from ishop_mip.problem.variant import leeway
 
 
 def verified(matrix: Matrix, claimed: ArrayLike) -> Floats | None:
-    """The whole variables rounded and the others worked out anew, if that breaks nothing."""
+    """A claimed solution, with whole variables rounded and the rest solved anew, if it holds."""
     values = np.where(matrix.is_integer, np.rint(claimed), 0.0)
     if not ((matrix.lower <= values) & (values <= matrix.upper))[matrix.is_integer].all():
         return None
@@ -41,7 +41,7 @@ def verified(matrix: Matrix, claimed: ArrayLike) -> Floats | None:
 
 
 def _noise(matrix: Matrix, values: Floats) -> Floats:
-    """By row: how far it may be missed. A row near its limit has a limit of about its sum."""
+    """How far each row may be missed. A row near its limit has a limit of about its sum."""
     terms = abs(matrix.coefficients) @ np.abs(values)
     limits = np.abs(matrix.coefficients @ values)
     return leeway(terms + limits)

@@ -51,7 +51,7 @@ def solve(job: MarketJob | MatrixJob, settings: Settings, send: Send) -> Finish:
 
 
 def _import_everything() -> None:
-    """Pyomo imports much on first use. A small model now keeps that off the first solve's clock."""
+    """Compile a small model, so that Pyomo's late imports stay off the first solve's clock."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var()
     model.limit = pyo.Constraint(expr=model.x >= 0)

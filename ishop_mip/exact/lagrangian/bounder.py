@@ -14,7 +14,7 @@ from ishop_mip.exact.lagrangian.ranges import Ranges
 
 
 class Bounder:
-    """Bounds hold for the best plan under the cutoff.
+    """Bounds and reduces subproblems. Its bounds hold for the best plan under the cutoff.
 
     They are on the sum of the bills, or in a variant on the cost.
     """
@@ -33,7 +33,7 @@ class Bounder:
 
     @property
     def work_done(self) -> float:
-        """Counted, in units that take about a second."""
+        """The work that it has done, counted in units that take about a second."""
         return int(self.state["work"]) * speeds.BOUND_LOOK
 
     def load(self, subtree: Subtree, step_size: float) -> None:
@@ -59,11 +59,11 @@ class Bounder:
         return Subtree(self.bound, packed, workspace.best_multipliers.copy())
 
     def simplify(self, least_bills: float) -> bool:
-        """False if no plan is left. No plan at all may have bills below `least_bills`."""
+        """Propagate, and return whether a plan is left. No plan has bills below `least_bills`."""
         return self.tighten(node.SIMPLIFY, math.inf, 0, 0, least_bills)
 
     def ascend(self, cutoff: float, steps: int) -> None:
-        """Needs `simplify`."""
+        """Raise the bound by so many steps. The subproblem must have been simplified."""
         self.tighten(node.ASCEND, cutoff, steps, 1, 0.0)
 
     def reduce(self, cutoff: float, least_bills: float) -> bool:

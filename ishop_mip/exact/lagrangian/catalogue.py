@@ -37,7 +37,7 @@ class Catalogue(NamedTuple):
 
     @property
     def is_nearly_linear(self) -> bool:
-        """Once each store's piece is chosen."""
+        """Whether little more than an LP is left, once each store's piece is chosen."""
         return self.market.has_many_units and 2 * self.market.products["has_lots"].mean() < 1
 
     @property
@@ -75,7 +75,7 @@ def _sized(market: Market) -> Integers:
 
 
 def _twins(market: Market) -> Records:
-    """Two such stores can swap orders, so the later one need never be in a later piece."""
+    """Find identical stores. They can swap orders, so the later need not be in a later piece."""
     stores = market.stores
     offers = market.offers
     sums = np.bincount(offers["store"], offers["cost"] * (offers["product"] + np.pi), len(stores))

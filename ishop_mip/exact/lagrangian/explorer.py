@@ -89,7 +89,7 @@ class LagrangianExplorer:
         return sides if split["before"] < TUNING.likely else sides[::-1]
 
     def _best_by_trial(self, parent: Subtree, splits: Records, best: int, cutoff: float) -> Record:
-        """Strong branching, among the likeliest splits."""
+        """Choose among the likeliest splits by strong branching."""
         rivals = splits[np.argsort(-splits["score"])[: TUNING.trial_splits]]
         rivals = rivals[np.abs(rivals["before"] - 0.5) <= 0.5 - TUNING.doubtful]
         if len(rivals) < 2:
@@ -113,7 +113,7 @@ class LagrangianExplorer:
 
 
 def _split_options(parent: Subtree, split: Record) -> list[Subtree]:
-    """First the side that keeps the store's lower options."""
+    """Split a store's options in two. The side that keeps the lower ones comes first."""
     start, cut, end, piece, before, _ = split.item()
     first = 1 + 3 * int(parent.limits[0])
     sides = []
@@ -129,7 +129,7 @@ def _split_options(parent: Subtree, split: Record) -> list[Subtree]:
 
 
 def _split_line(parent: Subtree, line: int, most: int) -> list[Subtree]:
-    """At most so many more units, or more than that."""
+    """Split on a line: at most so many more units, or more than that."""
     fewer = parent.limits
     more = parent.limits.copy()
     forced, room = (1 + column * int(fewer[0]) + line for column in (1, 2))

@@ -67,7 +67,7 @@ def _pace(workspace: Workspace) -> Pace:
 
 @embedded
 def _begin(workspace: Workspace) -> None:
-    """A dear product's multiplier has further to go, and that of a large need less far."""
+    """Clear the means and set the strides: longer for a dear product, shorter for a large need."""
     state = workspace.state[0]
     usual = 1e-9 + 1e-3 * workspace.side.usual_price
     state.step = max(state.step, TUNING.shortest_step_size)
@@ -132,8 +132,11 @@ def _is_at_thresholds(workspace: Workspace) -> bool:
 
 @embedded
 def _rescale(workspace: Workspace, best: float, cutoff: float) -> float:
-    """Such orders stay the same if all multipliers grow alike. The bound has a long, narrow ridge
-    that way, which subgradients only cross, so it is searched on its own."""
+    """Scale all the multipliers alike, for as long as that raises the bound.
+
+    Orders on their thresholds then stay the same. So the bound has a long, narrow ridge that way,
+    which subgradients only cross.
+    """
     change = TUNING.first_rescaling
     has_gained = False
     for _ in range(8):

@@ -17,9 +17,10 @@ _LOTS_FIRST = 1e6  # a broken lot or a part of a bundle goes before any loose li
 def choose_split(
     workspace: Workspace, pseudocosts: Floats, few_cuts: int
 ) -> tuple[int, int, int, int]:
-    """Returns the number of `splits` and the best of them, then a line and the most free units on
-    its first side. The best or the line is NONE, and both are if only one plan is left.
+    """Choose how to split the subproblem.
 
+    Returns the number of `splits` and the best of them, then a line and the most free units on its
+    first side. The best or the line is NONE, and both are if only one plan is left.
     While there are at most `few_cuts` splits, they go first even if no store is in doubt.
     """
     workspace = by_pointer(workspace)
@@ -76,7 +77,7 @@ def _order_size(workspace: Workspace, store: Record) -> float:
 
 @embedded
 def _choose_line(workspace: Workspace) -> tuple[int, int, bool]:
-    """The one with the most goods in doubt. Also returns whether any is clearly in doubt."""
+    """Choose the line with the most goods in doubt, and say whether any clearly is."""
     best = NONE
     best_most = 0
     best_score = -1.0
