@@ -27,7 +27,7 @@ class Memetic:
         self._stale = 0
 
     def step(self) -> None:
-        """One generation."""
+        """Breed one generation, and choose who survives."""
         rng = self.nursery.rng
         chosen = selected(self._select, self.members, rng)
         parents = [self.members[k] for k in chosen]

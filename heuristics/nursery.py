@@ -37,9 +37,12 @@ class Nursery:
         most_work: float = ENDLESS,
         count: Callable[[int], float] = lambda _: math.inf,
     ) -> None:
-        """`report` is told every plan. `make_searcher` saves building the market's tables again,
-        and `most_work` is for each plan. `count` is told the evaluations that were made, and says
-        how many are left."""
+        """Prepare a child and a searcher for each member.
+
+        `report` is told every plan. `make_searcher` saves building the market's tables again, and
+        `most_work` is for each plan. `count` is told the evaluations that were made, and says how
+        many are left.
+        """
         self.market = market
         self.rng = rng
         self.cross = parameters.cross or operators.order_crossover

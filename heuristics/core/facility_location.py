@@ -23,15 +23,20 @@ def is_dense_location(market: Market) -> bool:
 
 
 def _stays_under_top_tier(market: Market) -> bool:
-    """There the lowest bills need not give the lowest total, so the tables would be of no use."""
+    """Whether a plain plan stays under the basket's top tier.
+
+    There the lowest bills need not give the lowest total, so the tables would be of no use.
+    """
     offers = market.offers[market.product_start[:-1].clip(max=len(market.offers) - 1)]
     bills = offers["cost"] @ market.quantity + market.stores["opening"][offers["store"]].sum()
     return bool(bills < market.basket["low"][-1])
 
 
 def fees_and_costs(market: Market) -> tuple[Floats, Floats]:
-    """An offer's cost is that of its product's whole quantity. A store that takes no order costs
-    the penalty."""
+    """The fee of each store, and each offer's cost for its product's whole quantity.
+
+    A store that takes no order costs the penalty.
+    """
     terms = np.zeros((3, len(market.stores)))
     terms[0] = market.penalty
     terms[1] = 1.0

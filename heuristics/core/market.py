@@ -104,7 +104,7 @@ class Market(NamedTuple):
         scales: Floats,
         penalty: float,
     ) -> "Market":
-        """`offers` must be sorted by product and cost, and `pieces` by store."""
+        """Index offers that are sorted by product and cost, and pieces sorted by store."""
         # NumPy sorts narrow integers by radix, many times faster.
         by_store = np.argsort(offers["store"].astype(np.min_scalar_type(len(scales))), stable=True)
         stores = np.zeros(len(scales), STORE)
@@ -149,7 +149,7 @@ class Market(NamedTuple):
         return bool(self.quantity.mean() >= _MANY_UNITS)
 
     def bundle_contents(self) -> tuple[Integers, Records]:
-        """Of the bundles on offer, as `contents_of` gives them."""
+        """The contents of the bundles on offer, as `contents_of` gives them."""
         demands = self.offers["product"][self.product_start[-1] :]
         return contents_of(self.bundles[demands - len(self.quantity)], self.contents)
 
@@ -160,7 +160,7 @@ class Market(NamedTuple):
         return market.with_side(self.side, self.penalty) if self.side.exists else market
 
     def with_side(self, side: Side, penalty: float) -> "Market":
-        """As a variant. Any offer may then be the best, however high its price."""
+        """This market as a variant, in which any offer may be the best, however dear."""
         return self._replace(side=side, penalty=penalty, largest_drop=penalty)
 
     def allows(self, candidate: Candidate) -> bool:
@@ -194,7 +194,7 @@ def _products(demand: Demand, offers: Records, first_bundle: int) -> tuple[Recor
 
 
 def largest_orders(demand: Demand, offers: Records, stores: int) -> tuple[Integers, Integers]:
-    """No order at a store has more goods, or more items, than this."""
+    """The most goods and the most items that an order at each store can have."""
     units = offers["stock"].astype(float)
     # Float sums are exact up to 2**53, and no order within the limits goes beyond that.
     owner = offers["store"].astype(np.intp)

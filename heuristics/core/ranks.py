@@ -23,7 +23,7 @@ def sort_ranks(ranks: Records, count: int) -> None:
 
 @inline
 def sort_stably(ranks: Records, count: int) -> None:
-    """For a sorted list with a few more at its end. Equal keys keep their order."""
+    """Sort a list that is in order but for a few more at its end. Equal keys keep their order."""
     _insert_each(ranks, count, 1, count * count)
 
 

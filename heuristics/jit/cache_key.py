@@ -19,7 +19,7 @@ _IMPORT = re.compile(rb"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 @cache
 def cache_key(module: str) -> str:
-    """For the kernels of a module whose imports have been run."""
+    """A digest of the sources and the CPU, for a module whose imports have been run."""
     digest = hashlib.sha256(_cpu().encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
@@ -30,7 +30,7 @@ def cache_key(module: str) -> str:
 
 @cache
 def _cpu() -> str:
-    """The machine's own, and any other that Numba has been told to compile for."""
+    """Describe the machine's CPU, and any other that Numba has been told to compile for."""
     config = numba.config
     traits = [binding.get_process_triple(), binding.get_host_cpu_name()]
     with suppress(RuntimeError):  # some systems do not tell

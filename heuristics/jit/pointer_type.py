@@ -42,7 +42,7 @@ def _load_field(context: Any, builder: Any, pointer: _Pointer, address: Any, nam
 
 @intrinsic
 def address_of(typing_context: Any, fields: Any) -> Any:
-    """A pointer stays as it is, so that one kernel can call another."""
+    """Point to a tuple. A pointer stays as it is, so that one kernel can call another."""
 
     def keep(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return arguments[0]

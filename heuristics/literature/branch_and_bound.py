@@ -19,7 +19,7 @@ from heuristics.search.incumbent import Incumbent
 
 
 def branch_and_bound(incumbent: Incumbent) -> bool:
-    """Needs quantities of 1. Returns whether the search finished, which proves its result."""
+    """Search a market with quantities of 1, and say whether that finished, which is a proof."""
     market = incumbent.market
     construct(incumbent, GREEDY)
     cart = Cart.empty(market, incumbent.halt)

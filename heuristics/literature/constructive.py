@@ -75,7 +75,7 @@ def _cheapest_of_all(market: Market, cart: Cart, plan: Integers) -> int:
 
 @kernel
 def _construct(market: Market, cart: Cart, plan: Integers, rule: int) -> None:
-    """A halt only cuts the choices short: the plan is always completed."""
+    """Build a plan by a rule. A halt only cuts the choices short: the plan is always completed."""
     market = by_pointer(market)
     cart = by_pointer(cart)
     for step in range(len(plan)):

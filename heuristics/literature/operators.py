@@ -42,7 +42,10 @@ def mutate_by_improving(
 def next_velocity(
     kept: float, own_pull: float, to_own_best: int, social_pull: float, to_leader: int, last: int
 ) -> float:
-    """Of one coordinate, which runs from 0 to `last`. `kept` is what inertia has left of it."""
+    """The new velocity of one coordinate, which runs from 0 to `last`.
+
+    `kept` is what inertia has left of the old one.
+    """
     velocity = np.rint(kept + own_pull * to_own_best + social_pull * to_leader)
     top_speed = np.floor(_TOP_SPEED * last)
     return min(max(velocity, -top_speed), top_speed)

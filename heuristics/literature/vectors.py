@@ -10,7 +10,7 @@ from heuristics.search.incumbent import Incumbent
 
 
 class Vectors:
-    """Needs a market in which every offer can supply its product's whole quantity."""
+    """Prices and improves vectors, in a market whose offers each supply a whole quantity."""
 
     def __init__(self, incumbent: Incumbent) -> None:
         self.market = incumbent.market
@@ -25,7 +25,7 @@ class Vectors:
         self._position[self.store_order] = np.arange(len(first)) - first
 
     def at(self, positions: Integers) -> Integers:
-        """Position k of a product is its k-th offer in the order of the stores."""
+        """The offers at these positions, where k is a product's k-th in the order of the stores."""
         return self.store_order[self.market.product_start[:-1] + positions]
 
     def positions(self, plan: Integers) -> Integers:

@@ -24,7 +24,7 @@ class Individual:
 
     @property
     def cost(self) -> float:
-        """For comparing plans: lower is better, and one that breaks a rule is worse than all."""
+        """The plan's rank: lower is better, and one that breaks a rule is worse than all."""
         return self._lots.cost
 
     @cached_property

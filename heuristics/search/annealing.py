@@ -109,7 +109,10 @@ def _settle(market: Market, cart: Cart) -> None:
 
 @embedded
 def _fill_where_it_pays(market: Market, cart: Cart) -> None:
-    """A rounded plan leaves orders just under their thresholds, where a search would close them."""
+    """Fill orders up to their thresholds, where that lowers the cost.
+
+    A rounded plan leaves orders just under them, where a search would close them.
+    """
     for store in cart.shelved[: cart.state[0].shelved]:
         mark = cart.state[0].changes
         cost = cost_of(market, cart)

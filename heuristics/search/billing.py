@@ -63,7 +63,7 @@ def total_of(market: Market, bills: float, stores: int) -> float:
 
 @inline
 def bills_to_beat(market: Market, cost: float) -> float:
-    """No plan whose bills add up to more than this is cheaper than `cost`."""
+    """The largest sum of bills with which a plan can be cheaper than `cost`."""
     if cost >= market.penalty:
         return cost
     k = len(market.basket) - 1

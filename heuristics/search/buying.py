@@ -26,7 +26,7 @@ from heuristics.search.cart_layout import NONE, Cart
 
 @inline
 def _surcharge(market: Market, cart: Cart, store: int) -> float:
-    """For opening a store that should stay closed."""
+    """The penalty for opening a store that should stay closed."""
     state = cart.state[0]
     penalty = market.penalty if state.stores >= market.max_stores else 0.0
     if store == state.banned:
@@ -114,7 +114,7 @@ def _room(market: Market, cart: Cart, offer: int) -> int:
 
 @embedded
 def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
-    """In the cheapest combination of new lots, at each store's present rates."""
+    """Buy what is missing as the cheapest combination of new lots, at the stores' present rates."""
     need = cart.missing[product]
     spares = market.spares[product]
     count = 0
@@ -187,7 +187,7 @@ def _describe_lots(
 
 @embedded
 def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> None:
-    """Greedily, by the cost of each unit that they cover, and as far as their contents fit."""
+    """Buy bundles greedily, by the cost of each unit that they cover, as far as they fit."""
     while cart.missing[product] > 0:
         best = NONE
         best_count = 0
@@ -267,7 +267,7 @@ def _units_of(market: Market, bundle: int, product: int) -> int:
 
 @embedded
 def _drop_bundles(market: Market, cart: Cart, product: int, kept: int) -> None:
-    """The dearest first, until no more than the quantity of the product is bought."""
+    """Drop bundles, dearest first, until no more than the quantity of the product is bought."""
     terms = market.products[product]
     for k in range(terms.end_holder - 1, terms.first_holder - 1, -1):
         bundle = market.holders[k]

@@ -60,7 +60,7 @@ def is_loose(market: Market, offer: int) -> bool:
 
 @inline
 def contents_range(market: Market, offer: int) -> tuple[int, int]:
-    """For `content`. An offer that is no bundle has a range of one, for its own product."""
+    """The positions to pass to `content`. An offer that is no bundle has one, for its product."""
     if not is_bundle(market, offer):
         return -1, 0
     bundle = market.bundles[market.offers[offer].product - len(market.quantity)]
@@ -174,9 +174,10 @@ def _unfinished_cost(market: Market, cart: Cart) -> float:
 
 @helper
 def _least_loss(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
-    """A variant's charges are convex, so a move loses at least what the present tolls say.
+    """A lower bound on what a move loses in a variant, from the present tolls.
 
-    That only holds between two stores, and where no rule is broken before or after.
+    It rests on convex charges, so it only holds between two stores, and where no rule is broken
+    before or after.
     """
     state = cart.state[0]
     is_valid = (
@@ -206,7 +207,10 @@ def _least_loss(market: Market, cart: Cart, source: int, target: int, units: int
 
 @helper
 def _cost_by_trial(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
-    """Makes a move and takes it back. The sums are put back too, or their rounding would grow."""
+    """Price a move by making it and taking it back.
+
+    The sums are put back too, or their rounding would grow.
+    """
     state = cart.state[0]
     sums = (state.bills, state.accepted, state.charges)
     _apply(market, cart, source, -units)
@@ -403,7 +407,7 @@ def weigh_rows(market: Market, cart: Cart, growth: float, decay: float) -> bool:
 
 @helper
 def retally(market: Market, cart: Cart) -> None:
-    """As `resum`, for a variant's rows."""
+    """Add up a variant's rows afresh, as `resum` does the bills."""
     for row in range(len(cart.tallies)):
         cart.tallies[row].over = market.side.rows[row].held - market.side.rows[row].limit
     cart.state[0].accepted = 0.0
@@ -418,7 +422,7 @@ def retally(market: Market, cart: Cart) -> None:
 
 @inline
 def is_held(market: Market, cart: Cart, offer: int) -> bool:
-    """At any of its prices. The offer must be no bundle."""
+    """Whether the cart has an offer that is no bundle, at any of its prices."""
     entry = market.offers[offer]
     for slot in range(cart.spans[entry.product].first, cart.spans[entry.product].end):
         if market.offers[cart.lots[slot]].origin == entry.origin:

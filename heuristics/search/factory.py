@@ -14,7 +14,7 @@ SearcherFactory = Callable[[np.random.Generator, Integers, bool], Searcher]
 
 
 def searcher_factory(market: Market) -> SearcherFactory:
-    """It takes a random stream, a halt flag and `adapt`. Its searchers share their tables."""
+    """A maker of searchers that share their tables. It takes a stream, a halt flag and `adapt`."""
     if is_location(market):
         from heuristics.search.swap_searcher import SwapSearcher, Tables
 

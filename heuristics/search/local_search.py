@@ -48,7 +48,10 @@ def _units_to_cover(amount: int, price: int) -> int:
 
 @helper
 def _best_part(market: Market, cart: Cart, source: int, target: int, most: int) -> int:
-    """Between thresholds the cost is linear, so only the amounts at a threshold need a look."""
+    """The best number of units to move, up to `most`.
+
+    Between thresholds the cost is linear, so only the amounts at a threshold need a look.
+    """
     old = market.offers[source]
     new = market.offers[target]
     left = cart.orders[old.store]
@@ -192,7 +195,7 @@ def keep_if_cheaper(market: Market, cart: Cart, mark: int, cost: float) -> bool:
 
 @embedded
 def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
-    """All that this lot can do without, or else one step."""
+    """Drop all the spares that a lot can do without, or else one step of them, if that pays."""
     entry = market.offers[lot]
     surplus = min(-cart.missing[entry.product], cart.bought[lot])
     kept = max(cart.bought[lot] - surplus // entry.step * entry.step, entry.least)
@@ -232,7 +235,7 @@ def _relief(market: Market, cart: Cart, offer: int) -> float:
 
 @embedded
 def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
-    """Buy none of it, or as many as the list can use."""
+    """Buy none of a bundle, or as many as the list can use, if that pays."""
     first, end = contents_range(market, bundle)
     dearest_useful = market.largest_drop + reach + _relief(market, cart, bundle)
     count = market.offers[bundle].stock

@@ -37,7 +37,7 @@ class Offer(NamedTuple):
         return Lot(self.position, units, self.price * units + self.fee, self.carriage * units)
 
     def covering(self, units: int) -> Lot:
-        """Its smallest lot of at least so many units, whatever its stock."""
+        """The offer's smallest lot of at least so many units, whatever its stock."""
         return self.lot(max(units + -units % self.step, self.least))
 
 
@@ -67,7 +67,7 @@ class OpenOrder:
         self.sells = np.bincount(self._sold["product"], minlength=len(self.held)) > 0
 
     def least_changes(self) -> Floats:
-        """By product: the least by which the goods change with its lots."""
+        """The least by which the order's goods can change with its lots of each product."""
         sold = self._sold
         units = np.where(self._units[self._positions] > 0, sold["step"], sold["least"])
         least = np.full(len(self.held), np.inf)
@@ -78,7 +78,7 @@ class OpenOrder:
         return _holds(self.piece, self.goods + more_goods, self.items + more_items)
 
     def choices(self, product: int) -> tuple[Lot, list[Offer]]:
-        """One of its lots of a product, and the offers that could take that lot's place.
+        """One of the order's lots of a product, and the offers that could take that lot's place.
 
         The lot's own offer is the first, and without one the offer that starts cheapest.
         """

@@ -52,7 +52,7 @@ def _changed_offer(cart: Cart, mark: int) -> int:
 
 @helper
 def _random_lot(market: Market, cart: Cart) -> int:
-    """Any offer will do where the cart has none of the product drawn, and no bundle."""
+    """Draw a lot, or any offer if the cart has no bundle and none of the product that is drawn."""
     span = cart.spans[below(cart.random, len(cart.missing))]
     span = span if span.first < span.end else cart.spans[len(cart.missing)]
     if span.first == span.end:
@@ -69,7 +69,7 @@ def _random_product(market: Market, cart: Cart, offer: int) -> int:
 
 @helper
 def _random_cheap_offer(market: Market, cart: Cart, product: int) -> int:
-    """Log-uniform in the price rank: mostly cheap ones, but every offer and bundle has a chance."""
+    """Draw an offer, log-uniform in price rank: mostly a cheap one, but each has a chance."""
     first = market.product_start[product]
     end = market.product_start[product + 1]
     terms = market.products[product]
@@ -104,7 +104,7 @@ def _movable(market: Market, cart: Cart, source: int, target: int) -> int:
 
 @helper
 def _random_units(market: Market, cart: Cart, offer: int) -> int:
-    """For a lot that is forced: as many as the list can use, or any number."""
+    """Draw the size of a forced lot: as many as the list can use, or any number."""
     first, end = contents_range(market, offer)
     stock = wanted = market.offers[offer].stock
     for k in range(first, end):
@@ -237,7 +237,7 @@ def _way_to_fill(
 
 @embedded
 def _transfer_harmlessly(market: Market, cart: Cart, source: int, target: int, units: int) -> None:
-    """A forced lot can push out the spares that hold another order up. It is then taken back."""
+    """Transfer units, unless a forced lot pushes out the spares that hold another order up."""
     state = cart.state[0]
     order = cart.orders[market.offers[target].store]
     mark = state.changes

@@ -64,7 +64,7 @@ def toll_of(market: Market, tallies: Records, column: int, total: float) -> floa
 
 @inline
 def toll_of_total(market: Market, tallies: Records, total: float) -> float:
-    """As `toll_of`, for the total."""
+    """What a unit of the total adds to the cost, if no row crosses its limit."""
     toll = market.side.rows[len(tallies) - 1].total
     for row in market.side.on_total:
         toll += market.side.rows[row].total * _slope(market, tallies, row, total)

@@ -192,7 +192,7 @@ def _cheapest_cover(offers: list[Offer], units: int) -> Lot:
 
 
 def _changes(trades: Iterable[_Trade], ours: Record, theirs: Record) -> Floats:
-    """By combination: the change in our goods and items, in theirs, and in the bills."""
+    """What each combination of trades adds to our goods and items, to theirs, and to the bills."""
     our_rate, our_carry = ours[["rate", "carry"]].item()
     their_rate, their_carry = theirs[["rate", "carry"]].item()
     changes = np.zeros((5, 1))

@@ -6,7 +6,7 @@ from heuristics.core.market import Market
 
 
 def least_bills(market: Market) -> float:
-    """The cheapest prices at the lowest rate, less any rebates. No plan's bills add up to less."""
+    """A lower bound on the bills: the cheapest prices at the lowest rate, less any rebates."""
     offers = market.offers
     products = market.products
     cheapest = np.full(len(products), np.inf)

@@ -42,7 +42,7 @@ class LinearProgram:
         return np.arange(self._column_count - len(cost), self._column_count)
 
     def add_costs(self, columns: Integers, costs: Floats) -> None:
-        """On top of those that the columns have."""
+        """Add to the costs that these columns have."""
         self._added_costs.append((columns, costs))
 
     def add_rows(self, count: int, lower: ArrayLike, upper: ArrayLike) -> Integers:
@@ -51,11 +51,11 @@ class LinearProgram:
         return np.arange(self._row_count - count, self._row_count)
 
     def add_entries(self, rows: Integers, columns: Integers, values: ArrayLike) -> None:
-        """Those in one place add up."""
+        """Add coefficients. Those in one place add up."""
         self._entries.append([rows, columns, _spread(values, len(rows))])
 
     def solving(self) -> Iterator[float]:
-        """Yields the work of each short stretch. At its end `solution` is set, if there is one."""
+        """Solve in short stretches, yield the work of each, and set `solution` if there is one."""
         try:
             import highspy
         except ImportError:  # it can clash with another package's copy of HiGHS

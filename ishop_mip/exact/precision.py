@@ -22,7 +22,7 @@ class Precision:
     """What counts as a proof in one market. All amounts are in its units."""
 
     def __init__(self, market: Market, grain: float, tolerance: float) -> None:
-        """A proof must rule out a gain of `tolerance`, and no gain is less than `grain`."""
+        """Prepare proofs that rule out a gain of `tolerance`. No gain is less than `grain`."""
         self._grain = grain
         self._tolerance = tolerance
         self._basket = market.basket[["low", "high", "rate", "fixed"]].tolist()

@@ -33,7 +33,7 @@ class NodeQueue:
         return self.size > self.memory
 
     def subtrees(self) -> list[Subtree]:
-        """All its nodes, in such an order that pushing them again keeps the next ones next."""
+        """All the nodes, in such an order that pushing them again keeps the next ones next."""
         return [*(entry[2] for entry in self._heap), *self._stack]
 
     def push(self, subtree: Subtree, *, is_next: bool = False) -> None:

@@ -69,7 +69,7 @@ class CostMatrix(NamedTuple):
         return status
 
     def lots(self, is_open: NDArray[np.bool_]) -> Lots:
-        """Each product at the cheapest of these stores, if any sells it."""
+        """A plan that buys each product at the cheapest of these stores, if any sells it."""
         stores = np.flatnonzero(is_open)
         if not len(stores):
             return stores, stores

@@ -59,7 +59,7 @@ class LocationRoot:
         return self._matrix.lots(likely >= max(1e-9, np.sort(likely)[-expected]))
 
     def reduce(self, cutoff: float) -> None:
-        """Each round has fixed its stores already."""
+        """Do nothing, as each round of the ascent has fixed its stores already."""
 
     def survivors(self, cutoff: float, subtrees: list[Subtree] | None = None) -> Survivors:
         """The offers, of stores not ruled out, that exceed their multipliers by at most the gap.

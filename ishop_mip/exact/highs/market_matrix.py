@@ -24,7 +24,7 @@ class MarketMatrix(NamedTuple):
     steps: Integers  # by offer: the units in one of its column's
 
     def by_offer(self, solution: Solution) -> Solution:
-        """The same solution as units of the market's offers."""
+        """Turn a solution of the matrix into units of the market's offers."""
         values = np.zeros(len(self.matrix.cost))
         values[solution.positions] = solution.values
         units = values[self.columns] * self.steps

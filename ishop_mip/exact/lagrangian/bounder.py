@@ -67,7 +67,7 @@ class Bounder:
         self.tighten(node.ASCEND, cutoff, steps, 1, 0.0)
 
     def reduce(self, cutoff: float, least_bills: float) -> bool:
-        """Right after `ascend`. It ends with `simplify`."""
+        """Fix by reduced costs, right after `ascend`, and return whether a plan is left."""
         return self.tighten(node.REDUCE, cutoff, 0, 0, least_bills)
 
     def tighten(

@@ -26,7 +26,7 @@ class LagrangianExplorer:
     def __init__(
         self, catalogue: Catalogue, lines: int, least_bills: float, halt: Integers
     ) -> None:
-        """No subtree has more `lines`, and no plan at all has bills below `least_bills`."""
+        """Make room for subtrees of so many `lines`. No plan has bills below `least_bills`."""
         self._bounder = Bounder(catalogue, lines, halt)
         self._least_bills = least_bills
         self._second = SecondBounds(self._bounder)

@@ -67,7 +67,10 @@ class Leaf:
         return Answer(bound, self._best.astype(np.int64) * self._lines["step"])
 
     def _run(self, matrix: Matrix, ceiling: float, cutoff: float) -> None:
-        """Under the true cutoff HiGHS is told of no ceiling, so "none" takes its usual proof."""
+        """Solve the leaf with HiGHS.
+
+        Under the true cutoff HiGHS is told of no ceiling, so "none" takes its usual proof.
+        """
         settings = self._settings
         if ceiling < cutoff:
             settings = settings._replace(ceiling=ceiling + settings.absolute_gap)
@@ -94,7 +97,7 @@ class Leaf:
 
 
 def _duals(matrix: Matrix) -> Floats:
-    """Those of its LP. Any others would give a true bound too, only a lower one."""
+    """The duals of the leaf's LP. Any others would give a true bound too, only a lower one."""
     if highs := loaded(matrix._replace(is_integer=np.zeros_like(matrix.is_integer))):
         highs.run()
         if highs.getModelStatus() == Status.kOptimal:
@@ -113,7 +116,7 @@ def _dual_bound(matrix: Matrix, duals: Floats) -> tuple[float, Floats]:
 
 
 def _narrowed(matrix: Matrix, reduced_costs: Floats, gap: float) -> Matrix:
-    """Without the steps that would cost more than `gap` beyond the dual bound."""
+    """The matrix without the steps that would cost more than `gap` beyond the dual bound."""
     leeway = np.floor(gap / np.abs(reduced_costs).clip(min=1e-100)).clip(max=matrix.upper)
     return matrix._replace(
         lower=np.where(reduced_costs < 0, matrix.upper - leeway, 0.0),
@@ -122,7 +125,10 @@ def _narrowed(matrix: Matrix, reduced_costs: Floats, gap: float) -> Matrix:
 
 
 def _matrix(workspace: Workspace, lines: Records) -> Matrix:
-    """A column counts a line's free steps. The rows are the needs, the goods and the items."""
+    """The leaf as a MIP, with a column for each line's free steps.
+
+    The rows are the needs, the goods and the items.
+    """
     _, options, count, _ = workspace.sizes
     stores = workspace.stores[:count]
     pieces = workspace.pieces[workspace.options[:options]]

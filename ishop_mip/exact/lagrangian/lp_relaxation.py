@@ -30,7 +30,7 @@ class LpRelaxation:
     """Builds that LP from a workspace, and solves it."""
 
     def __init__(self, workspace: Workspace, options: Integers | None = None) -> None:
-        """`options` are positions in `workspace.options`; by default all."""
+        """Take up some `options`, as positions in `workspace.options`, or else all of them."""
         self._workspace = workspace
         _, option_count, store_count, _ = workspace.sizes
         self._stores = stores = workspace.stores[:store_count]
@@ -50,7 +50,7 @@ class LpRelaxation:
             _take_sizes_as_units(workspace, self._segments)
 
     def solve(self, penalty: float, margin: int = 0) -> Optimum | None:
-        """Its optimum, where a unit amiss costs the `penalty`. None if that takes too long.
+        """Find the optimum, where a unit amiss costs the `penalty`. None if that takes too long.
 
         An order keeps a `margin` of so many of its store's dearest units above its threshold.
         """
@@ -116,7 +116,7 @@ class LpRelaxation:
         return lp.solution
 
     def _is_limited(self) -> NDArray[np.bool_]:
-        """By option: whether a limit on goods or items could bind."""
+        """Whether a limit on goods or items could bind, for each option."""
         pieces = self._pieces
         stores = self._stores[self._owner]
         is_alone = stores["end_option"] - stores["first_option"] - stores["may_close"] == 1
@@ -133,7 +133,7 @@ class LpRelaxation:
             lp.pivot_work += len(products) * speeds.LP_PIVOT_CONTENT
 
     def _add_choices(self, lp: LinearProgram, chosen: Integers, bought: Integers) -> None:
-        """A store takes one option, and sells nothing in the others."""
+        """Add the rows by which a store takes one option, and sells nothing in the others."""
         stores = self._stores
         max_stores = self._workspace.max_stores
         if len(linked := np.flatnonzero(~self._is_chosen[self._owner][self._option_of])):
@@ -152,7 +152,7 @@ class LpRelaxation:
     def _add_limits(
         self, lp: LinearProgram, chosen: Integers, bought: Integers, margin: int, scale: float
     ) -> list[Share]:
-        """Only those limits of a piece that could bind. Returns what padding adds to the bills."""
+        """Add the pieces' limits that could bind, and return what padding adds to the bills."""
         billed = []
         pieces = self._pieces
         stores = self._stores[self._owner]
@@ -202,7 +202,7 @@ class LpRelaxation:
 
 
 def _take_sizes_as_units(workspace: Workspace, segments: Records) -> None:
-    """An LP has no choice of one size, so let each stand for its last unit."""
+    """Let each size of lot stand for its last unit, as an LP cannot choose one size."""
     sized = np.flatnonzero(segments["sizes"])
     lines = workspace.lines[segments["line"][sized]]
     fees = lines["fee"] * (lines["forced"] == 0)
@@ -211,7 +211,7 @@ def _take_sizes_as_units(workspace: Workspace, segments: Records) -> None:
 
 
 def _covered(workspace: Workspace, bundles: Integers) -> tuple[Integers, Integers, Integers]:
-    """For all that these bundles hold: its bundle among them, its product, and its wanted units."""
+    """The bundle, the product and the wanted units of each entry that these bundles hold."""
     owner, contents = contents_of(
         workspace.bundles[bundles - len(workspace.quantity)], workspace.contents
     )

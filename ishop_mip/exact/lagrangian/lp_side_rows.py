@@ -31,9 +31,11 @@ def add_side_rows(
     penalty: float,
     scale: float,
 ) -> SideRows:
-    """`shares` are of the offers' units, the stores' use and their bills. The objective, divided by
-    `scale`, takes the place of all the costs of the columns that add to a bill. A row may be
-    missed, at the `penalty` for each unit."""
+    """Add a variant's rows to the LP, each of which may be missed at the `penalty` for a unit.
+
+    `shares` are of the offers' units, the stores' use and their bills. The objective, divided by
+    `scale`, takes the place of all the costs of the columns that add to a bill.
+    """
     side = workspace.side
     state = workspace.state[0]
     units, used, billed = shares

@@ -17,7 +17,7 @@ _TIER = 0
 
 
 def widest_ranges(market: Market) -> Integers:
-    """Those of the root, with a row for each."""
+    """The ranges at the root, with a row for each."""
     if not market.side.exists:
         return np.zeros((0, 2), np.int64)
     whole = market.side.own[market.side.own["is_integer"]]
@@ -25,7 +25,7 @@ def widest_ranges(market: Market) -> Integers:
 
 
 class Ranges:
-    """Those of the subproblem that is in a workspace."""
+    """The ranges of the subproblem that is in a workspace."""
 
     def __init__(self, market: Market, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -38,7 +38,7 @@ class Ranges:
             self._apply()
 
     def load(self, packed: Packed) -> Packed:
-        """Take them from the end of a packed subproblem, and return the rest of it."""
+        """Take the ranges from the end of a packed subproblem, and return the rest of it."""
         if not self.ends.size:
             return packed
         ends = packed[-self.ends.size :].reshape(-1, 2)
@@ -68,7 +68,7 @@ class Ranges:
         return sides if means[chosen] - cut > 0.5 else sides[::-1]
 
     def _sides(self, parent: Subtree, row: int, cut: int) -> list[Subtree]:
-        """Up to the cut, and beyond it."""
+        """Split a range into the subproblems up to the cut and beyond it."""
         low = len(parent.limits) - self.ends.size + 2 * row
         below = parent.limits.copy()
         below[low + 1] = cut

@@ -18,7 +18,10 @@ from ishop_mip.exact.least_bills import least_bills
 
 
 class LagrangianRoot:
-    """If any plan has bills under the cutoff, its subtree holds a cheapest plan of all."""
+    """Bounds and reduces the whole problem before any branching.
+
+    If any plan has bills under the cutoff, its subtree holds a cheapest plan of all.
+    """
 
     def __init__(
         self,
@@ -28,7 +31,10 @@ class LagrangianRoot:
         without: frozenset[str] = frozenset(),
         leaf_settings: Settings | None = None,
     ) -> None:
-        """Multipliers that are left off are 0. Without settings, HiGHS solves no leaves."""
+        """Begin from these multipliers, with 0 for any that are left off.
+
+        Without settings, HiGHS solves no leaves.
+        """
         self.market = market
         self.catalogue = Catalogue.of(market, without)._replace(leaf_settings=leaf_settings)
         self._halt = halt
@@ -122,7 +128,7 @@ class LagrangianRoot:
         )
 
     def unpacked(self, subtree: Subtree) -> tuple[Integers, Integers, Integers, Integers]:
-        """Its lines' offers, forced units and rooms, and its options."""
+        """A subtree's offers, their forced units and rooms, and its options."""
         count = int(subtree.limits[0])
         offers, forced, room = subtree.limits[1 : 1 + 3 * count].reshape(3, count)
         options = subtree.limits[

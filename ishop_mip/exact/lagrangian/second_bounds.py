@@ -14,8 +14,10 @@ from ishop_mip.exact.lagrangian.techniques import Technique
 
 
 class SecondBounds:
-    """They follow a bounder's last ascent. Each may return a plan, and may put its own fractional
-    plan in the means."""
+    """Tries to raise the bound of a bounder's last ascent.
+
+    Each bound may return a plan, and may put its own fractional plan in the means.
+    """
 
     def __init__(self, bounder: Bounder) -> None:
         self._bounder = bounder
@@ -30,7 +32,10 @@ class SecondBounds:
         self._ledger: Any = None
 
     def by_product(self, cutoff: float) -> Lots | None:
-        """For lots. Where they are few, it must first earn its work from the rest."""
+        """Bound product by product, which suits lots.
+
+        Where lots are few, this must first earn its work from the rest.
+        """
         lines = int(self._state["lines"])
         lot_lines = int(self._state["lot_lines"])
         if not lot_lines or self._bounder.bound > cutoff or Technique.BY_PRODUCT in self._without:
@@ -41,8 +46,10 @@ class SecondBounds:
         return self._while_it_pays("by product", self._bound_by_product, cutoff, deposit)
 
     def by_lp(self, cutoff: float) -> Lots | None:
-        """For large quantities and for thresholds, once each store has one piece left. With every
-        order on a threshold or a row on its limit, the ascent can stall far below the LP."""
+        """Bound by an LP once each store has one piece left, for large quantities or thresholds.
+
+        With every order on a threshold or a row on its limit, the ascent can stall far below it.
+        """
         _, options, stores, _ = self._workspace.sizes
         has_one_piece_each = options == stores > 0
         if (
@@ -58,7 +65,7 @@ class SecondBounds:
         return self._while_it_pays("lp", self._bound_by_lp, cutoff)
 
     def _by_mip(self, cutoff: float) -> Lots | None:
-        """For a leaf that its LP has left open."""
+        """Let HiGHS solve a leaf that its LP has left open."""
         bounder = self._bounder
         settings = bounder.catalogue.leaf_settings
         is_due = bounder.bound <= cutoff and bounder.work_done >= self._next_leaf
@@ -146,8 +153,11 @@ class SecondBounds:
         return self._bounder.lots(best)
 
     def _penalty(self, cutoff: float) -> float:
-        """Thresholds that add up to a little more than the list barely slope the bound, so a unit
-        amiss must cost more than the whole gap."""
+        """What a unit amiss costs in the LP.
+
+        That must be more than the whole gap, as thresholds that add up to a little more than the
+        list barely slope the bound.
+        """
         return 2 * (cutoff - self._bounder.bound + np.abs(self._workspace.best_multipliers).max())
 
     def _bound_by_lp(self, cutoff: float) -> Lots | None:
@@ -163,9 +173,8 @@ class SecondBounds:
         workspace.best_multipliers[:] = optimum.multipliers
         bounder.ascend(cutoff, 0)
         is_behind = self._state["latest"] < bound and not self._is_nearly_linear
-        if (
-            optimum.is_boxed.any() or is_behind
-        ):  # the penalty's multipliers are no start for a child
+        if optimum.is_boxed.any() or is_behind:
+            # The penalty's multipliers are no start for a child.
             workspace.best_multipliers[:] = multipliers
             workspace.line_mean[:lines], workspace.option_mean[:options] = means
         else:

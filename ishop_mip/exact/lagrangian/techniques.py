@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Technique(StrEnum):
-    """By the name with which the hybrid's parameter `without` switches it off."""
+    """A technique, by the name with which the hybrid's parameter `without` switches it off."""
 
     LP_ROUNDING = "lp-rounding"
     NODE_LP = "node-lp"

@@ -38,7 +38,7 @@ def flat_model(matrix: Matrix, start: Floats | None) -> pyo.ConcreteModel:
 
 
 def values_in(model: pyo.ConcreteModel, matrix: Matrix) -> Floats:
-    """What a solver has left. It leaves out what is in no row, for which any value will do."""
+    """The values that a solver has left, with any allowed value for a column that is in no row."""
     values = np.array([variable.value for variable in model.x.values()], float)
     return np.where(np.isnan(values), np.clip(0, matrix.lower, matrix.upper), values)
 

@@ -41,7 +41,7 @@ class Interface(Protocol):
     def is_available(self) -> bool: ...
 
     def own_options(self) -> Mapping[str, Any]:
-        """Those that the user has set on the object."""
+        """The options that the user has set on the object."""
 
     def solve(self, call: Call) -> Ending: ...
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 
 class OptionNames(NamedTuple):
-    """None where the solver has no such option, or where we do not know it."""
+    """One solver's names for our options. None where it has none, or we do not know it."""
 
     time_limit: str | None = None
     gap: str | None = None
@@ -41,7 +41,7 @@ ALIASES = {
 
 
 def maker_of(solver: Any) -> str | None:
-    """Each of Pyomo's interfaces has its solver's name in that of a class."""
+    """Tell whose solver an interface drives, from the names of its classes."""
     for kind in type(solver).__mro__:
         for maker in _BY_MAKER:
             if kind.__name__.lower().startswith(maker):

@@ -163,7 +163,7 @@ def _index(workspace: Workspace, ledger: Ledger) -> None:
 
 @inline
 def _costs(workspace: Workspace, ledger: Ledger, k: int) -> tuple[float, float]:
-    """Of a unit of line k, and of its lot fee."""
+    """The cost of a unit of line k, and that of its lot fee."""
     line = workspace.lines[k]
     order = ledger.orders[ledger.owner[k]]
     rate = workspace.stores[ledger.owner[k]].least_rate - order.rebate
@@ -179,7 +179,7 @@ def _constant(store: Record, order: Record, piece: Record) -> float:
 
 @helper
 def _share_fees(workspace: Workspace, ledger: Ledger) -> None:
-    """In proportion to what each line gains at the first bound's multipliers."""
+    """Share each store's fee among its lines, by what they gain at the first multipliers."""
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]
         fee = np.inf

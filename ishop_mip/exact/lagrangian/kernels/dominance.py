@@ -16,7 +16,7 @@ from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
 @helper
 def drop_dominated(workspace: Workspace) -> int:
-    """Needs `propagate` before and after it. Returns how many lines it narrowed."""
+    """Narrow the dominated lines, and count them. It needs `propagate` before and after."""
     _find_rivals(workspace)
     narrowed = 0
     for k in range(workspace.state[0].lines):
@@ -48,7 +48,7 @@ def _is_loose(workspace: Workspace, line: Record) -> bool:
 
 @inline
 def _find_rivals(workspace: Workspace) -> None:
-    """For each product, the lines of plain stores with the lowest price, fee included."""
+    """List each product's lines of plain stores with the lowest price, fee included."""
     for product in range(len(workspace.quantity)):
         for rank in range(TUNING.rivals):
             workspace.rivals[product, rank].unit_cost = np.inf

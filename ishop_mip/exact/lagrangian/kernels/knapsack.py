@@ -112,7 +112,7 @@ def _gather(
 
 @inline
 def _unrank_padding(workspace: Workspace, count: int, edge: int) -> None:
-    """It is the last item, and ranks after the edge."""
+    """Take the padding out of the ranks. It is the last item, and ranks after the edge."""
     ranks = workspace.ranks
     is_past = False
     for rank in range(edge, count):

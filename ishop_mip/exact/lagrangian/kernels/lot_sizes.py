@@ -69,7 +69,7 @@ def find_slopes_of_sizes(workspace: Workspace) -> None:
 
 @helper
 def add_group(workspace: Workspace, store: Record, first: int, end: int) -> None:
-    """The segments of the lines from `first` to `end`, which are all that a store has of a product.
+    """Add the segments of lines `first` to `end`, which are all that a store has of a product.
 
     A lot is made of the cheapest units, with the least carriage and one fee, the least.
     """

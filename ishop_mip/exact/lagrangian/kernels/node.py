@@ -69,7 +69,7 @@ def pack(lines: Records, count: int, options: Records, packed: Packed) -> None:
 def tighten(
     workspace: Workspace, stage: int, cutoff: float, steps: int, rounds: int, may_dominate: bool
 ) -> None:
-    """From `stage` on, until there have been `rounds` ascents or one more would not pay.
+    """Go through the stages from `stage` on, for `rounds` ascents or while they pay.
 
     It ends after an ascent, or with no rounds just before one. The result is `state.bound`.
     """

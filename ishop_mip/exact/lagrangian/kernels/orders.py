@@ -111,7 +111,7 @@ def _with_items_charged(
 
 @inline
 def _keep_trial(workspace: Workspace, store: Record) -> bool:
-    """Returns whether the order is padded."""
+    """Save the order under trial, and return whether it is padded."""
     for k in range(store.first_segment, store.end_segment):
         workspace.saved[k - store.first_segment] = workspace.trial[k]
     return workspace.state[0].is_padded
@@ -149,7 +149,7 @@ def value_at_prices(
 def _take_what_pays(
     workspace: Workspace, store: Record, piece: Record, rate: float, charge: float
 ) -> float:
-    """With goods at this rate, and a charge on each item."""
+    """Take each unit that pays, with goods at this rate and a charge on each item."""
     state = workspace.state[0]
     segments = workspace.segments
     costs = workspace.cost

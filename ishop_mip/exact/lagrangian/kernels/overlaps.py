@@ -103,7 +103,7 @@ def _excess(workspace: Workspace, product: int) -> tuple[float, int]:
 
 @helper
 def _charge(workspace: Workspace, product: int) -> float:
-    """Returns what the charge adds to the bound. A product is charged once, in whichever bundle."""
+    """Charge a product that is covered too often, once, and return what the bound gains."""
     chain = workspace.chains[product]
     if chain.is_charged:
         return 0.0

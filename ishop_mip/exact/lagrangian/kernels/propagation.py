@@ -36,7 +36,7 @@ def propagate(workspace: Workspace) -> bool:
 
 @inline
 def contents_range(workspace: Workspace, bundle: int) -> tuple[int, int]:
-    """`bundle` is a position by demand."""
+    """The positions of a bundle's contents. `bundle` is its position by demand."""
     entry = workspace.bundles[bundle - len(workspace.quantity)]
     return entry.first, entry.end
 
@@ -51,13 +51,13 @@ def covered_units(workspace: Workspace, position: int) -> int:
 
 @inline
 def first_open_option(store: Record) -> int:
-    """A store that may stay closed has that as its first option."""
+    """A store's first option that has an order. One that may stay closed has that first."""
     return store.first_option + 1 if store.may_close else store.first_option
 
 
 @inline
 def smallest_lot(line: Record) -> int:
-    """Of the units that may still be bought."""
+    """The fewest further units that a line can sell."""
     return line.step if line.forced else line.least
 
 
@@ -103,7 +103,7 @@ def _count_needs(workspace: Workspace) -> bool:
 
 @embedded
 def _fit_bundle(workspace: Workspace, line: Record) -> None:
-    """Its need is the count that covers all its contents, and it is allowed as often as all fit."""
+    """Set a bundle's need to the count that covers its contents, and its room to what fits."""
     first, end = contents_range(workspace, line.product)
     if end == first + 1:  # a bundle of one product is a lot of it
         workspace.state[0].lot_lines += 1
@@ -143,7 +143,7 @@ def _keep_to_lot(workspace: Workspace, k: int) -> bool:
 
 @helper
 def _order_twins(workspace: Workspace) -> bool:
-    """Of two identical stores, the later one is not in a later piece."""
+    """Keep the later of two identical stores out of later pieces. False if no plan is left."""
     twins = workspace.twins
     state = workspace.state[0]
     if not len(twins):
@@ -260,7 +260,7 @@ def _index_stores(workspace: Workspace) -> bool:
 
 @embedded
 def _fit_orders(workspace: Workspace) -> bool:
-    """No line has more room than the largest order of its store. Returns whether any had."""
+    """Cut each line's room to its store's largest order. Returns whether any had more."""
     has_narrowed = False
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]

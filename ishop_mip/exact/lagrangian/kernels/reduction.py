@@ -12,7 +12,9 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 @helper
 def reduce(workspace: Workspace, gap: float) -> None:
-    """Needs the relaxation as `ascend` left it, and `propagate` after it.
+    """Rule out the options and units that no plan under the cutoff can have.
+
+    It needs the relaxation as `ascend` left it, and `propagate` after it.
 
     Stores are independent in the relaxation, so a plan whose order at one store is more than `gap`
     worse than that store's best order lies over the cutoff.

@@ -58,7 +58,7 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
 
 @embedded
 def _find_subgradient(workspace: Workspace) -> None:
-    """By demand and by size: the units that the stores' best orders leave unbought."""
+    """Count the units that the stores' best orders leave unbought, by demand and by size."""
     state = workspace.state[0]
     unbought = workspace.subgradient
     products = len(workspace.quantity)
@@ -94,7 +94,7 @@ def _find_slopes_of_rows(workspace: Workspace) -> None:
 
 @embedded
 def _value_bundles(workspace: Workspace) -> bool:
-    """Returns whether anything now has a multiplier beyond its `reach`."""
+    """Value each bundle by its contents, and say whether any multiplier is beyond its `reach`."""
     is_beyond = False
     for product in range(len(workspace.quantity)):
         is_beyond |= workspace.multipliers[product] > workspace.reach[product]
@@ -111,7 +111,7 @@ def _value_bundles(workspace: Workspace) -> bool:
 
 @embedded
 def _gather_near_segments(workspace: Workspace) -> None:
-    """Until a multiplier rises past its `reach`, only these segments bear on `least_value`."""
+    """Gather the segments that bear on `least_value` until a multiplier passes its `reach`."""
     state = workspace.state[0]
     multipliers = workspace.multipliers
     for slot in range(len(workspace.subgradient)):
@@ -144,7 +144,7 @@ def _within_group(gain: float, held: float, is_rival: bool) -> tuple[float, floa
 
 @inline
 def least_value(workspace: Workspace, store: Record, charge: float) -> float:
-    """With a charge on each unit: no order's value, less its piece's constant, is below this."""
+    """A lower bound on an order's value without its piece's constant, at a charge on each unit."""
     value = store.least_rate * store.goods
     multipliers = workspace.multipliers
     held = 0.0  # the best in the present group
@@ -160,7 +160,7 @@ def least_value(workspace: Workspace, store: Record, charge: float) -> float:
 
 @inline
 def _value_at_rate(workspace: Workspace, store: Record, rate: float) -> float:
-    """As `least_value`, with goods at any rate that is not negative."""
+    """The bound of `least_value`, with goods at any rate that is not negative."""
     value = rate * store.goods
     multipliers = workspace.multipliers
     held = 0.0
@@ -250,7 +250,7 @@ def _limit_stores(workspace: Workspace) -> None:
 
 @helper
 def rounding_margin(workspace: Workspace) -> float:
-    """More than the float error of `evaluate`: a sum of n terms errs by under n ε Σ|term|."""
+    """A bound on the float error of `evaluate`: a sum of n terms errs by under n ε Σ|term|."""
     state = workspace.state[0]
     size = 0.0
     products = 0.0

@@ -84,7 +84,10 @@ def _leeway(workspace: Workspace, column: int, width: float) -> tuple[int, int]:
 
 @helper
 def narrow_to_rows(workspace: Workspace) -> bool:
-    """Needs `find_row_slacks`. Returns whether anything changed, which needs the stores indexed."""
+    """Narrow the subproblem to what the rows' slacks allow, and say whether anything changed.
+
+    It needs `find_row_slacks` before it, and a change needs the stores indexed again.
+    """
     state = workspace.state[0]
     has_narrowed = False
     for index in range(state.stores):

@@ -31,7 +31,7 @@ from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 
 @helper
 def build_segments(workspace: Workspace) -> None:
-    """Needs `propagate`."""
+    """Cut each store's lines into segments with one cost for each unit, after `propagate`."""
     state = workspace.state[0]
     lines = workspace.lines
     state.segments = state.bundles = state.free_lines = 0
@@ -75,7 +75,7 @@ def build_segments(workspace: Workspace) -> None:
 
 @inline
 def _add(workspace: Workspace, k: int, product: int, room: int, units: float, fee: float) -> None:
-    """A segment of line k, in which a wanted unit takes `units` of the line and this much fee."""
+    """Add a segment of line k, in which a wanted unit takes `units` of the line and this fee."""
     line = workspace.lines[k]
     segment = workspace.segments[workspace.state[0].segments]
     segment.line = k
@@ -101,7 +101,7 @@ def _lots_around(line: Record, need: int) -> tuple[int, int, int]:
 
 @helper
 def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> None:
-    """The segments of the lines from `first` to `end`, which are all that a store has of it."""
+    """Add the segments of lines `first` to `end`, which are all that a store has of a product."""
     state = workspace.state[0]
     product = workspace.lines[first].product
     need = workspace.need[product]
@@ -148,7 +148,7 @@ def _add_product(workspace: Workspace, store: Record, first: int, end: int) -> N
 def _add_spares(
     workspace: Workspace, store: Record, k: int, surplus: int, is_alone: bool, is_exact: bool
 ) -> None:
-    """All that a lot of line k can hold beyond its segments so far."""
+    """Add all that a lot of line k can hold beyond its segments so far."""
     line = workspace.lines[k]
     covered, within, beyond = _lots_around(line, workspace.need[line.product])
     spares = line.room - beyond if is_alone or is_exact else min(line.room, surplus)
@@ -180,8 +180,10 @@ def _dominates(
 
 @helper
 def _drop_dominated(workspace: Workspace, store: Record, start: int, need: int) -> bool:
-    """An order holds at most `need` units of the segments from `start`, and might as well hold the
-    cheapest. Returns whether that leaves any out."""
+    """Drop the segments from `start` that an order has no use for, and say whether there were any.
+
+    An order holds at most `need` units of them, and might as well hold the cheapest.
+    """
     segments = workspace.segments
     state = workspace.state[0]
     rooms = workspace.trial

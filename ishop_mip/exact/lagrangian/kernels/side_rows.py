@@ -71,7 +71,7 @@ def _add_to_rows(workspace: Workspace, column: int, amount: float) -> None:
 
 @inline
 def _units_in(workspace: Workspace, segment: Record) -> float:
-    """Of its line, for each wanted unit."""
+    """How many units of its line a segment takes for each wanted unit."""
     return segment.items / workspace.lines[segment.line].items
 
 
@@ -124,8 +124,11 @@ def weigh_stores(workspace: Workspace) -> None:
 
 @inline
 def _weigh_pieces(workspace: Workspace, store: Record, weight: float, toll: float) -> None:
-    """The relaxation needs goods that cost something. So a bill with a weight below zero is taken
-    at the most that its piece allows."""
+    """Price a store's pieces at this weight of its bill, with this toll.
+
+    The relaxation needs goods that cost something. So a bill with a weight below zero is taken at
+    the most that its piece allows.
+    """
     store.weight = weight
     premium = store.marginal_rate - store.least_rate
     carriage = most_carriage(workspace, store) if weight < 0 else 0.0

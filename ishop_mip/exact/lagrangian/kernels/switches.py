@@ -29,7 +29,7 @@ def add_item(
 
 @inline
 def apply_item(workspace: Workspace, item: Record, sign: int, times: float) -> None:
-    """Make its change in `trial`."""
+    """Make an item's change to the order in `trial`."""
     if not item.is_switch:
         _add_units(workspace, item.segment, sign * times)
         return
@@ -48,7 +48,7 @@ def _add_units(workspace: Workspace, k: int, units: float) -> None:
 
 @inline
 def _held_size(workspace: Workspace, group: int) -> int:
-    """A group is named by its first segment."""
+    """The size of lot that the order holds of a group, which is named by its first segment."""
     size = workspace.segments[group].sizes
     while size and not workspace.trial[group + size - 1]:
         size -= 1
@@ -57,7 +57,7 @@ def _held_size(workspace: Workspace, group: int) -> int:
 
 @inline
 def _lot(workspace: Workspace, group: int, size: int, by_count: bool) -> tuple[float, float]:
-    """Its weight and its cost."""
+    """The weight and the cost of a group's lot of this size."""
     if not size:
         return 0.0, 0.0
     k = group + size - 1
