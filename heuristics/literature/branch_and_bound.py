@@ -49,10 +49,8 @@ def _least_excess(market: Market, cart: Cart, store: int) -> float:
         piece = market.pieces[k]
         if piece.high >= order.goods and piece.most >= order.items:
             goods = max(piece.low, order.goods)
-            least = min(
-                least,
-                (piece.rate - market.least_rate * market.stores[store].scale) * goods + piece.fixed,
-            )
+            premium = piece.rate - market.least_rate * market.stores[store].scale
+            least = min(least, premium * goods + piece.fixed)
     return least
 
 
@@ -110,9 +108,8 @@ def _next_better(
         bound -= _least_excess(market, cart, store)
         change(market, cart, offer, 1)
         bound += _least_excess(market, cart, store)
-        if cart.state[0].stores <= market.max_stores and improves(
-            _least_total(market, bound), best
-        ):
+        is_allowed = cart.state[0].stores <= market.max_stores
+        if is_allowed and improves(_least_total(market, bound), best):
             if depth + 1 < len(plan):
                 depth += 1
                 bounds[depth] = bound

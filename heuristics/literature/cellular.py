@@ -33,6 +33,5 @@ def cellular(
                     costs[cell] = cost
                     failures = 0
         # Sharing: every other cell takes over a random half of the best plan.
-        shared = np.where(rng.random(plans.shape) < 0.5, plans[costs.argmin()], plans)
-        plans = shared
-        costs = vectors.improve(shared, TO_LOCAL_OPTIMUM)
+        plans = np.where(rng.random(plans.shape) < 0.5, plans[costs.argmin()], plans)
+        costs = vectors.improve(plans, TO_LOCAL_OPTIMUM)

@@ -204,10 +204,9 @@ def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> No
             cart.state[0].work += 1 + (end - first) // 4
             if count > 0:
                 added = added_bill(market, cart, offer, count)
+                if not cart.orders[entry.store].items:
+                    added += _surcharge(market, cart, entry.store)
                 covered = 0
-                added += (
-                    0.0 if cart.orders[entry.store].items else _surcharge(market, cart, entry.store)
-                )
                 for position in range(first, end):
                     held, each = content(market, offer, position)
                     covered += max(0, min(cart.missing[held], each * count))

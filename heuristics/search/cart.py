@@ -133,6 +133,17 @@ def _added_to_bill(market: Market, cart: Cart, offer: int, units: int) -> float:
     return _bill_in(market, cart, entry.store, goods, items, carriage)[0] - order.bill
 
 
+@inline
+def added_by_exchange(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
+    """What it adds to a store's bill if units go from one of its offers to another."""
+    old = market.offers[source]
+    order = cart.orders[old.store]
+    goods = order.goods + added_goods(market, cart, source, -units)
+    goods += added_goods(market, cart, target, units)
+    carriage = order.carriage + (market.offers[target].carriage - old.carriage) * units
+    return _bill_in(market, cart, old.store, goods, order.items, carriage)[0] - order.bill
+
+
 @helper
 def cost_after_move(market: Market, cart: Cart, source: int, target: int, units: int) -> float:
     """The true cost of the plan if `units` went from one loose offer to another, in O(1).
@@ -150,10 +161,7 @@ def cost_after_move(market: Market, cart: Cart, source: int, target: int, units:
     left = cart.orders[old.store]
     joined = cart.orders[new.store]
     if old.store == new.store:
-        goods = left.goods + added_goods(market, cart, source, -units)
-        goods += added_goods(market, cart, target, units)
-        carriage = left.carriage + (new.carriage - old.carriage) * units
-        added = _bill_in(market, cart, old.store, goods, left.items, carriage)[0] - left.bill
+        added = added_by_exchange(market, cart, source, target, units)
         return _cost_with(market, cart, added, state.stores)
     added = added_bill(market, cart, source, -units) + added_bill(market, cart, target, units)
     stores = state.stores

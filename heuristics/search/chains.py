@@ -5,12 +5,11 @@ it. Chains are shortest paths among the stores in use, found by correcting a lab
 """
 
 from heuristics.core.market import Market
-from heuristics.jit.decorators import embedded, helper, inline, kernel
+from heuristics.jit.decorators import embedded, helper, kernel
 from heuristics.jit.pointer import by_pointer
-from heuristics.search.billing import bill_of
 from heuristics.search.cart import (
     added_bill,
-    added_goods,
+    added_by_exchange,
     choices,
     cost_of,
     improves,
@@ -23,16 +22,6 @@ from heuristics.search.cart_layout import NONE, Cart
 from heuristics.search.local_search import keep_if_cheaper
 
 _PASSES = 8  # over the stores, in the search for one chain
-
-
-@inline
-def _exchange_loss(market: Market, cart: Cart, taken: int, given: int) -> float:
-    """What it adds to an order's bill to take in a unit of one offer and give up one of another."""
-    store = market.offers[given].store
-    order = cart.orders[store]
-    goods = order.goods + added_goods(market, cart, taken, 1) + added_goods(market, cart, given, -1)
-    carriage = order.carriage + market.offers[taken].carriage - market.offers[given].carriage
-    return bill_of(market, store, goods, order.items, carriage) - order.bill
 
 
 @helper
@@ -71,7 +60,7 @@ def _pass_on(market: Market, cart: Cart, source: int) -> bool:
     loss = added_bill(market, cart, source, -1)
     is_first = True
     if arrival.target != NONE and arrival.target != source:
-        chained_loss = arrival.loss + _exchange_loss(market, cart, arrival.target, source)
+        chained_loss = arrival.loss + added_by_exchange(market, cart, source, arrival.target, 1)
         if improves(chained_loss, loss):
             loss = chained_loss
             is_first = False

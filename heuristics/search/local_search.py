@@ -338,11 +338,8 @@ def descend(market: Market, cart: Cart, mark: int) -> None:
         state.queued -= 1
         store = cart.queue[state.queued]
         cart.orders[store].is_queued = False
-        if (
-            cart.orders[store].items
-            and not is_spent(cart)
-            and (mark == NONE or can_undo(cart, mark))
-        ):
+        has_room = mark == NONE or can_undo(cart, mark)
+        if cart.orders[store].items and has_room and not is_spent(cart):
             before = state.changes
             _improve_store(market, cart, store)
             enqueue_changed(market, cart, before)

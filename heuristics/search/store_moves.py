@@ -189,13 +189,10 @@ def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
     for k in range(terms.first_piece, terms.end_piece):
         piece = market.pieces[k]
         goods = min(goods, piece.low) if piece.low > order.goods else goods
-        is_cheaper = (
-            piece.fewest > order.items and piece.rate < market.pieces[terms.first_piece].rate
-        )
-        is_cheaper |= (
-            piece.fewest > order.items and piece.fixed < market.pieces[terms.first_piece].fixed
-        )
-        items = min(items, piece.fewest) if is_cheaper else items
+        first = market.pieces[terms.first_piece]
+        is_cheaper = piece.rate < first.rate or piece.fixed < first.fixed
+        if is_cheaper and piece.fewest > order.items:
+            items = min(items, piece.fewest)
     if items < 2**62 and (goods == 2**62 or uniform(cart.random) < 0.5):
         return 0, items
     return (goods if goods < 2**62 else 0), 0

@@ -162,11 +162,11 @@ def _flip(tables: Tables, opening: Opening, store: int) -> None:
     for k in range(first, end):
         entry = tables.columns[k]
         served = opening.service[entry.index]
-        if (
-            entry.cost < served.fallback
-            if slot == _NONE
-            else store in (served.first, served.second)
-        ):
+        if slot == _NONE:
+            is_touched = entry.cost < served.fallback
+        else:
+            is_touched = store in (served.first, served.second)
+        if is_touched:
             _account(tables, opening, entry.index, -1.0)
             kept = opening.slot[store]
             opening.slot[store] = kept if slot == _NONE else _NONE
