@@ -47,8 +47,7 @@ CAN_ONLY_LINK = (
         "JITCPUCodegen.set_env",
         "JITCodeLibrary._ensure_finalized",
         "JITCodeLibrary._optimize_functions",
-        "JITCodeLibrary._optimize_final_module",
-        "JITCodeLibrary._finalize_final_module",
+        "JITCodeLibrary._get_module_for_linking",
         "JITCodeLibrary._finalize_dynamic_globals",
     )
 )
