@@ -1,5 +1,6 @@
 """A Numba type for the address of a NamedTuple, whose fields read like the tuple's own."""
 
+from hashlib import sha256
 from typing import Any
 
 from numba.core import cgutils, types
@@ -12,7 +13,9 @@ class _Pointer(types.Type):
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Pointer({target})")
+        # The name is part of every helper's symbol, and the tuple's own runs to kilobytes.
+        digest = sha256(str(target).encode()).hexdigest()[:16]
+        super().__init__(f"Pointer_{target.instance_class.__name__}_{digest}")
 
 
 @register_model(_Pointer)
