@@ -50,12 +50,6 @@ def vectorised(function: F) -> F:
     return numba.njit(forceinline=True, fastmath={"reassoc", "nsz"}, **_LINKED)(function)
 
 
-def embedded(function: F) -> F:
-    """A helper with one caller and large callees. Numba optimises all that a function calls once
-    more with that function, so pasting this one into its caller saves a round."""
-    return numba.njit(inline="always", **_OPTIONS)(function)
-
-
 def _once_for_all_integers(dispatcher: Any) -> Any:
     """Numba would compile a helper once more for each constant that it is called with, and for
     each width of integer."""

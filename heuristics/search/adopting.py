@@ -2,7 +2,7 @@
 
 from heuristics.core.market import Market
 from heuristics.core.records import Integers
-from heuristics.jit.decorators import embedded, kernel
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.buying import clear, impose, place
 from heuristics.search.cart import change, is_bundle, is_loose, move
@@ -29,7 +29,7 @@ def adopt(
                 clear(market, cart, product, NONE)  # no lot fits what these have left
 
 
-@embedded
+@helper
 def _take_over(market: Market, cart: Cart, target: int, wanted: int) -> None:
     product = market.offers[target].product
     while cart.bought[target] < wanted and is_loose(market, target):

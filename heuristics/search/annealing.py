@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
 from heuristics.core.records import Integers, Record
-from heuristics.jit.decorators import embedded, helper, inline, kernel
+from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
     can_undo,
@@ -107,7 +107,7 @@ def _settle(market: Market, cart: Cart) -> None:
             return
 
 
-@embedded
+@helper
 def _fill_where_it_pays(market: Market, cart: Cart) -> None:
     """Fill orders up to their thresholds, where that lowers the cost.
 
@@ -122,7 +122,7 @@ def _fill_where_it_pays(market: Market, cart: Cart) -> None:
     cart.state[0].kept = NONE
 
 
-@embedded
+@helper
 def _harden(market: Market, cart: Cart) -> None:
     """Raise the charges until every order is within its piece, and go on with true bills."""
     state = cart.state[0]
@@ -138,7 +138,7 @@ def _harden(market: Market, cart: Cart) -> None:
     _settle(market, cart)
 
 
-@embedded
+@helper
 def _try_move(market: Market, cart: Cart, kind: int, ceiling: float) -> None:
     """Make a store-level move, and take it back unless the cost ends under `ceiling`.
 

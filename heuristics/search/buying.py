@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.core.lot_cover import cheapest_way
 from heuristics.core.market import Market
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from heuristics.search.cart import (
     added_bill,
     change,
@@ -69,7 +69,7 @@ def _best_source(
     return best, best_units, best_added
 
 
-@embedded
+@helper
 def _place_units(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """Buy greedily. An annealing only looks beyond the stores in use if those have too few."""
     is_shelf = cart.state[0].is_soft
@@ -112,7 +112,7 @@ def _room(market: Market, cart: Cart, offer: int) -> int:
     return units if units == entry.stock else units // entry.step * entry.step
 
 
-@embedded
+@helper
 def _place_lots(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """Buy what is missing as the cheapest combination of new lots, at the stores' present rates."""
     need = cart.missing[product]
@@ -185,7 +185,7 @@ def _describe_lots(
     return True
 
 
-@embedded
+@helper
 def _place_bundles(market: Market, cart: Cart, product: int, avoided: int) -> None:
     """Buy bundles greedily, by the cost of each unit that they cover, as far as they fit."""
     while cart.missing[product] > 0:
@@ -264,7 +264,7 @@ def _units_of(market: Market, bundle: int, product: int) -> int:
     return 0
 
 
-@embedded
+@helper
 def _drop_bundles(market: Market, cart: Cart, product: int, kept: int) -> None:
     """Drop bundles, dearest first, until no more than the quantity of the product is bought."""
     terms = market.products[product]

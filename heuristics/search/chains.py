@@ -5,7 +5,7 @@ it. Chains are shortest paths among the stores in use, found by correcting a lab
 """
 
 from heuristics.core.market import Market
-from heuristics.jit.decorators import embedded, helper, kernel
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from heuristics.search.cart import (
     added_bill,
@@ -35,7 +35,7 @@ def _has_passed(market: Market, cart: Cart, store: int, earlier: int) -> bool:
     return store == earlier
 
 
-@embedded
+@helper
 def _try_chain(market: Market, cart: Cart, source: int, target: int, is_first: bool) -> bool:
     """Make a move and those that lead up to it, and keep them if that lowers the cost."""
     mark = cart.state[0].changes
@@ -86,7 +86,7 @@ def _pass_on(market: Market, cart: Cart, source: int) -> bool:
     return False
 
 
-@embedded
+@helper
 def _make_chain(market: Market, cart: Cart) -> bool:
     """Make one chain that lowers the cost, and say whether there was one."""
     tidy_shelves(market, cart)

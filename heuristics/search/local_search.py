@@ -4,7 +4,7 @@ Only stores whose orders have changed are looked at again, so a small change cos
 """
 
 from heuristics.core.market import Market
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from heuristics.search.billing import bills_to_beat
 from heuristics.search.buying import force, rebuy, refill
 from heuristics.search.cart import (
@@ -193,7 +193,7 @@ def keep_if_cheaper(market: Market, cart: Cart, mark: int, cost: float) -> bool:
     return is_cheaper
 
 
-@embedded
+@helper
 def _drop_spares(market: Market, cart: Cart, lot: int) -> None:
     """Drop all the spares that a lot can do without, or else one step of them, if that pays."""
     entry = market.offers[lot]
@@ -233,7 +233,7 @@ def _relief(market: Market, cart: Cart, offer: int) -> float:
     return order.goods_charge * entry.price if order.is_outside else 0.0
 
 
-@embedded
+@helper
 def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
     """Buy none of a bundle, or as many as the list can use, if that pays."""
     first, end = contents_range(market, bundle)
@@ -254,7 +254,7 @@ def _try_bundle(market: Market, cart: Cart, bundle: int, reach: float) -> None:
                 return
 
 
-@embedded
+@helper
 def _try_lots(market: Market, cart: Cart, offer: int, reach: float) -> bool:
     """Buy the offer's product again, if the offer could be a reason to. Returns whether it was."""
     entry = market.offers[offer]
@@ -284,7 +284,7 @@ def close(market: Market, cart: Cart, store: int, give_up: float) -> None:
     refill(market, cart, mark, store, give_up)
 
 
-@embedded
+@helper
 def _improve_store(market: Market, cart: Cart, store: int) -> None:
     state = cart.state[0]
     order = cart.orders[store]

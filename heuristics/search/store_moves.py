@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.core.market import Market
 from heuristics.core.random import below, uniform
 from heuristics.core.ranks import sort_ranks
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from heuristics.search.buying import force, rebuy, spare_room, transfer
 from heuristics.search.cart import (
     added_bill,
@@ -149,7 +149,7 @@ def _open(market: Market, cart: Cart, first: int, mark: int) -> None:
     undo(market, cart, best_mark)
 
 
-@embedded
+@helper
 def _rank_savings(market: Market, cart: Cart, store: int, rebought: int, mark: int) -> int:
     """Rank a store's offers that would save, best first, and return how many there are.
 
@@ -180,7 +180,7 @@ def _rank_savings(market: Market, cart: Cart, store: int, rebought: int, mark: i
     return count
 
 
-@embedded
+@helper
 def _next_threshold(market: Market, cart: Cart, store: int) -> tuple[int, int]:
     """The goods and the items that an order is to reach: those of the next piece by one of them."""
     terms = market.stores[store]
@@ -232,7 +232,7 @@ def _way_to_fill(
     return source, units, loss / brought
 
 
-@embedded
+@helper
 def _transfer_harmlessly(market: Market, cart: Cart, source: int, target: int, units: int) -> None:
     """Transfer units, unless a forced lot pushes out the spares that hold another order up."""
     state = cart.state[0]
@@ -348,7 +348,7 @@ def close_surplus(market: Market, cart: Cart, mark: int) -> None:
             return
 
 
-@embedded
+@helper
 def _close_neighbour(market: Market, cart: Cart, mark: int) -> None:
     """Close a store in use that sells one of the products that have moved since `mark`."""
     product = _random_product(market, cart, _changed_offer(cart, mark))
@@ -357,7 +357,7 @@ def _close_neighbour(market: Market, cart: Cart, mark: int) -> None:
         close(market, cart, market.offers[cart.shelves[slot]].store, np.inf)
 
 
-@embedded
+@helper
 def _replacement(market: Market, cart: Cart, mark: int) -> int:
     """An offer of a product that has moved, at a closed store that promises to pay; or NONE."""
     best = NONE

@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.core.ranks import sort_ranks
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline, kernel
+from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING, VOLUME
 from ishop_mip.certificates.certifier.orders import search_orders
@@ -56,7 +56,7 @@ def _ceiling(workspace: Workspace, store: Record) -> float:
     return _priced_value(workspace, store) - state.store_price + state.gap
 
 
-@embedded
+@helper
 def _price_stores(workspace: Workspace) -> None:
     """Keep the best stores that max_stores allows. The first one left out sets their price."""
     state = workspace.state[0]
@@ -116,7 +116,7 @@ def ascend(workspace: Workspace, steps: int) -> float:
     return best
 
 
-@embedded
+@helper
 def _begin(workspace: Workspace) -> float:
     """Set the first strides, and return the size of the numbers in the bound."""
     _scale_means(workspace, 0.0)
@@ -159,7 +159,7 @@ def _move(workspace: Workspace, gap: float, scale: float, is_step: bool) -> None
         workspace.multipliers[product] = np.rint(multiplier / state.grid) * state.grid
 
 
-@embedded
+@helper
 def _find_shortfall(workspace: Workspace) -> None:
     for product in range(len(workspace.multipliers)):
         workspace.subgradient[product] = workspace.need[product]
@@ -223,7 +223,7 @@ def _adapt_strides(workspace: Workspace) -> None:
             workspace.stride[product] = min(stride, TUNING.stride_range)
 
 
-@embedded
+@helper
 def _add_to_means(workspace: Workspace, weight: float) -> None:
     for index in range(workspace.state[0].stores):
         store = workspace.stores[index]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core.records import Floats, Record
-from heuristics.jit.decorators import embedded, helper, kernel
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import lot_above, lot_at_most
@@ -67,7 +67,7 @@ def _share_above(workspace: Workspace, store: Record, what: int, cut: float) -> 
     return min(share, 1.0) if has_any else -1.0
 
 
-@embedded
+@helper
 def _choose_line(workspace: Workspace) -> tuple[int, int, float, float]:
     """The line with the most goods in doubt, and the greatest doubt of any."""
     best = (NONE, NONE, 0.0)

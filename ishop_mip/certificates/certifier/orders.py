@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.certificates.certifier.certifier_tuning import TUNING
 from ishop_mip.certificates.certifier.lots import credit_for, lot_above, lot_at_most, lots_within
 from ishop_mip.certificates.certifier.probes import (
@@ -89,7 +89,7 @@ def search_orders(workspace: Workspace, index: int, ceiling: float) -> None:
         limit(workspace, store, frame.what, above(workspace, frame.what, frame.cut), frame.high)
 
 
-@embedded
+@helper
 def _start_from_known_order(workspace: Workspace, store: Record) -> None:
     """Begin with the last search's best order, which is often the best again."""
     value = store.known_bill
@@ -142,7 +142,7 @@ def above(workspace: Workspace, what: int, cut: float) -> float:
     return lot_above(workspace, workspace.lines[what], cut) if what >= 0 else cut + 1
 
 
-@embedded
+@helper
 def _bound_orders(
     workspace: Workspace, store: Record, goods_rate: float, item_rate: float
 ) -> tuple[int, int, float]:
@@ -166,7 +166,7 @@ def _bound_orders(
     return best, other, share
 
 
-@embedded
+@helper
 def _choose_split(
     workspace: Workspace, store: Record, best: int, other: int, share: float, may_split_line: bool
 ) -> tuple[int, float]:
@@ -198,7 +198,7 @@ def _choose_split(
     return what, cut
 
 
-@embedded
+@helper
 def _end_branch(
     workspace: Workspace, index: int, best: int, other: int, share: float, ceiling: float
 ) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline, kernel
+from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.certificates.certifier.lots import items_in, lot_at_most
 from ishop_mip.certificates.certifier.orders import above, below, limit, range_of
@@ -55,7 +55,7 @@ def tighten(workspace: Workspace) -> bool:
     return True
 
 
-@embedded
+@helper
 def _find_demand(workspace: Workspace) -> bool:
     for product in range(len(workspace.wanted)):
         workspace.room[product] = workspace.allowed[product]

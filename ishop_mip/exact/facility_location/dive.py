@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.jit.decorators import embedded, kernel
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain, learn
 from ishop_mip.exact.facility_location.bound import (
@@ -52,7 +52,7 @@ def dive(
             return
 
 
-@embedded
+@helper
 def _bound_node(matrix: CostMatrix, workspace: Workspace, cutoff: float, root_steps: int) -> None:
     state = workspace.state[0]
     node = workspace.nodes[state.depth - 1]
@@ -79,7 +79,7 @@ def _bound_node(matrix: CostMatrix, workspace: Workspace, cutoff: float, root_st
             return
 
 
-@embedded
+@helper
 def _try_plan(matrix: CostMatrix, workspace: Workspace) -> None:
     """Price the plan of the open stores and the chosen ones, and keep it if it is the best."""
     state = workspace.state[0]
@@ -103,7 +103,7 @@ def _try_plan(matrix: CostMatrix, workspace: Workspace) -> None:
             workspace.best[workspace.free[k]] = workspace.is_chosen[workspace.free[k]]
 
 
-@embedded
+@helper
 def _branch(workspace: Workspace) -> None:
     """Split on the store whose branches promise the largest product of gains, open one first."""
     state = workspace.state[0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core import speeds
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.branch_and_bound.volume import next_step_size, squared_length, turn
 from ishop_mip.exact.lagrangian.kernels.relaxation import evaluate, is_open, rounding_margin
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
@@ -65,7 +65,7 @@ def _pace(workspace: Workspace) -> Pace:
     return STEADY if len(workspace.side.rows) else BRISK
 
 
-@embedded
+@helper
 def _begin(workspace: Workspace) -> None:
     """Clear the means and set the strides: longer for a dear product, shorter for a large need."""
     state = workspace.state[0]
@@ -130,7 +130,7 @@ def _is_at_thresholds(workspace: Workspace) -> bool:
     return held > 0
 
 
-@embedded
+@helper
 def _rescale(workspace: Workspace, best: float, cutoff: float) -> float:
     """Scale all the multipliers alike, for as long as that raises the bound.
 
@@ -205,7 +205,7 @@ def _add_to_means(workspace: Workspace, weight: float) -> None:
                 workspace.segment_mean[segment] += weight * workspace.take[segment]
 
 
-@embedded
+@helper
 def _finish_means(workspace: Workspace, weight: float) -> None:
     state = workspace.state[0]
     for choice in workspace.choices:

@@ -3,7 +3,7 @@
 import math
 
 from heuristics.core.records import Floats, Record
-from heuristics.jit.decorators import embedded, inline, kernel
+from heuristics.jit.decorators import helper, inline, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.branch_and_bound.pseudocosts import expected_gain
 from ishop_mip.exact.lagrangian.kernels.propagation import smallest_lot
@@ -31,7 +31,7 @@ def choose_split(
     return (count, best, NONE, 0) if count and not is_fractional else (count, NONE, line, most)
 
 
-@embedded
+@helper
 def _list_splits(workspace: Workspace, pseudocosts: Floats) -> tuple[int, int, float]:
     count = 0
     best = NONE
@@ -75,7 +75,7 @@ def _order_size(workspace: Workspace, store: Record) -> float:
     return (1 + units / open_share) * math.sqrt(1 + worth / open_share)
 
 
-@embedded
+@helper
 def _choose_line(workspace: Workspace) -> tuple[int, int, bool]:
     """Choose the line with the most goods in doubt, and say whether any clearly is."""
     best = NONE

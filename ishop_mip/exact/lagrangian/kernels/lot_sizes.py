@@ -13,7 +13,7 @@ An order takes at most one segment of a group, and takes it whole.
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
 from ishop_mip.exact.lagrangian.lagrangian_tuning import TUNING
 
@@ -32,7 +32,7 @@ def _bonus(size: int, need: int) -> float:
     return 1 - 2 * (size - 1) / (need - 2)
 
 
-@embedded
+@helper
 def value_sizes(workspace: Workspace) -> bool:
     """Take the duals under trial apart. Returns whether a size is now beyond its `reach`."""
     products = len(workspace.quantity)
@@ -50,7 +50,7 @@ def value_sizes(workspace: Workspace) -> bool:
     return is_beyond
 
 
-@embedded
+@helper
 def find_slopes_of_sizes(workspace: Workspace) -> None:
     """Put the subgradient by dual together, from the products' and from the sizes'."""
     products = len(workspace.quantity)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.core.records import Records
-from heuristics.jit.decorators import embedded, kernel
+from heuristics.jit.decorators import helper, kernel
 from heuristics.jit.pointer import by_pointer
 from ishop_mip.exact.lagrangian.kernels.ascent import ascend
 from ishop_mip.exact.lagrangian.kernels.dominance import drop_dominated
@@ -89,7 +89,7 @@ def tighten(
         before = state.lines
 
 
-@embedded
+@helper
 def _simplify(workspace: Workspace, may_dominate: bool) -> bool:
     state = workspace.state[0]
     while True:

@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.core.ranks import sort_ranks
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.knapsack import cover
 from ishop_mip.exact.lagrangian.kernels.lot_sizes import keep_best_sizes
@@ -117,7 +117,7 @@ def _keep_trial(workspace: Workspace, store: Record) -> bool:
     return workspace.state[0].is_padded
 
 
-@embedded
+@helper
 def _at_charge(
     workspace: Workspace, store: Record, piece: Record, charge: float, limit: float
 ) -> float:

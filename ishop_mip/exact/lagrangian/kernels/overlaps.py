@@ -7,7 +7,7 @@ That is dual ascent on the limits "no more than is needed", so what it adds to t
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import ROUNDED_DOWN
 from ishop_mip.exact.lagrangian.kernels.propagation import contents_range, covered_units
 from ishop_mip.exact.lagrangian.kernels.workspace import NONE, Workspace
@@ -43,7 +43,7 @@ def _is_bundle(workspace: Workspace, k: int) -> bool:
     return len(workspace.quantity) <= workspace.segments[k].product < len(workspace.need) - 1
 
 
-@embedded
+@helper
 def _list_covers(workspace: Workspace, store: Record) -> None:
     """Chain the store's segments by the products that they cover, so that no step scans all."""
     workspace.state[0].charge_round += 1

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.row_limits import find_row_slacks, narrow_to_rows
 from ishop_mip.exact.lagrangian.kernels.side_rows import is_variant
 from ishop_mip.exact.lagrangian.kernels.workspace import Workspace
@@ -101,7 +101,7 @@ def _count_needs(workspace: Workspace) -> bool:
     return True
 
 
-@embedded
+@helper
 def _fit_bundle(workspace: Workspace, line: Record) -> None:
     """Set a bundle's need to the count that covers its contents, and its room to what fits."""
     first, end = contents_range(workspace, line.product)
@@ -120,7 +120,7 @@ def _fit_bundle(workspace: Workspace, line: Record) -> None:
         )
 
 
-@embedded
+@helper
 def _keep_to_lot(workspace: Workspace, k: int) -> bool:
     """Round a line's forced units up to a lot that is sold. It rules out its other prices."""
     lines = workspace.lines
@@ -182,7 +182,7 @@ def _order_twins(workspace: Workspace) -> bool:
     return True
 
 
-@embedded
+@helper
 def _meet_demand(workspace: Workspace) -> None:
     """Force the units that the other lines of a product cannot supply."""
     for k in range(workspace.state[0].lines):
@@ -258,7 +258,7 @@ def _index_stores(workspace: Workspace) -> bool:
     return state.spare_stores >= 0
 
 
-@embedded
+@helper
 def _fit_orders(workspace: Workspace) -> bool:
     """Cut each line's room to its store's largest order. Returns whether any had more."""
     has_narrowed = False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.lagrangian.kernels.lot_sizes import is_sized
 from ishop_mip.exact.lagrangian.kernels.orders import order_value, reduced_cost, value_at_prices
 from ishop_mip.exact.lagrangian.kernels.relaxation import is_open, least_value, piece_floor
@@ -50,7 +50,7 @@ def reduce(workspace: Workspace, gap: float) -> None:
     state.options = kept
 
 
-@embedded
+@helper
 def _widen(workspace: Workspace, store: Record, piece: Record, ceiling: float) -> bool:
     """Widen each line's range, `fewest` to `most`, to what this piece allows. False if nothing.
 
@@ -104,7 +104,7 @@ def _line_range(
     return fewest, _largest_lot(workspace, k, rate, carry, charge, spare)
 
 
-@embedded
+@helper
 def _range_of_sizes(
     workspace: Workspace, k: int, rate: float, carry: float, charge: float, spare: float
 ) -> tuple[int, int]:
@@ -130,7 +130,7 @@ def _range_of_sizes(
     return fewest, most
 
 
-@embedded
+@helper
 def _largest_lot(
     workspace: Workspace, k: int, rate: float, carry: float, charge: float, spare: float
 ) -> int:

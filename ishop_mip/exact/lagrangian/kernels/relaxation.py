@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.core.ranks import sort_ranks
 from heuristics.core.records import Record
-from heuristics.jit.decorators import embedded, helper, inline
+from heuristics.jit.decorators import helper, inline
 from ishop_mip.exact.float_error import EPSILON
 from ishop_mip.exact.lagrangian.kernels.lot_sizes import find_slopes_of_sizes, value_sizes
 from ishop_mip.exact.lagrangian.kernels.orders import order_value
@@ -56,7 +56,7 @@ def evaluate(workspace: Workspace, is_first: bool) -> float:
     return bound
 
 
-@embedded
+@helper
 def _find_subgradient(workspace: Workspace) -> None:
     """Count the units that the stores' best orders leave unbought, by demand and by size."""
     state = workspace.state[0]
@@ -81,7 +81,7 @@ def _find_subgradient(workspace: Workspace) -> None:
             unbought[product] = max(0.0, unbought[product])
 
 
-@embedded
+@helper
 def _find_slopes_of_rows(workspace: Workspace) -> None:
     for row in range(len(workspace.activity)):
         workspace.activity[row] = 0.0
@@ -92,7 +92,7 @@ def _find_slopes_of_rows(workspace: Workspace) -> None:
     set_slopes(workspace, bills)
 
 
-@embedded
+@helper
 def _value_bundles(workspace: Workspace) -> bool:
     """Value each bundle by its contents, and say whether any multiplier is beyond its `reach`."""
     is_beyond = False
@@ -109,7 +109,7 @@ def _value_bundles(workspace: Workspace) -> bool:
     return is_beyond
 
 
-@embedded
+@helper
 def _gather_near_segments(workspace: Workspace) -> None:
     """Gather the segments that bear on `least_value` until a multiplier passes its `reach`."""
     state = workspace.state[0]
@@ -179,7 +179,7 @@ def piece_floor(store: Record, piece: Record, least: float) -> float:
     return least + piece.fixed + (piece.rate - store.least_rate) * max(piece.low, store.goods)
 
 
-@embedded
+@helper
 def _choose_order(workspace: Workspace, store: Record) -> None:
     latest = store.choice
     state = workspace.state[0]
@@ -229,7 +229,7 @@ def is_open(store: Record) -> bool:
     return not store.may_close or store.choice != store.first_option
 
 
-@embedded
+@helper
 def _limit_stores(workspace: Workspace) -> None:
     """Keep the best stores that max_stores allows; the first one left out sets their price."""
     state = workspace.state[0]
