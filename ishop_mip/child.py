@@ -11,7 +11,7 @@ _DYING_SECONDS = 10.0
 # its path. Nothing else is to be hidden by their folder, so that then moves to the end.
 _PRELUDE = """\
 import gc, sys
-gc.set_threshold(200_000)
+gc.disable()
 sys.path.insert(0, {root!r})
 import heuristics, ishop_mip
 sys.path.append(sys.path.pop(0))
@@ -27,12 +27,14 @@ _GUARD = "import os, sys; sys.stdin.read(); os.kill(int(sys.argv[1]), 9)"
 class Child:
     """A process that calls functions of a module, and never outlives this one.
 
-    Its standard input and output are pipes. Ctrl-C is the parent's to handle.
+    Its standard input and output are pipes. Ctrl-C is the parent's to handle. It starts with the
+    garbage collector off, so a function that runs for long must turn that on.
     """
 
     def __init__(self, module: str, *functions: str, errors: IO[bytes] | None = None) -> None:
         code = _PRELUDE.format(root=str(Path(__file__).parents[1]), module=module)
         code += "".join(f"{module}.{function}()\n" for function in functions)
+        code += "gc.freeze()\n"  # or the exit would spend a second on a compiler's garbage
         self._process = _python("-P", "-c", code, output=subprocess.PIPE, errors=errors)
         self._guard = _python("-I", "-S", "-c", _GUARD, str(self._process.pid))
         assert self._process.stdin and self._process.stdout

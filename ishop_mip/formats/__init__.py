@@ -1,15 +1,14 @@
 """Reading instances: one module per format, and detection."""
 
-import gc
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ishop_mip.collector import collector_paused
 from ishop_mip.errors import InputError, InputWarning, located, unknown
 from ishop_mip.files import PathLike, read_bytes
 from ishop_mip.formats.detect import detect_format
@@ -207,19 +206,7 @@ def _name_of(source: Source) -> str:
     return str(source) if _is_path(source) else "DataFrame"
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large file makes a million objects and no garbage, so looking for any is wasted time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def _read_json(text: str, currency: str | None, rates: Mapping[str, Any] | None) -> Instance:
     # The rates go in first: without them, a file in two currencies is not valid.
     document = parse_json(text)

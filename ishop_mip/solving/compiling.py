@@ -8,6 +8,7 @@ from math import nan
 import numpy as np
 
 from ishop_mip.child import Child
+from ishop_mip.collector import collector_paused
 from ishop_mip.errors import InputError
 from ishop_mip.problem.instance import Instance
 from ishop_mip.solving.options import available_cores
@@ -27,6 +28,7 @@ def require_compiler() -> None:
         )
 
 
+@collector_paused()
 def load_kernels(name: str, first: list[Step], later: list[Step]) -> None:
     """Run the steps that this process has not run yet.
 

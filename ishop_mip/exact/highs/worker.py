@@ -1,5 +1,6 @@
 """The process that builds models and runs HiGHS. It ends as soon as its parent's pipe closes."""
 
+import gc
 import os
 import pickle
 import queue
@@ -60,6 +61,8 @@ def _import_everything() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # a model is many objects, and little garbage
+    gc.enable()
     # Libraries print to descriptor 1, so messages travel on a private copy of it.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
