@@ -124,6 +124,8 @@ class Layout:
     def offer_rows(self) -> list[int]:
         """The rows that are products or offers, as far as is known."""
         others = {row for row, mark in self.row_marks.items() if mark.role != "product"}
+        if not others:
+            return list(range(len(self.sheet.rows)))
         return [k for k, row in enumerate(self.sheet.rows) if row not in others]
 
     def mark_rows(self, rows: list[int], mark: Mark) -> None:

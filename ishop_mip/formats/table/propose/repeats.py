@@ -11,24 +11,18 @@ from ishop_mip.formats.table.propose.profile import profile_of
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column
 
-_GRADED = (
-    "condition",
-    "set",
-    "foil",
-    "language",
-    "url",
-    "note",
-    "part_number",
-)  # any value will do
+# Kinds of column in which any value will do, unless the list asks for one.
+_GRADED = ("condition", "set", "foil", "language", "url", "note", "part_number")
 
 
 def doubt_differences(layout: Layout, listed: set[str] | None) -> None:
     """Doubt an unused column that tells the offers of one product apart, unless the list has it."""
-    if layout.is_wide or layout.columns_of("match"):
+    unused = layout.columns_of("note", "colour", "size", "unit", "item_type", "part_number")
+    if layout.is_wide or layout.columns_of("match") or not unused:
         return
     products = list(map(key_of, layout.products))
     rows = [k for k in layout.offer_rows() if listed is None or products[k] in listed]
-    for column in layout.columns_of("note", "colour", "size", "unit", "item_type", "part_number"):
+    for column in unused:
         if column.stated or key_of(column.label) in (listed or ()):
             continue
         roles, is_within_store = _possible_roles(layout, column, has_list=listed is not None)
