@@ -125,6 +125,13 @@ def test_one_name_in_two_spellings_is_doubted(file):
     assert solve(read(path, assume={"spellings": "different"})).total == 9
 
 
+def test_the_doubt_shows_each_pair_that_its_answer_joins(file):
+    path = file("Item,Store,Price\nCafé,x,4\nCafe,y,3\nA-B,x,1\nAB,x,1\nS21,x,1\nS21+,x,1")
+    with pytest.raises(DoubtError, match="and so may 'A-B' and 'AB'"):
+        read(path)
+    assert read(path, assume={"spellings": "same"}).product_names == ["Café", "A-B", "S21", "S21+"]
+
+
 def test_names_can_be_joined_without_a_list(file):
     path = file("Item,Store,Price\nWhole milk,x,4\nMilk 3%,y,3\nTea,x,1")
     assert solve(read(path, mapping={"names": {"Milk": ["Whole milk", "Milk 3%"]}})).total == 4

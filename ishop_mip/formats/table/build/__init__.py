@@ -14,7 +14,7 @@ from ishop_mip.formats.table.build.side_tables import read_bundles, read_stores
 from ishop_mip.formats.table.build.sizes import count_in_packs
 from ishop_mip.formats.table.build.stock import Stock, read_stock
 from ishop_mip.formats.table.build.store_terms import StoreTerms
-from ishop_mip.formats.table.build.summary import reading, some, unused
+from ishop_mip.formats.table.build.summary import reading, unused
 from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
@@ -30,6 +30,7 @@ from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.propose.arrangement import arrange
 from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.formats.table.source.grid import Grid
+from ishop_mip.plurals import some
 from ishop_mip.problem.instance import Instance
 
 

@@ -13,13 +13,13 @@ from ishop_mip.errors import InputError, located, quoted
 from ishop_mip.formats.reading import Rules
 from ishop_mip.formats.table.build.places import Line, Origin, Places, place_of
 from ishop_mip.formats.table.build.store_terms import StoreTerms
-from ishop_mip.formats.table.build.summary import some
 from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.matching import Matches, product_names
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.parse.currency import codes_of, settle
 from ishop_mip.formats.table.sheet import Sheet
+from ishop_mip.plurals import some
 from ishop_mip.problem import money
 from ishop_mip.problem.instance import Instance
 from ishop_mip.problem.offers import UNLIMITED, Offers

@@ -1,15 +1,13 @@
 """The reading: a few lines that say how a table was understood."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from pathlib import Path
 
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.parse.words import ATTRIBUTES, LEFT_OUT, TERMS
-from ishop_mip.plurals import counted, plural
+from ishop_mip.plurals import counted, plural, some
 from ishop_mip.problem.instance import Instance
 
-_SHOWN = 12
 _NOTES = ("note", "detail", "unit", "condition", *ATTRIBUTES)
 _BEARING = {"match": "Tells the products apart", "date": "Only the latest holds, by"}
 _SHAPES = {
@@ -19,12 +17,6 @@ _SHAPES = {
     "wide": "a row per product and a column per store",
     "stores-in-rows": "a row per store and a column per product",
 }
-
-
-def some(names: Iterable[str], separator: str = ", ") -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _SHOWN:,} more" if len(distinct) > _SHOWN else ""
-    return separator.join(name[:100] for name in distinct[:_SHOWN]) + more
 
 
 def reading(instance: Instance, layouts: list[Layout]) -> list[str]:

@@ -15,6 +15,7 @@ from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.sheet import Sheet
+from ishop_mip.plurals import some
 
 _NEAR = 0.8
 _VERY_NEAR = 0.9
@@ -112,16 +113,20 @@ def in_one_spelling(
     names: list[str], sheet: Sheet, first_of: dict[tuple[str, ...], str]
 ) -> list[str]:
     """The names of a sheet's rows, once it is settled whether punctuation and accents count."""
-    meant = {}
+    twins = {}
     for name in dict.fromkeys(names):
         first = first_of.setdefault((_bare(name) or name, *_numbers(name)), name)
-        meant[name] = name
-        if key_of(first) != key_of(name) and sheet.mapping.assumes("spellings") != "different":
-            meant[name] = first
-            if not sheet.mapping.assumes("spellings"):
-                cause = f"{quoted(first)} and {quoted(name)} may be one name"
-                sheet.mapping.settle("spellings", sheet.error(cause, names.index(name)))
-    return list(map(meant.__getitem__, names))
+        if key_of(first) != key_of(name):
+            twins[name] = first
+    if not twins or sheet.mapping.assumes("spellings") == "different":
+        return names
+    if not sheet.mapping.assumes("spellings"):
+        pairs = [f"{quoted(first)} and {quoted(name)}" for name, first in twins.items()]
+        cause = f"{pairs[0]} may be one name"
+        if pairs[1:]:
+            cause += f", and so may {some(pairs[1:], '; ')}"
+        sheet.mapping.settle("spellings", sheet.error(cause, names.index(next(iter(twins)))))
+    return [twins.get(name, name) for name in names]
 
 
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
@@ -145,5 +150,5 @@ def _words(name: str) -> frozenset[str]:
 
 
 def _bare(name: str) -> str:
-    """A name without accents, punctuation and case."""
-    return re.sub(r"[\W_]+", "", words.folded(name.casefold()[:200]))
+    """A name without accents, punctuation and case. `S21+` and `C#` keep their signs."""
+    return re.sub(r"[^\w+#]+|_", "", words.folded(name.casefold()[:200]))
