@@ -326,7 +326,14 @@ def test_what_is_owned_needs_the_measure_of_what_is_wanted(file):
 
 @pytest.mark.parametrize(
     "note",
-    ["plus 4.99 shipping", "min order 20", "Organic. Free delivery over £40", "zzgl. 5 € Versand"],
+    [
+        "plus 4.99 shipping",
+        "min order 20",
+        "Organic. Free delivery over £40",
+        "zzgl. 5 € Versand",
+        "Mill rate: minimum order quantity 50 bags",
+        "they ask for shipping of 4.99 on top",
+    ],
 )
 def test_a_term_in_a_note_is_doubted(file, note):
     path = file(as_csv([["Item", "Store", "Price", "Notes"], ["Tea", "Alba", 3, note]]))
@@ -335,11 +342,39 @@ def test_a_term_in_a_note_is_doubted(file, note):
 
 
 @pytest.mark.filterwarnings("ignore::ishop_mip.InputWarning")
-@pytest.mark.parametrize("note", ["delivery in 3 days", "mint, 2 left", "vitamin B12", "sold out"])
+@pytest.mark.parametrize(
+    "note",
+    [
+        "delivery in 3 days",
+        "ask for delivery in 3 days",
+        "3 days for delivery",
+        "mint, 2 left",
+        "vitamin B12",
+        "sold out",
+    ],
+)
 def test_a_harmless_note_is_not_doubted(file, note):
     rows = [["Item", "Store", "Price", "Stock", "Notes"], ["Tea", "Alba", 3, 5, ""]]
     rows.append(["Tea", "Brio", 4, 0 if note == "sold out" else 5, note])
     assert solve(read(file(as_csv(rows)))).total == 3
+
+
+def test_a_column_that_numbers_the_rows_is_not_doubted(file):
+    text = "Quote ID,Item,Competitor,Price\nQ-1,Tea,Alba,3\nQ-2,Tea,Brio,4\n{},Cup,Brio,2"
+    assert solve(read(file(text.format("Q-3")))).total == 5
+    with pytest.raises(DoubtError, match="different values of 'Quote ID'"):
+        read(file(text.format("Q-2")))
+
+
+@pytest.mark.parametrize("store", ["vendor", "Vendor name", "vendor_id"])
+def test_a_price_may_be_named_after_the_column_of_stores(file, store):
+    assert solve(read(file(f"item,{store},vendor_price\na,x,3\na,y,2"))).total == 2
+
+
+def test_dates_are_not_offered_as_stores(file):
+    with pytest.raises(DoubtError, match="store=Rival") as refusal:
+        read(file("Item,Seen,Rival,Price\nTea,2026-01-04,Alba,3\nTea,2026-01-05,Brio,4"))
+    assert "store=Seen" not in str(refusal.value)
 
 
 def test_a_note_is_read_in_any_row_and_beside_a_stock(file):

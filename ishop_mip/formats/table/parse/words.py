@@ -34,7 +34,7 @@ _NAMES = {
     "geschäft, vendeur, magasin, fournisseur, boutique, marchand, enseigne, tienda, proveedor, "
     "vendedor, supermercado, loja, fornecedor, mercado, negozio, fornitore, venditore, "
     "supermercato, winkel, leverancier, verkoper, aanbieder, supermarkt, tenderer, bieter, "
-    "soumissionnaire, licitador, licitante, offerente, inschrijver, where to buy",
+    "soumissionnaire, licitador, licitante, offerente, inschrijver, where to buy, competitor",
     "price": "unit price, price each, unit cost, item price, bid price, unit bid, unit rate, "
     "prices, preis, stückpreis, einzelpreis, einheitspreis, prix, prix unitaire, pu, precio, "
     "precio unitario, preço, preço unitário, valor unitário, prezzo, prezzo unitario, prijs, "

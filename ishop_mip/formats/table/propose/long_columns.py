@@ -9,9 +9,10 @@ from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import ASSUMPTIONS, OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import rough_number
+from ishop_mip.formats.table.parse.cells import key_of, rough_number
 from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.quantities import is_measured, measure_in
+from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import (
     ask_which,
     by_kind,
@@ -34,6 +35,7 @@ _OF_NUMBERS = ("quantity", "stock", "pack", "owned", "shipping")
 def by_headers(layout: Layout, listed: set[str] | None) -> None:
     """Give the columns the roles that their headers name."""
     _mark_breaks(layout)
+    _disown_headers(layout)
     mark_product(layout, listed)
     mark_descriptions(layout)
     columns = layout.unmarked_columns()
@@ -83,6 +85,16 @@ def _mark_breaks(layout: Layout) -> None:
             layout.give(column, "price")
 
 
+def _disown_headers(layout: Layout) -> None:
+    """Beside a column "vendor", read "vendor price" as "price" and "vendor url" as "url"."""
+    sellers = {key_of(column.header.text) for column in layout.sheet.claims("store")}
+    for column in layout.sheet.columns:
+        owner = key_of(column.header.owner)
+        is_sellers = owner and any(owner in words.words_in(spaced(each)) for each in sellers)
+        if is_sellers and column.header.kind in ("price", "url"):
+            column.header = replace(column.header, owner="")
+
+
 def _ask_for_missing(layout: Layout) -> None:
     doubted = {
         value
@@ -94,7 +106,8 @@ def _ask_for_missing(layout: Layout) -> None:
     spare = [*layout.unmarked_columns(), *layout.columns_of(*_DISPENSABLE)]
     spare = [column for column in spare if not (column.stated or column.is_empty)]
     numeric = [column for column in spare if profile_of(column).has_amounts]
-    names = [column for column in spare if column not in numeric]
+    dates = [column for column in spare if all(map(is_date, column.examples))]
+    names = [column for column in spare if column not in numeric + dates]
     shapes = ("sheet-per-store", "blocks")
     others = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]
     for role, candidates in (("product", names or spare), ("store", names), ("price", numeric)):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from ishop_mip.errors import quoted
 from ishop_mip.formats.table.layout import Layout
@@ -19,6 +20,7 @@ from ishop_mip.formats.table.sheet import Column
 _NUMBER = re.compile(r"[0-9][0-9.,]*")
 _DEAL = re.compile(r"\d ?% off|\d for \W?\d|\bbuy \d|bogof|\b(?:pack|box|case|bag|reel) of \d")
 _PRICING_TERMS = {*words.TERMS, "minimum_quantity", "lot_fee"} - {"delivery_days", "currency"}
+_FIRST_WORDS = words.TERM_WORDS | {"moq"}
 
 
 def doubt_notes(layout: Layout) -> None:
@@ -71,5 +73,14 @@ def _states_a_term(note: str) -> bool:
     if _DEAL.search(words.folded(note)):
         return True
     clauses = filter(_NUMBER.search, re.split(r"[;()]|[,.] ", note))
-    names = (_NUMBER.sub(" ", CURRENCY.sub(" ", clause)) for clause in clauses)
+    ends = filter(_NUMBER.search, chain.from_iterable(map(_ends_of, clauses)))
+    names = (_NUMBER.sub(" ", CURRENCY.sub(" ", end)) for end in ends)
     return any(parse_header(name).kind in _PRICING_TERMS for name in names)
+
+
+def _ends_of(clause: str) -> Iterator[str]:
+    """A clause, and its rest from each word that may begin a term: "mind the MOQ of 50"."""
+    yield clause
+    for word in re.finditer(r"(?<= )\w+", clause[:200]):
+        if words.folded(word[0]) in _FIRST_WORDS:
+            yield clause[word.start() :]

@@ -45,6 +45,8 @@ def _possible_roles(layout: Layout, column: Column, *, has_list: bool) -> tuple[
     variant = [] if has_list else ["match"]  # a list says which variants will do
     if column.kind in _GRADED or all(is_known(text) or "://" in text for text in column.examples):
         return [], False
+    if header_words & words.NUMBERING and len(set(column.texts)) == len(column.texts):
+        return [], False  # it only numbers the rows
     if header_words & words.END_WORDS:
         return ["expires"], False
     if all(map(is_date, column.examples)) or header_words & words.TIME_WORDS:
