@@ -368,7 +368,26 @@ def test_a_column_that_numbers_the_rows_is_not_doubted(file):
 
 @pytest.mark.parametrize("store", ["vendor", "Vendor name", "vendor_id"])
 def test_a_price_may_be_named_after_the_column_of_stores(file, store):
-    assert solve(read(file(f"item,{store},vendor_price\na,x,3\na,y,2"))).total == 2
+    path = file(f"item,{store},vendor_price,vendor_moq\na,x,3,1\na,y,2,2")
+    assert solve(read(path)).total == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "by_number", "by_name"),
+    [
+        ("Item,Part number\nPhone 15,A1\nPhon 15,A1", "'A1' has several names", 1, 3),
+        ("Material,Part number\nSteel,A1\nSteel,B2", "several part numbers at 'x'", 3, 1),
+    ],
+)
+def test_part_numbers_that_group_offers_otherwise_are_doubted(
+    file, text, cause, by_number, by_name
+):
+    header, first, second = text.splitlines()
+    path = file(f"{header},Store,Price\n{first},x,1\n{second},x,2")
+    with pytest.raises(DoubtError, match=cause):
+        read(path)
+    assert solve(read(path, columns={"product": "B", "note": "A"})).total == by_number
+    assert solve(read(path, columns={"product": "A"})).total == by_name
 
 
 def test_dates_are_not_offered_as_stores(file):

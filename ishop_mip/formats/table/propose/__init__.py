@@ -45,6 +45,7 @@ def propose(grid: Grid, mapping: TableMapping, listed: set[str] | None) -> Layou
             repeats.doubt_differences(layout, listed)
         if not mapping.doubts:  # or these would mostly follow from what is open
             if listed is None:
+                repeats.doubt_part_numbers(layout)
                 arithmetic.doubt_unnamed_sum(layout)
             disguises.doubt_last_product(layout, listed)
             notes.doubt_title(layout)

@@ -9,8 +9,8 @@ from ishop_mip.formats.doubts import assuming
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import ASSUMPTIONS, OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of, rough_number
-from ishop_mip.formats.table.parse.headers import spaced
+from ishop_mip.formats.table.parse.cells import rough_number
+from ishop_mip.formats.table.parse.headers import parse_header, spaced
 from ishop_mip.formats.table.parse.quantities import is_measured, measure_in
 from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import (
@@ -86,13 +86,15 @@ def _mark_breaks(layout: Layout) -> None:
 
 
 def _disown_headers(layout: Layout) -> None:
-    """Beside a column "vendor", read "vendor price" as "price" and "vendor url" as "url"."""
-    sellers = {key_of(column.header.text) for column in layout.sheet.claims("store")}
-    for column in layout.sheet.columns:
-        owner = key_of(column.header.owner)
-        is_sellers = owner and any(owner in words.words_in(spaced(each)) for each in sellers)
-        if is_sellers and column.header.kind in ("price", "url"):
-            column.header = replace(column.header, owner="")
+    """Beside a column "vendor", read "vendor price" as "price" and "vendor MOQ" as "MOQ"."""
+    stores = layout.sheet.claims("store")
+    sellers = {word for column in stores for word in words.words_in(spaced(column.header.text))}
+    for column in (each for each in layout.sheet.columns if not each.kind):
+        first, _, rest = spaced(column.header.text).partition(" ")
+        header = parse_header(rest)
+        is_sellers = words.folded(first) in sellers - words.PADDING - words.NUMBERING
+        if is_sellers and header.whole_kind in (*words.OFFER_KINDS, "url"):
+            column.header = replace(header, text=column.header.text)
 
 
 def _ask_for_missing(layout: Layout) -> None:
@@ -110,7 +112,11 @@ def _ask_for_missing(layout: Layout) -> None:
     names = [column for column in spare if column not in numeric + dates]
     shapes = ("sheet-per-store", "blocks")
     others = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]
-    for role, candidates in (("product", names or spare), ("store", names), ("price", numeric)):
+    for role, candidates in (
+        ("product", names or spare),
+        ("store", names or numeric),
+        ("price", numeric),
+    ):
         is_needed = role != "store" or layout.shape == "long"
         if is_needed and not (layout.columns_of(role) or role in doubted):
             more = others if role == "store" else []

@@ -3,7 +3,7 @@
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.conditions import is_known
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of
 from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import ask_which
@@ -84,3 +84,30 @@ def doubt_own_titles(layout: Layout) -> None:
     if rivals:
         cause = f"no two stores sell the same {names[0].label!r}"
         ask_which(layout, "product", [*names, *rivals], cause)
+
+
+def doubt_part_numbers(layout: Layout) -> None:
+    """Doubt the product's column where the part numbers group the offers in another way."""
+    names = layout.columns_of("product")
+    numbers = layout.columns_of("part_number")
+    if layout.is_wide or not numbers or layout.columns_of("match"):
+        return
+    if names[0].stated or numbers[0].stated:
+        return
+    is_vague = names[0].rank >= words.WEAK  # as "material" is
+    stores = store_names(layout)
+    name_of: dict[str, str] = {}
+    number_of: dict[tuple[str, str], str] = {}
+    for k in layout.offer_rows():
+        number = numbers[0].texts[k]
+        name = key_of(layout.products[k])
+        if is_nothing(number):
+            continue
+        if name_of.setdefault(number, name) != name:
+            cause = f"the part number {number!r} has several names"
+        elif is_vague and number_of.setdefault((name, stores[k]), number) != number:
+            cause = f"{layout.products[k]!r} has several part numbers at {stores[k]!r}"
+        else:
+            continue
+        ask_which(layout, "product", [*names, numbers[0]], cause)
+        return
