@@ -390,6 +390,22 @@ def test_part_numbers_that_group_offers_otherwise_are_doubted(
     assert solve(read(path, columns={"product": "A"})).total == by_name
 
 
+@pytest.mark.parametrize("form", ["{}*", "ca. {}", "{} (used)", "{}-999", "quoted {} by phone"])
+def test_a_store_whose_prices_all_have_words_does_not_vanish(file, form):
+    path = file(f"Item,Alba,Brio,Cora\nTea,850,870,{form.format(840)}\nPot,12,13,{form.format(11)}")
+    with pytest.raises(InputError, match="Cora"):
+        read(path)
+
+
+def test_a_winners_mark_beside_a_price_is_passed_over(file):
+    assert solve(read(file("Item,Alba,Brio\nTea,850,840 ✓\nPot,12,✅ 11"))).total == 851
+
+
+def test_lettered_suppliers_are_stores_though_each_is_cheaper_than_the_last(file):
+    header = ",".join(f"Supplier {letter}" for letter in "ABCDE")
+    assert solve(read(file(f"Item,{header}\nTea,29,27,26,23,22\nPot,58,57,53,51,47"))).total == 69
+
+
 def test_dates_are_not_offered_as_stores(file):
     with pytest.raises(DoubtError, match="store=Rival") as refusal:
         read(file("Item,Seen,Rival,Price\nTea,2026-01-04,Alba,3\nTea,2026-01-05,Brio,4"))

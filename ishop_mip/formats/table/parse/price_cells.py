@@ -22,6 +22,7 @@ _FORMS = {
     "break, count first": r"(?P<count>[0-9][0-9.,]*) ?\+? ?[:=] ?(?P<amount>.+)",
 }
 _PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
+_WINNERS_MARKS = dict.fromkeys(map(ord, "✓✔✅⭐★🏆\ufe0f"))  # beside the best price of a row
 
 
 class Quote(NamedTuple):
@@ -72,6 +73,6 @@ def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
 
 
 def _parts(cell: str) -> list[str]:
-    text = words.folded(text_of(cell[:1000].replace("\n", ";")))
+    text = words.folded(text_of(cell[:1000].replace("\n", ";").translate(_WINNERS_MARKS)))
     parts = [part.strip() for part in re.split(r"[;|()]|, | or ", text)][: limits.TERMS]
     return [_EACH.sub("", part) for part in parts if part]

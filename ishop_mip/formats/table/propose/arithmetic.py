@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import OPEN
 from ishop_mip.formats.table.parse.cells import sign_in
+from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.words import IN_PLACE_OF_A_STORE
 from ishop_mip.formats.table.propose.profile import number_in
 from ishop_mip.formats.table.propose.rows import store_names
@@ -123,8 +124,11 @@ def _objection(
 
 
 def _is_second_price(left: Column, column: Column) -> bool:
-    first_words = [each.label.split()[:-1] for each in (left, column)]
-    return first_words[1] in (first_words[0], left.label.split()) and bool(first_words[1])
+    """Whether two headers begin with one store's name. "Supplier A" and "Supplier B" do not."""
+    name = column.label.split()[:-1]
+    if name == left.label.split()[:-1]:
+        return bool(name) and parse_header(" ".join(name)).whole_kind != "store"
+    return name == left.label.split()
 
 
 def _stands_apart(column: Column, prices: Floats, j: int) -> bool:

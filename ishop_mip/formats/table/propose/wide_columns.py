@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.mapping import OPEN
 from ishop_mip.formats.table.parse import words
-from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.cells import is_nothing, key_of, rough_number
 from ishop_mip.formats.table.parse.headers import lost_in, parse_header, spaced
 from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose import arithmetic
@@ -18,9 +18,10 @@ from ishop_mip.formats.table.propose.columns import (
     mark_product,
     mark_text,
 )
-from ishop_mip.formats.table.propose.profile import profile_of
-from ishop_mip.formats.table.sheet import Column, Sheet
+from ishop_mip.formats.table.propose.profile import number_in, profile_of
+from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
+_NUMBER = re.compile(r"(?<![\w.,/-])[0-9][0-9.,]*+(?![\w/:]|-[0-9]+-)")  # not in a name or a date
 _PRICES = ("price", "regular_price")
 _OF_THE_PRODUCT = ("wanted", "quantity", "spares", "max_price")
 
@@ -65,8 +66,24 @@ def by_contents(layout: Layout, _: object) -> None:
         else:
             mark_text(layout, column, rows)
     arithmetic.doubt_columns(layout, helpers)
+    _doubt_worded_prices(layout, rows[:SAMPLE])
     if not (layout.columns_of("price", "store_prices") or layout.sheet.mapping.doubts):
         raise layout.sheet.error("no price column; name it with --column price=NAME")
+
+
+def _doubt_worded_prices(layout: Layout, rows: list[int]) -> None:
+    """Doubt a column of words that hold numbers like the prices, or its store would vanish."""
+    stores = layout.columns_of("price", "store_prices")
+    for column in (each for each in layout.columns_of("note") if not each.kind):
+        filled = [k for k in rows if not is_nothing(column.cells[k])]
+        alike = 0
+        for k in filled:
+            numbers = map(rough_number, _NUMBER.findall(column.texts[k])[:2])
+            prices = [number_in(store.cells[k]) for store in stores]
+            alike += any(price / 2 < number < price * 2 for number in numbers for price in prices)
+        if 2 * alike > len(filled):
+            cause = f"{column.label!r} may be a store: its words hold numbers like the prices"
+            layout.ask(column, cause, "store_prices", "note")
 
 
 def _owners(sheet: Sheet) -> dict[Column, str]:
