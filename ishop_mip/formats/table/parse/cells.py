@@ -191,7 +191,7 @@ class Numbers:
 def _digits(text: str) -> str:
     text = text[: 2 * limits.NUMBER_CHARACTERS].translate(_FULL_WIDTH)
     text = CURRENCY.sub("", text).strip().lstrip("'+")
-    return re.sub(r"[.,][-–—]{1,2}$", "", text)  # "12,-" is a whole 12
+    return re.sub(r"[.,/][-–—]{1,2}$|/=$", "", text)  # "12,-" and "12/-" are a whole 12
 
 
 def _readings(digits: str) -> dict[str, str]:

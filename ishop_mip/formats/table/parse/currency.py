@@ -40,13 +40,15 @@ def _pattern(signs: set[str]) -> re.Pattern[str]:
     words = {*_USUAL, *CURRENCIES} - _ALSO_WORDS - symbols
     single = {sign for sign in symbols if len(sign) == 1}
     vague = _any_of(signs - words - symbols)
-    end = r"(?![^\W\d_])(?:\.(?!\d))?"
+    # The dot in "Rs.850" ends the abbreviation. "USD.50" could be either, so it is no amount.
+    end = r"(?![^\W\d_])(?!(?<=[A-Z]{3})\.\d)\.?"
     forms = [
-        rf"(?i:{_any_of(symbols - single)}|(?:{_any_of(words)}){end})",
+        rf"(?i:(?:{_any_of(symbols - single)})(?:(?<=/)\.)?|(?:{_any_of(words)}){end})",
         rf"(?:(?<=[\d(])|(?<=\d ))(?:{vague}){end}(?!\s*\w)",
         rf"(?<!\w )(?:{vague})\.?(?= ?\d)",
     ]
-    return re.compile(rf"(?<![^\W\d_])(?![\d\s.,])(?:{'|'.join(forms)})|{_any_of(single)}")
+    alone = rf"[$€£]|(?:{_any_of(single)})(?!\.\d)"  # "$.85" is cents, but "₹.85" may not be
+    return re.compile(rf"(?<![^\W\d_])(?![\d\s.,])(?:{'|'.join(forms)})|{alone}")
 
 
 _SIGNS: dict[str, set[str]] = defaultdict(set)

@@ -28,7 +28,7 @@ _QUALIFIERS = {
     rf"{_TAX}|net(?:to)?\b(?! w)|ht\b|iva (?:esclusa|no incluido))",
     "taxed": rf"\b(?:(?:in[ck](?:l\w*)?|with|mit|con|com)\b\.? ?{_TAX}|(?:gross|brutto|ttc)\b|"
     rf"{_TAX} in[ck]l\w*)",
-    "cents": r"\b(?:cents?|pence|centavos|centimes)\b",
+    "cents": r"(?<![0-9] )\b(?:cents?|pence|centavos|centimes)\b",
     "count": r"[(\[]\s*(?:pcs?|pieces|units|items|qty|stuck|stk|unidades|pezzi|stuks)\.?\s*[)\]]",
     "percent": r"(?<![0-9])(?<![0-9] )%|(?<=[a-z] )(?:percent|pct)$",
     "break": r"(?<![\w.,])([0-9][0-9.,]{0,8}+k?)\s*(?:\+|(?:-|–|to)\s*[0-9][0-9.,]*+)"
