@@ -410,15 +410,22 @@ def test_lettered_suppliers_are_stores_though_each_is_cheaper_than_the_last(file
 
 @pytest.mark.parametrize(
     ("price", "total"),
-    [("Rs.850", 850), ("Fr.8.50", 8.5), ("S/.85", 85), ("850/-", 850), ("$.85", 0.85)],
+    [
+        ("Rs.850", 850),
+        ("Fr.8.50", 8.5),
+        ("S/.85", 85),
+        ("850/-", 850),
+        ("$.85", 0.85),
+        ("12€50", 12.5),
+    ],
 )
-def test_the_dot_of_an_abbreviated_currency_is_no_decimal_point(file, price, total):
+def test_a_price_is_read_as_its_country_writes_it(file, price, total):
     assert solve(read(file(f"Item,Store,Price\nTea,Alba,{price}"))).total == total
 
 
-@pytest.mark.parametrize("price", ["USD.85", "₹.85"])
-def test_a_dot_that_could_be_either_is_refused(file, price):
-    with pytest.raises(InputError, match="not a number"):
+@pytest.mark.parametrize("price", ["USD.85", "₹.85", "12$50", "£1 £200", "3€5", "2/5", "2/5.00"])
+def test_a_price_that_could_be_read_in_two_ways_is_refused(file, price):
+    with pytest.raises(InputError, match=r"not a number|either way round"):
         read(file(f"Item,Store,Price\nTea,Alba,{price}"))
 
 

@@ -190,7 +190,12 @@ class Numbers:
 
 def _digits(text: str) -> str:
     text = text[: 2 * limits.NUMBER_CHARACTERS].translate(_FULL_WIDTH)
-    text = CURRENCY.sub("", text).strip().lstrip("'+")
+    if re.fullmatch(r"[0-9]+€[0-9]{2}", text):  # as in France
+        return text.replace("€", ".")
+    pieces = CURRENCY.split(text)
+    if sum(any(map(str.isdigit, piece)) for piece in pieces) > 1:
+        return text  # "£1 £200" is no number
+    text = "".join(pieces).strip().lstrip("'+")
     return re.sub(r"[.,/][-–—]{1,2}$|/=$", "", text)  # "12,-" and "12/-" are a whole 12
 
 

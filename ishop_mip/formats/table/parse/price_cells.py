@@ -13,6 +13,7 @@ from ishop_mip.formats.table.parse.words import EACH, MEASURES
 _PER = r" ?(?:/ ?|(?:per|pro|je|par|por) )"
 _EACH = re.compile(rf"(?:{_PER}| ?)(?<![a-z])(?:{EACH})\.?$")
 _FORMS = {
+    "pack, with a slash": r"(?P<count>[0-9]+) ?/ ?(?P<amount>\$[0-9.]+)",
     "per": rf"(?P<amount>.+?){_PER}(?P<count>[0-9][0-9., ]*)",
     "measure": rf"(?P<amount>.+?){_PER}(?P<measure>(?:[0-9]+ ?)?(?:{MEASURES}))",
     "pack": r"(?P<count>[0-9]+) ?(?:for|fur|pour|por|voor) ?(?P<amount>.+)",
@@ -22,6 +23,7 @@ _FORMS = {
     "break, count first": r"(?P<count>[0-9][0-9.,]*) ?\+? ?[:=] ?(?P<amount>.+)",
 }
 _PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
+_TWO_WAYS = re.compile(r"[0-9]{1,2} ?/ ?(?!10{2,3}$)[0-9]+(?:[.,][0-9]{2})?")  # 2/5, but not 4/100
 _WINNERS_MARKS = dict.fromkeys(map(ord, "✓✔✅⭐★🏆\ufe0f"))  # beside the best price of a row
 
 
@@ -49,6 +51,9 @@ def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
         return Quote(numbers.amount(cell))
     quote = Quote(None)
     for part in _parts(cell):
+        if _TWO_WAYS.fullmatch(part):
+            hint = "write it like '2 for 5' or '2 per 5'"
+            raise InputError(f"{quoted(text_of(cell))} could be read either way round; {hint}")
         form, found = next(
             ((name, m) for name, p in _PATTERNS.items() if (m := p.fullmatch(part))), ("", None)
         )

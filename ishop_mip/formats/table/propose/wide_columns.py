@@ -22,7 +22,7 @@ from ishop_mip.formats.table.propose.profile import number_in, profile_of
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
 _NUMBER = re.compile(
-    r"(?<![\w.,/-])[0-9][0-9.,]*+(?!\w\w|[/:-][0-9]+[/:-])"
+    r"(?<![\w/-])(?<![0-9][.,])[0-9][0-9.,]*+(?!\w\w|[/:-][0-9]+[/:-])"
 )  # not in a name or a date
 _PRICES = ("price", "regular_price")
 _OF_THE_PRODUCT = ("wanted", "quantity", "spares", "max_price")
