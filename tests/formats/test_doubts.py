@@ -423,14 +423,24 @@ def test_a_price_is_read_as_its_country_writes_it(file, price, total):
     assert solve(read(file(f"Item,Store,Price\nTea,Alba,{price}"))).total == total
 
 
-@pytest.mark.parametrize("price", ["USD.85", "₹.85", "12$50", "£1 £200", "3€5", "2/5", "2/5.00"])
+@pytest.mark.parametrize(
+    "price",
+    ["USD.85", "₹.85", "12$50", "£1 £200", "3€5", "2/5", "2/5.00", "3:50", "1.50 (3 for 2)"],
+)
 def test_a_price_that_could_be_read_in_two_ways_is_refused(file, price):
-    with pytest.raises(InputError, match=r"not a number|either way round"):
+    with pytest.raises(InputError, match=r"not a number|two meanings"):
         read(file(f"Item,Store,Price\nTea,Alba,{price}"))
 
 
 def test_a_store_named_after_its_price_is_not_in_cents(file):
     assert solve(read(file("Item,Alba,99 Cents\nTea,1.20,0.99\nPot,1.10,0.99"))).total == 1.98
+
+
+def test_a_threshold_of_free_shipping_without_a_fee_is_doubted(file):
+    path = file("Item,Store,Price,Shipping\nTea,Alba,10,free over 50")
+    with pytest.raises(DoubtError, match="not what it costs below"):
+        read(path)
+    assert solve(read(path, assume={"shipping": "free"})).total == 10
 
 
 def test_dates_are_not_offered_as_stores(file):

@@ -155,4 +155,7 @@ def _settle_missing_shipping(assembly: Assembly, sheet: Sheet) -> list[str]:
     if len(silent) < len(stores):
         cause = f"other stores have shipping, but none is given for {who}; add it to the table"
         sheet.mapping.settle("shipping", sheet.grid.error(cause))
+    elif any(terms.terms[key].get("free_shipping_from") for key in stores):
+        cause = "the table says from when shipping is free, but not what it costs below; add that"
+        sheet.mapping.settle("shipping", sheet.grid.error(cause))
     return [f"No shipping is given for {who}, so it counts as free."]

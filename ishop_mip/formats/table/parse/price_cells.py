@@ -23,7 +23,6 @@ _FORMS = {
     "break, count first": r"(?P<count>[0-9][0-9.,]*) ?\+? ?[:=] ?(?P<amount>.+)",
 }
 _PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
-_TWO_WAYS = re.compile(r"[0-9]{1,2} ?/ ?(?!10{2,3}$)[0-9]+(?:[.,][0-9]{2})?")  # 2/5, but not 4/100
 _WINNERS_MARKS = dict.fromkeys(map(ord, "✓✔✅⭐★🏆\ufe0f"))  # beside the best price of a row
 
 
@@ -50,10 +49,9 @@ def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
     if not isinstance(cell, str) or looks_numeric(cell):
         return Quote(numbers.amount(cell))
     quote = Quote(None)
-    for part in _parts(cell):
-        if _TWO_WAYS.fullmatch(part):
-            hint = "write it like '2 for 5' or '2 per 5'"
-            raise InputError(f"{quoted(text_of(cell))} could be read either way round; {hint}")
+    parts = _parts(cell)
+    _refuse_two_meanings(cell, parts)
+    for part in parts:
         form, found = next(
             ((name, m) for name, p in _PATTERNS.items() if (m := p.fullmatch(part))), ("", None)
         )
@@ -75,6 +73,18 @@ def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
     if quote == Quote(None):
         numbers.amount(cell)
     return quote
+
+
+def _refuse_two_meanings(cell: str, parts: list[str]) -> None:
+    """Refuse `2/5` or `3:50`, and `3 for 2` beside a price, where it may mean that one is free."""
+    forms = [r"[0-9]{1,2} ?/ ?(?!10{2,3}$)[0-9]+(?:[.,][0-9]{2})?"]  # but 4/100 is per 100
+    if len(parts) == 1:
+        forms.append(r"[0-9]+ ?[:=@] ?[0-9]+")
+    else:
+        forms.append(r"2 for 1|3 for 2|4 for 3|5 for 4|6 for 5")
+    if any(re.fullmatch(form, part) for form in forms for part in parts):
+        hint = "write it like '2 for 5.00', '2.00 per 5' or '2.00 from 5'"
+        raise InputError(f"{quoted(text_of(cell))} has two meanings; {hint}")
 
 
 def _parts(cell: str) -> list[str]:
