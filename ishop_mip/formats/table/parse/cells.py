@@ -141,6 +141,8 @@ class Numbers:
     def count(self, cell: Cell) -> int:
         if isinstance(cell, str):
             cell = re.sub(_COUNT_WORD, "", text_of(cell))
+            if not cell.isdigit() and looks_numeric(cell) and sign_in(cell):
+                raise InputError(f"{quoted(cell)} is an amount of money, and no number of units")
         return money.to_count(self._plain(cell))
 
     def real(self, cell: Cell) -> Decimal:

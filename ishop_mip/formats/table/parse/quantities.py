@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ishop_mip.errors import InputError
-from ishop_mip.formats.table.parse.cells import Cell, Numbers, word_of
+from ishop_mip.formats.table.parse.cells import Cell, Numbers, sign_in, word_of
 from ishop_mip.formats.table.parse.words import EACH, MEASURES
 
 _PER = re.compile(r"(?i)^(?:per|pro|je|par|por|al|/) ?")
@@ -42,6 +42,8 @@ def parse_quantity(cell: Cell, numbers: Numbers) -> Quantity:
     try:
         return Quantity(numbers.count(cell))
     except InputError:
+        if sign_in(cell):
+            raise
         return Quantity(Fraction(numbers.amount(cell)))
 
 
