@@ -443,6 +443,26 @@ def test_a_threshold_of_free_shipping_without_a_fee_is_doubted(file):
     assert solve(read(path, assume={"shipping": "free"})).total == 10
 
 
+@pytest.mark.parametrize("header", ["MOQ", "Stock", "Need"])
+def test_money_is_no_number_of_units(file, header):
+    with pytest.raises(InputError, match="no number of units"):
+        read(file(f"Item,Store,Price,{header}\nTea,Alba,10,$30"))
+
+
+@pytest.mark.parametrize("rest", ["Tea, 2", "Tea, 2\nCup, 0\nMug, 0"])
+def test_a_first_line_without_a_quantity_is_not_taken_for_the_lists_title(file, rest):
+    path = file("Item,Store,Price\nPot,x,5\nTea,x,1\nCup,x,1\nMug,x,1")
+    wanted = file(f"Pot\n{rest}", "list.txt")
+    assert solve(read(path, shopping_list=wanted, assume={"blank-quantity": "one"})).total == 7
+
+
+def test_a_lists_first_line_is_only_left_out_if_it_is_a_title(file):
+    path = file("Item,Store,Price\nPot,x,5\nTea,x,1")
+    with pytest.raises(DoubtError, match="'3 Pot' may be a title"):
+        read(path, shopping_list=file("3 Pot\nTea, 2", "list.txt"))
+    assert solve(read(path, shopping_list=file("My list\nTea, 2", "list.txt"))).total == 2
+
+
 def test_dates_are_not_offered_as_stores(file):
     with pytest.raises(DoubtError, match="store=Rival") as refusal:
         read(file("Item,Seen,Rival,Price\nTea,2026-01-04,Alba,3\nTea,2026-01-05,Brio,4"))

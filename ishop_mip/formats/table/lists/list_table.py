@@ -5,7 +5,7 @@ from functools import partial
 from itertools import compress
 from typing import Any
 
-from ishop_mip.errors import InputError
+from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
 from ishop_mip.formats.table.lists.choices import Offered, add_choices, doubt_unused
@@ -90,14 +90,18 @@ def _sheet_without_known_header(
     """Read a list as names with a quantity on one side, or return None if it is no table."""
     rows = top_rows(grid)
     filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
-    for header_row, body in ((-1, filled), (rows[0][0], filled[1:])):
+    is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])  # so it is no header
+    readings = [(-1, filled)] if is_named else [(-1, filled), (rows[0][0], filled[1:])]
+    for header_row, body in readings:
         pairs = [cells for cells in body if len(cells) == 2]
         counted = [
             sum(looks_numeric(pair[side]) or is_measured(pair[side]) for pair in pairs)
             for side in (0, 1)
         ]
         is_table = pairs and max(counted) == len(pairs) > len(body) / 2
-        if is_table and (header_row >= 0 or len(filled[0]) == 2 or len(body) == len(pairs)):
+        if is_table and (header_row >= 0 or len(filled[0]) == 2 or is_named):
+            if header_row >= 0 and len(filled[0]) == 1:
+                _doubt_title(text_of(filled[0][0]), grid, header_row, mapping)
             is_count_first = counted[1] < len(pairs) or (
                 counted[0] == len(pairs)
                 and key_of(text_of(pairs[0][1])) in offered
@@ -107,11 +111,17 @@ def _sheet_without_known_header(
             headers = list(map(parse_header, names))
             return Sheet(grid, header_row, mapping, headers, Side("list!", ()))
     if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
-        is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])
         if is_named:
             raise grid.error("expected a header with the columns product and quantity", rows[0][0])
         return Sheet(grid, rows[0][0], mapping, side=Side("list!", _HEEDED))
     return None
+
+
+def _doubt_title(line: str, grid: Grid, row: int, mapping: TableMapping) -> None:
+    """Doubt a lone cell above the names and quantities, as it may be one more product."""
+    if not (line.endswith(":") or "list" in line.casefold()):
+        cause = f"{quoted(line)} may be a title; if it is a product, write it like the other lines"
+        mapping.settle("title", grid.error(cause, row))
 
 
 def _read_table(sheet: Sheet, offers: Offered, shared: dict[str, Column]) -> WishList:
