@@ -4,11 +4,11 @@ import re
 
 from ishop_mip.errors import InputError, located
 from ishop_mip.formats.table.lists.colours import COLOURS, FORMER_NAMES
-from ishop_mip.formats.table.lists.conditions import ONLY_USED
 from ishop_mip.formats.table.lists.spellings import ITEM_TYPES, plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of, text_of
+from ishop_mip.formats.table.parse.conditions import ONLY_USED
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.problem import money
 

@@ -9,7 +9,6 @@ from ishop_mip.errors import InputError, quoted
 from ishop_mip.formats.table.layout import Layout
 from ishop_mip.formats.table.lists.bricklink import is_wanted_list, read_wanted_list
 from ishop_mip.formats.table.lists.choices import Offered, add_choices, doubt_unused
-from ishop_mip.formats.table.lists.conditions import require_known
 from ishop_mip.formats.table.lists.list_text import read_lines
 from ishop_mip.formats.table.lists.matching import attribute_key
 from ishop_mip.formats.table.lists.spellings import as_offered, plain_value
@@ -25,6 +24,7 @@ from ishop_mip.formats.table.parse.cells import (
     sign_in,
     text_of,
 )
+from ishop_mip.formats.table.parse.conditions import require_known
 from ishop_mip.formats.table.parse.headers import Header, list_kind_of, parse_header
 from ishop_mip.formats.table.parse.quantities import is_measured, parse_quantity
 from ishop_mip.formats.table.propose.header_row import stated_kinds

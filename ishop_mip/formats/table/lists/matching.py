@@ -10,11 +10,11 @@ import numpy as np
 
 from ishop_mip.errors import InputError
 from ishop_mip.formats.table.layout import Layout, Listing
-from ishop_mip.formats.table.lists.conditions import ONLY_USED, scale_of, will_do
 from ishop_mip.formats.table.lists.spellings import plain_value
 from ishop_mip.formats.table.lists.wishes import Wish
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.conditions import ONLY_USED, scale_of, will_do
 from ishop_mip.formats.table.sheet import Column
 from ishop_mip.problem.money import Integers, from_micros, plain
 

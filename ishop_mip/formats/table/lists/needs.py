@@ -7,12 +7,12 @@ from ishop_mip import limits
 from ishop_mip.errors import quoted
 from ishop_mip.formats.doubts import Doubt
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.lists.conditions import is_known
 from ishop_mip.formats.table.lists.matching import attribute_key
 from ishop_mip.formats.table.lists.spellings import plain_value
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.parse.conditions import is_known
 
 
 def distinct_wishes(wanted: WishList, layouts: list[Layout]) -> list[Wish]:

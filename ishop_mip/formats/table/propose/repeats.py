@@ -1,9 +1,9 @@
 """Several lines of one product: alternatives, other products, a history, or each one wanted."""
 
 from ishop_mip.formats.table.layout import Layout
-from ishop_mip.formats.table.lists.conditions import is_known
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of
+from ishop_mip.formats.table.parse.conditions import is_known
 from ishop_mip.formats.table.parse.headers import spaced
 from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import ask_which
