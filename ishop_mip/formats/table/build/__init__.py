@@ -19,7 +19,6 @@ from ishop_mip.formats.table.layout import Layout, Listing
 from ishop_mip.formats.table.lists.list_table import read_list
 from ishop_mip.formats.table.lists.matching import at_allowed_stores, match
 from ishop_mip.formats.table.lists.near_misses import (
-    join_spellings,
     require_known_stores,
     settle_unmatched,
 )
@@ -28,6 +27,7 @@ from ishop_mip.formats.table.lists.own_list import add_owned, wishes_beside_offe
 from ishop_mip.formats.table.lists.wishes import Wish, WishList
 from ishop_mip.formats.table.parse.cells import key_of
 from ishop_mip.formats.table.propose.arrangement import arrange
+from ishop_mip.formats.table.propose.twins import join_spellings
 from ishop_mip.formats.table.sheet import Sheet
 from ishop_mip.formats.table.source.grid import Grid
 from ishop_mip.plurals import some

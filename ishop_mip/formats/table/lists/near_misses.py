@@ -9,13 +9,13 @@ from functools import lru_cache
 
 from ishop_mip.errors import quoted, suggestion
 from ishop_mip.formats.doubts import Choice, Doubt
-from ishop_mip.formats.table.layout import Layout, Listing
+from ishop_mip.formats.table.layout import Listing
 from ishop_mip.formats.table.lists.wishes import WishList
 from ishop_mip.formats.table.mapping import TableMapping
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import key_of
+from ishop_mip.formats.table.propose.twins import bare_name, numbers_in
 from ishop_mip.formats.table.sheet import Sheet
-from ishop_mip.plurals import some
 
 _NEAR = 0.8
 _VERY_NEAR = 0.9
@@ -32,14 +32,16 @@ class _Neighbours:
         self._names = [known[key] for key in sorted(known.keys() - set(map(key_of, listed)))]
         self._by_numbers: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
         for name in self._names:
-            self._by_numbers[_numbers(name)][_bare(name)] = name
+            self._by_numbers[numbers_in(name)][bare_name(name)] = name
         self._budget = _MOST_COMPARISONS
 
     def spelt_like(self, name: str, cutoff: float) -> list[str]:
-        rivals = self._by_numbers[_numbers(name)]
+        rivals = self._by_numbers[numbers_in(name)]
         self._budget -= len(rivals)
-        among = rivals if self._budget > 0 else rivals.keys() & {_bare(name)}
-        return [rivals[near] for near in difflib.get_close_matches(_bare(name), among, 3, cutoff)]
+        among = rivals if self._budget > 0 else rivals.keys() & {bare_name(name)}
+        return [
+            rivals[near] for near in difflib.get_close_matches(bare_name(name), among, 3, cutoff)
+        ]
 
     def holding(self, name: str) -> list[str]:
         """The offered names that have all the words of a name, such as "cream 300ml"."""
@@ -93,42 +95,6 @@ def refuse_near_stores(sheet: Sheet, names: list[str], selling: list[str]) -> No
             raise sheet.error(f"{cause}; correct it, or if they differ, give the other a row", k)
 
 
-def join_spellings(layouts: list[Layout]) -> None:
-    """Give each product one name. Without a list, one in two spellings would be bought twice."""
-    mapping = layouts[0].sheet.mapping
-    renamed = {
-        key_of(other): entry.name
-        for (section, _), entry in mapping.entries.items()
-        if section == "names"
-        for other in entry.values
-    }
-    first_of: dict[tuple[str, ...], str] = {}
-    for layout in layouts:
-        names = {name: renamed.get(key_of(name), name) for name in set(layout.products)}
-        products = list(map(names.__getitem__, layout.products))
-        layout.products = in_one_spelling(products, layout.sheet, first_of)
-
-
-def in_one_spelling(
-    names: list[str], sheet: Sheet, first_of: dict[tuple[str, ...], str]
-) -> list[str]:
-    """The names of a sheet's rows, once it is settled whether punctuation and accents count."""
-    twins = {}
-    for name in dict.fromkeys(names):
-        first = first_of.setdefault((_bare(name) or name, *_numbers(name)), name)
-        if key_of(first) != key_of(name):
-            twins[name] = first
-    if not twins or sheet.mapping.assumes("spellings") == "different":
-        return names
-    if not sheet.mapping.assumes("spellings"):
-        pairs = [f"{quoted(first)} and {quoted(name)}" for name, first in twins.items()]
-        cause = f"{pairs[0]} may be one name"
-        if pairs[1:]:
-            cause += f", and so may {some(pairs[1:], '; ')}"
-        sheet.mapping.settle("spellings", sheet.error(cause, names.index(next(iter(twins)))))
-    return [twins.get(name, name) for name in names]
-
-
 def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
     """Refuse a list that wants a product from a store that has no offers."""
     if any(wish.stores for wish in wanted.wishes):
@@ -140,15 +106,6 @@ def require_known_stores(wanted: WishList, listings: list[Listing]) -> None:
                     raise wanted.grid.error(f"no store is called {quoted(store)}{hint}", wish.row)
 
 
-def _numbers(name: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"\d+", name))
-
-
 @lru_cache(maxsize=100_000)
 def _words(name: str) -> frozenset[str]:
     return frozenset(re.findall(r"[^\W_]+", words.folded(name[:200])))
-
-
-def _bare(name: str) -> str:
-    """A name without accents, punctuation and case. `S21+` and `C#` keep their signs."""
-    return re.sub(r"[^\w+#]+|_", "", words.folded(name.casefold()[:200]))

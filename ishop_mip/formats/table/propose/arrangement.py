@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from ishop_mip.formats.table.layout import Block, Layout, Mark, TermCell
-from ishop_mip.formats.table.lists.near_misses import in_one_spelling
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import text_of
 from ishop_mip.formats.table.parse.headers import parse_header
 from ishop_mip.formats.table.parse.times import date_order, moment_in
 from ishop_mip.formats.table.propose.rows import HOST, store_names
+from ishop_mip.formats.table.propose.twins import in_one_spelling
 from ishop_mip.formats.table.sheet import Column
 
 _OF_THE_PRODUCT = {kind: kind for kind in ("owned", *words.OF_THE_PRODUCT)} | {"wanted": "quantity"}
