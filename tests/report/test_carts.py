@@ -55,7 +55,8 @@ def test_a_table_has_the_stores_own_numbers_and_counts(file, offers, wanted, tex
 
 def test_each_store_gets_a_file_of_its_own_inside_the_folder(file, tmp_path):
     offers = file("Item,Store,Price\na,../x,1\nb,..\\x,1\nc,CON,1\nd,offers,1", "offers.csv")
-    assert ishop("solve", offers, "--carts", tmp_path).exit_code == 0
+    solved = ishop("solve", offers, "--assume", "spellings=different", "--carts", tmp_path)
+    assert solved.exit_code == 0
     names = {"_x.csv", "_x (2).csv", "CON_.csv", "offers (2).csv", "offers.csv"}
     assert {path.name for path in tmp_path.iterdir()} == names
     assert offers.read_text().startswith("Item,Store")
