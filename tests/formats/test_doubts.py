@@ -463,6 +463,15 @@ def test_a_lists_first_line_is_only_left_out_if_it_is_a_title(file):
     assert solve(read(path, shopping_list=file("My list\nTea, 2", "list.txt"))).total == 2
 
 
+def test_own_titles_are_doubted_though_a_store_has_two_offers_of_one_product(file):
+    rows = "iron,Ferro 10,Alba,2\niron,Ferro 30,Alba,5\niron,Iron Plus,Brio,3\nzinc,Zinco,Brio,4"
+    path = file(f"Mineral,Product,Store,Price\n{rows}")
+    with pytest.raises(DoubtError, match="no two stores sell the same 'Product'"):
+        read(path)
+    assert solve(read(path, columns={"product": "Mineral", "note": "Product"})).total == 6
+    assert solve(read(file(f"Category,Product,Store,Price\n{rows}"))).total == 14
+
+
 def test_dates_are_not_offered_as_stores(file):
     with pytest.raises(DoubtError, match="store=Rival") as refusal:
         read(file("Item,Seen,Rival,Price\nTea,2026-01-04,Alba,3\nTea,2026-01-05,Brio,4"))

@@ -74,13 +74,21 @@ def doubt_own_titles(layout: Layout) -> None:
         offers = {(key_of(texts[k]), stores[k]) for k in rows}
         return len({name for name, _ in offers}) < len(offers)
 
-    def names_each_offer(texts: list[str]) -> bool:
-        return len({(texts[k], stores[k]) for k in rows if texts[k]}) == len(rows)
+    def may_name_products(column: Column) -> bool:
+        texts = column.texts
+        if (
+            not all(texts[k] for k in rows)
+            or len(set(texts)) == 1
+            or all(map(is_date, column.examples))
+        ):
+            return False
+        # A known column, such as "brand", must also tell a store's offers apart.
+        return not column.kind or len({(texts[k], stores[k]) for k in rows}) == len(rows)
 
     has_one_offer_each = len({stores[k] for k in rows}) == len(rows)
     if has_one_offer_each or compares_stores(layout.products):
         return
-    rivals = [c for c in others if names_each_offer(c.texts) and compares_stores(c.texts)]
+    rivals = [c for c in others if may_name_products(c) and compares_stores(c.texts)]
     if rivals:
         cause = f"no two stores sell the same {names[0].label!r}"
         ask_which(layout, "product", [*names, *rivals], cause)
