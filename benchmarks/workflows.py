@@ -3,6 +3,7 @@
 import argparse
 import csv
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -47,12 +48,16 @@ def against_release(measure: Callable[[str], float], repeats: int) -> str:
 
 def starting(folder: Path) -> Rows:
     def run(command: list[str], version: str) -> float:
-        variables = environment(version) | {"NUMBA_CACHE_DIR": str(folder)}
+        variables = environment(version) | {"NUMBA_CACHE_DIR": str(folder / version)}
         return timed(
             partial(subprocess.run, command, check=True, capture_output=True, env=variables)
         )
 
-    yield "the demo's first run, compiling", against_release(partial(run, DEMO), 1)
+    def run_first(version: str) -> float:
+        shutil.rmtree(folder / version, ignore_errors=True)
+        return run(DEMO, version)
+
+    yield "the demo's first run, compiling", against_release(run_first, 5)
     yield "the demo after that", against_release(partial(run, DEMO), 15)
     yield "`ishop --help`", against_release(partial(run, [*ISHOP, "--help"]), 5)
 
