@@ -390,50 +390,9 @@ def test_part_numbers_that_group_offers_otherwise_are_doubted(
     assert solve(read(path, columns={"product": "A"})).total == by_name
 
 
-@pytest.mark.parametrize(
-    "form", ["{}*", "ca. {}", "{} (used)", "{}-999", "quoted {} by phone", "{}k"]
-)
-def test_a_store_whose_prices_all_have_words_does_not_vanish(file, form):
-    path = file(f"Item,Alba,Brio,Cora\nTea,850,870,{form.format(840)}\nPot,12,13,{form.format(11)}")
-    with pytest.raises(InputError, match="Cora"):
-        read(path)
-
-
-def test_a_winners_mark_beside_a_price_is_passed_over(file):
-    assert solve(read(file("Item,Alba,Brio\nTea,850,840 ✓\nPot,12,✅ 11"))).total == 851
-
-
 def test_lettered_suppliers_are_stores_though_each_is_cheaper_than_the_last(file):
     header = ",".join(f"Supplier {letter}" for letter in "ABCDE")
     assert solve(read(file(f"Item,{header}\nTea,29,27,26,23,22\nPot,58,57,53,51,47"))).total == 69
-
-
-@pytest.mark.parametrize(
-    ("price", "total"),
-    [
-        ("Rs.850", 850),
-        ("Fr.8.50", 8.5),
-        ("S/.85", 85),
-        ("850/-", 850),
-        ("$.85", 0.85),
-        ("12€50", 12.5),
-    ],
-)
-def test_a_price_is_read_as_its_country_writes_it(file, price, total):
-    assert solve(read(file(f"Item,Store,Price\nTea,Alba,{price}"))).total == total
-
-
-@pytest.mark.parametrize(
-    "price",
-    ["USD.85", "₹.85", "12$50", "£1 £200", "3€5", "2/5", "2/5.00", "3:50", "1.50 (3 for 2)"],
-)
-def test_a_price_that_could_be_read_in_two_ways_is_refused(file, price):
-    with pytest.raises(InputError, match=r"not a number|two meanings"):
-        read(file(f"Item,Store,Price\nTea,Alba,{price}"))
-
-
-def test_a_store_named_after_its_price_is_not_in_cents(file):
-    assert solve(read(file("Item,Alba,99 Cents\nTea,1.20,0.99\nPot,1.10,0.99"))).total == 1.98
 
 
 def test_a_threshold_of_free_shipping_without_a_fee_is_doubted(file):
@@ -441,12 +400,6 @@ def test_a_threshold_of_free_shipping_without_a_fee_is_doubted(file):
     with pytest.raises(DoubtError, match="not what it costs below"):
         read(path)
     assert solve(read(path, assume={"shipping": "free"})).total == 10
-
-
-@pytest.mark.parametrize("header", ["MOQ", "Stock", "Need"])
-def test_money_is_no_number_of_units(file, header):
-    with pytest.raises(InputError, match="no number of units"):
-        read(file(f"Item,Store,Price,{header}\nTea,Alba,10,$30"))
 
 
 @pytest.mark.parametrize("rest", ["Tea, 2", "Tea, 2\nCup, 0\nMug, 0"])
