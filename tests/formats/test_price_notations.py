@@ -1,6 +1,5 @@
 """A price is read as its writer meant it, or refused."""
 
-
 import pytest
 
 from ishop_mip import InputError, read, solve

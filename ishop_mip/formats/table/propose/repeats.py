@@ -76,11 +76,8 @@ def doubt_own_titles(layout: Layout) -> None:
 
     def may_name_products(column: Column) -> bool:
         texts = column.texts
-        if (
-            not all(texts[k] for k in rows)
-            or len(set(texts)) == 1
-            or all(map(is_date, column.examples))
-        ):
+        has_blanks = not all(texts[k] for k in rows)
+        if has_blanks or len(set(texts)) == 1 or all(map(is_date, column.examples)):
             return False
         # A known column, such as "brand", must also tell a store's offers apart.
         return not column.kind or len({(texts[k], stores[k]) for k in rows}) == len(rows)
