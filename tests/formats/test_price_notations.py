@@ -4,10 +4,6 @@ import pytest
 
 from ishop_mip import InputError, read, solve
 
-HEADERS = ["Qty A", "Qty B", "Total", "Stock", "Price", "Store", "Name", "Pack size", "Unit", ""]
-HEADERS += ["Shipping", "Sale price", "Best", "Alba price", "Alba qty", "Date", "Amount", "MOQ"]
-STRAY_CELLS = [[1, 2, 6, 12], [0.5, 2.25, 7.1], ["kg", "box"], ["", 3]]
-
 
 @pytest.mark.parametrize(
     "form", ["{}*", "ca. {}", "{} (used)", "{}-999", "quoted {} by phone", "{}k"]
