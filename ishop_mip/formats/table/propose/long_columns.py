@@ -12,7 +12,6 @@ from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import rough_number
 from ishop_mip.formats.table.parse.headers import parse_header, spaced
 from ishop_mip.formats.table.parse.quantities import is_measured, measure_in
-from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import (
     ask_which,
     by_kind,
@@ -21,7 +20,7 @@ from ishop_mip.formats.table.propose.columns import (
     mark_product,
     mark_text,
 )
-from ishop_mip.formats.table.propose.profile import profile_of
+from ishop_mip.formats.table.propose.profile import holds_dates, profile_of
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column, size_text
 
@@ -108,7 +107,7 @@ def _ask_for_missing(layout: Layout) -> None:
     spare = [*layout.unmarked_columns(), *layout.columns_of(*_DISPENSABLE)]
     spare = [column for column in spare if not (column.stated or column.is_empty)]
     numeric = [column for column in spare if profile_of(column).has_amounts]
-    dates = [column for column in spare if all(map(is_date, column.examples))]
+    dates = [column for column in spare if holds_dates(column)]
     names = [column for column in spare if column not in numeric + dates]
     shapes = ("sheet-per-store", "blocks")
     others = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import Cell, rough_number, sign_in, text_of, word_of
 from ishop_mip.formats.table.parse.price_cells import without_suffix
+from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.sheet import SAMPLE, Column
 
 _MEASURE = re.compile(rf"(?:[0-9]+ ?x ?)?[0-9][0-9.,]* ?(?:{words.MEASURES})\.?")
@@ -58,6 +59,11 @@ def profile_of(column: Column, rows: list[int] | None = None) -> Profile:
             has_amount = _AMOUNT.search(text) or (sign_in(text) and re.search(r"\d", text))
             amounts += bool((has_amount and len(text) < _LONGEST_PRICE) or _ERROR.fullmatch(text))
     return Profile(numbers, texts, amounts, measures, sold_out)
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether a column's first few cells are all dates."""
+    return all(map(is_date, column.examples))
 
 
 def number_in(cell: Cell) -> float:

@@ -5,9 +5,8 @@ from ishop_mip.formats.table.parse import words
 from ishop_mip.formats.table.parse.cells import is_nothing, key_of
 from ishop_mip.formats.table.parse.conditions import is_known
 from ishop_mip.formats.table.parse.headers import spaced
-from ishop_mip.formats.table.parse.times import is_date
 from ishop_mip.formats.table.propose.columns import ask_which
-from ishop_mip.formats.table.propose.profile import profile_of
+from ishop_mip.formats.table.propose.profile import holds_dates, profile_of
 from ishop_mip.formats.table.propose.rows import store_names
 from ishop_mip.formats.table.sheet import Column
 
@@ -49,7 +48,7 @@ def _possible_roles(layout: Layout, column: Column, *, has_list: bool) -> tuple[
         return [], False  # it only numbers the rows
     if header_words & words.END_WORDS:
         return ["expires"], False
-    if all(map(is_date, column.examples)) or header_words & words.TIME_WORDS:
+    if holds_dates(column) or header_words & words.TIME_WORDS:
         return [] if layout.columns_of("date") else ["date"], True
     is_measure = 2 * profile.measures > profile.texts or header_words & words.WEIGHT_WORDS
     if column.kind == "unit" or is_measure:
@@ -77,7 +76,7 @@ def doubt_own_titles(layout: Layout) -> None:
     def may_name_products(column: Column) -> bool:
         texts = column.texts
         has_blanks = not all(texts[k] for k in rows)
-        if has_blanks or len(set(texts)) == 1 or all(map(is_date, column.examples)):
+        if has_blanks or len(set(texts)) == 1 or holds_dates(column):
             return False
         # A known column, such as "brand", must also tell a store's offers apart.
         return not column.kind or len({(texts[k], stores[k]) for k in rows}) == len(rows)
