@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes millions of objects and keeps most, such as reading or compiling."""
+    """Collect no garbage meanwhile, as reading and compiling keep most of their many objects."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

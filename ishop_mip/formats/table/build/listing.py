@@ -139,7 +139,7 @@ def _see_currencies(listing: Listing, column: Column, terms: StoreTerms) -> bool
         seen |= {(store, column.header.currency): None for store in dict.fromkeys(stores) if store}
     texts = [cell for cell in set(column.cells) if isinstance(cell, str)]
     joined = ";".join(texts)
-    is_plain = not joined.strip("0123456789.,;")
+    is_plain = not joined.strip("0123456789.,;")  # far quicker than the search for a sign
     if (not is_plain and sign_in(joined)) or sheet.grid.currencies:
         signs = dict(zip(texts, map(sign_in, texts), strict=True))
         for k, (store, cell) in enumerate(zip(stores, column.cells, strict=True)):

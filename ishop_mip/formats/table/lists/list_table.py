@@ -90,8 +90,10 @@ def _sheet_without_known_header(
     """Read a list as names with a quantity on one side, or return None if it is no table."""
     rows = top_rows(grid)
     filled = [[cell for cell in row if text_of(cell)] for _, row in rows]
-    is_named = any(key_of(text_of(cell)) in offered for cell in filled[0])  # so it is no header
-    readings = [(-1, filled)] if is_named else [(-1, filled), (rows[0][0], filled[1:])]
+    first_is_offered = any(key_of(text_of(cell)) in offered for cell in filled[0])
+    readings = [(-1, filled)]  # each is the header's row, or -1 for none, and the rows below
+    if not first_is_offered:
+        readings.append((rows[0][0], filled[1:]))
     for header_row, body in readings:
         pairs = [cells for cells in body if len(cells) == 2]
         counted = [
@@ -99,7 +101,7 @@ def _sheet_without_known_header(
             for side in (0, 1)
         ]
         is_table = pairs and max(counted) == len(pairs) > len(body) / 2
-        if is_table and (header_row >= 0 or len(filled[0]) == 2 or is_named):
+        if is_table and (header_row >= 0 or len(filled[0]) == 2 or first_is_offered):
             if header_row >= 0 and len(filled[0]) == 1:
                 _doubt_title(text_of(filled[0][0]), grid, header_row, mapping)
             is_count_first = counted[1] < len(pairs) or (
@@ -111,7 +113,7 @@ def _sheet_without_known_header(
             headers = list(map(parse_header, names))
             return Sheet(grid, header_row, mapping, headers, Side("list!", ()))
     if len(filled) > 1 and all(len(cells) > 2 for cells in filled):
-        if is_named:
+        if first_is_offered:
             raise grid.error("expected a header with the columns product and quantity", rows[0][0])
         return Sheet(grid, rows[0][0], mapping, side=Side("list!", _HEEDED))
     return None

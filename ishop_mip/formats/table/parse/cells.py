@@ -191,6 +191,7 @@ class Numbers:
 
 
 def _digits(text: str) -> str:
+    """An amount's text without its currency."""
     text = text[: 2 * limits.NUMBER_CHARACTERS].translate(_FULL_WIDTH)
     if re.fullmatch(r"[0-9]+€[0-9]{2}", text):  # as in France
         return text.replace("€", ".")

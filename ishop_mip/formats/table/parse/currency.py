@@ -42,8 +42,9 @@ def _pattern(signs: set[str]) -> re.Pattern[str]:
     vague = _any_of(signs - words - symbols)
     # The dot in "Rs.850" ends the abbreviation. "USD.50" could be either, so it is no amount.
     end = r"(?![^\W\d_])(?!(?<=[A-Z]{3})\.\d)\.?"
+    long_symbol = rf"(?:{_any_of(symbols - single)})(?:(?<=/)\.)?"  # the dot in "S/." is its own
     forms = [
-        rf"(?i:(?:{_any_of(symbols - single)})(?:(?<=/)\.)?|(?:{_any_of(words)}){end})",
+        rf"(?i:{long_symbol}|(?:{_any_of(words)}){end})",
         rf"(?:(?<=[\d(])|(?<=\d ))(?:{vague}){end}(?!\s*\w)",
         rf"(?<!\w )(?:{vague})\.?(?= ?\d)",
     ]

@@ -23,6 +23,9 @@ _FORMS = {
     "break, count first": r"(?P<count>[0-9][0-9.,]*) ?\+? ?[:=] ?(?P<amount>.+)",
 }
 _PATTERNS = {name: re.compile(form) for name, form in _FORMS.items()}
+_SLASHED = re.compile(r"[0-9]{1,2} ?/ ?(?!10{2,3}$)[0-9]+(?:[.,][0-9]{2})?")  # 4/100 is per 100
+_LONE_BREAK = re.compile(r"[0-9]+ ?[:=@] ?[0-9]+")
+_ONE_FREE = re.compile(r"2 for 1|3 for 2|4 for 3|5 for 4|6 for 5")
 _WINNERS_MARKS = dict.fromkeys(map(ord, "✓✔✅⭐★🏆\ufe0f"))  # beside the best price of a row
 
 
@@ -77,12 +80,8 @@ def parse_quote(cell: Cell, numbers: Numbers) -> Quote:
 
 def _refuse_two_meanings(cell: str, parts: list[str]) -> None:
     """Refuse `2/5` or `3:50`, and `3 for 2` beside a price, where it may mean that one is free."""
-    forms = [r"[0-9]{1,2} ?/ ?(?!10{2,3}$)[0-9]+(?:[.,][0-9]{2})?"]  # but 4/100 is per 100
-    if len(parts) == 1:
-        forms.append(r"[0-9]+ ?[:=@] ?[0-9]+")
-    else:
-        forms.append(r"2 for 1|3 for 2|4 for 3|5 for 4|6 for 5")
-    if any(re.fullmatch(form, part) for form in forms for part in parts):
+    forms = (_SLASHED, _LONE_BREAK if len(parts) == 1 else _ONE_FREE)
+    if any(form.fullmatch(part) for form in forms for part in parts):
         hint = "write it like '2 for 5.00', '2.00 per 5' or '2.00 from 5'"
         raise InputError(f"{quoted(text_of(cell))} has two meanings; {hint}")
 

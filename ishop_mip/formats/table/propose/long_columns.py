@@ -34,7 +34,7 @@ _OF_NUMBERS = ("quantity", "stock", "pack", "owned", "shipping")
 def by_headers(layout: Layout, listed: set[str] | None) -> None:
     """Give the columns the roles that their headers name."""
     _mark_breaks(layout)
-    _disown_headers(layout)
+    _drop_seller_prefixes(layout)
     mark_product(layout, listed)
     mark_descriptions(layout)
     columns = layout.unmarked_columns()
@@ -84,15 +84,15 @@ def _mark_breaks(layout: Layout) -> None:
             layout.give(column, "price")
 
 
-def _disown_headers(layout: Layout) -> None:
+def _drop_seller_prefixes(layout: Layout) -> None:
     """Beside a column "vendor", read "vendor price" as "price" and "vendor MOQ" as "MOQ"."""
     stores = layout.sheet.claims("store")
-    sellers = {word for column in stores for word in words.words_in(spaced(column.header.text))}
+    prefixes = {word for column in stores for word in words.words_in(spaced(column.header.text))}
+    prefixes -= words.PADDING | words.NUMBERING
     for column in (each for each in layout.sheet.columns if not each.kind):
         first, _, rest = spaced(column.header.text).partition(" ")
         header = parse_header(rest)
-        is_sellers = words.folded(first) in sellers - words.PADDING - words.NUMBERING
-        if is_sellers and header.whole_kind in (*words.OFFER_KINDS, "url"):
+        if words.folded(first) in prefixes and header.whole_kind in (*words.OFFER_KINDS, "url"):
             column.header = replace(header, text=column.header.text)
 
 
@@ -111,11 +111,8 @@ def _ask_for_missing(layout: Layout) -> None:
     names = [column for column in spare if column not in numeric + dates]
     shapes = ("sheet-per-store", "blocks")
     others = [assuming("layout", shape, ASSUMPTIONS["layout"][shape]) for shape in shapes]
-    for role, candidates in (
-        ("product", names or spare),
-        ("store", names or numeric),
-        ("price", numeric),
-    ):
+    candidates_for = {"product": names or spare, "store": names or numeric, "price": numeric}
+    for role, candidates in candidates_for.items():
         is_needed = role != "store" or layout.shape == "long"
         if is_needed and not (layout.columns_of(role) or role in doubted):
             more = others if role == "store" else []

@@ -32,7 +32,8 @@ def in_one_spelling(
     """The names of a sheet's rows, once it is settled whether punctuation and accents count."""
     twins = {}
     for name in dict.fromkeys(names):
-        first = first_of.setdefault((bare_name(name) or name, *numbers_in(name)), name)
+        key = (bare_name(name) or name, *numbers_in(name))  # the numbers keep R1.0 from R10
+        first = first_of.setdefault(key, name)
         if key_of(first) != key_of(name):
             twins[name] = first
     if not twins or sheet.mapping.assumes("spellings") == "different":
@@ -42,7 +43,8 @@ def in_one_spelling(
         cause = f"{pairs[0]} may be one name"
         if pairs[1:]:
             cause += f", and so may {some(pairs[1:], '; ')}"
-        sheet.mapping.settle("spellings", sheet.error(cause, names.index(next(iter(twins)))))
+        first_row = names.index(next(iter(twins)))
+        sheet.mapping.settle("spellings", sheet.error(cause, first_row))
     return [twins.get(name, name) for name in names]
 
 

@@ -21,9 +21,8 @@ from ishop_mip.formats.table.propose.columns import (
 from ishop_mip.formats.table.propose.profile import number_in, profile_of
 from ishop_mip.formats.table.sheet import SAMPLE, Column, Sheet
 
-_NUMBER = re.compile(
-    r"(?<![\w/-])(?<![0-9][.,])[0-9][0-9.,]*+(?!\w\w|[/:-][0-9]+[/:-])"
-)  # not in a name or a date
+# A number that is no part of a word, a date or a time.
+_LONE_NUMBER = re.compile(r"(?<![\w/-])(?<![0-9][.,])[0-9][0-9.,]*+(?!\w\w|[/:-][0-9]+[/:-])")
 _PRICES = ("price", "regular_price")
 _OF_THE_PRODUCT = ("wanted", "quantity", "spares", "max_price")
 
@@ -78,14 +77,17 @@ def _doubt_worded_prices(layout: Layout, rows: list[int]) -> None:
     stores = layout.columns_of("price", "store_prices")
     for column in (each for each in layout.columns_of("note") if not each.kind):
         filled = [k for k in rows if not is_nothing(column.cells[k])]
-        alike = 0
-        for k in filled:
-            numbers = map(rough_number, _NUMBER.findall(column.texts[k])[:2])
-            prices = [number_in(store.cells[k]) for store in stores]
-            alike += any(price / 2 < number < price * 2 for number in numbers for price in prices)
+        alike = sum(_is_like_a_price(column, stores, k) for k in filled)
         if 2 * alike > len(filled):
             cause = f"{column.label!r} may be a store: its words hold numbers like the prices"
             layout.ask(column, cause, "store_prices", "note")
+
+
+def _is_like_a_price(column: Column, stores: list[Column], k: int) -> bool:
+    """Whether one of a cell's first two numbers is within a factor of two of a price in its row."""
+    numbers = map(rough_number, _LONE_NUMBER.findall(column.texts[k])[:2])
+    prices = [number_in(store.cells[k]) for store in stores]
+    return any(price / 2 < number < price * 2 for number in numbers for price in prices)
 
 
 def _owners(sheet: Sheet) -> dict[Column, str]:
